@@ -1,0 +1,49 @@
+//! The `chartwright` program: options, and the terminal.
+
+mod editor;
+mod options;
+mod terminal;
+
+use std::process::ExitCode;
+
+use chartwright::{Console, Status, Workbench};
+use options::{Action, Options};
+use terminal::Terminal;
+
+fn main() -> ExitCode {
+    let mut workbench = Workbench::new();
+    let options = Options::read_into(&mut workbench);
+    let mut terminal = Terminal::new(options.color);
+    let status = run(&options, &mut workbench, &mut terminal);
+    // Freeing a large grammar piece by piece takes longer than loading it.
+    std::mem::forget(workbench);
+    ExitCode::from(status as u8)
+}
+
+fn run(options: &Options, workbench: &mut Workbench, terminal: &mut Terminal) -> Status {
+    let is_shell = options.actions.is_empty() && terminal.reads_keyboard();
+    if is_shell {
+        // Without the handler Ctrl-C would end the shell, which is no reason not to start it.
+        _ = ctrlc::set_handler(workbench.interrupter());
+    }
+    let loaded = if options.files.is_empty() { Status::Success } else { workbench.load(&options.files, terminal) };
+    if is_shell {
+        return editor::run_shell(workbench, terminal);
+    } else if loaded != Status::Success {
+        return loaded;
+    } else if options.actions.is_empty() {
+        return workbench.run_input(terminal);
+    }
+    let mut status = Status::Success;
+    for action in &options.actions {
+        if workbench.has_halted() {
+            break;
+        }
+        status = status.max(match action {
+            Action::Command(command) => workbench.run(command, terminal),
+            Action::Session(file) => workbench.replay(file, options.replay(), terminal),
+        });
+    }
+    _ = terminal.flush();
+    status
+}

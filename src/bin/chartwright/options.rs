@@ -1,0 +1,86 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use chartwright::{Replay, Workbench};
+use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser};
+
+pub enum Action {
+    Command(String),
+    Session(PathBuf),
+}
+
+/// A grammar writer's workbench.
+///
+/// The files load in order, into one grammar. Then -e and -s run in the order given. With neither,
+/// commands come from standard input; `help` lists them.
+#[derive(Parser)]
+#[command(
+    name = "chartwright",
+    version,
+    after_help = "Exit status: 0 if everything ran, 1 if an expectation failed, 2 after an error."
+)]
+pub struct Options {
+    /// Grammar files
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Run a command
+    #[arg(short = 'e', long = "execute", value_name = "COMMAND")]
+    commands: Vec<String>,
+    /// Run a session file
+    #[arg(short = 's', long = "session", value_name = "SESSION")]
+    sessions: Vec<PathBuf>,
+    /// Compare the output of each session file with what it expects
+    #[arg(long, requires = "sessions", conflicts_with = "bless")]
+    check: bool,
+    /// Rewrite the output that each session file expects
+    #[arg(long, requires = "sessions")]
+    bless: bool,
+    /// Write results as JSON, one object a line
+    #[arg(long)]
+    json: bool,
+    /// Threads for a corpus [default: one for each core]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(0..=1024))]
+    jobs: Option<u16>,
+    /// When to use colour
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+    /// The encoding of every file [default: by byte-order mark, else UTF-8, else Windows-1252]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The notation of every grammar file [default: by extension, else by content]
+    #[arg(long, value_name = "NAME")]
+    notation: Option<String>,
+    #[arg(skip)]
+    pub actions: Vec<Action>,
+}
+
+impl Options {
+    /// Reads the arguments and sets up the workbench, or exits with a usage error.
+    pub fn read_into(workbench: &mut Workbench) -> Self {
+        let matches = Self::command().get_matches();
+        let mut options = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        let places = |name: &str| matches.indices_of(name).into_iter().flatten();
+        let commands = places("commands").zip(options.commands.drain(..).map(Action::Command));
+        let mut actions: Vec<_> =
+            commands.chain(places("sessions").zip(options.sessions.drain(..).map(Action::Session))).collect();
+        actions.sort_by_key(|&(place, _)| place);
+        options.actions = actions.into_iter().map(|(_, action)| action).collect();
+
+        workbench.set_json(options.json);
+        workbench.set_jobs(options.jobs.unwrap_or(0).into());
+        let encoding = options.encoding.iter().try_for_each(|name| workbench.set_encoding(name));
+        if let Err(unknown) = encoding.and(options.notation.iter().try_for_each(|name| workbench.set_notation(name))) {
+            Self::command().error(clap::error::ErrorKind::InvalidValue, unknown).exit();
+        }
+        options
+    }
+
+    pub fn replay(&self) -> Replay {
+        match (self.check, self.bless) {
+            (true, _) => Replay::Check,
+            (_, true) => Replay::Bless,
+            _ => Replay::Run,
+        }
+    }
+}

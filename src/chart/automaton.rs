@@ -1,0 +1,362 @@
+//! The rules as a deterministic automaton over categories, built as the parser asks for it.
+//!
+//! A state is the set of dotted rules that some sequence of daughters leads to, each with what is
+//! left of its structure. For a context-free grammar the states form the trie of rule prefixes.
+//! Categories and states are numbered and steps are remembered, so no unification is done twice,
+//! within a sentence or across sentences, and the chart itself handles only integers.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::fs::{Fs, FsId, Node, Pool, Value, Workspace};
+use crate::grammar::{EntryId, Grammar, Key, RuleId, Signature};
+use crate::limits::{Budget, Limit, Stop};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct StateId(u32);
+
+impl StateId {
+    /// Every rule, before its first daughter.
+    pub const INITIAL: StateId = StateId(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct CategoryId(u32);
+
+impl CategoryId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub(super) struct Category {
+    pub fs: Fs,
+    pub key: Key,
+    held: Signature,
+}
+
+/// A rule that has found its first `dot` daughters and wants more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Item {
+    wants: Key,
+    pub rule: RuleId,
+    pub dot: u32,
+    /// The mother and the daughters still wanted; `None` while they are as the rule has them.
+    remainder: Option<FsId>,
+}
+
+/// The items of a state that want the same key.
+pub(super) struct Group {
+    pub wants: Key,
+    items: Range<u32>,
+    mothers: Range<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Completion {
+    pub rule: RuleId,
+    pub mother: CategoryId,
+}
+
+struct State {
+    items: Range<u32>,
+    groups: Range<u32>,
+    completions: Range<u32>,
+}
+
+/// Work stopped, while applying this rule if one is to blame.
+pub(super) struct Halt(pub Stop, pub Option<RuleId>);
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Halt(stop, None)
+    }
+}
+
+fn widen(range: &Range<u32>) -> Range<usize> {
+    range.start as usize..range.end as usize
+}
+
+#[derive(Default)]
+pub(super) struct Automaton {
+    use_quick_check: bool,
+    pool: Pool,
+    categories: Vec<Category>,
+    category_of: FxHashMap<FsId, CategoryId>,
+    lexical: FxHashMap<FsId, CategoryId>,
+    terminals: FxHashMap<Key, CategoryId>,
+    states: Vec<State>,
+    state_ids: HashTable<(u64, StateId)>,
+    items: Vec<Item>,
+    /// What each item's next daughter refuses, worked out when it is first tried.
+    refusals: Vec<Option<Signature>>,
+    groups: Vec<Group>,
+    mothers: Vec<Key>,
+    completions: Vec<Completion>,
+    steps: FxHashMap<(StateId, CategoryId), Option<StateId>>,
+    // The state under construction, and scratch space.
+    new_items: Vec<Item>,
+    new_completions: Vec<Completion>,
+    witnessed: Vec<FsId>,
+    workspace: Workspace,
+    roots: Vec<Value>,
+}
+
+impl Automaton {
+    pub fn new(grammar: &Grammar, use_quick_check: bool) -> Self {
+        let mut automaton = Automaton { use_quick_check, ..Automaton::default() };
+        for rule in grammar.rule_ids() {
+            automaton.keep(grammar, rule, 0, None);
+        }
+        automaton.finish_state(grammar);
+        automaton
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.pool.bytes()
+            + self.categories.len() * (size_of::<Category>() + 16)
+            + self.states.len() * (size_of::<State>() + 32)
+            + self.items.len() * (size_of::<Item>() + size_of::<Key>())
+            + size_of_val(&self.refusals[..])
+            + size_of_val(&self.groups[..])
+            + size_of_val(&self.completions[..])
+            + self.steps.capacity() * 17
+    }
+
+    pub fn category(&self, id: CategoryId) -> &Category {
+        &self.categories[id.index()]
+    }
+
+    pub fn items(&self, state: StateId) -> &[Item] {
+        &self.items[widen(&self.states[state.index()].items)]
+    }
+
+    /// Sorted by key.
+    pub fn groups(&self, state: StateId) -> &[Group] {
+        &self.groups[widen(&self.states[state.index()].groups)]
+    }
+
+    /// The keys of the mothers of a group's rules.
+    pub fn mothers(&self, group: &Group) -> &[Key] {
+        &self.mothers[widen(&group.mothers)]
+    }
+
+    pub fn completions(&self, state: StateId) -> &[Completion] {
+        &self.completions[widen(&self.states[state.index()].completions)]
+    }
+
+    /// An item's structure, and the root of its next daughter there. Root 0 is the mother.
+    pub fn structure<'a>(&'a self, grammar: &'a Grammar, item: Item) -> (&'a Fs, usize) {
+        structure(&self.pool, grammar, item)
+    }
+
+    pub fn entry_category(&mut self, grammar: &Grammar, entry: EntryId) -> CategoryId {
+        let entry = grammar.lexicon.entry(entry);
+        if let Some(&known) = self.lexical.get(&entry.category) {
+            return known;
+        }
+        let fs = self.pool.intern_fs(grammar.lexicon.category(entry));
+        let category = self.intern_category(grammar, fs);
+        self.lexical.insert(entry.category, category);
+        category
+    }
+
+    pub fn terminal_category(&mut self, key: Key) -> CategoryId {
+        *self.terminals.entry(key).or_insert_with(|| {
+            self.categories.push(Category { fs: Fs::atom(crate::fs::Symbol::NIL), key, held: Signature::default() });
+            CategoryId(self.categories.len() as u32 - 1)
+        })
+    }
+
+    fn intern_category(&mut self, grammar: &Grammar, id: FsId) -> CategoryId {
+        *self.category_of.entry(id).or_insert_with(|| {
+            let fs = self.pool[id].clone();
+            let key = grammar.backbone.key(&fs, fs.root(0));
+            self.categories.push(Category { key, held: grammar.quick_check.held(&fs, fs.root(0)), fs });
+            CategoryId(self.categories.len() as u32 - 1)
+        })
+    }
+
+    /// The state after one more daughter, or `None` if no rule takes it.
+    #[inline]
+    pub fn step(
+        &mut self,
+        grammar: &Grammar,
+        state: StateId,
+        category: CategoryId,
+        budget: &mut Budget,
+    ) -> Result<Option<StateId>, Halt> {
+        match self.steps.get(&(state, category)) {
+            Some(&known) => Ok(known),
+            None => self.first_step(grammar, state, category, budget),
+        }
+    }
+
+    fn first_step(
+        &mut self,
+        grammar: &Grammar,
+        state: StateId,
+        category: CategoryId,
+        budget: &mut Budget,
+    ) -> Result<Option<StateId>, Halt> {
+        self.new_items.clear();
+        self.new_completions.clear();
+        self.witnessed.clear();
+        let mut unified = false;
+        for index in self.candidates(grammar, state, self.category(category).key).into_iter().flatten() {
+            if !self.is_refused(grammar, index, category) {
+                unified = true;
+                let item = self.items[index];
+                self.advance(grammar, item, category, budget).map_err(|stop| Halt(stop, Some(item.rule)))?;
+            }
+        }
+        let is_dead = self.new_items.is_empty() && self.new_completions.is_empty();
+        let next = (!is_dead).then(|| self.finish_state(grammar));
+        // What the quick check refuses outright is as quick to refuse again as to look up.
+        if unified {
+            self.steps.insert((state, category), next);
+        }
+        Ok(next)
+    }
+
+    /// The items of a state whose next daughter could have this key.
+    fn candidates(&self, grammar: &Grammar, state: StateId, key: Key) -> [Range<usize>; 2] {
+        let groups = self.groups(state);
+        let wanting = |key: Key| {
+            let found = groups.binary_search_by_key(&key, |group| group.wants);
+            found.map_or(0..0, |group| widen(&groups[group].items))
+        };
+        if key == Key::ANY {
+            let first = self.states[state.index()].items.start as usize;
+            let categories = self.items(state).partition_point(|item| !grammar.backbone.is_terminal(item.wants));
+            [first..first + categories, 0..0]
+        } else if grammar.backbone.is_terminal(key) {
+            [wanting(key), 0..0]
+        } else {
+            [wanting(Key::ANY), wanting(key)]
+        }
+    }
+
+    fn is_refused(&mut self, grammar: &Grammar, item: usize, category: CategoryId) -> bool {
+        if !self.use_quick_check {
+            return false;
+        }
+        let refused = self.refusals[item].get_or_insert_with(|| {
+            let (fs, next) = structure(&self.pool, grammar, self.items[item]);
+            grammar.quick_check.refused(fs, fs.root(next))
+        });
+        refused.meets(&self.categories[category.index()].held)
+    }
+
+    /// The fundamental rule of chart parsing: if the category unifies with the item's next
+    /// daughter, the item moves over it into the state under construction.
+    fn advance(
+        &mut self,
+        grammar: &Grammar,
+        item: Item,
+        category: CategoryId,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        let (fs, next) = structure(&self.pool, grammar, item);
+        let found = &self.categories[category.index()].fs;
+        let is_terminal = grammar.backbone.is_terminal(item.wants);
+        if item.remainder.is_none() && (is_terminal || fs.is_atomic()) {
+            if is_terminal || fs.root(next) == found.root(0) || matches!(found.node(found.root(0)), Node::Variable) {
+                self.keep(grammar, item.rule, item.dot + 1, None);
+            }
+            return Ok(());
+        }
+        budget.spend(fs.size() + found.size())?;
+        self.workspace.clear();
+        let loaded = self.workspace.load(fs);
+        let daughter = loaded.root(next);
+        if !is_terminal {
+            let found = self.workspace.load(found).root(0);
+            if self.workspace.unify(daughter, found).is_err() {
+                return Ok(());
+            }
+        }
+        self.roots.clear();
+        self.roots.push(loaded.root(0));
+        self.roots.extend((next + 1..fs.root_count()).map(|root| loaded.root(root)));
+        let Ok(remainder) = self.workspace.extract_dropping(&self.roots, &[daughter]) else { return Ok(()) };
+        budget.limits.check(Limit::Size, remainder.size())?;
+        let remainder = self.pool.intern(remainder);
+        self.keep(grammar, item.rule, item.dot + 1, Some(remainder));
+        Ok(())
+    }
+
+    /// Adds a dotted rule to the state under construction, as an item or as a completion.
+    fn keep(&mut self, grammar: &Grammar, rule: RuleId, dot: u32, remainder: Option<FsId>) {
+        if let Some(&wants) = grammar.backbone.keys_of(rule).get(dot as usize + 1) {
+            return self.new_items.push(Item { wants, rule, dot, remainder });
+        }
+        let has_witness = grammar.rule(rule).has_witness();
+        let mut result = remainder.unwrap_or_else(|| {
+            let fs = &grammar.rule(rule).fs;
+            let roots = [0, fs.root_count() - 1];
+            self.pool.intern(self.workspace.select(fs, &roots[..1 + usize::from(has_witness)]))
+        });
+        if has_witness {
+            if self.witnessed.contains(&result) {
+                return;
+            }
+            self.witnessed.push(result);
+            let mother = self.workspace.select(&self.pool[result], &[0]);
+            result = self.pool.intern(mother);
+        }
+        let mother = self.intern_category(grammar, result);
+        self.new_completions.push(Completion { rule, mother });
+    }
+
+    fn finish_state(&mut self, grammar: &Grammar) -> StateId {
+        self.new_items.sort_unstable();
+        self.new_completions.sort_unstable_by_key(|completion| completion.rule);
+        let hash = FxBuildHasher.hash_one((&self.new_items, &self.new_completions));
+        let is_same = |&(_, state): &(u64, StateId)| {
+            self.items(state) == self.new_items && self.completions(state) == self.new_completions
+        };
+        if let Some(&(_, known)) = self.state_ids.find(hash, is_same) {
+            return known;
+        }
+        let (first_item, first_group, first_completion) = (self.items.len(), self.groups.len(), self.completions.len());
+        for items in self.new_items.chunk_by(|left, right| left.wants == right.wants) {
+            let (first_item, first_mother) = (self.items.len(), self.mothers.len());
+            self.items.extend(items);
+            for mother in items.iter().map(|item| grammar.backbone.keys_of(item.rule)[0]) {
+                if self.mothers[first_mother..].last() != Some(&mother) {
+                    self.mothers.push(mother);
+                }
+            }
+            let (items_added, mothers) =
+                (first_item as u32..self.items.len() as u32, first_mother as u32..self.mothers.len() as u32);
+            self.groups.push(Group { wants: items[0].wants, items: items_added, mothers });
+        }
+        if self.use_quick_check {
+            self.refusals.resize(self.items.len(), None);
+        }
+        self.completions.extend(&self.new_completions);
+        let state = StateId(self.states.len() as u32);
+        self.states.push(State {
+            items: first_item as u32..self.items.len() as u32,
+            groups: first_group as u32..self.groups.len() as u32,
+            completions: first_completion as u32..self.completions.len() as u32,
+        });
+        self.state_ids.insert_unique(hash, (hash, state), |&(hash, _)| hash);
+        state
+    }
+}
+
+fn structure<'a>(pool: &'a Pool, grammar: &'a Grammar, item: Item) -> (&'a Fs, usize) {
+    match item.remainder {
+        Some(remainder) => (&pool[remainder], 1),
+        None => (&grammar.rule(item.rule).fs, item.dot as usize + 1),
+    }
+}

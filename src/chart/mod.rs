@@ -1,0 +1,130 @@
+//! The active bottom-up chart parser.
+//!
+//! Inactive edges are the constituents of the [`Forest`]. Active edges are its sequences, each
+//! with a state of the rule [`automaton`] that stands for all the dotted rules it has begun.
+
+mod automaton;
+mod edges;
+mod fill;
+mod most_general;
+
+use rustc_hash::FxHashMap;
+
+use automaton::{Automaton, Halt, StateId};
+pub(crate) use edges::{ActiveEdge, Event};
+use fill::{Fill, Scratch};
+
+use crate::forest::{Counts, Forest, NodeId, Way};
+use crate::fs::Workspace;
+use crate::grammar::{Grammar, RuleId, Word};
+use crate::limits::{Budget, Limit, Stop};
+use crate::source::Diagnostic;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Mode {
+    /// Drop an inactive edge that another over the same words strictly subsumes.
+    pub subsumption: bool,
+    /// Leave out edges that the left-corner and look-ahead filters show to be in no parse.
+    /// Without it the chart is the whole bottom-up chart. No result depends on it.
+    pub prune: bool,
+    /// No result depends on this either.
+    pub quick_check: bool,
+}
+
+/// A sequence of the forest, as an active edge.
+#[derive(Clone, Copy, Debug)]
+struct Active {
+    node: NodeId,
+    state: StateId,
+    start: u32,
+    end: u32,
+}
+
+/// What the automaton may remember from one sentence to the next.
+const CACHE_BYTES: usize = 40 << 20;
+
+/// Parses one sentence after another, and holds the chart of the last.
+pub(crate) struct Parser {
+    grammar: Grammar,
+    mode: Mode,
+    automaton: Automaton,
+    forest: Forest,
+    actives: Vec<Active>,
+    scratch: Scratch,
+}
+
+impl Parser {
+    pub fn new(grammar: Grammar, mut mode: Mode) -> Self {
+        mode.quick_check &= !grammar.quick_check.is_empty();
+        let automaton = Automaton::new(&grammar, mode.quick_check);
+        Parser { grammar, mode, automaton, forest: Forest::default(), actives: Vec::new(), scratch: Scratch::default() }
+    }
+
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    pub fn forest(&self) -> &Forest {
+        &self.forest
+    }
+
+    /// Fills the chart and counts the parses. `None` is a word that the grammar does not know.
+    /// `observer` is told of each edge as it is added.
+    pub fn parse(
+        &mut self,
+        words: &[Option<Word>],
+        budget: &mut Budget,
+        observer: Option<&mut dyn FnMut(Event)>,
+    ) -> Result<Counts, Diagnostic> {
+        self.forest.clear();
+        self.actives.clear();
+        budget.limits.check(Limit::Words, words.len()).map_err(|stop| stop.blame("this input"))?;
+        if self.automaton.bytes() > CACHE_BYTES {
+            self.automaton = Automaton::new(&self.grammar, self.mode.quick_check);
+        }
+        let filled = Fill::new(self, budget, observer.map(|observer| observer as _)).run(words);
+        let counts = filled.and_then(|()| Ok(Counts::new(&self.forest, self.parses(words.len()), budget)?));
+        counts.map_err(|halt| self.explain(halt))
+    }
+
+    /// The inactive edges between two positions, dropped ones included.
+    pub fn inactive(&self, start: usize, end: usize) -> impl Iterator<Item = NodeId> {
+        // Spans are filled by their end, and for each end from the shortest to the longest.
+        let constituents = self.forest.constituents();
+        let first = constituents.partition_point(|edge| (edge.end, start) < (end, edge.start));
+        let within = constituents[first..].iter().take_while(move |edge| (edge.start, edge.end) == (start, end));
+        within.map(|edge| edge.node).filter(|&node| self.forest.ways(node).next() != Some(Way::Terminal))
+    }
+
+    /// The edges over all the words that unify with the start category.
+    fn parses(&self, length: usize) -> Vec<NodeId> {
+        let mut workspace = Workspace::default();
+        let is_goal = |&node: &NodeId| {
+            let category = &self.forest.constituent(node).category;
+            let start = self.grammar.start.as_ref();
+            start.is_none_or(|start| start.alternatives.iter().any(|goal| workspace.compatible(goal, category)))
+        };
+        self.inactive(0, length).filter(|&node| !self.forest.is_dropped(node)).filter(is_goal).collect()
+    }
+
+    fn explain(&self, Halt(stop, rule): Halt) -> Diagnostic {
+        let culprit = match stop {
+            Stop::Limit(Limit::Size | Limit::Growth, _) if rule.is_some() => rule,
+            Stop::Limit(..) => self.busiest_rule().or(rule),
+            Stop::Cancelled => None,
+        };
+        let Some(rule) = culprit.map(|rule| self.grammar.rule(rule)) else { return stop.blame("this sentence") };
+        stop.blame(&format!("the rule `{}`", self.grammar.rule_name(rule))).at(self.grammar.sources.locate(rule.span))
+    }
+
+    /// The rule that has built the most inactive edges.
+    fn busiest_rule(&self) -> Option<RuleId> {
+        let mut built: FxHashMap<RuleId, usize> = FxHashMap::default();
+        for way in self.forest.constituents().iter().flat_map(|edge| self.forest.ways(edge.node)) {
+            if let Way::Rule(rule, _) = way {
+                *built.entry(rule).or_default() += 1;
+            }
+        }
+        built.into_iter().max_by_key(|&(rule, edges)| (edges, std::cmp::Reverse(rule))).map(|(rule, _)| rule)
+    }
+}

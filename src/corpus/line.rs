@@ -1,0 +1,120 @@
+//! The four forms of a corpus line.
+
+use crate::forest::Count;
+use crate::grammar::Lexicon;
+use crate::notation::read_arguments;
+use crate::source::{Diagnostic, Lines, Location};
+
+pub(crate) struct Case {
+    pub words: Vec<String>,
+    pub expected: Option<Count>,
+    /// From 1.
+    pub line: usize,
+    /// About how many bytes of the corpus come before the next line.
+    pub offset: usize,
+}
+
+/// The sentences of a corpus, read as they are needed. A malformed line does not end them.
+pub(crate) struct Cases<'a> {
+    lines: &'a mut Lines<'static>,
+    name: String,
+    lexicon: &'a Lexicon,
+    line: usize,
+    offset: usize,
+    is_broken: bool,
+}
+
+impl<'a> Cases<'a> {
+    pub fn new(lines: &'a mut Lines<'static>, name: String, lexicon: &'a Lexicon) -> Self {
+        Cases { lines, name, lexicon, line: 0, offset: 0, is_broken: false }
+    }
+
+    pub fn is_ready(&self) -> bool {
+        self.lines.is_ready()
+    }
+
+    fn next_line(&mut self) -> Option<Result<String, Diagnostic>> {
+        let line = (!self.is_broken).then(|| self.lines.next())??;
+        let line = line.map_err(|error| Diagnostic::io("read", self.name.as_ref(), &error));
+        let line = line.and_then(|line| match line.contains('\0') {
+            true => Err(Diagnostic::error(format!("{} is not a text file", self.name))),
+            false => Ok(line),
+        });
+        self.is_broken = line.is_err();
+        self.line += 1;
+        self.offset += line.as_ref().map_or(0, |line| line.len() + 1);
+        Some(line)
+    }
+
+    fn case(&mut self, mut text: String) -> Result<Case, Diagnostic> {
+        let line = self.line;
+        let trimmed = text.trim_start_matches(is_space);
+        let (expected, words) = if let Some(query) = trimmed.strip_prefix("test(") {
+            let from = text.len() - query.len();
+            // A list that breaks after a comma goes on in the next line, as Prolog allows.
+            while text.trim_end().ends_with([',', '[', '('])
+                && let Some(more) = self.next_line()
+            {
+                text = text + " " + &more?;
+            }
+            let words = test_query(&text[from..]).map_err(|(offset, problem)| {
+                let at = from + offset;
+                Diagnostic::error(problem).at(Location::in_line(self.name.clone(), line, &text, at..at + 1))
+            });
+            (None, words?)
+        } else {
+            let (expected, sentence) = self.expectation(trimmed);
+            (expected, sentence.split(is_space).filter(|word| !word.is_empty()).map(str::to_owned).collect())
+        };
+        Ok(Case { words, expected, line, offset: self.offset })
+    }
+
+    fn expectation<'t>(&self, text: &'t str) -> (Option<Count>, &'t str) {
+        let first = text.split(is_space).next().unwrap_or_default();
+        // `*he feast` is starred too, unless the lexicon has such a word.
+        if first == "*" || first.starts_with('*') && self.lexicon.word(first).is_none() {
+            return (Some(Count::zero()), &text[1..]);
+        }
+        let counted = text.split_once(':').and_then(|(count, sentence)| {
+            let count = match count.trim_end() {
+                // `10:30` is a word.
+                _ if sentence.starts_with(|next: char| next.is_ascii_digit()) && count == count.trim_end() => {
+                    return None;
+                }
+                "infinite" => Count::Infinite,
+                digits if digits.bytes().all(|byte| byte.is_ascii_digit()) => Count::Finite(digits.parse().ok()?),
+                _ => return None,
+            };
+            Some((Some(count), sentence))
+        });
+        counted.unwrap_or((None, text))
+    }
+}
+
+/// A byte-order mark is space too, as files joined by `cat` have them inside.
+fn is_space(character: char) -> bool {
+    character.is_whitespace() || character == '\u{feff}'
+}
+
+/// What follows `test(`.
+fn test_query(text: &str) -> Result<Vec<String>, (usize, &'static str)> {
+    let is_end = |rest: &str| {
+        let rest = rest.trim_start().trim_start_matches('.').trim_start();
+        rest.is_empty() || rest.starts_with('%')
+    };
+    let close = text.rmatch_indices(')').map(|(at, _)| at).filter(|&at| is_end(&text[at + 1..])).last();
+    read_arguments(&text[..close.ok_or((text.trim_end().len(), "expected `]).`"))?])
+}
+
+impl Iterator for Cases<'_> {
+    type Item = Result<Case, Diagnostic>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            match self.next_line()? {
+                Ok(line) if matches!(line.trim_start_matches(is_space).chars().next(), None | Some('#' | '%')) => {}
+                line => return Some(line.and_then(|line| self.case(line))),
+            }
+        }
+    }
+}

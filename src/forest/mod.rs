@@ -1,0 +1,181 @@
+//! The packed forest: every derivation of a sentence, with common parts stored once.
+//!
+//! It has two kinds of node. A *constituent* is a category over some words. A *sequence* is a run
+//! of constituents that begins the right side of a rule: a shorter sequence and one more
+//! constituent. Each node lists the [`Way`]s it was built, and has at least one finite derivation.
+
+mod count;
+mod tree;
+
+pub(crate) use count::{Count, Counts};
+pub(crate) use tree::Tree;
+
+use crate::fs::Fs;
+use crate::grammar::{EntryId, RuleId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct NodeId(u32);
+
+impl NodeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Way {
+    /// A constituent from a rule and its daughters, which an empty rule has none of.
+    Rule(RuleId, Option<NodeId>),
+    Entry(EntryId),
+    /// A word as a constituent, for rules that have terminals.
+    Terminal,
+    /// A sequence from the sequence before its last constituent, if any, and that constituent.
+    Extension(Option<NodeId>, NodeId),
+}
+
+impl Way {
+    pub fn parts(self) -> impl Iterator<Item = NodeId> {
+        let parts = match self {
+            Way::Rule(_, daughters) => [daughters, None],
+            Way::Extension(before, last) => [before, Some(last)],
+            Way::Entry(_) | Way::Terminal => [None, None],
+        };
+        parts.into_iter().flatten()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Constituent {
+    pub node: NodeId,
+    pub category: Fs,
+    pub start: usize,
+    pub end: usize,
+    /// The more general constituent that this one was dropped for.
+    pub subsumed_by: Option<NodeId>,
+}
+
+const NONE: u32 = u32::MAX;
+const ENTRY: u32 = u32::MAX - 1;
+const TERMINAL: u32 = u32::MAX - 2;
+
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    newest_link: u32,
+    /// `NONE` for a sequence.
+    constituent: u32,
+}
+
+/// A [`Way`] in twelve bytes. A forest can have the cube of the sentence's length of these.
+#[derive(Clone, Copy, Debug)]
+struct Link {
+    left: u32,
+    right: u32,
+    older: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Forest {
+    nodes: Vec<Node>,
+    links: Vec<Link>,
+    constituents: Vec<Constituent>,
+}
+
+impl Forest {
+    pub fn clear(&mut self) {
+        self.nodes.clear();
+        self.links.clear();
+        self.constituents.clear();
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..]) + size_of_val(&self.links[..]) + size_of_val(&self.constituents[..])
+    }
+
+    /// The nodes from the `first`-th on, in the order they were added.
+    pub fn nodes_from(&self, first: usize) -> impl Iterator<Item = NodeId> + use<> {
+        (first as u32..self.len() as u32).map(NodeId)
+    }
+
+    pub fn add_sequence(&mut self) -> NodeId {
+        self.nodes.push(Node { newest_link: NONE, constituent: NONE });
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn add_constituent(&mut self, category: Fs, start: usize, end: usize) -> NodeId {
+        let node = NodeId(self.nodes.len() as u32);
+        self.nodes.push(Node { newest_link: NONE, constituent: self.constituents.len() as u32 });
+        self.constituents.push(Constituent { node, category, start, end, subsumed_by: None });
+        node
+    }
+
+    #[inline]
+    pub fn add_way(&mut self, node: NodeId, way: Way) {
+        let optional = |node: Option<NodeId>| node.map_or(NONE, |node| node.0);
+        let (left, right) = match way {
+            Way::Rule(rule, daughters) => (optional(daughters), rule.0),
+            Way::Entry(entry) => (ENTRY, entry.0),
+            Way::Terminal => (TERMINAL, 0),
+            Way::Extension(before, last) => (optional(before), last.0),
+        };
+        let older = std::mem::replace(&mut self.nodes[node.index()].newest_link, self.links.len() as u32);
+        self.links.push(Link { left, right, older });
+    }
+
+    /// The ways of building a node, the newest first.
+    #[inline]
+    pub fn ways(&self, node: NodeId) -> Ways<'_> {
+        let node = self.nodes[node.index()];
+        Ways { links: &self.links, next: node.newest_link, of_sequence: node.constituent == NONE }
+    }
+
+    pub fn retain_ways(&mut self, node: NodeId, keep: impl Fn(Way) -> bool) {
+        let kept: Vec<Way> = self.ways(node).filter(|&way| keep(way)).collect();
+        self.nodes[node.index()].newest_link = NONE;
+        kept.into_iter().rev().for_each(|way| self.add_way(node, way));
+    }
+
+    pub fn constituents(&self) -> &[Constituent] {
+        &self.constituents
+    }
+
+    /// The node must be a constituent.
+    pub fn constituent(&self, node: NodeId) -> &Constituent {
+        &self.constituents[self.nodes[node.index()].constituent as usize]
+    }
+
+    pub fn is_dropped(&self, node: NodeId) -> bool {
+        let constituent = self.constituents.get(self.nodes[node.index()].constituent as usize);
+        constituent.is_some_and(|constituent| constituent.subsumed_by.is_some())
+    }
+
+    pub fn drop_constituent(&mut self, node: NodeId, subsumed_by: NodeId) {
+        self.constituents[self.nodes[node.index()].constituent as usize].subsumed_by = Some(subsumed_by);
+    }
+}
+
+pub(crate) struct Ways<'a> {
+    links: &'a [Link],
+    next: u32,
+    of_sequence: bool,
+}
+
+impl Iterator for Ways<'_> {
+    type Item = Way;
+
+    #[inline]
+    fn next(&mut self) -> Option<Way> {
+        let link = self.links.get(self.next as usize)?;
+        self.next = link.older;
+        let left = (link.left != NONE).then_some(NodeId(link.left));
+        Some(match link.left {
+            _ if self.of_sequence => Way::Extension(left, NodeId(link.right)),
+            ENTRY => Way::Entry(EntryId(link.right)),
+            TERMINAL => Way::Terminal,
+            _ => Way::Rule(RuleId(link.right), left),
+        })
+    }
+}

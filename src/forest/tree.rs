@@ -1,0 +1,115 @@
+//! Unpacks the n-th tree of a forest without touching the others, and unifies its rules and
+//! entries again so that every node shows what the whole parse resolved.
+
+use num_bigint::BigUint;
+
+use super::{Counts, Forest, NodeId, Way};
+use crate::fs::{Fs, Value, Workspace};
+use crate::grammar::Grammar;
+use crate::limits::{Limit, Limits, Stop};
+
+#[derive(Clone, Debug)]
+pub(crate) struct TreeNode {
+    pub way: Way,
+    /// The position of its first word.
+    pub start: usize,
+    /// Indexes into [`Tree::nodes`].
+    pub children: std::ops::Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Tree {
+    /// The root first, and parents before children.
+    pub nodes: Vec<TreeNode>,
+    /// Has a root for each node.
+    pub categories: Fs,
+}
+
+impl Tree {
+    /// The tree with this number, from 0, if there are that many. Its root is unified with the
+    /// first of the `goals` that fits.
+    pub fn unpack(
+        grammar: &Grammar,
+        forest: &Forest,
+        counts: &Counts,
+        goals: &[Fs],
+        number: BigUint,
+        limits: &Limits,
+    ) -> Result<Option<Tree>, Stop> {
+        let Some(root) = choose(counts.roots().iter().copied(), number, |root| counts.below(root)) else {
+            return Ok(None);
+        };
+        let mut workspace = Workspace::default();
+        let goal = goals.iter().find(|goal| workspace.compatible(goal, &forest.constituent(root.0).category));
+        workspace.clear();
+
+        let mut chosen = vec![root];
+        let mut nodes = Vec::new();
+        let mut values = vec![match goal {
+            Some(goal) => workspace.load(goal).root(0),
+            None => workspace.variable(),
+        }];
+        while let Some((node, number)) = chosen.get(nodes.len()).cloned() {
+            let (way, number) = choose_way(forest, counts, node, number);
+            let first_child = chosen.len();
+            let own: Value = match way {
+                Way::Rule(rule, sequence) => {
+                    chosen.extend(daughters(forest, counts, sequence, number));
+                    let rule = grammar.rule(rule);
+                    let loaded = workspace.load(&rule.fs);
+                    values.extend(loaded.roots().skip(1).take(rule.arity));
+                    loaded.root(0)
+                }
+                Way::Entry(entry) => workspace.load(grammar.lexicon.category(grammar.lexicon.entry(entry))).root(0),
+                Way::Terminal | Way::Extension(..) => values[nodes.len()],
+            };
+            workspace.unify(values[nodes.len()], own).expect("the parser has unified these");
+            nodes.push(TreeNode { way, start: forest.constituent(node).start, children: first_child..chosen.len() });
+            limits.check(Limit::Size, (workspace.size() / 8).max(chosen.len()))?;
+        }
+        let categories = workspace.extract(&values).expect("the parser has found no cycle").to_fs();
+        Ok(Some(Tree { nodes, categories }))
+    }
+}
+
+/// The option that tree `number` falls in, and the number of the tree within that option.
+fn choose<T: Copy>(
+    options: impl Iterator<Item = T>,
+    mut number: BigUint,
+    trees: impl Fn(T) -> BigUint,
+) -> Option<(T, BigUint)> {
+    for option in options {
+        let trees = trees(option);
+        if number < trees {
+            return Some((option, number));
+        }
+        number -= trees;
+    }
+    None
+}
+
+fn choose_way(forest: &Forest, counts: &Counts, node: NodeId, number: BigUint) -> (Way, BigUint) {
+    let ways: Vec<Way> = counts.ways(forest, node).collect();
+    choose(ways.into_iter().rev(), number, |way| way.parts().map(|part| counts.below(part)).product())
+        .expect("the number is below the node's count")
+}
+
+/// The constituents of the `number`-th reading of a sequence, each with the number of its tree.
+fn daughters(
+    forest: &Forest,
+    counts: &Counts,
+    mut sequence: Option<NodeId>,
+    mut number: BigUint,
+) -> Vec<(NodeId, BigUint)> {
+    let mut daughters = Vec::new();
+    while let Some(node) = sequence {
+        let (Way::Extension(before, last), within) = choose_way(forest, counts, node, number) else {
+            unreachable!("a sequence is built by extension")
+        };
+        let trees = counts.below(last);
+        daughters.push((last, &within % &trees));
+        (sequence, number) = (before, within / trees);
+    }
+    daughters.reverse();
+    daughters
+}

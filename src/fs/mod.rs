@@ -1,0 +1,147 @@
+//! Feature structures: flat, immutable and canonical, so that equality is a comparison of arrays.
+//!
+//! An [`Fs`] is an array of cells. Its nodes come first, children before parents, in the order of
+//! a depth-first walk with features sorted by symbol. Then come its roots, and last their number.
+//! A rule is one structure with a root for each category, so that they can share nodes.
+//!
+//! Atoms and terms are values: equal ones are the same, whether or not an equation said so. Only
+//! variables and feature maps have an identity. Structures are built and unified in a
+//! [`Workspace`].
+
+mod cell;
+mod conflict;
+mod extract;
+mod subsume;
+mod symbols;
+mod workspace;
+
+use std::sync::Arc;
+
+use cell::Cell;
+pub(crate) use cell::{Node, Value};
+pub(crate) use conflict::Conflict;
+pub(crate) use subsume::{Outline, Subsumption};
+pub(crate) use symbols::{Symbol, Symbols};
+pub(crate) use workspace::Workspace;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Fs(Arc<[Cell]>);
+
+/// A structure that has been extracted from a workspace and not yet given memory of its own.
+#[derive(Clone, Copy)]
+pub(crate) struct Extracted<'a>(&'a [Cell]);
+
+impl Extracted<'_> {
+    pub fn to_fs(self) -> Fs {
+        Fs(self.0.into())
+    }
+
+    pub fn size(self) -> usize {
+        self.0.len()
+    }
+}
+
+impl Fs {
+    pub fn atom(atom: Symbol) -> Self {
+        Fs(Arc::new([Value::atom(atom).0, 1]))
+    }
+
+    pub fn root_count(&self) -> usize {
+        self.0[self.0.len() - 1] as usize
+    }
+
+    pub fn root(&self, index: usize) -> Value {
+        Value(self.0[self.node_cells().len() + index])
+    }
+
+    pub fn roots(&self) -> impl ExactSizeIterator<Item = Value> + '_ {
+        (0..self.root_count()).map(|index| self.root(index))
+    }
+
+    pub fn node(&self, value: Value) -> Node<'_> {
+        Node::read(&self.0, value)
+    }
+
+    /// The value at the end of a path, if the structure has that path.
+    pub fn follow(&self, from: Value, path: &[Symbol]) -> Option<Value> {
+        path.iter().try_fold(from, |value, &feature| self.node(value).feature(feature))
+    }
+
+    /// The number of cells.
+    pub fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether every root is an atom, as in a context-free rule.
+    pub fn is_atomic(&self) -> bool {
+        self.node_cells().is_empty()
+    }
+
+    fn node_cells(&self) -> &[Cell] {
+        &self.0[..self.0.len() - 1 - self.root_count()]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct FsId(u32);
+
+impl FsId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Stores each different structure once, and numbers them from 0.
+#[derive(Debug, Default)]
+pub(crate) struct Pool {
+    structures: Vec<Fs>,
+    hashes: Vec<u64>,
+    ids: hashbrown::HashTable<FsId>,
+    cells: usize,
+}
+
+impl Pool {
+    pub fn intern(&mut self, extracted: Extracted) -> FsId {
+        self.find_or_add(extracted.0, || extracted.to_fs())
+    }
+
+    pub fn intern_fs(&mut self, fs: &Fs) -> FsId {
+        self.find_or_add(&fs.0, || fs.clone())
+    }
+
+    fn find_or_add(&mut self, cells: &[Cell], own: impl FnOnce() -> Fs) -> FsId {
+        let hash = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, cells);
+        if let Some(&id) = self.ids.find(hash, |id| *self.structures[id.index()].0 == *cells) {
+            return id;
+        }
+        let id = FsId(self.structures.len() as u32);
+        self.structures.push(own());
+        self.hashes.push(hash);
+        self.cells += cells.len();
+        self.ids.insert_unique(hash, id, |id| self.hashes[id.index()]);
+        id
+    }
+
+    pub fn len(&self) -> usize {
+        self.structures.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Fs> {
+        self.structures.iter()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.cells * size_of::<Cell>() + self.len() * 64
+    }
+}
+
+impl std::ops::Index<FsId> for Pool {
+    type Output = Fs;
+
+    fn index(&self, id: FsId) -> &Fs {
+        &self.structures[id.index()]
+    }
+}
+
+#[cfg(test)]
+mod laws;

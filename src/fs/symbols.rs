@@ -1,0 +1,101 @@
+//! Interned names, numbered in the order of their first mention.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Symbol(pub(super) u32);
+
+const RESERVED: [&str; 6] = ["*type*", "*slash*", "+", "-", "[]", "[|]"];
+
+impl Symbol {
+    /// The feature that holds a category's name, as `NP` in `NP[NUM=sg]`.
+    pub const TYPE: Symbol = Symbol(0);
+    /// The feature that holds what a category lacks, as `NP` in `S/NP`.
+    pub const SLASH: Symbol = Symbol(1);
+    pub const PLUS: Symbol = Symbol(2);
+    pub const MINUS: Symbol = Symbol(3);
+    pub const NIL: Symbol = Symbol(4);
+    pub const CONS: Symbol = Symbol(5);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Symbols {
+    /// A finished table that this one extends, so that a command can use new names.
+    base: Option<Arc<Symbols>>,
+    first: usize,
+    text: String,
+    ends: Vec<usize>,
+    /// Each symbol with part of its hash, so that growing the table reads no text.
+    table: HashTable<(u32, Symbol)>,
+}
+
+fn short_hash(name: &str) -> u32 {
+    FxBuildHasher.hash_one(name.as_bytes()) as u32
+}
+
+/// The table takes its bucket from the low bits of a hash and its tag from the high ones.
+fn long_hash(short: u32) -> u64 {
+    u64::from(short) << 32 | u64::from(short)
+}
+
+impl Symbols {
+    /// A table for atoms and features, which has the constants of [`Symbol`].
+    pub fn with_reserved() -> Self {
+        let mut symbols = Symbols::default();
+        for name in RESERVED {
+            symbols.intern(name);
+        }
+        symbols
+    }
+
+    pub fn extending(base: &Arc<Symbols>) -> Self {
+        Symbols { base: Some(base.clone()), first: base.len(), ..Symbols::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.first + self.ends.len()
+    }
+
+    pub fn get(&self, name: &str) -> Option<Symbol> {
+        self.find(name, short_hash(name))
+    }
+
+    fn find(&self, name: &str, hash: u32) -> Option<Symbol> {
+        let own = self.table.find(long_hash(hash), |&(other, symbol)| other == hash && self.name(symbol) == name);
+        own.map(|&(_, symbol)| symbol).or_else(|| self.base.as_ref()?.find(name, hash))
+    }
+
+    pub fn intern(&mut self, name: &str) -> Symbol {
+        let hash = short_hash(name);
+        self.find(name, hash).unwrap_or_else(|| {
+            let symbol = Symbol(self.len() as u32);
+            self.text.push_str(name);
+            self.ends.push(self.text.len());
+            self.table.insert_unique(long_hash(hash), (hash, symbol), |&(hash, _)| long_hash(hash));
+            symbol
+        })
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &str {
+        match &self.base {
+            Some(base) if symbol.index() < self.first => base.name(symbol),
+            _ => {
+                let index = symbol.index() - self.first;
+                let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
+                &self.text[start..self.ends[index]]
+            }
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Symbol, &str)> {
+        (0..self.len() as u32).map(|index| (Symbol(index), self.name(Symbol(index))))
+    }
+}

@@ -1,0 +1,191 @@
+//! The context-free backbone of a grammar, and its left-corner relation.
+//!
+//! Every category has a [`Key`]: the name at one path, chosen for the grammar. Categories whose
+//! keys differ cannot unify, so the parser indexes by key, and filters with sets of keys. A category
+//! that has no name at that path has the key [`Key::ANY`], which every filter lets through.
+
+use rustc_hash::FxHashMap;
+
+use super::{KeySet, Lexicon, Rule, RuleId, Word};
+use crate::fs::{Fs, Symbol, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Key(u32);
+
+impl Key {
+    pub const ANY: Key = Key(0);
+    /// Every name that no rule mentions.
+    const OTHER: Key = Key(1);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// For each key, a list of keys.
+#[derive(Debug, Default)]
+struct Relation {
+    starts: Vec<u32>,
+    targets: Vec<Key>,
+}
+
+impl Relation {
+    fn new(keys: usize, mut pairs: Vec<(Key, Key)>) -> Self {
+        pairs.sort_unstable();
+        pairs.dedup();
+        let starts = (0..=keys).map(|key| pairs.partition_point(|pair| pair.0.index() < key) as u32).collect();
+        Relation { starts, targets: pairs.into_iter().map(|pair| pair.1).collect() }
+    }
+
+    fn of(&self, key: Key) -> &[Key] {
+        &self.targets[self.starts[key.index()] as usize..self.starts[key.index() + 1] as usize]
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Backbone {
+    path: Vec<Symbol>,
+    by_symbol: Vec<Key>,
+    by_terminal: FxHashMap<Word, Key>,
+    /// Terminals have the keys from this one on.
+    first_terminal: u32,
+    /// The keys of each rule's mother and daughters, end to end.
+    rule_keys: Vec<Key>,
+    rule_starts: Vec<u32>,
+    lexical_keys: Vec<Key>,
+    nullable: KeySet,
+    /// From a mother to the daughters that can come first in it.
+    corners: Relation,
+    mothers: Relation,
+}
+
+impl Backbone {
+    pub(super) fn new(path: Vec<Symbol>, rules: &[Rule], lexicon: &Lexicon, symbols: usize) -> Self {
+        let mut backbone =
+            Backbone { path, by_symbol: vec![Key::OTHER; symbols], first_terminal: 2, ..Self::default() };
+        for rule in rules {
+            backbone.rule_starts.push(backbone.rule_keys.len() as u32);
+            for root in rule.fs.roots().take(rule.arity + 1) {
+                if let Some(name) = backbone.name(&rule.fs, root)
+                    && backbone.by_symbol[name.index()] == Key::OTHER
+                {
+                    backbone.by_symbol[name.index()] = Key(backbone.first_terminal);
+                    backbone.first_terminal += 1;
+                }
+                backbone.rule_keys.push(backbone.key(&rule.fs, root));
+            }
+        }
+        for (rule, &start) in rules.iter().zip(&backbone.rule_starts) {
+            for &(daughter, word) in &rule.terminals {
+                let fresh = Key(backbone.first_terminal + backbone.by_terminal.len() as u32);
+                backbone.rule_keys[start as usize + 1 + daughter] = *backbone.by_terminal.entry(word).or_insert(fresh);
+            }
+        }
+        backbone.rule_starts.push(backbone.rule_keys.len() as u32);
+        backbone.lexical_keys = lexicon.categories().iter().map(|fs| backbone.key(fs, fs.root(0))).collect();
+        backbone.nullable = backbone.find_nullable();
+        backbone.relate_corners();
+        backbone
+    }
+
+    fn rules(&self) -> impl Iterator<Item = &[Key]> {
+        (0..self.rule_starts.len() as u32 - 1).map(|rule| self.keys_of(RuleId(rule)))
+    }
+
+    fn find_nullable(&self) -> KeySet {
+        let mut nullable = KeySet::default();
+        nullable.reset(self.key_count(), false);
+        loop {
+            let mut changed = false;
+            for keys in self.rules() {
+                if keys[1..].iter().all(|&key| nullable.contains(key)) {
+                    if keys[0] == Key::ANY {
+                        (0..self.first_terminal).for_each(|key| _ = nullable.insert(Key(key)));
+                        return nullable;
+                    }
+                    changed |= nullable.insert(keys[0]) | nullable.insert(Key::ANY);
+                }
+            }
+            if !changed {
+                return nullable;
+            }
+        }
+    }
+
+    fn relate_corners(&mut self) {
+        let mut pairs = Vec::new();
+        for keys in self.rules() {
+            let empties = keys[1..].iter().take_while(|&&key| self.nullable.contains(key)).count();
+            pairs.extend(keys[1..].iter().take(empties + 1).map(|&corner| (keys[0], corner)));
+        }
+        self.mothers =
+            Relation::new(self.key_count(), pairs.iter().map(|&(mother, corner)| (corner, mother)).collect());
+        self.corners = Relation::new(self.key_count(), pairs);
+    }
+
+    pub fn key_count(&self) -> usize {
+        self.first_terminal as usize + self.by_terminal.len()
+    }
+
+    /// The name at the path that keys are read from.
+    pub fn name(&self, fs: &Fs, category: Value) -> Option<Symbol> {
+        fs.node(fs.follow(category, &self.path)?).name()
+    }
+
+    pub fn key(&self, fs: &Fs, category: Value) -> Key {
+        let key = |name: Symbol| self.by_symbol.get(name.index()).copied().unwrap_or(Key::OTHER);
+        self.name(fs, category).map_or(Key::ANY, key)
+    }
+
+    /// The key of a word that stands inside some rule.
+    pub fn terminal_key(&self, word: Word) -> Option<Key> {
+        self.by_terminal.get(&word).copied()
+    }
+
+    pub fn is_terminal(&self, key: Key) -> bool {
+        key.0 >= self.first_terminal
+    }
+
+    /// The keys of a rule's mother and daughters.
+    pub fn keys_of(&self, rule: RuleId) -> &[Key] {
+        &self.rule_keys[self.rule_starts[rule.index()] as usize..self.rule_starts[rule.index() + 1] as usize]
+    }
+
+    /// Whether a category with this key might cover no words.
+    pub fn is_nullable(&self, key: Key) -> bool {
+        self.nullable.contains(key)
+    }
+
+    /// Sets `found` to the keys of everything that can begin with `word`.
+    pub fn beginning_with(&self, word: Option<Word>, lexicon: &Lexicon, found: &mut KeySet) {
+        found.reset(self.key_count(), false);
+        let Some(word) = word else { return };
+        let entries = lexicon.entries_of(word).map(|entry| self.lexical_keys[lexicon.entry(entry).category.index()]);
+        let mut pending: Vec<Key> = entries.chain(self.terminal_key(word)).collect();
+        pending.extend(self.mothers.of(Key::ANY));
+        while let Some(key) = pending.pop() {
+            if key == Key::ANY {
+                return found.reset(self.key_count(), true);
+            }
+            if found.insert(key) {
+                pending.extend(self.mothers.of(key));
+            }
+        }
+        found.insert(Key::ANY);
+    }
+
+    /// Sets `found` to the keys in `possible` that can come first in one of the `wanted`.
+    pub fn left_corners(&self, mut wanted: Vec<Key>, possible: &KeySet, found: &mut KeySet) {
+        found.reset(self.key_count(), false);
+        found.insert(Key::ANY);
+        wanted.extend(self.corners.of(Key::ANY));
+        while let Some(key) = wanted.pop() {
+            if key == Key::ANY {
+                return found.reset(self.key_count(), true);
+            }
+            if found.insert(key) {
+                wanted.extend(self.corners.of(key).iter().filter(|&&corner| possible.contains(corner)));
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Collects what the notations lower, and indexes it into a [`Grammar`].
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::path_census::PathCensus;
+use super::{Backbone, Entry, Grammar, Lexicon, Macro, Notation, QuickCheck, Rule, Start, Word};
+use crate::fs::{FsId, Pool, Symbols};
+use crate::source::{Sources, Span};
+
+pub(crate) struct Builder {
+    pub symbols: Symbols,
+    pub rules: Vec<Rule>,
+    pub macros: Vec<Macro>,
+    pub start: Option<Start>,
+    /// The categories of entries.
+    pub categories: Pool,
+    words: Symbols,
+    entries: Vec<Entry>,
+}
+
+impl Builder {
+    pub fn new() -> Self {
+        Builder {
+            symbols: Symbols::with_reserved(),
+            rules: Vec::new(),
+            macros: Vec::new(),
+            start: None,
+            categories: Pool::default(),
+            words: Symbols::default(),
+            entries: Vec::new(),
+        }
+    }
+
+    pub fn word(&mut self, spelling: &str) -> Word {
+        Word(self.words.intern(spelling))
+    }
+
+    pub fn add_entry(&mut self, spelling: &str, category: FsId, span: Span) {
+        let word = self.word(spelling);
+        self.entries.push(Entry { word, category, span });
+    }
+
+    pub fn finish(mut self, notation: Notation, sources: Sources) -> Grammar {
+        // Rules that are identical after compilation count once.
+        let mut seen = FxHashSet::with_capacity_and_hasher(self.rules.len(), Default::default());
+        let is_first: Vec<bool> =
+            self.rules.iter().map(|rule| seen.insert((&rule.fs, rule.arity, &rule.terminals))).collect();
+        let mut is_first = is_first.into_iter();
+        self.rules.retain(|_| is_first.next() == Some(true));
+
+        let lexicon = Lexicon::new(self.words, self.categories, self.entries);
+        let census = PathCensus::take(&self.rules, &lexicon);
+        Grammar {
+            notation,
+            sources,
+            backbone: Arc::new(Backbone::new(census.naming_path(), &self.rules, &lexicon, self.symbols.len())),
+            quick_check: Arc::new(QuickCheck::new(&census)),
+            symbols: Arc::new(self.symbols),
+            rules: self.rules.into(),
+            lexicon: Arc::new(lexicon),
+            macros: self.macros.into(),
+            start: self.start,
+        }
+    }
+}

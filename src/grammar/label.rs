@@ -1,0 +1,49 @@
+//! Short names for categories and rules.
+
+use super::{Grammar, Rule};
+use crate::fs::{Fs, Node, Symbol, Value};
+
+/// Features that by convention hold a category's name.
+const NAMING_FEATURES: [&str; 4] = ["cat", "CAT", "category", "maj"];
+
+impl Grammar {
+    /// The name that a category gives itself, such as `np` or `S/NP`.
+    pub fn label(&self, fs: &Fs, category: Value) -> Option<String> {
+        let name = self.symbols.name(self.own_name(fs, category)?);
+        Some(match fs.follow(category, &[Symbol::SLASH]).map(|slash| (slash, fs.node(slash))) {
+            Some((slash, Node::Map(_))) => {
+                format!("{name}/{}", self.own_name(fs, slash).map_or("?", |name| self.symbols.name(name)))
+            }
+            _ => name.to_owned(),
+        })
+    }
+
+    fn own_name(&self, fs: &Fs, category: Value) -> Option<Symbol> {
+        let node = fs.node(category);
+        let features = NAMING_FEATURES.iter().filter_map(|feature| self.symbols.get(feature));
+        node.name().or_else(|| {
+            [Symbol::TYPE].into_iter().chain(features).find_map(|feature| fs.node(node.feature(feature)?).name())
+        })
+    }
+
+    /// What a rule calls its mother (0) or a daughter, without a final number: `np` for `np2`.
+    pub fn role_label(&self, rule: &Rule, root: usize) -> Option<String> {
+        let name = self.symbols.name(*rule.names.get(root)?);
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
+        Some(if stem.is_empty() { name } else { stem }.to_owned())
+    }
+
+    /// `np,vp===>s` for a rule that names its categories, and otherwise `S -> NP VP`.
+    pub fn rule_name(&self, rule: &Rule) -> String {
+        if let [mother, daughters @ ..] = &*rule.names {
+            let daughters: Vec<&str> = daughters.iter().map(|&name| self.symbols.name(name)).collect();
+            let daughters = if daughters.is_empty() { "[]".to_owned() } else { daughters.join(",") };
+            return format!("{daughters}===>{}", self.symbols.name(*mother));
+        }
+        let label = |root: usize| self.label(&rule.fs, rule.fs.root(root)).unwrap_or_else(|| "_".to_owned());
+        (0..rule.arity).fold(format!("{} ->", label(0)), |name, daughter| match rule.terminal(daughter) {
+            Some(word) => format!("{name} '{}'", self.lexicon.spelling(word)),
+            None => format!("{name} {}", label(daughter + 1)),
+        })
+    }
+}

@@ -1,0 +1,88 @@
+//! Words and their entries. A category that many entries have is stored once.
+
+use crate::fs::{Fs, FsId, Pool, Symbol, Symbols};
+use crate::source::Span;
+
+/// A word of the lexicon, or a terminal inside a rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Word(pub(super) Symbol);
+
+impl Word {
+    pub fn index(self) -> usize {
+        self.0.index()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct EntryId(pub u32);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entry {
+    pub word: Word,
+    pub category: FsId,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Lexicon {
+    words: Symbols,
+    categories: Pool,
+    /// Sorted by word, and within a word as written.
+    entries: Vec<Entry>,
+    /// Where each word's entries start, and then their total.
+    starts: Vec<u32>,
+}
+
+impl Lexicon {
+    /// Entries that give a word the same category count once.
+    pub(super) fn new(words: Symbols, categories: Pool, mut entries: Vec<Entry>) -> Self {
+        entries.sort_by_key(|entry| entry.word);
+        let mut last_user = vec![None; categories.len()];
+        entries.retain(|entry| last_user[entry.category.index()].replace(entry.word) != Some(entry.word));
+        let mut starts = vec![0; words.len() + 1];
+        for entry in &entries {
+            starts[entry.word.index() + 1] += 1;
+        }
+        for word in 0..words.len() {
+            starts[word + 1] += starts[word];
+        }
+        Lexicon { words, categories, entries, starts }
+    }
+
+    pub fn word(&self, spelling: &str) -> Option<Word> {
+        self.words.get(spelling).map(Word)
+    }
+
+    pub fn spelling(&self, word: Word) -> &str {
+        self.words.name(word.0)
+    }
+
+    pub fn spellings(&self) -> impl Iterator<Item = &str> {
+        self.words.iter().map(|(_, spelling)| spelling)
+    }
+
+    pub fn word_count(&self) -> usize {
+        self.words.len()
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub fn entry(&self, id: EntryId) -> &Entry {
+        &self.entries[id.0 as usize]
+    }
+
+    pub fn entries_of(&self, word: Word) -> impl Iterator<Item = EntryId> + use<> {
+        (self.starts[word.index()]..self.starts[word.index() + 1]).map(EntryId)
+    }
+
+    pub fn category(&self, entry: &Entry) -> &Fs {
+        &self.categories[entry.category]
+    }
+
+    /// Each different category once.
+    pub fn categories(&self) -> &Pool {
+        &self.categories
+    }
+}

@@ -1,0 +1,101 @@
+//! The compiled grammar that every notation lowers to. It is immutable, and cheap to clone.
+
+mod backbone;
+mod builder;
+mod key_set;
+mod label;
+mod lexicon;
+mod path_census;
+mod quick_check;
+
+use std::sync::Arc;
+
+pub(crate) use backbone::{Backbone, Key};
+pub(crate) use builder::Builder;
+pub(crate) use key_set::KeySet;
+pub(crate) use lexicon::{Entry, EntryId, Lexicon, Word};
+pub(crate) use quick_check::{QuickCheck, Signature};
+
+use crate::fs::{Fs, Symbol, Symbols};
+use crate::source::{Sources, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct RuleId(pub u32);
+
+impl RuleId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    /// Root 0 is the mother, and the daughters follow. A terminal's root is a placeholder.
+    ///
+    /// One more root, if there is one, is the rule's witness: when two rules build the same mother
+    /// from the same daughters and their witnesses come out equal, that is one derivation.
+    pub fs: Fs,
+    pub arity: usize,
+    /// The daughters that are words, by their position from 0.
+    pub terminals: Box<[(usize, Word)]>,
+    /// What the writer called the mother and the daughters, in notations that name them.
+    pub names: Box<[Symbol]>,
+    pub span: Span,
+}
+
+impl Rule {
+    pub fn terminal(&self, daughter: usize) -> Option<Word> {
+        let found = self.terminals.binary_search_by_key(&daughter, |&(position, _)| position);
+        found.ok().map(|index| self.terminals[index].1)
+    }
+
+    pub fn has_witness(&self) -> bool {
+        self.fs.root_count() > self.arity + 1
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Macro {
+    pub name: String,
+    pub parameters: Vec<String>,
+    /// Root 0 is what the macro describes, and the parameters follow.
+    pub solutions: Vec<Fs>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Start {
+    /// As it was written.
+    pub text: String,
+    pub alternatives: Vec<Fs>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Notation {
+    Prop,
+    Nltk,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Grammar {
+    /// The notation of the rules, which descriptions typed in the shell follow too.
+    pub notation: Notation,
+    pub sources: Sources,
+    pub symbols: Arc<Symbols>,
+    pub rules: Arc<[Rule]>,
+    pub lexicon: Arc<Lexicon>,
+    pub macros: Arc<[Macro]>,
+    pub start: Option<Start>,
+    pub backbone: Arc<Backbone>,
+    pub quick_check: Arc<QuickCheck>,
+}
+
+impl Grammar {
+    pub fn rule(&self, id: RuleId) -> &Rule {
+        &self.rules[id.index()]
+    }
+
+    pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + use<> {
+        (0..self.rules.len() as u32).map(RuleId)
+    }
+}

@@ -1,0 +1,42 @@
+//! A grammar writer's workbench: unification grammars, a chart parser and the tools to debug them.
+//!
+//! A [`Workbench`] runs the commands of the `chartwright` shell, and writes to a [`Console`] that
+//! the caller provides. The library itself never touches a terminal.
+//!
+//! ```
+//! use chartwright::{Channel, Console, Status, Text, Workbench};
+//!
+//! struct Results(String);
+//!
+//! impl Console for Results {
+//!     fn write(&mut self, channel: Channel, text: &Text) -> std::io::Result<()> {
+//!         if channel == Channel::Result {
+//!             self.0 += &text.to_string();
+//!         }
+//!         Ok(())
+//!     }
+//! }
+//!
+//! let mut results = Results(String::new());
+//! let mut workbench = Workbench::new();
+//! workbench.set_json(true);
+//! workbench.run("load grammars/agreement.prop", &mut results);
+//! assert_eq!(workbench.run("rec the knights feast", &mut results), Status::Success);
+//! assert!(results.0.contains(r#""parses":1"#));
+//! ```
+
+#![warn(missing_docs)]
+
+mod chart;
+mod corpus;
+mod forest;
+mod fs;
+mod grammar;
+mod limits;
+mod notation;
+mod report;
+mod shell;
+mod source;
+
+pub use report::{Style, Text};
+pub use shell::{Channel, Completions, Console, Progress, Replay, Status, UnknownName, Workbench};

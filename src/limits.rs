@@ -1,0 +1,144 @@
+//! Bounds on work that can explode, and the flag that cancels it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use crate::source::Diagnostic;
+
+macro_rules! limits {
+    ($($variant:ident $name:literal $default:literal $ceiling:literal $about:literal;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Limit { $($variant),* }
+
+        impl Limit {
+            pub const ALL: &[Limit] = &[$(Limit::$variant),*];
+
+            /// The name that `set` knows it by.
+            pub fn name(self) -> &'static str {
+                match self { $(Limit::$variant => $name),* }
+            }
+
+            pub fn about(self) -> &'static str {
+                match self { $(Limit::$variant => $about),* }
+            }
+
+            /// The largest value that the data structures can hold.
+            pub fn ceiling(self) -> usize {
+                match self { $(Limit::$variant => $ceiling),* }
+            }
+        }
+
+        impl Default for Limits {
+            fn default() -> Self {
+                Limits([$($default),*])
+            }
+        }
+    };
+}
+
+limits! {
+    FileSize "max-file-size" 1_000_000_000 4_000_000_000 "bytes in one file";
+    IncludeDepth "max-include-depth" 64 500 "files that include or replay each other";
+    Nesting "max-nesting" 500 5_000 "levels of brackets in a grammar";
+    Solutions "max-solutions" 4_096 1_000_000 "solutions of one description";
+    Size "max-size" 1_000_000 100_000_000 "cells in one feature structure";
+    Words "max-words" 1_000 1_000_000 "words in a sentence";
+    Edges "max-edges" 10_000_000 1_000_000_000 "edges in a chart";
+    Categories "max-categories" 50_000 1_000_000_000 "categories over the same words";
+    Growth "max-growth" 200 1_000_000_000 "times in a row that a category grows over the same words";
+    Memory "max-memory" 1_500 16_000 "megabytes for one chart or description";
+    Seconds "max-seconds" 60 1_000_000_000 "seconds for one sentence or description";
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits([usize; Limit::ALL.len()]);
+
+impl Limits {
+    pub fn get(&self, limit: Limit) -> usize {
+        self.0[limit as usize]
+    }
+
+    pub fn set(&mut self, limit: Limit, value: usize) {
+        self.0[limit as usize] = value;
+    }
+
+    pub fn check(&self, limit: Limit, used: usize) -> Result<(), Stop> {
+        if used > self.get(limit) { Err(Stop::Limit(limit, self.get(limit))) } else { Ok(()) }
+    }
+}
+
+/// Why work ended before it was done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Stop {
+    #[error("more than {1} {about} (the limit {name})", about = .0.about(), name = .0.name())]
+    Limit(Limit, usize),
+    #[error("interrupted")]
+    Cancelled,
+}
+
+impl Stop {
+    /// An error that names the culprit, which reads like "the rule `np,vp===>s`".
+    pub fn blame(self, culprit: &str) -> Diagnostic {
+        match self {
+            Stop::Limit(limit, _) => Diagnostic::error(format!("{culprit} leads to {self}"))
+                .help(format!("if that is meant, raise the limit with `set {} N`", limit.name())),
+            Stop::Cancelled => Diagnostic::error(self.to_string()),
+        }
+    }
+}
+
+/// Set from a signal handler or another thread, and polled by long work.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    pub fn set(&self, cancelled: bool) {
+        self.0.store(cancelled, Ordering::Relaxed);
+    }
+
+    pub fn check(&self) -> Result<(), Stop> {
+        if self.0.load(Ordering::Relaxed) { Err(Stop::Cancelled) } else { Ok(()) }
+    }
+}
+
+/// The limits, the cancel flag and the clock of one piece of work.
+#[derive(Clone, Debug)]
+pub(crate) struct Budget {
+    pub limits: Limits,
+    cancel: Cancel,
+    started: Option<Instant>,
+    unchecked: usize,
+}
+
+/// Steps between two looks at the clock.
+const STEPS_PER_CHECK: usize = 1 << 14;
+
+impl Budget {
+    /// A budget that `max-seconds` applies to, from now.
+    pub fn timed(limits: Limits, cancel: &Cancel) -> Self {
+        Budget { started: Some(Instant::now()), ..Self::untimed(limits, cancel) }
+    }
+
+    pub fn untimed(limits: Limits, cancel: &Cancel) -> Self {
+        Budget { limits, cancel: cancel.clone(), started: None, unchecked: 0 }
+    }
+
+    /// Accounts for some steps of a few nanoseconds each.
+    #[inline]
+    pub fn spend(&mut self, steps: usize) -> Result<(), Stop> {
+        self.unchecked += steps;
+        if self.unchecked < STEPS_PER_CHECK {
+            return Ok(());
+        }
+        self.unchecked = 0;
+        self.cancel.check()?;
+        let seconds = self.started.map_or(0, |started| started.elapsed().as_secs() as usize + 1);
+        self.limits.check(Limit::Seconds, seconds)
+    }
+}
+
+/// Runs a step of a recursion whose depth the input decides, on more stack if need be.
+pub(crate) fn deeper<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 1 << 20, step)
+}

@@ -1,0 +1,55 @@
+//! Tells a file's notation by its extension, or else by its content.
+
+use crate::grammar::Notation;
+use crate::source::{Diagnostic, Source};
+
+pub(crate) const NOTATION_NAMES: [&str; 2] = ["prop", "nltk"];
+
+pub(crate) fn notation_named(name: &str) -> Option<Notation> {
+    match name {
+        "prop" => Some(Notation::Prop),
+        "nltk" => Some(Notation::Nltk),
+        _ => None,
+    }
+}
+
+pub(super) fn extension(source: &Source) -> String {
+    source.path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub(super) fn notation_of(source: &Source) -> Result<Notation, Diagnostic> {
+    let refuse = |problem: String| {
+        let names = NOTATION_NAMES.join(", ");
+        Diagnostic::error(format!("{problem}; name one with --notation ({names})"))
+    };
+    match extension(source).as_str() {
+        "prop" | "pl" => Ok(Notation::Prop),
+        "cfg" | "fcfg" | "pcfg" => Ok(Notation::Nltk),
+        "apsg" | "grm" | "lex" | "yap" | "lfg" => {
+            Err(refuse(format!("{} is in a notation that this version does not read", source.name())))
+        }
+        _ => by_content(&source.text).ok_or_else(|| refuse(format!("cannot tell the notation of {}", source.name()))),
+    }
+}
+
+/// The notation of the first line that only one notation could have.
+pub(super) fn by_content(text: &str) -> Option<Notation> {
+    text.lines().map(str::trim).filter(|line| !line.starts_with(['%', '#'])).find_map(|line| {
+        let mut words = line.split_whitespace();
+        let (first, second) = (words.next()?, words.next());
+        let before_arrow = line.split_once("->").map(|(before, _)| before.trim());
+        if line.contains("--->")
+            || line.contains("===>")
+            || second == Some("macro")
+            || first.starts_with("include") && line.ends_with('.')
+        {
+            Some(Notation::Prop)
+        } else if before_arrow
+            .is_some_and(|mother| !mother.ends_with('-') && (mother.contains('[') || !mother.contains(' ')))
+        {
+            Some(Notation::Nltk)
+        } else {
+            None
+        }
+    })
+}

@@ -1,0 +1,136 @@
+//! What the notations share while a grammar loads: its files, its builder and its diagnostics.
+
+use std::io::Read;
+use std::path::Path;
+
+use crate::grammar::{Builder, Grammar, Notation};
+use crate::limits::{Cancel, Limit, Limits, Stop};
+use crate::source::{Diagnostic, Encoding, FileId, Location, Source, Sources, Span, decode};
+
+/// How files are to be read.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reading {
+    pub encoding: Option<Encoding>,
+    pub notation: Option<Notation>,
+    pub limits: Limits,
+    pub cancel: Cancel,
+}
+
+/// Past this many errors the file is not a grammar with mistakes but something else.
+const MOST_ERRORS: usize = 200;
+
+pub(crate) fn read_text(path: &Path, reading: &Reading) -> Result<Source, Diagnostic> {
+    let too_large = |size: usize| {
+        reading.limits.check(Limit::FileSize, size).map_err(|stop| stop.blame(&format!("reading {}", path.display())))
+    };
+    let failed = |error| Diagnostic::io("read", path, &error);
+    let file = std::fs::File::open(path).map_err(failed)?;
+    let size = file.metadata().map_err(failed)?.len() as usize;
+    too_large(size)?;
+    let mut bytes = Vec::with_capacity(size + 1);
+    file.take(reading.limits.get(Limit::FileSize) as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
+    too_large(bytes.len())?;
+    let text = decode(bytes, reading.encoding).map_err(|(valid, encoding)| {
+        let end = valid.len();
+        Diagnostic::error(format!("this is not valid {}", encoding.name()))
+            .at(Location::new(&Source::new(path, valid), end..end + 1))
+    })?;
+    too_large(text.len())?;
+    let source = Source::new(path, text);
+    match source.text.find('\0') {
+        None => Ok(source),
+        Some(at) => Err(Diagnostic::error(format!("{} is not a text file", path.display()))
+            .at(Location::new(&source, at..at + 1))
+            .help("if it is UTF-16 without a byte-order mark, say --encoding utf-16le or utf-16be".to_owned())),
+    }
+}
+
+pub(super) struct Loader<'a> {
+    pub reading: &'a Reading,
+    pub sources: Sources,
+    pub builder: Builder,
+    diagnostics: Vec<(Option<Span>, Diagnostic)>,
+    errors: usize,
+}
+
+impl<'a> Loader<'a> {
+    pub fn new(reading: &'a Reading) -> Self {
+        Loader { reading, sources: Sources::default(), builder: Builder::new(), diagnostics: Vec::new(), errors: 0 }
+    }
+
+    /// `named_at` is where another file asks for this one.
+    pub fn read(&mut self, path: &Path, named_at: Option<Span>) -> Option<FileId> {
+        match read_text(path, self.reading) {
+            Ok(source) => Some(self.sources.add(source)),
+            Err(error) => {
+                self.push(named_at, error);
+                None
+            }
+        }
+    }
+
+    pub fn report(&mut self, span: Span, diagnostic: Diagnostic) {
+        self.push(Some(span), diagnostic);
+    }
+
+    /// Reports a problem of a file as a whole.
+    pub fn report_in(&mut self, file: FileId, diagnostic: Diagnostic) {
+        self.report(Span::new(file, 0, 0), diagnostic);
+    }
+
+    pub fn report_stop(&mut self, span: Span, stop: Stop, culprit: &str) {
+        if stop != Stop::Cancelled {
+            self.report(span, stop.blame(culprit));
+        }
+    }
+
+    fn push(&mut self, span: Option<Span>, mut diagnostic: Diagnostic) {
+        if let Some(span) = span {
+            diagnostic = diagnostic.or_at(|| self.sources.locate(span));
+        }
+        self.errors += usize::from(diagnostic.is_error());
+        self.diagnostics.push((span, diagnostic));
+    }
+
+    pub fn should_give_up(&self) -> bool {
+        self.errors >= MOST_ERRORS || self.reading.cancel.check().is_err()
+    }
+
+    pub fn first_problem(&self) -> Option<&Diagnostic> {
+        self.diagnostics.first().map(|(_, diagnostic)| diagnostic)
+    }
+
+    pub fn finish(mut self, notation: Notation) -> (Option<Grammar>, Vec<Diagnostic>) {
+        if let Err(stop) = self.reading.cancel.check() {
+            return (None, vec![Diagnostic::error(stop.to_string())]);
+        }
+        self.diagnostics.sort_by_key(|&(span, _)| span);
+        let mut diagnostics: Vec<Diagnostic> = self.diagnostics.into_iter().map(|(_, diagnostic)| diagnostic).collect();
+        if self.errors >= MOST_ERRORS {
+            diagnostics.push(Diagnostic::error(format!("stopped reading after {MOST_ERRORS} errors")));
+        }
+        ((self.errors == 0).then(|| self.builder.finish(notation, self.sources)), diagnostics)
+    }
+}
+
+/// Advice on a character that word processors put in place of a typed one.
+pub(super) fn pasted_character_help(character: char) -> Option<String> {
+    let advice = match character {
+        '‘' | '’' | '“' | '”' | '„' => "this is a curly quote from a word processor; type a straight one",
+        '→' | '⟶' | '⇒' | '⟹' | '➔' => {
+            "this is an arrow from a word processor; type it with hyphens or equals signs"
+        }
+        '–' | '—' => "this is a dash from a word processor; type plain hyphens",
+        _ => return None,
+    };
+    Some(advice.to_owned())
+}
+
+/// Whether a character can continue a name, in any script.
+pub(super) fn is_name_character(character: char) -> bool {
+    character.is_alphanumeric()
+        || character == '_'
+        || !character.is_ascii()
+            && (unicode_normalization::char::is_combining_mark(character)
+                || matches!(character, '\u{200c}' | '\u{200d}'))
+}

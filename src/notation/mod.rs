@@ -1,0 +1,66 @@
+//! Reads grammar files of any notation into one compiled [`Grammar`].
+
+mod detect;
+mod loader;
+mod nltk;
+mod prop;
+mod recipe;
+
+use std::sync::Arc;
+
+pub(crate) use detect::{NOTATION_NAMES, notation_named};
+use loader::Loader;
+pub(crate) use loader::{Reading, read_text};
+pub(crate) use prop::{quote_atom, read_arguments};
+pub(crate) use recipe::{Part, Recipe};
+
+use crate::fs::{Fs, Symbols};
+use crate::grammar::{Grammar, Notation, Start};
+use crate::source::{Diagnostic, Source};
+
+/// Returns the grammar unless there is an error, and every error and warning in file order.
+pub(crate) fn load(recipe: &Recipe, reading: &Reading) -> (Option<Grammar>, Vec<Diagnostic>) {
+    let mut loader = Loader::new(reading);
+    let mut files = Vec::new();
+    for (path, parts) in recipe.files() {
+        let Some(file) = loader.read(path, None) else { continue };
+        match reading.notation.map_or_else(|| detect::notation_of(loader.sources.get(file)), Ok) {
+            Ok(notation) => files.push((notation, file, *parts)),
+            Err(error) => loader.report_in(file, error),
+        }
+    }
+    let written_in = |wanted: Notation| {
+        files.iter().filter(|file| file.0 == wanted).map(|&(_, file, parts)| (file, parts)).collect::<Vec<_>>()
+    };
+    prop::load(&mut loader, &written_in(Notation::Prop));
+    nltk::load(&mut loader, &written_in(Notation::Nltk));
+    let of_rules = files.iter().find(|file| file.2.rules).or(files.first());
+    loader.finish(of_rules.map_or(Notation::Prop, |file| file.0))
+}
+
+/// The categories that a description in the grammar's notation stands for. The grammar gains any
+/// symbols that are new in it.
+pub(crate) fn describe(grammar: &mut Grammar, text: &str, reading: &Reading) -> Result<Vec<Fs>, Diagnostic> {
+    let mut loader = Loader::new(reading);
+    loader.builder.symbols = Symbols::extending(&grammar.symbols);
+    let file = loader.sources.add(Source::new("description", text.to_owned()));
+    let categories = match grammar.notation {
+        Notation::Prop => prop::describe(&mut loader, grammar, file),
+        Notation::Nltk => nltk::describe(&mut loader, grammar, file),
+    };
+    if let Some(problem) = loader.first_problem() {
+        return Err(Diagnostic::error(format!("in `{text}`: {}", problem.message)).help(problem.help.clone()));
+    }
+    if loader.builder.symbols.len() > grammar.symbols.len() {
+        grammar.symbols = Arc::new(loader.builder.symbols);
+    }
+    Ok(categories)
+}
+
+/// The grammar with another start category.
+pub(crate) fn with_start(grammar: &Grammar, text: &str, reading: &Reading) -> Result<Grammar, Diagnostic> {
+    let mut grammar = grammar.clone();
+    let alternatives = describe(&mut grammar, text, reading)?;
+    grammar.start = Some(Start { text: text.to_owned(), alternatives });
+    Ok(grammar)
+}

@@ -1,0 +1,283 @@
+//! Reads NLTK's categories straight into a workspace.
+//!
+//! A category's name is the feature `*type*`, and what follows a slash is `*slash*`. NLTK takes a
+//! missing slash to be false, so in a grammar that has slashes every map gets that default.
+
+use rustc_hash::FxHashMap;
+
+use super::cursor::{Alphabet, Cursor, Mistake};
+use crate::fs::{Symbol, Symbols, Value, Workspace};
+use crate::limits::{Limit, Limits, deeper};
+use crate::source::Diagnostic;
+
+const PLAIN_NAME: Alphabet = Alphabet::with(b"/^<>-$");
+const CATEGORY_NAME: Alphabet = Alphabet::with(b"-$");
+const FEATURE_NAME: Alphabet = Alphabet::with(b"!#$%&*+./:;?@\\^`{|}~");
+const WORD: Alphabet = Alphabet::with(b"");
+
+#[derive(Clone, Copy)]
+pub(super) struct Dialect {
+    /// The file is a feature grammar. In a plain one, `S/NP` is just a name.
+    pub reads_features: bool,
+    /// Some file of the grammar is, so plain names must be maps too.
+    pub builds_maps: bool,
+    pub has_slashes: bool,
+}
+
+/// The categories of one statement, which share their variables.
+pub(super) struct Categories<'t> {
+    pub workspace: Workspace,
+    dialect: Dialect,
+    limits: Limits,
+    variables: FxHashMap<&'t str, Value>,
+    tags: FxHashMap<&'t str, Value>,
+    /// The features of the maps that are open, the innermost last.
+    features: Vec<(Symbol, Value)>,
+    depth: usize,
+}
+
+impl<'t> Categories<'t> {
+    pub fn new(dialect: Dialect, limits: Limits) -> Self {
+        let (variables, tags) = Default::default();
+        Categories { workspace: Workspace::default(), dialect, limits, variables, tags, features: Vec::new(), depth: 0 }
+    }
+
+    pub fn clear(&mut self) {
+        self.workspace.clear();
+        self.variables.clear();
+        self.tags.clear();
+        self.features.clear();
+        self.depth = 0;
+    }
+
+    pub fn read(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+        if self.dialect.reads_features {
+            return self.structure(cursor, symbols);
+        }
+        let name = cursor.name(&PLAIN_NAME);
+        if name.is_empty() {
+            return Err(missing_category(cursor));
+        }
+        let name = Value::atom(symbols.intern(name));
+        if !self.dialect.builds_maps {
+            return Ok(name);
+        }
+        let mut features = [(Symbol::TYPE, name), (Symbol::SLASH, Value::atom(Symbol::MINUS))];
+        Ok(self.workspace.map(&mut features[..1 + usize::from(self.dialect.has_slashes)]))
+    }
+
+    /// `(1)Name[features]/slash`, of which the name or the brackets must be there.
+    fn structure(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+        let from = cursor.position();
+        self.depth += 1;
+        self.limits
+            .check(Limit::Nesting, self.depth)
+            .map_err(|stop| cursor.mistake_since(from, stop.blame("this category")))?;
+        let tagged = tag(cursor).map(|tag| {
+            let node = self.workspace.variable();
+            self.tags.insert(tag, node);
+            node
+        });
+        let first_feature = self.features.len();
+        let is_variable = cursor.eat("?");
+        match cursor.name(&CATEGORY_NAME) {
+            "" if is_variable || cursor.peek() != Some(b'[') || is_probability(*cursor) && self.depth == 1 => {
+                return Err(missing_category(cursor));
+            }
+            "" => {}
+            name => {
+                let name = if is_variable { self.variable(name) } else { Value::atom(symbols.intern(name)) };
+                self.features.push((Symbol::TYPE, name));
+            }
+        }
+        let value = if self.features.len() == first_feature && opens_list(*cursor) {
+            deeper(|| self.list(cursor, symbols))?
+        } else {
+            deeper(|| self.map(cursor, symbols, from, first_feature))?
+        };
+        if let Some(node) = tagged {
+            self.workspace.unify(node, value).expect("a tag's node is still a variable");
+        }
+        self.depth -= 1;
+        Ok(value)
+    }
+
+    fn map(
+        &mut self,
+        cursor: &mut Cursor<'t>,
+        symbols: &mut Symbols,
+        from: usize,
+        first_feature: usize,
+    ) -> Result<Value, Mistake> {
+        if cursor.eat("[") {
+            self.items(cursor, |categories, cursor| {
+                let feature = categories.feature(cursor, symbols)?;
+                categories.features.push(feature);
+                Ok(())
+            })?;
+        }
+        let mut ahead = *cursor;
+        ahead.skip_space();
+        if ahead.eat("/") {
+            *cursor = ahead;
+            cursor.skip_space();
+            let slash = self.structure(cursor, symbols)?;
+            self.features.push((Symbol::SLASH, slash));
+        } else if self.dialect.has_slashes
+            && self.features[first_feature..].iter().all(|&(feature, _)| feature != Symbol::SLASH)
+        {
+            self.features.push((Symbol::SLASH, Value::atom(Symbol::MINUS)));
+        }
+        let features = &mut self.features[first_feature..];
+        let map = self.workspace.map(features);
+        if let Some(pair) = features.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            return Err(cursor.mistake_since(
+                from,
+                Diagnostic::error(format!("the feature `{}` is given twice", symbols.name(pair[0].0))),
+            ));
+        }
+        self.features.truncate(first_feature);
+        Ok(map)
+    }
+
+    fn list(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+        let mut items = Vec::new();
+        cursor.eat("[");
+        self.items(cursor, |categories, cursor| {
+            items.push(if cursor.eat("->") {
+                categories.reference(cursor)?
+            } else {
+                categories.value(cursor, symbols)?
+            });
+            Ok(())
+        })?;
+        Ok(items
+            .into_iter()
+            .rfold(Value::atom(Symbol::NIL), |rest, item| self.workspace.term(Symbol::CONS, &[item, rest])))
+    }
+
+    /// Items between commas, up to and including `]`.
+    fn items(
+        &mut self,
+        cursor: &mut Cursor<'t>,
+        mut item: impl FnMut(&mut Self, &mut Cursor<'t>) -> Result<(), Mistake>,
+    ) -> Result<(), Mistake> {
+        loop {
+            cursor.skip_space();
+            if cursor.eat("]") {
+                return Ok(());
+            }
+            item(self, cursor)?;
+            cursor.skip_space();
+            if !cursor.eat(",") && cursor.peek() != Some(b']') {
+                return Err(cursor.expected("`,` or `]`"));
+            }
+        }
+    }
+
+    fn feature(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<(Symbol, Value), Mistake> {
+        let sign = if cursor.eat("+") { Some(Symbol::PLUS) } else { cursor.eat("-").then_some(Symbol::MINUS) };
+        let feature = match cursor.name(&FEATURE_NAME) {
+            "" => return Err(cursor.expected("a feature or `]`")),
+            name => symbols.intern(name),
+        };
+        if let Some(sign) = sign {
+            return Ok((feature, Value::atom(sign)));
+        }
+        cursor.skip_space();
+        if cursor.eat("->") {
+            return Ok((feature, self.reference(cursor)?));
+        } else if !cursor.eat("=") {
+            return Err(cursor.expected("`=`"));
+        }
+        cursor.skip_space();
+        Ok((
+            feature,
+            if feature == Symbol::SLASH { self.structure(cursor, symbols)? } else { self.value(cursor, symbols)? },
+        ))
+    }
+
+    fn reference(&mut self, cursor: &mut Cursor<'t>) -> Result<Value, Mistake> {
+        cursor.skip_space();
+        let from = cursor.position();
+        let tag = tag(cursor).ok_or_else(|| cursor.expected("a tag such as `(1)`"))?;
+        let undefined =
+            || cursor.mistake_since(from, Diagnostic::error(format!("the tag ({tag}) has not been given a value")));
+        self.tags.get(tag).copied().ok_or_else(undefined)
+    }
+
+    fn value(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+        let mut ahead = *cursor;
+        let is_tagged = tag(&mut ahead).is_some();
+        let is_variable = ahead.eat("?");
+        let name = ahead.name(&CATEGORY_NAME);
+        if ahead.peek() == Some(b'[') {
+            return self.structure(cursor, symbols);
+        }
+        let is_string = matches!(ahead.peek(), Some(b'\'' | b'"')) && matches!(name, "" | "u" | "U" | "r" | "R");
+        if is_tagged || name.is_empty() && !is_string {
+            let mistake = cursor.expected("a value");
+            let is_later = matches!(cursor.peek(), Some(b'<' | b'(' | b'{'));
+            let help = "this version does not read lambda terms, tuples or sets".to_owned();
+            return Err(if is_later { Mistake { error: mistake.error.help(help), ..mistake } } else { mistake });
+        }
+        *cursor = ahead;
+        Ok(match name {
+            _ if is_variable => self.variable(name),
+            _ if is_string => Value::atom(symbols.intern(&string_atom(cursor.string()?))),
+            "True" => Value::atom(Symbol::PLUS),
+            "False" => Value::atom(Symbol::MINUS),
+            _ => Value::atom(symbols.intern(name)),
+        })
+    }
+
+    fn variable(&mut self, name: &'t str) -> Value {
+        *self.variables.entry(name).or_insert_with(|| self.workspace.variable())
+    }
+}
+
+/// `'sg'` is `sg`, but `'3'` is not the number and `'+'` is not true, so those keep their quotes.
+fn string_atom(string: String) -> String {
+    let is_special =
+        string.parse::<i64>().is_ok() || matches!(&*string, "+" | "-" | "None" | "[]") || string.starts_with('\'');
+    if is_special { format!("'{string}'") } else { string }
+}
+
+/// `(1)`, and the space after it.
+fn tag<'t>(cursor: &mut Cursor<'t>) -> Option<&'t str> {
+    let mut ahead = *cursor;
+    let tag = ahead.eat("(").then(|| ahead.name(&WORD))?;
+    (!tag.is_empty() && tag.bytes().all(|byte| byte.is_ascii_digit()) && ahead.eat(")")).then(|| {
+        ahead.skip_space();
+        *cursor = ahead;
+        tag
+    })
+}
+
+/// Whether a bracket opens a list of values rather than of features.
+fn opens_list(mut cursor: Cursor) -> bool {
+    cursor.eat("[");
+    cursor.skip_space();
+    if cursor.eat("->") {
+        return true;
+    } else if cursor.eat("]") || cursor.eat("+") {
+        return false;
+    } else if cursor.eat("-") {
+        return cursor.peek().is_some_and(|next| next.is_ascii_digit());
+    }
+    cursor.name(&FEATURE_NAME);
+    cursor.skip_space();
+    !cursor.eat("=") && !cursor.eat("->")
+}
+
+fn is_probability(mut cursor: Cursor) -> bool {
+    cursor.eat("[") && cursor.peek().is_some_and(|next| next.is_ascii_digit() || next == b'.')
+}
+
+fn missing_category(cursor: &Cursor) -> Mistake {
+    let mistake = cursor.expected("a category");
+    if !is_probability(*cursor) {
+        return mistake;
+    }
+    Mistake { error: mistake.error.help("this version does not read probabilities".to_owned()), ..mistake }
+}

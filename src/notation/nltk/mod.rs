@@ -1,0 +1,211 @@
+//! NLTK's .cfg and .fcfg notations.
+//!
+//! What a character means in these depends on where it stands (`-` is a sign, part of a name or
+//! part of an arrow), so a cursor reads them instead of a lexer. There are no macros, so each line
+//! is lowered as it is read.
+
+mod category;
+mod cursor;
+mod twins;
+
+use category::{Categories, Dialect};
+use cursor::{Cursor, Mistake};
+
+use super::loader::Loader;
+use super::recipe::Parts;
+use crate::fs::{Fs, Symbol, Value};
+use crate::grammar::{Grammar, Rule, Start};
+use crate::source::{Diagnostic, FileId, Source, Span};
+
+pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
+    let sources: Vec<_> = files.iter().map(|&(file, _)| loader.sources.get(file).clone()).collect();
+    let featured: Vec<bool> = sources.iter().map(|source| has_features(source)).collect();
+    let has_slash = |source: &Source| productions(source).any(|line| line.contains('/') || line.contains("*slash*"));
+    let mut dialect = Dialect {
+        reads_features: false,
+        builds_maps: featured.contains(&true),
+        has_slashes: sources.iter().zip(&featured).any(|(source, &featured)| featured && has_slash(source)),
+    };
+    let first_rule = loader.builder.rules.len();
+    let mut first_mother = None;
+    for ((&(file, parts), source), featured) in files.iter().zip(&sources).zip(featured) {
+        dialect.reads_features = featured;
+        let categories = Categories::new(dialect, loader.reading.limits);
+        let mut reader = Reader {
+            loader,
+            file,
+            parts,
+            cursor: Cursor::new(&source.text),
+            categories,
+            roots: Vec::new(),
+            words: Vec::new(),
+            first_mother: &mut first_mother,
+        };
+        reader.read();
+    }
+    if dialect.builds_maps {
+        twins::add_witnesses(&mut loader.builder.rules[first_rule..]);
+    }
+    loader.builder.start = loader.builder.start.take().or(first_mother);
+}
+
+pub(super) fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
+    let source = loader.sources.get(file).clone();
+    let sample = grammar.rules.first().map(|rule| &rule.fs).or(grammar.lexicon.categories().iter().next());
+    let builds_maps = sample.is_some_and(|fs| !fs.is_atomic());
+    let has_slashes = sample.is_some_and(|fs| fs.follow(fs.root(0), &[Symbol::SLASH]).is_some());
+    let categories =
+        Categories::new(Dialect { reads_features: builds_maps, builds_maps, has_slashes }, loader.reading.limits);
+    let cursor = Cursor::new(&source.text);
+    let mut reader = Reader {
+        loader,
+        file,
+        parts: Parts::default(),
+        cursor,
+        categories,
+        roots: Vec::new(),
+        words: Vec::new(),
+        first_mother: &mut None,
+    };
+    match reader.lone_category() {
+        Ok(start) => start.alternatives,
+        Err(mistake) => {
+            reader.report(mistake);
+            Vec::new()
+        }
+    }
+}
+
+fn productions(source: &Source) -> impl Iterator<Item = &str> {
+    source.text.lines().filter(|line| !line.trim_start().starts_with('#'))
+}
+
+fn has_features(source: &Source) -> bool {
+    let opens_features = |line: &str| {
+        let before_words = line.split(['\'', '"', '#']).next().unwrap_or_default();
+        before_words
+            .split('[')
+            .skip(1)
+            .any(|rest| !rest.starts_with(|first: char| first.is_ascii_digit() || first == '.'))
+    };
+    super::detect::extension(source) == "fcfg" || source.text.contains('[') && productions(source).any(opens_features)
+}
+
+struct Reader<'a, 'b, 't> {
+    loader: &'a mut Loader<'b>,
+    file: FileId,
+    parts: Parts,
+    cursor: Cursor<'t>,
+    categories: Categories<'t>,
+    /// The mother and the daughters of the alternative being read.
+    roots: Vec<Value>,
+    words: Vec<(usize, &'t str)>,
+    /// The start category unless one is declared.
+    first_mother: &'a mut Option<Start>,
+}
+
+impl Reader<'_, '_, '_> {
+    fn read(&mut self) {
+        while self.cursor.next_statement() && !self.loader.should_give_up() {
+            self.categories.clear();
+            let result = if self.cursor.eat("%") { self.directive() } else { self.production() };
+            if let Err(mistake) = result {
+                self.report(mistake);
+                self.cursor.skip_statement();
+            }
+        }
+    }
+
+    fn report(&mut self, mistake: Mistake) {
+        self.loader.report(Span::new(self.file, mistake.at.start, mistake.at.end), mistake.error);
+    }
+
+    fn directive(&mut self) -> Result<(), Mistake> {
+        self.cursor.skip_space();
+        if !self.cursor.eat("start") {
+            let mistake = self.cursor.expected("`start`");
+            return Err(Mistake {
+                error: mistake.error.help("in this notation, comments start with `#`".to_owned()),
+                ..mistake
+            });
+        }
+        let start = self.lone_category()?;
+        if self.parts.rules {
+            self.loader.builder.start = Some(start);
+        }
+        Ok(())
+    }
+
+    fn lone_category(&mut self) -> Result<Start, Mistake> {
+        self.cursor.skip_space();
+        let from = self.cursor.position();
+        let category = self.categories.read(&mut self.cursor, &mut self.loader.builder.symbols)?;
+        let start = self.as_start(from, category);
+        if self.cursor.at_statement_end() { Ok(start) } else { Err(self.cursor.expected("the end of the line")) }
+    }
+
+    fn as_start(&mut self, from: usize, category: Value) -> Start {
+        let alternatives = self.categories.workspace.extract(&[category]).map(|fs| fs.to_fs()).into_iter().collect();
+        Start { text: self.cursor.since(from).to_owned(), alternatives }
+    }
+
+    fn production(&mut self) -> Result<(), Mistake> {
+        let from = self.cursor.position();
+        let mother = self.categories.read(&mut self.cursor, &mut self.loader.builder.symbols)?;
+        if self.parts.rules && self.first_mother.is_none() {
+            *self.first_mother = Some(self.as_start(from, mother));
+        }
+        self.cursor.skip_space();
+        if !self.cursor.eat("->") {
+            return Err(self.cursor.expected("`->`"));
+        }
+        loop {
+            self.roots.clear();
+            self.roots.push(mother);
+            self.words.clear();
+            let mut end = self.cursor.position();
+            while !self.cursor.at_statement_end() && self.cursor.peek() != Some(b'|') {
+                self.daughter()?;
+                end = self.cursor.position();
+            }
+            self.add_alternative(Span::new(self.file, from, end));
+            if !self.cursor.eat("|") {
+                return Ok(());
+            }
+        }
+    }
+
+    fn daughter(&mut self) -> Result<(), Mistake> {
+        let root = if matches!(self.cursor.peek(), Some(b'\'' | b'"')) {
+            self.words.push((self.roots.len() - 1, self.cursor.terminal()?));
+            Value::atom(Symbol::NIL)
+        } else {
+            self.categories.read(&mut self.cursor, &mut self.loader.builder.symbols)?
+        };
+        self.roots.push(root);
+        Ok(())
+    }
+
+    fn add_alternative(&mut self, span: Span) {
+        let arity = self.roots.len() - 1;
+        let is_entry = arity == 1 && self.words.len() == 1;
+        if !(if is_entry { self.parts.lexicon } else { self.parts.rules }) {
+            return;
+        }
+        let builder = &mut self.loader.builder;
+        match self.categories.workspace.extract(&self.roots[..if is_entry { 1 } else { arity + 1 }]) {
+            Ok(category) if is_entry => {
+                let category = builder.categories.intern(category);
+                builder.add_entry(self.words[0].1, category, span);
+            }
+            Ok(fs) => {
+                let terminals = self.words.iter().map(|&(daughter, word)| (daughter, builder.word(word))).collect();
+                builder.rules.push(Rule { fs: fs.to_fs(), arity, terminals, names: Box::default(), span });
+            }
+            Err(_) => {
+                let reason = "it describes a structure that contains itself (a cycle)";
+                self.loader.report(span, Diagnostic::warning(format!("this production is unsatisfiable: {reason}")));
+            }
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! PROP, the notation of the PATR-II workbench in Prolog.
+//!
+//! A first pass over the files collects macros and follows `include`, so that a macro can be used
+//! before its definition. A second lowers each clause as it is parsed.
+
+mod arguments;
+mod macros;
+mod reader;
+mod solve;
+mod syntax;
+mod token;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    parser,
+    "/notation/prop/parser.rs"
+);
+
+use std::path::PathBuf;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use arguments::read_arguments;
+use macros::{Definition, Macros};
+use solve::{Roots, features_of};
+use syntax::{At, Clause, Form, Wff};
+pub(crate) use token::quote_atom;
+use token::unquote;
+
+use super::loader::Loader;
+use super::recipe::Parts;
+use crate::fs::{Fs, Symbol};
+use crate::grammar::{Grammar, Rule, Start};
+use crate::limits::Limit;
+use crate::source::{Diagnostic, FileId, Span, did_you_mean};
+
+pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
+    let mut lowering = Lowering {
+        loader,
+        macros: Macros::default(),
+        includes: FxHashMap::default(),
+        seen: Vec::new(),
+        including: Vec::new(),
+    };
+    let mut files = files.to_vec();
+    files.retain(|&(file, parts)| lowering.survey(file, parts));
+    for (file, parts) in files {
+        lowering.lower(file, parts);
+    }
+    let macros = lowering.macros.finish(loader);
+    loader.builder.macros.extend(macros);
+}
+
+pub(super) fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
+    let source = loader.sources.get(file).clone();
+    match reader::description(&source.text, &loader.reading.limits) {
+        Ok((at, Clause::Start(wff))) => {
+            Macros::solved(&grammar.macros)
+                .compile(loader, span(file, at), &wff, Roots::Whole(&[]), &|| "it".to_owned())
+        }
+        Ok(_) => unreachable!("a description is read as a start clause"),
+        Err(mistake) => {
+            loader.report(span(file, mistake.at), mistake.error);
+            Vec::new()
+        }
+    }
+}
+
+fn span(file: FileId, at: At) -> Span {
+    Span::new(file, at.0, at.1)
+}
+
+struct Lowering<'a, 'b> {
+    loader: &'a mut Loader<'b>,
+    macros: Macros,
+    /// The file that each `include` brings in. A file that is included again has no second entry.
+    includes: FxHashMap<Span, FileId>,
+    seen: Vec<(PathBuf, Parts)>,
+    including: Vec<(PathBuf, String)>,
+}
+
+impl Lowering<'_, '_> {
+    /// The first pass. Returns false for a file that has been surveyed already.
+    fn survey(&mut self, file: FileId, parts: Parts) -> bool {
+        let source = self.loader.sources.get(file).clone();
+        let identity = (identity(&source.path), parts);
+        if self.seen.contains(&identity) {
+            return false;
+        }
+        self.including.push((identity.0.clone(), source.name()));
+        self.seen.push(identity);
+        let text = source.text.as_str();
+        let text = if text.contains("macro") || text.contains("include") { text } else { "" };
+        for parsed in reader::clauses(text, &self.loader.reading.limits, |token| token == "macro" || token == "include")
+        {
+            match parsed {
+                Ok((at, Clause::Macro { name, parameters, body })) => {
+                    let definition = Definition { file, at, parameters, body };
+                    self.macros.define(self.loader, &unquote(&text[name.0..name.1]), definition, !parts.macros);
+                }
+                Ok((_, Clause::Include(name))) => {
+                    self.include(source.folder().join(&*unquote(&text[name.0..name.1])), span(file, name), parts);
+                }
+                Err(mistake) => mistake
+                    .macro_name
+                    .into_iter()
+                    .for_each(|name| self.macros.note_misread(&unquote(&text[name.0..name.1]))),
+                Ok(_) => {}
+            }
+        }
+        self.including.pop();
+        true
+    }
+
+    fn include(&mut self, path: PathBuf, named_at: Span, parts: Parts) {
+        let wanted = identity(&path);
+        if let Some(first) = self.including.iter().position(|(open, _)| *open == wanted) {
+            let cycle: Vec<&str> =
+                self.including[first..].iter().chain([&self.including[first]]).map(|(_, name)| name.as_str()).collect();
+            return self.loader.report(named_at, Diagnostic::error(format!("include cycle: {}", cycle.join(" -> "))));
+        }
+        if let Err(stop) = self.loader.reading.limits.check(Limit::IncludeDepth, self.including.len()) {
+            return self.loader.report_stop(named_at, stop, "this include");
+        }
+        if let Some(file) = self.loader.read(&path, Some(named_at))
+            && self.survey(file, parts)
+        {
+            self.includes.insert(named_at, file);
+        }
+    }
+
+    /// The second pass.
+    fn lower(&mut self, file: FileId, parts: Parts) {
+        let source = self.loader.sources.get(file).clone();
+        let text = source.text.as_str();
+        for parsed in reader::clauses(text, &self.loader.reading.limits, |_| true) {
+            if self.loader.should_give_up() {
+                return;
+            }
+            match parsed {
+                Ok((at, Clause::Entry { word, body })) if parts.lexicon => {
+                    self.entry(span(file, at), &unquote(&text[word.0..word.1]), &body)
+                }
+                Ok((at, Clause::Rule { daughters, mother, body })) if parts.rules => {
+                    let names: Vec<At> = [mother].into_iter().chain(daughters).collect();
+                    self.rule(text, span(file, at), &names, &body);
+                }
+                Ok((at, Clause::Start(wff))) if parts.rules => self.start(text, span(file, at), &wff),
+                Ok((_, Clause::Include(name))) => {
+                    if let Some(&included) = self.includes.get(&span(file, name)) {
+                        self.lower(included, parts);
+                    }
+                }
+                Ok(_) => {}
+                Err(mistake) => self.loader.report(span(file, mistake.at), mistake.error),
+            }
+        }
+    }
+
+    fn entry(&mut self, clause: Span, word: &str, body: &Wff) {
+        let subject = || format!("this entry for `{word}`");
+        for category in self.macros.compile(self.loader, clause, body, Roots::Whole(&[]), &subject) {
+            let category = self.loader.builder.categories.intern_fs(&category);
+            self.loader.builder.add_entry(word, category, clause);
+        }
+    }
+
+    /// `places` has the mother's name first.
+    fn rule(&mut self, text: &str, clause: Span, places: &[At], body: &Wff) {
+        self.check_names(text, clause.file, places, body);
+        let names: Box<[Symbol]> =
+            places.iter().map(|at| self.loader.builder.symbols.intern(&unquote(&text[at.0..at.1]))).collect();
+        let subject = || {
+            format!("the rule `{}`", text[clause.start as usize..places[0].1].split_whitespace().collect::<String>())
+        };
+        for fs in self.macros.compile(self.loader, clause, body, Roots::Features(&names), &subject) {
+            let rule =
+                Rule { fs, arity: names.len() - 1, terminals: Box::default(), names: names.clone(), span: clause };
+            self.loader.builder.rules.push(rule);
+        }
+    }
+
+    /// Warns of two slips that leave a rule valid but far from what was meant.
+    fn check_names(&mut self, text: &str, file: FileId, places: &[At], body: &Wff) {
+        let mut names = rustc_hash::FxHashSet::default();
+        for &at in places[1..].iter().chain(&places[..1]) {
+            if let Some(name) = names.replace(unquote(&text[at.0..at.1])) {
+                let warning = Diagnostic::warning(format!(
+                    "`{name}` names two categories of this rule, which makes them the same"
+                ));
+                self.loader.report(span(file, at), warning.help(format!("to keep them apart, call one `{name}2`")));
+            }
+        }
+        let mut pending = vec![body];
+        let mut outermost = Vec::new();
+        while let Some(wff) = pending.pop() {
+            match &wff.form {
+                Form::All(parts) | Form::Any(parts) => pending.extend(parts),
+                Form::Features { reversed, .. } => outermost.extend(reversed.last()),
+                Form::Equation(sides) => {
+                    outermost.extend(sides.iter().filter_map(|side| Some(features_of(side).ok()?.first()?.at)))
+                }
+                _ => {}
+            }
+        }
+        for at in outermost {
+            let name = unquote(&text[at.0..at.1]);
+            if !names.contains(&name) {
+                let warning = Diagnostic::warning(format!("`{name}` is not one of this rule's categories"));
+                self.loader.report(span(file, at), warning.help(did_you_mean(&name, names.iter().map(|name| &**name))));
+            }
+        }
+    }
+
+    fn start(&mut self, text: &str, clause: Span, wff: &Wff) {
+        let alternatives =
+            self.macros.compile(self.loader, clause, wff, Roots::Whole(&[]), &|| "the start category".to_owned());
+        let written = text[clause.start as usize + "start".len()..clause.end as usize - 1].split_whitespace();
+        let start = Start { text: written.collect::<Vec<_>>().join(" "), alternatives };
+        if let Some(earlier) = self.loader.builder.start.replace(start) {
+            self.loader
+                .report(clause, Diagnostic::warning(format!("this replaces the start category `{}`", earlier.text)));
+        }
+    }
+}
+
+/// The same for every way of naming a file.
+fn identity(path: &std::path::Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}

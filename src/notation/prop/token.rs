@@ -1,0 +1,128 @@
+//! The tokens of PROP, which are Prolog's.
+
+use std::borrow::Cow;
+
+use logos::{FilterResult, Lexer, Logos};
+
+use crate::notation::loader::is_name_character;
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(skip r"[ \t\n\f\u{a0}\u{2007}\u{202f}\u{3000}\u{feff}]+")]
+#[logos(skip(r"%[^\n]*", allow_greedy = true))]
+pub(crate) enum Token {
+    #[regex(r"[a-zA-Z_]", word)]
+    #[regex(r"[^\x00-\x7f]", word, priority = 0)]
+    Name,
+    #[regex(r"'([^'\\\n]|\\[^\n]|'')*'")]
+    #[regex(r#""([^"\\\n]|\\[^\n]|"")*""#)]
+    Quoted,
+    #[regex(r"[0-9]+(\.[0-9]+)?", word)]
+    Number,
+    Variable,
+    Anonymous,
+    #[token("--->")]
+    EntryArrow,
+    #[token("===>")]
+    RuleArrow,
+    /// An arrow of another length, which no rule of the grammar takes.
+    #[regex(r"(-|--|----+|=|==|====+)>")]
+    WrongArrow,
+    #[token("==")]
+    Equals,
+    #[token(":")]
+    Colon,
+    #[token(",")]
+    Comma,
+    #[token(";")]
+    Semicolon,
+    #[token("@")]
+    At,
+    #[token("|")]
+    Bar,
+    #[token("(")]
+    Open,
+    #[token(")")]
+    Close,
+    #[token("[")]
+    OpenList,
+    #[token("]")]
+    CloseList,
+    #[token("+")]
+    #[token("-")]
+    Sign,
+    #[token("*")]
+    #[token("/")]
+    #[token("\\")]
+    Times,
+    #[token("^")]
+    Caret,
+    #[token(".")]
+    Stop,
+    /// Only a comment that never ends is a token.
+    #[token("/*", block_comment)]
+    OpenComment,
+    Invalid,
+    // These are names except at one place in a clause, so that `if` and `start` can be words.
+    If,
+    Macro,
+    Start,
+    Include,
+}
+
+/// Extends a token over the rest of its word, in any script.
+fn word(lexer: &mut Lexer<Token>) -> Token {
+    let first = lexer.slice().chars().next().unwrap_or_default();
+    if !is_name_character(first) {
+        return Token::Invalid;
+    }
+    let rest = lexer.remainder();
+    lexer.bump(rest.find(|character| !is_name_character(character)).unwrap_or(rest.len()));
+    match first {
+        '_' if lexer.slice() == "_" => Token::Anonymous,
+        '0'..='9' => Token::Number,
+        _ if first == '_' || first.is_uppercase() => Token::Variable,
+        _ => Token::Name,
+    }
+}
+
+fn block_comment(lexer: &mut Lexer<Token>) -> FilterResult<(), ()> {
+    let end = lexer.remainder().find("*/");
+    lexer.bump(end.map_or(lexer.remainder().len(), |end| end + 2));
+    if end.is_some() { FilterResult::Skip } else { FilterResult::Emit(()) }
+}
+
+/// A token between its byte offsets, as lalrpop wants it.
+pub(super) type Spanned = (usize, Token, usize);
+
+/// The tokens of `text` from byte `from` on.
+pub(super) fn tokens(text: &str, from: usize) -> impl Iterator<Item = Spanned> {
+    let lexer = Token::lexer(&text[from..]).spanned();
+    lexer.map(move |(token, span)| (from + span.start, token.unwrap_or(Token::Invalid), from + span.end))
+}
+
+/// The atom that a name, a number or a quoted atom stands for.
+pub(super) fn unquote(written: &str) -> Cow<'_, str> {
+    let Some(quote @ ('\'' | '"')) = written.chars().next() else { return Cow::Borrowed(written) };
+    let inner = &written[1..written.len() - 1];
+    if !inner.contains([quote, '\\']) {
+        return Cow::Borrowed(inner);
+    }
+    let mut atom = String::new();
+    let mut characters = inner.chars();
+    while let Some(character) = characters.next() {
+        match (character, if character == quote || character == '\\' { characters.next() } else { None }) {
+            ('\\', Some(escaped)) if !matches!(escaped, '\\' | '\'' | '"') => atom.extend(['\\', escaped]),
+            (_, Some(escaped)) => atom.push(escaped),
+            (_, None) => atom.push(character),
+        }
+    }
+    Cow::Owned(atom)
+}
+
+/// An atom as it must be written in PROP.
+pub(crate) fn quote_atom(atom: &str) -> Cow<'_, str> {
+    match tokens(atom, 0).next() {
+        Some((0, Token::Name | Token::Number | Token::Sign, end)) if end == atom.len() => Cow::Borrowed(atom),
+        _ => Cow::Owned(format!("'{}'", atom.replace('\\', "\\\\").replace('\'', "''"))),
+    }
+}

@@ -1,0 +1,105 @@
+//! The chart: single edges, and an overview of them all.
+
+use super::grammar::local_tree;
+use super::matrix::Matrices;
+use super::{Column, Style, Table, Text, counted};
+use crate::chart::{ActiveEdge, Event, Parser};
+use crate::forest::{Constituent, NodeId, Way};
+use crate::grammar::Grammar;
+
+/// The rule that built an edge or a node of a tree, in the manual's words.
+pub(super) fn origin(grammar: &Grammar, way: Way) -> String {
+    match way {
+        Way::Rule(rule, _) => grammar.rule_name(grammar.rule(rule)),
+        _ => "lexical entry".to_owned(),
+    }
+}
+
+fn span_line(text: &mut Text, start: usize, end: usize) -> &mut Text {
+    text.push(Style::Heading, format!("SPAN {start} TO {end}")).push(Style::Plain, "   ")
+}
+
+fn inactive(grammar: &Grammar, edge: &Constituent, ways: impl Iterator<Item = Way>, note: Option<String>) -> Text {
+    let mut origins: Vec<String> = ways.map(|way| origin(grammar, way)).collect();
+    origins.sort();
+    origins.dedup();
+    let mut text = Text::default();
+    span_line(&mut text, edge.start, edge.end).line(Style::Name, origins.join("; "));
+    note.into_iter().for_each(|note| _ = text.line(Style::Warning, note));
+    Matrices::write_alone(&mut text, &edge.category, &grammar.symbols);
+    text
+}
+
+/// The `index`-th of the inactive edges of a span.
+pub(crate) fn inactive_edge(parser: &Parser, edges: &[NodeId], index: usize) -> Text {
+    let edge = parser.forest().constituent(edges[index]);
+    let general = edge.subsumed_by.and_then(|general| edges.binary_search(&general).ok());
+    let note = general.map(|general| format!("dropped: subsumed by inactive edge {} of this span", general + 1));
+    inactive(parser.grammar(), edge, parser.forest().ways(edge.node), note)
+}
+
+pub(crate) fn active_edge(grammar: &Grammar, edge: &ActiveEdge) -> Text {
+    let rule = grammar.rule(edge.rule);
+    let mut text = Text::default();
+    span_line(&mut text, edge.start, edge.end).push(Style::Name, grammar.rule_name(rule));
+    text.line(Style::Faint, format!("   has {} of {}", edge.dot, counted(rule.arity, "daughter", "daughters")));
+    local_tree(&mut text, grammar, rule, edge.dot, &edge.fs, "AFTER GETTING:");
+    text
+}
+
+pub(crate) fn event(grammar: &Grammar, event: &Event) -> Text {
+    let (heading, edge) = match event {
+        Event::Inactive(edge, way) => ("NEW INACTIVE EDGE", inactive(grammar, edge, [*way].into_iter(), None)),
+        Event::Active(edge) => ("NEW ACTIVE EDGE", active_edge(grammar, edge)),
+        Event::Dropped(edge) => (
+            "DROPPED EDGE",
+            inactive(grammar, edge, [].into_iter(), Some("subsumed by a more general edge".to_owned())),
+        ),
+    };
+    let mut text = Text::of_line(Style::Faint, heading);
+    text.append(&edge).end_line();
+    text
+}
+
+/// A row for each span that has an inactive edge, and for each word.
+pub(crate) fn overview(parser: &Parser, words: &[String]) -> Table {
+    let (grammar, forest) = (parser.grammar(), parser.forest());
+    let mut table = Table::new([
+        Column::number("from"),
+        Column::number("to"),
+        Column::text("words"),
+        Column::text("inactive edges"),
+        Column::number("active"),
+    ]);
+    let mut spans: Vec<(usize, usize)> = forest.constituents().iter().map(|edge| (edge.start, edge.end)).collect();
+    spans.extend((0..words.len()).map(|start| (start, start + 1)));
+    // Every position has the same empty edges.
+    spans.retain(|&(start, end)| start < end || start == 0);
+    spans.sort_unstable_by_key(|&(start, end)| (end - start, start));
+    spans.dedup();
+    for (start, end) in spans {
+        let label = |edge: NodeId| {
+            let category = &forest.constituent(edge).category;
+            let label = super::tree::node_label(grammar, category, category.root(0), forest.ways(edge).last(), None);
+            if forest.is_dropped(edge) { format!("({label})") } else { label }
+        };
+        let mut labels: Vec<String> = parser.inactive(start, end).map(label).collect();
+        labels.sort();
+        let tally =
+            |same: &[String]| if same.len() == 1 { same[0].clone() } else { format!("{}×{}", same[0], same.len()) };
+        let labels: Vec<String> = labels.chunk_by(|left, right| left == right).map(tally).collect();
+        let covered = match &words[start..end] {
+            [] => "(none)".to_owned(),
+            [first, second, _, _, .., last] => format!("{first} {second} … {last}"),
+            few => few.join(" "),
+        };
+        let is_unknown = end == start + 1 && grammar.lexicon.word(&words[start]).is_none();
+        let (style, labels) =
+            if is_unknown { (Style::Bad, "unknown word".to_owned()) } else { (Style::Plain, labels.join(" ")) };
+        table.add(
+            style,
+            [start.to_string(), end.to_string(), covered, labels, parser.active_count(start, end).to_string()],
+        );
+    }
+    table
+}

@@ -1,0 +1,203 @@
+//! Feature structure matrices, as the PROP manual prints them: `|atom|` for an atom, and `(n)` for
+//! a shared value, which is spelt out only where it first appears.
+
+use rustc_hash::FxHashMap;
+
+use super::text::width;
+use super::{Style, Text};
+use crate::fs::{Fs, Node, Symbol, Symbols, Value};
+use crate::limits::deeper;
+use crate::notation::quote_atom;
+
+/// Terms are values and need no tags, but a large one that recurs is not worth repeating.
+const LARGEST_REPEATED_TERM: usize = 24;
+/// Deeper values continue at this column, or the output would be the square of their size.
+const DEEPEST_INDENT: usize = 400;
+
+#[derive(Clone, Copy, Default)]
+struct Facts {
+    /// How often the node would be printed, up to 2.
+    appearances: u8,
+    /// For a term, how many nodes it prints as, saturating.
+    size: usize,
+    holds_map: bool,
+    tag: Option<usize>,
+}
+
+/// Prints parts of one structure, with tags that hold across them.
+pub(super) struct Matrices<'a> {
+    fs: &'a Fs,
+    symbols: &'a Symbols,
+    facts: FxHashMap<Value, Facts>,
+    tags: usize,
+}
+
+impl<'a> Matrices<'a> {
+    /// `shown` is the values that will be printed.
+    pub fn new(fs: &'a Fs, symbols: &'a Symbols, shown: impl IntoIterator<Item = Value>) -> Self {
+        let mut matrices = Matrices { fs, symbols, facts: FxHashMap::default(), tags: 0 };
+        let mut pending: Vec<Value> = shown.into_iter().collect();
+        pending.iter().for_each(|&value| _ = matrices.measure(value));
+        while let Some(value) = pending.pop() {
+            let is_repeated = matrices.is_repeated(value);
+            let Some(facts) = matrices.facts.get_mut(&value).filter(|facts| facts.appearances < 2) else { continue };
+            facts.appearances += 1;
+            if facts.appearances == 1 || is_repeated {
+                pending.extend(fs.node(value).children());
+            }
+        }
+        matrices
+    }
+
+    /// Prints a whole structure that has one root.
+    pub fn write_alone(text: &mut Text, fs: &Fs, symbols: &Symbols) {
+        Matrices::new(fs, symbols, [fs.root(0)]).write(text, fs.root(0));
+    }
+
+    fn measure(&mut self, value: Value) -> Facts {
+        if let Some(&known) = self.facts.get(&value) {
+            return known;
+        }
+        let node = self.fs.node(value);
+        let mut facts = Facts { size: 1, holds_map: matches!(node, Node::Map(_)), ..Facts::default() };
+        for child in node.children() {
+            let child = deeper(|| self.measure(child));
+            facts.size = facts.size.saturating_add(child.size);
+            facts.holds_map |= child.holds_map;
+        }
+        if !value.is_atom() {
+            self.facts.insert(value, facts);
+        }
+        facts
+    }
+
+    fn is_repeated(&self, value: Value) -> bool {
+        matches!(self.fs.node(value), Node::Term(..))
+            && !self.facts[&value].holds_map
+            && self.facts[&value].size <= LARGEST_REPEATED_TERM
+    }
+
+    fn is_tagged(&self, value: Value) -> bool {
+        self.facts.get(&value).is_some_and(|facts| facts.appearances > 1) && !self.is_repeated(value)
+    }
+
+    /// Writes the value's tag if it has one, and says whether its content is to follow.
+    fn write_tag(&mut self, text: &mut Text, value: Value) -> bool {
+        if !self.is_tagged(value) {
+            return true;
+        }
+        let tag = &mut self.facts.entry(value).or_default().tag;
+        let is_first = tag.is_none();
+        self.tags += usize::from(is_first);
+        text.push(Style::Tag, format!("({})", tag.get_or_insert(self.tags)));
+        let has_content = is_first && !matches!(self.fs.node(value), Node::Variable);
+        text.push(Style::Plain, if has_content { " " } else { "" });
+        has_content
+    }
+
+    /// Writes a value from the current column on, and ends its last line.
+    pub fn write(&mut self, text: &mut Text, value: Value) {
+        if !self.write_tag(text, value) {
+            text.end_line();
+            return;
+        }
+        match self.fs.node(value) {
+            Node::Variable => _ = text.end_line(),
+            node @ Node::Map(features) => {
+                let name =
+                    node.feature(Symbol::TYPE).filter(|name| name.is_atom()).and_then(|name| self.fs.node(name).name());
+                let is_implied = |&(feature, value): &(Symbol, Value)| {
+                    feature == Symbol::TYPE && name.is_some()
+                        || feature == Symbol::SLASH && value == Value::atom(Symbol::MINUS)
+                };
+                let rows = features
+                    .iter()
+                    .filter(|pair| !is_implied(pair))
+                    .map(|(feature, value)| (self.symbols.name(feature).to_owned(), value));
+                let rows = rows.collect();
+                self.write_rows(text, name.map(|name| self.symbols.name(name)), rows);
+            }
+            Node::Term(Symbol::CONS, pair) if pair.len() == 2 && self.facts[&value].holds_map => {
+                let (items, tail) = self.list(value);
+                let rows = (1..).zip(items).map(|(number, item)| (format!("[{number}]"), item));
+                self.write_rows(text, None, rows.chain(tail.map(|tail| ("[|]".to_owned(), tail))).collect());
+            }
+            node @ Node::Term(functor, _) if self.facts[&value].holds_map => {
+                let rows = (1..).zip(node.children()).map(|(number, argument)| (number.to_string(), argument));
+                self.write_rows(text, Some(&format!("{}(…)", self.symbols.name(functor))), rows.collect());
+            }
+            Node::Atom(atom) => _ = text.line(Style::Atom, format!("|{}|", self.symbols.name(atom))),
+            Node::Term(..) => {
+                text.push(Style::Atom, "|");
+                self.write_term(text, value, usize::MAX);
+                text.line(Style::Atom, "|");
+            }
+        }
+    }
+
+    fn write_rows(&mut self, text: &mut Text, title: Option<&str>, rows: Vec<(String, Value)>) {
+        let indent = text.column().min(DEEPEST_INDENT);
+        if title.is_some() || rows.is_empty() {
+            text.line(Style::Name, title.unwrap_or("[]"));
+        }
+        let longest = rows.iter().map(|(feature, _)| width(feature)).max().unwrap_or(0);
+        for (feature, value) in rows {
+            text.pad_to(indent).push(Style::Feature, feature).pad_to(indent + longest).push(Style::Faint, " : ");
+            deeper(|| self.write(text, value));
+        }
+    }
+
+    /// The items of a list, and its tail unless that is `[]`.
+    fn list(&self, mut list: Value) -> (Vec<Value>, Option<Value>) {
+        let mut items = Vec::new();
+        while let Node::Term(Symbol::CONS, pair) = self.fs.node(list)
+            && pair.len() == 2
+            && (items.is_empty() || !self.is_tagged(list))
+        {
+            items.push(pair.get(0));
+            list = pair.get(1);
+        }
+        (items, Some(list).filter(|&tail| tail != Value::atom(Symbol::NIL)))
+    }
+
+    fn write_argument(&mut self, text: &mut Text, value: Value, loosest: usize) {
+        if self.write_tag(text, value) {
+            deeper(|| self.write_term(text, value, loosest));
+        }
+    }
+
+    /// Writes a term on one line. Operators that bind more loosely than `loosest` get brackets.
+    fn write_term(&mut self, text: &mut Text, value: Value, loosest: usize) {
+        let Node::Term(functor, arguments) = self.fs.node(value) else {
+            text.push(
+                Style::Atom,
+                match self.fs.node(value).name() {
+                    Some(Symbol::NIL) => "[]".into(),
+                    Some(atom) => quote_atom(self.symbols.name(atom)),
+                    None => "_".into(),
+                },
+            );
+            return;
+        };
+        let name = self.symbols.name(functor);
+        let binding =
+            [&["^"][..], &["*", "/", "\\"], &["+", "-"]].iter().position(|operators| operators.contains(&name));
+        if let (Some(binding), 2) = (binding.map(|binding| binding + 1), arguments.len()) {
+            let (open, close) = if binding > loosest { ("(", ")") } else { ("", "") };
+            let groups_right = usize::from(name == "^");
+            self.write_argument(text.push(Style::Atom, open), arguments.get(0), binding - groups_right);
+            self.write_argument(text.push(Style::Atom, name), arguments.get(1), binding + groups_right - 1);
+            text.push(Style::Atom, close);
+            return;
+        }
+        let (open, (items, tail), close) = match functor == Symbol::CONS && arguments.len() == 2 {
+            true => ("[".to_owned(), self.list(value), "]"),
+            false => (format!("{}(", quote_atom(name)), (self.fs.node(value).children().collect(), None), ")"),
+        };
+        for (index, item) in items.into_iter().enumerate() {
+            self.write_argument(text.push(Style::Atom, if index == 0 { &open } else { "," }), item, usize::MAX);
+        }
+        tail.into_iter().for_each(|tail| self.write_argument(text.push(Style::Atom, "|"), tail, usize::MAX));
+        text.push(Style::Atom, close);
+    }
+}

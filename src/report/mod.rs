@@ -1,0 +1,18 @@
+//! Results as styled text for people and as JSON lines for programs.
+
+mod diagnostic;
+mod drawing;
+pub(crate) mod edges;
+pub(crate) mod grammar;
+mod json;
+mod matrix;
+mod table;
+mod text;
+pub(crate) mod tree;
+pub(crate) mod verdict;
+
+pub(crate) use diagnostic::{diagnostic_json, diagnostic_text};
+pub(crate) use json::Record;
+pub(crate) use table::{Column, Table};
+pub(crate) use text::counted;
+pub use text::{Style, Text};

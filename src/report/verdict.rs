@@ -1,0 +1,87 @@
+//! The result of parsing a sentence.
+
+use super::matrix::Matrices;
+use super::{Column, Record, Style, Table, Text, counted};
+use crate::corpus::Verdict;
+use crate::forest::Count;
+use crate::grammar::Grammar;
+use crate::source::did_you_mean;
+
+pub(crate) fn json(verdict: &Verdict) -> Record {
+    Record::new("rec")
+        .field("words", &verdict.words)
+        .count("parses", verdict.parses.as_ref().ok())
+        .field("categories", verdict.categories.as_ref().map(Vec::len))
+        .field("unknown", &verdict.unknown)
+        .count("expected", verdict.expected.as_ref())
+        .field("ok", verdict.is_ok())
+}
+
+/// The words with the positions that `edge` and `tree` take.
+pub(crate) fn string(words: &[String], columns: usize) -> Text {
+    let mut text = Text::of_line(Style::Heading, "STRING:");
+    text.push(Style::Faint, "0");
+    for (end, word) in (1..).zip(words) {
+        let position = format!(" {end}");
+        if text.column() + 1 + super::text::width(word) + position.len() > columns && end > 1 {
+            text.end_line();
+        }
+        text.push(Style::Plain, " ").push(Style::Word, word).push(Style::Faint, position);
+    }
+    text.end_line().end_line();
+    text
+}
+
+/// The first `most` spanning categories, and the number of parses.
+pub(crate) fn categories(grammar: &Grammar, verdict: &Verdict, most: usize) -> Text {
+    let mut text = Text::default();
+    let categories = verdict.categories.as_deref().unwrap_or_default();
+    for category in categories.iter().take(most) {
+        Matrices::write_alone(text.line(Style::Heading, "CATEGORY:"), category, &grammar.symbols);
+        text.end_line();
+    }
+    for word in &verdict.unknown {
+        let advice = did_you_mean(word, grammar.lexicon.spellings()).map(|advice| format!("; {advice}"));
+        text.push(Style::Bad, "unknown word ").push(Style::Word, word).line(Style::Plain, advice.unwrap_or_default());
+    }
+    let parses = match &verdict.parses {
+        Err(_) => return text,
+        Ok(parses) if parses.is_zero() => {
+            text.line(Style::Bad, "no parse");
+            return text;
+        }
+        Ok(Count::Infinite) => "infinitely many parses".to_owned(),
+        Ok(parses) => counted(parses, "parse", "parses"),
+    };
+    text.push(Style::Good, parses)
+        .push(Style::Plain, format!(", {}", counted(categories.len(), "category", "categories")));
+    text.line(Style::Faint, if categories.len() > most { format!(" ({most} shown)") } else { String::new() });
+    text
+}
+
+pub(crate) fn table(with_categories: bool) -> Table {
+    let counts = ["line", "parses"].into_iter().chain(with_categories.then_some("categories")).chain(["expected"]);
+    Table::new(counts.map(Column::number).chain([Column::text(""), Column::text("sentence")]))
+}
+
+pub(crate) fn add_row(table: &mut Table, line: usize, verdict: &Verdict, with_categories: bool) {
+    let (style, mark) = match (&verdict.parses, &verdict.expected) {
+        (Err(_), _) => (Style::Bad, "LIMIT"),
+        _ if !verdict.is_ok() => (Style::Bad, "FAIL"),
+        (_, Some(_)) => (Style::Plain, "ok"),
+        (_, None) => (Style::Plain, ""),
+    };
+    let unknown =
+        if verdict.unknown.is_empty() { String::new() } else { format!("  (unknown: {})", verdict.unknown.join(" ")) };
+    let mut cells = vec![line.to_string(), verdict.parses.as_ref().map(Count::to_string).unwrap_or_default()];
+    cells.extend(
+        with_categories
+            .then(|| verdict.categories.as_ref().map(|categories| categories.len().to_string()).unwrap_or_default()),
+    );
+    cells.extend([
+        verdict.expected.as_ref().map(Count::to_string).unwrap_or_default(),
+        mark.to_owned(),
+        verdict.words.join(" ") + &unknown,
+    ]);
+    table.add(style, cells);
+}

@@ -1,0 +1,116 @@
+//! Showing what a grammar compiled to.
+
+use super::{Arguments, Command, Outcome, Output, State, Takes};
+use crate::grammar::{Grammar, Rule};
+use crate::report::{Text, grammar as show};
+use crate::source::{Diagnostic, did_you_mean};
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command {
+        usage: "lex [WORD]",
+        aliases: &[],
+        summary: "Show a word's compiled entries, or all entries.",
+        details: "An entry with a disjunction appears once for each minimal solution.",
+        example: "lex knights",
+        takes: Takes::Words,
+        run: lex,
+    },
+    Command {
+        usage: "rule [NAME]",
+        aliases: &[],
+        summary: "Show the compiled rules with a name or a mother, or all rules.",
+        details: "A rule's name is its head, as `np,vp===>s` or `S -> NP VP`. Spaces in it do not matter.",
+        example: "rule s",
+        takes: Takes::Rule,
+        run: rule,
+    },
+    Command {
+        usage: "macro [NAME]",
+        aliases: &[],
+        summary: "Show what a macro stands for, or all macros.",
+        details: "Tags show where its parameters go.",
+        example: "macro",
+        takes: Takes::Macro,
+        run: macros,
+    },
+];
+
+/// Finding nothing is an answer, as Prolog's `no` is, so it is only a warning.
+fn show_all(output: &mut Output, found: impl Iterator<Item = Text>, nothing: impl FnOnce() -> Diagnostic) -> Outcome {
+    let mut found = found.peekable();
+    if found.peek().is_none() {
+        output.report(&nothing());
+    }
+    output.each(found.map(Ok)).map(drop)
+}
+
+fn lex(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let grammar = state.grammar()?;
+    let lexicon = &grammar.lexicon;
+    let mut wanted = arguments.words()?.join(" ");
+    if wanted.is_empty() {
+        let entries = lexicon.entries().iter().map(|entry| show::entry(grammar, entry));
+        return show_all(output, entries, || Diagnostic::warning("the grammar has no lexicon"));
+    }
+    if lexicon.word(&wanted).is_none()
+        && let Ok(list) = arguments.list()
+    {
+        wanted = list.items().join(" ");
+    }
+    let word = lexicon.word(&wanted);
+    let entries = word
+        .into_iter()
+        .flat_map(|word| lexicon.entries_of(word))
+        .map(|entry| show::entry(grammar, lexicon.entry(entry)));
+    show_all(output, entries, || match word {
+        Some(_) => Diagnostic::warning(format!("`{wanted}` has no entry; it stands only inside rules")),
+        None => {
+            Diagnostic::warning(format!("unknown word `{wanted}`")).help(did_you_mean(&wanted, lexicon.spellings()))
+        }
+    })
+}
+
+fn rule(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let grammar = state.grammar()?;
+    let wanted = arguments.text().trim_matches(['(', ')', ' ']);
+    let rules = grammar.rules.iter().filter(|rule| wanted.is_empty() || is_called(grammar, rule, wanted));
+    show_all(output, rules.map(|rule| show::rule(grammar, rule)), || {
+        if wanted.is_empty() {
+            return Diagnostic::warning("the grammar has no rules");
+        }
+        let names: Vec<String> = grammar.rules.iter().flat_map(|rule| names(grammar, rule)).collect();
+        Diagnostic::warning(format!("no rule is called `{wanted}`"))
+            .help(did_you_mean(wanted, names.iter().map(String::as_str)))
+    })
+}
+
+fn names(grammar: &Grammar, rule: &Rule) -> impl Iterator<Item = String> {
+    let mother = rule.names.first().map(|&name| grammar.symbols.name(name).to_owned());
+    [Some(grammar.rule_name(rule)), mother, grammar.role_label(rule, 0), grammar.label(&rule.fs, rule.fs.root(0))]
+        .into_iter()
+        .flatten()
+}
+
+fn is_called(grammar: &Grammar, rule: &Rule, wanted: &str) -> bool {
+    let is_telling = |character: &char| !character.is_whitespace() && !"'\"".contains(*character);
+    names(grammar, rule).any(|name| name.chars().filter(is_telling).eq(wanted.chars().filter(is_telling)))
+}
+
+fn macros(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let grammar = state.grammar()?;
+    let wanted = arguments.list()?.finish(0..=1)?.pop();
+    let wanted = wanted.as_deref().map(|name| name.trim_start_matches('@'));
+    let found =
+        grammar.macros.iter().filter(|definition| wanted.is_none_or(|wanted| definition.name == wanted)).flat_map(
+            |definition| {
+                let solutions =
+                    definition.solutions.iter().map(Some).chain(definition.solutions.is_empty().then_some(None));
+                solutions.map(|solution| show::macro_solution(grammar, definition, solution))
+            },
+        );
+    show_all(output, found, || match wanted {
+        None => Diagnostic::warning("the grammar has no macros"),
+        Some(wanted) => Diagnostic::warning(format!("unknown macro `{wanted}`"))
+            .help(did_you_mean(wanted, grammar.macros.iter().map(|definition| definition.name.as_str()))),
+    })
+}

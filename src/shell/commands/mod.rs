@@ -1,0 +1,66 @@
+//! The table of commands, from which dispatch, `help` and completion all work.
+
+mod corpus;
+mod help;
+mod inspect;
+mod load;
+mod parse;
+mod session;
+mod settings;
+
+pub(super) use settings::{set_start, setting_names, setting_values, settings_to_restore};
+
+use super::{Arguments, Outcome, Output, State};
+use crate::source::{Diagnostic, did_you_mean};
+
+/// What a command's arguments are, for completion.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Takes {
+    Nothing,
+    Files,
+    Words,
+    Rule,
+    Macro,
+    Setting,
+    Command,
+}
+
+pub(super) struct Command {
+    /// Starts with the command's name.
+    pub usage: &'static str,
+    pub aliases: &'static [&'static str],
+    pub summary: &'static str,
+    pub details: &'static str,
+    pub example: &'static str,
+    pub takes: Takes,
+    pub run: fn(&mut State, &mut Output, &Arguments) -> Outcome,
+}
+
+impl Command {
+    pub fn name(&self) -> &'static str {
+        self.usage.split(' ').next().unwrap_or_default()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        [self.name()].into_iter().chain(self.aliases.iter().copied())
+    }
+}
+
+const GROUPS: &[(&str, &[&[Command]])] = &[
+    ("Grammars", &[load::COMMANDS, inspect::COMMANDS]),
+    ("Parsing", &[parse::COMMANDS, corpus::COMMANDS]),
+    ("The shell", &[settings::COMMANDS, session::COMMANDS, help::COMMANDS]),
+];
+
+pub(super) fn all() -> impl Iterator<Item = &'static Command> {
+    GROUPS.iter().flat_map(|(_, tables)| tables.iter().copied().flatten())
+}
+
+pub(super) fn named(name: &str) -> Result<&'static Command, Diagnostic> {
+    all().find(|command| command.names().any(|known| known == name)).ok_or_else(|| {
+        let advice = did_you_mean(name, all().flat_map(Command::names));
+        let advice =
+            advice.unwrap_or_else(|| "`rec WORDS` parses a sentence, and `help` lists the commands".to_owned());
+        Diagnostic::error(format!("unknown command `{name}`")).help(advice)
+    })
+}

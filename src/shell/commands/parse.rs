@@ -1,0 +1,233 @@
+//! Parsing one sentence, and looking at its trees and edges.
+
+use num_bigint::BigUint;
+
+use super::{Arguments, Command, Outcome, Output, State, Takes};
+use crate::chart::{Event, Parser};
+use crate::corpus::{Verdict, look_up};
+use crate::forest::{Count, Counts, NodeId, Tree};
+use crate::limits::Budget;
+use crate::report::{Style, Text, counted, edges, tree, verdict};
+use crate::shell::arguments::number;
+use crate::shell::state::Parsed;
+use crate::source::Diagnostic;
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command {
+        usage: "rec WORDS",
+        aliases: &["parse"],
+        summary: "Parse a sentence, and show its categories and its number of trees.",
+        details: "The sentence is split at white space and otherwise taken as it is.",
+        example: "rec the knights feast",
+        takes: Takes::Words,
+        run: rec,
+    },
+    Command {
+        usage: "tree [I J] [N]",
+        aliases: &[],
+        summary: "Show the trees of the last sentence, with a matrix at each node.",
+        details: "With I and J, the trees between those positions. With N, only the N-th tree, however many there are.",
+        example: "tree 0 2",
+        takes: Takes::Nothing,
+        run: |state, output, arguments| trees(state, output, arguments, false),
+    },
+    Command {
+        usage: "draw [I J] [N]",
+        aliases: &[],
+        summary: "Draw the same trees compactly.",
+        details: "A tree that is wider than the terminal becomes an outline.",
+        example: "draw 1",
+        takes: Takes::Nothing,
+        run: |state, output, arguments| trees(state, output, arguments, true),
+    },
+    Command {
+        usage: "edge I J",
+        aliases: &[],
+        summary: "Show the inactive and active edges between two positions.",
+        details: "An edge that subsumption dropped is shown too, and says so.",
+        example: "edge 0 2",
+        takes: Takes::Nothing,
+        run: edge,
+    },
+    Command {
+        usage: "chart",
+        aliases: &[],
+        summary: "List the categories that were found over each span.",
+        details: "A category in brackets was dropped by subsumption.",
+        example: "chart",
+        takes: Takes::Nothing,
+        run: |state, output, arguments| {
+            arguments.none()?;
+            let parsed = state.parsed()?;
+            output.text(&edges::overview(&parsed.parser, &parsed.words).draw(output.columns()))
+        },
+    },
+    Command {
+        usage: "edge_trace",
+        aliases: &[],
+        summary: "Show each edge as `rec` adds it.",
+        details: "A terminal steps from edge to edge. Answering `n` turns the tracer off and finishes the parse.",
+        example: "edge_trace",
+        takes: Takes::Nothing,
+        run: |state, output, arguments| set_tracing(state, output, arguments, true),
+    },
+    Command {
+        usage: "no_edge_trace",
+        aliases: &[],
+        summary: "Turn the tracer off.",
+        details: "",
+        example: "no_edge_trace",
+        takes: Takes::Nothing,
+        run: |state, output, arguments| set_tracing(state, output, arguments, false),
+    },
+];
+
+/// More would scroll the sentence off a terminal.
+const CATEGORIES_ON_A_TERMINAL: usize = 2;
+
+fn set_tracing(state: &mut State, output: &mut Output, arguments: &Arguments, is_tracing: bool) -> Outcome {
+    arguments.none()?;
+    state.is_tracing = is_tracing;
+    output.line(Style::Faint, if is_tracing { "The edge tracer is on." } else { "The edge tracer is off." })
+}
+
+fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let words = arguments.words()?;
+    let grammar = state.grammar()?.clone();
+    state.parsed = None;
+    let mut parser = Parser::new(grammar.clone(), state.mode(false));
+    if !output.is_json() {
+        output.text(&verdict::string(&words, output.columns()))?;
+        output.flush();
+    }
+    let cancel = state.reading.cancel.clone();
+    let was_tracing = state.is_tracing;
+    // The clock would count the time that the user spends reading.
+    let mut budget =
+        if was_tracing && output.asks { Budget::untimed(state.reading.limits, &cancel) } else { state.budget() };
+    let mut trace = |event: Event| {
+        if state.is_tracing
+            && cancel.check().is_ok()
+            && output.text(&edges::event(&grammar, &event)).is_ok()
+            && output.asks
+        {
+            match output.ask("Continue tracing? [Y/n] ") {
+                Some(goes_on) => state.is_tracing = goes_on,
+                None => cancel.set(true),
+            }
+        }
+    };
+    let counts = parser.parse(&look_up(&grammar, &words), &mut budget, was_tracing.then_some(&mut trace as _));
+    cancel.check().map_err(|stop| stop.blame(""))?;
+
+    let result = Verdict::new(words.clone(), &parser, counts.as_ref().map(Some).map_err(Diagnostic::clone));
+    result.parses.as_ref().err().into_iter().for_each(|limit| output.report(limit));
+    let most = if output.asks { CATEGORIES_ON_A_TERMINAL.min(state.shown()) } else { state.shown() };
+    state.parsed = Some(Parsed { words, parser, counts: counts.ok() });
+    output.result(|| verdict::json(&result), || verdict::categories(&grammar, &result, most))
+}
+
+fn span(parsed: &Parsed, start: &str, end: &str) -> Result<(usize, usize), Diagnostic> {
+    let (start, end, length) = (number(start)?, number(end)?, parsed.words.len());
+    if start <= end && end <= length {
+        return Ok((start, end));
+    }
+    Err(Diagnostic::error(format!("there is no span from {start} to {end}"))
+        .help(format!("the positions run from 0 to {length}")))
+}
+
+fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn: bool) -> Outcome {
+    let numbers = arguments.list()?.finish(0..=3)?;
+    let parsed = state.parsed()?;
+    let whole = parsed
+        .counts
+        .as_ref()
+        .ok_or_else(|| Diagnostic::error("the last parse stopped at a limit, so it has edges but no trees"))?;
+    let (grammar, forest) = (parsed.parser.grammar(), parsed.parser.forest());
+    let of_span;
+    let (counts, goals) = match &numbers[..] {
+        [start, end, ..] => {
+            let (start, end) = span(parsed, start, end)?;
+            let roots = parsed.parser.inactive(start, end).filter(|&edge| !forest.is_dropped(edge)).collect();
+            of_span =
+                Counts::new(forest, roots, &mut state.budget()).map_err(|stop| stop.blame("counting these trees"))?;
+            (&of_span, &[][..])
+        }
+        _ => (whole, grammar.start.as_ref().map_or(&[][..], |start| &start.alternatives)),
+    };
+    let (total, available, columns) = (counts.total(), counts.unpackable(), output.columns());
+    if total.is_zero() {
+        return output.line(Style::Bad, "no tree");
+    }
+    let show = |number: BigUint| {
+        let unpacked = Tree::unpack(grammar, forest, counts, goals, &number - 1u8, &state.reading.limits)
+            .map_err(|stop| stop.blame("this tree"))?;
+        let unpacked = unpacked.ok_or_else(|| {
+            Diagnostic::error(format!("there is no tree {number}")).help(format!("the trees run from 1 to {available}"))
+        })?;
+        let of = if total == Count::Infinite { "infinitely many".to_owned() } else { total.to_string() };
+        let mut text = Text::of_line(Style::Heading, format!("TREE {number} OF {of}"));
+        text.append(&if is_drawn {
+            tree::drawn(grammar, &unpacked, &parsed.words, columns)
+        } else {
+            tree::with_matrices(grammar, &unpacked, &parsed.words)
+        });
+        Ok::<_, Diagnostic>(text)
+    };
+    if numbers.len() % 2 == 1 {
+        let wanted: BigUint = number(&numbers[numbers.len() - 1])?;
+        return if wanted == BigUint::ZERO {
+            Err(arguments.misuse("trees are numbered from 1"))
+        } else {
+            output.text(&show(wanted)?)
+        };
+    }
+    let most = if output.asks { usize::MAX } else { state.shown() };
+    let saw_all = output.each((1..=most).map(BigUint::from).take_while(|number| *number <= available).map(show))?;
+    if saw_all && available > most.into() {
+        output.line(
+            Style::Faint,
+            format!("\u{2026} and {} more; `tree N` shows any one, and `set shown N` more at once", available - most),
+        )?;
+    } else if saw_all && total == Count::Infinite {
+        output.line(Style::Faint, "\u{2026} and infinitely many more, by way of a cycle of unary or empty rules")?;
+    }
+    Ok(())
+}
+
+fn edge(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let positions = arguments.list()?.finish(2..=2)?;
+    let parsed = state.parsed()?;
+    let (start, end) = span(parsed, &positions[0], &positions[1])?;
+    let parser = &parsed.parser;
+    let (inactive, active): (Vec<NodeId>, _) = (parser.inactive(start, end).collect(), parser.active(start, end));
+
+    let mut title = Text::default();
+    title
+        .push(Style::Heading, "SPANS: ")
+        .push(Style::Faint, "< ")
+        .push(Style::Word, parsed.words[start..end].join(" "))
+        .push(Style::Faint, " >");
+    title.line(
+        Style::Faint,
+        format!("   {} inactive, {}", inactive.len(), counted(active.len(), "active edge", "active edges")),
+    );
+    output.text(title.end_line())?;
+    let inactive =
+        section("INACTIVE EDGES:", (0..inactive.len()).map(|index| edges::inactive_edge(parser, &inactive, index)));
+    let active = section("ACTIVE EDGES:", active.iter().map(|edge| edges::active_edge(parser.grammar(), edge)));
+    output.each(inactive.chain(active).map(Ok)).map(drop)
+}
+
+/// Numbers the edges, and puts a heading above the first.
+fn section(heading: &str, edges: impl ExactSizeIterator<Item = Text>) -> impl Iterator<Item = Text> {
+    let none = (edges.len() == 0).then(|| Text::of_line(Style::Heading, format!("{heading} none")));
+    none.into_iter().chain((1..).zip(edges).map(move |(number, edge)| {
+        let mut text = Text::default();
+        if number == 1 {
+            text.line(Style::Heading, heading).end_line();
+        }
+        text.push(Style::Faint, format!("{number}. ")).append(&edge);
+        text
+    }))
+}

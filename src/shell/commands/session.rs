@@ -1,0 +1,56 @@
+//! Replaying and recording session files, and leaving.
+
+use super::{Command, Takes};
+use crate::report::Style;
+use crate::shell::{Replay, recorder, session_file};
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command {
+        usage: "replay [--check | --bless] FILE",
+        aliases: &[],
+        summary: "Run the commands of a session file.",
+        details: "File names in it are relative to the file. --check compares each command's output with the lines after it that \
+                  start with `|`, and --bless rewrites those lines.",
+        example: "replay sessions/first-steps.session",
+        takes: Takes::Files,
+        run: |state, output, arguments| {
+            let mut list = arguments.list()?;
+            let mode = match (list.flag("--check"), list.flag("--bless")) {
+                (true, true) => return Err(arguments.misuse("--check and --bless exclude each other")),
+                (true, false) => Replay::Check,
+                (false, true) => Replay::Bless,
+                (false, false) => Replay::Run,
+            };
+            let path = state.path(&list.finish(1..=1)?[0]);
+            session_file::replay(state, output, &path, mode)
+        },
+    },
+    Command {
+        usage: "record FILE | off",
+        aliases: &[],
+        summary: "Write the commands that follow to a session file.",
+        details: "The file starts by loading the present grammar and settings. `replay --bless FILE` adds the output, which makes it a test.",
+        example: "record off",
+        takes: Takes::Files,
+        run: |state, output, arguments| match arguments.list()?.finish(0..=1)?.pop().filter(|typed| typed != "off") {
+            Some(typed) => {
+                let path = state.path(&typed);
+                recorder::start(state, path)?;
+                output.line(Style::Faint, format!("Recording to {typed}; `record off` stops."))
+            }
+            None => output.line(
+                Style::Faint,
+                if state.recorder.take().is_some() { "The recording has ended." } else { "Nothing is being recorded." },
+            ),
+        },
+    },
+    Command {
+        usage: "halt",
+        aliases: &["quit", "exit"],
+        summary: "Leave. So does Ctrl-D.",
+        details: "",
+        example: "halt",
+        takes: Takes::Nothing,
+        run: |state, _, arguments| arguments.none().map(|()| state.has_halted = true),
+    },
+];

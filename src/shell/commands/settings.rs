@@ -1,0 +1,175 @@
+//! `set`: the start category, the parser's options and the limits.
+
+use super::{Arguments, Command, Outcome, Output, State, Takes};
+use crate::fs::Workspace;
+use crate::grammar::{Grammar, Notation};
+use crate::limits::{Limit, Limits};
+use crate::notation::{quote_atom, with_start};
+use crate::report::{Column, Style, Table};
+use crate::shell::arguments::number;
+use crate::source::{Diagnostic, did_you_mean};
+
+pub(super) const COMMANDS: &[Command] = &[Command {
+    usage: "set [NAME [VALUE]]",
+    aliases: &[],
+    summary: "Show the settings and limits, or change one.",
+    details: "`set start` takes a description in the grammar's notation, `none` for any category, or `default` for the grammar's own.",
+    example: "set start cat:np",
+    takes: Takes::Setting,
+    run: set,
+}];
+
+struct Setting {
+    name: &'static str,
+    about: &'static str,
+    /// The values that completion offers.
+    choices: &'static [&'static str],
+    get: fn(&State) -> String,
+    is_changed: fn(&State) -> bool,
+    set: fn(&mut State, &str) -> Outcome,
+}
+
+const SETTINGS: &[Setting] = &[
+    Setting {
+        name: "start",
+        about: "the category that a parse must unify with",
+        choices: &["none", "default"],
+        get: |state| {
+            let in_use = state.grammar.as_ref().map(|grammar| grammar.start.as_ref().map(|start| start.text.clone()));
+            in_use.unwrap_or(state.start.clone()).unwrap_or_else(|| "none".to_owned())
+        },
+        is_changed: |state| state.start.is_some(),
+        set: set_start,
+    },
+    Setting {
+        name: "subsumption",
+        about: "drop an edge that a more general one subsumes",
+        choices: &["on", "off", "default"],
+        get: |state| if state.uses_subsumption() { "on" } else { "off" }.to_owned(),
+        is_changed: |state| state.subsumption.is_some(),
+        set: |state, value| {
+            state.subsumption = [Some(true), Some(false), None][choice(value, &["on", "off", "default"])?];
+            Ok(())
+        },
+    },
+    Setting {
+        name: "parser",
+        about: "the parsing algorithm",
+        choices: &["chart"],
+        get: |_| "chart".to_owned(),
+        is_changed: |_| false,
+        set: |_, value| choice(value, &["chart"]).map(drop),
+    },
+    Setting {
+        name: "shown",
+        about: "trees or categories printed without asking",
+        choices: &[],
+        get: |state| state.shown().to_string(),
+        is_changed: |state| state.shown.is_some(),
+        set: |state, value| number(value).map(|shown| state.shown = Some(shown)),
+    },
+];
+
+fn choice(value: &str, choices: &[&str]) -> Result<usize, Diagnostic> {
+    let found = choices.iter().position(|&choice| choice == value);
+    found.ok_or_else(|| Diagnostic::error(format!("expected `{}`, found `{value}`", choices.join("` or `"))))
+}
+
+pub(in crate::shell) fn setting_names() -> impl Iterator<Item = &'static str> {
+    SETTINGS.iter().map(|setting| setting.name).chain(Limit::ALL.iter().map(|limit| limit.name()))
+}
+
+pub(in crate::shell) fn setting_values(name: &str) -> &'static [&'static str] {
+    SETTINGS.iter().find(|setting| setting.name == name).map_or(&[], |setting| setting.choices)
+}
+
+/// The commands that give a new workbench these settings.
+pub(in crate::shell) fn settings_to_restore(state: &State) -> impl Iterator<Item = String> {
+    let limits = Limit::ALL.iter().filter(|&&limit| state.reading.limits.get(limit) != Limits::default().get(limit));
+    let limits = limits.map(|&limit| (limit.name(), state.reading.limits.get(limit).to_string()));
+    let settings = SETTINGS
+        .iter()
+        .filter(|setting| (setting.is_changed)(state))
+        .map(|setting| (setting.name, (setting.get)(state)));
+    limits.chain(settings).map(|(name, value)| format!("set {name} {value}"))
+}
+
+fn set(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let (typed, value) = arguments.split_first();
+    let name = typed.replace('_', "-");
+    if !name.is_empty() && !setting_names().any(|known| known == name) {
+        let advice = did_you_mean(&name, setting_names()).unwrap_or_else(|| "`set` lists them".to_owned());
+        return Err(Diagnostic::error(format!("unknown setting `{typed}`")).help(advice));
+    }
+    if value.text().is_empty() {
+        return show(state, output, &name);
+    }
+    if let Some(&limit) = Limit::ALL.iter().find(|limit| limit.name() == name) {
+        let value = number(value.text())?;
+        if !(1..=limit.ceiling()).contains(&value) {
+            return Err(Diagnostic::error(format!("{name} must be between 1 and {}", limit.ceiling())));
+        }
+        state.reading.limits.set(limit, value);
+    }
+    SETTINGS
+        .iter()
+        .filter(|setting| setting.name == name)
+        .try_for_each(|setting| (setting.set)(state, value.text()))?;
+    if let Some(grammar) = state.grammar.as_ref().filter(|grammar| name == "start" && !can_start(grammar)) {
+        let names = grammar.symbols.iter().map(|(_, name)| name).filter(|&name| name != value.text());
+        output.report(
+            &Diagnostic::warning(format!("no rule or entry gives the category `{}`", value.text()))
+                .help(did_you_mean(value.text(), names)),
+        );
+    }
+    Ok(())
+}
+
+/// All settings, or the one with this name.
+fn show(state: &State, output: &mut Output, name: &str) -> Outcome {
+    let settings =
+        SETTINGS.iter().map(|setting| [setting.name.to_owned(), (setting.get)(state), setting.about.to_owned()]);
+    let limits = Limit::ALL
+        .iter()
+        .map(|&limit| [limit.name().to_owned(), state.reading.limits.get(limit).to_string(), limit.about().to_owned()]);
+    let mut table = Table::new(["setting", "value", "meaning"].map(Column::text));
+    settings.chain(limits).filter(|row| name.is_empty() || row[0] == name).for_each(|row| table.add(Style::Plain, row));
+    output.text(&table.draw(output.columns()))
+}
+
+/// Before a grammar is loaded, the description is only remembered.
+pub(in crate::shell) fn set_start(state: &mut State, description: &str) -> Outcome {
+    if let Some(grammar) = &mut state.grammar {
+        let has_atom = grammar.symbols.get(description).is_some();
+        match description {
+            "default" | "none"
+                if !has_atom
+                    || !with_start(grammar, description, &state.reading).is_ok_and(|grammar| can_start(&grammar)) =>
+            {
+                grammar.start = state.declared_start.clone().filter(|_| description == "default");
+            }
+            _ => {
+                // In PROP a bare name is an atom, but where no category is, a macro or `cat` is meant.
+                let name = quote_atom(description);
+                let guesses = [name.to_string(), format!("@{name}"), format!("cat:{name}")].into_iter();
+                let mut guesses = guesses.filter(|_| {
+                    grammar.notation == Notation::Prop && description.chars().all(|c| c.is_alphanumeric() || c == '_')
+                });
+                let guessed =
+                    guesses.find_map(|guess| with_start(grammar, &guess, &state.reading).ok().filter(can_start));
+                *grammar = guessed.map_or_else(|| with_start(grammar, description, &state.reading), Ok)?;
+            }
+        }
+    }
+    state.start = (description != "default").then(|| description.to_owned());
+    Ok(())
+}
+
+/// Whether any mother or entry unifies with the start category.
+fn can_start(grammar: &Grammar) -> bool {
+    let mut workspace = Workspace::default();
+    let mut categories = grammar.rules.iter().map(|rule| &rule.fs).chain(grammar.lexicon.categories().iter());
+    grammar.start.as_ref().is_none_or(|start| {
+        categories.any(|category| start.alternatives.iter().any(|goal| workspace.compatible(goal, category)))
+    })
+}

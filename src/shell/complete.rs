@@ -1,0 +1,68 @@
+//! Completion of commands and of the names in the loaded grammar.
+
+use super::arguments::is_unfinished;
+use super::commands::{self, Takes};
+use crate::grammar::Grammar;
+
+/// Answers a line editor's questions. Get a new one after each command.
+#[derive(Clone)]
+pub struct Completions {
+    grammar: Option<Grammar>,
+}
+
+impl Completions {
+    pub(super) fn new(grammar: Option<Grammar>) -> Self {
+        Completions { grammar }
+    }
+
+    /// Whether the text is the start of a command that goes on in another line.
+    pub fn is_unfinished(&self, typed: &str) -> bool {
+        is_unfinished(typed)
+    }
+
+    /// For the text before the cursor: the offset where its last name starts, and the names that
+    /// begin so. `None` where a file name belongs, which is the editor's to complete.
+    pub fn complete(&self, typed: &str) -> Option<(usize, Vec<String>)> {
+        let from_name = typed.trim_start();
+        let Some((name, rest)) = from_name.split_once(|character: char| character.is_whitespace() || character == '(')
+        else {
+            return Some(matching(typed, from_name, commands::all().flat_map(|command| command.names())));
+        };
+        let Ok(command) = commands::named(name) else { return Some((typed.len(), Vec::new())) };
+        let is_query = from_name[name.len()..].starts_with('(');
+        let is_separator = |character: char| character.is_whitespace() || is_query && "([,".contains(character);
+        let last = rest.rsplit(is_separator).next().unwrap_or_default();
+        let earlier: Vec<&str> =
+            rest[..rest.len() - last.len()].split(is_separator).filter(|item| !item.is_empty()).collect();
+        let grammar = self.grammar.iter();
+        let macros =
+            grammar.clone().flat_map(|grammar| grammar.macros.iter()).map(|definition| definition.name.as_str());
+        Some(match (command.takes, &earlier[..]) {
+            _ if last.starts_with('-') && command.usage.contains("--") => {
+                matching(typed, last, command.usage.split([' ', '[', ']']))
+            }
+            (Takes::Files, _) => return None,
+            (Takes::Words, _) => matching(typed, last, grammar.flat_map(|grammar| grammar.lexicon.spellings())),
+            (Takes::Rule, _) => {
+                let names = grammar.flat_map(|grammar| grammar.rules.iter().map(|rule| grammar.rule_name(rule)));
+                matching(typed, rest.trim_start_matches([' ', '(']), names)
+            }
+            (Takes::Macro | Takes::Setting, _) if last.starts_with('@') => matching(typed, &last[1..], macros),
+            (Takes::Macro, []) => matching(typed, last, macros),
+            (Takes::Setting, []) => matching(typed, last, commands::setting_names()),
+            (Takes::Setting, [setting]) => matching(typed, last, commands::setting_values(setting)),
+            (Takes::Command, []) => matching(typed, last, commands::all().flat_map(|command| command.names())),
+            _ => (typed.len(), Vec::new()),
+        })
+    }
+}
+
+/// `prefix` is the end of `typed`.
+fn matching(typed: &str, prefix: &str, names: impl IntoIterator<Item = impl AsRef<str>>) -> (usize, Vec<String>) {
+    let fits = |name: &str| name.starts_with(prefix) && !name.contains(char::is_control);
+    let mut names: Vec<String> =
+        names.into_iter().filter(|name| fits(name.as_ref())).map(|name| name.as_ref().to_owned()).collect();
+    names.sort_unstable();
+    names.dedup();
+    (typed.len() - prefix.len(), names)
+}

@@ -1,0 +1,166 @@
+//! The one evaluator behind the terminal, pipes, `-e` and session files.
+
+mod arguments;
+mod commands;
+mod complete;
+mod console;
+mod output;
+mod recorder;
+mod session_file;
+mod state;
+
+use std::path::{Path, PathBuf};
+
+use arguments::Arguments;
+pub use complete::Completions;
+pub use console::{Channel, Console, Progress, Status};
+use output::Output;
+pub use session_file::Replay;
+use state::State;
+
+use crate::notation::{NOTATION_NAMES, Recipe, notation_named};
+use crate::source::{Diagnostic, Encoding, Location, nfc};
+
+/// What a command returns. It may also have reported errors on its way.
+type Outcome = Result<(), Diagnostic>;
+
+/// A name that is no encoding, or no notation.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct UnknownName(String);
+
+/// A grammar, its settings and its last parse, changed by running commands.
+#[derive(Default)]
+pub struct Workbench {
+    state: State,
+    json: bool,
+}
+
+impl Workbench {
+    /// A workbench with no grammar, which writes text for people.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes results JSON lines. Text for people then goes to [`Channel::Message`].
+    pub fn set_json(&mut self, json: bool) {
+        self.json = json;
+    }
+
+    /// The number of threads for a corpus. 0, the default, is one for each core.
+    pub fn set_jobs(&mut self, jobs: usize) {
+        self.state.jobs = jobs;
+    }
+
+    /// Reads every file in this encoding, such as `utf-8` or `latin1`, instead of detecting it.
+    pub fn set_encoding(&mut self, name: &str) -> Result<(), UnknownName> {
+        let unknown = || UnknownName(format!("unknown encoding `{name}`; try utf-8, utf-16 or windows-1252"));
+        self.state.reading.encoding = Some(Encoding::named(name).ok_or_else(unknown)?);
+        Ok(())
+    }
+
+    /// Reads every grammar in this notation, whatever its extension.
+    pub fn set_notation(&mut self, name: &str) -> Result<(), UnknownName> {
+        let unknown =
+            || UnknownName(format!("unknown notation `{name}`; this version reads {}", NOTATION_NAMES.join(", ")));
+        self.state.reading.notation = Some(notation_named(name).ok_or_else(unknown)?);
+        Ok(())
+    }
+
+    /// Loads files into one grammar. If that fails, the old grammar stays.
+    pub fn load(&mut self, files: &[PathBuf], console: &mut dyn Console) -> Status {
+        self.with_output(console, |state, output| {
+            let summary = state.load(Recipe::whole(files), output);
+            summary.map_or(Ok(()), |summary| output.message(&summary))
+        })
+    }
+
+    /// Runs commands, one a line, each typed plainly or as a Prolog query.
+    pub fn run(&mut self, commands: &str, console: &mut dyn Console) -> Status {
+        self.with_output(console, |state, output| {
+            let mut lines = commands.lines().map(str::to_owned);
+            while !state.has_halted
+                && let Some(command) = arguments::next_command(|| lines.next())
+            {
+                evaluate(state, output, &command, None);
+            }
+            Ok(())
+        })
+    }
+
+    /// Runs the commands of [`Console::input`] until it ends.
+    pub fn run_input(&mut self, console: &mut dyn Console) -> Status {
+        self.with_output(console, |state, output| {
+            let mut failure = None;
+            while !state.has_halted {
+                let lines = state.input(output);
+                let line = || lines.next()?.map_err(|error| failure = Some(error)).ok();
+                let Some(command) = arguments::next_command(line) else { break };
+                evaluate(state, output, &command, None);
+            }
+            failure.map_or(Ok(()), |error| Err(Diagnostic::io("read", Path::new("standard input"), &error)))
+        })
+    }
+
+    /// Runs a session file.
+    pub fn replay(&mut self, file: &Path, mode: Replay, console: &mut dyn Console) -> Status {
+        self.with_output(console, |state, output| session_file::replay(state, output, file, mode))
+    }
+
+    /// Whether `halt` has been run, or the console has stopped taking output.
+    pub fn has_halted(&self) -> bool {
+        self.state.has_halted
+    }
+
+    /// A function that cancels the running command, for a signal handler or another thread.
+    pub fn interrupter(&self) -> impl Fn() + Send + Sync + 'static {
+        let cancel = self.state.reading.cancel.clone();
+        move || cancel.set(true)
+    }
+
+    /// What a line editor needs to know, for the grammar that is loaded now.
+    pub fn completions(&self) -> Completions {
+        Completions::new(self.state.grammar.clone())
+    }
+
+    fn with_output(
+        &mut self,
+        console: &mut dyn Console,
+        work: impl FnOnce(&mut State, &mut Output) -> Outcome,
+    ) -> Status {
+        self.state.reading.cancel.set(false);
+        let mut output = Output::new(console, self.json, self.state.reading.cancel.clone());
+        let outcome = work(&mut self.state, &mut output);
+        conclude(&mut self.state, &mut output, outcome);
+        output.status
+    }
+}
+
+/// Runs one command. An error that has no place of its own is given `origin`.
+fn evaluate(state: &mut State, output: &mut Output, typed: &str, origin: Option<Location>) {
+    let typed = nfc(typed);
+    let earlier = std::mem::replace(&mut output.status, Status::Success);
+    let outcome = Arguments::of_command(&typed).and_then(|command| {
+        let Some((name, arguments)) = command else { return Ok(()) };
+        let command = commands::named(name)?;
+        state.paths_named.clear();
+        let outcome = (command.run)(state, output, &arguments.of(command));
+        // A command that failed would fail every replay.
+        outcome.and_then(|()| {
+            if output.status == Status::Error { Ok(()) } else { recorder::note(state, command, &typed, &arguments) }
+        })
+    });
+    output.fail(earlier);
+    conclude(
+        state,
+        output,
+        outcome.map_err(|error| origin.into_iter().fold(error, |error, origin| error.or_at(|| origin))),
+    );
+}
+
+fn conclude(state: &mut State, output: &mut Output, outcome: Outcome) {
+    output.progress(None);
+    outcome.err().into_iter().for_each(|error| output.report(&error));
+    output.flush();
+    state.has_halted |= output.is_closed();
+}

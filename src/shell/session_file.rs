@@ -1,0 +1,228 @@
+//! Session files: commands as they are typed, each with the output expected of it, if any, on the
+//! lines after it that start with `|`.
+
+use std::io;
+use std::path::Path;
+
+use similar::{ChangeTag, TextDiff};
+
+use super::arguments::next_command;
+use super::{Channel, Console, Outcome, Output, State, Status, evaluate};
+use crate::limits::Limit;
+use crate::notation::read_text;
+use crate::report::{Record, Style, Text, counted};
+use crate::source::{Diagnostic, Location, Source};
+
+/// What to do with a session file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Replay {
+    /// Run its commands and show their output.
+    Run,
+    /// Show where their output differs from what the file expects.
+    Check,
+    /// Rewrite what the file expects.
+    Bless,
+}
+
+pub(super) const HEADER: &str = "# chartwright session ";
+pub(super) const VERSION: u32 = 1;
+
+/// A command, a comment or a blank line, and the output that follows it.
+struct Step {
+    typed: String,
+    line: usize,
+    expected: Option<String>,
+}
+
+impl Step {
+    fn is_command(&self) -> bool {
+        !matches!(self.typed.trim_start().chars().next(), None | Some('#' | '%'))
+    }
+
+    fn location(&self, file: &Path) -> Location {
+        let indent = self.typed.len() - self.typed.trim_start().len();
+        Location::in_line(
+            file.display().to_string(),
+            self.line,
+            &self.typed,
+            indent..self.typed.trim_end().len().max(indent),
+        )
+    }
+}
+
+fn read(source: &Source) -> Result<Vec<Step>, Diagnostic> {
+    let mut steps: Vec<Step> = Vec::new();
+    let mut lines = (1..).zip(source.text.lines()).peekable();
+    while let Some(&(line, text)) = lines.peek() {
+        let place = || Location::in_line(source.name(), line, text, 0..text.len());
+        if let Some(version) =
+            text.strip_prefix(HEADER).and_then(|version| version.trim().parse::<u32>().ok()).filter(|_| line == 1)
+            && version > VERSION
+        {
+            return Err(Diagnostic::error(format!(
+                "this is a session file of version {version}, from a later chartwright"
+            ))
+            .at(place()));
+        }
+        if let Some(expected) = text.strip_prefix('|') {
+            let step = steps.iter_mut().rev().find(|step| step.is_command());
+            let step =
+                step.ok_or_else(|| Diagnostic::error("expected output stands before any command").at(place()))?;
+            step.expected
+                .get_or_insert_default()
+                .extend([expected.strip_prefix(' ').unwrap_or(expected).trim_end(), "\n"]);
+            lines.next();
+        } else if let Some(typed) =
+            next_command(|| lines.next_if(|(_, text)| !text.starts_with('|')).map(|(_, text)| text.to_owned()))
+        {
+            steps.push(Step { typed, line, expected: None });
+        }
+    }
+    Ok(steps)
+}
+
+pub(super) fn replay(state: &mut State, output: &mut Output, file: &Path, mode: Replay) -> Outcome {
+    let steps = read(&read_text(file, &state.reading)?)?;
+    let absolute = file.canonicalize().map_err(|error| Diagnostic::io("read", file, &error))?;
+    if state.replaying.iter().any(|open| open.canonicalize().is_ok_and(|open| open == absolute)) {
+        return Err(Diagnostic::error(format!("{} replays itself", file.display())));
+    }
+    state
+        .reading
+        .limits
+        .check(Limit::IncludeDepth, state.replaying.len() + 1)
+        .map_err(|stop| stop.blame("this replay"))?;
+    let paths_named = std::mem::take(&mut state.paths_named);
+    // Captured output leaves out the file's folder, which as an absolute path is easy to find.
+    state.replaying.push(if mode == Replay::Run { file.to_owned() } else { absolute.clone() });
+    let outcome = match mode {
+        Replay::Run => run(state, output, file, &steps),
+        Replay::Check => capture(state, &absolute, &steps).and_then(|results| check(output, file, &steps, &results)),
+        Replay::Bless => {
+            capture(state, &absolute, &steps).and_then(|results| bless(state, output, file, &steps, &results))
+        }
+    };
+    state.replaying.pop();
+    state.paths_named = paths_named;
+    // A `halt` ends only the file that is under test.
+    state.has_halted &= mode == Replay::Run;
+    outcome
+}
+
+fn run(state: &mut State, output: &mut Output, file: &Path, steps: &[Step]) -> Outcome {
+    let is_watched = std::mem::replace(&mut output.asks, false);
+    for step in steps {
+        if state.has_halted || state.reading.cancel.check().is_err() {
+            break;
+        }
+        if is_watched && !step.typed.starts_with(HEADER) {
+            let (style, prompt) = if step.is_command() { (Style::Name, "> ") } else { (Style::Faint, "") };
+            _ = output.line(style, format!("{prompt}{}", step.typed.replace('\n', " ")));
+        }
+        evaluate(state, output, &step.typed, Some(step.location(file)));
+    }
+    output.asks = is_watched;
+    Ok(())
+}
+
+#[derive(Default)]
+struct Transcript(String);
+
+impl Console for Transcript {
+    fn write(&mut self, _: Channel, text: &Text) -> io::Result<()> {
+        self.0 += &text.to_string();
+        Ok(())
+    }
+}
+
+/// What each step prints, the same on any terminal and from any folder, and how it ends.
+fn capture(state: &mut State, file: &Path, steps: &[Step]) -> Result<Vec<(String, Status)>, Diagnostic> {
+    let folder = file.parent().filter(|folder| folder.parent().is_some());
+    let folder = folder.map(|folder| format!("{}{}", folder.display(), std::path::MAIN_SEPARATOR));
+    let mut results = Vec::new();
+    for step in steps {
+        let mut transcript = Transcript::default();
+        let mut output = Output::new(&mut transcript, false, state.reading.cancel.clone());
+        if !state.has_halted {
+            evaluate(state, &mut output, &step.typed, None);
+        }
+        state.reading.cancel.check().map_err(|stop| stop.blame(""))?;
+        let status = output.status;
+        results.push((folder.iter().fold(transcript.0, |printed, folder| printed.replace(folder, "")), status));
+    }
+    Ok(results)
+}
+
+fn check(output: &mut Output, file: &Path, steps: &[Step], results: &[(String, Status)]) -> Outcome {
+    let (mut checked, mut failed) = (0, 0);
+    for (step, (printed, status)) in steps.iter().zip(results) {
+        let mut text = Text::default();
+        text.push(Style::Heading, format!("{}:{}: ", file.display(), step.line))
+            .line(Style::Name, step.typed.replace('\n', " "));
+        checked += usize::from(step.expected.is_some());
+        match &step.expected {
+            // An error that the file expects is part of what it tests.
+            Some(expected) if expected.trim_end() == printed.trim_end() => continue,
+            Some(expected) => {
+                failed += 1;
+                output.fail(Status::Failure);
+                difference(&mut text, expected, printed);
+            }
+            None if *status == Status::Success => continue,
+            None => {
+                output.fail(*status);
+                printed.lines().for_each(|line| _ = text.line(Style::Plain, line));
+            }
+        }
+        output.text(&text)?;
+    }
+    let summary =
+        format!("{}: {} checked, {failed} different", file.display(), counted(checked, "command", "commands"));
+    output.result(
+        || {
+            Record::new("transcript")
+                .field("file", file.display().to_string())
+                .field("checked", checked)
+                .field("failed", failed)
+        },
+        || Text::of_line(if failed > 0 { Style::Bad } else { Style::Good }, summary),
+    )
+}
+
+fn difference(text: &mut Text, expected: &str, printed: &str) {
+    let diff = TextDiff::from_lines(expected, printed);
+    for (index, group) in diff.grouped_ops(3).iter().enumerate() {
+        if index > 0 {
+            text.line(Style::Faint, "  \u{2026}");
+        }
+        for change in group.iter().flat_map(|operation| diff.iter_changes(operation)) {
+            let (style, sign) = match change.tag() {
+                ChangeTag::Delete => (Style::Bad, '-'),
+                ChangeTag::Insert => (Style::Good, '+'),
+                ChangeTag::Equal => (Style::Plain, ' '),
+            };
+            text.line(style, format!("{sign} {}", change.value().trim_end()));
+        }
+    }
+}
+
+fn bless(state: &State, output: &mut Output, file: &Path, steps: &[Step], results: &[(String, Status)]) -> Outcome {
+    let mut content = format!("{HEADER}{VERSION}\n");
+    for (step, (printed, status)) in
+        steps.iter().zip(results).filter(|(step, _)| step.line > 1 || !step.typed.starts_with(HEADER))
+    {
+        content.extend([&step.typed, "\n"]);
+        // A bare bar says that the command prints nothing.
+        for line in printed.trim_end().split('\n').filter(|_| step.is_command()) {
+            content.extend([format!("| {line}").trim_end(), "\n"]);
+        }
+        if *status != Status::Success
+            && step.expected.as_ref().is_none_or(|expected| expected.trim_end() != printed.trim_end())
+        {
+            output.report(&Diagnostic::warning("this command fails, and is now expected to").at(step.location(file)));
+        }
+    }
+    state.write_file(file, &content)?;
+    output.line(Style::Plain, format!("{}: blessed", file.display()))
+}

@@ -1,0 +1,148 @@
+//! What the workbench remembers between commands.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::recorder::Recorder;
+use super::{Outcome, Output};
+use crate::chart::{Mode, Parser};
+use crate::forest::Counts;
+use crate::grammar::{Grammar, Notation, Start};
+use crate::limits::Budget;
+use crate::notation::{self, Reading, Recipe};
+use crate::report::{self, Style, Text};
+use crate::source::{Diagnostic, Lines};
+
+/// The last sentence parsed, with its whole chart.
+pub(super) struct Parsed {
+    pub words: Vec<String>,
+    pub parser: Parser,
+    /// `None` if the parse stopped early, which leaves only edges to look at.
+    pub counts: Option<Counts>,
+}
+
+#[derive(Default)]
+pub(super) struct State {
+    pub reading: Reading,
+    pub jobs: usize,
+    pub recipe: Recipe,
+    pub grammar: Option<Grammar>,
+    /// The start category that the grammar's files give, which `start` overrides.
+    pub declared_start: Option<Start>,
+    pub start: Option<String>,
+    /// `None` leaves it to the notation.
+    pub subsumption: Option<bool>,
+    pub shown: Option<usize>,
+    pub is_tracing: bool,
+    pub parsed: Option<Parsed>,
+    /// The session files being replayed, the innermost last.
+    pub replaying: Vec<PathBuf>,
+    pub recorder: Option<Recorder>,
+    /// The files that the running command has named, as typed and as found.
+    pub paths_named: Vec<(String, PathBuf)>,
+    pub has_halted: bool,
+    input: Option<Lines<'static>>,
+}
+
+/// Trees and categories printed when nobody can be asked for more.
+const SHOWN: usize = 50;
+
+impl State {
+    pub fn grammar(&self) -> Result<&Grammar, Diagnostic> {
+        self.grammar
+            .as_ref()
+            .ok_or_else(|| Diagnostic::error("no grammar is loaded").help("load one with `load FILE`".to_owned()))
+    }
+
+    pub fn parsed(&self) -> Result<&Parsed, Diagnostic> {
+        self.parsed.as_ref().ok_or_else(|| {
+            Diagnostic::error("no sentence has been parsed").help("parse one with `rec WORDS`".to_owned())
+        })
+    }
+
+    pub fn uses_subsumption(&self) -> bool {
+        self.subsumption.unwrap_or(self.grammar.as_ref().is_none_or(|grammar| grammar.notation == Notation::Prop))
+    }
+
+    pub fn shown(&self) -> usize {
+        self.shown.unwrap_or(SHOWN)
+    }
+
+    pub fn mode(&self, prune: bool) -> Mode {
+        Mode { subsumption: self.uses_subsumption(), prune, quick_check: true }
+    }
+
+    pub fn jobs(&self) -> usize {
+        if self.jobs > 0 { self.jobs } else { std::thread::available_parallelism().map_or(1, usize::from) }
+    }
+
+    pub fn budget(&self) -> Budget {
+        Budget::timed(self.reading.limits, &self.reading.cancel)
+    }
+
+    pub fn input(&mut self, output: &mut Output) -> &mut Lines<'static> {
+        self.input.get_or_insert_with(|| Lines::new(output.console.input(), self.reading.encoding))
+    }
+
+    /// A file that a command names, which in a session file is relative to that file.
+    pub fn path(&mut self, typed: &str) -> PathBuf {
+        let folder = self.replaying.last().and_then(|file| file.parent()).unwrap_or(Path::new(""));
+        let at_home = typed.strip_prefix("~/").and_then(|rest| Some(dirs::home_dir()?.join(rest)));
+        let path = at_home.unwrap_or_else(|| folder.join(typed));
+        self.paths_named.push((typed.to_owned(), path.clone()));
+        path
+    }
+
+    /// Writes a whole file or leaves the old one, and never overwrites a loaded grammar.
+    pub fn write_file(&self, path: &Path, content: &str) -> Outcome {
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let mut loaded = self.grammar.iter().flat_map(|grammar| grammar.sources.iter());
+        if loaded.any(|source| source.path.canonicalize().is_ok_and(|source| source == target)) {
+            return Err(Diagnostic::error(format!(
+                "{} is part of the loaded grammar, and will not be overwritten",
+                path.display()
+            )));
+        }
+        let write = || -> std::io::Result<()> {
+            let folder = target.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+            let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+            file.write_all(content.as_bytes())?;
+            if let Ok(old) = target.metadata() {
+                file.as_file().set_permissions(old.permissions())?;
+            }
+            file.persist(&target).map(drop).map_err(|failure| failure.error)
+        };
+        write().map_err(|error| Diagnostic::io("write", path, &error))
+    }
+
+    /// Replaces the grammar, unless the new one has errors. Returns a line that says what it holds.
+    pub fn load(&mut self, recipe: Recipe, output: &mut Output) -> Option<Text> {
+        let (grammar, diagnostics) = notation::load(&recipe, &self.reading);
+        diagnostics.iter().for_each(|diagnostic| output.report(diagnostic));
+        let Some(grammar) = grammar else {
+            match self.grammar {
+                Some(_) => {
+                    _ = output.message(&Text::of_line(Style::Faint, "The grammar that was loaded before stays."))
+                }
+                // With no grammar to go back to, `reload` tries these files again.
+                None => self.recipe = recipe,
+            }
+            return None;
+        };
+        let is_related =
+            self.grammar.is_none() || recipe.paths().any(|path| self.recipe.paths().any(|old| old == path));
+        self.declared_start = grammar.start.clone();
+        (self.grammar, self.recipe, self.parsed) = (Some(grammar), recipe, None);
+        if let Some(start) = self.start.take().filter(|_| is_related)
+            && let Err(error) = super::commands::set_start(self, &start)
+        {
+            output.report(&Diagnostic::warning(format!(
+                "the start category that was set no longer applies: {}",
+                error.message
+            )));
+        }
+        let names: Vec<String> = self.recipe.paths().map(|path| path.display().to_string()).collect();
+        let summary = report::grammar::summary(self.grammar.as_ref()?);
+        Some(Text::of_line(Style::Plain, format!("{}: {summary}", names.join(", "))))
+    }
+}
