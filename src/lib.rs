@@ -37,6 +37,8 @@ mod notation;
 mod report;
 mod shell;
 mod source;
+#[cfg(test)]
+mod testing;
 
 pub use report::{Style, Text};
 pub use shell::{Channel, Completions, Console, Progress, Replay, Status, UnknownName, Workbench};

@@ -128,3 +128,6 @@ impl Parser {
         built.into_iter().max_by_key(|&(rule, edges)| (edges, std::cmp::Reverse(rule))).map(|(rule, _)| rule)
     }
 }
+
+#[cfg(test)]
+mod differential;

@@ -1,7 +1,6 @@
 //! The laws of unification and subsumption, on random structures with sharing and terms.
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 
@@ -74,7 +73,7 @@ fn subsumes(general: &Fs, specific: &Fs) -> bool {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(crate::testing::seeded(2000))]
 
     #[test]
     fn unification_is_idempotent_commutative_and_associative(a in structure(), b in structure(), c in structure()) {

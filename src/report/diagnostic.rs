@@ -1,9 +1,9 @@
 //! Errors and warnings, with the source line and a caret.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Record, Style, Text};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Location};
 
 fn severity(diagnostic: &Diagnostic) -> (&'static str, Style, Level<'static>) {
     if diagnostic.is_error() {
@@ -26,28 +26,24 @@ pub(crate) fn diagnostic_text(diagnostic: &Diagnostic, columns: usize) -> Text {
     let mut text = Text::default();
     text.push(style, label).push(Style::Plain, ": ").line(Style::Heading, &diagnostic.message);
     if let Some(location) = &diagnostic.location {
-        // The excerpt of a long line starts late, so the column is given apart from it.
-        let origin = Origin::path(&location.file).line(location.line).char_column(location.column);
-        let snippet = Snippet::source(&location.excerpt)
-            .line_start(location.line)
-            .annotation(AnnotationKind::Primary.span(location.marked.clone()));
-        let group = Group::with_level(level).element(origin).element(snippet);
-        let rendered = Renderer::plain().term_width(columns).render(&[group]);
-        let mut is_blank = false;
-        for line in rendered.lines() {
-            let (gutter, rest) = line.split_at(if line.trim_start().starts_with("-->") {
-                0
-            } else {
-                line.find('|').map_or(0, |bar| bar + 1)
-            });
-            let is_caret = gutter.trim() == "|";
-            if !std::mem::replace(&mut is_blank, is_caret && rest.is_empty()) || !is_blank {
-                text.push(Style::Faint, gutter).line(if is_caret { style } else { Style::Plain }, rest);
-            }
-        }
+        snippet(&mut text, location, style, level, columns);
     }
     if let Some(help) = &diagnostic.help {
         text.push(Style::Name, "help").push(Style::Plain, ": ").line(Style::Plain, help);
     }
     text
+}
+
+/// The place, and its line with the place underlined.
+fn snippet(text: &mut Text, location: &Location, style: Style, level: Level, columns: usize) {
+    // The excerpt of a long line starts late, so the column is not left to the renderer.
+    let Location { file, line, column, .. } = location;
+    text.pad_to(line.to_string().len()).line(Style::Faint, format!("--> {file}:{line}:{column}"));
+    let marked = AnnotationKind::Primary.span(location.marked.clone());
+    let group =
+        Group::with_level(level).element(Snippet::source(&location.excerpt).line_start(*line).annotation(marked));
+    for line in Renderer::plain().term_width(columns).render(&[group]).lines() {
+        let (gutter, rest) = line.split_at(line.find('|').map_or(0, |bar| bar + 1));
+        text.push(Style::Faint, gutter).line(if gutter.trim() == "|" { style } else { Style::Plain }, rest);
+    }
 }

@@ -26,7 +26,9 @@ pub(crate) fn string(words: &[String], columns: usize) -> Text {
         if text.column() + 1 + super::text::width(word) + position.len() > columns && end > 1 {
             text.end_line();
         }
-        text.push(Style::Plain, " ").push(Style::Word, word).push(Style::Faint, position);
+        text.push(Style::Plain, if text.column() > 0 { " " } else { "" })
+            .push(Style::Word, word)
+            .push(Style::Faint, position);
     }
     text.end_line().end_line();
     text

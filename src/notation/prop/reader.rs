@@ -98,8 +98,8 @@ fn head(text: &str, chunk: &[Spanned]) -> Option<(usize, Token)> {
     };
     let after_names = if kind(0) == Some(Token::OpenList) { 2 } else { skip_list(0) };
     let after_parameters = if kind(1) == Some(Token::Open) { skip_list(2) + 1 } else { 1 };
-    if kind(1) == Some(Token::EntryArrow) {
-        Some((1, Token::EntryArrow))
+    if let Some(arrow @ (Token::EntryArrow | Token::WrongArrow)) = kind(1) {
+        Some((1, arrow))
     } else if kind(after_names) == Some(Token::RuleArrow) {
         Some(if is(after_names + 2, "if") { (after_names + 2, Token::If) } else { (after_names, Token::RuleArrow) })
     } else if is(after_parameters, "macro") && kind(0) != Some(Token::Start) {
