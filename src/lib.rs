@@ -27,12 +27,17 @@
 
 #![warn(missing_docs)]
 
+mod approx;
+mod automata;
 mod chart;
 mod corpus;
+mod explain;
 mod forest;
 mod fs;
+mod generate;
 mod grammar;
 mod limits;
+mod lint;
 mod notation;
 mod report;
 mod shell;

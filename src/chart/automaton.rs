@@ -11,7 +11,7 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::fs::{Fs, FsId, Node, Pool, Value, Workspace};
+use crate::fs::{Fs, FsId, Pool, Value, Workspace};
 use crate::grammar::{EntryId, Grammar, Key, RuleId, Signature};
 use crate::limits::{Budget, Limit, Stop};
 
@@ -267,8 +267,8 @@ impl Automaton {
         let (fs, next) = structure(&self.pool, grammar, item);
         let found = &self.categories[category.index()].fs;
         let is_terminal = grammar.backbone.is_terminal(item.wants);
-        if item.remainder.is_none() && (is_terminal || fs.is_atomic()) {
-            if is_terminal || fs.root(next) == found.root(0) || matches!(found.node(found.root(0)), Node::Variable) {
+        if item.remainder.is_none() && (is_terminal || fs.is_atomic() && found.is_atomic()) {
+            if is_terminal || fs.root(next) == found.root(0) {
                 self.keep(grammar, item.rule, item.dot + 1, None);
             }
             return Ok(());

@@ -2,7 +2,8 @@
 //!
 //! The low two bits of a cell say what it is: a symbol, a reference to a node, or a node's header.
 //! A map's header is followed by pairs of feature and value; a term's by its functor and
-//! arguments; a variable's by nothing. As every cell is tagged, a structure is moved by one pass
+//! arguments; a set's by pairs of a block of symbols and its bits; a variable's by nothing.
+//! As every cell is tagged, a structure is moved by one pass
 //! that adds to the references and needs no knowledge of the nodes.
 
 use super::Symbol;
@@ -18,6 +19,10 @@ const KIND: Cell = 0b1_1111;
 pub(super) const VARIABLE: Cell = HEADER;
 pub(super) const MAP: Cell = HEADER | 1 << 2;
 pub(super) const TERM: Cell = HEADER | 2 << 2;
+pub(super) const SET: Cell = HEADER | 3 << 2;
+
+/// The symbols that one cell of a set has a bit for.
+const BLOCK: u32 = 30;
 
 /// `body` is the number of cells that follow the header.
 pub(super) fn header(kind: Cell, body: usize) -> Cell {
@@ -75,6 +80,8 @@ pub(crate) enum Node<'a> {
     Variable,
     Map(Features<'a>),
     Term(Symbol, Arguments<'a>),
+    /// One of two or more atoms, not yet known which. Like a variable, it has an identity.
+    Set(Members<'a>),
 }
 
 impl<'a> Node<'a> {
@@ -87,6 +94,7 @@ impl<'a> Node<'a> {
         match kind(header) {
             MAP => Node::Map(Features(body.as_chunks().0)),
             TERM => Node::Term(symbol(body[0]), Arguments(&body[1..])),
+            SET => Node::Set(Members(body.as_chunks().0)),
             _ => Node::Variable,
         }
     }
@@ -101,7 +109,7 @@ impl<'a> Node<'a> {
     pub fn name(self) -> Option<Symbol> {
         match self {
             Node::Atom(name) | Node::Term(name, _) => Some(name),
-            Node::Variable | Node::Map(_) => None,
+            Node::Variable | Node::Map(_) | Node::Set(_) => None,
         }
     }
 
@@ -110,7 +118,7 @@ impl<'a> Node<'a> {
         let (pairs, arguments): (&[[Cell; 2]], &[Cell]) = match self {
             Node::Map(features) => (features.0, &[]),
             Node::Term(_, arguments) => (&[], arguments.0),
-            Node::Atom(_) | Node::Variable => (&[], &[]),
+            Node::Atom(_) | Node::Variable | Node::Set(_) => (&[], &[]),
         };
         pairs.iter().map(|pair| &pair[1]).chain(arguments).map(|&cell| Value(cell))
     }
@@ -136,5 +144,48 @@ impl Arguments<'_> {
 
     pub fn get(self, index: usize) -> Value {
         Value(self.0[index])
+    }
+}
+
+/// A bit set of symbols, with only the blocks that are not empty.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Members<'a>(&'a [[Cell; 2]]);
+
+impl<'a> Members<'a> {
+    pub(super) fn encode(members: &[Symbol]) -> Vec<[Cell; 2]> {
+        let mut members = members.to_vec();
+        members.sort_unstable();
+        let bits = |block: &[Symbol]| block.iter().fold(0, |bits, member| bits | 4 << (member.0 % BLOCK));
+        members
+            .chunk_by(|left, right| left.0 / BLOCK == right.0 / BLOCK)
+            .map(|block| [(block[0].0 / BLOCK) << 2, bits(block)])
+            .collect()
+    }
+
+    pub(super) fn of(blocks: &'a [[Cell; 2]]) -> Self {
+        Members(blocks)
+    }
+
+    fn bits(self, block: Cell) -> Cell {
+        self.0.binary_search_by_key(&block, |pair| pair[0]).map_or(0, |index| self.0[index][1])
+    }
+
+    pub fn contains(self, atom: Symbol) -> bool {
+        self.bits((atom.0 / BLOCK) << 2) & 4 << (atom.0 % BLOCK) != 0
+    }
+
+    pub(super) fn includes(self, other: Members) -> bool {
+        other.0.iter().all(|&[block, bits]| bits & !self.bits(block) == 0)
+    }
+
+    pub(super) fn intersection(self, other: Members) -> Vec<[Cell; 2]> {
+        self.0.iter().map(|&[block, bits]| [block, bits & other.bits(block)]).filter(|pair| pair[1] != 0).collect()
+    }
+
+    /// In the order of their symbols.
+    pub fn iter(self) -> impl Iterator<Item = Symbol> + 'a {
+        self.0.iter().flat_map(|&[block, bits]| {
+            (0..BLOCK).filter(move |bit| bits & 4 << bit != 0).map(move |bit| Symbol((block >> 2) * BLOCK + bit))
+        })
     }
 }

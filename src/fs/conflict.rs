@@ -52,6 +52,7 @@ impl Conflict {
 fn summary(node: Node, symbols: &Symbols) -> String {
     match node {
         Node::Atom(atom) => symbols.name(atom).to_owned(),
+        Node::Set(members) => members.iter().map(|member| symbols.name(member)).collect::<Vec<_>>().join(";"),
         Node::Variable => "_".to_owned(),
         Node::Term(functor, arguments) => format!("{}/{}", symbols.name(functor), arguments.len()),
         Node::Map(features) => {

@@ -8,6 +8,7 @@ use super::*;
 enum Shape {
     Atom(u32),
     Variable,
+    Set(Vec<u32>),
     Map(Vec<Option<Shape>>),
     Term(Box<Shape>, Box<Shape>),
     Shared(usize, Box<Shape>),
@@ -16,6 +17,7 @@ enum Shape {
 fn build(shape: &Shape, shared: &[Value], workspace: &mut Workspace) -> Option<Value> {
     Some(match shape {
         Shape::Atom(atom) => Value::atom(Symbol(*atom)),
+        Shape::Set(members) => workspace.set(&members.iter().map(|&member| Symbol(member)).collect::<Vec<_>>())?,
         Shape::Variable => workspace.variable(),
         Shape::Map(values) => {
             let map = workspace.map(&mut []);
@@ -43,6 +45,7 @@ fn structure() -> impl Strategy<Value = Fs> {
     let leaf = prop_oneof![
         2 => (0..2u32).prop_map(Shape::Atom),
         2 => Just(Shape::Variable),
+        1 => prop::sample::subsequence(vec![0, 1, 29, 30, 95], 2..5).prop_map(Shape::Set),
         3 => (0..2usize).prop_map(|tag| Shape::Shared(tag, Box::new(Shape::Variable))),
     ];
     let map = |inner| prop::collection::vec(prop::option::of(inner), 3).prop_map(Shape::Map);

@@ -5,7 +5,7 @@
 //! A rule is one structure with a root for each category, so that they can share nodes.
 //!
 //! Atoms and terms are values: equal ones are the same, whether or not an equation said so. Only
-//! variables and feature maps have an identity. Structures are built and unified in a
+//! variables, sets and maps have an identity. Structures are built and unified in a
 //! [`Workspace`].
 
 mod cell;

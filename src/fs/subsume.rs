@@ -36,6 +36,8 @@ impl Subsumption {
     fn compare(&mut self, general: Node, specific: Node) -> bool {
         match (general, specific) {
             (Node::Variable, _) => true,
+            (Node::Set(members), Node::Atom(atom)) => members.contains(atom),
+            (Node::Set(members), Node::Set(others)) => members.includes(others),
             (Node::Map(features), Node::Map(_)) => features.iter().all(|(feature, value)| {
                 specific.feature(feature).map(|image| self.pending.push((value, image))).is_some()
             }),
@@ -66,7 +68,7 @@ impl Outline {
             let Some((value, mut path)) = pending.pop() else { break };
             let node = fs.node(value);
             match node {
-                Node::Variable => continue,
+                Node::Variable | Node::Set(_) => continue,
                 Node::Atom(name) | Node::Term(name, _) => {
                     path = step(path, !name.index());
                     pending.extend(node.children().enumerate().map(|(index, value)| (value, step(path, index))));

@@ -5,7 +5,7 @@
 //! for a failure, and a success is copied out by [`Workspace::extract`], which also finds cycles.
 //! No step recurses, so depth costs no stack.
 
-use super::cell::{self, Cell, MAP, TERM, VARIABLE};
+use super::cell::{self, Cell, MAP, Members, SET, TERM, VARIABLE};
 use super::extract::{Cyclic, Extractor};
 use super::{Extracted, Fs, Node, Symbol, Value};
 
@@ -90,6 +90,22 @@ impl Workspace {
         term
     }
 
+    /// A value that is one of these atoms; `None` if there are none.
+    pub fn set(&mut self, members: &[Symbol]) -> Option<Value> {
+        self.set_of_blocks(&Members::encode(members))
+    }
+
+    fn set_of_blocks(&mut self, blocks: &[[Cell; 2]]) -> Option<Value> {
+        let mut members = Members::of(blocks).iter();
+        let first = members.next()?;
+        if members.next().is_none() {
+            return Some(Value::atom(first));
+        }
+        let set = self.begin(SET, 2 * blocks.len());
+        self.cells.extend(blocks.as_flattened());
+        Some(set)
+    }
+
     fn begin(&mut self, kind: Cell, body: usize) -> Value {
         self.cells.push(cell::header(kind, body));
         Value::at(self.cells.len() - 1)
@@ -143,10 +159,24 @@ impl Workspace {
                 self.pending.push((argument(left), argument(right)));
             }
             self.cells[right.offset()] = left.0;
+        } else if cell::kind(left_header) == SET || cell::kind(right_header) == SET {
+            self.merge_sets(left, right).ok_or(Clash)?;
         } else {
             return Err(Clash);
         }
         Ok(())
+    }
+
+    fn merge_sets(&mut self, left: Value, right: Value) -> Option<()> {
+        let common = match (self.node(left), self.node(right)) {
+            (Node::Set(left), Node::Set(right)) => self.set_of_blocks(&left.intersection(right)),
+            (Node::Set(members), Node::Atom(atom)) | (Node::Atom(atom), Node::Set(members)) => {
+                members.contains(atom).then_some(Value::atom(atom))
+            }
+            _ => None,
+        }?;
+        [left, right].into_iter().filter(|value| !value.is_atom()).for_each(|set| self.cells[set.offset()] = common.0);
+        Some(())
     }
 
     fn merge_maps<const EAGER: bool>(&mut self, left: usize, right: usize) -> Result<(), Clash> {

@@ -16,7 +16,7 @@ const MOST_VALUES: usize = 200;
 pub(super) type Head = Option<Symbol>;
 
 pub(super) fn head(node: Node) -> Option<Head> {
-    (!matches!(node, Node::Variable)).then(|| node.name())
+    (!matches!(node, Node::Variable | Node::Set(_))).then(|| node.name())
 }
 
 #[derive(Default)]

@@ -59,7 +59,7 @@ impl<'a> Matrices<'a> {
             return known;
         }
         let node = self.fs.node(value);
-        let mut facts = Facts { size: 1, holds_map: matches!(node, Node::Map(_)), ..Facts::default() };
+        let mut facts = Facts { size: 1, holds_map: matches!(node, Node::Map(_) | Node::Set(_)), ..Facts::default() };
         for child in node.children() {
             let child = deeper(|| self.measure(child));
             facts.size = facts.size.saturating_add(child.size);
@@ -127,6 +127,10 @@ impl<'a> Matrices<'a> {
                 self.write_rows(text, Some(&format!("{}(…)", self.symbols.name(functor))), rows.collect());
             }
             Node::Atom(atom) => _ = text.line(Style::Atom, format!("|{}|", self.symbols.name(atom))),
+            Node::Set(members) => {
+                let members: Vec<&str> = members.iter().map(|member| self.symbols.name(member)).collect();
+                text.line(Style::Atom, format!("|{}|", members.join(" ; ")));
+            }
             Node::Term(..) => {
                 text.push(Style::Atom, "|");
                 self.write_term(text, value, usize::MAX);

@@ -1,11 +1,13 @@
 //! Results as styled text for people and as JSON lines for programs.
 
+pub(crate) mod approx;
 mod diagnostic;
 mod drawing;
 pub(crate) mod edges;
 pub(crate) mod grammar;
 mod json;
 mod matrix;
+pub(crate) mod pictures;
 mod table;
 mod text;
 pub(crate) mod tree;

@@ -192,6 +192,31 @@ impl List<'_> {
         self.items.len() < before
     }
 
+    /// What follows an option, as in `--seed 7` or `--seed=7`. A repeated option gives its last.
+    pub fn value(&mut self, name: &'static str) -> Result<Option<String>, Diagnostic> {
+        Ok(self.values(name)?.pop())
+    }
+
+    pub fn values(&mut self, name: &'static str) -> Result<Vec<String>, Diagnostic> {
+        self.options.push(name);
+        let mut values = Vec::new();
+        let mut items = std::mem::take(&mut self.items).into_iter();
+        while let Some(item) = items.next() {
+            match item.strip_prefix(name) {
+                Some("") => {
+                    values.push(items.next().ok_or_else(|| self.arguments.misuse(format!("{name} needs a value")))?)
+                }
+                Some(rest) if rest.starts_with('=') => values.push(rest[1..].to_owned()),
+                _ => self.items.push(item),
+            }
+        }
+        Ok(values)
+    }
+
+    pub fn number<T: FromStr>(&mut self, name: &'static str) -> Result<Option<T>, Diagnostic> {
+        self.value(name)?.as_deref().map(number).transpose()
+    }
+
     /// The arguments that are no options, of which there must be `count`.
     pub fn finish(self, count: std::ops::RangeInclusive<usize>) -> Result<Vec<String>, Diagnostic> {
         if let Some(option) = self.items.iter().find(|item| item.starts_with("--")) {

@@ -35,6 +35,7 @@ pub(super) struct State {
     pub shown: Option<usize>,
     pub is_tracing: bool,
     pub parsed: Option<Parsed>,
+    pub approximation: super::commands::approx::Built,
     /// The session files being replayed, the innermost last.
     pub replaying: Vec<PathBuf>,
     pub recorder: Option<Recorder>,
@@ -132,6 +133,7 @@ impl State {
         let is_related =
             self.grammar.is_none() || recipe.paths().any(|path| self.recipe.paths().any(|old| old == path));
         self.declared_start = grammar.start.clone();
+        self.approximation = Default::default();
         (self.grammar, self.recipe, self.parsed) = (Some(grammar), recipe, None);
         if let Some(start) = self.start.take().filter(|_| is_related)
             && let Err(error) = super::commands::set_start(self, &start)

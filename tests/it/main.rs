@@ -1,12 +1,19 @@
 //! Tests of the program as its users run it. They are one binary, so that it is linked once.
 
+mod approx;
+mod apsg;
 mod bad_input;
 mod commands;
 mod corpus;
 mod examples;
+mod explain;
+mod generate;
+mod lint;
 mod nltk;
+mod pictures;
 mod prop;
 mod published;
+mod regression;
 mod sessions;
 mod support;
 #[cfg(unix)]

@@ -1,10 +1,15 @@
 //! The table of commands, from which dispatch, `help` and completion all work.
 
+pub(super) mod approx;
 mod corpus;
+mod explain;
+mod generate;
 mod help;
 mod inspect;
+mod lint;
 mod load;
 mod parse;
+mod pictures;
 mod session;
 mod settings;
 
@@ -48,7 +53,9 @@ impl Command {
 
 const GROUPS: &[(&str, &[&[Command]])] = &[
     ("Grammars", &[load::COMMANDS, inspect::COMMANDS]),
-    ("Parsing", &[parse::COMMANDS, corpus::COMMANDS]),
+    ("Parsing", &[parse::COMMANDS, corpus::COMMANDS, pictures::COMMANDS]),
+    ("Debugging", &[explain::COMMANDS, lint::COMMANDS, generate::COMMANDS]),
+    ("Approximation", &[approx::COMMANDS]),
     ("The shell", &[settings::COMMANDS, session::COMMANDS, help::COMMANDS]),
 ];
 

@@ -161,6 +161,7 @@ pub(in crate::shell) fn set_start(state: &mut State, description: &str) -> Outco
             }
         }
     }
+    state.approximation = Default::default();
     state.start = (description != "default").then(|| description.to_owned());
     Ok(())
 }

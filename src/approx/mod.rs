@@ -1,0 +1,1 @@
+//! Finite-state approximation of a grammar.

@@ -1,0 +1,1 @@
+//! Finite automata and their file formats.

@@ -1,0 +1,1 @@
+//! Why a sentence fails, and why it is ambiguous.

@@ -1,0 +1,1 @@
+//! The finite-state approximation and the answers to its queries.

@@ -1,0 +1,1 @@
+//! Trees and charts as files for other programs.

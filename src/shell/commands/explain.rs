@@ -1,0 +1,5 @@
+//! Asking why.
+
+use super::Command;
+
+pub(super) const COMMANDS: &[Command] = &[];

@@ -1,0 +1,5 @@
+//! Generating sentences.
+
+use super::Command;
+
+pub(super) const COMMANDS: &[Command] = &[];

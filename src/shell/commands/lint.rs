@@ -1,0 +1,5 @@
+//! Checking a grammar.
+
+use super::Command;
+
+pub(super) const COMMANDS: &[Command] = &[];

@@ -1,0 +1,5 @@
+//! Saving trees, charts and reports.
+
+use super::Command;
+
+pub(super) const COMMANDS: &[Command] = &[];

@@ -1,0 +1,1 @@
+//! `why`, `unify`, `subsumes` and `ambiguity`.

@@ -1,0 +1,1 @@
+//! Baselines, coverage, JUnit and watching.
