@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::path_census::PathCensus;
 use super::{Backbone, Entry, Grammar, Lexicon, Macro, Notation, QuickCheck, Rule, Start, Word};
-use crate::fs::{FsId, Pool, Symbols};
+use crate::fs::{Fs, FsId, Pool, Symbol, Symbols};
 use crate::source::{Sources, Span};
 
 pub(crate) struct Builder {
     pub symbols: Symbols,
     pub rules: Vec<Rule>,
     pub macros: Vec<Macro>,
+    pub declared: FxHashMap<Symbol, Fs>,
     pub start: Option<Start>,
     /// The categories of entries.
     pub categories: Pool,
@@ -26,6 +27,7 @@ impl Builder {
             symbols: Symbols::with_reserved(),
             rules: Vec::new(),
             macros: Vec::new(),
+            declared: FxHashMap::default(),
             start: None,
             categories: Pool::default(),
             words: Symbols::default(),
@@ -61,6 +63,7 @@ impl Builder {
             rules: self.rules.into(),
             lexicon: Arc::new(lexicon),
             macros: self.macros.into(),
+            declared: Arc::new(self.declared),
             start: self.start,
         }
     }

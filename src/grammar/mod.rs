@@ -74,6 +74,7 @@ pub(crate) struct Start {
 pub(crate) enum Notation {
     Prop,
     Nltk,
+    Apsg,
 }
 
 #[derive(Clone, Debug)]
@@ -85,6 +86,8 @@ pub(crate) struct Grammar {
     pub rules: Arc<[Rule]>,
     pub lexicon: Arc<Lexicon>,
     pub macros: Arc<[Macro]>,
+    /// For each category that has a declaration, its most general form.
+    pub declared: Arc<rustc_hash::FxHashMap<Symbol, Fs>>,
     pub start: Option<Start>,
     pub backbone: Arc<Backbone>,
     pub quick_check: Arc<QuickCheck>,

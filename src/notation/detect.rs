@@ -3,12 +3,13 @@
 use crate::grammar::Notation;
 use crate::source::{Diagnostic, Source};
 
-pub(crate) const NOTATION_NAMES: [&str; 2] = ["prop", "nltk"];
+pub(crate) const NOTATION_NAMES: [&str; 3] = ["prop", "nltk", "apsg"];
 
 pub(crate) fn notation_named(name: &str) -> Option<Notation> {
     match name {
         "prop" => Some(Notation::Prop),
         "nltk" => Some(Notation::Nltk),
+        "apsg" => Some(Notation::Apsg),
         _ => None,
     }
 }
@@ -25,7 +26,8 @@ pub(super) fn notation_of(source: &Source) -> Result<Notation, Diagnostic> {
     match extension(source).as_str() {
         "prop" | "pl" => Ok(Notation::Prop),
         "cfg" | "fcfg" | "pcfg" => Ok(Notation::Nltk),
-        "apsg" | "grm" | "lex" | "yap" | "lfg" => {
+        "apsg" => Ok(Notation::Apsg),
+        "grm" | "lex" | "yap" | "lfg" => {
             Err(refuse(format!("{} is in a notation that this version does not read", source.name())))
         }
         _ => by_content(&source.text).ok_or_else(|| refuse(format!("cannot tell the notation of {}", source.name()))),
@@ -48,6 +50,8 @@ pub(super) fn by_content(text: &str) -> Option<Notation> {
             .is_some_and(|mother| !mother.ends_with('-') && (mother.contains('[') || !mother.contains(' ')))
         {
             Some(Notation::Nltk)
+        } else if line.contains("#[") || second == Some("=>") {
+            Some(Notation::Apsg)
         } else {
             None
         }

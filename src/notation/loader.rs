@@ -3,7 +3,9 @@
 use std::io::Read;
 use std::path::Path;
 
-use crate::grammar::{Builder, Grammar, Notation};
+use super::recipe::Parts;
+use crate::fs::{Value, Workspace};
+use crate::grammar::{Builder, Grammar, Notation, Rule};
 use crate::limits::{Cancel, Limit, Limits, Stop};
 use crate::source::{Diagnostic, Encoding, FileId, Location, Source, Sources, Span, decode};
 
@@ -15,6 +17,8 @@ pub(crate) struct Reading {
     pub limits: Limits,
     pub cancel: Cancel,
 }
+
+pub(super) const CYCLE: &str = "it describes a structure that contains itself (a cycle)";
 
 /// Past this many errors the file is not a grammar with mistakes but something else.
 const MOST_ERRORS: usize = 200;
@@ -90,6 +94,35 @@ impl<'a> Loader<'a> {
         }
         self.errors += usize::from(diagnostic.is_error());
         self.diagnostics.push((span, diagnostic));
+    }
+
+    /// Adds a production whose mother and daughters are `roots`, and whose terminals are `words`,
+    /// if the file supplies its kind. One that rewrites to a single word is a lexical entry.
+    pub fn add_production(
+        &mut self,
+        workspace: &mut Workspace,
+        roots: &[Value],
+        words: &[(usize, impl AsRef<str>)],
+        span: Span,
+        parts: Parts,
+    ) {
+        let arity = roots.len() - 1;
+        let is_entry = arity == 1 && words.len() == 1;
+        if !(if is_entry { parts.lexicon } else { parts.rules }) {
+            return;
+        }
+        let builder = &mut self.builder;
+        match workspace.extract(if is_entry { &roots[..1] } else { roots }) {
+            Ok(category) if is_entry => {
+                let category = builder.categories.intern(category);
+                builder.add_entry(words[0].1.as_ref(), category, span);
+            }
+            Ok(fs) => {
+                let terminals = words.iter().map(|(daughter, word)| (*daughter, builder.word(word.as_ref()))).collect();
+                builder.rules.push(Rule { fs: fs.to_fs(), arity, terminals, names: Box::default(), span });
+            }
+            Err(_) => self.report(span, Diagnostic::warning(format!("this production is unsatisfiable: {CYCLE}"))),
+        }
     }
 
     pub fn should_give_up(&self) -> bool {

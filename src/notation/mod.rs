@@ -1,5 +1,7 @@
 //! Reads grammar files of any notation into one compiled [`Grammar`].
 
+mod apsg;
+mod clause;
 mod detect;
 mod loader;
 mod nltk;
@@ -34,6 +36,7 @@ pub(crate) fn load(recipe: &Recipe, reading: &Reading) -> (Option<Grammar>, Vec<
     };
     prop::load(&mut loader, &written_in(Notation::Prop));
     nltk::load(&mut loader, &written_in(Notation::Nltk));
+    apsg::load(&mut loader, &written_in(Notation::Apsg));
     let of_rules = files.iter().find(|file| file.2.rules).or(files.first());
     loader.finish(of_rules.map_or(Notation::Prop, |file| file.0))
 }
@@ -47,6 +50,7 @@ pub(crate) fn describe(grammar: &mut Grammar, text: &str, reading: &Reading) -> 
     let categories = match grammar.notation {
         Notation::Prop => prop::describe(&mut loader, grammar, file),
         Notation::Nltk => nltk::describe(&mut loader, grammar, file),
+        Notation::Apsg => apsg::describe(&mut loader, grammar, file),
     };
     if let Some(problem) = loader.first_problem() {
         return Err(Diagnostic::error(format!("in `{text}`: {}", problem.message)).help(problem.help.clone()));

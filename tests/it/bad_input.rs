@@ -1,14 +1,6 @@
 //! Mistakes get a clear message with a place, and cost neither the grammar nor the shell.
 
-use crate::support::{Folder, Run, json, text};
-
-/// `line:column message` for each record of a type.
-fn places(run: &Run, kind: &str) -> Vec<String> {
-    run.records(kind)
-        .iter()
-        .map(|record| format!("{}:{} {}", record["line"], record["column"], record["message"].as_str().unwrap()))
-        .collect()
-}
+use crate::support::{Folder, json, text};
 
 #[test]
 fn a_load_reports_every_error_with_its_place() {
@@ -25,7 +17,7 @@ fn a_load_reports_every_error_with_its_place() {
         "10:9 this clause lacks its full stop",
     ];
     let run = json("prop", grammar, "");
-    assert_eq!(places(run.exits(2), "error"), expected);
+    assert_eq!(run.exits(2).places("error"), expected);
     run.has("g.prop:1:10").has("1 | a ---> f:.\n  |          ^").has("did you mean `noun`?").has("curly quote");
 
     let run = json("fcfg", "S NP\nA[F=] -> 'a'\nB -> 'b\nC[F=1, F=2] ->\nD[F->(1)] ->\nE -> A -> B", "");
@@ -37,20 +29,20 @@ fn a_load_reports_every_error_with_its_place() {
         "5:6 the tag (1) has not been given a value",
         "6:8 expected a category, found `->`",
     ];
-    assert_eq!(places(run.exits(2), "error"), expected);
+    assert_eq!(run.exits(2).places("error"), expected);
 }
 
 #[test]
 fn cycles_of_macros_and_includes_are_named() {
     assert_eq!(
-        places(&json("prop", "w ---> @a.\na macro f:@b.\nb macro x ; @a.", ""), "error"),
+        json("prop", "w ---> @a.\na macro f:@b.\nb macro x ; @a.", "").places("error"),
         ["3:13 recursive macro: a -> b -> a"]
     );
     let folder =
         Folder::with(&[("a.prop", "include 'b.prop'."), ("b.prop", "include 'a.prop'.\ninclude 'none.prop'.")]);
     let expected =
         ["1:9 include cycle: a.prop -> b.prop -> a.prop", "2:9 cannot read none.prop: no such file or directory"];
-    assert_eq!(places(&folder.run(&["a.prop", "--json"]), "error"), expected);
+    assert_eq!(folder.run(&["a.prop", "--json"]).places("error"), expected);
 }
 
 #[test]
@@ -62,7 +54,7 @@ fn what_is_unsatisfiable_is_a_warning_that_names_the_clash() {
         "4:8 this entry for `v` is unsatisfiable: it describes a structure that contains itself (a cycle)",
         "5:14 `pn` is not one of this rule's categories",
     ];
-    assert_eq!(places(json("prop", grammar, "").exits(0), "warning"), expected);
+    assert_eq!(json("prop", grammar, "").exits(0).places("warning"), expected);
 }
 
 #[test]

@@ -36,6 +36,13 @@ impl Run {
         self.records(kind).iter().map(|record| record[field].to_string()).collect()
     }
 
+    /// `line:column message` for each record of a type.
+    pub fn places(&self, kind: &str) -> Vec<String> {
+        let place =
+            |record: &Value| format!("{}:{} {}", record["line"], record["column"], record["message"].as_str().unwrap());
+        self.records(kind).iter().map(place).collect()
+    }
+
     #[track_caller]
     pub fn has(&self, wanted: &str) -> &Self {
         assert!(

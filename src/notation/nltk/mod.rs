@@ -14,8 +14,8 @@ use cursor::{Cursor, Mistake};
 use super::loader::Loader;
 use super::recipe::Parts;
 use crate::fs::{Fs, Symbol, Value};
-use crate::grammar::{Grammar, Rule, Start};
-use crate::source::{Diagnostic, FileId, Source, Span};
+use crate::grammar::{Grammar, Start};
+use crate::source::{FileId, Source, Span};
 
 pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let sources: Vec<_> = files.iter().map(|&(file, _)| loader.sources.get(file).clone()).collect();
@@ -168,7 +168,8 @@ impl Reader<'_, '_, '_> {
                 self.daughter()?;
                 end = self.cursor.position();
             }
-            self.add_alternative(Span::new(self.file, from, end));
+            let span = Span::new(self.file, from, end);
+            self.loader.add_production(&mut self.categories.workspace, &self.roots, &self.words, span, self.parts);
             if !self.cursor.eat("|") {
                 return Ok(());
             }
@@ -184,28 +185,5 @@ impl Reader<'_, '_, '_> {
         };
         self.roots.push(root);
         Ok(())
-    }
-
-    fn add_alternative(&mut self, span: Span) {
-        let arity = self.roots.len() - 1;
-        let is_entry = arity == 1 && self.words.len() == 1;
-        if !(if is_entry { self.parts.lexicon } else { self.parts.rules }) {
-            return;
-        }
-        let builder = &mut self.loader.builder;
-        match self.categories.workspace.extract(&self.roots[..if is_entry { 1 } else { arity + 1 }]) {
-            Ok(category) if is_entry => {
-                let category = builder.categories.intern(category);
-                builder.add_entry(self.words[0].1, category, span);
-            }
-            Ok(fs) => {
-                let terminals = self.words.iter().map(|&(daughter, word)| (daughter, builder.word(word))).collect();
-                builder.rules.push(Rule { fs: fs.to_fs(), arity, terminals, names: Box::default(), span });
-            }
-            Err(_) => {
-                let reason = "it describes a structure that contains itself (a cycle)";
-                self.loader.report(span, Diagnostic::warning(format!("this production is unsatisfiable: {reason}")));
-            }
-        }
     }
 }

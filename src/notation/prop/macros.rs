@@ -10,7 +10,7 @@ use super::token::unquote;
 use crate::fs::Fs;
 use crate::grammar::Macro;
 use crate::limits::Budget;
-use crate::notation::loader::Loader;
+use crate::notation::loader::{CYCLE, Loader};
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
 pub(super) struct Definition {
@@ -236,9 +236,7 @@ impl Macros {
         let (at, reason) = match Solver::new(text, &mut loader.builder.symbols, &lookup, budget).solve(wff, roots) {
             Ok(Solved::Solutions(solutions)) => return Some(solutions),
             Ok(Solved::Unsatisfiable(Failure::Clash(at, conflict))) => (at, conflict.describe(&loader.builder.symbols)),
-            Ok(Solved::Unsatisfiable(Failure::Cycle)) => {
-                (wff.at, "it describes a structure that contains itself (a cycle)".to_owned())
-            }
+            Ok(Solved::Unsatisfiable(Failure::Cycle)) => (wff.at, CYCLE.to_owned()),
             Ok(Solved::Unsatisfiable(Failure::HopelessMacro(at))) => {
                 (at, format!("nothing satisfies `{}`", &text[at.0..at.1]))
             }

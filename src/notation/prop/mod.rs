@@ -55,19 +55,14 @@ pub(super) fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> 
     let source = loader.sources.get(file).clone();
     match reader::description(&source.text, &loader.reading.limits) {
         Ok((at, Clause::Start(wff))) => {
-            Macros::solved(&grammar.macros)
-                .compile(loader, span(file, at), &wff, Roots::Whole(&[]), &|| "it".to_owned())
+            Macros::solved(&grammar.macros).compile(loader, at.span(file), &wff, Roots::Whole(&[]), &|| "it".to_owned())
         }
         Ok(_) => unreachable!("a description is read as a start clause"),
         Err(mistake) => {
-            loader.report(span(file, mistake.at), mistake.error);
+            loader.report(mistake.at.span(file), mistake.error);
             Vec::new()
         }
     }
-}
-
-fn span(file: FileId, at: At) -> Span {
-    Span::new(file, at.0, at.1)
 }
 
 struct Lowering<'a, 'b> {
@@ -96,15 +91,14 @@ impl Lowering<'_, '_> {
             match parsed {
                 Ok((at, Clause::Macro { name, parameters, body })) => {
                     let definition = Definition { file, at, parameters, body };
-                    self.macros.define(self.loader, &unquote(&text[name.0..name.1]), definition, !parts.macros);
+                    self.macros.define(self.loader, &unquote(name.text(text)), definition, !parts.macros);
                 }
                 Ok((_, Clause::Include(name))) => {
-                    self.include(source.folder().join(&*unquote(&text[name.0..name.1])), span(file, name), parts);
+                    self.include(source.folder().join(&*unquote(name.text(text))), name.span(file), parts);
                 }
-                Err(mistake) => mistake
-                    .macro_name
-                    .into_iter()
-                    .for_each(|name| self.macros.note_misread(&unquote(&text[name.0..name.1]))),
+                Err(mistake) => {
+                    mistake.macro_name.into_iter().for_each(|name| self.macros.note_misread(&unquote(name.text(text))))
+                }
                 Ok(_) => {}
             }
         }
@@ -139,20 +133,20 @@ impl Lowering<'_, '_> {
             }
             match parsed {
                 Ok((at, Clause::Entry { word, body })) if parts.lexicon => {
-                    self.entry(span(file, at), &unquote(&text[word.0..word.1]), &body)
+                    self.entry(at.span(file), &unquote(word.text(text)), &body)
                 }
                 Ok((at, Clause::Rule { daughters, mother, body })) if parts.rules => {
                     let names: Vec<At> = [mother].into_iter().chain(daughters).collect();
-                    self.rule(text, span(file, at), &names, &body);
+                    self.rule(text, at.span(file), &names, &body);
                 }
-                Ok((at, Clause::Start(wff))) if parts.rules => self.start(text, span(file, at), &wff),
+                Ok((at, Clause::Start(wff))) if parts.rules => self.start(text, at.span(file), &wff),
                 Ok((_, Clause::Include(name))) => {
-                    if let Some(&included) = self.includes.get(&span(file, name)) {
+                    if let Some(&included) = self.includes.get(&name.span(file)) {
                         self.lower(included, parts);
                     }
                 }
                 Ok(_) => {}
-                Err(mistake) => self.loader.report(span(file, mistake.at), mistake.error),
+                Err(mistake) => self.loader.report(mistake.at.span(file), mistake.error),
             }
         }
     }
@@ -169,7 +163,7 @@ impl Lowering<'_, '_> {
     fn rule(&mut self, text: &str, clause: Span, places: &[At], body: &Wff) {
         self.check_names(text, clause.file, places, body);
         let names: Box<[Symbol]> =
-            places.iter().map(|at| self.loader.builder.symbols.intern(&unquote(&text[at.0..at.1]))).collect();
+            places.iter().map(|at| self.loader.builder.symbols.intern(&unquote(at.text(text)))).collect();
         let subject = || {
             format!("the rule `{}`", text[clause.start as usize..places[0].1].split_whitespace().collect::<String>())
         };
@@ -184,11 +178,11 @@ impl Lowering<'_, '_> {
     fn check_names(&mut self, text: &str, file: FileId, places: &[At], body: &Wff) {
         let mut names = rustc_hash::FxHashSet::default();
         for &at in places[1..].iter().chain(&places[..1]) {
-            if let Some(name) = names.replace(unquote(&text[at.0..at.1])) {
+            if let Some(name) = names.replace(unquote(at.text(text))) {
                 let warning = Diagnostic::warning(format!(
                     "`{name}` names two categories of this rule, which makes them the same"
                 ));
-                self.loader.report(span(file, at), warning.help(format!("to keep them apart, call one `{name}2`")));
+                self.loader.report(at.span(file), warning.help(format!("to keep them apart, call one `{name}2`")));
             }
         }
         let mut pending = vec![body];
@@ -204,10 +198,10 @@ impl Lowering<'_, '_> {
             }
         }
         for at in outermost {
-            let name = unquote(&text[at.0..at.1]);
+            let name = unquote(at.text(text));
             if !names.contains(&name) {
                 let warning = Diagnostic::warning(format!("`{name}` is not one of this rule's categories"));
-                self.loader.report(span(file, at), warning.help(did_you_mean(&name, names.iter().map(|name| &**name))));
+                self.loader.report(at.span(file), warning.help(did_you_mean(&name, names.iter().map(|name| &**name))));
             }
         }
     }

@@ -1,12 +1,11 @@
 //! Cuts a file into clauses at its full stops and parses each alone, so that one mistake hides no
 //! other and a large lexicon is never in memory as a tree.
 
-use lalrpop_util::ParseError;
-
 use super::parser::ClauseParser;
 use super::syntax::{At, Clause};
 use super::token::{Spanned, Token, tokens};
 use crate::limits::{Limit, Limits};
+use crate::notation::clause::{Impasse, unexpected};
 use crate::notation::loader::pasted_character_help;
 use crate::source::Diagnostic;
 
@@ -119,35 +118,27 @@ fn parse(text: &str, chunk: &mut [Spanned]) -> (Parsed, usize) {
         chunk[place].1 = keyword;
         macro_name = (keyword == Token::Macro && chunk[0].1 != Token::Invalid).then_some(At(chunk[0].0, chunk[0].2));
     }
-    let (place, expected) = match ClauseParser::new().parse(chunk.iter().copied()) {
+    let impasse = match ClauseParser::new().parse(chunk.iter().copied()) {
         Ok(clause) => return (Ok((At(chunk[0].0, chunk[chunk.len() - 1].2), clause)), chunk.len()),
-        Err(ParseError::UnrecognizedToken { token, expected }) => {
-            (chunk.partition_point(|other| other.2 <= token.0), expected)
-        }
-        Err(ParseError::UnrecognizedEof { expected, .. }) => (chunk.len(), expected),
-        Err(_) => (chunk.len() - 1, Vec::new()),
+        Err(error) => Impasse::new(error, chunk),
     };
-    let could_stop = expected.iter().any(|terminal| terminal == "\".\"");
-    if could_stop && (place == chunk.len() || head(text, &chunk[place..]).is_some()) {
-        let end = chunk[place - 1].2;
-        return (
-            Err(Mistake { at: At(end, end), error: Diagnostic::error("this clause lacks its full stop"), macro_name }),
-            place,
-        );
+    let place = impasse.place;
+    if impasse.expects(".") && (place == chunk.len() || head(text, &chunk[place..]).is_some()) {
+        let (at, error) = impasse.missing_stop(chunk);
+        return (Err(Mistake { at, error, macro_name }), place);
     }
     let starts_a_line = |index: usize| text[..chunk[index].0].ends_with('\n');
     let resume =
         (place.max(1)..chunk.len()).find(|&index| starts_a_line(index) && head(text, &chunk[index..]).is_some());
-    let (at, error) = syntax_error(text, chunk, place, &expected);
-    (Err(Mistake { at, error, macro_name }), resume.unwrap_or(chunk.len()))
+    let mistake = Mistake { at: impasse.found(chunk), error: syntax_error(text, chunk, &impasse), macro_name };
+    (Err(mistake), resume.unwrap_or(chunk.len()))
 }
 
-fn syntax_error(text: &str, chunk: &[Spanned], place: usize, expected: &[String]) -> (At, Diagnostic) {
-    let last_end = chunk[chunk.len() - 1].2;
-    let (start, token, end) = chunk.get(place).copied().unwrap_or((last_end, Token::Stop, last_end));
-    let found = &text[start..end];
+fn syntax_error(text: &str, chunk: &[Spanned], impasse: &Impasse) -> Diagnostic {
+    let (place, found) = (impasse.place, impasse.found(chunk).text(text));
+    let token = chunk.get(place).map_or(Token::Stop, |token| token.1);
     let first = found.chars().next().unwrap_or_default();
-    let error = match token {
+    match token {
         Token::OpenComment => Diagnostic::error("this comment is never closed"),
         Token::Invalid if matches!(first, '\'' | '"') => Diagnostic::error("this quote is not closed on its line"),
         Token::Invalid if first == '#' => {
@@ -155,44 +146,29 @@ fn syntax_error(text: &str, chunk: &[Spanned], place: usize, expected: &[String]
         }
         Token::Invalid => Diagnostic::error(format!("unexpected `{found}`")).help(pasted_character_help(first)),
         _ => {
-            let found = if found.is_empty() { "the end".to_owned() } else { format!("`{found}`") };
-            let variable = [place, place.saturating_sub(1)]
-                .into_iter()
-                .filter_map(|index| chunk.get(index))
-                .find(|token| token.1 == Token::Variable);
-            let help = match (token, variable) {
+            let near = [place, place.saturating_sub(1)].into_iter().filter_map(|index| chunk.get(index));
+            let help = match (token, near.into_iter().find(|token| token.1 == Token::Variable)) {
                 (Token::WrongArrow, _) => {
                     Some("entries are written `word ---> ...` and rules `a, b ===> c if ...`".to_owned())
                 }
-                (_, Some(&(start, _, end))) if place == 0 || token == Token::Colon || expected.len() <= 3 => {
+                (_, Some(&(start, _, end))) if place == 0 || token == Token::Colon || impasse.expected.len() <= 3 => {
                     Some(format!("a capital letter makes a variable; the constant is written '{}'", &text[start..end]))
                 }
                 _ => None,
             };
-            Diagnostic::error(format!("expected {}, found {found}", expectation(expected, place))).help(help)
+            unexpected(&expectation(impasse), found).help(help)
         }
-    };
-    (At(start, end), error)
+    }
 }
 
-/// lalrpop's list of terminals, in a grammar writer's words.
-fn expectation(expected: &[String], place: usize) -> String {
-    let terminals: Vec<&str> = expected.iter().map(|terminal| terminal.trim_matches('"')).collect();
-    if place == 0 {
+fn expectation(impasse: &Impasse) -> String {
+    if impasse.place == 0 {
         return "an entry, a rule or a macro".to_owned();
-    } else if terminals.contains(&"_") {
+    } else if impasse.expects("_") {
         return "a description".to_owned();
     }
-    let may_end = terminals.contains(&";") || terminals.contains(&"]") || terminals.contains(&")");
-    let mut names: Vec<String> = terminals
-        .into_iter()
-        .filter_map(|terminal| match terminal {
-            "name" | "variable" => Some(format!("a {terminal}")),
-            "quoted" | "number" | "sign" | "times" | "^" | "(" | "|" => None,
-            ":" if may_end => None,
-            _ => Some(format!("`{terminal}`")),
-        })
-        .collect();
-    let last = names.pop().unwrap_or_else(|| "nothing more".to_owned());
-    if names.is_empty() { last } else { format!("{} or {last}", names.join(", ")) }
+    let may_end = [";", "]", ")"].iter().any(|end| impasse.expects(end));
+    impasse.choices(|terminal| {
+        matches!(terminal, "quoted" | "number" | "sign" | "times" | "^" | "(" | "|") || terminal == ":" && may_end
+    })
 }

@@ -126,11 +126,11 @@ impl<'a> Solver<'a> {
     }
 
     fn variable(&self, at: At) -> usize {
-        self.variables[&self.text[at.0..at.1]]
+        self.variables[at.text(self.text)]
     }
 
     fn symbol(&mut self, at: At) -> Symbol {
-        self.symbols.intern(&unquote(&self.text[at.0..at.1]))
+        self.symbols.intern(&unquote(at.text(self.text)))
     }
 
     fn describe(&mut self, wff: &Wff, branches: &mut Vec<Branch>) -> Result<(), Stop> {
@@ -211,7 +211,7 @@ impl<'a> Solver<'a> {
     }
 
     fn use_macro(&mut self, at: At, name: At, arguments: &[Wff], branches: &mut Vec<Branch>) -> Result<(), Stop> {
-        let solutions = (self.macros)(&unquote(&self.text[name.0..name.1]), arguments.len());
+        let solutions = (self.macros)(&unquote(name.text(self.text)), arguments.len());
         if solutions.is_empty() {
             self.failure = Failure::HopelessMacro(at);
         }

@@ -1,8 +1,6 @@
 //! The surface tree of PROP. Names are ranges of the source, so reading copies no text.
 
-/// A range of bytes in the clause's file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct At(pub usize, pub usize);
+pub(crate) use crate::notation::clause::At;
 
 #[derive(Debug)]
 pub(crate) enum Clause {
