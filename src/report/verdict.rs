@@ -34,6 +34,15 @@ pub(crate) fn string(words: &[String], columns: usize) -> Text {
     text
 }
 
+pub(crate) fn unknown_words(grammar: &Grammar, verdict: &Verdict) -> Text {
+    let mut text = Text::default();
+    for word in &verdict.unknown {
+        let advice = did_you_mean(word, grammar.lexicon.spellings()).map(|advice| format!("; {advice}"));
+        text.push(Style::Bad, "unknown word ").push(Style::Word, word).line(Style::Plain, advice.unwrap_or_default());
+    }
+    text
+}
+
 /// The first `most` spanning categories, and the number of parses.
 pub(crate) fn categories(grammar: &Grammar, verdict: &Verdict, most: usize) -> Text {
     let mut text = Text::default();
@@ -42,10 +51,7 @@ pub(crate) fn categories(grammar: &Grammar, verdict: &Verdict, most: usize) -> T
         Matrices::write_alone(text.line(Style::Heading, "CATEGORY:"), category, &grammar.symbols);
         text.end_line();
     }
-    for word in &verdict.unknown {
-        let advice = did_you_mean(word, grammar.lexicon.spellings()).map(|advice| format!("; {advice}"));
-        text.push(Style::Bad, "unknown word ").push(Style::Word, word).line(Style::Plain, advice.unwrap_or_default());
-    }
+    text.append(&unknown_words(grammar, verdict));
     let parses = match &verdict.parses {
         Err(_) => return text,
         Ok(parses) if parses.is_zero() => {

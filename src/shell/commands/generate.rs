@@ -1,5 +1,109 @@
-//! Generating sentences.
+//! Generating sentences, and listing the words that can continue one.
 
-use super::Command;
+use super::{Arguments, Command, Outcome, Output, State, Takes, set_start};
+use crate::chart::Parser;
+use crate::corpus::{Verdict, look_up};
+use crate::generate::{Fillers, Generator, Request, next_words};
+use crate::grammar::Grammar;
+use crate::limits::{Limit, Stop};
+use crate::report::{Record, Style, Text, counted, verdict};
+use crate::shell::arguments::number;
+use crate::source::Diagnostic;
 
-pub(super) const COMMANDS: &[Command] = &[];
+pub(super) const COMMANDS: &[Command] = &[
+    Command {
+        usage: "generate (N | --all) [--seed S] [--max-words L] [--from CATEGORY]",
+        aliases: &[],
+        summary: "Print N different random sentences, or all of them.",
+        details: "Every one parses, and there are fewer than N only if there are no more. The same seed gives the same \
+                  sentences. --all lists the shortest first. --from takes what `set start` does; quote it if it has spaces.",
+        example: "generate 5 --seed 7 --max-words 6 --from np",
+        takes: Takes::Nothing,
+        run: generate,
+    },
+    Command {
+        usage: "next [WORDS]",
+        aliases: &[],
+        summary: "List the words that can follow the beginning of a sentence.",
+        details: "With features, a word can be listed that fits all before it but leaves no way to finish.",
+        example: "next the knights",
+        takes: Takes::Words,
+        run: next,
+    },
+];
+
+/// The grammar as `set start` would leave it.
+fn starting_from(state: &State, category: &str) -> Result<Grammar, Diagnostic> {
+    let mut scratch = State::default();
+    (scratch.grammar, scratch.reading) = (Some(state.grammar()?.clone()), state.reading.clone());
+    scratch.declared_start = state.declared_start.clone();
+    set_start(&mut scratch, category)?;
+    scratch.grammar().cloned()
+}
+
+fn generate(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let mut list = arguments.list()?;
+    let (wants_all, seed, asked_words) = (list.flag("--all"), list.number("--seed")?, list.number("--max-words")?);
+    let category = list.value("--from")?;
+    let positional = usize::from(!wants_all);
+    let count = list.finish(positional..=positional)?.pop().as_deref().map(number).transpose()?;
+    let grammar = category.map_or_else(|| state.grammar().cloned(), |category| starting_from(state, &category))?;
+    // A longer sentence would not be parsed.
+    let most_words = state.reading.limits.get(Limit::Words).min(asked_words.unwrap_or(usize::MAX));
+
+    let blame = |stop: Stop| match stop {
+        Stop::Cancelled => stop.blame(""),
+        _ => stop
+            .blame("looking for more sentences")
+            .help("ask for fewer or shorter ones, or raise the limit".to_owned()),
+    };
+    let fillers = Fillers::new(&grammar, &mut state.budget()).map_err(blame)?;
+    let mut generator = Generator::new(&grammar, &fillers, Request { count, seed: seed.unwrap_or(0), most_words });
+    let mut printed = 0;
+    while let Some(sentence) = generator.next(&mut state.budget()).map_err(blame)? {
+        let words: Vec<&str> = sentence.iter().map(|&word| grammar.lexicon.spelling(word)).collect();
+        output.result(
+            || Record::new("sentence").field("words", &words),
+            || Text::of_line(Style::Plain, words.join(" ")),
+        )?;
+        printed += 1;
+    }
+    if Some(printed) == count {
+        return Ok(());
+    }
+    let all = format!(
+        "{} of at most {} in all",
+        counted(printed, "sentence", "sentences"),
+        counted(most_words, "word", "words")
+    );
+    output.message(&Text::of_line(Style::Faint, if printed == 0 { all + "; `lint` may say why" } else { all }))
+}
+
+fn next(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let (typed, grammar) = (arguments.words()?, state.grammar()?);
+    let (prefix, mut budget) = (look_up(grammar, &typed), state.budget());
+    let mut parser = Parser::new(grammar.clone(), state.mode(false));
+    let counts = parser.parse(&prefix, &mut budget, None)?;
+    let words = Fillers::new(grammar, &mut budget)
+        .and_then(|fillers| next_words(&parser, &fillers, &prefix, &mut budget))
+        .map_err(|stop| stop.blame("looking for the next words"))?;
+    let (may_end, columns) = (!counts.total().is_zero(), output.columns());
+    let parsed = Verdict::new(typed, &parser, Ok(Some(&counts)));
+    output.result(
+        || Record::new("next").field("words", &words).field("end", may_end).field("unknown", &parsed.unknown),
+        || {
+            let mut text = verdict::unknown_words(grammar, &parsed);
+            if !words.is_empty() {
+                text.wrapped(Style::Word, &words.join(" "), columns);
+            }
+            let following = format!("{} can follow", counted(words.len(), "word", "words"));
+            match (words.is_empty(), may_end) {
+                (true, false) => text.line(Style::Bad, "no sentence begins so"),
+                (true, true) => text.line(Style::Good, "the sentence must end here"),
+                (false, false) => text.line(Style::Good, following),
+                (false, true) => text.line(Style::Good, following + ", or the sentence can end here"),
+            };
+            text
+        },
+    )
+}

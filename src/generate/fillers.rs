@@ -1,0 +1,213 @@
+//! Which rules and entries can fill which daughters, each pair judged alone, and the bounds on
+//! length that follow. For a context-free grammar this is exact. With features it errs on the side
+//! of allowing, so whatever it rules out is in no sentence.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashMap;
+
+use crate::fs::{Fs, Pool, Workspace};
+use crate::grammar::{EntryId, Grammar, Key, RuleId, Signature};
+use crate::limits::{Budget, Limit, Stop};
+
+pub(crate) type SlotId = usize;
+
+/// A category that some daughter, or the start, asks for.
+pub(crate) struct Slot {
+    pub category: Fs,
+    /// The rules whose mother unifies with it.
+    pub rules: Vec<RuleId>,
+    /// The lexical categories that do, each by the first entry that has it.
+    pub lexical: Vec<EntryId>,
+    /// The fewest words that it can cover. `None` if it can never be filled.
+    pub shortest: Option<usize>,
+}
+
+pub(crate) struct Fillers {
+    pub slots: Vec<Slot>,
+    pub start: Vec<SlotId>,
+    /// By rule and daughter. A terminal has no slot.
+    daughters: Vec<Vec<Option<SlotId>>>,
+    shortest: Vec<Option<usize>>,
+    /// By rule: the fewest words that a sentence has outside it.
+    around: Vec<Option<usize>>,
+    /// By lexical category.
+    entries: Vec<Vec<EntryId>>,
+    /// For the quick check: what each rule's mother holds, and each lexical category.
+    pub(super) held_by_rule: Vec<Signature>,
+    pub(super) held_by_lexical: Vec<Signature>,
+}
+
+#[derive(Clone, Copy)]
+enum Filler {
+    Rule(RuleId),
+    Lexical(EntryId),
+}
+
+impl Fillers {
+    pub fn new(grammar: &Grammar, budget: &mut Budget) -> Result<Self, Stop> {
+        let (mut wanted, mut workspace) = (Pool::default(), Workspace::default());
+        let anything = workspace.variable();
+        let anything = [workspace.extract(&[anything]).expect("a variable has no cycle").to_fs()];
+        let start = grammar.start.as_ref().map_or(&anything[..], |start| &start.alternatives);
+        let start = start.iter().map(|goal| wanted.intern_fs(goal).index()).collect();
+        let mut daughters = Vec::new();
+        for rule in grammar.rules.iter() {
+            budget.spend(rule.fs.size() * rule.arity)?;
+            let mut slot = |daughter: usize| wanted.intern(workspace.select(&rule.fs, &[daughter + 1])).index();
+            daughters.push((0..rule.arity).map(|at| rule.terminal(at).is_none().then(|| slot(at))).collect());
+        }
+        let mut entries = vec![Vec::new(); grammar.lexicon.categories().len()];
+        for (id, entry) in (0..).zip(grammar.lexicon.entries()) {
+            entries[entry.category.index()].push(EntryId(id));
+        }
+        let held = |fs: &Fs| grammar.quick_check.held(fs, fs.root(0));
+        let mut fillers = Fillers {
+            slots: Vec::new(),
+            start,
+            daughters,
+            shortest: vec![None; grammar.rules.len()],
+            around: vec![None; grammar.rules.len()],
+            entries,
+            held_by_rule: grammar.rules.iter().map(|rule| held(&rule.fs)).collect(),
+            held_by_lexical: grammar.lexicon.categories().iter().map(held).collect(),
+        };
+        fillers.fill(grammar, &wanted, budget)?;
+        fillers.measure_inside(grammar);
+        fillers.measure_outside();
+        Ok(fillers)
+    }
+
+    fn fill(&mut self, grammar: &Grammar, wanted: &Pool, budget: &mut Budget) -> Result<(), Stop> {
+        let mut offered = ByKey::default();
+        let mut offer = |filler, fs, held| offered.add(grammar.backbone.key(fs, Fs::root(fs, 0)), (filler, fs, held));
+        for (rule, &held) in grammar.rule_ids().zip(&self.held_by_rule) {
+            offer(Filler::Rule(rule), &grammar.rule(rule).fs, held);
+        }
+        for ((fs, entries), &held) in grammar.lexicon.categories().iter().zip(&self.entries).zip(&self.held_by_lexical)
+        {
+            entries.first().into_iter().for_each(|&first| offer(Filler::Lexical(first), fs, held));
+        }
+        let (mut workspace, mut pairs) = (Workspace::default(), 0);
+        for category in wanted.iter() {
+            let mut slot = Slot { category: category.clone(), rules: Vec::new(), lexical: Vec::new(), shortest: None };
+            let refused = grammar.quick_check.refused(category, category.root(0));
+            for &(filler, fs, held) in offered.matching(grammar, grammar.backbone.key(category, category.root(0))) {
+                budget.spend(fs.size())?;
+                match filler {
+                    _ if refused.meets(&held) || !workspace.compatible(category, fs) => {}
+                    Filler::Rule(rule) => slot.rules.push(rule),
+                    Filler::Lexical(entry) => slot.lexical.push(entry),
+                }
+            }
+            pairs += slot.rules.len() + slot.lexical.len();
+            budget.limits.check(Limit::Memory, (pairs * 2 * size_of::<SlotId>()) >> 20)?;
+            self.slots.push(slot);
+        }
+        Ok(())
+    }
+
+    /// Knuth's generalisation of Dijkstra's algorithm: a rule is measured once its daughters are.
+    fn measure_inside(&mut self, grammar: &Grammar) {
+        let mut filled_by = vec![Vec::new(); grammar.rules.len()];
+        let mut users = vec![Vec::new(); self.slots.len()];
+        let mut queue = BinaryHeap::new();
+        for (id, slot) in self.slots.iter().enumerate() {
+            slot.rules.iter().for_each(|rule| filled_by[rule.index()].push(id));
+            queue.extend((!slot.lexical.is_empty()).then_some(Reverse((1, id))));
+        }
+        grammar.rule_ids().for_each(|rule| self.slots_of(rule).for_each(|slot| users[slot].push(rule)));
+        let mut unmeasured: Vec<usize> = grammar.rule_ids().map(|rule| self.slots_of(rule).count()).collect();
+        let mut ready: Vec<RuleId> = grammar.rule_ids().filter(|rule| unmeasured[rule.index()] == 0).collect();
+        loop {
+            for rule in ready.drain(..) {
+                let words = self.shortest_from(rule, 0);
+                self.shortest[rule.index()] = Some(words);
+                queue.extend(filled_by[rule.index()].iter().map(|&slot| Reverse((words, slot))));
+            }
+            let Some(Reverse((words, slot))) = queue.pop() else { return };
+            if self.slots[slot].shortest.is_none() {
+                self.slots[slot].shortest = Some(words);
+                for &rule in &users[slot] {
+                    unmeasured[rule.index()] -= 1;
+                    ready.extend((unmeasured[rule.index()] == 0).then_some(rule));
+                }
+            }
+        }
+    }
+
+    fn measure_outside(&mut self) {
+        let mut queue: BinaryHeap<_> = self.start.iter().map(|&slot| Reverse((0usize, slot))).collect();
+        let mut is_done = vec![false; self.slots.len()];
+        while let Some(Reverse((around, slot))) = queue.pop() {
+            if std::mem::replace(&mut is_done[slot], true) {
+                continue;
+            }
+            for &rule in &self.slots[slot].rules {
+                let (Some(inside), None) = (self.shortest(rule), self.around[rule.index()]) else { continue };
+                self.around[rule.index()] = Some(around);
+                let beside = |daughter: SlotId| inside - self.slots[daughter].shortest.unwrap_or(0);
+                queue.extend(self.slots_of(rule).map(|slot| Reverse((around.saturating_add(beside(slot)), slot))));
+            }
+        }
+    }
+
+    pub fn daughters(&self, rule: RuleId) -> &[Option<SlotId>] {
+        &self.daughters[rule.index()]
+    }
+
+    pub fn slots_of(&self, rule: RuleId) -> impl Iterator<Item = SlotId> {
+        self.daughters(rule).iter().flatten().copied()
+    }
+
+    /// The fewest words that a rule can cover. `None` if it can never apply.
+    pub fn shortest(&self, rule: RuleId) -> Option<usize> {
+        self.shortest[rule.index()]
+    }
+
+    /// The fewest words that the daughters from `dot` on can cover.
+    fn shortest_from(&self, rule: RuleId, dot: usize) -> usize {
+        let words = |slot: &Option<SlotId>| slot.map_or(1, |slot| self.slots[slot].shortest.unwrap_or(usize::MAX));
+        self.daughters(rule)[dot..].iter().map(words).fold(0, usize::saturating_add)
+    }
+
+    /// The fewest words that a sentence has besides those of the rule's first `dot` daughters.
+    pub fn shortest_besides(&self, rule: RuleId, dot: usize) -> Option<usize> {
+        Some(self.around[rule.index()]?.saturating_add(self.shortest_from(rule, dot)))
+    }
+
+    /// The entries that have the same category as this one.
+    pub fn entries_like(&self, grammar: &Grammar, entry: EntryId) -> &[EntryId] {
+        &self.entries[grammar.lexicon.entry(entry).category.index()]
+    }
+}
+
+/// Things indexed by the backbone key of a category.
+pub(super) struct ByKey<T>(FxHashMap<Key, Vec<T>>);
+
+impl<T> Default for ByKey<T> {
+    fn default() -> Self {
+        ByKey(FxHashMap::default())
+    }
+}
+
+impl<T> ByKey<T> {
+    pub fn add(&mut self, key: Key, thing: T) {
+        self.0.entry(key).or_default().push(thing);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.0.values().flatten()
+    }
+
+    /// Those whose category could unify with one that has this key.
+    pub fn matching<'a>(&'a self, grammar: &'a Grammar, key: Key) -> impl Iterator<Item = &'a T> {
+        let is_category = |key: Key| !grammar.backbone.is_terminal(key);
+        let others = (key == Key::ANY).then(|| self.0.iter()).into_iter().flatten();
+        let others = others.filter(move |&(&other, _)| other != Key::ANY && is_category(other));
+        let own = self.0.get(&key).filter(|_| key != Key::ANY);
+        let any = self.0.get(&Key::ANY).filter(|_| is_category(key));
+        own.into_iter().chain(any).chain(others.map(|(_, things)| things)).flatten()
+    }
+}
