@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::path_census::PathCensus;
-use super::{Backbone, Entry, Grammar, Lexicon, Macro, Notation, QuickCheck, Rule, Start, Word};
+use super::{Backbone, Entry, Grammar, Lexicon, Macro, Notation, QuickCheck, Repeat, Rule, Start, Word};
 use crate::fs::{Fs, FsId, Pool, Symbol, Symbols};
 use crate::source::{Sources, Span};
 
@@ -46,13 +46,22 @@ impl Builder {
 
     pub fn finish(mut self, notation: Notation, sources: Sources) -> Grammar {
         // Rules that are identical after compilation count once.
-        let mut seen = FxHashSet::with_capacity_and_hasher(self.rules.len(), Default::default());
-        let is_first: Vec<bool> =
-            self.rules.iter().map(|rule| seen.insert((&rule.fs, rule.arity, &rule.terminals))).collect();
+        let mut seen = FxHashMap::with_capacity_and_hasher(self.rules.len(), Default::default());
+        let mut repeats = Vec::new();
+        let is_first = self.rules.iter().enumerate().map(|(index, rule)| {
+            let first = *seen.entry((&rule.fs, rule.arity, &rule.terminals)).or_insert(index);
+            repeats.extend((first != index).then(|| Repeat {
+                word: None,
+                span: rule.span,
+                original: self.rules[first].span,
+            }));
+            first == index
+        });
+        let is_first: Vec<bool> = is_first.collect();
         let mut is_first = is_first.into_iter();
         self.rules.retain(|_| is_first.next() == Some(true));
 
-        let lexicon = Lexicon::new(self.words, self.categories, self.entries);
+        let lexicon = Lexicon::new(self.words, self.categories, self.entries, &mut repeats);
         let census = PathCensus::take(&self.rules, &lexicon);
         Grammar {
             notation,
@@ -63,6 +72,7 @@ impl Builder {
             rules: self.rules.into(),
             lexicon: Arc::new(lexicon),
             macros: self.macros.into(),
+            repeats: repeats.into(),
             declared: Arc::new(self.declared),
             start: self.start,
         }

@@ -1,5 +1,6 @@
 //! Words and their entries. A category that many entries have is stored once.
 
+use super::Repeat;
 use crate::fs::{Fs, FsId, Pool, Symbol, Symbols};
 use crate::source::Span;
 
@@ -34,11 +35,20 @@ pub(crate) struct Lexicon {
 }
 
 impl Lexicon {
-    /// Entries that give a word the same category count once.
-    pub(super) fn new(words: Symbols, categories: Pool, mut entries: Vec<Entry>) -> Self {
+    /// Entries that give a word the same category count once, and the later ones go to `repeats`.
+    pub(super) fn new(words: Symbols, categories: Pool, mut entries: Vec<Entry>, repeats: &mut Vec<Repeat>) -> Self {
         entries.sort_by_key(|entry| entry.word);
         let mut last_user = vec![None; categories.len()];
-        entries.retain(|entry| last_user[entry.category.index()].replace(entry.word) != Some(entry.word));
+        entries.retain(|entry| match &mut last_user[entry.category.index()] {
+            Some((word, original)) if *word == entry.word => {
+                repeats.push(Repeat { word: Some(entry.word), span: entry.span, original: *original });
+                false
+            }
+            user => {
+                *user = Some((entry.word, entry.span));
+                true
+            }
+        });
         let mut starts = vec![0; words.len() + 1];
         for entry in &entries {
             starts[entry.word.index() + 1] += 1;

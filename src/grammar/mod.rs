@@ -61,6 +61,17 @@ pub(crate) struct Macro {
     /// Root 0 is what the macro describes, and the parameters follow.
     pub solutions: Vec<Fs>,
     pub span: Span,
+    /// Whether another clause names it.
+    pub is_used: bool,
+}
+
+/// A rule or entry that was left out because it compiles to the same as an earlier one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Repeat {
+    /// `None` for a rule.
+    pub word: Option<Word>,
+    pub span: Span,
+    pub original: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -86,6 +97,7 @@ pub(crate) struct Grammar {
     pub rules: Arc<[Rule]>,
     pub lexicon: Arc<Lexicon>,
     pub macros: Arc<[Macro]>,
+    pub repeats: Arc<[Repeat]>,
     /// For each category that has a declaration, its most general form.
     pub declared: Arc<rustc_hash::FxHashMap<Symbol, Fs>>,
     pub start: Option<Start>,

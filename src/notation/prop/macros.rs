@@ -79,7 +79,7 @@ impl Macros {
         let text = &loader.sources.get(definition.file).text;
         let parameters: Vec<String> = definition.parameters.iter().map(|at| text[at.0..at.1].to_owned()).collect();
         let known = self.find(name, parameters.len());
-        let compiled = Macro { name: name.to_owned(), parameters, solutions: Vec::new(), span };
+        let compiled = Macro { name: name.to_owned(), parameters, solutions: Vec::new(), span, is_used: false };
         let slot =
             Slot { compiled, definitions: vec![Arc::new(definition)], is_fallback, progress: Progress::Unsolved };
         let Some(known) = known.map(|known| &mut self.slots[known]) else { return self.add(slot) };
@@ -105,6 +105,7 @@ impl Macros {
     ) -> Vec<Fs> {
         let Some(used) = self.uses(loader, span.file, wff) else { return Vec::new() };
         for &(slot, _) in &used {
+            self.slots[slot].compiled.is_used = true;
             self.solve(loader, slot);
         }
         if used.iter().any(|&(slot, _)| self.slots[slot].progress != Progress::Solved) {
@@ -179,6 +180,7 @@ impl Macros {
                 self.close(loader, slot);
                 continue;
             };
+            self.slots[needed].compiled.is_used = true;
             let progress = self.slots[needed].progress;
             if progress == Progress::Unsolved {
                 open.push(self.open(loader, needed));

@@ -1,5 +1,66 @@
 //! Checking a grammar.
 
-use super::Command;
+use std::collections::BTreeMap;
 
-pub(super) const COMMANDS: &[Command] = &[];
+use super::{Arguments, Command, Outcome, Output, State, Takes};
+use crate::lint::{self, Kind};
+use crate::report::{Record, Style, Text, counted};
+
+pub(super) const COMMANDS: &[Command] = &[Command {
+    usage: "lint",
+    aliases: &[],
+    summary: "Report likely mistakes in the grammar.",
+    details: "It finds undefined and unreachable categories, rules that can never apply, cycles that take no words, duplicate \
+              and subsumed entries, unused macros, and features or values that look like typos. Each finding is a warning.",
+    example: "lint",
+    takes: Takes::Nothing,
+    run: lint,
+}];
+
+/// The name of a kind in JSON, and in the singular and plural for people.
+fn names(kind: Kind) -> [&'static str; 3] {
+    match kind {
+        Kind::Undefined => ["undefined", "undefined category", "undefined categories"],
+        Kind::DeadRule => ["never-applies", "rule that can never apply", "rules that can never apply"],
+        Kind::Unreachable => ["unreachable", "unreachable part", "unreachable parts"],
+        Kind::Cycle => ["cycle", "cycle", "cycles"],
+        Kind::Duplicate => ["duplicate", "duplicate", "duplicates"],
+        Kind::Subsumed => ["subsumed", "subsumed entry", "subsumed entries"],
+        Kind::UnusedMacro => ["unused-macro", "unused macro", "unused macros"],
+        Kind::Typo => ["typo", "likely typo", "likely typos"],
+    }
+}
+
+fn lint(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    arguments.none()?;
+    let findings =
+        lint::lint(state.grammar()?, &mut state.budget()).map_err(|stop| stop.blame("checking this grammar"))?;
+    let mut tally: BTreeMap<Kind, usize> = BTreeMap::new();
+    for finding in &findings {
+        state.reading.cancel.check().map_err(|stop| stop.blame(""))?;
+        output.report(&finding.warning);
+        output.message(&Text::of_line(Style::Plain, ""))?;
+        *tally.entry(finding.kind).or_default() += 1;
+    }
+    let columns = output.columns();
+    output.result(
+        || {
+            let kinds: BTreeMap<&str, usize> = tally.iter().map(|(&kind, &count)| (names(kind)[0], count)).collect();
+            Record::new("lint").field("warnings", findings.len()).field("kinds", kinds)
+        },
+        || {
+            let parts: Vec<String> =
+                tally.iter().map(|(&kind, count)| counted(count, names(kind)[1], names(kind)[2])).collect();
+            let mut text = Text::default();
+            match findings.len() {
+                0 => text.line(Style::Good, "no likely mistakes"),
+                all => text.push(Style::Warning, counted(all, "warning: ", "warnings: ")).wrapped(
+                    Style::Plain,
+                    &parts.join(", "),
+                    columns,
+                ),
+            };
+            text
+        },
+    )
+}
