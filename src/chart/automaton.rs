@@ -11,7 +11,8 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::fs::{Fs, FsId, Pool, Value, Workspace};
+use super::Work;
+use crate::fs::{Fs, FsId, Outline, Pool, Value, Workspace};
 use crate::grammar::{EntryId, Grammar, Key, RuleId, Signature};
 use crate::limits::{Budget, Limit, Stop};
 
@@ -40,6 +41,14 @@ pub(super) struct Category {
     pub fs: Fs,
     pub key: Key,
     held: Signature,
+    /// Worked out when the subsumption check first needs it.
+    outline: std::cell::OnceCell<Box<Outline>>,
+}
+
+impl Category {
+    pub fn outline(&self) -> &Outline {
+        self.outline.get_or_init(|| Box::new(Outline::of(&self.fs)))
+    }
 }
 
 /// A rule that has found its first `dot` daughters and wants more.
@@ -69,6 +78,7 @@ struct State {
     items: Range<u32>,
     groups: Range<u32>,
     completions: Range<u32>,
+    wants_nullable: bool,
 }
 
 /// Work stopped, while applying this rule if one is to blame.
@@ -80,12 +90,16 @@ impl From<Stop> for Halt {
     }
 }
 
+/// A step that takes fewer quick checks than this is as fast to repeat as to look up.
+const WORTH_REMEMBERING: usize = 3;
+
 fn widen(range: &Range<u32>) -> Range<usize> {
     range.start as usize..range.end as usize
 }
 
 #[derive(Default)]
 pub(super) struct Automaton {
+    pub work: Option<Work>,
     use_quick_check: bool,
     pool: Pool,
     categories: Vec<Category>,
@@ -143,6 +157,11 @@ impl Automaton {
         &self.groups[widen(&self.states[state.index()].groups)]
     }
 
+    /// Whether the next daughter of some item might cover no words.
+    pub fn wants_nullable(&self, state: StateId) -> bool {
+        self.states[state.index()].wants_nullable
+    }
+
     /// The keys of the mothers of a group's rules.
     pub fn mothers(&self, group: &Group) -> &[Key] {
         &self.mothers[widen(&group.mothers)]
@@ -170,7 +189,12 @@ impl Automaton {
 
     pub fn terminal_category(&mut self, key: Key) -> CategoryId {
         *self.terminals.entry(key).or_insert_with(|| {
-            self.categories.push(Category { fs: Fs::atom(crate::fs::Symbol::NIL), key, held: Signature::default() });
+            self.categories.push(Category {
+                fs: Fs::atom(crate::fs::Symbol::NIL),
+                key,
+                held: Signature::default(),
+                outline: Default::default(),
+            });
             CategoryId(self.categories.len() as u32 - 1)
         })
     }
@@ -179,7 +203,12 @@ impl Automaton {
         *self.category_of.entry(id).or_insert_with(|| {
             let fs = self.pool[id].clone();
             let key = grammar.backbone.key(&fs, fs.root(0));
-            self.categories.push(Category { key, held: grammar.quick_check.held(&fs, fs.root(0)), fs });
+            self.categories.push(Category {
+                key,
+                held: grammar.quick_check.held(&fs, fs.root(0)),
+                fs,
+                outline: Default::default(),
+            });
             CategoryId(self.categories.len() as u32 - 1)
         })
     }
@@ -209,18 +238,26 @@ impl Automaton {
         self.new_items.clear();
         self.new_completions.clear();
         self.witnessed.clear();
-        let mut unified = false;
+        let mut cost = 0;
         for index in self.candidates(grammar, state, self.category(category).key).into_iter().flatten() {
-            if !self.is_refused(grammar, index, category) {
-                unified = true;
-                let item = self.items[index];
-                self.advance(grammar, item, category, budget).map_err(|stop| Halt(stop, Some(item.rule)))?;
+            let item = self.items[index];
+            let outcome = match self.is_refused(grammar, index, category) {
+                true => None,
+                false => {
+                    Some(self.advance(grammar, item, category, budget).map_err(|stop| Halt(stop, Some(item.rule)))?)
+                }
+            };
+            cost += if outcome.is_some() { WORTH_REMEMBERING } else { 1 };
+            if let Some(work) = &mut self.work {
+                let work = &mut work.rules[item.rule.index()];
+                work.avoided += usize::from(outcome.is_none());
+                work.tried += usize::from(outcome.is_some());
+                work.failed += usize::from(outcome == Some(false));
             }
         }
         let is_dead = self.new_items.is_empty() && self.new_completions.is_empty();
         let next = (!is_dead).then(|| self.finish_state(grammar));
-        // What the quick check refuses outright is as quick to refuse again as to look up.
-        if unified {
+        if cost >= WORTH_REMEMBERING {
             self.steps.insert((state, category), next);
         }
         Ok(next)
@@ -263,15 +300,16 @@ impl Automaton {
         item: Item,
         category: CategoryId,
         budget: &mut Budget,
-    ) -> Result<(), Stop> {
+    ) -> Result<bool, Stop> {
         let (fs, next) = structure(&self.pool, grammar, item);
         let found = &self.categories[category.index()].fs;
         let is_terminal = grammar.backbone.is_terminal(item.wants);
         if item.remainder.is_none() && (is_terminal || fs.is_atomic() && found.is_atomic()) {
-            if is_terminal || fs.root(next) == found.root(0) {
+            let fits = is_terminal || fs.root(next) == found.root(0);
+            if fits {
                 self.keep(grammar, item.rule, item.dot + 1, None);
             }
-            return Ok(());
+            return Ok(fits);
         }
         budget.spend(fs.size() + found.size())?;
         self.workspace.clear();
@@ -280,17 +318,17 @@ impl Automaton {
         if !is_terminal {
             let found = self.workspace.load(found).root(0);
             if self.workspace.unify(daughter, found).is_err() {
-                return Ok(());
+                return Ok(false);
             }
         }
         self.roots.clear();
         self.roots.push(loaded.root(0));
         self.roots.extend((next + 1..fs.root_count()).map(|root| loaded.root(root)));
-        let Ok(remainder) = self.workspace.extract_dropping(&self.roots, &[daughter]) else { return Ok(()) };
+        let Ok(remainder) = self.workspace.extract_dropping(&self.roots, &[daughter]) else { return Ok(false) };
         budget.limits.check(Limit::Size, remainder.size())?;
         let remainder = self.pool.intern(remainder);
         self.keep(grammar, item.rule, item.dot + 1, Some(remainder));
-        Ok(())
+        Ok(true)
     }
 
     /// Adds a dotted rule to the state under construction, as an item or as a completion.
@@ -348,6 +386,7 @@ impl Automaton {
             items: first_item as u32..self.items.len() as u32,
             groups: first_group as u32..self.groups.len() as u32,
             completions: first_completion as u32..self.completions.len() as u32,
+            wants_nullable: self.groups[first_group..].iter().any(|group| grammar.backbone.is_nullable(group.wants)),
         });
         self.state_ids.insert_unique(hash, (hash, state), |&(hash, _)| hash);
         state

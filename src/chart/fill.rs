@@ -5,6 +5,7 @@
 use std::collections::VecDeque;
 
 use super::automaton::{Automaton, CategoryId, Group, Halt, StateId};
+use super::look_ahead::LookAhead;
 use super::most_general::MostGeneral;
 use super::{Active, ActiveEdge, Event, Mode, Parser};
 use crate::forest::{Forest, NodeId, Way};
@@ -75,7 +76,7 @@ pub(super) struct Scratch {
     inactives: Vec<(NodeId, CategoryId)>,
     most_general: MostGeneral,
     /// The keys that can begin with the word after the current end.
-    ahead: KeySet,
+    ahead: LookAhead,
 }
 
 pub(super) struct Fill<'a> {
@@ -121,8 +122,7 @@ impl<'a> Fill<'a> {
             position.empty_inactives.clear();
             position.empty_actives.clear();
             position.empty_actives.push((None, StateId::INITIAL));
-            let next_word = words.get(end).copied().flatten();
-            self.grammar.backbone.beginning_with(next_word, &self.grammar.lexicon, &mut self.scratch.ahead);
+            self.scratch.ahead.look_at(self.grammar, words.get(end).copied().flatten());
 
             self.fill_span(end, end, None)?;
             let first_active = self.actives.len();
@@ -160,6 +160,7 @@ impl<'a> Fill<'a> {
         }
         self.scratch.positions[start].proposals = proposals;
 
+        let mut tasks = 0usize;
         while let Some(task) = self.scratch.agenda.pop_front() {
             match task {
                 Task::Inactive(node, category, growth) => self.begin_rules(node, category, growth)?,
@@ -168,8 +169,12 @@ impl<'a> Fill<'a> {
                     self.skip_empty_daughters(node, state, growth)?;
                 }
             }
-            self.check_limits()?;
+            tasks += 1;
+            if tasks % 16 == 0 {
+                self.check_limits()?;
+            }
         }
+        self.check_limits()?;
         if self.scratch.most_general.has_dropped() {
             self.forget_dropped(first_node, first_active);
         }
@@ -209,16 +214,18 @@ impl<'a> Fill<'a> {
 
     /// The fundamental rule, for an active edge and the empty edges at its end.
     fn skip_empty_daughters(&mut self, node: NodeId, state: StateId, growth: Growth) -> Result<(), Halt> {
-        if self.automaton.groups(state).is_empty() {
-            return Ok(());
-        }
-        for index in 0..self.scratch.positions[self.end].empty_inactives.len() {
+        let empties = if self.automaton.wants_nullable(state) {
+            self.scratch.positions[self.end].empty_inactives.len()
+        } else {
+            0
+        };
+        for index in 0..empties {
             let (last, category) = self.scratch.positions[self.end].empty_inactives[index];
             if let Some(state) = self.automaton.step(self.grammar, state, category, self.budget)? {
                 self.add_active(Proposal { state, before: Some(node), last }, growth);
             }
         }
-        if self.start == self.end {
+        if self.start == self.end && !self.automaton.groups(state).is_empty() {
             self.scratch.positions[self.end].empty_actives.push((Some(node), state));
         }
         Ok(())
@@ -260,8 +267,10 @@ impl<'a> Fill<'a> {
                     self.proposed += 1;
                 }
             }
-            self.budget.spend(candidates[0].len() + candidates[1].len())?;
-            check_memory(self.budget, self.forest, self.automaton, self.proposed)?;
+            if candidates.iter().any(|some| !some.is_empty()) {
+                self.budget.spend(candidates[0].len() + candidates[1].len())?;
+                check_memory(self.budget, self.forest, self.automaton, self.proposed)?;
+            }
         }
         Ok(())
     }
@@ -271,7 +280,7 @@ impl<'a> Fill<'a> {
         let mut waiting = std::mem::take(&mut self.scratch.positions[end].waiting);
         for &active in &self.actives[first_active..] {
             for group in self.automaton.groups(active.state) {
-                if self.scratch.ahead.contains(group.wants) && self.is_wanted(group, active.start as usize) {
+                if self.scratch.ahead.keys.contains(group.wants) && self.is_wanted(group, active.start as usize) {
                     waiting.push((group.wants, active));
                     // Every category meets those that want any, so a second listing would count twice.
                     if group.wants == Key::ANY {
@@ -280,7 +289,7 @@ impl<'a> Fill<'a> {
                 }
             }
         }
-        waiting.sort_by_key(|&(key, _)| key);
+        waiting.sort_unstable_by_key(|&(key, active)| (key.index() as u64) << 32 | active.node.index() as u64);
         let position = &mut self.scratch.positions[end];
         if self.mode.prune {
             let backbone = &self.grammar.backbone;
@@ -290,7 +299,7 @@ impl<'a> Fill<'a> {
                 None => vec![Key::ANY],
             };
             wanted.dedup();
-            backbone.left_corners(wanted, &self.scratch.ahead, &mut position.predicted);
+            backbone.left_corners(wanted, &self.scratch.ahead.keys, &mut position.predicted);
         }
         position.waiting = waiting;
     }
@@ -306,7 +315,7 @@ impl<'a> Fill<'a> {
 
     /// Whether an active edge over the current span could be part of a parse.
     fn is_promising(&self, state: StateId) -> bool {
-        let can_follow = |key: Key| self.scratch.ahead.contains(key) || self.grammar.backbone.is_nullable(key);
+        let can_follow = |key: Key| self.scratch.ahead.keys.contains(key) || self.grammar.backbone.is_nullable(key);
         let mut mothers =
             self.automaton.completions(state).iter().map(|completion| self.automaton.category(completion.mother));
         mothers.any(|mother| self.is_predicted(mother.key, self.start))
@@ -366,7 +375,7 @@ impl<'a> Fill<'a> {
 
         if way != Way::Terminal {
             let dropped = match self.mode.subsumption {
-                true => self.scratch.most_general.admit(self.forest, node, self.budget)?,
+                true => self.scratch.most_general.admit(self.forest, node, category.outline(), self.budget)?,
                 false => Vec::new(),
             };
             if let Some(observer) = &mut self.observer {
@@ -395,7 +404,7 @@ impl<'a> Fill<'a> {
     }
 
     fn check_limits(&mut self) -> Result<(), Halt> {
-        self.budget.spend(8)?;
+        self.budget.spend(128)?;
         self.budget.limits.check(Limit::Edges, self.forest.len())?;
         check_memory(self.budget, self.forest, self.automaton, self.proposed)
     }

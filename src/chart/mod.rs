@@ -6,13 +6,16 @@
 mod automaton;
 mod edges;
 mod fill;
+mod look_ahead;
 mod most_general;
+mod work;
 
-use rustc_hash::FxHashMap;
+use std::time::Instant;
 
 use automaton::{Automaton, Halt, StateId};
 pub(crate) use edges::{ActiveEdge, Event};
 use fill::{Fill, Scratch};
+pub(crate) use work::{RuleWork, Work};
 
 use crate::forest::{Counts, Forest, NodeId, Way};
 use crate::fs::Workspace;
@@ -80,11 +83,29 @@ impl Parser {
         self.actives.clear();
         budget.limits.check(Limit::Words, words.len()).map_err(|stop| stop.blame("this input"))?;
         if self.automaton.bytes() > CACHE_BYTES {
+            let work = self.automaton.work.take();
             self.automaton = Automaton::new(&self.grammar, self.mode.quick_check);
+            self.automaton.work = work;
         }
+        let started = Instant::now();
         let filled = Fill::new(self, budget, observer.map(|observer| observer as _)).run(words);
+        let chart_time = started.elapsed();
         let counts = filled.and_then(|()| Ok(Counts::new(&self.forest, self.parses(words.len()), budget)?));
+        if let Some(work) = &mut self.automaton.work {
+            work.chart_time += chart_time;
+            work.count_time += started.elapsed() - chart_time;
+            work.add_edges(&self.forest, self.actives.len());
+        }
         counts.map_err(|halt| self.explain(halt))
+    }
+
+    /// Starts to count what [`into_work`](Self::into_work) returns.
+    pub fn count_work(&mut self) {
+        self.automaton.work = Some(Work::new(&self.grammar));
+    }
+
+    pub fn into_work(self) -> Work {
+        self.automaton.work.unwrap_or_default()
     }
 
     /// The inactive edges between two positions, dropped ones included.
@@ -119,13 +140,10 @@ impl Parser {
 
     /// The rule that has built the most inactive edges.
     fn busiest_rule(&self) -> Option<RuleId> {
-        let mut built: FxHashMap<RuleId, usize> = FxHashMap::default();
-        for way in self.forest.constituents().iter().flat_map(|edge| self.forest.ways(edge.node)) {
-            if let Way::Rule(rule, _) = way {
-                *built.entry(rule).or_default() += 1;
-            }
-        }
-        built.into_iter().max_by_key(|&(rule, edges)| (edges, std::cmp::Reverse(rule))).map(|(rule, _)| rule)
+        let mut work = Work::new(&self.grammar);
+        work.add_edges(&self.forest, 0);
+        let edges = |rule: &RuleId| work.rules[rule.index()].edges;
+        self.grammar.rule_ids().filter(|rule| edges(rule) > 0).min_by_key(|rule| std::cmp::Reverse(edges(rule)))
     }
 }
 

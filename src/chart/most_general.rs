@@ -24,24 +24,28 @@ impl MostGeneral {
 
     /// Drops a new edge if an old one subsumes it, or else the old ones that it subsumes, and
     /// returns what it dropped. Equal edges are packed, so none gets here.
-    pub fn admit(&mut self, forest: &mut Forest, new: NodeId, budget: &mut Budget) -> Result<Vec<NodeId>, Stop> {
-        let category = forest.constituent(new).category.clone();
-        let outline = Outline::of(&category);
+    pub fn admit(
+        &mut self,
+        forest: &mut Forest,
+        new: NodeId,
+        outline: &Outline,
+        budget: &mut Budget,
+    ) -> Result<Vec<NodeId>, Stop> {
         let mut dropped = Vec::new();
         budget.spend(self.edges.len())?;
-        for &(old_outline, old) in &self.edges {
-            let (may_lose, may_win) = (old_outline.may_subsume(&outline), outline.may_subsume(&old_outline));
+        for &(ref old_outline, old) in &self.edges {
+            let (may_lose, may_win) = (old_outline.may_subsume(outline), outline.may_subsume(old_outline));
             if !may_lose && !may_win {
                 continue;
             }
+            let (category, old_category) = (&forest.constituent(new).category, &forest.constituent(old).category);
             budget.spend(category.size())?;
-            let old_category = &forest.constituent(old).category;
-            if may_lose && self.subsumption.holds(old_category, &category) {
+            if may_lose && self.subsumption.holds(old_category, category) {
                 forest.drop_constituent(new, old);
                 self.has_dropped = true;
                 return Ok(vec![new]);
             }
-            if may_win && self.subsumption.holds(&category, old_category) {
+            if may_win && self.subsumption.holds(category, old_category) {
                 forest.drop_constituent(old, new);
                 dropped.push(old);
             }
@@ -50,7 +54,7 @@ impl MostGeneral {
             self.has_dropped = true;
             self.edges.retain(|&(_, old)| !forest.is_dropped(old));
         }
-        self.edges.push((outline, new));
+        self.edges.push((*outline, new));
         Ok(dropped)
     }
 }

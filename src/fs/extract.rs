@@ -40,6 +40,7 @@ impl Clone for Extractor {
 impl Extractor {
     pub fn run(&mut self, cells: &[Cell], roots: &[Value], dropped: &[Value]) -> Result<&[Cell], Cyclic> {
         self.output.clear();
+        self.output.reserve(cells.len() + roots.len() + 1);
         self.open.clear();
         self.terms.clear();
         self.copies.clear();

@@ -46,6 +46,10 @@ pub(super) fn resolve(cells: &[Cell], mut value: Value) -> Value {
 }
 
 impl Workspace {
+    pub fn with_capacity(cells: usize) -> Self {
+        Workspace { cells: Vec::with_capacity(cells), ..Workspace::default() }
+    }
+
     pub fn clear(&mut self) {
         self.cells.clear();
     }

@@ -31,9 +31,11 @@ struct Relation {
 
 impl Relation {
     fn new(keys: usize, mut pairs: Vec<(Key, Key)>) -> Self {
-        pairs.sort_unstable();
+        pairs.sort_unstable_by_key(|&(from, to)| u64::from(from.0) << 32 | u64::from(to.0));
         pairs.dedup();
-        let starts = (0..=keys).map(|key| pairs.partition_point(|pair| pair.0.index() < key) as u32).collect();
+        let mut starts = vec![0; keys + 1];
+        pairs.iter().for_each(|(from, _)| starts[from.index() + 1] += 1);
+        (0..keys).for_each(|key| starts[key + 1] += starts[key]);
         Relation { starts, targets: pairs.into_iter().map(|pair| pair.1).collect() }
     }
 
@@ -118,6 +120,8 @@ impl Backbone {
             let empties = keys[1..].iter().take_while(|&&key| self.nullable.contains(key)).count();
             pairs.extend(keys[1..].iter().take(empties + 1).map(|&corner| (keys[0], corner)));
         }
+        // Rules are written mother by mother, so most repeats are neighbours.
+        pairs.dedup();
         self.mothers =
             Relation::new(self.key_count(), pairs.iter().map(|&(mother, corner)| (corner, mother)).collect());
         self.corners = Relation::new(self.key_count(), pairs);
@@ -156,19 +160,25 @@ impl Backbone {
         self.nullable.contains(key)
     }
 
-    /// Sets `found` to the keys of everything that can begin with `word`.
-    pub fn beginning_with(&self, word: Option<Word>, lexicon: &Lexicon, found: &mut KeySet) {
-        found.reset(self.key_count(), false);
-        let Some(word) = word else { return };
+    /// The keys of a word's entries, and its own if it is a terminal.
+    pub fn keys_of_word(&self, word: Word, lexicon: &Lexicon) -> impl Iterator<Item = Key> {
         let entries = lexicon.entries_of(word).map(|entry| self.lexical_keys[lexicon.entry(entry).category.index()]);
-        let mut pending: Vec<Key> = entries.chain(self.terminal_key(word)).collect();
+        entries.chain(self.terminal_key(word))
+    }
+
+    /// Sets `found` to the keys of everything that can begin with one of the `pending`.
+    pub fn beginning_with(&self, mut pending: Vec<Key>, found: &mut KeySet) {
+        found.reset(self.key_count(), false);
+        if pending.is_empty() {
+            return;
+        }
         pending.extend(self.mothers.of(Key::ANY));
         while let Some(key) = pending.pop() {
             if key == Key::ANY {
                 return found.reset(self.key_count(), true);
             }
             if found.insert(key) {
-                pending.extend(self.mothers.of(key));
+                pending.extend(self.mothers.of(key).iter().filter(|&&mother| !found.contains(mother)));
             }
         }
         found.insert(Key::ANY);

@@ -12,6 +12,10 @@ impl KeySet {
         self.0.resize(keys.div_ceil(64), if all { u64::MAX } else { 0 });
     }
 
+    pub fn copy_from(&mut self, other: &KeySet) {
+        self.0.clone_from(&other.0);
+    }
+
     #[inline]
     pub fn contains(&self, key: Key) -> bool {
         self.0[key.index() / 64] >> (key.index() % 64) & 1 != 0

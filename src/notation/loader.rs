@@ -167,3 +167,13 @@ pub(super) fn is_name_character(character: char) -> bool {
             && (unicode_normalization::char::is_combining_mark(character)
                 || matches!(character, '\u{200c}' | '\u{200d}'))
 }
+
+/// The bytes at the start of `text` that continue a name.
+#[inline]
+pub(super) fn name_length(text: &str) -> usize {
+    let ascii = text.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count();
+    match text.as_bytes().get(ascii) {
+        Some(0x80..) => text.find(|character| !is_name_character(character)).unwrap_or(text.len()),
+        _ => ascii,
+    }
+}

@@ -8,6 +8,7 @@ pub(crate) mod grammar;
 mod json;
 mod matrix;
 pub(crate) mod pictures;
+pub(crate) mod stats;
 mod table;
 mod text;
 pub(crate) mod tree;

@@ -137,27 +137,50 @@ impl<'a> Arguments<'a> {
         Ok(List { items, options: Vec::new(), arguments: *self })
     }
 
+    /// The options that stand first, of which those `with_value` take the next item, and then a
+    /// sentence. `--` ends the options.
+    pub fn options_then_words(&self, with_value: &[&str]) -> Result<(List<'a>, Vec<String>), Diagnostic> {
+        let (mut rest, mut items) = (*self, Vec::new());
+        while rest.text.starts_with("--") {
+            let (option, after) = rest.split_first();
+            rest = after;
+            if option == "--" {
+                break;
+            }
+            items.push(option.to_owned());
+            if with_value.contains(&option) && !rest.text.is_empty() {
+                let (value, after) = first_item(rest.text).ok_or_else(|| self.misuse("a quote is not closed"))?;
+                items.push(value);
+                rest.text = after.trim_start();
+            }
+        }
+        Ok((List { items, options: Vec::new(), arguments: *self }, rest.words()?))
+    }
+
     pub fn none(&self) -> Result<(), Diagnostic> {
         self.list()?.finish(0..=0).map(drop)
     }
 }
 
-/// Splits at white space. Quotes, or a backslash before a space, keep an item together.
 fn split_quoted(text: &str) -> Option<Vec<String>> {
     let mut items = Vec::new();
     let mut rest = text.trim_start();
-    while let Some(first) = rest.chars().next() {
-        let (item, after) = if first == '\'' || first == '"' {
-            rest[1..].split_once(first).map(|(item, after)| (item.to_owned(), after))?
-        } else {
-            let is_end = |&(at, character): &(usize, char)| character.is_whitespace() && !rest[..at].ends_with('\\');
-            let (item, after) = rest.split_at(rest.char_indices().find(is_end).map_or(rest.len(), |(at, _)| at));
-            (item.replace("\\ ", " "), after)
-        };
+    while !rest.is_empty() {
+        let (item, after) = first_item(rest)?;
         items.push(item);
         rest = after.trim_start();
     }
     Some(items)
+}
+
+/// An item ends at white space, unless quotes or a backslash before the space keep it together.
+fn first_item(text: &str) -> Option<(String, &str)> {
+    if let Some(quote @ ('\'' | '"')) = text.chars().next() {
+        return text[1..].split_once(quote).map(|(item, after)| (item.to_owned(), after));
+    }
+    let is_end = |&(at, character): &(usize, char)| character.is_whitespace() && !text[..at].ends_with('\\');
+    let (item, after) = text.split_at(text.char_indices().find(is_end).map_or(text.len(), |(at, _)| at));
+    Some((item.replace("\\ ", " "), after))
 }
 
 /// An item as [`Arguments::list`] reads it back.

@@ -61,6 +61,11 @@ impl State {
         })
     }
 
+    /// The words given to a command, or without any the last sentence parsed.
+    pub fn sentence_or_last(&self, words: Vec<String>) -> Result<Vec<String>, Diagnostic> {
+        Ok(if words.is_empty() { self.parsed()?.words.clone() } else { words })
+    }
+
     pub fn uses_subsumption(&self) -> bool {
         self.subsumption.unwrap_or(self.grammar.as_ref().is_none_or(|grammar| grammar.notation == Notation::Prop))
     }

@@ -58,12 +58,8 @@ fn normalise(mut text: String) -> String {
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
-    // Line by line, since a large file often has one accent, in its header.
-    if text.is_ascii() || text.lines().all(|line| matches!(nfc(line), Cow::Borrowed(_))) {
-        text
-    } else {
-        text.nfc().collect()
-    }
+    // Nothing below U+0300, whose first byte is 0xCC, composes or decomposes.
+    if text.bytes().fold(0, u8::max) < 0xCC || is_nfc(&text) { text } else { text.nfc().collect() }
 }
 
 pub(crate) fn nfc(text: &str) -> Cow<'_, str> {

@@ -14,6 +14,7 @@ mod pictures;
 mod prop;
 mod published;
 mod regression;
+mod scale;
 mod sessions;
 mod support;
 #[cfg(unix)]

@@ -25,6 +25,17 @@ pub struct Run {
 }
 
 impl Run {
+    pub fn of(output: std::process::Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        let run = Run {
+            status: output.status.code().expect("no signal ends it"),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        };
+        assert!(!run.stderr.contains("panicked"), "{}", run.stderr);
+        run
+    }
+
     /// The JSON records of one type. Every line of standard output must be a record.
     pub fn records(&self, kind: &str) -> Vec<Value> {
         let all = self.stdout.lines().map(|line| serde_json::from_str::<Value>(line).expect(line));
@@ -91,14 +102,7 @@ impl Folder {
     pub fn pipe(&self, arguments: &[&str], input: &str) -> Run {
         let output =
             Command::new(PROGRAM).current_dir(self.0.path()).args(arguments).write_stdin(input).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        let run = Run {
-            status: output.status.code().expect("no signal ends it"),
-            stdout: text(output.stdout),
-            stderr: text(output.stderr),
-        };
-        assert!(!run.stderr.contains("panicked"), "{}", run.stderr);
-        run
+        Run::of(output)
     }
 }
 

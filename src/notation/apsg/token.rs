@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use logos::{Lexer, Logos};
 
-use crate::notation::loader::is_name_character;
+use crate::notation::loader::{is_name_character, name_length};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\n\f\u{a0}\u{2007}\u{202f}\u{3000}\u{feff}]+")]
@@ -50,7 +50,7 @@ fn name(lexer: &mut Lexer<Token>) -> Token {
         return Token::Invalid;
     }
     let rest = lexer.remainder();
-    lexer.bump(rest.find(|character| !is_name_character(character)).unwrap_or(rest.len()));
+    lexer.bump(name_length(rest));
     match lexer.slice() {
         "start" => Token::Start,
         "cat" => Token::Cat,

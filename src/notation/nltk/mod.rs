@@ -20,7 +20,8 @@ use crate::source::{FileId, Source, Span};
 pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let sources: Vec<_> = files.iter().map(|&(file, _)| loader.sources.get(file).clone()).collect();
     let featured: Vec<bool> = sources.iter().map(|source| has_features(source)).collect();
-    let has_slash = |source: &Source| productions(source).any(|line| line.contains('/') || line.contains("*slash*"));
+    let has_slash =
+        |source: &Source| productions_with(source, '/').chain(productions_with(source, '*')).next().is_some();
     let mut dialect = Dialect {
         reads_features: false,
         builds_maps: featured.contains(&true),
@@ -76,8 +77,16 @@ pub(super) fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> 
     }
 }
 
-fn productions(source: &Source) -> impl Iterator<Item = &str> {
-    source.text.lines().filter(|line| !line.trim_start().starts_with('#'))
+/// The lines that have a character and are not comments.
+fn productions_with(source: &Source, wanted: char) -> impl Iterator<Item = &str> {
+    let mut rest = source.text.as_str();
+    let lines = std::iter::from_fn(move || {
+        let start = rest[..rest.find(wanted)?].rfind('\n').map_or(0, |newline| newline + 1);
+        let line;
+        (line, rest) = rest[start..].split_once('\n').unwrap_or((&rest[start..], ""));
+        Some(line)
+    });
+    lines.filter(|line| !line.trim_start().starts_with('#'))
 }
 
 fn has_features(source: &Source) -> bool {
@@ -88,7 +97,7 @@ fn has_features(source: &Source) -> bool {
             .skip(1)
             .any(|rest| !rest.starts_with(|first: char| first.is_ascii_digit() || first == '.'))
     };
-    super::detect::extension(source) == "fcfg" || source.text.contains('[') && productions(source).any(opens_features)
+    super::detect::extension(source) == "fcfg" || productions_with(source, '[').any(opens_features)
 }
 
 struct Reader<'a, 'b, 't> {

@@ -22,17 +22,21 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use arguments::read_arguments;
 use macros::{Definition, Macros};
+use reader::Clauses;
 use solve::{Roots, features_of};
 use syntax::{At, Clause, Form, Wff};
 pub(crate) use token::quote_atom;
-use token::unquote;
+use token::{Token, unquote};
 
 use super::loader::Loader;
 use super::recipe::Parts;
-use crate::fs::{Fs, Symbol};
+use crate::fs::{Fs, FsId, Symbol};
 use crate::grammar::{Grammar, Rule, Start};
 use crate::limits::Limit;
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
+
+/// The number of different entry texts whose categories are kept at hand.
+const MOST_REMEMBERED: usize = 1 << 15;
 
 pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let mut lowering = Lowering {
@@ -85,10 +89,17 @@ impl Lowering<'_, '_> {
         self.including.push((identity.0.clone(), source.name()));
         self.seen.push(identity);
         let text = source.text.as_str();
-        let text = if text.contains("macro") || text.contains("include") { text } else { "" };
-        for parsed in reader::clauses(text, &self.loader.reading.limits, |token| token == "macro" || token == "include")
+        let keywords = ["macro", "include"];
+        let last_keyword = keywords.iter().filter_map(|keyword| text.match_indices(keyword).last()).max();
+        let mut clauses = Clauses::new(text, &self.loader.reading.limits);
+        while let Some(tokens) =
+            clauses.peek().filter(|tokens| last_keyword.is_some_and(|(last, _)| tokens[0].0 <= last))
         {
-            match parsed {
+            if !tokens.iter().any(|&(start, _, end)| keywords.contains(&&text[start..end])) {
+                clauses.skip();
+                continue;
+            }
+            match clauses.parse() {
                 Ok((at, Clause::Macro { name, parameters, body })) => {
                     let definition = Definition { file, at, parameters, body };
                     self.macros.define(self.loader, &unquote(name.text(text)), definition, !parts.macros);
@@ -127,13 +138,25 @@ impl Lowering<'_, '_> {
     fn lower(&mut self, file: FileId, parts: Parts) {
         let source = self.loader.sources.get(file).clone();
         let text = source.text.as_str();
-        for parsed in reader::clauses(text, &self.loader.reading.limits, |_| true) {
-            if self.loader.should_give_up() {
-                return;
+        let mut clauses = Clauses::new(text, &self.loader.reading.limits);
+        let mut solved: FxHashMap<&str, Vec<FsId>> = FxHashMap::default();
+        while let Some(tokens) = clauses.peek().filter(|_| !self.loader.should_give_up()) {
+            let whole = At(tokens[0].0, tokens[tokens.len() - 1].2);
+            // Most entries of a large lexicon say what an earlier one said, letter for letter.
+            if let [(_, Token::Name | Token::Quoted | Token::Number, word_end), (_, Token::EntryArrow, _), ..] = *tokens
+                && let Some(categories) = solved.get(&text[word_end..whole.1])
+            {
+                self.add_entries(whole.span(file), At(whole.0, word_end).text(text), categories);
+                clauses.skip();
+                continue;
             }
-            match parsed {
+            match clauses.parse() {
                 Ok((at, Clause::Entry { word, body })) if parts.lexicon => {
-                    self.entry(at.span(file), &unquote(word.text(text)), &body)
+                    let categories = self.solve_entry(at.span(file), word.text(text), &body);
+                    self.add_entries(at.span(file), word.text(text), &categories);
+                    if !categories.is_empty() && solved.len() < MOST_REMEMBERED {
+                        solved.insert(&text[word.1..at.1], categories);
+                    }
                 }
                 Ok((at, Clause::Rule { daughters, mother, body })) if parts.rules => {
                     let names: Vec<At> = [mother].into_iter().chain(daughters).collect();
@@ -151,12 +174,14 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn entry(&mut self, clause: Span, word: &str, body: &Wff) {
-        let subject = || format!("this entry for `{word}`");
-        for category in self.macros.compile(self.loader, clause, body, Roots::Whole(&[]), &subject) {
-            let category = self.loader.builder.categories.intern_fs(&category);
-            self.loader.builder.add_entry(word, category, clause);
-        }
+    fn solve_entry(&mut self, clause: Span, word: &str, body: &Wff) -> Vec<FsId> {
+        let subject = || format!("this entry for `{}`", unquote(word));
+        let categories = self.macros.compile(self.loader, clause, body, Roots::Whole(&[]), &subject);
+        categories.iter().map(|category| self.loader.builder.categories.intern_fs(category)).collect()
+    }
+
+    fn add_entries(&mut self, clause: Span, word: &str, categories: &[FsId]) {
+        categories.iter().for_each(|&category| self.loader.builder.add_entry(&unquote(word), category, clause));
     }
 
     /// `places` has the mother's name first.

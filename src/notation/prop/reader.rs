@@ -18,38 +18,52 @@ pub(super) struct Mistake {
 
 pub(super) type Parsed = Result<(At, Clause), Mistake>;
 
-/// The clauses of `text`. Those without a token that `is_wanted` are passed over.
-pub(super) fn clauses<'a>(
+/// The clauses of a text. Each can be looked at as tokens before it is parsed or passed over.
+pub(super) struct Clauses<'a> {
     text: &'a str,
     limits: &'a Limits,
-    is_wanted: impl Fn(&str) -> bool + 'a,
-) -> impl Iterator<Item = Parsed> + 'a {
-    let mut stream = tokens(text, 0);
-    let mut chunk: Vec<Spanned> = Vec::new();
-    let mut next = 0;
-    std::iter::from_fn(move || {
-        while next == chunk.len() {
-            chunk.clear();
-            for token in stream.by_ref() {
-                chunk.push(token);
+    /// Tokens up to a full stop: one clause, or several if full stops are missing.
+    chunk: Vec<Spanned>,
+    next: usize,
+    read_up_to: usize,
+}
+
+impl<'a> Clauses<'a> {
+    pub fn new(text: &'a str, limits: &'a Limits) -> Self {
+        Clauses { text, limits, chunk: Vec::new(), next: 0, read_up_to: 0 }
+    }
+
+    /// The tokens from the next clause on up to a full stop, of which there is at least one.
+    pub fn peek(&mut self) -> Option<&[Spanned]> {
+        if self.next == self.chunk.len() {
+            self.chunk.clear();
+            self.next = 0;
+            for (start, token, end) in tokens(self.text, self.read_up_to) {
+                self.chunk.push((start, token, end));
+                self.read_up_to = end;
                 // A quote that is not closed has swallowed the full stop.
-                if token.1 == Token::Stop
-                    || token.1 == Token::Invalid && text[token.0..token.2].trim_end().ends_with('.')
-                {
+                if token == Token::Stop || token == Token::Invalid && self.text[start..end].trim_end().ends_with('.') {
                     break;
                 }
             }
-            chunk.first()?;
-            next = if chunk.iter().any(|&(start, _, end)| is_wanted(&text[start..end])) { 0 } else { chunk.len() };
-            if let (0, Err(problem)) = (next, check_nesting(&chunk, limits)) {
-                next = chunk.len();
-                return Some(Err(problem));
-            }
         }
-        let (parsed, used) = parse(text, &mut chunk[next..]);
-        next += used;
-        Some(parsed)
-    })
+        Some(&self.chunk[self.next..]).filter(|rest| !rest.is_empty())
+    }
+
+    /// Passes over what [`peek`](Self::peek) showed.
+    pub fn skip(&mut self) {
+        self.next = self.chunk.len();
+    }
+
+    /// Parses the clause that [`peek`](Self::peek) showed.
+    pub fn parse(&mut self) -> Parsed {
+        if self.next == 0 {
+            check_nesting(&self.chunk, self.limits).inspect_err(|_| self.skip())?;
+        }
+        let (parsed, used) = parse(self.text, &mut self.chunk[self.next..]);
+        self.next += used;
+        parsed
+    }
 }
 
 /// Parses a whole text as a description, by way of a `start` clause.

@@ -38,7 +38,7 @@ pub(super) enum Solved {
     Unsatisfiable(Failure),
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 struct Branch {
     workspace: Workspace,
     /// The clause's variables, and then a stack whose top is the node being described.
@@ -96,7 +96,8 @@ impl<'a> Solver<'a> {
     }
 
     fn attempt(&mut self, wff: &Wff, roots: Roots) -> Result<Vec<Fs>, Stop> {
-        let mut branch = Branch::default();
+        // Room for a typical entry saves growing step by step.
+        let mut branch = Branch { workspace: Workspace::with_capacity(200), values: Vec::with_capacity(16) };
         branch.values.extend((0..=self.variables.len()).map(|_| branch.workspace.variable()));
         let mut branches = vec![branch];
         if let Roots::Features(features) = roots {

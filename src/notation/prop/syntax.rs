@@ -74,7 +74,8 @@ impl Wff {
 
     /// This description and all within it, in the order written.
     pub fn walk(&self) -> impl Iterator<Item = &Wff> {
-        let mut pending = vec![self];
+        let mut pending = Vec::with_capacity(16);
+        pending.push(self);
         std::iter::from_fn(move || {
             let wff = pending.pop()?;
             match &wff.form {

@@ -12,6 +12,7 @@ mod parse;
 mod pictures;
 mod session;
 mod settings;
+mod stats;
 
 pub(super) use settings::{set_start, setting_names, setting_values, settings_to_restore};
 
@@ -54,7 +55,7 @@ impl Command {
 const GROUPS: &[(&str, &[&[Command]])] = &[
     ("Grammars", &[load::COMMANDS, inspect::COMMANDS]),
     ("Parsing", &[parse::COMMANDS, corpus::COMMANDS, pictures::COMMANDS]),
-    ("Debugging", &[explain::COMMANDS, lint::COMMANDS, generate::COMMANDS]),
+    ("Debugging", &[explain::COMMANDS, lint::COMMANDS, generate::COMMANDS, stats::COMMANDS]),
     ("Approximation", &[approx::COMMANDS]),
     ("The shell", &[settings::COMMANDS, session::COMMANDS, help::COMMANDS]),
 ];

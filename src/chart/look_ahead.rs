@@ -1,0 +1,31 @@
+//! The keys that can begin with a word, remembered for words that have the same keys.
+
+use rustc_hash::FxHashMap;
+
+use crate::grammar::{Grammar, Key, KeySet, Word};
+
+const CACHE_BITS: usize = 32 << 20;
+
+#[derive(Default)]
+pub(super) struct LookAhead {
+    known: FxHashMap<Vec<Key>, KeySet>,
+    word_keys: Vec<Key>,
+    pub keys: KeySet,
+}
+
+impl LookAhead {
+    /// `None` is the end of the sentence, or an unknown word.
+    pub fn look_at(&mut self, grammar: &Grammar, word: Option<Word>) {
+        self.word_keys.clear();
+        self.word_keys.extend(word.into_iter().flat_map(|word| grammar.backbone.keys_of_word(word, &grammar.lexicon)));
+        self.word_keys.sort_unstable();
+        self.word_keys.dedup();
+        if let Some(known) = self.known.get(&self.word_keys) {
+            return self.keys.copy_from(known);
+        }
+        grammar.backbone.beginning_with(self.word_keys.clone(), &mut self.keys);
+        if self.known.len() * (grammar.backbone.key_count() + 1_000) < CACHE_BITS {
+            self.known.insert(self.word_keys.clone(), self.keys.clone());
+        }
+    }
+}
