@@ -47,6 +47,7 @@ limits! {
     Edges "max-edges" 10_000_000 1_000_000_000 "edges in a chart";
     Categories "max-categories" 50_000 1_000_000_000 "categories over the same words";
     Growth "max-growth" 200 1_000_000_000 "times in a row that a category grows over the same words";
+        Search "max-search" 1_000_000 1_000_000_000 "edges in a chart of `why`";
     Memory "max-memory" 1_500 16_000 "megabytes for one chart or description";
     Seconds "max-seconds" 60 1_000_000_000 "seconds for one sentence or description";
 }
@@ -122,6 +123,10 @@ impl Budget {
 
     pub fn untimed(limits: Limits, cancel: &Cancel) -> Self {
         Budget { limits, cancel: cancel.clone(), started: None, unchecked: 0 }
+    }
+
+    pub fn check_cancel(&self) -> Result<(), Stop> {
+        self.cancel.check()
     }
 
     /// Accounts for some steps of a few nanoseconds each.

@@ -40,6 +40,9 @@ impl CategoryId {
 pub(super) struct Category {
     pub fs: Fs,
     pub key: Key,
+    /// The clashes that were forgiven in building it.
+    pub clashes: u8,
+
     held: Signature,
     /// Worked out when the subsumption check first needs it.
     outline: std::cell::OnceCell<Box<Outline>>,
@@ -59,6 +62,7 @@ pub(super) struct Item {
     pub dot: u32,
     /// The mother and the daughters still wanted; `None` while they are as the rule has them.
     remainder: Option<FsId>,
+    clashes: u8,
 }
 
 /// The items of a state that want the same key.
@@ -101,9 +105,12 @@ fn widen(range: &Range<u32>) -> Range<usize> {
 pub(super) struct Automaton {
     pub work: Option<Work>,
     use_quick_check: bool,
+    /// The clashes that one analysis may have. Only `why` allows any.
+    pub tolerance: u8,
+
     pool: Pool,
     categories: Vec<Category>,
-    category_of: FxHashMap<FsId, CategoryId>,
+    category_of: FxHashMap<(FsId, u8), CategoryId>,
     lexical: FxHashMap<FsId, CategoryId>,
     terminals: FxHashMap<Key, CategoryId>,
     states: Vec<State>,
@@ -118,16 +125,16 @@ pub(super) struct Automaton {
     // The state under construction, and scratch space.
     new_items: Vec<Item>,
     new_completions: Vec<Completion>,
-    witnessed: Vec<FsId>,
+    witnessed: Vec<(FsId, u8)>,
     workspace: Workspace,
     roots: Vec<Value>,
 }
 
 impl Automaton {
-    pub fn new(grammar: &Grammar, use_quick_check: bool) -> Self {
-        let mut automaton = Automaton { use_quick_check, ..Automaton::default() };
+    pub fn new(grammar: &Grammar, use_quick_check: bool, tolerance: u8) -> Self {
+        let mut automaton = Automaton { use_quick_check, tolerance, ..Automaton::default() };
         for rule in grammar.rule_ids() {
-            automaton.keep(grammar, rule, 0, None);
+            automaton.keep(grammar, rule, 0, None, 0);
         }
         automaton.finish_state(grammar);
         automaton
@@ -182,7 +189,7 @@ impl Automaton {
             return known;
         }
         let fs = self.pool.intern_fs(grammar.lexicon.category(entry));
-        let category = self.intern_category(grammar, fs);
+        let category = self.intern_category(grammar, fs, 0);
         self.lexical.insert(entry.category, category);
         category
     }
@@ -193,18 +200,20 @@ impl Automaton {
                 fs: Fs::atom(crate::fs::Symbol::NIL),
                 key,
                 held: Signature::default(),
+                clashes: 0,
                 outline: Default::default(),
             });
             CategoryId(self.categories.len() as u32 - 1)
         })
     }
 
-    fn intern_category(&mut self, grammar: &Grammar, id: FsId) -> CategoryId {
-        *self.category_of.entry(id).or_insert_with(|| {
+    fn intern_category(&mut self, grammar: &Grammar, id: FsId, clashes: u8) -> CategoryId {
+        *self.category_of.entry((id, clashes)).or_insert_with(|| {
             let fs = self.pool[id].clone();
             let key = grammar.backbone.key(&fs, fs.root(0));
             self.categories.push(Category {
                 key,
+                clashes,
                 held: grammar.quick_check.held(&fs, fs.root(0)),
                 fs,
                 outline: Default::default(),
@@ -282,6 +291,8 @@ impl Automaton {
     }
 
     fn is_refused(&mut self, grammar: &Grammar, item: usize, category: CategoryId) -> bool {
+        let so_far = self.items[item].clashes + self.category(category).clashes;
+        let Some(allowed) = self.tolerance.checked_sub(so_far) else { return true };
         if !self.use_quick_check {
             return false;
         }
@@ -289,7 +300,7 @@ impl Automaton {
             let (fs, next) = structure(&self.pool, grammar, self.items[item]);
             grammar.quick_check.refused(fs, fs.root(next))
         });
-        refused.meets(&self.categories[category.index()].held)
+        refused.clashes(&self.categories[category.index()].held, allowed)
     }
 
     /// The fundamental rule of chart parsing: if the category unifies with the item's next
@@ -303,23 +314,28 @@ impl Automaton {
     ) -> Result<bool, Stop> {
         let (fs, next) = structure(&self.pool, grammar, item);
         let found = &self.categories[category.index()].fs;
+        let mut clashes = item.clashes + self.categories[category.index()].clashes;
         let is_terminal = grammar.backbone.is_terminal(item.wants);
         if item.remainder.is_none() && (is_terminal || fs.is_atomic() && found.is_atomic()) {
             let fits = is_terminal || fs.root(next) == found.root(0);
             if fits {
-                self.keep(grammar, item.rule, item.dot + 1, None);
+                self.keep(grammar, item.rule, item.dot + 1, None, clashes);
             }
             return Ok(fits);
         }
         budget.spend(fs.size() + found.size())?;
         self.workspace.clear();
-        let loaded = self.workspace.load(fs);
+        let load = if self.tolerance > 0 { Workspace::load_pinned } else { Workspace::load };
+        let loaded = load(&mut self.workspace, fs);
         let daughter = loaded.root(next);
         if !is_terminal {
-            let found = self.workspace.load(found).root(0);
-            if self.workspace.unify(daughter, found).is_err() {
-                return Ok(false);
-            }
+            let found = load(&mut self.workspace, found).root(0);
+            let forgiven = match self.tolerance {
+                0 => self.workspace.unify(daughter, found).ok().map(|()| 0),
+                tolerance => self.workspace.unify_leniently(daughter, found, tolerance - clashes),
+            };
+            let Some(forgiven) = forgiven else { return Ok(false) };
+            clashes += forgiven;
         }
         self.roots.clear();
         self.roots.push(loaded.root(0));
@@ -327,14 +343,14 @@ impl Automaton {
         let Ok(remainder) = self.workspace.extract_dropping(&self.roots, &[daughter]) else { return Ok(false) };
         budget.limits.check(Limit::Size, remainder.size())?;
         let remainder = self.pool.intern(remainder);
-        self.keep(grammar, item.rule, item.dot + 1, Some(remainder));
+        self.keep(grammar, item.rule, item.dot + 1, Some(remainder), clashes);
         Ok(true)
     }
 
     /// Adds a dotted rule to the state under construction, as an item or as a completion.
-    fn keep(&mut self, grammar: &Grammar, rule: RuleId, dot: u32, remainder: Option<FsId>) {
+    fn keep(&mut self, grammar: &Grammar, rule: RuleId, dot: u32, remainder: Option<FsId>, clashes: u8) {
         if let Some(&wants) = grammar.backbone.keys_of(rule).get(dot as usize + 1) {
-            return self.new_items.push(Item { wants, rule, dot, remainder });
+            return self.new_items.push(Item { wants, rule, dot, remainder, clashes });
         }
         let has_witness = grammar.rule(rule).has_witness();
         let mut result = remainder.unwrap_or_else(|| {
@@ -343,14 +359,14 @@ impl Automaton {
             self.pool.intern(self.workspace.select(fs, &roots[..1 + usize::from(has_witness)]))
         });
         if has_witness {
-            if self.witnessed.contains(&result) {
+            if self.witnessed.contains(&(result, clashes)) {
                 return;
             }
-            self.witnessed.push(result);
+            self.witnessed.push((result, clashes));
             let mother = self.workspace.select(&self.pool[result], &[0]);
             result = self.pool.intern(mother);
         }
-        let mother = self.intern_category(grammar, result);
+        let mother = self.intern_category(grammar, result, clashes);
         self.new_completions.push(Completion { rule, mother });
     }
 

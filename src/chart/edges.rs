@@ -46,6 +46,11 @@ impl Parser {
         self.active_items(start, end).len()
     }
 
+    /// The rule of each active edge, and how many daughters it has found.
+    pub fn dotted_rules(&self, start: usize, end: usize) -> impl Iterator<Item = (RuleId, usize)> + use<> {
+        self.active_items(start, end).into_iter().map(|item| (item.rule, item.dot as usize))
+    }
+
     fn active_items(&self, start: usize, end: usize) -> Vec<Item> {
         let (start, end) = (start as u32, end as u32);
         let first = self.actives.partition_point(|active| (active.end, start) < (end, active.start));

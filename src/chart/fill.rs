@@ -73,7 +73,8 @@ pub(super) struct Scratch {
     by_state: SpanTable,
     by_category: SpanTable,
     agenda: VecDeque<Task>,
-    inactives: Vec<(NodeId, CategoryId)>,
+    /// Those of the span that was filled last.
+    pub inactives: Vec<(NodeId, CategoryId)>,
     most_general: MostGeneral,
     /// The keys that can begin with the word after the current end.
     ahead: LookAhead,

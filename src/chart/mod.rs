@@ -12,14 +12,14 @@ mod work;
 
 use std::time::Instant;
 
-use automaton::{Automaton, Halt, StateId};
+use automaton::{Automaton, CategoryId, Halt, StateId};
 pub(crate) use edges::{ActiveEdge, Event};
 use fill::{Fill, Scratch};
 pub(crate) use work::{RuleWork, Work};
 
 use crate::forest::{Counts, Forest, NodeId, Way};
-use crate::fs::Workspace;
-use crate::grammar::{Grammar, RuleId, Word};
+use crate::fs::{Fs, Workspace};
+use crate::grammar::{Grammar, Key, RuleId, Word};
 use crate::limits::{Budget, Limit, Stop};
 use crate::source::Diagnostic;
 
@@ -57,9 +57,18 @@ pub(crate) struct Parser {
 }
 
 impl Parser {
-    pub fn new(grammar: Grammar, mut mode: Mode) -> Self {
+    pub fn new(grammar: Grammar, mode: Mode) -> Self {
+        Self::with_tolerance(grammar, mode, 0)
+    }
+
+    /// A parser whose analyses may each have this many clashes.
+    pub fn lenient(grammar: Grammar, clashes: u8) -> Self {
+        Self::with_tolerance(grammar, Mode { subsumption: false, prune: true, quick_check: true }, clashes)
+    }
+
+    fn with_tolerance(grammar: Grammar, mut mode: Mode, tolerance: u8) -> Self {
         mode.quick_check &= !grammar.quick_check.is_empty();
-        let automaton = Automaton::new(&grammar, mode.quick_check);
+        let automaton = Automaton::new(&grammar, mode.quick_check, tolerance);
         Parser { grammar, mode, automaton, forest: Forest::default(), actives: Vec::new(), scratch: Scratch::default() }
     }
 
@@ -84,7 +93,7 @@ impl Parser {
         budget.limits.check(Limit::Words, words.len()).map_err(|stop| stop.blame("this input"))?;
         if self.automaton.bytes() > CACHE_BYTES {
             let work = self.automaton.work.take();
-            self.automaton = Automaton::new(&self.grammar, self.mode.quick_check);
+            self.automaton = Automaton::new(&self.grammar, self.mode.quick_check, self.automaton.tolerance);
             self.automaton.work = work;
         }
         let started = Instant::now();
@@ -120,12 +129,23 @@ impl Parser {
     /// The edges over all the words that unify with the start category.
     fn parses(&self, length: usize) -> Vec<NodeId> {
         let mut workspace = Workspace::default();
-        let is_goal = |&node: &NodeId| {
-            let category = &self.forest.constituent(node).category;
-            let start = self.grammar.start.as_ref();
-            start.is_none_or(|start| start.alternatives.iter().any(|goal| workspace.compatible(goal, category)))
+        let spanning: Vec<NodeId> = self.inactive(0, length).collect();
+        let is_parse = |&&(node, category): &&(NodeId, CategoryId)| {
+            let category = self.automaton.category(category);
+            let mut goals = self.grammar.start.iter().flat_map(|start| &start.alternatives);
+            let fits = |goal: &Fs| match self.automaton.tolerance - category.clashes {
+                0 => workspace.compatible(goal, &category.fs),
+                allowed => {
+                    let keys = [self.grammar.backbone.key(goal, goal.root(0)), category.key];
+                    let [goal, found] = [goal, &category.fs].map(|fs| workspace.load_pinned(fs).root(0));
+                    (keys[0] == keys[1] || keys.contains(&Key::ANY))
+                        && workspace.unify_leniently(goal, found, allowed).is_some()
+                }
+            };
+            spanning.binary_search(&node).is_ok() && (self.grammar.start.is_none() || goals.any(fits))
         };
-        self.inactive(0, length).filter(|&node| !self.forest.is_dropped(node)).filter(is_goal).collect()
+        // The longest span is the last to be filled, and its dropped edges are gone from this list.
+        self.scratch.inactives.iter().filter(is_parse).map(|&(node, _)| node).collect()
     }
 
     fn explain(&self, Halt(stop, rule): Halt) -> Diagnostic {

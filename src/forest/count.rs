@@ -114,9 +114,16 @@ impl Counts {
     }
 
     /// The ways of a node that are counted.
-    pub(super) fn ways(&self, forest: &Forest, node: NodeId) -> impl Iterator<Item = Way> {
+    pub fn ways(&self, forest: &Forest, node: NodeId) -> impl Iterator<Item = Way> {
         let descends = move |way: Way| way.parts().all(|part| self.rank(part) < self.rank(node));
         forest.ways(node).filter(move |&way| !self.cyclic || descends(way))
+    }
+
+    /// The nodes that the roots reach, parts before wholes.
+    pub fn bottom_up(&self, forest: &Forest) -> Vec<NodeId> {
+        let mut nodes: Vec<NodeId> = forest.nodes_from(0).filter(|node| self.ranks[node.index()] != UNSEEN).collect();
+        nodes.sort_unstable_by_key(|&node| self.rank(node));
+        nodes
     }
 
     fn rank(&self, node: NodeId) -> usize {
@@ -158,7 +165,7 @@ impl Counts {
     }
 
     /// The number of trees below a node that can be unpacked.
-    pub(super) fn below(&self, node: NodeId) -> BigUint {
+    pub fn below(&self, node: NodeId) -> BigUint {
         match &self.numbers {
             Numbers::Small(numbers) => numbers[self.rank(node)].into(),
             Numbers::Big(numbers) => numbers[self.rank(node)].clone(),

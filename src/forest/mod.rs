@@ -8,7 +8,7 @@ mod count;
 mod tree;
 
 pub(crate) use count::{Count, Counts};
-pub(crate) use tree::Tree;
+pub(crate) use tree::{Tree, TreeNode};
 
 use crate::fs::Fs;
 use crate::grammar::{EntryId, RuleId};

@@ -11,8 +11,8 @@ use crate::limits::{Limit, Limits, Stop};
 #[derive(Clone, Debug)]
 pub(crate) struct TreeNode {
     pub way: Way,
-    /// The position of its first word.
     pub start: usize,
+    pub end: usize,
     /// Indexes into [`Tree::nodes`].
     pub children: std::ops::Range<usize>,
 }
@@ -36,39 +36,54 @@ impl Tree {
         number: BigUint,
         limits: &Limits,
     ) -> Result<Option<Tree>, Stop> {
-        let Some(root) = choose(counts.roots().iter().copied(), number, |root| counts.below(root)) else {
-            return Ok(None);
-        };
+        let Some(nodes) = Tree::derivation(forest, counts, number, limits)? else { return Ok(None) };
         let mut workspace = Workspace::default();
-        let goal = goals.iter().find(|goal| workspace.compatible(goal, &forest.constituent(root.0).category));
-        workspace.clear();
-
-        let mut chosen = vec![root];
-        let mut nodes = Vec::new();
-        let mut values = vec![match goal {
-            Some(goal) => workspace.load(goal).root(0),
-            None => workspace.variable(),
-        }];
-        while let Some((node, number)) = chosen.get(nodes.len()).cloned() {
-            let (way, number) = choose_way(forest, counts, node, number);
-            let first_child = chosen.len();
-            let own: Value = match way {
-                Way::Rule(rule, sequence) => {
-                    chosen.extend(daughters(forest, counts, sequence, number));
-                    let rule = grammar.rule(rule);
-                    let loaded = workspace.load(&rule.fs);
-                    values.extend(loaded.roots().skip(1).take(rule.arity));
+        let mut values = vec![workspace.variable()];
+        for (index, node) in nodes.iter().enumerate() {
+            let own: Value = match node.way {
+                Way::Rule(rule, _) => {
+                    let loaded = workspace.load(&grammar.rule(rule).fs);
+                    values.extend(loaded.roots().skip(1).take(node.children.len()));
                     loaded.root(0)
                 }
                 Way::Entry(entry) => workspace.load(grammar.lexicon.category(grammar.lexicon.entry(entry))).root(0),
-                Way::Terminal | Way::Extension(..) => values[nodes.len()],
+                Way::Terminal | Way::Extension(..) => continue,
             };
-            workspace.unify(values[nodes.len()], own).expect("the parser has unified these");
-            nodes.push(TreeNode { way, start: forest.constituent(node).start, children: first_child..chosen.len() });
-            limits.check(Limit::Size, (workspace.size() / 8).max(chosen.len()))?;
+            workspace.unify(values[index], own).expect("the parser has unified these");
+            limits.check(Limit::Size, workspace.size() / 8)?;
         }
-        let categories = workspace.extract(&values).expect("the parser has found no cycle").to_fs();
+        let resolve = |goal: Option<&Fs>| {
+            let mut workspace = workspace.clone();
+            let goal = goal.map_or(values[0], |goal| workspace.load(goal).root(0));
+            workspace.unify(goal, values[0]).ok()?;
+            workspace.extract(&values).ok().map(|categories| categories.to_fs())
+        };
+        let categories = goals.iter().map(Some).chain([None]).find_map(resolve).expect("the parser has found no cycle");
         Ok(Some(Tree { nodes, categories }))
+    }
+
+    /// The nodes of that tree, without their categories.
+    pub fn derivation(
+        forest: &Forest,
+        counts: &Counts,
+        number: BigUint,
+        limits: &Limits,
+    ) -> Result<Option<Vec<TreeNode>>, Stop> {
+        let Some(root) = choose(counts.roots().iter().copied(), number, |root| counts.below(root)) else {
+            return Ok(None);
+        };
+        let mut chosen = vec![root];
+        let mut nodes = Vec::new();
+        while let Some((node, number)) = chosen.get(nodes.len()).cloned() {
+            let (way, number) = choose_way(forest, counts, node, number);
+            let (first_child, edge) = (chosen.len(), forest.constituent(node));
+            if let Way::Rule(_, sequence) = way {
+                chosen.extend(daughters(forest, counts, sequence, number));
+            }
+            nodes.push(TreeNode { way, start: edge.start, end: edge.end, children: first_child..chosen.len() });
+            limits.check(Limit::Size, chosen.len())?;
+        }
+        Ok(Some(nodes))
     }
 }
 

@@ -109,6 +109,10 @@ impl<'a> Node<'a> {
     pub fn name(self) -> Option<Symbol> {
         match self {
             Node::Atom(name) | Node::Term(name, _) => Some(name),
+            // Only a pinned atom is a set of one.
+            Node::Set(Members(&[[block, bits]])) if bits.is_power_of_two() => {
+                Some(Symbol((block >> 2) * BLOCK + bits.trailing_zeros() - 2))
+            }
             Node::Variable | Node::Map(_) | Node::Set(_) => None,
         }
     }

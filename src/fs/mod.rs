@@ -11,6 +11,7 @@
 mod cell;
 mod conflict;
 mod extract;
+mod lenient;
 mod subsume;
 mod symbols;
 mod workspace;
@@ -19,7 +20,7 @@ use std::sync::Arc;
 
 use cell::Cell;
 pub(crate) use cell::{Node, Value};
-pub(crate) use conflict::Conflict;
+pub(crate) use conflict::{Conflict, summary};
 pub(crate) use subsume::{Outline, Subsumption};
 pub(crate) use symbols::{Symbol, Symbols};
 pub(crate) use workspace::Workspace;

@@ -95,6 +95,11 @@ impl Symbols {
         }
     }
 
+    /// `head:agr:num`.
+    pub fn path(&self, features: &[Symbol]) -> String {
+        features.iter().map(|&feature| self.name(feature)).collect::<Vec<_>>().join(":")
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (Symbol, &str)> {
         (0..self.len() as u32).map(|index| (Symbol(index), self.name(Symbol(index))))
     }

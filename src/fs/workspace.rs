@@ -16,8 +16,8 @@ pub(crate) struct Clash;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Workspace {
-    cells: Vec<Cell>,
-    pending: Vec<(Value, Value)>,
+    pub(super) cells: Vec<Cell>,
+    pub(super) pending: Vec<(Value, Value)>,
     extractor: Extractor,
 }
 
@@ -105,9 +105,13 @@ impl Workspace {
         if members.next().is_none() {
             return Some(Value::atom(first));
         }
+        Some(self.add_set(blocks))
+    }
+
+    pub(super) fn add_set(&mut self, blocks: &[[Cell; 2]]) -> Value {
         let set = self.begin(SET, 2 * blocks.len());
         self.cells.extend(blocks.as_flattened());
-        Some(set)
+        set
     }
 
     fn begin(&mut self, kind: Cell, body: usize) -> Value {
@@ -173,13 +177,18 @@ impl Workspace {
 
     fn merge_sets(&mut self, left: Value, right: Value) -> Option<()> {
         let common = match (self.node(left), self.node(right)) {
-            (Node::Set(left), Node::Set(right)) => self.set_of_blocks(&left.intersection(right)),
+            (Node::Set(lefts), Node::Set(rights)) if rights.includes(lefts) => Some(left),
+            (Node::Set(lefts), Node::Set(rights)) if lefts.includes(rights) => Some(right),
+            (Node::Set(lefts), Node::Set(rights)) => self.set_of_blocks(&lefts.intersection(rights)),
             (Node::Set(members), Node::Atom(atom)) | (Node::Atom(atom), Node::Set(members)) => {
                 members.contains(atom).then_some(Value::atom(atom))
             }
             _ => None,
         }?;
-        [left, right].into_iter().filter(|value| !value.is_atom()).for_each(|set| self.cells[set.offset()] = common.0);
+        [left, right]
+            .into_iter()
+            .filter(|&value| !value.is_atom() && value != common)
+            .for_each(|set| self.cells[set.offset()] = common.0);
         Some(())
     }
 

@@ -1,6 +1,11 @@
 //! Short names for categories and rules.
 
-use super::{Grammar, Rule};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::path_census::PathCensus;
+use super::{Backbone, Grammar, Rule};
 use crate::fs::{Fs, Node, Symbol, Value};
 
 /// Features that by convention hold a category's name.
@@ -18,12 +23,31 @@ impl Grammar {
         })
     }
 
+    fn naming_features(&self) -> impl Iterator<Item = Symbol> {
+        [Symbol::TYPE].into_iter().chain(NAMING_FEATURES.iter().filter_map(|feature| self.symbols.get(feature)))
+    }
+
     fn own_name(&self, fs: &Fs, category: Value) -> Option<Symbol> {
         let node = fs.node(category);
-        let features = NAMING_FEATURES.iter().filter_map(|feature| self.symbols.get(feature));
-        node.name().or_else(|| {
-            [Symbol::TYPE].into_iter().chain(features).find_map(|feature| fs.node(node.feature(feature)?).name())
-        })
+        node.name().or_else(|| self.naming_features().find_map(|feature| fs.node(node.feature(feature)?).name()))
+    }
+
+    /// The same grammar, with a backbone that tells categories apart by their own names alone.
+    pub fn keyed_by_name(&self) -> Grammar {
+        let names =
+            |rule: &Rule, feature: Symbol| rule.fs.follow(rule.fs.root(0), &[feature]).is_some_and(Value::is_atom);
+        let path = self
+            .naming_features()
+            .find(|&feature| 2 * self.rules.iter().filter(|rule| names(rule, feature)).count() > self.rules.len());
+        let backbone = Backbone::new(path.into_iter().collect(), &self.rules, &self.lexicon, self.symbols.len());
+        Grammar { backbone: Arc::new(backbone), ..self.clone() }
+    }
+
+    /// How well each path tells categories apart, up to 1 for the best.
+    pub fn telling_paths(&self) -> FxHashMap<Vec<Symbol>, f64> {
+        let census = PathCensus::take(&self.rules, &self.lexicon);
+        let ranked = census.ranked();
+        ranked.iter().map(|count| (count.path.clone(), count.clashes() as f64 / ranked[0].clashes() as f64)).collect()
     }
 
     /// What a rule calls its mother (0) or a daughter, without a final number: `np` for `np2`.

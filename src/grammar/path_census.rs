@@ -16,7 +16,7 @@ const MOST_VALUES: usize = 200;
 pub(super) type Head = Option<Symbol>;
 
 pub(super) fn head(node: Node) -> Option<Head> {
-    (!matches!(node, Node::Variable | Node::Set(_))).then(|| node.name())
+    node.name().map(Some).or(matches!(node, Node::Map(_)).then_some(None))
 }
 
 #[derive(Default)]

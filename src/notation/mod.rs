@@ -5,6 +5,7 @@ mod clause;
 mod detect;
 mod loader;
 mod nltk;
+mod origin;
 mod prop;
 mod recipe;
 
@@ -13,6 +14,7 @@ use std::sync::Arc;
 pub(crate) use detect::{NOTATION_NAMES, notation_named};
 use loader::Loader;
 pub(crate) use loader::{Reading, read_text};
+pub(crate) use origin::origin;
 pub(crate) use prop::{quote_atom, read_arguments};
 pub(crate) use recipe::{Part, Recipe};
 

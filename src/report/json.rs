@@ -9,7 +9,19 @@ pub(crate) struct Record(Vec<u8>);
 
 impl Record {
     pub fn new(kind: &str) -> Self {
-        Record(Vec::with_capacity(256)).field("type", kind)
+        Record::object().field("type", kind)
+    }
+
+    /// An object to stand inside a record. It must be given a field.
+    pub fn object() -> Self {
+        Record(Vec::with_capacity(256))
+    }
+
+    pub fn records(self, name: &str, objects: impl IntoIterator<Item = Record>) -> Self {
+        let objects: Vec<Vec<u8>> = objects.into_iter().map(|object| [&object.0[..], b"}"].concat()).collect();
+        let mut record = self.key(name);
+        record.0.extend([&b"["[..], &objects.join(&b','), b"]"].concat());
+        record
     }
 
     fn key(mut self, name: &str) -> Self {

@@ -1,6 +1,7 @@
 //! Results as styled text for people and as JSON lines for programs.
 
 pub(crate) mod approx;
+pub(crate) mod compare;
 mod diagnostic;
 mod drawing;
 pub(crate) mod edges;
@@ -13,6 +14,7 @@ mod table;
 mod text;
 pub(crate) mod tree;
 pub(crate) mod verdict;
+pub(crate) mod why;
 
 pub(crate) use diagnostic::{diagnostic_json, diagnostic_text};
 pub(crate) use json::Record;

@@ -108,6 +108,10 @@ impl<'a> Arguments<'a> {
         self.text
     }
 
+    pub fn is_query(&self) -> bool {
+        self.is_query
+    }
+
     /// The first argument, and the rest as it was typed.
     pub fn split_first(&self) -> (&'a str, Self) {
         let (first, rest) = self
@@ -137,9 +141,9 @@ impl<'a> Arguments<'a> {
         Ok(List { items, options: Vec::new(), arguments: *self })
     }
 
-    /// The options that stand first, of which those `with_value` take the next item, and then a
-    /// sentence. `--` ends the options.
-    pub fn options_then_words(&self, with_value: &[&str]) -> Result<(List<'a>, Vec<String>), Diagnostic> {
+    /// The options that stand first, of which those `with_value` take the next item, and then the
+    /// rest. `--` ends the options.
+    pub fn split_options(&self, with_value: &[&str]) -> Result<(List<'a>, Self), Diagnostic> {
         let (mut rest, mut items) = (*self, Vec::new());
         while rest.text.starts_with("--") {
             let (option, after) = rest.split_first();
@@ -154,7 +158,7 @@ impl<'a> Arguments<'a> {
                 rest.text = after.trim_start();
             }
         }
-        Ok((List { items, options: Vec::new(), arguments: *self }, rest.words()?))
+        Ok((List { items, options: Vec::new(), arguments: *self }, rest))
     }
 
     pub fn none(&self) -> Result<(), Diagnostic> {

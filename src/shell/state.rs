@@ -21,6 +21,14 @@ pub(super) struct Parsed {
     pub counts: Option<Counts>,
 }
 
+impl Parsed {
+    pub fn counts(&self) -> Result<&Counts, Diagnostic> {
+        self.counts
+            .as_ref()
+            .ok_or_else(|| Diagnostic::error("the last parse stopped at a limit, so it has edges but no trees"))
+    }
+}
+
 #[derive(Default)]
 pub(super) struct State {
     pub reading: Reading,
@@ -59,6 +67,14 @@ impl State {
         self.parsed.as_ref().ok_or_else(|| {
             Diagnostic::error("no sentence has been parsed").help("parse one with `rec WORDS`".to_owned())
         })
+    }
+
+    /// Makes these words the last sentence, as `rec` does.
+    pub fn parse_quietly(&mut self, words: Vec<String>) -> Outcome {
+        let mut parser = Parser::new(self.grammar()?.clone(), self.mode(false));
+        let counts = parser.parse(&crate::corpus::look_up(self.grammar()?, &words), &mut self.budget(), None)?;
+        self.parsed = Some(Parsed { words, parser, counts: Some(counts) });
+        Ok(())
     }
 
     /// The words given to a command, or without any the last sentence parsed.

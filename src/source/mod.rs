@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use decode::{Encoding, Lines, decode, nfc};
 pub(crate) use diagnostic::{Diagnostic, Location};
-pub(crate) use spelling::did_you_mean;
+pub(crate) use spelling::{did_you_mean, near_spellings};
 
 /// The decoded text of one file, in NFC with `\n` line ends.
 #[derive(Debug)]

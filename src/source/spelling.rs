@@ -3,7 +3,7 @@
 const MOST_SUGGESTIONS: usize = 3;
 
 /// The few candidates nearest to `typed`, ignoring letter case; none if nothing is close.
-fn near_spellings<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
+pub(crate) fn near_spellings<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
     let typed = typed.to_lowercase();
     let length = typed.chars().count();
     let allowed = (length / 3).clamp(1, 3);

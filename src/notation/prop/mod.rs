@@ -5,6 +5,7 @@
 
 mod arguments;
 mod macros;
+mod origin;
 mod reader;
 mod solve;
 mod syntax;
@@ -22,6 +23,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use arguments::read_arguments;
 use macros::{Definition, Macros};
+pub(super) use origin::trace;
 use reader::Clauses;
 use solve::{Roots, features_of};
 use syntax::{At, Clause, Form, Wff};

@@ -55,6 +55,12 @@ impl<'a> Clauses<'a> {
         self.next = self.chunk.len();
     }
 
+    /// `offset` must be between clauses.
+    pub fn jump_to(&mut self, offset: usize) {
+        self.skip();
+        self.read_up_to = offset;
+    }
+
     /// Parses the clause that [`peek`](Self::peek) showed.
     pub fn parse(&mut self) -> Parsed {
         if self.next == 0 {

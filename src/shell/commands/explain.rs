@@ -1,5 +1,84 @@
-//! Asking why.
+//! Asking why a sentence fails, or why it has so many trees.
 
-use super::Command;
+use super::inspect::rules_called;
+use super::parse::span;
+use super::{Arguments, Command, Outcome, Output, State, Takes};
+use crate::explain::{self, Question};
+use crate::report::{compare, why};
 
-pub(super) const COMMANDS: &[Command] = &[];
+pub(super) const COMMANDS: &[Command] = &[
+    Command {
+        usage: "why [--all] [WORDS | I J [RULE] | --rule RULE]",
+        aliases: &[],
+        summary: "Explain why a sentence, by default the last one, has no parse.",
+        details: "The findings are the fewest clashes that stand in the way of a parse, likeliest first, with the lines that each \
+                  value comes from. I and J ask about those words of the last sentence, and RULE why that rule does not build them.",
+        example: "why the knights feasts",
+        takes: Takes::Words,
+        run: explain_failure,
+    },
+    Command {
+        usage: "ambiguity [--all] [WORDS]",
+        aliases: &[],
+        summary: "Show where the trees of a sentence, by default the last one, part ways.",
+        details: "Each choice has its competing rules or entries, and the number of trees that take each.",
+        example: "ambiguity old knights and ladies dance",
+        takes: Takes::Words,
+        run: explain_ambiguity,
+    },
+];
+
+const LIKELIEST: usize = 3;
+const WIDEST_CHOICES: usize = 8;
+
+fn explain_failure(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let (mut options, rest) = arguments.split_options(&["--rule"])?;
+    let (all, mut rule) = (options.flag("--all"), options.value("--rule")?);
+    options.finish(0..=0)?;
+    let mut question = Question::default();
+    let (start, after_start) = rest.split_first();
+    let (end, after_end) = after_start.split_first();
+    let is_literal = arguments.text().starts_with("-- ");
+    let words = match state.parsed() {
+        Ok(parsed) if !is_literal && [start, end].iter().all(|position| position.parse::<usize>().is_ok()) => {
+            question.span = Some(span(parsed, start, end)?);
+            rule = rule.or((!after_end.text().is_empty()).then(|| after_end.text().to_owned()));
+            Vec::new()
+        }
+        Ok(_) if !is_literal && (rest.text().contains("===>") || rest.text().contains(" ->")) => {
+            rule = Some(rest.text().to_owned());
+            Vec::new()
+        }
+        _ => rest.words()?,
+    };
+    let is_new = !words.is_empty();
+    let words = state.sentence_or_last(words)?;
+    let grammar = state.grammar()?;
+    if let Some(rule) = rule {
+        question.rules = rules_called(grammar, &rule)?;
+    }
+    let explanation = explain::why(grammar, &words, &question, state.uses_subsumption(), &mut state.budget())?;
+    let columns = output.columns().min(100);
+    output.result(
+        || why::json(grammar, &explanation),
+        || why::text(grammar, &explanation, if all { usize::MAX } else { LIKELIEST }, columns),
+    )?;
+    if is_new { state.parse_quietly(words) } else { Ok(()) }
+}
+
+fn explain_ambiguity(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let (mut options, rest) = arguments.split_options(&[])?;
+    let most = if options.flag("--all") { usize::MAX } else { WIDEST_CHOICES };
+    options.finish(0..=0)?;
+    if !rest.text().is_empty() {
+        state.parse_quietly(rest.words()?)?;
+    }
+    let parsed = state.parsed()?;
+    let (grammar, counts, columns) = (parsed.parser.grammar(), parsed.counts()?, output.columns());
+    let points = explain::choice_points(parsed.parser.forest(), counts, &mut state.budget())
+        .map_err(|stop| stop.blame("this forest"))?;
+    output.result(
+        || compare::ambiguity_json(grammar, &counts.total(), &points),
+        || compare::ambiguity(grammar, &parsed.words, &counts.total(), &points, most, columns),
+    )
+}

@@ -1,7 +1,7 @@
 //! Showing what a grammar compiled to.
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
-use crate::grammar::{Grammar, Rule};
+use crate::grammar::{Grammar, Rule, RuleId};
 use crate::report::{Text, grammar as show};
 use crate::source::{Diagnostic, did_you_mean};
 
@@ -72,16 +72,29 @@ fn lex(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
 
 fn rule(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let grammar = state.grammar()?;
-    let wanted = arguments.text().trim_matches(['(', ')', ' ']);
-    let rules = grammar.rules.iter().filter(|rule| wanted.is_empty() || is_called(grammar, rule, wanted));
-    show_all(output, rules.map(|rule| show::rule(grammar, rule)), || {
-        if wanted.is_empty() {
-            return Diagnostic::warning("the grammar has no rules");
-        }
-        let names: Vec<String> = grammar.rules.iter().flat_map(|rule| names(grammar, rule)).collect();
-        Diagnostic::warning(format!("no rule is called `{wanted}`"))
-            .help(did_you_mean(wanted, names.iter().map(String::as_str)))
+    let found = if arguments.text().is_empty() {
+        Ok(grammar.rule_ids().collect())
+    } else {
+        rules_called(grammar, arguments.text())
+    };
+    let rules = found.iter().flatten().map(|&rule| show::rule(grammar, grammar.rule(rule)));
+    show_all(output, rules, || match &found {
+        Ok(_) => Diagnostic::warning("the grammar has no rules"),
+        Err(error) => Diagnostic::warning(&error.message).help(error.help.clone()),
     })
+}
+
+/// The rules with this head or mother, of which there is at least one.
+pub(super) fn rules_called(grammar: &Grammar, wanted: &str) -> Result<Vec<RuleId>, Diagnostic> {
+    let wanted = wanted.trim_matches(['(', ')', ' ']);
+    let rules: Vec<RuleId> =
+        grammar.rule_ids().filter(|&rule| is_called(grammar, grammar.rule(rule), wanted)).collect();
+    if !rules.is_empty() {
+        return Ok(rules);
+    }
+    let names: Vec<String> = grammar.rules.iter().flat_map(|rule| names(grammar, rule)).collect();
+    Err(Diagnostic::error(format!("no rule is called `{wanted}`"))
+        .help(did_you_mean(wanted, names.iter().map(String::as_str))))
 }
 
 fn names(grammar: &Grammar, rule: &Rule) -> impl Iterator<Item = String> {

@@ -1,6 +1,7 @@
 //! The table of commands, from which dispatch, `help` and completion all work.
 
 pub(super) mod approx;
+mod compare;
 mod corpus;
 mod explain;
 mod generate;
@@ -8,6 +9,7 @@ mod help;
 mod inspect;
 mod lint;
 mod load;
+mod operands;
 mod parse;
 mod pictures;
 mod session;
@@ -55,7 +57,7 @@ impl Command {
 const GROUPS: &[(&str, &[&[Command]])] = &[
     ("Grammars", &[load::COMMANDS, inspect::COMMANDS]),
     ("Parsing", &[parse::COMMANDS, corpus::COMMANDS, pictures::COMMANDS]),
-    ("Debugging", &[explain::COMMANDS, lint::COMMANDS, generate::COMMANDS, stats::COMMANDS]),
+    ("Debugging", &[explain::COMMANDS, compare::COMMANDS, lint::COMMANDS, generate::COMMANDS, stats::COMMANDS]),
     ("Approximation", &[approx::COMMANDS]),
     ("The shell", &[settings::COMMANDS, session::COMMANDS, help::COMMANDS]),
 ];

@@ -124,10 +124,12 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     result.parses.as_ref().err().into_iter().for_each(|limit| output.report(limit));
     let most = if output.asks { CATEGORIES_ON_A_TERMINAL.min(state.shown()) } else { state.shown() };
     state.parsed = Some(Parsed { words, parser, counts: counts.ok() });
-    output.result(|| verdict::json(&result), || verdict::categories(&grammar, &result, most))
+    output.result(|| verdict::json(&result), || verdict::categories(&grammar, &result, most))?;
+    let has_failed = result.parses.is_ok_and(|parses| parses.is_zero()) && result.unknown.is_empty();
+    if has_failed && !output.is_json() { output.line(Style::Faint, "`why` explains it.") } else { Ok(()) }
 }
 
-fn span(parsed: &Parsed, start: &str, end: &str) -> Result<(usize, usize), Diagnostic> {
+pub(super) fn span(parsed: &Parsed, start: &str, end: &str) -> Result<(usize, usize), Diagnostic> {
     let (start, end, length) = (number(start)?, number(end)?, parsed.words.len());
     if start <= end && end <= length {
         return Ok((start, end));
@@ -139,10 +141,7 @@ fn span(parsed: &Parsed, start: &str, end: &str) -> Result<(usize, usize), Diagn
 fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn: bool) -> Outcome {
     let numbers = arguments.list()?.finish(0..=3)?;
     let parsed = state.parsed()?;
-    let whole = parsed
-        .counts
-        .as_ref()
-        .ok_or_else(|| Diagnostic::error("the last parse stopped at a limit, so it has edges but no trees"))?;
+    let whole = parsed.counts()?;
     let (grammar, forest) = (parsed.parser.grammar(), parsed.parser.forest());
     let of_span;
     let (counts, goals) = match &numbers[..] {

@@ -24,7 +24,8 @@ pub(super) const COMMANDS: &[Command] = &[Command {
 const BUSIEST_RULES: usize = 10;
 
 fn stats(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
-    let (mut options, sentence) = arguments.options_then_words(&["--file"])?;
+    let (mut options, sentence) = arguments.split_options(&["--file"])?;
+    let sentence = sentence.words()?;
     let (all, is_timed, file) =
         (options.flag("--all"), options.flag("--time") || output.asks, options.value("--file")?);
     options.finish(0..=0)?;

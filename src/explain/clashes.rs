@@ -1,0 +1,199 @@
+//! The clashes in one tree, each with the rules and entries that its two values come from.
+//!
+//! The tree's rules and entries are loaded with their atoms pinned, so that each value is a node of
+//! its own. When two nodes clash, the values that have been merged into each are its origins.
+
+use rustc_hash::FxHashSet;
+
+use crate::forest::{TreeNode, Way};
+use crate::fs::{Conflict, Fs, Node, Symbol, Value, Workspace};
+use crate::grammar::{EntryId, Grammar, Rule, RuleId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Giver {
+    /// An entry, and the position of its word.
+    Entry(EntryId, usize),
+    /// A rule, and which of its categories: 0 for the mother.
+    Rule(RuleId, usize),
+    Start,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    pub giver: Giver,
+    /// Where the value is in the giver's category.
+    pub path: Vec<Symbol>,
+    /// The atom or functor.
+    pub name: Option<Symbol>,
+}
+
+/// What the rule asks of the daughter that does not fit.
+#[derive(Clone, Debug)]
+pub(crate) enum Want {
+    /// The first `depth` features of the clash's path lead to the same value as `path` in another daughter.
+    Same {
+        depth: usize,
+        daughter: usize,
+        path: Vec<Symbol>,
+    },
+    Value,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Clash {
+    /// The rule and its daughter, from 1; `None` where a whole parse clashes with the start category.
+    pub place: Option<(RuleId, usize)>,
+    pub span: (usize, usize),
+    /// The value that is wanted comes first, and then the one that is found.
+    pub conflict: Conflict,
+    pub origins: [Vec<Origin>; 2],
+    pub want: Want,
+}
+
+impl Clash {
+    /// Clashes that agree in this are one mistake, seen in different trees.
+    pub(super) fn identity(&self) -> impl PartialEq {
+        (
+            self.origins.each_ref().map(|origins| origins.first().map(|origin| origin.giver)),
+            &self.conflict.values,
+            self.conflict.path.last(),
+        )
+    }
+}
+
+/// A value of a rule or entry, before anything has been unified.
+struct Site {
+    value: Value,
+    name: Option<Symbol>,
+    giver: Giver,
+    /// The site above, and the feature that leads here from it.
+    parent: Option<(usize, Option<Symbol>)>,
+}
+
+/// The values below some roots, each once.
+fn survey(workspace: &Workspace, roots: impl Iterator<Item = (Value, Giver)>, sites: &mut Vec<Site>) {
+    let mut seen = FxHashSet::default();
+    let mut next = sites.len();
+    sites.extend(roots.map(|(value, giver)| Site { value, name: None, giver, parent: None }));
+    while let Some(&Site { value, giver, .. }) = sites.get(next) {
+        let node = workspace.node(value);
+        sites[next].name = node.name();
+        let below: Vec<(Option<Symbol>, Value)> = match node {
+            Node::Map(features) => features.iter().map(|(feature, value)| (Some(feature), value)).collect(),
+            _ => node.children().map(|value| (None, value)).collect(),
+        };
+        let below = below
+            .into_iter()
+            .filter(|&(_, value)| !matches!(workspace.node(value), Node::Variable) && seen.insert(value));
+        sites.extend(below.map(|(feature, value)| Site { value, name: None, giver, parent: Some((next, feature)) }));
+        next += 1;
+    }
+}
+
+fn path_of(sites: &[Site], site: &Site) -> Vec<Symbol> {
+    let steps = std::iter::successors(site.parent, |&(above, _)| sites[above].parent);
+    let mut path: Vec<Symbol> = steps.filter_map(|(_, feature)| feature).collect();
+    path.reverse();
+    path
+}
+
+/// Unifies, and describes each clash on the way.
+fn unify(
+    grammar: &Grammar,
+    workspace: &mut Workspace,
+    sites: &[Site],
+    pair: [Value; 2],
+    place: Option<(RuleId, usize)>,
+    node: &TreeNode,
+) -> Vec<Clash> {
+    let mut clashes = Vec::new();
+    Conflict::each(workspace, &grammar.symbols, pair[0], pair[1], |workspace, conflict, values| {
+        let origins = values.map(|value| {
+            let merged = sites.iter().filter(|site| workspace.resolve(site.value) == value);
+            let mut origins: Vec<Origin> =
+                merged.map(|site| Origin { giver: site.giver, path: path_of(sites, site), name: site.name }).collect();
+            // Entries first, and from the right, where the head of a phrase usually is.
+            origins.sort_by_key(|origin| {
+                if let Giver::Entry(_, position) = origin.giver { usize::MAX - 1 - position } else { usize::MAX }
+            });
+            origins.dedup_by_key(|origin| origin.giver);
+            origins
+        });
+        let want = place
+            .and_then(|(rule, daughter)| sharing(grammar.rule(rule), daughter, &conflict.path))
+            .unwrap_or(Want::Value);
+        clashes.push(Clash { place, span: (node.start, node.end), conflict, origins, want });
+        true
+    });
+    clashes
+}
+
+/// Works bottom-up and from the left, as the parser does, so that a clash is met where it met it.
+pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> Vec<Clash> {
+    let (mut workspace, mut sites) = (Workspace::default(), Vec::new());
+    let mut roots: Vec<Vec<Value>> = Vec::new();
+    for node in nodes {
+        let (fs, count): (&Fs, usize) = match node.way {
+            Way::Rule(rule, _) => (&grammar.rule(rule).fs, 1 + grammar.rule(rule).arity),
+            Way::Entry(entry) => (grammar.lexicon.category(grammar.lexicon.entry(entry)), 1),
+            Way::Terminal | Way::Extension(..) => {
+                roots.push(vec![workspace.variable()]);
+                continue;
+            }
+        };
+        let own: Vec<Value> = workspace.load_pinned(fs).roots().take(count).collect();
+        let giver = |root: usize| match node.way {
+            Way::Rule(rule, _) => Giver::Rule(rule, root),
+            Way::Entry(entry) => Giver::Entry(entry, node.start),
+            _ => Giver::Start,
+        };
+        survey(&workspace, own.iter().enumerate().map(|(root, &value)| (value, giver(root))), &mut sites);
+        roots.push(own);
+    }
+    let mut goals = Vec::new();
+    for goal in grammar.start.iter().flat_map(|start| &start.alternatives) {
+        goals.push(workspace.load_pinned(goal).root(0));
+        survey(&workspace, goals.last().map(|&goal| (goal, Giver::Start)).into_iter(), &mut sites);
+    }
+
+    let mut clashes = Vec::new();
+    for (index, node) in nodes.iter().enumerate().rev() {
+        let Way::Rule(rule, _) = node.way else { continue };
+        for (daughter, child) in (1..).zip(node.children.clone()) {
+            let pair = [roots[index][daughter], roots[child][0]];
+            clashes.extend(unify(grammar, &mut workspace, &sites, pair, Some((rule, daughter)), node));
+        }
+    }
+    let with_goal =
+        |&goal: &Value| unify(grammar, &mut workspace.clone(), &sites, [goal, roots[0][0]], None, &nodes[0]);
+    clashes.extend(goals.iter().map(with_goal).min_by_key(Vec::len).unwrap_or_default());
+    clashes.sort_by_key(|clash| (clash.span.1, std::cmp::Reverse(clash.span.0)));
+    clashes
+}
+
+/// Whether the rule makes a value on the daughter's path the same as one in an earlier daughter.
+fn sharing(rule: &Rule, daughter: usize, path: &[Symbol]) -> Option<Want> {
+    let fs = &rule.fs;
+    let on_path: Vec<Value> =
+        (0..=path.len()).map_while(|depth| fs.follow(fs.root(daughter), &path[..depth])).collect();
+    if on_path.len() > path.len() && fs.node(on_path[path.len()]).name().is_some() {
+        return None;
+    }
+    (1..daughter).rev().find_map(|other| {
+        let mut pending = std::collections::VecDeque::from([(fs.root(other), Vec::new())]);
+        let mut seen = FxHashSet::default();
+        while let Some((value, path)) = pending.pop_front() {
+            if let Some(depth) = on_path.iter().position(|&shared| shared == value && !value.is_atom()) {
+                return Some(Want::Same { depth, daughter: other, path });
+            }
+            match fs.node(value) {
+                _ if !seen.insert(value) => {}
+                Node::Map(features) => {
+                    pending.extend(features.iter().map(|(feature, value)| (value, [&path[..], &[feature]].concat())))
+                }
+                node => pending.extend(node.children().map(|value| (value, path.clone()))),
+            }
+        }
+        None
+    })
+}

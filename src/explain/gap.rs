@@ -1,0 +1,117 @@
+//! What can be said when no clash explains a failure: the best cover of the words by fragments,
+//! and where reading from the left gets stuck.
+
+use rustc_hash::FxHashSet;
+
+use crate::chart::Parser;
+use crate::forest::{Forest, NodeId, Way};
+use crate::fs::Fs;
+use crate::grammar::{Grammar, Key, KeySet, RuleId, Word};
+
+pub(crate) struct Piece {
+    pub span: (usize, usize),
+    /// Each category with how it was built, the last built first, as those are the highest.
+    pub edges: Vec<(Fs, Option<Way>)>,
+}
+
+pub(crate) struct Gap {
+    /// As few pieces as cover all the words.
+    pub cover: Vec<Piece>,
+    /// No sentence goes on with the word at this position. It may be the end.
+    pub stuck_at: usize,
+    /// What rules were waiting for there, those that had come furthest first.
+    pub expected: Vec<String>,
+}
+
+impl Gap {
+    /// `parser` holds the whole chart of `words`, which start at `offset` in their sentence.
+    pub(super) fn find(parser: &Parser, words: &[Option<Word>], rules: &[RuleId], offset: usize) -> Self {
+        let (stuck_at, expected) = stuck(parser, words, rules);
+        let piece = |(start, end)| Piece { span: (start + offset, end + offset), edges: edges(parser, start, end) };
+        Gap {
+            cover: cover(parser, words.len()).into_iter().map(piece).collect(),
+            stuck_at: stuck_at + offset,
+            expected,
+        }
+    }
+}
+
+fn cover(parser: &Parser, length: usize) -> Vec<(usize, usize)> {
+    // For each position, the fewest pieces that cover the rest, and where the first one ends.
+    let mut best = vec![(0, length); length + 1];
+    for start in (0..length).rev() {
+        let ends =
+            (start + 1..=length).rev().filter(|&end| end == start + 1 || parser.inactive(start, end).next().is_some());
+        best[start] = ends.map(|end| (best[end].0 + 1, end)).min_by_key(|&(pieces, _)| pieces).unwrap_or_default();
+    }
+    let starts = std::iter::successors(Some(0), |&start| Some(best[start].1)).take_while(|&start| start < length);
+    starts.map(|start| (start, best[start].1)).collect()
+}
+
+fn edges(parser: &Parser, start: usize, end: usize) -> Vec<(Fs, Option<Way>)> {
+    let (forest, edges): (_, Vec<NodeId>) = (parser.forest(), parser.inactive(start, end).collect());
+    // With an empty category almost anything is a larger phrase, which says nothing about the words.
+    let plain: Vec<NodeId> = edges.iter().copied().filter(|&edge| !has_empty_part(forest, edge)).collect();
+    let telling = if plain.is_empty() { edges } else { plain };
+    telling
+        .into_iter()
+        .rev()
+        .map(|edge| (forest.constituent(edge).category.clone(), forest.ways(edge).last()))
+        .collect()
+}
+
+/// Whether an edge's first derivation uses an empty rule.
+fn has_empty_part(forest: &Forest, edge: NodeId) -> bool {
+    let (mut pending, mut seen) = (vec![edge], FxHashSet::default());
+    while let Some(node) = pending.pop() {
+        match forest.ways(node).last() {
+            Some(Way::Rule(_, None)) => return true,
+            way => pending.extend(way.into_iter().flat_map(Way::parts).filter(|&part| seen.insert(part))),
+        }
+    }
+    false
+}
+
+/// Follows the active edges that the start category predicts, as an Earley parser would.
+fn stuck(parser: &Parser, words: &[Option<Word>], rules: &[RuleId]) -> (usize, Vec<String>) {
+    let (grammar, backbone) = (parser.grammar(), &parser.grammar().backbone);
+    let mut everything = KeySet::default();
+    everything.reset(backbone.key_count(), true);
+    let mut predicted: Vec<KeySet> = Vec::new();
+    for end in 0.. {
+        let is_predicted = |start: usize, rule: RuleId| {
+            predicted[start].contains(backbone.keys_of(rule)[0]) || start == 0 && rules.contains(&rule)
+        };
+        let mut waiting: Vec<(RuleId, usize)> =
+            rules.iter().filter(|&&rule| end == 0 && grammar.rule(rule).arity > 0).map(|&rule| (rule, 0)).collect();
+        waiting.extend(
+            (0..end)
+                .flat_map(|start| parser.dotted_rules(start, end).filter(move |&(rule, _)| is_predicted(start, rule))),
+        );
+        let mut wanted: Vec<Key> = waiting.iter().map(|&(rule, dot)| backbone.keys_of(rule)[dot + 1]).collect();
+        match &grammar.start {
+            _ if end > 0 || !rules.is_empty() => {}
+            Some(start) => wanted.extend(start.alternatives.iter().map(|goal| backbone.key(goal, goal.root(0)))),
+            None => wanted.push(Key::ANY),
+        }
+        let mut here = KeySet::default();
+        backbone.left_corners(wanted.clone(), &everything, &mut here);
+        let fits = |word: Word| backbone.keys_of_word(word, &grammar.lexicon).any(|key| here.contains(key));
+        if wanted.is_empty() || !words.get(end).copied().flatten().is_some_and(fits) {
+            let start = grammar.start.iter().filter(|_| end == 0).map(|start| start.text.clone());
+            let mut seen = FxHashSet::default();
+            let names = waiting.iter().map(|&(rule, dot)| daughter_name(grammar, rule, dot)).chain(start);
+            return (end, names.filter(|name| seen.insert(name.clone())).collect());
+        }
+        predicted.push(here);
+    }
+    unreachable!("no word fits past the end")
+}
+
+fn daughter_name(grammar: &Grammar, rule: RuleId, daughter: usize) -> String {
+    let rule = grammar.rule(rule);
+    let word = rule.terminal(daughter).map(|word| format!("'{}'", grammar.lexicon.spelling(word)));
+    let label =
+        || grammar.label(&rule.fs, rule.fs.root(daughter + 1)).or_else(|| grammar.role_label(rule, daughter + 1));
+    word.or_else(label).unwrap_or_else(|| "any category".to_owned())
+}

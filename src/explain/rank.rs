@@ -1,0 +1,108 @@
+//! Orders relaxations that are equally small by how likely each is to be the mistake.
+
+use rustc_hash::FxHashMap;
+
+use super::relax::Candidate;
+use super::{Clash, Giver, Relaxation};
+use crate::chart::{Mode, Parser};
+use crate::fs::Symbol;
+use crate::grammar::{EntryId, Grammar, Word};
+use crate::limits::Budget;
+
+const MOST_FINDINGS: usize = 5;
+/// How many other forms of a word are tried in its place.
+const MOST_FORMS: usize = 12;
+
+// What each sign adds to a relaxation's cost. A path that tells categories apart weighs up to 1.
+const PER_CLASH: f64 = 2.0;
+const PER_NODE: f64 = 0.02;
+const BETWEEN_RULES: f64 = 0.3;
+const REPAIRED: f64 = -0.6;
+
+pub(super) fn best_first(
+    grammar: &Grammar,
+    words: &[Option<Word>],
+    candidates: Vec<Candidate>,
+    tries_forms: bool,
+    budget: &mut Budget,
+) -> Vec<Relaxation> {
+    let telling = grammar.telling_paths();
+    let parser = Parser::new(grammar.clone(), Mode { subsumption: false, prune: true, quick_check: true });
+    let mut forms = Forms { parser, words, fitting: FxHashMap::default() };
+    let mut ranked = Vec::new();
+    for Candidate { clashes, size } in candidates {
+        let repair = tries_forms.then(|| clashes.iter().find_map(|clash| forms.repair(clash, budget))).flatten();
+        let cost_of = |clash: &Clash| {
+            let from_entry = clash.origins.iter().flatten().any(|origin| matches!(origin.giver, Giver::Entry(..)));
+            PER_CLASH + telling.get(&clash.conflict.path).unwrap_or(&0.0) + if from_entry { 0.0 } else { BETWEEN_RULES }
+        };
+        let cost = clashes.iter().map(cost_of).sum::<f64>()
+            + PER_NODE * size as f64
+            + if repair.is_some() { REPAIRED } else { 0.0 };
+        ranked.push((cost, Relaxation { clashes, repair }));
+    }
+    ranked.sort_by(|left, right| left.0.total_cmp(&right.0));
+    ranked.into_iter().map(|(_, relaxation)| relaxation).take(MOST_FINDINGS).collect()
+}
+
+/// Tries other forms of a word: those spelt most like it.
+struct Forms<'a> {
+    parser: Parser,
+    words: &'a [Option<Word>],
+    /// For each position tried, the forms with which the sentence parses.
+    fitting: FxHashMap<usize, Vec<Word>>,
+}
+
+impl Forms<'_> {
+    /// A form that mends the sentence, and does so by not having the value that clashes.
+    fn repair(&mut self, clash: &Clash, budget: &mut Budget) -> Option<(usize, String)> {
+        let grammar = self.parser.grammar().clone();
+        [1, 0].into_iter().find_map(|side| {
+            clash.origins[side].iter().find_map(|origin| {
+                let Giver::Entry(entry, position) = origin.giver else { return None };
+                let wanted = clash.origins[1 - side].first()?.name?;
+                let has_wanted = |other: EntryId| takes_instead(&grammar, entry, other, &origin.path, wanted);
+                let form = self
+                    .fitting(position, budget)
+                    .iter()
+                    .find(|&&form| grammar.lexicon.entries_of(form).any(has_wanted))?;
+                Some((position, grammar.lexicon.spelling(*form).to_owned()))
+            })
+        })
+    }
+
+    fn fitting(&mut self, position: usize, budget: &mut Budget) -> &[Word] {
+        self.fitting.entry(position).or_insert_with(|| {
+            let lexicon = self.parser.grammar().lexicon.clone();
+            let written = self.words[position].map_or("", |word| lexicon.spelling(word));
+            let mut forms: Vec<(usize, &str)> =
+                lexicon.spellings().filter_map(|form| Some((distance_as_form(written, form)?, form))).collect();
+            forms.sort_by_key(|&(distance, _)| distance);
+            let mut words = self.words.to_vec();
+            let parses = |form: &Word| {
+                words[position] = Some(*form);
+                self.parser.parse(&words, budget, None).is_ok_and(|counts| !counts.roots().is_empty())
+            };
+            forms.into_iter().take(MOST_FORMS).filter_map(|(_, form)| lexicon.word(form)).filter(parses).collect()
+        })
+    }
+}
+
+/// The letters that two words have after their common stem, if they could be forms of one word.
+fn distance_as_form(word: &str, other: &str) -> Option<usize> {
+    let stem = word.chars().zip(other.chars()).take_while(|(left, right)| left == right).count();
+    let endings = [word, other].map(|word| word.chars().count() - stem);
+    (word != other
+        && stem >= 2
+        && endings.iter().all(|&ending| ending <= 4)
+        && endings.iter().any(|&ending| ending <= stem))
+    .then_some(endings[0] + endings[1])
+}
+
+/// Whether `other` is an entry of the same category as `entry`, which allows `wanted` at `path`.
+fn takes_instead(grammar: &Grammar, entry: EntryId, other: EntryId, path: &[Symbol], wanted: Symbol) -> bool {
+    let [entry, other] = [entry, other].map(|entry| grammar.lexicon.category(grammar.lexicon.entry(entry)));
+    let value = other.follow(other.root(0), path).map(|value| other.node(value));
+    grammar.label(entry, entry.root(0)) == grammar.label(other, other.root(0))
+        && value.and_then(|value| value.name()).is_none_or(|name| name == wanted)
+}
