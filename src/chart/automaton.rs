@@ -300,7 +300,8 @@ impl Automaton {
             let (fs, next) = structure(&self.pool, grammar, self.items[item]);
             grammar.quick_check.refused(fs, fs.root(next))
         });
-        refused.clashes(&self.categories[category.index()].held, allowed)
+        let held = &self.categories[category.index()].held;
+        refused.meets(held) && (allowed == 0 || refused.meetings(held) > allowed.into())
     }
 
     /// The fundamental rule of chart parsing: if the category unifies with the item's next

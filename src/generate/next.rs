@@ -105,7 +105,10 @@ impl Prediction<'_, '_> {
         for start in 0..=last {
             let begun = index(grammar, self.fillers, (start..=last).flat_map(|end| parser.active(start, end)));
             match prefix.get(start) {
-                Some(&word) => grammar.backbone.beginning_with(word, &grammar.lexicon, &mut ahead),
+                Some(&word) => grammar.backbone.beginning_with(
+                    word.into_iter().flat_map(|word| grammar.backbone.keys_of_word(word, &grammar.lexicon)).collect(),
+                    &mut ahead,
+                ),
                 None => ahead.reset(grammar.backbone.key_count(), true),
             }
             let mut expanded = 0;

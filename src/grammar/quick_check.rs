@@ -16,13 +16,15 @@ impl Signature {
         self.0[bit / 64] |= 1 << (bit % 64);
     }
 
-    /// Whether more than `allowed` paths clash between what a daughter
-    /// [refuses](QuickCheck::refused) and what a category [has](QuickCheck::held).
+    /// Takes what a daughter [refuses](QuickCheck::refused) and what a category [has](QuickCheck::held).
     #[inline]
-    pub fn clashes(&self, other: &Signature, allowed: u8) -> bool {
-        let common = || self.0.iter().zip(other.0).map(|(own, other)| own & other);
-        common().fold(0, |any, bits| any | bits) != 0
-            && (allowed == 0 || common().map(u64::count_ones).sum::<u32>() > allowed.into())
+    pub fn meets(&self, other: &Signature) -> bool {
+        self.0.iter().zip(other.0).fold(0, |common, (own, other)| common | own & other) != 0
+    }
+
+    /// At how many paths they meet.
+    pub fn meetings(&self, other: &Signature) -> u32 {
+        self.0.iter().zip(other.0).map(|(own, other)| (own & other).count_ones()).sum()
     }
 }
 
