@@ -14,6 +14,6 @@ pub(crate) fn grammar(extension: &str, text: &str) -> Grammar {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(format!("grammar.{extension}"));
     std::fs::write(&path, text).unwrap();
-    let (grammar, diagnostics) = notation::load(&Recipe::whole(&[path]), &Reading::default());
+    let (grammar, diagnostics) = notation::load(&Recipe::whole(&[path]), &Reading::default(), &mut Default::default());
     grammar.unwrap_or_else(|| panic!("{text}\n{diagnostics:#?}"))
 }

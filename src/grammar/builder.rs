@@ -19,6 +19,8 @@ pub(crate) struct Builder {
     pub categories: Pool,
     words: Symbols,
     entries: Vec<Entry>,
+    /// An earlier grammar's lexicon with its repeated entries, to stand in for `entries`.
+    reused: Option<(Lexicon, Vec<Repeat>)>,
 }
 
 impl Builder {
@@ -32,7 +34,30 @@ impl Builder {
             categories: Pool::default(),
             words: Symbols::default(),
             entries: Vec::new(),
+            reused: None,
         }
+    }
+
+    /// A builder whose symbols and words are numbered as in an earlier grammar.
+    pub fn extending(grammar: &Grammar) -> Self {
+        Builder {
+            symbols: Symbols::extending(&grammar.symbols),
+            words: Symbols::extending(&grammar.lexicon.words),
+            ..Self::new()
+        }
+    }
+
+    /// Takes the lexicon of the grammar that this builder extends, whose entries are now at other places.
+    pub fn reuse_lexicon(&mut self, grammar: &Grammar, moved: impl Fn(Span) -> Span) {
+        let repeats = grammar.repeats.iter().filter(|repeat| repeat.word.is_some());
+        let repeats = repeats
+            .map(|repeat| Repeat { span: moved(repeat.span), original: moved(repeat.original), ..*repeat })
+            .collect();
+        self.reused = Some((grammar.lexicon.with_spans(moved), repeats));
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.entries.len()
     }
 
     pub fn word(&mut self, spelling: &str) -> Word {
@@ -47,7 +72,8 @@ impl Builder {
     pub fn finish(mut self, notation: Notation, sources: Sources) -> Grammar {
         // Rules that are identical after compilation count once.
         let mut seen = FxHashMap::with_capacity_and_hasher(self.rules.len(), Default::default());
-        let mut repeats = Vec::new();
+        let (reused, mut repeats) =
+            self.reused.map_or((None, Vec::new()), |(lexicon, repeats)| (Some(lexicon), repeats));
         let is_first = self.rules.iter().enumerate().map(|(index, rule)| {
             let first = *seen.entry((&rule.fs, rule.arity, &rule.terminals)).or_insert(index);
             repeats.extend((first != index).then(|| Repeat {
@@ -61,7 +87,7 @@ impl Builder {
         let mut is_first = is_first.into_iter();
         self.rules.retain(|_| is_first.next() == Some(true));
 
-        let lexicon = Lexicon::new(self.words, self.categories, self.entries, &mut repeats);
+        let lexicon = reused.unwrap_or_else(|| Lexicon::new(self.words, self.categories, self.entries, &mut repeats));
         let census = PathCensus::take(&self.rules, &lexicon);
         Grammar {
             notation,

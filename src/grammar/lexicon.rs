@@ -1,5 +1,7 @@
 //! Words and their entries. A category that many entries have is stored once.
 
+use std::sync::Arc;
+
 use super::Repeat;
 use crate::fs::{Fs, FsId, Pool, Symbol, Symbols};
 use crate::source::Span;
@@ -26,12 +28,12 @@ pub(crate) struct Entry {
 
 #[derive(Debug)]
 pub(crate) struct Lexicon {
-    words: Symbols,
-    categories: Pool,
+    pub(super) words: Arc<Symbols>,
+    categories: Arc<Pool>,
     /// Sorted by word, and within a word as written.
     entries: Vec<Entry>,
     /// Where each word's entries start, and then their total.
-    starts: Vec<u32>,
+    starts: Arc<[u32]>,
 }
 
 impl Lexicon {
@@ -56,7 +58,12 @@ impl Lexicon {
         for word in 0..words.len() {
             starts[word + 1] += starts[word];
         }
-        Lexicon { words, categories, entries, starts }
+        Lexicon { words: words.into(), categories: categories.into(), entries, starts: starts.into() }
+    }
+
+    pub(super) fn with_spans(&self, moved: impl Fn(Span) -> Span) -> Self {
+        let entries = self.entries.iter().map(|entry| Entry { span: moved(entry.span), ..*entry }).collect();
+        Lexicon { words: self.words.clone(), categories: self.categories.clone(), entries, starts: self.starts.clone() }
     }
 
     pub fn word(&self, spelling: &str) -> Option<Word> {

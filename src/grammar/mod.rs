@@ -63,6 +63,7 @@ pub(crate) struct Macro {
     pub span: Span,
     /// Whether another clause names it.
     pub is_used: bool,
+    pub is_used_by_entries: bool,
 }
 
 /// A rule or entry that was left out because it compiles to the same as an earlier one.

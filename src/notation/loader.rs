@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::recipe::Parts;
+use super::reuse::{Context, Runs, Snapshot};
 use crate::fs::{Value, Workspace};
 use crate::grammar::{Builder, Grammar, Notation, Rule};
 use crate::limits::{Cancel, Limit, Limits, Stop};
@@ -41,7 +42,7 @@ pub(crate) fn read_text(path: &Path, reading: &Reading) -> Result<Source, Diagno
     })?;
     too_large(text.len())?;
     let source = Source::new(path, text);
-    match source.text.find('\0') {
+    match memchr::memchr(0, source.text.as_bytes()) {
         None => Ok(source),
         Some(at) => Err(Diagnostic::error(format!("{} is not a text file", path.display()))
             .at(Location::new(&source, at..at + 1))
@@ -53,13 +54,30 @@ pub(super) struct Loader<'a> {
     pub reading: &'a Reading,
     pub sources: Sources,
     pub builder: Builder,
+    pub runs: Runs<'a>,
     diagnostics: Vec<(Option<Span>, Diagnostic)>,
     errors: usize,
 }
 
 impl<'a> Loader<'a> {
     pub fn new(reading: &'a Reading) -> Self {
-        Loader { reading, sources: Sources::default(), builder: Builder::new(), diagnostics: Vec::new(), errors: 0 }
+        Loader {
+            reading,
+            sources: Sources::default(),
+            builder: Builder::new(),
+            runs: Runs::new(None),
+            diagnostics: Vec::new(),
+            errors: 0,
+        }
+    }
+
+    /// A loader that hopes to reuse an earlier load's lexicon.
+    pub fn after(snapshot: &'a Snapshot, reading: &'a Reading) -> Self {
+        Loader { builder: Builder::extending(&snapshot.grammar), runs: Runs::new(Some(snapshot)), ..Self::new(reading) }
+    }
+
+    pub fn end_statement(&mut self, span: Span, context: Context) {
+        self.runs.note(span, context, (self.builder.entry_count(), self.builder.rules.len() + self.diagnostics.len()));
     }
 
     /// `named_at` is where another file asks for this one.
@@ -126,7 +144,7 @@ impl<'a> Loader<'a> {
     }
 
     pub fn should_give_up(&self) -> bool {
-        self.errors >= MOST_ERRORS || self.reading.cancel.check().is_err()
+        self.errors >= MOST_ERRORS || self.runs.is_hopeless() || self.reading.cancel.check().is_err()
     }
 
     pub fn first_problem(&self) -> Option<&Diagnostic> {

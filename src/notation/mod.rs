@@ -8,6 +8,7 @@ mod nltk;
 mod origin;
 mod prop;
 mod recipe;
+mod reuse;
 
 use std::sync::Arc;
 
@@ -17,14 +18,32 @@ pub(crate) use loader::{Reading, read_text};
 pub(crate) use origin::origin;
 pub(crate) use prop::{quote_atom, read_arguments};
 pub(crate) use recipe::{Part, Recipe};
+pub(crate) use reuse::Memory;
 
 use crate::fs::{Fs, Symbols};
 use crate::grammar::{Grammar, Notation, Start};
 use crate::source::{Diagnostic, Source};
 
 /// Returns the grammar unless there is an error, and every error and warning in file order.
-pub(crate) fn load(recipe: &Recipe, reading: &Reading) -> (Option<Grammar>, Vec<Diagnostic>) {
+pub(crate) fn load(recipe: &Recipe, reading: &Reading, memory: &mut Memory) -> (Option<Grammar>, Vec<Diagnostic>) {
+    if let Some(snapshot) = memory.snapshot() {
+        let mut loader = Loader::after(snapshot, reading);
+        let notation = read_files(recipe, &mut loader);
+        if loader.runs.reuse_in(&mut loader.builder) {
+            return loader.finish(notation);
+        }
+    }
     let mut loader = Loader::new(reading);
+    let notation = read_files(recipe, &mut loader);
+    let runs = std::mem::replace(&mut loader.runs, reuse::Runs::new(None));
+    let (grammar, diagnostics) = loader.finish(notation);
+    grammar.iter().zip([runs]).for_each(|(grammar, runs)| *memory = Memory::of(grammar, runs));
+    (grammar, diagnostics)
+}
+
+/// Returns the notation of the rules.
+fn read_files(recipe: &Recipe, loader: &mut Loader) -> Notation {
+    let reading = loader.reading;
     let mut files = Vec::new();
     for (path, parts) in recipe.files() {
         let Some(file) = loader.read(path, None) else { continue };
@@ -36,11 +55,11 @@ pub(crate) fn load(recipe: &Recipe, reading: &Reading) -> (Option<Grammar>, Vec<
     let written_in = |wanted: Notation| {
         files.iter().filter(|file| file.0 == wanted).map(|&(_, file, parts)| (file, parts)).collect::<Vec<_>>()
     };
-    prop::load(&mut loader, &written_in(Notation::Prop));
-    nltk::load(&mut loader, &written_in(Notation::Nltk));
-    apsg::load(&mut loader, &written_in(Notation::Apsg));
+    prop::load(loader, &written_in(Notation::Prop));
+    nltk::load(loader, &written_in(Notation::Nltk));
+    apsg::load(loader, &written_in(Notation::Apsg));
     let of_rules = files.iter().find(|file| file.2.rules).or(files.first());
-    loader.finish(of_rules.map_or(Notation::Prop, |file| file.0))
+    of_rules.map_or(Notation::Prop, |file| file.0)
 }
 
 /// The categories that a description in the grammar's notation stands for. The grammar gains any

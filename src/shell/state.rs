@@ -50,6 +50,7 @@ pub(super) struct State {
     /// The files that the running command has named, as typed and as found.
     pub paths_named: Vec<(String, PathBuf)>,
     pub has_halted: bool,
+    memory: notation::Memory,
     input: Option<Lines<'static>>,
 }
 
@@ -139,7 +140,7 @@ impl State {
 
     /// Replaces the grammar, unless the new one has errors. Returns a line that says what it holds.
     pub fn load(&mut self, recipe: Recipe, output: &mut Output) -> Option<Text> {
-        let (grammar, diagnostics) = notation::load(&recipe, &self.reading);
+        let (grammar, diagnostics) = notation::load(&recipe, &self.reading, &mut self.memory);
         diagnostics.iter().for_each(|diagnostic| output.report(diagnostic));
         let Some(grammar) = grammar else {
             match self.grammar {

@@ -24,10 +24,16 @@ pub(super) struct Dialect {
     pub has_slashes: bool,
 }
 
+impl Dialect {
+    pub fn number(self) -> u8 {
+        u8::from(self.reads_features) | u8::from(self.builds_maps) << 1 | u8::from(self.has_slashes) << 2
+    }
+}
+
 /// The categories of one statement, which share their variables.
 pub(super) struct Categories<'t> {
     pub workspace: Workspace,
-    dialect: Dialect,
+    pub dialect: Dialect,
     limits: Limits,
     variables: FxHashMap<&'t str, Value>,
     tags: FxHashMap<&'t str, Value>,

@@ -46,6 +46,14 @@ impl<'t> Cursor<'t> {
         self.position
     }
 
+    pub fn text(&self) -> &'t str {
+        self.text
+    }
+
+    pub fn jump_to(&mut self, position: usize) {
+        self.position = position;
+    }
+
     pub fn since(&self, from: usize) -> &'t str {
         &self.text[from..self.position]
     }

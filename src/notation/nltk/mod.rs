@@ -116,12 +116,22 @@ struct Reader<'a, 'b, 't> {
 impl Reader<'_, '_, '_> {
     fn read(&mut self) {
         while self.cursor.next_statement() && !self.loader.should_give_up() {
+            let (start, context, text) = (self.cursor.position(), self.categories.dialect.number(), self.cursor.text());
+            // The first production may give the start category, so that one is always read.
+            if self.parts.lexicon
+                && (self.first_mother.is_some() || !self.parts.rules)
+                && let Some(end) = self.loader.runs.claim(self.file, text, start, context)
+            {
+                self.cursor.jump_to(end);
+                continue;
+            }
             self.categories.clear();
             let result = if self.cursor.eat("%") { self.directive() } else { self.production() };
             if let Err(mistake) = result {
                 self.report(mistake);
                 self.cursor.skip_statement();
             }
+            self.loader.end_statement(Span::new(self.file, start, self.cursor.position()), context);
         }
     }
 

@@ -79,7 +79,14 @@ impl Macros {
         let text = &loader.sources.get(definition.file).text;
         let parameters: Vec<String> = definition.parameters.iter().map(|at| text[at.0..at.1].to_owned()).collect();
         let known = self.find(name, parameters.len());
-        let compiled = Macro { name: name.to_owned(), parameters, solutions: Vec::new(), span, is_used: false };
+        let compiled = Macro {
+            name: name.to_owned(),
+            parameters,
+            solutions: Vec::new(),
+            span,
+            is_used: false,
+            is_used_by_entries: false,
+        };
         let slot =
             Slot { compiled, definitions: vec![Arc::new(definition)], is_fallback, progress: Progress::Unsolved };
         let Some(known) = known.map(|known| &mut self.slots[known]) else { return self.add(slot) };
@@ -106,6 +113,7 @@ impl Macros {
         let Some(used) = self.uses(loader, span.file, wff) else { return Vec::new() };
         for &(slot, _) in &used {
             self.slots[slot].compiled.is_used = true;
+            self.slots[slot].compiled.is_used_by_entries |= matches!(roots, Roots::Whole(_));
             self.solve(loader, slot);
         }
         if used.iter().any(|&(slot, _)| self.slots[slot].progress != Progress::Solved) {

@@ -40,6 +40,9 @@ use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 /// The number of different entry texts whose categories are kept at hand.
 const MOST_REMEMBERED: usize = 1 << 15;
 
+/// An entry reads the same wherever it stands, given the same macros.
+const CONTEXT: super::reuse::Context = u8::MAX;
+
 pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let mut lowering = Lowering {
         loader,
@@ -92,12 +95,14 @@ impl Lowering<'_, '_> {
         self.seen.push(identity);
         let text = source.text.as_str();
         let keywords = ["macro", "include"];
-        let last_keyword = keywords.iter().filter_map(|keyword| text.match_indices(keyword).last()).max();
+        let last_keyword =
+            keywords.iter().filter_map(|keyword| memchr::memmem::rfind(text.as_bytes(), keyword.as_bytes())).max();
         let mut clauses = Clauses::new(text, &self.loader.reading.limits);
-        while let Some(tokens) =
-            clauses.peek().filter(|tokens| last_keyword.is_some_and(|(last, _)| tokens[0].0 <= last))
-        {
-            if !tokens.iter().any(|&(start, _, end)| keywords.contains(&&text[start..end])) {
+        while let Some(tokens) = clauses.peek().filter(|tokens| last_keyword.is_some_and(|last| tokens[0].0 <= last)) {
+            if let Some(end) = self.loader.runs.any_at(text, tokens[0].0, CONTEXT) {
+                clauses.jump_to(end);
+                continue;
+            } else if !tokens.iter().any(|&(start, _, end)| keywords.contains(&&text[start..end])) {
                 clauses.skip();
                 continue;
             }
@@ -144,11 +149,18 @@ impl Lowering<'_, '_> {
         let mut solved: FxHashMap<&str, Vec<FsId>> = FxHashMap::default();
         while let Some(tokens) = clauses.peek().filter(|_| !self.loader.should_give_up()) {
             let whole = At(tokens[0].0, tokens[tokens.len() - 1].2);
+            if parts.lexicon
+                && let Some(end) = self.loader.runs.claim(file, text, whole.0, CONTEXT)
+            {
+                clauses.jump_to(end);
+                continue;
+            }
             // Most entries of a large lexicon say what an earlier one said, letter for letter.
             if let [(_, Token::Name | Token::Quoted | Token::Number, word_end), (_, Token::EntryArrow, _), ..] = *tokens
                 && let Some(categories) = solved.get(&text[word_end..whole.1])
             {
                 self.add_entries(whole.span(file), At(whole.0, word_end).text(text), categories);
+                self.loader.end_statement(whole.span(file), CONTEXT);
                 clauses.skip();
                 continue;
             }
@@ -173,6 +185,7 @@ impl Lowering<'_, '_> {
                 Ok(_) => {}
                 Err(mistake) => self.loader.report(mistake.at.span(file), mistake.error),
             }
+            self.loader.end_statement(whole.span(file), CONTEXT);
         }
     }
 
