@@ -1,16 +1,22 @@
-//! Test corpora: their lines, and parsing them in order on several threads.
+//! Test corpora: their lines, parsing them in order on several threads, baselines and coverage.
 
+mod baseline;
+mod coverage;
 mod line;
 mod run;
+mod structure;
 
+pub(crate) use baseline::{Analysis, Baseline, Change, ChangeKind};
+pub(crate) use coverage::{Coverage, Unused};
 pub(crate) use line::{Case, Cases};
 pub(crate) use run::run;
+pub(crate) use structure::{Phrase, Structure};
 
 use crate::chart::Parser;
 use crate::forest::{Count, Counts};
 use crate::fs::Fs;
 use crate::grammar::{Grammar, Word};
-use crate::limits::Budget;
+use crate::limits::{Budget, Stop};
 use crate::source::Diagnostic;
 
 /// What came of parsing one sentence.
@@ -40,11 +46,29 @@ impl Verdict {
     }
 
     /// Parses a line of a corpus. One with an unknown word needs no chart.
-    pub fn of(case: Case, parser: &mut Parser, mut budget: Budget, with_categories: bool) -> Self {
+    pub fn of(case: Case, parser: &mut Parser, budget: Budget, with_categories: bool) -> Self {
+        Self::examining(case, parser, budget, with_categories, |_, _, _| Ok(())).0
+    }
+
+    /// As [`of`](Self::of), and reads something more off the chart.
+    pub fn examining<T>(
+        case: Case,
+        parser: &mut Parser,
+        mut budget: Budget,
+        with_categories: bool,
+        examine: impl Fn(&Parser, &Counts, &mut Budget) -> Result<T, Stop>,
+    ) -> (Self, Option<T>) {
         let words = look_up(parser.grammar(), &case.words);
-        let counts = (!words.contains(&None)).then(|| parser.parse(&words, &mut budget, None)).transpose();
+        let mut examined = None;
+        let counts = (!words.contains(&None)).then(|| {
+            let counts = parser.parse(&words, &mut budget, None)?;
+            examined = Some(examine(parser, &counts, &mut budget).map_err(|stop| stop.blame("this sentence"))?);
+            Ok(counts)
+        });
+        let counts = counts.transpose();
         let verdict = Verdict::new(case.words, parser, counts.as_ref().map(Option::as_ref).map_err(Diagnostic::clone));
-        Verdict { expected: case.expected, categories: verdict.categories.filter(|_| with_categories), ..verdict }
+        let categories = verdict.categories.filter(|_| with_categories);
+        (Verdict { expected: case.expected, categories, ..verdict }, examined)
     }
 
     pub fn is_ok(&self) -> bool {

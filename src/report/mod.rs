@@ -1,12 +1,16 @@
 //! Results as styled text for people and as JSON lines for programs.
 
 pub(crate) mod approx;
+pub(crate) mod changes;
 pub(crate) mod compare;
+pub(crate) mod coverage;
 mod diagnostic;
 mod drawing;
 pub(crate) mod edges;
 pub(crate) mod grammar;
 mod json;
+pub(crate) mod junit;
+mod markup;
 mod matrix;
 pub(crate) mod pictures;
 pub(crate) mod stats;

@@ -17,6 +17,22 @@ pub(crate) fn json(verdict: &Verdict) -> Record {
         .field("ok", verdict.is_ok())
 }
 
+/// In a few words: "2 parses", or "no parse, but 1 expected (unknown: wug)".
+pub(super) fn summary(verdict: &Verdict) -> String {
+    let found = match &verdict.parses {
+        Err(_) => return "stopped at a limit".to_owned(),
+        Ok(parses) if parses.is_zero() => "no parse".to_owned(),
+        Ok(parses) => trees(parses),
+    };
+    let missed = verdict.expected.iter().filter(|_| !verdict.is_ok()).map(|count| format!(", but {count} expected"));
+    let unknown = (!verdict.unknown.is_empty()).then(|| format!(" (unknown: {})", verdict.unknown.join(" ")));
+    [found].into_iter().chain(missed).chain(unknown).collect()
+}
+
+fn trees(parses: &Count) -> String {
+    if *parses == Count::Infinite { "infinitely many parses".to_owned() } else { counted(parses, "parse", "parses") }
+}
+
 /// The words with the positions that `edge` and `tree` take.
 pub(crate) fn string(words: &[String], columns: usize) -> Text {
     let mut text = Text::of_line(Style::Heading, "STRING:");
@@ -58,8 +74,7 @@ pub(crate) fn categories(grammar: &Grammar, verdict: &Verdict, most: usize) -> T
             text.line(Style::Bad, "no parse");
             return text;
         }
-        Ok(Count::Infinite) => "infinitely many parses".to_owned(),
-        Ok(parses) => counted(parses, "parse", "parses"),
+        Ok(parses) => trees(parses),
     };
     text.push(Style::Good, parses)
         .push(Style::Plain, format!(", {}", counted(categories.len(), "category", "categories")));

@@ -1,0 +1,187 @@
+//! What a corpus run gave, kept in a file, and how a later run differs from it.
+//!
+//! The file is JSON lines: a header with the version, and then a line for each sentence, so that
+//! it reads well in a diff. Sentences are matched by their words.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
+
+use super::{Phrase, Structure};
+use crate::forest::Count;
+use crate::source::{Diagnostic, Location, Source};
+
+const HEADER: &str = r#"{"format":"chartwright baseline""#;
+const VERSION: u64 = 1;
+
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Analysis {
+    pub parses: Count,
+    pub structure: Structure,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum ChangeKind {
+    Lost,
+    Gained,
+    Count,
+    Structure,
+    /// The corpus has changed, and not the grammar.
+    Added,
+    Removed,
+}
+
+pub(crate) struct Change {
+    pub kind: ChangeKind,
+    pub words: Vec<String>,
+    /// In the corpus, unless it was removed.
+    pub line: Option<usize>,
+    pub before: Option<Analysis>,
+    pub after: Option<Analysis>,
+}
+
+impl Change {
+    pub fn is_failure(&self) -> bool {
+        self.kind < ChangeKind::Added
+    }
+
+    /// For a sentence that parses before and after: the phrases that came, and those that went.
+    pub fn phrases(&self) -> [Vec<&Phrase>; 2] {
+        let (Some(before), Some(after), ChangeKind::Count | ChangeKind::Structure) =
+            (&self.before, &self.after, self.kind)
+        else {
+            return Default::default();
+        };
+        [(after, before), (before, after)]
+            .map(|(has, lacks)| has.structure.phrases.difference(&lacks.structure.phrases).collect())
+    }
+}
+
+/// Each different sentence once, in the order of the corpus.
+#[derive(Default)]
+pub(crate) struct Baseline {
+    /// With the line that it came from. A sentence that reached a limit has no analysis.
+    sentences: Vec<(Vec<String>, usize, Option<Analysis>)>,
+    by_words: FxHashMap<Vec<String>, usize>,
+}
+
+impl Baseline {
+    pub fn add(&mut self, words: &[String], line: usize, analysis: Option<Analysis>) {
+        if !self.by_words.contains_key(words) {
+            self.by_words.insert(words.to_vec(), self.sentences.len());
+            self.sentences.push((words.to_vec(), line, analysis));
+        }
+    }
+
+    /// In the order of the new corpus, and then what it no longer has.
+    pub fn changes_since(&self, old: &Baseline) -> Vec<Change> {
+        let mut changes = Vec::new();
+        for (words, line, after) in &self.sentences {
+            let before = old.by_words.get(words).and_then(|&index| old.sentences[index].2.as_ref());
+            let kind = match (before, after) {
+                (_, None) => continue,
+                (None, _) => ChangeKind::Added,
+                (Some(before), Some(after)) if before == after => continue,
+                (Some(before), Some(after)) if before.parses == after.parses => ChangeKind::Structure,
+                (Some(before), _) if before.parses.is_zero() => ChangeKind::Gained,
+                (_, Some(after)) if after.parses.is_zero() => ChangeKind::Lost,
+                _ => ChangeKind::Count,
+            };
+            let (words, before, after) = (words.clone(), before.cloned(), after.clone());
+            changes.push(Change { kind, words, line: Some(*line), before, after });
+        }
+        for (words, _, before) in old.sentences.iter().filter(|(words, ..)| !self.by_words.contains_key(words)) {
+            let (words, before) = (words.clone(), before.clone());
+            changes.push(Change { kind: ChangeKind::Removed, words, line: None, before, after: None });
+        }
+        changes
+    }
+
+    pub fn to_text(&self) -> String {
+        let analysed = self.sentences.iter().filter_map(|(words, _, analysis)| Some((words, analysis.as_ref()?)));
+        let mut text = format!("{HEADER},\"version\":{VERSION},\"sentences\":{}}}\n", analysed.clone().count());
+        for (words, Analysis { parses, structure: Structure { trees, features, phrases } }) in analysed {
+            let (words, phrases) = (json!(words), json!(phrases));
+            text += &format!(
+                r#"{{"words":{words},"parses":"{parses}","trees":"{trees:016x}","features":"{features:016x}","phrases":{phrases}}}"#
+            );
+            text.push('\n');
+        }
+        text
+    }
+
+    /// Whether a file begins as a baseline of any version does.
+    pub fn is_one(content: &[u8]) -> bool {
+        content.starts_with(HEADER.as_bytes())
+    }
+
+    pub fn read(source: &Source) -> Result<Self, Diagnostic> {
+        let mut lines = (1..).zip(source.text.lines()).map(|(number, text)| Line { source, number, text });
+        let header = lines.next().unwrap_or(Line { source, number: 1, text: "" });
+        if !Self::is_one(header.text.as_bytes()) {
+            return Err(header.error(0, "this is not a baseline"));
+        }
+        let fields = header.parsed()?;
+        let version = header.field(&fields, "version", Value::as_u64)?;
+        if version != VERSION {
+            return Err(header.error_in("version", &format!("this baseline has version {version}, not {VERSION}")));
+        }
+        let mut baseline = Baseline::default();
+        for line in lines.filter(|line| !line.text.trim().is_empty()) {
+            let (words, analysis) = line.sentence()?;
+            baseline.add(&words, line.number, Some(analysis));
+        }
+        let (declared, found) = (header.field(&fields, "sentences", Value::as_u64)?, baseline.sentences.len());
+        if declared != found as u64 {
+            return Err(header.error_in("sentences", &format!("this baseline has {found} of its {declared} sentences")));
+        }
+        Ok(baseline)
+    }
+}
+
+struct Line<'a> {
+    source: &'a Source,
+    number: usize,
+    text: &'a str,
+}
+
+impl Line<'_> {
+    fn error(&self, offset: usize, problem: &str) -> Diagnostic {
+        let at = self.text.floor_char_boundary(offset);
+        let marked = at..self.text.ceil_char_boundary(at + 1);
+        Diagnostic::error(problem)
+            .at(Location::in_line(self.source.name(), self.number, self.text, marked))
+            .help("`recfile --save-baseline FILE CORPUS` writes a new one".to_owned())
+    }
+
+    fn error_in(&self, field: &str, problem: &str) -> Diagnostic {
+        self.error(self.text.find(&format!("\"{field}\":")).unwrap_or(0), problem)
+    }
+
+    fn parsed(&self) -> Result<Value, Diagnostic> {
+        serde_json::from_str(self.text)
+            .map_err(|error| self.error(error.column().saturating_sub(1), "this baseline is damaged: it is not JSON"))
+    }
+
+    fn field<T>(&self, fields: &Value, name: &str, read: impl Fn(&Value) -> Option<T>) -> Result<T, Diagnostic> {
+        read(&fields[name])
+            .ok_or_else(|| self.error_in(name, &format!("this baseline is damaged: `{name}` is missing or wrong")))
+    }
+
+    fn sentence(&self) -> Result<(Vec<String>, Analysis), Diagnostic> {
+        let fields = self.parsed()?;
+        let words: Vec<String> = self.field(&fields, "words", |words| serde_json::from_value(words.clone()).ok())?;
+        let parses = self.field(&fields, "parses", |count| match count.as_str()? {
+            "infinite" => Some(Count::Infinite),
+            digits => digits.parse().ok().map(Count::Finite),
+        })?;
+        let hash = |name| self.field(&fields, name, |hash| u64::from_str_radix(hash.as_str()?, 16).ok());
+        let phrases = self.field(&fields, "phrases", |phrases| {
+            let phrases: BTreeSet<Phrase> = serde_json::from_value(phrases.clone()).ok()?;
+            phrases.iter().all(|&(start, end, _)| start <= end && end <= words.len()).then_some(phrases)
+        })?;
+        let structure = Structure { trees: hash("trees")?, features: hash("features")?, phrases };
+        Ok((words, Analysis { parses, structure }))
+    }
+}

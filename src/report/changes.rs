@@ -1,0 +1,95 @@
+//! How a corpus run differs from its baseline.
+
+use super::{Record, Style, Text, counted};
+use crate::corpus::{Change, ChangeKind};
+
+/// Each kind with its name, and how the summary counts it.
+const KINDS: [(ChangeKind, &str, &str); 6] = [
+    (ChangeKind::Lost, "lost", "lost"),
+    (ChangeKind::Gained, "gained", "gained"),
+    (ChangeKind::Count, "count", "changed in count"),
+    (ChangeKind::Structure, "structure", "changed in structure"),
+    (ChangeKind::Added, "added", "new in the corpus"),
+    (ChangeKind::Removed, "removed", "no longer in the corpus"),
+];
+
+const INDENT: usize = 11;
+/// Of those that came, and of those that went.
+const MOST_PHRASES: usize = 4;
+
+pub(super) fn name(kind: ChangeKind) -> &'static str {
+    KINDS[kind as usize].1
+}
+
+pub(super) fn detail(change: &Change) -> String {
+    match (&change.before, &change.after) {
+        (Some(before), Some(after)) if before.parses != after.parses => {
+            format!("{} → {}", before.parses, counted(&after.parses, "parse", "parses"))
+        }
+        (Some(before), Some(after)) => {
+            let (before, after) = (&before.structure, &after.structure);
+            let has_same_trees = (before.trees, &before.phrases) == (after.trees, &after.phrases);
+            (if has_same_trees { "the same trees, with other features" } else { "other trees" }).to_owned()
+        }
+        (before, after) => before.iter().chain(after).map(|only| counted(&only.parses, "parse", "parses")).collect(),
+    }
+}
+
+pub(crate) fn json(change: &Change) -> Record {
+    let [came, went] = change.phrases();
+    Record::new("change")
+        .field("kind", name(change.kind))
+        .field("words", &change.words)
+        .field("line", change.line)
+        .count("before", change.before.as_ref().map(|before| &before.parses))
+        .count("after", change.after.as_ref().map(|after| &after.parses))
+        .field("phrases_gained", came)
+        .field("phrases_lost", went)
+}
+
+pub(crate) fn text(change: &Change, columns: usize) -> Text {
+    let mut text = Text::default();
+    let style = match change.kind {
+        ChangeKind::Lost => Style::Bad,
+        _ if change.is_failure() => Style::Warning,
+        _ => Style::Faint,
+    };
+    text.push(style, name(change.kind)).pad_to(INDENT).wrapped(Style::Word, &change.words.join(" "), columns);
+    let place = change.line.map(|line| format!("line {line}: ")).unwrap_or_default();
+    text.pad_to(INDENT).push(Style::Faint, place).line(Style::Plain, detail(change));
+    for (phrases, (style, sign)) in change.phrases().iter().zip([(Style::Good, "+ "), (Style::Bad, "- ")]) {
+        for (start, end, label) in phrases.iter().take(MOST_PHRASES) {
+            let words =
+                if start == end { format!("(empty, at {start})") } else { change.words[*start..*end].join(" ") };
+            text.pad_to(INDENT).push(style, sign).push(Style::Name, label).push(Style::Plain, " ");
+            text.wrapped(Style::Plain, &words, columns);
+        }
+        if phrases.len() > MOST_PHRASES {
+            text.pad_to(INDENT).push(style, sign).line(Style::Faint, format!("{} more", phrases.len() - MOST_PHRASES));
+        }
+    }
+    text
+}
+
+fn tally(changes: &[Change], kind: ChangeKind) -> usize {
+    changes.iter().filter(|change| change.kind == kind).count()
+}
+
+pub(crate) fn summary_json(file: &str, changes: &[Change]) -> Record {
+    let record = Record::new("baseline").field("file", file);
+    KINDS.iter().fold(record, |record, &(kind, name, _)| record.field(name, tally(changes, kind)))
+}
+
+pub(crate) fn summary_text(file: &str, changes: &[Change], columns: usize) -> Text {
+    let differs = changes.iter().any(Change::is_failure);
+    let present = KINDS.iter().filter(|(kind, ..)| tally(changes, *kind) > 0);
+    let counts = present.map(|&(kind, _, wording)| format!("{} {wording}", tally(changes, kind)));
+    let parts: Vec<String> = (!differs).then(|| "no differences".to_owned()).into_iter().chain(counts).collect();
+    let mut text = Text::default();
+    text.wrapped(
+        if differs { Style::Bad } else { Style::Good },
+        &format!("against {file}: {}", parts.join(", ")),
+        columns,
+    );
+    text
+}

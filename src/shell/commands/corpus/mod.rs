@@ -1,0 +1,125 @@
+//! Running a corpus, and the one loop that every command on a corpus shares.
+
+mod coverage;
+mod recfile;
+mod watch;
+
+use std::fs::File;
+use std::path::Path;
+
+use super::{Command, Outcome, Output, State, Takes};
+use crate::chart::Parser;
+use crate::corpus::{self, Case, Cases, Verdict};
+use crate::forest::Counts;
+use crate::limits::{Budget, Stop};
+use crate::report::{Style, Text};
+use crate::shell::Progress;
+use crate::source::{Diagnostic, Lines};
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command {
+        usage: "recfile [--count] [--failures] [--save-baseline F] [--baseline F] [--junit F] [--watch] FILE",
+        aliases: &[],
+        summary: "Parse a corpus, and check the counts that it expects.",
+        details: "A line is `WORDS`, `test([WORDS]).`, `N : WORDS` for exactly N parses, or `* WORDS` for none. The categories of a sentence \
+                  with no expectation are printed. --count only counts trees, and --failures lists only the sentences that fail. \
+                  The file `-` is standard input. --save-baseline F keeps the results, and --baseline F reports the sentences that have \
+                  since been gained, lost, or changed in count or structure. --junit F writes the run for a CI server. --watch runs \
+                  again whenever a file changes.",
+        example: "recfile --failures grammars/english.txt",
+        takes: Takes::Files,
+        run: recfile::recfile,
+    },
+    Command {
+        usage: "coverage FILE",
+        aliases: &[],
+        summary: "List the rules and entries that no parse of a corpus uses.",
+        details: "An edge that is in no parse does not count. The corpus is as for `recfile`, but its counts are not checked.",
+        example: "coverage grammars/english.txt",
+        takes: Takes::Files,
+        run: coverage::coverage,
+    },
+];
+
+type Examine<'a, T> = dyn Fn(&Parser, &Counts, &mut Budget) -> Result<T, Stop> + Sync + 'a;
+
+pub(super) struct Sentence<T> {
+    pub line: usize,
+    pub verdict: Verdict,
+    /// What was read off its chart, if it got one.
+    pub examined: Option<T>,
+}
+
+/// Parses the corpus that is `typed`, and `examine`s each chart on the thread that filled it.
+/// `take` gets the lines in order, and whether a pipe is about to be waited for. Malformed lines
+/// and limits have been reported by then.
+pub(super) fn parse_each<T: Send>(
+    state: &mut State,
+    output: &mut Output,
+    typed: &str,
+    with_categories: bool,
+    examine: Option<&Examine<T>>,
+    mut take: impl FnMut(&mut Output, Result<Sentence<T>, Diagnostic>, bool) -> Outcome,
+) -> Outcome {
+    let grammar = state.grammar()?.clone();
+    let (mode, jobs, reading) = (state.mode(true), state.jobs(), state.reading.clone());
+    let mut file;
+    let (lines, name, size) = if typed == "-" {
+        (state.input(output), "standard input".to_owned(), None)
+    } else {
+        let path = state.path(typed);
+        let opened = File::open(&path).map_err(|error| Diagnostic::io("read", &path, &error))?;
+        let size = opened.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
+        file = Lines::new(opened, reading.encoding);
+        (&mut file, path.display().to_string(), size)
+    };
+
+    let mut done = 0;
+    let parse = |parser: &mut Parser, case: Case| {
+        reading.cancel.check()?;
+        let (line, offset, budget) = (case.line, case.offset, Budget::timed(reading.limits, &reading.cancel));
+        let (verdict, examined) = match examine {
+            Some(examine) => Verdict::examining(case, parser, budget, with_categories, examine),
+            None => (Verdict::of(case, parser, budget, with_categories), None),
+        };
+        Ok((offset, Sentence { line, verdict, examined }))
+    };
+    let cases = Cases::new(lines, name.clone(), &grammar.lexicon);
+    let report = |result: Result<Result<(usize, Sentence<T>), Stop>, Diagnostic>, will_wait: bool| {
+        let will_wait = will_wait && size.is_none();
+        let (offset, sentence) = match result {
+            Ok(parsed) => reading.cancel.check().and(parsed).map_err(|stop| stop.blame(""))?,
+            Err(malformed) => {
+                output.report(&malformed);
+                return take(output, Err(malformed), will_wait);
+            }
+        };
+        if let Err(limit) = &sentence.verdict.parses {
+            let message = format!("{} in {name}, line {}", limit.message, sentence.line);
+            output.report(&Diagnostic { message, ..limit.clone() });
+        }
+        done += 1;
+        let fraction = size.map(|size| offset as f64 / size as f64);
+        output.progress(Some(Progress { done, unit: "sentences", fraction }));
+        take(output, Ok(sentence), will_wait)
+    };
+    let outcome = corpus::run(cases, jobs, || Parser::new(grammar.clone(), mode), parse, report);
+    output.progress(None);
+    outcome
+}
+
+/// Refuses to write a result over the corpus that it comes from.
+pub(super) fn spare_corpus(corpus: &Path, target: &Path) -> Outcome {
+    match (corpus.canonicalize(), target.canonicalize()) {
+        (Ok(corpus), Ok(found)) if corpus == found => {
+            Err(Diagnostic::error(format!("{} is the corpus, and will not be overwritten", target.display())))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a file, and says so.
+pub(super) fn save(state: &State, output: &mut Output, path: &Path, content: &str) -> Outcome {
+    state.write_file(path, content)?;
+    output.message(&Text::of_line(Style::Faint, format!("wrote {}", path.display())))
+}

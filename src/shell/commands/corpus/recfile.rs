@@ -1,0 +1,161 @@
+//! `recfile`: a corpus against its own counts, and against a baseline.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use super::{Sentence, parse_each, save, spare_corpus, watch};
+use crate::corpus::{Analysis, Baseline, Change, Structure};
+use crate::notation::{Reading, read_text};
+use crate::report::junit::Suite;
+use crate::report::{Record, Style, Text, changes, counted, verdict};
+use crate::shell::{Arguments, Outcome, Output, State, Status};
+use crate::source::Diagnostic;
+
+/// Rows that are held back so that their columns line up.
+const ROWS_AT_ONCE: usize = 500;
+
+struct Options {
+    corpus: String,
+    with_categories: bool,
+    only_failures: bool,
+    baseline: Option<PathBuf>,
+    new_baseline: Option<PathBuf>,
+    junit: Option<PathBuf>,
+}
+
+/// What is kept of a run, each only if an option needs it.
+struct Kept {
+    results: Option<Baseline>,
+    suite: Option<Suite>,
+}
+
+pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let mut list = arguments.list()?;
+    let (with_categories, only_failures) = (!list.flag("--count"), list.flag("--failures"));
+    let watches = list.flag("--watch");
+    let mut path = |option| Ok::<_, Diagnostic>(list.value(option)?.map(|typed| state.path(&typed)));
+    let (baseline, new_baseline, junit) = (path("--baseline")?, path("--save-baseline")?, path("--junit")?);
+    let corpus = list.finish(1..=1)?.remove(0);
+    let options = Options { corpus, with_categories, only_failures, baseline, new_baseline, junit };
+    if options.corpus == "-" {
+        return if watches {
+            Err(arguments.misuse("standard input cannot be watched"))
+        } else {
+            run(state, output, &options)
+        };
+    }
+    let corpus = state.path(&options.corpus);
+    options.junit.iter().try_for_each(|junit| spare_corpus(&corpus, junit))?;
+    if !watches {
+        return run(state, output, &options);
+    }
+    let read_only = options.baseline.clone().filter(|_| options.baseline != options.new_baseline);
+    let files: Vec<PathBuf> = [corpus].into_iter().chain(read_only).collect();
+    watch::watch(state, output, &files, |state, output| run(state, output, &options))
+}
+
+fn run(state: &mut State, output: &mut Output, options: &Options) -> Outcome {
+    // A baseline is UTF-8, whatever the grammar is.
+    let reading = Reading { encoding: None, ..state.reading.clone() };
+    let old = options.baseline.as_ref().map(|path| Baseline::read(&read_text(path, &reading)?)).transpose()?;
+    options.new_baseline.iter().try_for_each(|path| spare_other_files(path))?;
+    let mut kept = Kept {
+        results: (old.is_some() || options.new_baseline.is_some()).then(Baseline::default),
+        suite: options.junit.as_ref().map(|_| Suite::default()),
+    };
+    check_counts(state, output, options, &mut kept)?;
+
+    if let (Some(path), Some(old), Some(results)) = (&options.baseline, &old, &kept.results) {
+        let changes = results.changes_since(old);
+        kept.suite.iter_mut().for_each(|suite| changes.iter().for_each(|change| suite.add_change(change)));
+        report_changes(output, &path.display().to_string(), &changes)?;
+    }
+    if let (Some(path), Some(results)) = (&options.new_baseline, &kept.results) {
+        save(state, output, path, &results.to_text())?;
+    }
+    if let (Some(path), Some(suite)) = (&options.junit, &kept.suite) {
+        save(state, output, path, &suite.to_xml(&options.corpus))?;
+    }
+    Ok(())
+}
+
+/// Guards against naming the baseline and the corpus in the wrong order.
+fn spare_other_files(path: &Path) -> Outcome {
+    if path.is_file() && std::fs::read(path).is_ok_and(|old| !old.is_empty() && !Baseline::is_one(&old)) {
+        return Err(Diagnostic::error(format!("{} is not a baseline, and will not be overwritten", path.display())));
+    }
+    Ok(())
+}
+
+fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept: &mut Kept) -> Outcome {
+    let (grammar, shown, started) = (state.grammar()?.clone(), state.shown(), Instant::now());
+    let (with_categories, needs_structure) = (options.with_categories, kept.results.is_some());
+    let mut table = verdict::table(with_categories);
+    let (mut sentences, mut failed) = (0, 0);
+    let outcome = parse_each(
+        state,
+        output,
+        &options.corpus,
+        with_categories,
+        needs_structure.then_some(&Structure::of),
+        |output, parsed, will_wait| {
+            kept.add(&parsed);
+            if let Ok(Sentence { line, verdict: result, .. }) = parsed {
+                sentences += 1;
+                failed += usize::from(!result.is_ok());
+                if options.only_failures && result.is_ok() {
+                } else if output.is_json() {
+                    output.result(|| verdict::json(&result).field("line", line), Text::default)?;
+                } else {
+                    if with_categories && result.expected.is_none() {
+                        let mut text = verdict::string(&result.words, output.columns());
+                        output.text(text.append(&verdict::categories(&grammar, &result, shown)).end_line())?;
+                    }
+                    verdict::add_row(&mut table, line, &result, with_categories);
+                }
+            }
+            if table.len() >= ROWS_AT_ONCE || will_wait {
+                output.text(&table.draw(output.columns()))?;
+                output.flush();
+            }
+            Ok(())
+        },
+    );
+    output.fail(if failed > 0 { Status::Failure } else { Status::Success });
+    output.text(&table.draw(output.columns())).and(outcome)?;
+
+    let seconds = if output.asks { format!(" in {:.2} s", started.elapsed().as_secs_f64()) } else { String::new() };
+    output.result(
+        || Record::new("summary").field("sentences", sentences).field("failed", failed),
+        || {
+            Text::of_line(
+                if failed > 0 { Style::Bad } else { Style::Good },
+                format!("{}, {failed} failed{seconds}", counted(sentences, "sentence", "sentences")),
+            )
+        },
+    )
+}
+
+impl Kept {
+    fn add(&mut self, parsed: &Result<Sentence<Structure>, Diagnostic>) {
+        if let (Some(results), Ok(Sentence { line, verdict, examined })) = (&mut self.results, parsed) {
+            let structure = examined.clone().unwrap_or_default();
+            let analysis = verdict.parses.clone().ok().map(|parses| Analysis { parses, structure });
+            results.add(&verdict.words, *line, analysis);
+        }
+        match (&mut self.suite, parsed) {
+            (Some(suite), Ok(sentence)) => suite.add(sentence.line, &sentence.verdict),
+            (Some(suite), Err(malformed)) => suite.add_malformed(malformed),
+            (None, _) => {}
+        }
+    }
+}
+
+fn report_changes(output: &mut Output, file: &str, changes: &[Change]) -> Outcome {
+    output.fail(if changes.iter().any(Change::is_failure) { Status::Failure } else { Status::Success });
+    let columns = output.columns();
+    for change in changes {
+        output.result(|| changes::json(change), || changes::text(change, columns))?;
+    }
+    output.result(|| changes::summary_json(file, changes), || changes::summary_text(file, changes, columns))
+}
