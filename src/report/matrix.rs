@@ -22,7 +22,12 @@ struct Facts {
     size: usize,
     holds_map: bool,
     tag: Option<usize>,
+    /// The round in which its content was last spelt out.
+    spelt_in: Option<usize>,
 }
+
+/// The title of a value that is set out in rows, and the name and value of each row.
+type Rows = (Option<String>, Vec<(String, Value)>);
 
 /// Prints parts of one structure, with tags that hold across them.
 pub(super) struct Matrices<'a> {
@@ -30,12 +35,13 @@ pub(super) struct Matrices<'a> {
     symbols: &'a Symbols,
     facts: FxHashMap<Value, Facts>,
     tags: usize,
+    round: usize,
 }
 
 impl<'a> Matrices<'a> {
     /// `shown` is the values that will be printed.
     pub fn new(fs: &'a Fs, symbols: &'a Symbols, shown: impl IntoIterator<Item = Value>) -> Self {
-        let mut matrices = Matrices { fs, symbols, facts: FxHashMap::default(), tags: 0 };
+        let mut matrices = Matrices { fs, symbols, facts: FxHashMap::default(), tags: 0, round: 0 };
         let mut pending: Vec<Value> = shown.into_iter().collect();
         pending.iter().for_each(|&value| _ = matrices.measure(value));
         while let Some(value) = pending.pop() {
@@ -81,28 +87,45 @@ impl<'a> Matrices<'a> {
         self.facts.get(&value).is_some_and(|facts| facts.appearances > 1) && !self.is_repeated(value)
     }
 
-    /// Writes the value's tag if it has one, and says whether its content is to follow.
-    fn write_tag(&mut self, text: &mut Text, value: Value) -> bool {
+    /// Keeps the tags, and has each shared value spelt out once more.
+    pub fn spell_again(&mut self) {
+        self.round += 1;
+    }
+
+    /// The value's tag if it has one, and whether its content is to follow.
+    pub fn tag(&mut self, value: Value) -> (Option<usize>, bool) {
         if !self.is_tagged(value) {
-            return true;
+            return (None, true);
         }
-        let tag = &mut self.facts.entry(value).or_default().tag;
-        let is_first = tag.is_none();
-        self.tags += usize::from(is_first);
-        text.push(Style::Tag, format!("({})", tag.get_or_insert(self.tags)));
-        let has_content = is_first && !matches!(self.fs.node(value), Node::Variable);
-        text.push(Style::Plain, if has_content { " " } else { "" });
+        let facts = self.facts.entry(value).or_default();
+        self.tags += usize::from(facts.tag.is_none());
+        let is_first = facts.spelt_in.replace(self.round) != Some(self.round);
+        (Some(*facts.tag.get_or_insert(self.tags)), is_first && !matches!(self.fs.node(value), Node::Variable))
+    }
+
+    fn write_tag(&mut self, text: &mut Text, value: Value) -> bool {
+        let (tag, has_content) = self.tag(value);
+        if let Some(tag) = tag {
+            text.push(Style::Tag, format!("({tag})")).push(Style::Plain, if has_content { " " } else { "" });
+        }
         has_content
     }
 
     /// Writes a value from the current column on, and ends its last line.
     pub fn write(&mut self, text: &mut Text, value: Value) {
-        if !self.write_tag(text, value) {
+        if !self.write_tag(text, value) || matches!(self.fs.node(value), Node::Variable) {
             text.end_line();
-            return;
+        } else if let Some((title, rows)) = self.rows(value) {
+            self.write_rows(text, title.as_deref(), rows);
+        } else {
+            self.write_inline(text.push(Style::Atom, "|"), value);
+            text.line(Style::Atom, "|");
         }
+    }
+
+    /// `None` for a value that goes on one line.
+    pub fn rows(&self, value: Value) -> Option<Rows> {
         match self.fs.node(value) {
-            Node::Variable => _ = text.end_line(),
             node @ Node::Map(features) => {
                 let name =
                     node.feature(Symbol::TYPE).filter(|name| name.is_atom()).and_then(|name| self.fs.node(name).name());
@@ -114,28 +137,30 @@ impl<'a> Matrices<'a> {
                     .iter()
                     .filter(|pair| !is_implied(pair))
                     .map(|(feature, value)| (self.symbols.name(feature).to_owned(), value));
-                let rows = rows.collect();
-                self.write_rows(text, name.map(|name| self.symbols.name(name)), rows);
+                Some((name.map(|name| self.symbols.name(name).to_owned()), rows.collect()))
             }
             Node::Term(Symbol::CONS, pair) if pair.len() == 2 && self.facts[&value].holds_map => {
                 let (items, tail) = self.list(value);
                 let rows = (1..).zip(items).map(|(number, item)| (format!("[{number}]"), item));
-                self.write_rows(text, None, rows.chain(tail.map(|tail| ("[|]".to_owned(), tail))).collect());
+                Some((None, rows.chain(tail.map(|tail| ("[|]".to_owned(), tail))).collect()))
             }
             node @ Node::Term(functor, _) if self.facts[&value].holds_map => {
                 let rows = (1..).zip(node.children()).map(|(number, argument)| (number.to_string(), argument));
-                self.write_rows(text, Some(&format!("{}(…)", self.symbols.name(functor))), rows.collect());
+                Some((Some(format!("{}(…)", self.symbols.name(functor))), rows.collect()))
             }
-            Node::Atom(atom) => _ = text.line(Style::Atom, format!("|{}|", self.symbols.name(atom))),
+            _ => None,
+        }
+    }
+
+    /// Writes a value that has no rows.
+    pub fn write_inline(&mut self, text: &mut Text, value: Value) {
+        match self.fs.node(value) {
+            Node::Atom(atom) => _ = text.push(Style::Atom, self.symbols.name(atom)),
             Node::Set(members) => {
                 let members: Vec<&str> = members.iter().map(|member| self.symbols.name(member)).collect();
-                text.line(Style::Atom, format!("|{}|", members.join(" ; ")));
+                text.push(Style::Atom, members.join(" ; "));
             }
-            Node::Term(..) => {
-                text.push(Style::Atom, "|");
-                self.write_term(text, value, usize::MAX);
-                text.line(Style::Atom, "|");
-            }
+            _ => self.write_term(text, value, usize::MAX),
         }
     }
 

@@ -48,6 +48,11 @@ pub(crate) fn with_matrices(grammar: &Grammar, tree: &Tree, words: &[String]) ->
 }
 
 pub(crate) fn drawn(grammar: &Grammar, tree: &Tree, words: &[String], columns: usize) -> Text {
+    drawing::draw(&shapes(grammar, tree, words), columns)
+}
+
+/// A shape for each node in the tree's order, and then the leaves below entries and empty rules.
+pub(super) fn shapes(grammar: &Grammar, tree: &Tree, words: &[String]) -> Vec<Shape> {
     let mut roles = vec![None; tree.nodes.len()];
     let mut shapes = Vec::new();
     let mut leaves = Vec::new();
@@ -80,5 +85,5 @@ pub(crate) fn drawn(grammar: &Grammar, tree: &Tree, words: &[String], columns: u
         shapes.push(Shape { label, style: Style::Name, children });
     }
     shapes.append(&mut leaves);
-    drawing::draw(&shapes, columns)
+    shapes
 }

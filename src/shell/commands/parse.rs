@@ -2,11 +2,13 @@
 
 use num_bigint::BigUint;
 
+use super::pictures::Export;
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::chart::{Event, Parser};
 use crate::corpus::{Verdict, look_up};
 use crate::forest::{Count, Counts, NodeId, Tree};
 use crate::limits::Budget;
+use crate::report::pictures::{ChartFigure, Figure, Format, TreeFigure};
 use crate::report::{Style, Text, counted, edges, tree, verdict};
 use crate::shell::arguments::number;
 use crate::shell::state::Parsed;
@@ -23,19 +25,20 @@ pub(super) const COMMANDS: &[Command] = &[
         run: rec,
     },
     Command {
-        usage: "tree [I J] [N]",
+        usage: "tree [I J] [N] [--save FILE] [--format NAME]",
         aliases: &[],
         summary: "Show the trees of the last sentence, with a matrix at each node.",
-        details: "With I and J, the trees between those positions. With N, only the N-th tree, however many there are.",
+        details: "With I and J, the trees between those positions. With N, only the N-th tree, however many there are. \
+                  --save writes a picture: .svg, .dot, .tex, or Penn brackets in .penn. --format alone prints it.",
         example: "tree 0 2",
         takes: Takes::Nothing,
         run: |state, output, arguments| trees(state, output, arguments, false),
     },
     Command {
-        usage: "draw [I J] [N]",
+        usage: "draw [I J] [N] [--save FILE] [--format NAME]",
         aliases: &[],
         summary: "Draw the same trees compactly.",
-        details: "A tree that is wider than the terminal becomes an outline.",
+        details: "A tree that is wider than the terminal becomes an outline. The options are those of `tree`.",
         example: "draw 1",
         takes: Takes::Nothing,
         run: |state, output, arguments| trees(state, output, arguments, true),
@@ -50,17 +53,13 @@ pub(super) const COMMANDS: &[Command] = &[
         run: edge,
     },
     Command {
-        usage: "chart",
+        usage: "chart [--save FILE] [--format NAME]",
         aliases: &[],
         summary: "List the categories that were found over each span.",
-        details: "A category in brackets was dropped by subsumption.",
+        details: "A category in brackets was dropped by subsumption. The options are those of `tree`.",
         example: "chart",
         takes: Takes::Nothing,
-        run: |state, output, arguments| {
-            arguments.none()?;
-            let parsed = state.parsed()?;
-            output.text(&edges::overview(&parsed.parser, &parsed.words).draw(output.columns()))
-        },
+        run: chart,
     },
     Command {
         usage: "edge_trace",
@@ -139,7 +138,9 @@ pub(super) fn span(parsed: &Parsed, start: &str, end: &str) -> Result<(usize, us
 }
 
 fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn: bool) -> Outcome {
-    let numbers = arguments.list()?.finish(0..=3)?;
+    let mut list = arguments.list()?;
+    let export = Export::take(&mut list, state)?;
+    let numbers = list.finish(0..=3)?;
     let parsed = state.parsed()?;
     let whole = parsed.counts()?;
     let (grammar, forest) = (parsed.parser.grammar(), parsed.parser.forest());
@@ -158,12 +159,15 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
     if total.is_zero() {
         return output.line(Style::Bad, "no tree");
     }
-    let show = |number: BigUint| {
-        let unpacked = Tree::unpack(grammar, forest, counts, goals, &number - 1u8, &state.reading.limits)
+    let unpack = |number: &BigUint| {
+        let unpacked = Tree::unpack(grammar, forest, counts, goals, number - 1u8, &state.reading.limits)
             .map_err(|stop| stop.blame("this tree"))?;
-        let unpacked = unpacked.ok_or_else(|| {
+        unpacked.ok_or_else(|| {
             Diagnostic::error(format!("there is no tree {number}")).help(format!("the trees run from 1 to {available}"))
-        })?;
+        })
+    };
+    let show = |number: BigUint| {
+        let unpacked = unpack(&number)?;
         let of = if total == Count::Infinite { "infinitely many".to_owned() } else { total.to_string() };
         let mut text = Text::of_line(Style::Heading, format!("TREE {number} OF {of}"));
         text.append(&if is_drawn {
@@ -173,16 +177,25 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
         });
         Ok::<_, Diagnostic>(text)
     };
-    if numbers.len() % 2 == 1 {
-        let wanted: BigUint = number(&numbers[numbers.len() - 1])?;
-        return if wanted == BigUint::ZERO {
-            Err(arguments.misuse("trees are numbered from 1"))
-        } else {
-            output.text(&show(wanted)?)
-        };
+    let wanted: Option<BigUint> =
+        numbers.last().filter(|_| numbers.len() % 2 == 1).map(|last| number(last)).transpose()?;
+    if wanted == Some(BigUint::ZERO) {
+        return Err(arguments.misuse("trees are numbered from 1"));
+    }
+    let first = |most: usize| (1..=most).map(BigUint::from).take_while(|number| *number <= available);
+    if let Some(export) = export {
+        let most = if export.format == Format::Penn { state.shown() } else { 1 };
+        if wanted.is_none() && available > most.into() {
+            output.message(&Text::of_line(Style::Faint, "There are more trees, and a number picks any one."))?;
+        }
+        let figure = |number| Ok(Figure::Tree(TreeFigure::new(grammar, &unpack(&number)?, &parsed.words, !is_drawn)));
+        let chosen: Vec<BigUint> = wanted.map_or_else(|| first(most).collect(), |wanted| vec![wanted]);
+        return export.write(state, output, &chosen.into_iter().map(figure).collect::<Result<Vec<_>, Diagnostic>>()?);
+    } else if let Some(wanted) = wanted {
+        return output.text(&show(wanted)?);
     }
     let most = if output.asks { usize::MAX } else { state.shown() };
-    let saw_all = output.each((1..=most).map(BigUint::from).take_while(|number| *number <= available).map(show))?;
+    let saw_all = output.each(first(most).map(show))?;
     if saw_all && available > most.into() {
         output.line(
             Style::Faint,
@@ -192,6 +205,17 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
         output.line(Style::Faint, "\u{2026} and infinitely many more, by way of a cycle of unary or empty rules")?;
     }
     Ok(())
+}
+
+fn chart(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let mut list = arguments.list()?;
+    let export = Export::take(&mut list, state)?;
+    list.finish(0..=0)?;
+    let Parsed { words, parser, counts } = state.parsed()?;
+    match export {
+        Some(export) => export.write(state, output, &[Figure::Chart(ChartFigure::new(parser, words, counts.as_ref()))]),
+        None => output.text(&edges::overview(parser, words).draw(output.columns())),
+    }
 }
 
 fn edge(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {

@@ -1,0 +1,101 @@
+//! A LaTeX document that is cropped to its picture. Trees use the package `forest`, and matrices
+//! are plain arrays, so the picture and its three macros can be pasted into any paper.
+
+use super::avm::{Avm, Content, Piece};
+use super::{ChartFigure, TreeFigure};
+use crate::report::Style;
+use crate::report::text::escaped;
+
+const PREAMBLE: &str = r"\documentclass[border=6pt]{standalone}
+\usepackage{forest}
+\newcommand{\cwstack}[1]{\begin{tabular}[t]{@{}c@{}}#1\end{tabular}}
+\newcommand{\cwavm}[1]{$\left[\begin{tabular}{@{\,}l@{\enspace}l@{\,}}#1\end{tabular}\right]$}
+\newcommand{\cwtag}[1]{{\setlength{\fboxsep}{1.5pt}\fbox{\scriptsize #1}}}
+\begin{document}
+";
+
+/// In braces, so that `forest` and a preceding `\\` take nothing in it for their own.
+fn text(plain: &str) -> String {
+    let mut safe = "{".to_owned();
+    for character in escaped(plain).chars() {
+        match character {
+            '#' | '$' | '%' | '&' | '_' | '{' | '}' => safe.extend(['\\', character]),
+            // The text fonts have other glyphs in these places, or join them into ligatures.
+            '\\' | '^' | '~' | '<' | '>' | '|' | '"' | '`' => {
+                safe += &format!(r"\texttt{{\symbol{{{}}}}}", character as u8)
+            }
+            '-' | '\'' => safe.extend([character, '{', '}']),
+            '×' => safe += r"$\times$",
+            'ε' => safe += r"$\varepsilon$",
+            '…' => safe += r"\ldots{}",
+            _ => safe.push(character),
+        }
+    }
+    safe + "}"
+}
+
+fn matrix(avm: &Avm) -> String {
+    let own_tag = avm.tag.map(|number| format!(r"\cwtag{{{number}}}\,")).unwrap_or_default();
+    match &avm.content {
+        Content::Line(pieces) => pieces.iter().fold(own_tag, |line, piece| match piece {
+            Piece::Text(plain) => format!(r"{line}\textit{}", text(plain)),
+            Piece::Tag(number) => format!(r"{line}\cwtag{{{number}}}"),
+        }),
+        Content::Rows(title, rows) => {
+            let title =
+                title.iter().map(|title| format!(r"\multicolumn{{2}}{{@{{\,}}l@{{\,}}}}{{\textbf{}}}", text(title)));
+            let rows = rows.iter().map(|(feature, value)| format!(r"\textsf{} & {}", text(feature), matrix(value)));
+            format!(r"{own_tag}\cwavm{{{}}}", title.chain(rows).collect::<Vec<_>>().join("\\\\[1pt]\n"))
+        }
+    }
+}
+
+pub(super) fn tree(tree: &TreeFigure) -> String {
+    let mut body = "for tree={parent anchor=south, child anchor=north, anchor=north}".to_owned();
+    // A node with its depth, or `None` to close a bracket.
+    let mut pending = vec![Some((0, 0))];
+    while let Some(next) = pending.pop() {
+        let Some((index, depth)) = next else {
+            body.push(']');
+            continue;
+        };
+        let shape = &tree.shapes[index];
+        let name = format!(r"\text{}{}", if shape.style == Style::Name { "bf" } else { "it" }, text(&shape.label));
+        let content = match &tree.matrices[index] {
+            Some(avm) => format!(r"\cwstack{{{name}\\{{\small{}}}}}", matrix(avm)),
+            None => name,
+        };
+        body += &format!("\n{:indent$}[{{{content}}}", "", indent = 2 * depth.min(30));
+        pending.push(None);
+        pending.extend(shape.children.clone().rev().map(|child| Some((child, depth + 1))));
+    }
+    format!("{PREAMBLE}\\begin{{forest}}\n{body}\n\\end{{forest}}\n\\end{{document}}\n")
+}
+
+/// The triangle as a table, with a row for each start and a column for each end.
+pub(super) fn chart(chart: &ChartFigure) -> String {
+    let labels = |start: usize, end: usize| {
+        let tallies = chart.cell(start, end).map(|cell| chart.cells[cell].tallies()).unwrap_or_default();
+        let marked = tallies
+            .iter()
+            .map(|(label, is_in_parse)| [r"", r"\textbf"][usize::from(*is_in_parse)].to_owned() + &text(label));
+        if tallies.is_empty() {
+            String::new()
+        } else {
+            format!(r"\cwstack{{{}}}", marked.collect::<Vec<_>>().join(r"\\"))
+        }
+    };
+    let length = chart.words.len();
+    let mut table = format!("\\begin{{tabular}}{{r|*{{{}}}{{c|}}}}\n", length.max(1));
+    table.extend((1..).zip(chart.words).map(|(end, word)| format!(r" & \textit{}\,$_{{{end}}}$", text(word))));
+    table += " \\\\\\hline\n";
+    for start in 0..length {
+        table += &start.to_string();
+        table.extend(
+            (1..=length).map(|end| format!(" & {}", if start < end { labels(start, end) } else { String::new() })),
+        );
+        table += " \\\\\\hline\n";
+    }
+    table.extend(chart.cell(0, 0).map(|_| format!("$\\varepsilon$ & {} \\\\\n", labels(0, 0))));
+    format!("{PREAMBLE}{table}\\end{{tabular}}\n\\end{{document}}\n")
+}
