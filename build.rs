@@ -1,3 +1,5 @@
 fn main() -> Result<(), Box<dyn std::error::Error>> {
+    // A new notation brings a grammar file that lalrpop has not yet asked to watch.
+    println!("cargo::rerun-if-changed=src/notation");
     lalrpop::Configuration::new().use_cargo_dir_conventions().emit_rerun_directives(true).process()
 }

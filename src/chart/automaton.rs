@@ -188,9 +188,12 @@ impl Automaton {
         if let Some(&known) = self.lexical.get(&entry.category) {
             return known;
         }
-        let fs = self.pool.intern_fs(grammar.lexicon.category(entry));
+        let own = grammar.category_of(entry);
+        let fs = self.pool.intern_fs(&own);
         let category = self.intern_category(grammar, fs, 0);
-        self.lexical.insert(entry.category, category);
+        if own == *grammar.lexicon.category(entry) {
+            self.lexical.insert(entry.category, category);
+        }
         category
     }
 
@@ -341,6 +344,13 @@ impl Automaton {
         self.roots.clear();
         self.roots.push(loaded.root(0));
         self.roots.extend((next + 1..fs.root_count()).map(|root| loaded.root(root)));
+        let rule = grammar.rule(item.rule);
+        if item.dot as usize + 1 == rule.arity
+            && rule.concatenations().is_some()
+            && self.roots.pop().is_some_and(|jobs| !self.workspace.concatenate(jobs))
+        {
+            return Ok(false);
+        }
         let Ok(remainder) = self.workspace.extract_dropping(&self.roots, &[daughter]) else { return Ok(false) };
         budget.limits.check(Limit::Size, remainder.size())?;
         let remainder = self.pool.intern(remainder);

@@ -186,8 +186,8 @@ proptest! {
         let text = as_prop(&rules, &lexicon, goal);
         let grammar = testing::grammar("prop", &text);
         let charts: Vec<_> = sentences.iter().map(|words| Naive::parse(&rules, &lexicon, words, subsumption)).collect();
-        for (prune, quick_check) in [(false, false), (false, true), (true, false), (true, true)] {
-            let mut parser = Parser::new(grammar.clone(), Mode { subsumption, prune, quick_check });
+        for [prune, quick_check, staged] in [0, 1, 2, 3, 4, 7].map(|bits| [1, 2, 4].map(|bit| bits & bit != 0)) {
+            let mut parser = Parser::new(grammar.clone(), Mode { subsumption, prune, quick_check, staged });
             for (words, chart) in sentences.iter().zip(&charts) {
                 let known: Vec<_> = words.iter().map(|word| grammar.lexicon.word(&format!("w{word}"))).collect();
                 let counts = parser.parse(&known, &mut Budget::untimed(Limits::default(), &Cancel::default()), None).unwrap();
@@ -197,7 +197,7 @@ proptest! {
                 let expected = if total == INFINITE { Count::Infinite } else { Count::Finite(total.into()) };
                 prop_assert_eq!((counts.total(), counts.roots().len()), (expected, parses.len()), "{:?} in\n{}", words, text);
 
-                for (&(start, end), cell) in chart.iter().filter(|_| !prune) {
+                for (&(start, end), cell) in chart.iter().filter(|_| !prune && !staged) {
                     let edges = parser.inactive(start, end).filter(|&edge| !parser.forest().is_dropped(edge));
                     prop_assert_eq!(edges.count(), cell.len(), "the whole chart from {} to {} in\n{}", start, end, text);
                 }

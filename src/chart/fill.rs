@@ -7,9 +7,9 @@ use std::collections::VecDeque;
 use super::automaton::{Automaton, CategoryId, Group, Halt, StateId};
 use super::look_ahead::LookAhead;
 use super::most_general::MostGeneral;
-use super::{Active, ActiveEdge, Event, Mode, Parser};
+use super::{Active, ActiveEdge, Event, Mode, Parser, Sieve};
 use crate::forest::{Forest, NodeId, Way};
-use crate::grammar::{Grammar, Key, KeySet, Word};
+use crate::grammar::{Grammar, Key, KeySet, RuleId, Word};
 use crate::limits::{Budget, Limit};
 
 /// How often categories have grown over the current span on the way to an edge, and to what size.
@@ -87,6 +87,7 @@ pub(super) struct Fill<'a> {
     forest: &'a mut Forest,
     actives: &'a mut Vec<Active>,
     scratch: &'a mut Scratch,
+    sieve: Option<&'a Sieve>,
     budget: &'a mut Budget,
     observer: Option<&'a mut dyn FnMut(Event)>,
     start: usize,
@@ -95,8 +96,13 @@ pub(super) struct Fill<'a> {
 }
 
 impl<'a> Fill<'a> {
-    pub fn new(parser: &'a mut Parser, budget: &'a mut Budget, observer: Option<&'a mut dyn FnMut(Event)>) -> Self {
-        let Parser { grammar, mode, automaton, forest, actives, scratch } = parser;
+    pub fn new(
+        parser: &'a mut Parser,
+        sieve: Option<&'a Sieve>,
+        budget: &'a mut Budget,
+        observer: Option<&'a mut dyn FnMut(Event)>,
+    ) -> Self {
+        let Parser { grammar, mode, automaton, forest, actives, scratch, .. } = parser;
         Fill {
             grammar,
             mode: *mode,
@@ -104,6 +110,7 @@ impl<'a> Fill<'a> {
             forest,
             actives,
             scratch,
+            sieve,
             budget,
             observer,
             start: 0,
@@ -236,6 +243,9 @@ impl<'a> Fill<'a> {
     fn complete(&mut self, daughters: Option<NodeId>, state: StateId, growth: Growth) -> Result<(), Halt> {
         for index in 0..self.automaton.completions(state).len() {
             let completion = self.automaton.completions(state)[index];
+            if !self.has_survived(completion.rule, None) {
+                continue;
+            }
             self.add_inactive(completion.mother, Way::Rule(completion.rule, daughters), growth)
                 .map_err(|Halt(stop, _)| Halt(stop, Some(completion.rule)))?;
         }
@@ -263,6 +273,9 @@ impl<'a> Fill<'a> {
                 key => [wanting(key), wanting_any],
             };
             for (_, active) in candidates.into_iter().flatten() {
+                if self.sieve.is_some_and(|sieve| sieve.over(active.start as usize, self.end).is_empty()) {
+                    continue;
+                }
                 if let Some(state) = self.automaton.step(self.grammar, active.state, category, self.budget)? {
                     earlier[active.start as usize].proposals.push(Proposal { state, before: Some(active.node), last });
                     self.proposed += 1;
@@ -327,6 +340,22 @@ impl<'a> Fill<'a> {
                 .any(|group| can_follow(group.wants) && self.is_wanted(group, self.start))
     }
 
+    /// Whether earlier stages have left a rule over the current span, with this dot or else complete.
+    #[inline]
+    fn has_survived(&self, rule: RuleId, dot: Option<u32>) -> bool {
+        self.sieve.filter(|_| self.start < self.end).is_none_or(|sieve| {
+            let dotted =
+                self.grammar.backbone.dotted_rule(rule, dot.map_or(self.grammar.rule(rule).arity, |dot| dot as usize));
+            sieve.over(self.start, self.end).binary_search(&(dotted as u32)).is_ok()
+        })
+    }
+
+    fn has_survivor(&self, state: StateId) -> bool {
+        self.sieve.is_none()
+            || self.automaton.completions(state).iter().any(|completion| self.has_survived(completion.rule, None))
+            || self.automaton.items(state).iter().any(|item| self.has_survived(item.rule, Some(item.dot)))
+    }
+
     /// Predictions for a position are made after its empty edges, so those are never filtered.
     fn is_filtered(&self) -> bool {
         self.mode.prune && self.start < self.end
@@ -341,7 +370,8 @@ impl<'a> Fill<'a> {
     }
 
     fn new_active(&mut self, state: StateId, growth: Growth) -> Option<NodeId> {
-        let node = (!self.is_filtered() || self.is_promising(state)).then(|| self.forest.add_sequence());
+        let node = ((!self.is_filtered() || self.is_promising(state)) && self.has_survivor(state))
+            .then(|| self.forest.add_sequence());
         self.scratch.by_state.set(self.scratch.span, state.index(), node);
         let node = node?;
         self.scratch.agenda.push_back(Task::Active(node, state, growth));

@@ -8,6 +8,7 @@ mod edges;
 mod fill;
 mod look_ahead;
 mod most_general;
+mod staged;
 mod work;
 
 use std::time::Instant;
@@ -15,7 +16,9 @@ use std::time::Instant;
 use automaton::{Automaton, CategoryId, Halt, StateId};
 pub(crate) use edges::{ActiveEdge, Event};
 use fill::{Fill, Scratch};
-pub(crate) use work::{RuleWork, Work};
+use staged::{Sieve, Stages};
+pub(crate) use staged::{obstacle, structure_building};
+pub(crate) use work::{Pass, RuleWork, Work};
 
 use crate::forest::{Counts, Forest, NodeId, Way};
 use crate::fs::{Fs, Workspace};
@@ -32,6 +35,8 @@ pub(crate) struct Mode {
     pub prune: bool,
     /// No result depends on this either.
     pub quick_check: bool,
+    /// Build only the edges that survive the [stages](staged), if the grammar allows. Nor on this.
+    pub staged: bool,
 }
 
 /// A sequence of the forest, as an active edge.
@@ -54,6 +59,7 @@ pub(crate) struct Parser {
     forest: Forest,
     actives: Vec<Active>,
     scratch: Scratch,
+    stages: Option<Box<Stages>>,
 }
 
 impl Parser {
@@ -63,13 +69,26 @@ impl Parser {
 
     /// A parser whose analyses may each have this many clashes.
     pub fn lenient(grammar: Grammar, clashes: u8) -> Self {
-        Self::with_tolerance(grammar, Mode { subsumption: false, prune: true, quick_check: true }, clashes)
+        Self::with_tolerance(
+            grammar,
+            Mode { subsumption: false, prune: true, quick_check: true, staged: false },
+            clashes,
+        )
     }
 
     fn with_tolerance(grammar: Grammar, mut mode: Mode, tolerance: u8) -> Self {
         mode.quick_check &= !grammar.quick_check.is_empty();
+        let stages = mode.staged.then(|| Stages::new(&grammar, mode)).flatten().map(Box::new);
         let automaton = Automaton::new(&grammar, mode.quick_check, tolerance);
-        Parser { grammar, mode, automaton, forest: Forest::default(), actives: Vec::new(), scratch: Scratch::default() }
+        Parser {
+            grammar,
+            mode,
+            automaton,
+            forest: Forest::default(),
+            actives: Vec::new(),
+            scratch: Scratch::default(),
+            stages,
+        }
     }
 
     pub fn grammar(&self) -> &Grammar {
@@ -88,24 +107,42 @@ impl Parser {
         budget: &mut Budget,
         observer: Option<&mut dyn FnMut(Event)>,
     ) -> Result<Counts, Diagnostic> {
-        self.forest.clear();
-        self.actives.clear();
         budget.limits.check(Limit::Words, words.len()).map_err(|stop| stop.blame("this input"))?;
-        if self.automaton.bytes() > CACHE_BYTES {
-            let work = self.automaton.work.take();
-            self.automaton = Automaton::new(&self.grammar, self.mode.quick_check, self.automaton.tolerance);
-            self.automaton.work = work;
-        }
         let started = Instant::now();
-        let filled = Fill::new(self, budget, observer.map(|observer| observer as _)).run(words);
+        let sift = |stages: &mut Box<Stages>| stages.sift(&self.grammar, words, budget, self.automaton.work.as_mut());
+        let sieve = self.stages.as_mut().map(sift).transpose().map_err(|stop| stop.blame("this sentence"))?;
+        let filled = self.fill(words, sieve.as_ref(), budget, observer);
         let chart_time = started.elapsed();
         let counts = filled.and_then(|()| Ok(Counts::new(&self.forest, self.parses(words.len()), budget)?));
+        let built = (sieve.is_some() && self.automaton.work.is_some()).then(|| Sieve::of_chart(self, words.len()));
         if let Some(work) = &mut self.automaton.work {
+            built.iter().for_each(|built| work.add_pass(Pass::Last, built.applications(&self.grammar)));
             work.chart_time += chart_time;
             work.count_time += started.elapsed() - chart_time;
             work.add_edges(&self.forest, self.actives.len());
         }
         counts.map_err(|halt| self.explain(halt))
+    }
+
+    fn fill(
+        &mut self,
+        words: &[Option<Word>],
+        sieve: Option<&Sieve>,
+        budget: &mut Budget,
+        observer: Option<&mut dyn FnMut(Event)>,
+    ) -> Result<(), Halt> {
+        self.forest.clear();
+        self.actives.clear();
+        if self.automaton.bytes() > CACHE_BYTES {
+            let work = self.automaton.work.take();
+            self.automaton = Automaton::new(&self.grammar, self.mode.quick_check, self.automaton.tolerance);
+            self.automaton.work = work;
+        }
+        Fill::new(self, sieve, budget, observer.map(|observer| observer as _)).run(words)
+    }
+
+    pub fn is_staged(&self) -> bool {
+        self.stages.is_some()
     }
 
     /// Starts to count what [`into_work`](Self::into_work) returns.

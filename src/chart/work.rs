@@ -1,5 +1,6 @@
 //! Counts of the parser's work, for finding the rules that make a grammar slow.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use crate::forest::{Forest, Way};
@@ -15,6 +16,16 @@ pub(crate) struct RuleWork {
     pub failed: usize,
 }
 
+/// The passes of the staged parser, in their order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Pass {
+    BackboneUp,
+    BackboneDown,
+    FeaturesUp,
+    FeaturesDown,
+    Last,
+}
+
 /// Sums over all the sentences that a parser has seen.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Work {
@@ -22,6 +33,8 @@ pub(crate) struct Work {
     pub rules: Vec<RuleWork>,
     pub inactive_edges: usize,
     pub active_edges: usize,
+    /// How many pairs of a rule and a span each pass has left.
+    pub passes: BTreeMap<Pass, usize>,
     pub chart_time: Duration,
     pub count_time: Duration,
 }
@@ -39,6 +52,10 @@ impl Work {
                 self.rules[rule.index()].edges += 1;
             }
         }
+    }
+
+    pub(super) fn add_pass(&mut self, pass: Pass, left: usize) {
+        *self.passes.entry(pass).or_default() += left;
     }
 
     pub fn total(&self, count: impl Fn(&RuleWork) -> usize) -> usize {

@@ -80,6 +80,7 @@ fn survey(workspace: &Workspace, roots: impl Iterator<Item = (Value, Giver)>, si
         sites[next].name = node.name();
         let below: Vec<(Option<Symbol>, Value)> = match node {
             Node::Map(features) => features.iter().map(|(feature, value)| (Some(feature), value)).collect(),
+            Node::Term(Symbol::STRING, _) => Vec::new(),
             _ => node.children().map(|value| (None, value)).collect(),
         };
         let below = below
@@ -133,15 +134,15 @@ pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> Vec<Clash> {
     let (mut workspace, mut sites) = (Workspace::default(), Vec::new());
     let mut roots: Vec<Vec<Value>> = Vec::new();
     for node in nodes {
-        let (fs, count): (&Fs, usize) = match node.way {
-            Way::Rule(rule, _) => (&grammar.rule(rule).fs, 1 + grammar.rule(rule).arity),
-            Way::Entry(entry) => (grammar.lexicon.category(grammar.lexicon.entry(entry)), 1),
+        let (fs, count): (Fs, usize) = match node.way {
+            Way::Rule(rule, _) => (grammar.rule(rule).fs.clone(), 1 + grammar.rule(rule).arity),
+            Way::Entry(entry) => (grammar.category_of(grammar.lexicon.entry(entry)), 1),
             Way::Terminal | Way::Extension(..) => {
                 roots.push(vec![workspace.variable()]);
                 continue;
             }
         };
-        let own: Vec<Value> = workspace.load_pinned(fs).roots().take(count).collect();
+        let own: Vec<Value> = workspace.load_pinned(&fs).roots().take(count).collect();
         let giver = |root: usize| match node.way {
             Way::Rule(rule, _) => Giver::Rule(rule, root),
             Way::Entry(entry) => Giver::Entry(entry, node.start),

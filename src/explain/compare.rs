@@ -50,7 +50,7 @@ pub(crate) fn differences(sides: [&Fs; 2], symbols: &Symbols) -> Vec<Difference>
                 );
             }
             [Node::Term(left, arguments), Node::Term(right, others)]
-                if left == right && arguments.len() == others.len() =>
+                if left == right && left != Symbol::STRING && arguments.len() == others.len() =>
             {
                 pending.extend(
                     (0..arguments.len())
@@ -71,6 +71,7 @@ fn admits(general: Node, specific: Node) -> bool {
     match (general, specific) {
         (Node::Variable, _) => true,
         (Node::Atom(left), Node::Atom(right)) => left == right,
+        (Node::Term(Symbol::STRING, _), Node::Term(Symbol::STRING, _)) => general.children().eq(specific.children()),
         (Node::Set(members), Node::Atom(atom)) => members.contains(atom),
         (Node::Set(members), Node::Set(others)) => others.iter().all(|member| members.contains(member)),
         _ => false,

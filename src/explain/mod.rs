@@ -65,7 +65,7 @@ pub(crate) fn why(
         grammar.start = None;
     }
     let known = look_up(&grammar, &words[offset..end]);
-    let mut parser = Parser::new(grammar.clone(), Mode { subsumption, prune: false, quick_check: true });
+    let mut parser = Parser::new(grammar.clone(), Mode { subsumption, prune: false, quick_check: true, staged: false });
     let counts = parser.parse(&known, budget, None)?;
     let parses = relax::built_by(&parser, counts, &question.rules, budget)
         .map_err(|stop| stop.blame("this sentence"))?

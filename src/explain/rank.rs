@@ -27,7 +27,8 @@ pub(super) fn best_first(
     budget: &mut Budget,
 ) -> Vec<Relaxation> {
     let telling = grammar.telling_paths();
-    let parser = Parser::new(grammar.clone(), Mode { subsumption: false, prune: true, quick_check: true });
+    let parser =
+        Parser::new(grammar.clone(), Mode { subsumption: false, prune: true, quick_check: true, staged: false });
     let mut forms = Forms { parser, words, fitting: FxHashMap::default() };
     let mut ranked = Vec::new();
     for Candidate { clashes, size } in candidates {

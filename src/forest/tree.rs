@@ -38,18 +38,23 @@ impl Tree {
     ) -> Result<Option<Tree>, Stop> {
         let Some(nodes) = Tree::derivation(forest, counts, number, limits)? else { return Ok(None) };
         let mut workspace = Workspace::default();
-        let mut values = vec![workspace.variable()];
-        for (index, node) in nodes.iter().enumerate() {
-            let own: Value = match node.way {
-                Way::Rule(rule, _) => {
-                    let loaded = workspace.load(&grammar.rule(rule).fs);
-                    values.extend(loaded.roots().skip(1).take(node.children.len()));
-                    loaded.root(0)
-                }
-                Way::Entry(entry) => workspace.load(grammar.lexicon.category(grammar.lexicon.entry(entry))).root(0),
+        let values: Vec<Value> = nodes.iter().map(|_| workspace.variable()).collect();
+        // Daughters first, so that strings are concatenated from what the parser knew.
+        for (node, &value) in nodes.iter().zip(&values).rev() {
+            let fs = match node.way {
+                Way::Rule(rule, _) => grammar.rule(rule).fs.clone(),
+                Way::Entry(entry) => grammar.category_of(grammar.lexicon.entry(entry)),
                 Way::Terminal | Way::Extension(..) => continue,
             };
-            workspace.unify(values[index], own).expect("the parser has unified these");
+            let loaded = workspace.load(&fs);
+            for (root, own) in loaded.roots().zip([value].iter().chain(&values[node.children.clone()])) {
+                workspace.unify(*own, root).expect("the parser has unified these");
+            }
+            if let Way::Rule(rule, _) = node.way
+                && let Some(jobs) = grammar.rule(rule).concatenations()
+            {
+                workspace.concatenate(loaded.root(jobs));
+            }
             limits.check(Limit::Size, workspace.size() / 8)?;
         }
         let resolve = |goal: Option<&Fs>| {

@@ -94,6 +94,7 @@ fn outline<'a>(node_of: &dyn Fn(Value) -> Node<'a>, value: Value, symbols: &Symb
         Node::Atom(atom) => symbols.name(atom).to_owned(),
         Node::Set(members) => members.iter().map(|member| symbols.name(member)).collect::<Vec<_>>().join(";"),
         Node::Variable => "_".to_owned(),
+        string @ Node::Term(Symbol::STRING, _) => symbols.string(string).unwrap_or_default(),
         Node::Term(..) if depth == 0 => "…".to_owned(),
         Node::Term(..) if cell(value).is_some() => {
             format!(

@@ -5,7 +5,7 @@
 
 use super::cell::{self, MAP, TERM};
 use super::workspace::Loaded;
-use super::{Fs, Value, Workspace};
+use super::{Fs, Symbol, Value, Workspace};
 
 impl Workspace {
     /// Adds a copy of a structure with the atoms below its roots pinned.
@@ -16,7 +16,9 @@ impl Workspace {
         while node < end {
             let header = self.cells[node];
             let next = node + 1 + cell::body_len(header);
-            if matches!(cell::kind(header), MAP | TERM) {
+            if cell::kind(header) == MAP
+                || cell::kind(header) == TERM && self.cells[node + 1] != Value::atom(Symbol::STRING).0
+            {
                 for place in (node + 2..next).step_by(if cell::kind(header) == MAP { 2 } else { 1 }) {
                     if Value(self.cells[place]).is_atom() {
                         let atom = self.node(Value(self.cells[place])).name();

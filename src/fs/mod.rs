@@ -12,6 +12,7 @@ mod cell;
 mod conflict;
 mod extract;
 mod lenient;
+mod strings;
 mod subsume;
 mod symbols;
 mod workspace;

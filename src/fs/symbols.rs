@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Symbol(pub(super) u32);
 
-const RESERVED: [&str; 6] = ["*type*", "*slash*", "+", "-", "[]", "[|]"];
+const RESERVED: [&str; 10] = ["*type*", "*slash*", "+", "-", "[]", "[|]", "*string*", "*concatenation*", " ", "*word*"];
 
 impl Symbol {
     /// The feature that holds a category's name, as `NP` in `NP[NUM=sg]`.
@@ -20,6 +20,11 @@ impl Symbol {
     pub const MINUS: Symbol = Symbol(3);
     pub const NIL: Symbol = Symbol(4);
     pub const CONS: Symbol = Symbol(5);
+    pub const STRING: Symbol = Symbol(6);
+    pub const CONCATENATION: Symbol = Symbol(7);
+    pub const SPACE: Symbol = Symbol(8);
+    /// The only character of a string that stands for the word of whichever entry it is in.
+    pub const SPELLING: Symbol = Symbol(9);
 
     pub fn index(self) -> usize {
         self.0 as usize
@@ -32,7 +37,7 @@ pub(crate) struct Symbols {
     base: Option<Arc<Symbols>>,
     first: usize,
     text: String,
-    ends: Vec<usize>,
+    ends: Vec<u32>,
     /// Each symbol with part of its hash, so that growing the table reads no text.
     table: HashTable<(u32, Symbol)>,
 }
@@ -64,6 +69,16 @@ impl Symbols {
         self.first + self.ends.len()
     }
 
+    /// Gives back the room that was kept for growing.
+    pub fn shrink(&mut self) {
+        self.text.shrink_to_fit();
+        self.ends.shrink_to_fit();
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.text.capacity() + self.ends.capacity() * size_of::<u32>() + self.table.allocation_size()
+    }
+
     pub fn get(&self, name: &str) -> Option<Symbol> {
         self.find(name, short_hash(name))
     }
@@ -78,7 +93,7 @@ impl Symbols {
         self.find(name, hash).unwrap_or_else(|| {
             let symbol = Symbol(self.len() as u32);
             self.text.push_str(name);
-            self.ends.push(self.text.len());
+            self.ends.push(self.text.len() as u32);
             self.table.insert_unique(long_hash(hash), (hash, symbol), |&(hash, _)| long_hash(hash));
             symbol
         })
@@ -90,7 +105,7 @@ impl Symbols {
             _ => {
                 let index = symbol.index() - self.first;
                 let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-                &self.text[start..self.ends[index]]
+                &self.text[start as usize..self.ends[index] as usize]
             }
         }
     }

@@ -162,6 +162,11 @@ impl Workspace {
             && left_header == right_header
             && self.cells[left.offset() + 1] == self.cells[right.offset() + 1]
         {
+            // Strings clash as wholes, not letter by letter.
+            let body = |term: Value| &self.cells[term.offset() + 1..][..cell::body_len(left_header)];
+            if body(left)[0] == Value::atom(Symbol::STRING).0 && body(left) != body(right) {
+                return Err(Clash);
+            }
             for index in 2..=cell::body_len(left_header) {
                 let argument = |term: Value| Value(self.cells[term.offset() + index]);
                 self.pending.push((argument(left), argument(right)));

@@ -38,7 +38,7 @@ fn strings_up_to(length: usize) -> Vec<Vec<String>> {
 }
 
 fn parser(grammar: &Grammar) -> Parser {
-    Parser::new(grammar.clone(), Mode { subsumption: false, prune: false, quick_check: true })
+    Parser::new(grammar.clone(), Mode { subsumption: false, prune: false, quick_check: true, staged: false })
 }
 
 fn parses(parser: &mut Parser, words: &[String]) -> bool {

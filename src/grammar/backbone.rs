@@ -155,6 +155,15 @@ impl Backbone {
         &self.rule_keys[self.rule_starts[rule.index()] as usize..self.rule_starts[rule.index() + 1] as usize]
     }
 
+    /// A number for a rule that has found `dot` daughters. One more daughter adds one.
+    pub fn dotted_rule(&self, rule: RuleId, dot: usize) -> usize {
+        self.rule_starts[rule.index()] as usize + dot
+    }
+
+    pub fn is_complete(&self, dotted_rule: usize) -> bool {
+        self.rule_starts.binary_search(&(dotted_rule as u32 + 1)).is_ok()
+    }
+
     /// Whether a category with this key might cover no words.
     pub fn is_nullable(&self, key: Key) -> bool {
         self.nullable.contains(key)

@@ -14,6 +14,7 @@ pub(crate) struct Builder {
     pub rules: Vec<Rule>,
     pub macros: Vec<Macro>,
     pub declared: FxHashMap<Symbol, Fs>,
+    pub incorporated: FxHashMap<Symbol, Vec<Vec<Symbol>>>,
     pub start: Option<Start>,
     /// The categories of entries.
     pub categories: Pool,
@@ -30,6 +31,7 @@ impl Builder {
             rules: Vec::new(),
             macros: Vec::new(),
             declared: FxHashMap::default(),
+            incorporated: FxHashMap::default(),
             start: None,
             categories: Pool::default(),
             words: Symbols::default(),
@@ -100,6 +102,7 @@ impl Builder {
             macros: self.macros.into(),
             repeats: repeats.into(),
             declared: Arc::new(self.declared),
+            incorporated: Arc::new(self.incorporated),
             start: self.start,
         }
     }

@@ -38,7 +38,12 @@ pub(crate) struct Lexicon {
 
 impl Lexicon {
     /// Entries that give a word the same category count once, and the later ones go to `repeats`.
-    pub(super) fn new(words: Symbols, categories: Pool, mut entries: Vec<Entry>, repeats: &mut Vec<Repeat>) -> Self {
+    pub(super) fn new(
+        mut words: Symbols,
+        categories: Pool,
+        mut entries: Vec<Entry>,
+        repeats: &mut Vec<Repeat>,
+    ) -> Self {
         entries.sort_by_key(|entry| entry.word);
         let mut last_user = vec![None; categories.len()];
         entries.retain(|entry| match &mut last_user[entry.category.index()] {
@@ -51,6 +56,8 @@ impl Lexicon {
                 true
             }
         });
+        entries.shrink_to_fit();
+        words.shrink();
         let mut starts = vec![0; words.len() + 1];
         for entry in &entries {
             starts[entry.word.index() + 1] += 1;
@@ -76,6 +83,11 @@ impl Lexicon {
 
     pub fn spellings(&self) -> impl Iterator<Item = &str> {
         self.words.iter().map(|(_, spelling)| spelling)
+    }
+
+    /// The memory that words, entries and categories take.
+    pub fn bytes(&self) -> usize {
+        self.words.bytes() + self.categories.bytes() + size_of_val(&self.entries[..]) + size_of_val(&self.starts[..])
     }
 
     pub fn word_count(&self) -> usize {

@@ -32,7 +32,7 @@ impl RuleId {
 pub(crate) struct Rule {
     /// Root 0 is the mother, and the daughters follow. A terminal's root is a placeholder.
     ///
-    /// One more root, if there is one, is the rule's witness: when two rules build the same mother
+    /// There may be one more root: the rule's concatenations, or else its witness. When two rules build the same mother
     /// from the same daughters and their witnesses come out equal, that is one derivation.
     pub fs: Fs,
     pub arity: usize,
@@ -50,7 +50,14 @@ impl Rule {
     }
 
     pub fn has_witness(&self) -> bool {
-        self.fs.root_count() > self.arity + 1
+        self.fs.root_count() > self.arity + 1 && self.concatenations().is_none()
+    }
+
+    /// The root that lists the strings to be concatenated once all daughters are found.
+    pub fn concatenations(&self) -> Option<usize> {
+        let root = self.arity + 1;
+        (self.fs.root_count() > root && self.fs.node(self.fs.root(root)).name() == Some(Symbol::CONCATENATION))
+            .then_some(root)
     }
 }
 
@@ -87,6 +94,7 @@ pub(crate) enum Notation {
     Prop,
     Nltk,
     Apsg,
+    Typed,
 }
 
 #[derive(Clone, Debug)]
@@ -101,6 +109,8 @@ pub(crate) struct Grammar {
     pub repeats: Arc<[Repeat]>,
     /// For each category that has a declaration, its most general form.
     pub declared: Arc<rustc_hash::FxHashMap<Symbol, Fs>>,
+    /// For a category's name, the paths whose values the staged parser compiles into its backbone.
+    pub incorporated: Arc<rustc_hash::FxHashMap<Symbol, Vec<Vec<Symbol>>>>,
     pub start: Option<Start>,
     pub backbone: Arc<Backbone>,
     pub quick_check: Arc<QuickCheck>,
@@ -109,6 +119,12 @@ pub(crate) struct Grammar {
 impl Grammar {
     pub fn rule(&self, id: RuleId) -> &Rule {
         &self.rules[id.index()]
+    }
+
+    /// An entry's category, with its word filled in if the stored one leaves a place for that.
+    pub fn category_of(&self, entry: &Entry) -> Fs {
+        let stored = self.lexicon.category(entry);
+        stored.spelled(self.lexicon.spelling(entry.word), &self.symbols).unwrap_or_else(|| stored.clone())
     }
 
     pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + use<> {

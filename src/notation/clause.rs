@@ -59,7 +59,7 @@ impl Impasse {
     /// The expected terminals in a grammar writer's words, without those that `is_noise`.
     pub fn choices(&self, is_noise: impl Fn(&str) -> bool) -> String {
         let terminals = self.expected.iter().filter(|terminal| !is_noise(terminal));
-        let is_kind = |terminal: &str| ["name", "variable", "word"].contains(&terminal);
+        let is_kind = |terminal: &str| ["name", "variable", "word", "string"].contains(&terminal);
         let mut names: Vec<String> = terminals
             .map(|terminal| if is_kind(terminal) { format!("a {terminal}") } else { format!("`{terminal}`") })
             .collect();

@@ -3,13 +3,14 @@
 use crate::grammar::Notation;
 use crate::source::{Diagnostic, Source};
 
-pub(crate) const NOTATION_NAMES: [&str; 3] = ["prop", "nltk", "apsg"];
+pub(crate) const NOTATION_NAMES: [&str; 4] = ["prop", "nltk", "apsg", "typed"];
 
 pub(crate) fn notation_named(name: &str) -> Option<Notation> {
     match name {
         "prop" => Some(Notation::Prop),
         "nltk" => Some(Notation::Nltk),
         "apsg" => Some(Notation::Apsg),
+        "typed" => Some(Notation::Typed),
         _ => None,
     }
 }
@@ -27,7 +28,8 @@ pub(super) fn notation_of(source: &Source) -> Result<Notation, Diagnostic> {
         "prop" | "pl" => Ok(Notation::Prop),
         "cfg" | "fcfg" | "pcfg" => Ok(Notation::Nltk),
         "apsg" => Ok(Notation::Apsg),
-        "grm" | "lex" | "yap" | "lfg" => {
+        "yap" => Ok(Notation::Typed),
+        "grm" | "lex" | "lfg" => {
             Err(refuse(format!("{} is in a notation that this version does not read", source.name())))
         }
         _ => by_content(&source.text).ok_or_else(|| refuse(format!("cannot tell the notation of {}", source.name()))),
@@ -40,7 +42,10 @@ pub(super) fn by_content(text: &str) -> Option<Notation> {
         let mut words = line.split_whitespace();
         let (first, second) = (words.next()?, words.next());
         let before_arrow = line.split_once("->").map(|(before, _)| before.trim());
-        if line.contains("--->")
+        if matches!(first, "auto" | "enum" | "struct" | "category") && line.contains([';', '{']) && !line.contains("->")
+        {
+            Some(Notation::Typed)
+        } else if line.contains("--->")
             || line.contains("===>")
             || second == Some("macro")
             || first.starts_with("include") && line.ends_with('.')

@@ -56,6 +56,7 @@ pub(super) struct Loader<'a> {
     pub builder: Builder,
     pub runs: Runs<'a>,
     diagnostics: Vec<(Option<Span>, Diagnostic)>,
+    reported: rustc_hash::FxHashSet<Span>,
     errors: usize,
 }
 
@@ -67,6 +68,7 @@ impl<'a> Loader<'a> {
             builder: Builder::new(),
             runs: Runs::new(None),
             diagnostics: Vec::new(),
+            reported: Default::default(),
             errors: 0,
         }
     }
@@ -93,6 +95,13 @@ impl<'a> Loader<'a> {
 
     pub fn report(&mut self, span: Span, diagnostic: Diagnostic) {
         self.push(Some(span), diagnostic);
+    }
+
+    /// Reports what may be found again, as a mistake in a template is at each use.
+    pub fn report_once(&mut self, span: Span, diagnostic: Diagnostic) {
+        if self.reported.insert(span) {
+            self.report(span, diagnostic);
+        }
     }
 
     /// Reports a problem of a file as a whole.

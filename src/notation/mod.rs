@@ -9,6 +9,7 @@ mod origin;
 mod prop;
 mod recipe;
 mod reuse;
+mod typed;
 
 use std::sync::Arc;
 
@@ -58,6 +59,7 @@ fn read_files(recipe: &Recipe, loader: &mut Loader) -> Notation {
     prop::load(loader, &written_in(Notation::Prop));
     nltk::load(loader, &written_in(Notation::Nltk));
     apsg::load(loader, &written_in(Notation::Apsg));
+    typed::load(loader, &written_in(Notation::Typed));
     let of_rules = files.iter().find(|file| file.2.rules).or(files.first());
     of_rules.map_or(Notation::Prop, |file| file.0)
 }
@@ -72,6 +74,7 @@ pub(crate) fn describe(grammar: &mut Grammar, text: &str, reading: &Reading) -> 
         Notation::Prop => prop::describe(&mut loader, grammar, file),
         Notation::Nltk => nltk::describe(&mut loader, grammar, file),
         Notation::Apsg => apsg::describe(&mut loader, grammar, file),
+        Notation::Typed => typed::describe(&mut loader, grammar, file),
     };
     if let Some(problem) = loader.first_problem() {
         return Err(Diagnostic::error(format!("in `{text}`: {}", problem.message)).help(problem.help.clone()));

@@ -32,7 +32,7 @@ fn title(grammar: &Grammar, heading: &str, style: Style, name: &str, span: Span)
 
 pub(crate) fn entry(grammar: &Grammar, entry: &Entry) -> Text {
     let mut text = title(grammar, "WORD: ", Style::Word, grammar.lexicon.spelling(entry.word), entry.span);
-    Matrices::write_alone(text.line(Style::Heading, "ENTRY:"), grammar.lexicon.category(entry), &grammar.symbols);
+    Matrices::write_alone(text.line(Style::Heading, "ENTRY:"), &grammar.category_of(entry), &grammar.symbols);
     text
 }
 

@@ -66,7 +66,7 @@ impl<'a> Matrices<'a> {
         }
         let node = self.fs.node(value);
         let mut facts = Facts { size: 1, holds_map: matches!(node, Node::Map(_) | Node::Set(_)), ..Facts::default() };
-        for child in node.children() {
+        for child in node.children().filter(|_| node.name() != Some(Symbol::STRING)) {
             let child = deeper(|| self.measure(child));
             facts.size = facts.size.saturating_add(child.size);
             facts.holds_map |= child.holds_map;
@@ -197,6 +197,10 @@ impl<'a> Matrices<'a> {
 
     /// Writes a term on one line. Operators that bind more loosely than `loosest` get brackets.
     fn write_term(&mut self, text: &mut Text, value: Value, loosest: usize) {
+        if let Some(string) = self.symbols.string(self.fs.node(value)) {
+            text.push(Style::Atom, string);
+            return;
+        }
         let Node::Term(functor, arguments) = self.fs.node(value) else {
             text.push(
                 Style::Atom,

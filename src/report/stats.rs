@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::{Column, Record, Style, Table, Text, counted};
-use crate::chart::{RuleWork, Work};
+use crate::chart::{Pass, RuleWork, Work, structure_building};
 use crate::grammar::{Grammar, Rule};
 
 pub(crate) struct Stats<'a> {
@@ -25,6 +25,24 @@ impl Stats<'_> {
         rules
     }
 
+    /// Each pass of the staged parser, with what it left and what it removed.
+    fn passes(&self) -> Vec<(&'static str, usize, usize)> {
+        let name = |pass: Pass| match pass {
+            Pass::BackboneUp => "backbone, bottom-up",
+            Pass::BackboneDown => "backbone, top-down",
+            Pass::FeaturesUp => "filtering features, bottom-up",
+            Pass::FeaturesDown => "filtering features, top-down",
+            Pass::Last => "all features",
+        };
+        let before = self.work.passes.values().take(1).chain(self.work.passes.values());
+        self.work
+            .passes
+            .iter()
+            .zip(before)
+            .map(|((&pass, &left), before)| (name(pass), left, before.saturating_sub(left)))
+            .collect()
+    }
+
     pub fn json(&self) -> Record {
         let work = self.work;
         let rule = |(rule, work): (&Rule, &RuleWork)| {
@@ -34,6 +52,15 @@ impl Stats<'_> {
         };
         let mut record = Record::new("stats")
             .field("sentences", self.sentences)
+            .field("entries", self.grammar.lexicon.entries().len())
+            .field("lexicon_bytes", self.grammar.lexicon.bytes())
+            .field(
+                "passes",
+                self.passes()
+                    .into_iter()
+                    .map(|(pass, left, removed)| json!({"pass": pass, "left": left, "removed": removed}))
+                    .collect::<Vec<_>>(),
+            )
             .field("inactive_edges", work.inactive_edges)
             .field("active_edges", work.active_edges)
             .field("avoided", work.total(|rule| rule.avoided))
@@ -69,11 +96,26 @@ impl Stats<'_> {
                 .push(("time", format!("{:.1?} for the chart, {:.1?} for counting", work.chart_time, work.count_time)));
             facts.extend((self.sentences > 1).then(|| ("slowest", format!("{time:.1?}: {}", words.join(" ")))));
         }
+        if work.passes.contains_key(&Pass::FeaturesUp) {
+            let names: Vec<&str> = structure_building(self.grammar)
+                .into_iter()
+                .map(|feature| self.grammar.symbols.name(feature))
+                .collect();
+            facts.push(("left to last", names.join(", ")));
+        }
         let mut text = Text::default();
         for (name, value) in facts {
             text.push(Style::Heading, name).pad_to(14).wrapped(Style::Plain, &value, columns);
         }
 
+        let mut passes =
+            Table::new([Column::text("pass"), Column::number("uses of rules left"), Column::number("removed")]);
+        self.passes().into_iter().for_each(|(pass, left, removed)| {
+            passes.add(Style::Plain, [pass.to_owned(), left.to_string(), removed.to_string()])
+        });
+        if passes.len() > 0 {
+            text.end_line().append(&passes.draw(columns));
+        }
         let numbers = ["edges", "tried", "failed", "avoided", "line"].map(Column::number);
         let mut table = Table::new(numbers.into_iter().chain([Column::text("rule")]));
         let rules = self.rules();

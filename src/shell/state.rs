@@ -40,6 +40,8 @@ pub(super) struct State {
     pub start: Option<String>,
     /// `None` leaves it to the notation.
     pub subsumption: Option<bool>,
+    /// `None` leaves it to the grammar and the command.
+    pub staged: Option<bool>,
     pub shown: Option<usize>,
     pub is_tracing: bool,
     pub parsed: Option<Parsed>,
@@ -92,7 +94,17 @@ impl State {
     }
 
     pub fn mode(&self, prune: bool) -> Mode {
-        Mode { subsumption: self.uses_subsumption(), prune, quick_check: true }
+        Mode { subsumption: self.uses_subsumption(), prune, quick_check: true, staged: self.staged == Some(true) }
+    }
+
+    pub fn warn_if_unstaged(&self, output: &mut Output) {
+        if let Some(obstacle) =
+            self.grammar.as_ref().filter(|_| self.staged == Some(true)).and_then(crate::chart::obstacle)
+        {
+            output.report(&Diagnostic::warning(format!(
+                "the chart parser is used, as this grammar cannot be staged: {obstacle}"
+            )));
+        }
     }
 
     pub fn jobs(&self) -> usize {
@@ -165,6 +177,7 @@ impl State {
                 error.message
             )));
         }
+        self.warn_if_unstaged(output);
         let names: Vec<String> = self.recipe.paths().map(|path| path.display().to_string()).collect();
         let summary = report::grammar::summary(self.grammar.as_ref()?);
         Some(Text::of_line(Style::Plain, format!("{}: {summary}", names.join(", "))))

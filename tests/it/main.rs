@@ -19,3 +19,4 @@ mod sessions;
 mod support;
 #[cfg(unix)]
 mod terminal;
+mod typed;

@@ -68,7 +68,7 @@ pub(super) fn categories(state: &State, grammar: &mut Grammar, operand: &str) ->
             let unknown =
                 || Diagnostic::error(format!("unknown word `{word}`")).help(did_you_mean(word, lexicon.spellings()));
             let entries = lexicon.entries_of(lexicon.word(word).ok_or_else(unknown)?);
-            (entries.map(|entry| lexicon.category(lexicon.entry(entry)).clone()).collect(), chosen.first())
+            (entries.map(|entry| grammar.category_of(lexicon.entry(entry))).collect(), chosen.first())
         }
         ("edge", [start, end, chosen @ ..]) => {
             let parsed = state.parsed()?;

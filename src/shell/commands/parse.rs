@@ -235,6 +235,10 @@ fn edge(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcom
         Style::Faint,
         format!("   {} inactive, {}", inactive.len(), counted(active.len(), "active edge", "active edges")),
     );
+    if parser.is_staged() {
+        title
+            .line(Style::Faint, "The staged parser builds only what may be in a parse; `set parser chart` builds all.");
+    }
     output.text(title.end_line())?;
     let inactive =
         section("INACTIVE EDGES:", (0..inactive.len()).map(|index| edges::inactive_edge(parser, &inactive, index)));

@@ -55,10 +55,13 @@ const SETTINGS: &[Setting] = &[
     Setting {
         name: "parser",
         about: "the parsing algorithm",
-        choices: &["chart"],
-        get: |_| "chart".to_owned(),
-        is_changed: |_| false,
-        set: |_, value| choice(value, &["chart"]).map(drop),
+        choices: &["chart", "staged", "auto"],
+        get: |state| state.staged.map_or("auto", |staged| if staged { "staged" } else { "chart" }).to_owned(),
+        is_changed: |state| state.staged.is_some(),
+        set: |state, value| {
+            state.staged = [Some(false), Some(true), None][choice(value, &["chart", "staged", "auto"])?];
+            Ok(())
+        },
     },
     Setting {
         name: "shown",
@@ -115,6 +118,9 @@ fn set(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
         .iter()
         .filter(|setting| setting.name == name)
         .try_for_each(|setting| (setting.set)(state, value.text()))?;
+    if name == "parser" {
+        state.warn_if_unstaged(output);
+    }
     if let Some(grammar) = state.grammar.as_ref().filter(|grammar| name == "start" && !can_start(grammar)) {
         let names = grammar.symbols.iter().map(|(_, name)| name).filter(|&name| name != value.text());
         output.report(

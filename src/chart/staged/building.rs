@@ -1,0 +1,75 @@
+//! Finds the features that only build structure, such as a meaning or `Phon`.
+//!
+//! Such a feature grows from daughters to mother, so it keeps analyses from being packed, and no
+//! rule asks for a value of it, so it is unlikely to rule one out. Leaving out any feature only makes
+//! a grammar more lenient, and the last stage has them all, so a wrong guess costs time and no result.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::fs::{Fs, Node, Symbol, Value, Workspace};
+use crate::grammar::{Grammar, Rule};
+
+/// A value and all that it holds.
+fn within(fs: &Fs, value: Value) -> FxHashSet<Value> {
+    let (mut found, mut pending) = (FxHashSet::default(), vec![value]);
+    while let Some(value) = pending.pop() {
+        if found.insert(value) {
+            pending.extend(fs.node(value).children());
+        }
+    }
+    found
+}
+
+fn features(fs: &Fs, category: Value) -> impl Iterator<Item = (Symbol, Value)> {
+    let features = if let Node::Map(features) = fs.node(category) { Some(features.iter()) } else { None };
+    features.into_iter().flatten()
+}
+
+pub(crate) fn structure_building(grammar: &Grammar) -> Vec<Symbol> {
+    let (mut growing, mut tested) = (BTreeSet::new(), BTreeSet::new());
+    for rule in grammar.rules.iter().filter(|rule| !rule.fs.is_atomic()) {
+        let fs = &rule.fs;
+        let daughters = || fs.roots().skip(1).take(rule.arity);
+        let jobs = rule.concatenations().into_iter().flat_map(|root| fs.node(fs.root(root)).children());
+        let results: Vec<Value> = jobs.filter_map(|job| fs.node(job).children().next()).collect();
+        for (feature, built) in features(fs, fs.root(0)).filter(|(_, built)| !built.is_atom()) {
+            let mut parts = daughters()
+                .filter_map(|daughter| fs.node(daughter).feature(feature))
+                .filter(|&part| part != built && !part.is_atom());
+            if results.contains(&built) || parts.any(|part| within(fs, built).contains(&part)) {
+                growing.insert(feature);
+            }
+        }
+        for (feature, wanted) in daughters().flat_map(|daughter| features(fs, daughter)) {
+            let is_passed_up = !wanted.is_atom() && fs.follow(fs.root(0), &[feature]) == Some(wanted);
+            if !is_passed_up
+                && !tested.contains(&feature)
+                && within(fs, wanted).iter().any(|&value| fs.node(value).name().is_some())
+            {
+                tested.insert(feature);
+            }
+        }
+    }
+    growing.difference(&tested).copied().collect()
+}
+
+/// The same rules under the same numbers, without these features.
+pub(super) fn without(grammar: &Grammar, dropped: &[Symbol]) -> Grammar {
+    let mut workspace = Workspace::default();
+    let restrict = |rule: &Rule| {
+        workspace.clear();
+        let mut restricted = FxHashMap::default();
+        let roots = workspace.load(&rule.fs).roots().take(rule.arity + 1).map(|root| {
+            *restricted.entry(root).or_insert_with(|| {
+                let Node::Map(features) = workspace.node(root) else { return root };
+                let mut kept: Vec<_> = features.iter().filter(|(feature, _)| !dropped.contains(feature)).collect();
+                workspace.map(&mut kept)
+            })
+        });
+        let roots: Vec<Value> = roots.collect();
+        Rule { fs: workspace.extract(&roots).expect("dropping features adds no cycle").to_fs(), ..rule.clone() }
+    };
+    Grammar { rules: grammar.rules.iter().map(restrict).collect(), ..grammar.clone() }
+}
