@@ -1,4 +1,4 @@
-"""Measure how chartwright scales: lexicon size, sentence length, corpus size, cores."""
+"""Measure how chartwright scales, and its two parsers side by side."""
 
 import json
 import math
@@ -43,8 +43,11 @@ def run(*arguments: str | Path, runs: int = RUNS, keep_output: bool = False) -> 
             stdout=subprocess.PIPE if keep_output else subprocess.DEVNULL,
             stderr=subprocess.PIPE,
             text=True,
-            check=True,
+            check=False,
         )
+        # Status 1 is a published count that differs, as three of Alvey's do.
+        if result.returncode > 1:
+            sys.exit(result.stderr)
         seconds.append(time.perf_counter() - started)
         peak, output = max(peak, int(result.stderr.split()[-1])), result.stdout
     return Cost(median(seconds), peak / 1024, output)
@@ -142,8 +145,102 @@ def corpus_size(scratch: Path) -> None:
         )
 
 
+def typed_lexicon(scratch: Path) -> None:
+    """300,000 entries for English-like words, with an English-like mix of shapes."""
+    chance = random.Random(1)
+    frames = ["", "NP {}", "NP {}, NP {}", "SBAR {}", "NP {}, SBAR {}"]
+    for word in ("on", "in", "with", "for", "to", "of", "at", "from", "by", "about"):
+        frames += [f'{before}PP {{HeadLex="{word}";}}' for before in ("", "NP {}, ")]
+    verb_forms = [("", "Base"), ("", "PluralForm"), ("s", "SForm"), ("ed", "Past")]
+    lines: list[str] = []
+    while len(lines) < 300_000:
+        syllables = range(chance.choice([2, 3, 3, 4]))
+        parts = ("bcdfglmnprstvw", "aeiou", ["", "", "n", "r", "s", "l"])
+        stem = "".join(chance.choice(part) for _ in syllables for part in parts)
+        kind = chance.choices(["noun", "name", "verb"], [60, 25, 15])[0]
+        if kind == "noun":
+            lines += [f'"{stem}" : Singular {{}};', f'"{stem}s" : Plural {{}};']
+        elif kind == "name":
+            lines.append(f'"{stem.title()}" : Name {{}};')
+        else:
+            for frame in chance.sample(frames, chance.choice([1, 1, 2, 3])):
+                body = f"{{Comps=[{frame}];}};"
+                lines += [f'"{stem}{end}" : {form} {body}' for end, form in verb_forms]
+    lexicon = scratch / "lexicon.yap"
+    lexicon.write_text("\n".join(lines))
+    files = (ROOT / "grammars/typed-english.yap", lexicon)
+    cost, bare = run(*files, "-e", "stats we sleep", keep_output=True), run(files[0])
+    stats = json.loads(cost.output)
+    entries = stats["entries"]
+    print("| entries | bytes an entry | its source text | whole process | load, s |")
+    print("| ---: | ---: | ---: | ---: | ---: |")
+    print(
+        f"| {entries:,} | {stats['lexicon_bytes'] / entries:.1f} "
+        f"| {lexicon.stat().st_size / entries:.1f} "
+        f"| {(cost.mebibytes - bare.mebibytes) * 2**20 / entries:.1f} "
+        f"| {cost.seconds:.2f} |"
+    )
+
+
+def random_grammar(scratch: Path) -> tuple[Path, Path]:
+    """Sixty binary rules over ten categories with two features, and random strings."""
+    chance = random.Random(1)
+
+    def category() -> str:
+        first, second = chance.choices(["a", "b", "c", "?x", "?y"], k=2)
+        return f"C{chance.randrange(10)}[F={first}, G={second}]"
+
+    rules = [f"{category()} -> {category()} {category()}" for _ in range(60)]
+    rules += [f"{category()} -> 'w{word % 12}'" for word in range(24)]
+    words = [f"w{word}" for word in range(12)]
+    sentences = [" ".join(chance.choices(words, k=15)) for _ in range(500)]
+    (scratch / "random.fcfg").write_text("\n".join(rules))
+    (scratch / "random.txt").write_text("\n".join(sentences))
+    return scratch / "random.fcfg", scratch / "random.txt"
+
+
+def both_parsers(scratch: Path) -> None:
+    print("| grammar | chart, words/s | MiB | staged, words/s | MiB |")
+    print("| --- | ---: | ---: | ---: | ---: |")
+    grammars = ROOT / "grammars"
+    # Fragments are where the stages pay: the chart builds meanings for all their trees.
+    attached = scratch / "attached.txt"
+    modifiers = " with the telescope in the castle near the river on the horse"
+    attached.write_text(f"the knight sees the king{modifiers * 2} the\n")
+    for name, (grammar, corpus) in {
+        "random": random_grammar(scratch),
+        "ATIS": (CORPORA / "atis.cfg", CORPORA / "atis_sentences.txt"),
+        "Alvey": (CORPORA / "alvey.fcfg", CORPORA / "alvey_sentences.txt"),
+        "typed English": (
+            grammars / "typed-english.yap",
+            grammars / "typed-english.txt",
+        ),
+        "English": (grammars / "english.prop", grammars / "english.txt"),
+        "English, 8 PPs, no parse": (grammars / "english.prop", attached),
+    }.items():
+        chart, staged = (
+            run(grammar, "-j1", "-e", commands, keep_output=True)
+            for parser in ("chart", "staged")
+            for commands in [f"set parser {parser}\nrecfile --count '{corpus}'"]
+        )
+        if chart.output != staged.output:
+            sys.exit(f"the parsers disagree on {name}")
+        records = map(json.loads, chart.output.splitlines())
+        words = sum(len(record.get("words", [])) for record in records)
+        cells = [
+            f"{words / c.seconds:,.0f} | {c.mebibytes:.0f}" for c in (chart, staged)
+        ]
+        print(f"| {name} | {' | '.join(cells)} |")
+
+
 def main() -> None:
-    tables = {"lexicon": lexicon_size, "length": sentence_length, "corpus": corpus_size}
+    tables = {
+        "lexicon": lexicon_size,
+        "length": sentence_length,
+        "corpus": corpus_size,
+        "typed": typed_lexicon,
+        "parsers": both_parsers,
+    }
     wanted = sys.argv[1:] or list(tables)
     if not set(wanted) <= set(tables):
         sys.exit(f"usage: scale.py [{' | '.join(tables)}]...")

@@ -169,7 +169,9 @@ def are_forms(one: str, other: str) -> bool:
 def swapped_words(subject: Subject, chance: random.Random) -> Iterator[Trial]:
     files = [subject.grammar.name, *subject.parts]
     text = "".join((subject.grammar.parent / n).read_text("latin-1") for n in files)
-    entry = r"^(\w+)\s*--->" if subject.grammar.suffix == ".prop" else r"['\"](\w+)['\"]"
+    entry = (
+        r"^(\w+)\s*--->" if subject.grammar.suffix == ".prop" else r"['\"](\w+)['\"]"
+    )
     lexicon = sorted(set(re.findall(entry, text, re.MULTILINE)))
     swaps = {}
     for words in map(str.split, subject.sentences):

@@ -4,14 +4,35 @@ pub(crate) use crate::notation::clause::At;
 
 pub(crate) enum Statement {
     Auto(Vec<At>),
-    Enum { name: At, values: Vec<At> },
-    Record { is_category: bool, name: At, fields: Vec<Typed> },
-    Incorporates { category: At, paths: Vec<Vec<At>> },
-    Restrictor { keeps: bool, name: At, category: At, features: Vec<At> },
+    Enum {
+        name: At,
+        values: Vec<At>,
+    },
+    Record {
+        is_category: bool,
+        name: At,
+        fields: Vec<Typed>,
+    },
+    Incorporates {
+        category: At,
+        paths: Vec<Vec<At>>,
+    },
+    Restrictor {
+        keeps: bool,
+        name: At,
+        category: At,
+        features: Vec<At>,
+    },
     Variables(Typed),
     Start(Node),
-    Rule { mother: Node, daughters: Vec<Daughter> },
-    Template { name: At, body: Node },
+    Rule {
+        mother: Node,
+        daughters: Vec<Daughter>,
+    },
+    Template {
+        name: At,
+        body: Node,
+    },
     /// Its word is the statement's first token.
     Entry(Node),
 }
