@@ -5,9 +5,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::fs::{Fs, Pool, Workspace};
+use crate::fs::{Fs, Node, Pool, Symbol, Workspace};
 use crate::grammar::{EntryId, Grammar, Key, RuleId, Signature};
 use crate::limits::{Budget, Limit, Stop};
 
@@ -175,6 +175,22 @@ impl Fillers {
     /// The fewest words that a sentence has besides those of the rule's first `dot` daughters.
     pub fn shortest_besides(&self, rule: RuleId, dot: usize) -> Option<usize> {
         Some(self.around[rule.index()]?.saturating_add(self.shortest_from(rule, dot)))
+    }
+
+    /// The features under which some daughter asks for a particular value. Meanings seldom are.
+    pub fn tested_features(&self) -> FxHashSet<Symbol> {
+        let mut tested = FxHashSet::default();
+        for fs in self.slots.iter().map(|slot| &slot.category) {
+            let (mut pending, mut seen) = (vec![fs.root(0)], FxHashSet::default());
+            while let Some(value) = pending.pop() {
+                if let Node::Map(features) = fs.node(value) {
+                    let filled = features.iter().filter(|&(_, value)| !matches!(fs.node(value), Node::Variable));
+                    tested.extend(filled.map(|(feature, _)| feature));
+                }
+                pending.extend(fs.node(value).children().filter(|&child| seen.insert(child)));
+            }
+        }
+        tested
     }
 
     /// The entries that have the same category as this one.

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ground::{PhraseId, Way};
-use super::{Fillers, Ground};
+use super::{Fillers, Ground, Restrictor};
 use crate::fs::Workspace;
 use crate::grammar::{Grammar, Word};
 use crate::limits::{Budget, Limit, Stop, deeper};
@@ -23,7 +23,7 @@ pub(super) struct Listing<'a> {
     most_words: usize,
     most_strings: usize,
     /// The length that is next.
-    words: usize,
+    pub words: usize,
     /// The phrases that are sentences, among the first `examined`.
     roots: Vec<PhraseId>,
     examined: usize,
@@ -34,12 +34,19 @@ pub(super) struct Listing<'a> {
 }
 
 impl<'a> Listing<'a> {
-    pub fn new(grammar: &'a Grammar, fillers: &'a Fillers, most_words: usize, most_strings: usize) -> Self {
+    /// With a restrictor it may also list strings that are no sentences.
+    pub fn new(
+        grammar: &'a Grammar,
+        fillers: &'a Fillers,
+        restrictor: Option<Restrictor>,
+        most_words: usize,
+        most_strings: usize,
+    ) -> Self {
         let fits = move |rule, dot, words: usize| {
             fillers.shortest_besides(rule, dot).is_some_and(|besides| besides.saturating_add(words) <= most_words)
         };
         Listing {
-            ground: Ground::new(grammar, None, Box::new(fits)),
+            ground: Ground::new(grammar, restrictor, Box::new(fits)),
             fillers,
             most_words,
             most_strings,

@@ -3,6 +3,9 @@
 //! Random sentences are [sampled](sample) top down, which is quick in a large language but cannot
 //! tell when a small one is used up. So once sampling finds nothing new, the rest are
 //! [listed](list) by length, from the categories that [`ground`] builds bottom up.
+//!
+//! Where every phrase has its own meaning, those categories are too many. Listing then forgets the
+//! features that no rule tests, and the parser checks each string that comes of it.
 
 mod fillers;
 mod ground;
@@ -20,11 +23,15 @@ pub(crate) use next::next_words;
 pub(crate) use restrict::Restrictor;
 use sample::Sampler;
 
+use crate::chart::{Mode, Parser};
 use crate::grammar::{Grammar, Word};
-use crate::limits::{Budget, Stop};
+use crate::limits::{Budget, Limit, Stop};
+use crate::source::Diagnostic;
 
 /// Attempts in a row that give nothing new before sampling is given up.
 const PATIENCE: usize = 300;
+/// The megabytes that listing may take before it forgets features.
+const MEMORY_FOR_EXACT_LISTING: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Request {
@@ -43,7 +50,10 @@ pub(crate) struct Generator<'a> {
     /// The sentences of the length that was listed last, to be taken from the end.
     listed: Vec<Vec<Word>>,
     given: FxHashSet<Vec<Word>>,
+    /// There is one once the listing is no longer exact.
+    checker: Option<Parser>,
     grammar: &'a Grammar,
+    fillers: &'a Fillers,
 }
 
 impl<'a> Generator<'a> {
@@ -52,21 +62,23 @@ impl<'a> Generator<'a> {
             request,
             random: fastrand::Rng::with_seed(request.seed),
             sampler: request.count.map(|_| Sampler::new(grammar, fillers, request.most_words)),
-            listing: Listing::new(grammar, fillers, request.most_words, request.count.unwrap_or(usize::MAX)),
+            listing: Listing::new(grammar, fillers, None, request.most_words, request.count.unwrap_or(usize::MAX)),
             listed: Vec::new(),
             given: FxHashSet::default(),
+            checker: None,
             grammar,
+            fillers,
         }
     }
 
     /// `None` when there are enough, or no more.
-    pub fn next(&mut self, budget: &mut Budget) -> Result<Option<Vec<Word>>, Stop> {
+    pub fn next(&mut self, budget: &mut Budget) -> Result<Option<Vec<Word>>, Diagnostic> {
         if Some(self.given.len()) == self.request.count {
             return Ok(None);
         }
         if let Some(sampler) = &mut self.sampler {
             for _ in 0..PATIENCE {
-                let sentence = sampler.attempt(&mut self.random, budget)?;
+                let sentence = sampler.attempt(&mut self.random, budget).map_err(blame)?;
                 if let Some(new) = sentence.filter(|words| !words.is_empty() && self.given.insert(words.clone())) {
                     return Ok(Some(new));
                 }
@@ -75,11 +87,13 @@ impl<'a> Generator<'a> {
         }
         loop {
             while let Some(sentence) = self.listed.pop() {
-                if self.request.count.is_none() || self.given.insert(sentence.clone()) {
+                if self.parses(&sentence, budget)?
+                    && (self.request.count.is_none() || self.given.insert(sentence.clone()))
+                {
                     return Ok(Some(sentence));
                 }
             }
-            let Some(sentences) = self.listing.of_next_length(budget)? else { return Ok(None) };
+            let Some(sentences) = self.list_next_length(budget).map_err(blame)? else { return Ok(None) };
             self.listed = sentences;
             if self.request.count.is_some() {
                 self.random.shuffle(&mut self.listed);
@@ -89,6 +103,35 @@ impl<'a> Generator<'a> {
             }
         }
     }
+
+    fn list_next_length(&mut self, budget: &mut Budget) -> Result<Option<Vec<Vec<Word>>>, Stop> {
+        let has_features = !self.fillers.slots.iter().all(|slot| slot.category.is_atomic());
+        if self.checker.is_none() && has_features {
+            let (words, mut tight) = (self.listing.words, budget.clone());
+            tight.limits.set(Limit::Memory, MEMORY_FOR_EXACT_LISTING.min(budget.limits.get(Limit::Memory)));
+            match self.listing.of_next_length(&mut tight) {
+                Err(Stop::Limit(Limit::Memory | Limit::Edges, _)) => {}
+                listed => return listed,
+            }
+            let restrictor = Restrictor { depth: usize::MAX, features: Some(self.fillers.tested_features()) };
+            self.listing =
+                Listing::new(self.grammar, self.fillers, Some(restrictor), self.request.most_words, usize::MAX);
+            let mode = Mode { subsumption: false, prune: true, quick_check: true, staged: false };
+            self.checker = Some(Parser::new(self.grammar.clone(), mode));
+            (0..words).try_for_each(|_| self.listing.of_next_length(budget).map(drop))?;
+        }
+        self.listing.of_next_length(budget)
+    }
+
+    fn parses(&mut self, sentence: &[Word], budget: &mut Budget) -> Result<bool, Diagnostic> {
+        let Some(parser) = &mut self.checker else { return Ok(true) };
+        let words: Vec<Option<Word>> = sentence.iter().copied().map(Some).collect();
+        Ok(!parser.parse(&words, budget, None)?.total().is_zero())
+    }
+}
+
+fn blame(stop: Stop) -> Diagnostic {
+    stop.blame("looking for more sentences")
 }
 
 #[cfg(test)]

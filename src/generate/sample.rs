@@ -9,11 +9,13 @@ use fastrand::Rng;
 use super::{Fillers, SlotId};
 use crate::fs::{Fs, Value, Workspace};
 use crate::grammar::{EntryId, Grammar, RuleId, Word};
-use crate::limits::{Budget, Limit, Stop};
+use crate::limits::{Budget, Stop};
 
 /// How many words longer than the shortest sentence a sampled one may be.
 const MOST_EXTRA_WORDS: usize = 24;
 const STEPS_PER_WORD: usize = 20;
+/// Each step keeps a copy of what is pending, and an attempt may make this many cells of those.
+const MOST_COPIED: usize = 2_000_000;
 /// The weight of taking a word, where a shortest rule has 1.
 const WORD_WEIGHT: f64 = 2.0;
 
@@ -62,7 +64,7 @@ impl<'a> Sampler<'a> {
         // What each word that a rule adds multiplies its weight by. It varies, so that lengths do.
         let brevity = 0.3 + 0.6 * random.f64();
         let form = Form { words: Vec::new(), pending: vec![Piece::Goal(start)], goals: slot.category.clone(), slack };
-        let mut stack = Vec::new();
+        let (mut stack, mut copied) = (Vec::new(), 0);
         let mut next = Some(form);
         for _ in 0..STEPS_PER_WORD * (shortest + slack + 5) {
             match next {
@@ -76,6 +78,10 @@ impl<'a> Sampler<'a> {
                 None => _ = stack.pop(),
             }
             let Some(choices) = stack.last_mut() else { break };
+            copied += choices.form.pending.len() + choices.form.goals.size();
+            if copied > MOST_COPIED {
+                break;
+            }
             next = self.choose(choices, random, budget)?;
         }
         Ok(None)
@@ -103,7 +109,7 @@ impl<'a> Sampler<'a> {
         let (grammar, fillers) = (self.grammar, self.fillers);
         while !(rules.is_empty() && lexical.is_empty()) {
             budget.spend(form.goals.size() + rules.len() + 16)?;
-            budget.limits.check(Limit::Size, form.goals.size())?;
+
             let of_words = if lexical.is_empty() { 0.0 } else { WORD_WEIGHT };
             let mut point = random.f64() * (of_words + rules.iter().map(|(_, weight)| weight).sum::<f64>());
             let chosen = rules.iter().position(|(_, weight)| {

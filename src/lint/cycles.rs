@@ -17,6 +17,8 @@ use crate::limits::{Limit, Stop};
 const MOST_CHAINS: usize = 200;
 /// The ways that are tried for a rule's other daughters to be empty.
 const MOST_EMPTY_READINGS: usize = 16;
+/// The daughters of one rule that are followed.
+const MOST_DAUGHTERS: usize = 8;
 const MOST_NAMED: usize = 5;
 
 /// Rules applied one below the other.
@@ -49,7 +51,7 @@ impl Linter<'_> {
     /// The shortest cycle that begins with a rule, and what it does to a parse.
     fn cycle_from(&mut self, first: RuleId, circle: &[RuleId]) -> Result<Option<(Vec<RuleId>, &'static str)>, Stop> {
         let mut workspace = Workspace::default();
-        let mut chains = VecDeque::from(self.links(first, &mut workspace));
+        let mut chains = VecDeque::from(self.links(first, &mut workspace)?);
         let mut seen = FxHashSet::default();
         for _ in 0..MOST_CHAINS + circle.len() {
             let Some(chain) = chains.pop_front() else { break };
@@ -59,7 +61,7 @@ impl Linter<'_> {
             }
             for &rule in self.fillers.slots[chain.bottom].rules.iter().filter(|rule| circle.binary_search(rule).is_ok())
             {
-                for link in self.links(rule, &mut workspace) {
+                for link in self.links(rule, &mut workspace)? {
                     self.budget.spend(chain.ends.size() + link.ends.size() + chain.rules.len())?;
                     if let Some(ends) = joined(&chain.ends, &link.ends, &mut workspace)
                         && seen.insert(ends.clone())
@@ -77,13 +79,15 @@ impl Linter<'_> {
     }
 
     /// The rule as a chain, for each daughter that can stand alone and each way for the rest to be empty.
-    fn links(&self, rule: RuleId, workspace: &mut Workspace) -> Vec<Chain> {
+    fn links(&mut self, rule: RuleId, workspace: &mut Workspace) -> Result<Vec<Chain>, Stop> {
         let (grammar, fillers) = (self.grammar, self.fillers);
         let mut links = Vec::new();
         let daughters = || fillers.daughters(rule).iter().enumerate().filter_map(|(at, slot)| Some((at, (*slot)?)));
-        for (kept, bottom) in daughters().filter(|&(daughter, _)| self.can_stand_alone(rule, daughter)) {
+        let alone = daughters().filter(|&(daughter, _)| self.can_stand_alone(rule, daughter));
+        for (kept, bottom) in alone.take(MOST_DAUGHTERS).collect::<Vec<_>>() {
             let mut readings = vec![grammar.rule(rule).fs.clone()];
             for (other, slot) in daughters().filter(|&(other, _)| other != kept) {
+                self.budget.spend(readings.len() * grammar.rule(rule).fs.size())?;
                 let empties = fillers.slots[slot].rules.iter().filter(|&&empty| fillers.shortest(empty) == Some(0));
                 let pairs = readings.iter().flat_map(|reading| empties.clone().map(move |&empty| (reading, empty)));
                 let unified = pairs.filter_map(|(reading, empty)| {
@@ -97,7 +101,7 @@ impl Linter<'_> {
             let ends = readings.iter().map(|reading| workspace.select(reading, &[0, kept + 1]).to_fs());
             links.extend(ends.map(|ends| Chain { ends, bottom, rules: vec![rule] }));
         }
-        links
+        Ok(links)
     }
 
     fn report_cycle(&mut self, rules: &[RuleId], effect: &str) {

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::{Kind, Linter};
-use crate::fs::{Conflict, Fs, Node, Symbol, Value, Workspace};
+use crate::fs::{Conflict, Fs, Node, Value, Workspace};
 use crate::generate::{Ground, Restrictor, SlotId};
 use crate::grammar::RuleId;
 use crate::limits::{Limit, Stop};
@@ -136,7 +136,7 @@ impl Linter<'_> {
         if self.grammar.rules.iter().all(|rule| rule.fs.is_atomic()) {
             return Ok(None);
         }
-        let tested = self.tested_features();
+        let tested = self.fillers.tested_features();
         let mut budget = self.budget.clone();
         budget.limits.set(Limit::Edges, MOST_UNIFICATIONS);
         for (depth, features) in [(8, None), (6, Some(tested.clone())), (3, Some(tested))] {
@@ -147,22 +147,6 @@ impl Linter<'_> {
             }
         }
         Ok(None)
-    }
-
-    /// The features under which some daughter asks for a particular value. Meanings seldom are.
-    fn tested_features(&self) -> FxHashSet<Symbol> {
-        let mut tested = FxHashSet::default();
-        for fs in self.fillers.slots.iter().map(|slot| &slot.category) {
-            let (mut pending, mut seen) = (vec![fs.root(0)], FxHashSet::default());
-            while let Some(value) = pending.pop() {
-                if let Node::Map(features) = fs.node(value) {
-                    let filled = features.iter().filter(|&(_, value)| !matches!(fs.node(value), Node::Variable));
-                    tested.extend(filled.map(|(feature, _)| feature));
-                }
-                pending.extend(fs.node(value).children().filter(|&child| seen.insert(child)));
-            }
-        }
-        tested
     }
 
     fn daughter_name(&self, rule: RuleId, daughter: usize) -> String {

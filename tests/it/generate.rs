@@ -71,6 +71,16 @@ fn ambiguity_does_not_multiply_the_work() {
 }
 
 #[test]
+fn meanings_are_forgotten_when_they_are_too_many() {
+    let grammar = "S -> B[N=?n] B[N=?n] 'c'\nB[N=?n, M=[L=?x, R=?y]] -> B[N=?n, M=?x] B[M=?y]\nB[N=a, M=a] -> 'a'\nB[N=b, M=b] -> 'b'";
+    let found = sentences(&json("fcfg", grammar, "set max-edges 10000\ngenerate --all --max-words 9"));
+    // N is the first word of a B, so that word must come again.
+    let expected = (2..=8).map(|length| (1usize << length) - 2).sum::<usize>();
+    assert_eq!((found.len(), found.iter().collect::<BTreeSet<_>>().len()), (expected, expected));
+    assert!(found.iter().all(|sentence| sentence[1..].contains(&sentence[..1])));
+}
+
+#[test]
 fn a_category_that_grows_for_ever_stops_at_a_limit() {
     text("fcfg", "%start S\nS[F=[G=?x]] -> S[F=?x]\nS[F=a] -> 'a'", "generate 2").exits(2).has("max-growth");
     text("cfg", "S -> 'a'", "generate\ngenerate x").exits(2).has("an argument is missing").has("expected a number");
@@ -79,7 +89,10 @@ fn a_category_that_grows_for_ever_stops_at_a_limit() {
 #[test]
 fn the_next_words_agree_with_the_prefix() {
     let check = |grammar: &str, prefix: &str, words: &str, end: bool| {
-        let record = json_on_file(&project(grammar), &format!("next {prefix}")).exits(0).records("next").remove(0);
+        let record = json_on_file(&project(grammar), &format!("set parser staged\nnext {prefix}"))
+            .exits(0)
+            .records("next")
+            .remove(0);
         assert_eq!((joined(&record["words"]).as_str(), record["end"] == true), (words, end), "{prefix}");
     };
     check("grammars/agreement.prop", "", "a the these", false);

@@ -17,6 +17,8 @@ use crate::report::{Text, counted, grammar::summary, verdict};
 
 /// Edges whose matrices a cell's card has.
 const MOST_EDGES: usize = 12;
+/// A chart with more spans than this is left out.
+const MOST_CELLS: usize = 5_000;
 /// A view with more markup than this leaves out the matrices of further cards.
 const LARGEST_VIEW: usize = 3 << 20;
 
@@ -89,6 +91,9 @@ pub(crate) fn tree(grammar: &Grammar, tree: &Tree, words: &[String], number: usi
 pub(crate) fn chart(parser: &Parser, words: &[String], counts: Option<&Counts>) -> String {
     let (grammar, forest) = (parser.grammar(), parser.forest());
     let figure = ChartFigure::new(parser, words, counts);
+    if figure.cells.len() > MOST_CELLS {
+        return note("The chart is too large for a page. `chart --save FILE` draws it.");
+    }
     let mut cards = String::new();
     let share = LARGEST_VIEW / figure.cells.len().max(1);
     for (index, cell) in figure.cells.iter().enumerate() {

@@ -1,11 +1,11 @@
 //! Generating sentences, and listing the words that can continue one.
 
 use super::{Arguments, Command, Outcome, Output, State, Takes, set_start};
-use crate::chart::Parser;
+use crate::chart::{Mode, Parser};
 use crate::corpus::{Verdict, look_up};
 use crate::generate::{Fillers, Generator, Request, next_words};
 use crate::grammar::Grammar;
-use crate::limits::{Limit, Stop};
+use crate::limits::Limit;
 use crate::report::{Record, Style, Text, counted, verdict};
 use crate::shell::arguments::number;
 use crate::source::Diagnostic;
@@ -51,16 +51,10 @@ fn generate(state: &mut State, output: &mut Output, arguments: &Arguments) -> Ou
     // A longer sentence would not be parsed.
     let most_words = state.reading.limits.get(Limit::Words).min(asked_words.unwrap_or(usize::MAX));
 
-    let blame = |stop: Stop| match stop {
-        Stop::Cancelled => stop.blame(""),
-        _ => stop
-            .blame("looking for more sentences")
-            .help("ask for fewer or shorter ones, or raise the limit".to_owned()),
-    };
-    let fillers = Fillers::new(&grammar, &mut state.budget()).map_err(blame)?;
+    let fillers = Fillers::new(&grammar, &mut state.budget()).map_err(|stop| stop.blame("this grammar"))?;
     let mut generator = Generator::new(&grammar, &fillers, Request { count, seed: seed.unwrap_or(0), most_words });
     let mut printed = 0;
-    while let Some(sentence) = generator.next(&mut state.budget()).map_err(blame)? {
+    while let Some(sentence) = generator.next(&mut state.budget())? {
         let words: Vec<&str> = sentence.iter().map(|&word| grammar.lexicon.spelling(word)).collect();
         output.result(
             || Record::new("sentence").field("words", &words),
@@ -82,7 +76,8 @@ fn generate(state: &mut State, output: &mut Output, arguments: &Arguments) -> Ou
 fn next(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let (typed, grammar) = (arguments.words()?, state.grammar()?);
     let (prefix, mut budget) = (look_up(grammar, &typed), state.budget());
-    let mut parser = Parser::new(grammar.clone(), state.mode(false));
+    // The stages would leave out what is in no parse of the prefix itself.
+    let mut parser = Parser::new(grammar.clone(), Mode { staged: false, ..state.mode(false) });
     let counts = parser.parse(&prefix, &mut budget, None)?;
     let words = Fillers::new(grammar, &mut budget)
         .and_then(|fillers| next_words(&parser, &fillers, &prefix, &mut budget))

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::corpus::{Sentence, parse_each, save, spare_corpus};
 use super::{Arguments, Command, Outcome, Output, State, Takes};
-use crate::chart::Parser;
+use crate::chart::{Mode, Parser};
 use crate::corpus::{Verdict, look_up};
 use crate::explain::{self, Question};
 use crate::forest::{Count, Counts, Tree};
@@ -110,7 +110,7 @@ fn corpus_page(state: &mut State, output: &mut Output, corpus: &str) -> Result<S
         Ok(())
     })?;
     let grammar = state.grammar()?;
-    let mut parser = Parser::new(grammar.clone(), state.mode(false));
+    let mut parser = Parser::new(grammar.clone(), Mode { staged: false, ..state.mode(false) });
     let mut rows = String::new();
     for (done, Sentence { line, verdict, .. }) in results.iter().enumerate() {
         let fraction = Some(done as f64 / results.len() as f64);
