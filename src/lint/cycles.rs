@@ -97,6 +97,7 @@ impl Linter<'_> {
                     Some(workspace.extract(&reading.roots().collect::<Vec<_>>()).ok()?.to_fs())
                 });
                 readings = unified.take(MOST_EMPTY_READINGS).collect();
+                readings.dedup();
             }
             let ends = readings.iter().map(|reading| workspace.select(reading, &[0, kept + 1]).to_fs());
             links.extend(ends.map(|ends| Chain { ends, bottom, rules: vec![rule] }));

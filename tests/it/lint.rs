@@ -109,3 +109,15 @@ fn the_undefined_nonterminals_of_commandtalk() {
     found.sort_unstable();
     assert_eq!(found, Vec::from_iter(expected));
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn no_parse_of_the_alvey_corpus_uses_what_is_called_dead_or_unreachable() {
+    let run =
+        json_on_file(&shared("nltk/alvey.fcfg"), &format!("lint\ncoverage '{}'", shared("nltk/alvey_sentences.txt")));
+    let unused: BTreeSet<String> = run.exits(0).fields("unused", "line").into_iter().collect();
+    let mut warnings = run.records("warning");
+    warnings
+        .retain(|warning| ["never", "unreachable"].iter().any(|word| warning["message"].to_string().contains(word)));
+    assert!(warnings.len() > 100 && warnings.iter().all(|warning| unused.contains(&warning["line"].to_string())));
+}
