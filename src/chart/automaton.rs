@@ -11,8 +11,8 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Work;
-use crate::fs::{Fs, FsId, Outline, Pool, Value, Workspace};
+use super::{Work, finishing};
+use crate::fs::{Fs, FsId, Outline, Pool, Symbol, Value, Workspace};
 use crate::grammar::{EntryId, Grammar, Key, RuleId, Signature};
 use crate::limits::{Budget, Limit, Stop};
 
@@ -39,6 +39,8 @@ impl CategoryId {
 
 pub(super) struct Category {
     pub fs: Fs,
+    /// With the tests that [still wait](super::finishing) as further roots.
+    pub whole: Fs,
     pub key: Key,
     /// The clashes that were forgiven in building it.
     pub clashes: u8,
@@ -200,7 +202,8 @@ impl Automaton {
     pub fn terminal_category(&mut self, key: Key) -> CategoryId {
         *self.terminals.entry(key).or_insert_with(|| {
             self.categories.push(Category {
-                fs: Fs::atom(crate::fs::Symbol::NIL),
+                fs: Fs::atom(Symbol::NIL),
+                whole: Fs::atom(Symbol::NIL),
                 key,
                 held: Signature::default(),
                 clashes: 0,
@@ -212,10 +215,12 @@ impl Automaton {
 
     fn intern_category(&mut self, grammar: &Grammar, id: FsId, clashes: u8) -> CategoryId {
         *self.category_of.entry((id, clashes)).or_insert_with(|| {
-            let fs = self.pool[id].clone();
+            let whole = self.pool[id].clone();
+            let fs = if whole.root_count() == 1 { whole.clone() } else { self.workspace.select(&whole, &[0]).to_fs() };
             let key = grammar.backbone.key(&fs, fs.root(0));
             self.categories.push(Category {
                 key,
+                whole,
                 clashes,
                 held: grammar.quick_check.held(&fs, fs.root(0)),
                 fs,
@@ -317,7 +322,7 @@ impl Automaton {
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
         let (fs, next) = structure(&self.pool, grammar, item);
-        let found = &self.categories[category.index()].fs;
+        let found = &self.categories[category.index()].whole;
         let mut clashes = item.clashes + self.categories[category.index()].clashes;
         let is_terminal = grammar.backbone.is_terminal(item.wants);
         if item.remainder.is_none() && (is_terminal || fs.is_atomic() && found.is_atomic()) {
@@ -327,29 +332,34 @@ impl Automaton {
             }
             return Ok(fits);
         }
+        if grammar.refuses_nameless(grammar.rule(item.rule), item.dot as usize, found) {
+            return Ok(false);
+        }
         budget.spend(fs.size() + found.size())?;
         self.workspace.clear();
         let load = if self.tolerance > 0 { Workspace::load_pinned } else { Workspace::load };
         let loaded = load(&mut self.workspace, fs);
         let daughter = loaded.root(next);
-        if !is_terminal {
-            let found = load(&mut self.workspace, found).root(0);
-            let forgiven = match self.tolerance {
-                0 => self.workspace.unify(daughter, found).ok().map(|()| 0),
-                tolerance => self.workspace.unify_leniently(daughter, found, tolerance - clashes),
-            };
-            let Some(forgiven) = forgiven else { return Ok(false) };
-            clashes += forgiven;
-        }
         self.roots.clear();
         self.roots.push(loaded.root(0));
         self.roots.extend((next + 1..fs.root_count()).map(|root| loaded.root(root)));
+        if !is_terminal {
+            let found = load(&mut self.workspace, found);
+            let forgiven = match self.tolerance {
+                0 => self.workspace.unify(daughter, found.root(0)).ok().map(|()| 0),
+                tolerance => self.workspace.unify_leniently(daughter, found.root(0), tolerance - clashes),
+            };
+            let Some(forgiven) = forgiven else { return Ok(false) };
+            clashes += forgiven;
+            self.roots.extend(found.roots().skip(1));
+        }
         let rule = grammar.rule(item.rule);
-        if item.dot as usize + 1 == rule.arity
-            && rule.concatenations().is_some()
-            && self.roots.pop().is_some_and(|jobs| !self.workspace.concatenate(jobs))
-        {
-            return Ok(false);
+        if item.dot as usize + 1 == rule.arity {
+            let failures = finishing::finish(grammar, rule, &mut self.workspace, &mut self.roots);
+            let Some(failures) = failures.filter(|&failures| failures <= usize::from(self.tolerance - clashes)) else {
+                return Ok(false);
+            };
+            clashes += failures as u8;
         }
         let Ok(remainder) = self.workspace.extract_dropping(&self.roots, &[daughter]) else { return Ok(false) };
         budget.limits.check(Limit::Size, remainder.size())?;

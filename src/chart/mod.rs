@@ -6,6 +6,7 @@
 mod automaton;
 mod edges;
 mod fill;
+mod finishing;
 mod look_ahead;
 mod most_general;
 mod staged;
@@ -113,7 +114,9 @@ impl Parser {
         let sieve = self.stages.as_mut().map(sift).transpose().map_err(|stop| stop.blame("this sentence"))?;
         let filled = self.fill(words, sieve.as_ref(), budget, observer);
         let chart_time = started.elapsed();
-        let counts = filled.and_then(|()| Ok(Counts::new(&self.forest, self.parses(words.len()), budget)?));
+        let counts = filled.and_then(|()| {
+            Ok(Counts::new(&self.forest, self.parses(words.len()), budget)?.as_in(self.grammar.notation))
+        });
         let built = (sieve.is_some() && self.automaton.work.is_some()).then(|| Sieve::of_chart(self, words.len()));
         if let Some(work) = &mut self.automaton.work {
             built.iter().for_each(|built| work.add_pass(Pass::Last, built.applications(&self.grammar)));
@@ -169,8 +172,12 @@ impl Parser {
         let spanning: Vec<NodeId> = self.inactive(0, length).collect();
         let is_parse = |&&(node, category): &&(NodeId, CategoryId)| {
             let category = self.automaton.category(category);
+            let failures = finishing::last_failures(&self.grammar, &category.whole, &mut workspace);
+            let Some(allowed) = usize::from(self.automaton.tolerance - category.clashes).checked_sub(failures) else {
+                return false;
+            };
             let mut goals = self.grammar.start.iter().flat_map(|start| &start.alternatives);
-            let fits = |goal: &Fs| match self.automaton.tolerance - category.clashes {
+            let fits = |goal: &Fs| match allowed as u8 {
                 0 => workspace.compatible(goal, &category.fs),
                 allowed => {
                     let keys = [self.grammar.backbone.key(goal, goal.root(0)), category.key];

@@ -34,13 +34,21 @@ pub(crate) struct Verdict {
 impl Verdict {
     pub fn new(words: Vec<String>, parser: &Parser, counts: Result<Option<&Counts>, Diagnostic>) -> Self {
         let mut unknown: Vec<String> = Vec::new();
+        let forms = parser.grammar().forms(&words);
         let mut seen = rustc_hash::FxHashSet::default();
         unknown.extend(
-            words.iter().filter(|word| parser.grammar().lexicon.word(word).is_none() && seen.insert(*word)).cloned(),
+            forms.iter().filter(|word| parser.grammar().lexicon.word(word).is_none() && seen.insert(*word)).cloned(),
         );
         let roots = counts.as_ref().ok().map(|counts| counts.map_or(&[][..], Counts::roots));
-        let categories =
-            roots.map(|roots| roots.iter().map(|&root| parser.forest().constituent(root).category.clone()).collect());
+        let categories = roots.map(|roots| {
+            let mut seen = rustc_hash::FxHashSet::default();
+            let categories = roots.iter().map(|&root| &parser.forest().constituent(root).category);
+            // Two roots differ in nothing but their waiting tests only where a grammar has procedures.
+            categories
+                .filter(|&category| parser.grammar().procedures.is_empty() || seen.insert(category))
+                .cloned()
+                .collect()
+        });
         let parses = counts.map(|counts| counts.map_or(Count::zero(), Counts::total));
         Verdict { words, expected: None, unknown, parses, categories }
     }
@@ -58,7 +66,7 @@ impl Verdict {
         with_categories: bool,
         examine: impl Fn(&Parser, &Counts, &mut Budget) -> Result<T, Stop>,
     ) -> (Self, Option<T>) {
-        let words = look_up(parser.grammar(), &case.words);
+        let words = look_up(parser.grammar(), &parser.grammar().forms(&case.words));
         let mut examined = None;
         let counts = (!words.contains(&None)).then(|| {
             let counts = parser.parse(&words, &mut budget, None)?;

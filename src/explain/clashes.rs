@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 
 use crate::forest::{TreeNode, Way};
 use crate::fs::{Conflict, Fs, Node, Symbol, Value, Workspace};
-use crate::grammar::{EntryId, Grammar, Rule, RuleId};
+use crate::grammar::{EntryId, Grammar, Procedure, Rule, RuleId};
+use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Giver {
@@ -37,6 +38,8 @@ pub(crate) enum Want {
         path: Vec<Symbol>,
     },
     Value,
+    /// The logical constraint that is written here.
+    Test(Span),
 }
 
 #[derive(Clone, Debug)]
@@ -98,6 +101,18 @@ fn path_of(sites: &[Site], site: &Site) -> Vec<Symbol> {
     path
 }
 
+fn origins_of(workspace: &Workspace, sites: &[Site], value: Value) -> Vec<Origin> {
+    let merged = sites.iter().filter(|site| workspace.resolve(site.value) == value);
+    let mut origins: Vec<Origin> =
+        merged.map(|site| Origin { giver: site.giver, path: path_of(sites, site), name: site.name }).collect();
+    // Entries first, and from the right, where the head of a phrase usually is.
+    origins.sort_by_key(|origin| {
+        if let Giver::Entry(_, position) = origin.giver { usize::MAX - 1 - position } else { usize::MAX }
+    });
+    origins.dedup_by_key(|origin| origin.giver);
+    origins
+}
+
 /// Unifies, and describes each clash on the way.
 fn unify(
     grammar: &Grammar,
@@ -109,17 +124,7 @@ fn unify(
 ) -> Vec<Clash> {
     let mut clashes = Vec::new();
     Conflict::each(workspace, &grammar.symbols, pair[0], pair[1], |workspace, conflict, values| {
-        let origins = values.map(|value| {
-            let merged = sites.iter().filter(|site| workspace.resolve(site.value) == value);
-            let mut origins: Vec<Origin> =
-                merged.map(|site| Origin { giver: site.giver, path: path_of(sites, site), name: site.name }).collect();
-            // Entries first, and from the right, where the head of a phrase usually is.
-            origins.sort_by_key(|origin| {
-                if let Giver::Entry(_, position) = origin.giver { usize::MAX - 1 - position } else { usize::MAX }
-            });
-            origins.dedup_by_key(|origin| origin.giver);
-            origins
-        });
+        let origins = values.map(|value| origins_of(workspace, sites, value));
         let want = place
             .and_then(|(rule, daughter)| sharing(grammar.rule(rule), daughter, &conflict.path))
             .unwrap_or(Want::Value);
@@ -127,6 +132,21 @@ fn unify(
         true
     });
     clashes
+}
+
+fn failed_test(
+    grammar: &Grammar,
+    workspace: &Workspace,
+    sites: &[Site],
+    (test, value): (&Procedure, Value),
+    rule: RuleId,
+    node: &TreeNode,
+) -> Clash {
+    let written = grammar.sources.get(test.span.file).text[test.span.range()].split_once("==").unwrap_or_default().1;
+    let values = [written.split_whitespace().collect::<Vec<_>>().join(" "), workspace.summary(value, &grammar.symbols)];
+    let origins = [Vec::new(), origins_of(workspace, sites, workspace.resolve(value))];
+    let conflict = Conflict { path: test.place.1.clone(), values };
+    Clash { place: Some((rule, 0)), span: (node.start, node.end), conflict, origins, want: Want::Test(test.span) }
 }
 
 /// Works bottom-up and from the left, as the parser does, so that a clash is met where it met it.
@@ -142,13 +162,13 @@ pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> Vec<Clash> {
                 continue;
             }
         };
-        let own: Vec<Value> = workspace.load_pinned(&fs).roots().take(count).collect();
+        let own: Vec<Value> = workspace.load_pinned(&fs).roots().collect();
         let giver = |root: usize| match node.way {
             Way::Rule(rule, _) => Giver::Rule(rule, root),
             Way::Entry(entry) => Giver::Entry(entry, node.start),
             _ => Giver::Start,
         };
-        survey(&workspace, own.iter().enumerate().map(|(root, &value)| (value, giver(root))), &mut sites);
+        survey(&workspace, own.iter().take(count).enumerate().map(|(root, &value)| (value, giver(root))), &mut sites);
         roots.push(own);
     }
     let mut goals = Vec::new();
@@ -157,13 +177,25 @@ pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> Vec<Clash> {
         survey(&workspace, goals.last().map(|&goal| (goal, Giver::Start)).into_iter(), &mut sites);
     }
 
-    let mut clashes = Vec::new();
+    let (mut clashes, mut waiting) = (Vec::new(), Vec::new());
     for (index, node) in nodes.iter().enumerate().rev() {
         let Way::Rule(rule, _) = node.way else { continue };
         for (daughter, child) in (1..).zip(node.children.clone()) {
             let pair = [roots[index][daughter], roots[child][0]];
             clashes.extend(unify(grammar, &mut workspace, &sites, pair, Some((rule, daughter)), node));
         }
+        let extra = grammar.rule(rule).extra_root().map(|extra| roots[index][extra]);
+        if let Some(finished) = extra.and_then(|extra| grammar.finish(&mut workspace, roots[index][0], extra)) {
+            roots[index][0] = finished.mother;
+            clashes.extend(
+                finished.failed.into_iter().map(|failed| failed_test(grammar, &workspace, &sites, failed, rule, node)),
+            );
+            waiting.extend(finished.again.map(|again| (again, rule, node)));
+        }
+    }
+    for (again, rule, node) in waiting {
+        let failed = grammar.finish(&mut workspace, again, again).map_or(Vec::new(), |finished| finished.failed);
+        clashes.extend(failed.into_iter().map(|failed| failed_test(grammar, &workspace, &sites, failed, rule, node)));
     }
     let with_goal =
         |&goal: &Value| unify(grammar, &mut workspace.clone(), &sites, [goal, roots[0][0]], None, &nodes[0]);

@@ -6,6 +6,7 @@ use std::fmt;
 use num_bigint::BigUint;
 
 use super::{Forest, NodeId, Way};
+use crate::grammar::Notation;
 use crate::limits::{Budget, Stop};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,6 +48,7 @@ pub(crate) struct Counts {
     /// By rank.
     numbers: Numbers,
     cyclic: bool,
+    cuts_cycles: bool,
 }
 
 const UNSEEN: u32 = u32::MAX;
@@ -55,7 +57,8 @@ const OPEN: u32 = u32::MAX - 1;
 impl Counts {
     pub fn new(forest: &Forest, roots: Vec<NodeId>, budget: &mut Budget) -> Result<Self, Stop> {
         let ranks = vec![UNSEEN; forest.len()];
-        let mut counts = Counts { roots, ranks, numbers: Numbers::Small(Vec::new()), cyclic: false };
+        let mut counts =
+            Counts { roots, ranks, numbers: Numbers::Small(Vec::new()), cyclic: false, cuts_cycles: false };
         let mut order = counts.rank_depth_first(forest, budget)?;
         if counts.cyclic {
             order = counts.rank_from_leaves(forest, order, budget)?;
@@ -160,6 +163,11 @@ impl Counts {
         Ok(numbers)
     }
 
+    /// PC-PATR cuts a cycle off, so there only the trees that can be unpacked count.
+    pub fn as_in(self, notation: Notation) -> Self {
+        Counts { cuts_cycles: notation == Notation::Patr, ..self }
+    }
+
     pub fn roots(&self) -> &[NodeId] {
         &self.roots
     }
@@ -178,6 +186,6 @@ impl Counts {
     }
 
     pub fn total(&self) -> Count {
-        if self.cyclic { Count::Infinite } else { Count::Finite(self.unpackable()) }
+        if self.cyclic && !self.cuts_cycles { Count::Infinite } else { Count::Finite(self.unpackable()) }
     }
 }

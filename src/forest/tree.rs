@@ -39,7 +39,7 @@ impl Tree {
         let Some(nodes) = Tree::derivation(forest, counts, number, limits)? else { return Ok(None) };
         let mut workspace = Workspace::default();
         let values: Vec<Value> = nodes.iter().map(|_| workspace.variable()).collect();
-        // Daughters first, so that strings are concatenated from what the parser knew.
+        // Daughters first, so that procedures see what they saw in the parser.
         for (node, &value) in nodes.iter().zip(&values).rev() {
             let fs = match node.way {
                 Way::Rule(rule, _) => grammar.rule(rule).fs.clone(),
@@ -47,14 +47,14 @@ impl Tree {
                 Way::Terminal | Way::Extension(..) => continue,
             };
             let loaded = workspace.load(&fs);
-            for (root, own) in loaded.roots().zip([value].iter().chain(&values[node.children.clone()])) {
-                workspace.unify(*own, root).expect("the parser has unified these");
+            for (root, &daughter) in loaded.roots().skip(1).zip(&values[node.children.clone()]) {
+                workspace.unify(daughter, root).expect("the parser has unified these");
             }
-            if let Way::Rule(rule, _) = node.way
-                && let Some(jobs) = grammar.rule(rule).concatenations()
-            {
-                workspace.concatenate(loaded.root(jobs));
-            }
+            let extra = loaded.roots().nth(1 + node.children.len());
+            let finished = extra.and_then(|extra| grammar.finish(&mut workspace, loaded.root(0), extra));
+            workspace
+                .unify(value, finished.map_or(loaded.root(0), |finished| finished.mother))
+                .expect("this is still a variable");
             limits.check(Limit::Size, workspace.size() / 8)?;
         }
         let resolve = |goal: Option<&Fs>| {

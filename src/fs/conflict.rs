@@ -55,7 +55,7 @@ impl Conflict {
             let steps = std::iter::successors(Some(next), |&step| (step > 0).then(|| pairs[step].2));
             let mut path: Vec<Symbol> = steps.filter_map(|step| pairs[step].3).collect();
             path.reverse();
-            let values = nodes.map(|value| outline(&|value| workspace.node(value), value, symbols, DEPTH));
+            let values = nodes.map(|value| workspace.summary(value, symbols));
             if !visit(workspace, Conflict { path, values }, nodes) {
                 return;
             }
@@ -77,6 +77,12 @@ const BREADTH: usize = 3;
 /// A value in a few words: an atom, the top of a term, or a map's first features.
 pub(crate) fn summary(fs: &Fs, value: Value, symbols: &Symbols) -> String {
     outline(&|value| fs.node(value), value, symbols, DEPTH)
+}
+
+impl Workspace {
+    pub fn summary(&self, value: Value, symbols: &Symbols) -> String {
+        outline(&|value| self.node(value), value, symbols, DEPTH)
+    }
 }
 
 fn outline<'a>(node_of: &dyn Fn(Value) -> Node<'a>, value: Value, symbols: &Symbols, depth: usize) -> String {

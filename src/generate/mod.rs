@@ -50,22 +50,25 @@ pub(crate) struct Generator<'a> {
     /// The sentences of the length that was listed last, to be taken from the end.
     listed: Vec<Vec<Word>>,
     given: FxHashSet<Vec<Word>>,
-    /// There is one once the listing is no longer exact.
+    /// There is one if rules do more than unify, and once the listing has forgotten features.
     checker: Option<Parser>,
+    has_forgotten: bool,
     grammar: &'a Grammar,
     fillers: &'a Fillers,
 }
 
 impl<'a> Generator<'a> {
     pub fn new(grammar: &'a Grammar, fillers: &'a Fillers, request: Request) -> Self {
+        let enough = request.count.filter(|_| !grammar.is_procedural()).unwrap_or(usize::MAX);
         Generator {
             request,
             random: fastrand::Rng::with_seed(request.seed),
             sampler: request.count.map(|_| Sampler::new(grammar, fillers, request.most_words)),
-            listing: Listing::new(grammar, fillers, None, request.most_words, request.count.unwrap_or(usize::MAX)),
+            listing: Listing::new(grammar, fillers, None, request.most_words, enough),
             listed: Vec::new(),
             given: FxHashSet::default(),
-            checker: None,
+            checker: grammar.is_procedural().then(|| checker(grammar)),
+            has_forgotten: false,
             grammar,
             fillers,
         }
@@ -76,15 +79,17 @@ impl<'a> Generator<'a> {
         if Some(self.given.len()) == self.request.count {
             return Ok(None);
         }
-        if let Some(sampler) = &mut self.sampler {
-            for _ in 0..PATIENCE {
-                let sentence = sampler.attempt(&mut self.random, budget).map_err(blame)?;
-                if let Some(new) = sentence.filter(|words| !words.is_empty() && self.given.insert(words.clone())) {
-                    return Ok(Some(new));
-                }
+        for _ in 0..PATIENCE * if self.checker.is_some() { 10 } else { 1 } {
+            let Some(sampler) = &mut self.sampler else { break };
+            let sentence = sampler.attempt(&mut self.random, budget).map_err(blame)?;
+            if let Some(new) = sentence.filter(|words| !words.is_empty() && !self.given.contains(words))
+                && self.parses(&new, budget)?
+            {
+                self.given.insert(new.clone());
+                return Ok(Some(new));
             }
-            self.sampler = None;
         }
+        self.sampler = None;
         loop {
             while let Some(sentence) = self.listed.pop() {
                 if self.parses(&sentence, budget)?
@@ -106,7 +111,7 @@ impl<'a> Generator<'a> {
 
     fn list_next_length(&mut self, budget: &mut Budget) -> Result<Option<Vec<Vec<Word>>>, Stop> {
         let has_features = !self.fillers.slots.iter().all(|slot| slot.category.is_atomic());
-        if self.checker.is_none() && has_features {
+        if !self.has_forgotten && has_features {
             let (words, mut tight) = (self.listing.words, budget.clone());
             tight.limits.set(Limit::Memory, MEMORY_FOR_EXACT_LISTING.min(budget.limits.get(Limit::Memory)));
             match self.listing.of_next_length(&mut tight) {
@@ -116,8 +121,7 @@ impl<'a> Generator<'a> {
             let restrictor = Restrictor { depth: usize::MAX, features: Some(self.fillers.tested_features()) };
             self.listing =
                 Listing::new(self.grammar, self.fillers, Some(restrictor), self.request.most_words, usize::MAX);
-            let mode = Mode { subsumption: false, prune: true, quick_check: true, staged: false };
-            self.checker = Some(Parser::new(self.grammar.clone(), mode));
+            (self.checker, self.has_forgotten) = (Some(checker(self.grammar)), true);
             (0..words).try_for_each(|_| self.listing.of_next_length(budget).map(drop))?;
         }
         self.listing.of_next_length(budget)
@@ -128,6 +132,10 @@ impl<'a> Generator<'a> {
         let words: Vec<Option<Word>> = sentence.iter().copied().map(Some).collect();
         Ok(!parser.parse(&words, budget, None)?.total().is_zero())
     }
+}
+
+fn checker(grammar: &Grammar) -> Parser {
+    Parser::new(grammar.clone(), Mode { subsumption: false, prune: true, quick_check: true, staged: false })
 }
 
 fn blame(stop: Stop) -> Diagnostic {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::path_census::PathCensus;
-use super::{Backbone, Entry, Grammar, Lexicon, Macro, Notation, QuickCheck, Repeat, Rule, Start, Word};
+use super::{Backbone, Entry, Grammar, Lexicon, Macro, Notation, Procedures, QuickCheck, Repeat, Rule, Start, Word};
 use crate::fs::{Fs, FsId, Pool, Symbol, Symbols};
 use crate::source::{Sources, Span};
 
@@ -15,6 +15,10 @@ pub(crate) struct Builder {
     pub macros: Vec<Macro>,
     pub declared: FxHashMap<Symbol, Fs>,
     pub incorporated: FxHashMap<Symbol, Vec<Vec<Symbol>>>,
+    pub procedures: FxHashMap<Symbol, Procedures>,
+    pub quirks: Vec<(Span, &'static str)>,
+    pub category_feature: Option<Symbol>,
+    pub gloss_feature: Option<Symbol>,
     pub start: Option<Start>,
     /// The categories of entries.
     pub categories: Pool,
@@ -32,6 +36,10 @@ impl Builder {
             macros: Vec::new(),
             declared: FxHashMap::default(),
             incorporated: FxHashMap::default(),
+            procedures: FxHashMap::default(),
+            quirks: Vec::new(),
+            category_feature: None,
+            gloss_feature: None,
             start: None,
             categories: Pool::default(),
             words: Symbols::default(),
@@ -72,7 +80,8 @@ impl Builder {
     }
 
     pub fn finish(mut self, notation: Notation, sources: Sources) -> Grammar {
-        // Rules that are identical after compilation count once.
+        // Rules and entries that are identical after compilation count once, but not for PC-PATR.
+        let keeps_repeats = notation == Notation::Patr;
         let mut seen = FxHashMap::with_capacity_and_hasher(self.rules.len(), Default::default());
         let (reused, mut repeats) =
             self.reused.map_or((None, Vec::new()), |(lexicon, repeats)| (Some(lexicon), repeats));
@@ -87,9 +96,10 @@ impl Builder {
         });
         let is_first: Vec<bool> = is_first.collect();
         let mut is_first = is_first.into_iter();
-        self.rules.retain(|_| is_first.next() == Some(true));
+        self.rules.retain(|_| is_first.next() == Some(true) || keeps_repeats);
 
-        let lexicon = reused.unwrap_or_else(|| Lexicon::new(self.words, self.categories, self.entries, &mut repeats));
+        let lexicon = reused
+            .unwrap_or_else(|| Lexicon::new(self.words, self.categories, self.entries, &mut repeats, keeps_repeats));
         let census = PathCensus::take(&self.rules, &lexicon);
         Grammar {
             notation,
@@ -103,6 +113,10 @@ impl Builder {
             repeats: repeats.into(),
             declared: Arc::new(self.declared),
             incorporated: Arc::new(self.incorporated),
+            procedures: Arc::new(self.procedures),
+            quirks: self.quirks.into(),
+            category_feature: self.category_feature,
+            gloss_feature: self.gloss_feature,
             start: self.start,
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::path_census::PathCensus;
-use super::{Backbone, Grammar, Rule};
+use super::{Backbone, Grammar, Notation, Rule};
 use crate::fs::{Fs, Node, Symbol, Value};
 
 /// Features that by convention hold a category's name.
@@ -24,7 +24,10 @@ impl Grammar {
     }
 
     fn naming_features(&self) -> impl Iterator<Item = Symbol> {
-        [Symbol::TYPE].into_iter().chain(NAMING_FEATURES.iter().filter_map(|feature| self.symbols.get(feature)))
+        [Symbol::TYPE]
+            .into_iter()
+            .chain(self.category_feature)
+            .chain(NAMING_FEATURES.iter().filter_map(|feature| self.symbols.get(feature)))
     }
 
     fn own_name(&self, fs: &Fs, category: Value) -> Option<Symbol> {
@@ -50,6 +53,11 @@ impl Grammar {
         ranked.iter().map(|count| (count.path.clone(), count.clashes() as f64 / ranked[0].clashes() as f64)).collect()
     }
 
+    /// The forms of the lexicon that a sentence consists of. Only PC-PATR joins words into one form.
+    pub fn forms<'w>(&self, words: &'w [String]) -> std::borrow::Cow<'w, [String]> {
+        if self.notation == Notation::Patr { self.lexicon.forms(words) } else { words.into() }
+    }
+
     /// What a rule calls its mother (0) or a daughter, without a final number: `np` for `np2`.
     pub fn role_label(&self, rule: &Rule, root: usize) -> Option<String> {
         let name = self.symbols.name(*rule.names.get(root)?);
@@ -61,6 +69,9 @@ impl Grammar {
     pub fn rule_name(&self, rule: &Rule) -> String {
         if let [mother, daughters @ ..] = &*rule.names {
             let daughters: Vec<&str> = daughters.iter().map(|&name| self.symbols.name(name)).collect();
+            if self.notation == Notation::Patr {
+                return [&[self.symbols.name(*mother), "->"], &daughters[..]].concat().join(" ");
+            }
             let daughters = if daughters.is_empty() { "[]".to_owned() } else { daughters.join(",") };
             return format!("{daughters}===>{}", self.symbols.name(*mother));
         }

@@ -34,6 +34,8 @@ pub(crate) struct Lexicon {
     entries: Vec<Entry>,
     /// Where each word's entries start, and then their total.
     starts: Arc<[u32]>,
+    /// The most words that one form has, as `New York` has two.
+    longest_form: usize,
 }
 
 impl Lexicon {
@@ -43,13 +45,14 @@ impl Lexicon {
         categories: Pool,
         mut entries: Vec<Entry>,
         repeats: &mut Vec<Repeat>,
+        keeps_repeats: bool,
     ) -> Self {
         entries.sort_by_key(|entry| entry.word);
         let mut last_user = vec![None; categories.len()];
         entries.retain(|entry| match &mut last_user[entry.category.index()] {
             Some((word, original)) if *word == entry.word => {
                 repeats.push(Repeat { word: Some(entry.word), span: entry.span, original: *original });
-                false
+                keeps_repeats
             }
             user => {
                 *user = Some((entry.word, entry.span));
@@ -65,16 +68,39 @@ impl Lexicon {
         for word in 0..words.len() {
             starts[word + 1] += starts[word];
         }
-        Lexicon { words: words.into(), categories: categories.into(), entries, starts: starts.into() }
+        let longest_form =
+            words.iter().map(|(_, form)| 1 + form.bytes().filter(|&byte| byte == b' ').count()).max().unwrap_or(1);
+        Lexicon { longest_form, words: words.into(), categories: categories.into(), entries, starts: starts.into() }
     }
 
     pub(super) fn with_spans(&self, moved: impl Fn(Span) -> Span) -> Self {
         let entries = self.entries.iter().map(|entry| Entry { span: moved(entry.span), ..*entry }).collect();
-        Lexicon { words: self.words.clone(), categories: self.categories.clone(), entries, starts: self.starts.clone() }
+        Lexicon {
+            words: self.words.clone(),
+            categories: self.categories.clone(),
+            entries,
+            starts: self.starts.clone(),
+            ..*self
+        }
     }
 
     pub fn word(&self, spelling: &str) -> Option<Word> {
         self.words.get(spelling).map(Word)
+    }
+
+    /// Joins the words that make up one form, taking the longest match from the left.
+    pub fn forms<'w>(&self, words: &'w [String]) -> std::borrow::Cow<'w, [String]> {
+        if self.longest_form == 1 {
+            return words.into();
+        }
+        let mut rest = words;
+        let next_form = || {
+            let is_form = |&length: &usize| length == 1 || self.word(&rest[..length].join(" ")).is_some();
+            let form;
+            (form, rest) = rest.split_at((1..=self.longest_form.min(rest.len())).rev().find(is_form)?);
+            Some(form.join(" "))
+        };
+        std::iter::from_fn(next_form).collect()
     }
 
     pub fn spelling(&self, word: Word) -> &str {

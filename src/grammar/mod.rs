@@ -6,6 +6,7 @@ mod key_set;
 mod label;
 mod lexicon;
 mod path_census;
+mod procedures;
 mod quick_check;
 
 use std::sync::Arc;
@@ -14,6 +15,7 @@ pub(crate) use backbone::{Backbone, Key};
 pub(crate) use builder::Builder;
 pub(crate) use key_set::KeySet;
 pub(crate) use lexicon::{Entry, EntryId, Lexicon, Word};
+pub(crate) use procedures::{Action, Formula, Place, Procedure, Procedures, assign, open_nodes};
 pub(crate) use quick_check::{QuickCheck, Signature};
 
 use crate::fs::{Fs, Symbol, Symbols};
@@ -32,7 +34,7 @@ impl RuleId {
 pub(crate) struct Rule {
     /// Root 0 is the mother, and the daughters follow. A terminal's root is a placeholder.
     ///
-    /// There may be one more root: the rule's concatenations, or else its witness. When two rules build the same mother
+    /// There may be one more root: the rule's [procedures], or else its witness. When two rules build the same mother
     /// from the same daughters and their witnesses come out equal, that is one derivation.
     pub fs: Fs,
     pub arity: usize,
@@ -49,15 +51,21 @@ impl Rule {
         found.ok().map(|index| self.terminals[index].1)
     }
 
+    pub fn extra_root(&self) -> Option<usize> {
+        Some(self.arity + 1).filter(|&root| root < self.fs.root_count())
+    }
+
+    fn extra_root_named(&self, name: Symbol) -> Option<usize> {
+        self.extra_root().filter(|&root| self.fs.node(self.fs.root(root)).name() == Some(name))
+    }
+
     pub fn has_witness(&self) -> bool {
-        self.fs.root_count() > self.arity + 1 && self.concatenations().is_none()
+        self.extra_root_named(Symbol::NIL).is_some()
     }
 
     /// The root that lists the strings to be concatenated once all daughters are found.
     pub fn concatenations(&self) -> Option<usize> {
-        let root = self.arity + 1;
-        (self.fs.root_count() > root && self.fs.node(self.fs.root(root)).name() == Some(Symbol::CONCATENATION))
-            .then_some(root)
+        self.extra_root_named(Symbol::CONCATENATION)
     }
 }
 
@@ -95,6 +103,7 @@ pub(crate) enum Notation {
     Nltk,
     Apsg,
     Typed,
+    Patr,
 }
 
 #[derive(Clone, Debug)]
@@ -111,6 +120,12 @@ pub(crate) struct Grammar {
     pub declared: Arc<rustc_hash::FxHashMap<Symbol, Fs>>,
     /// For a category's name, the paths whose values the staged parser compiles into its backbone.
     pub incorporated: Arc<rustc_hash::FxHashMap<Symbol, Vec<Vec<Symbol>>>>,
+    pub procedures: Arc<rustc_hash::FxHashMap<Symbol, Procedures>>,
+    /// The places that rely on an oddity of the tool that the notation comes from.
+    pub quirks: Arc<[(Span, &'static str)]>,
+    /// The features that hold a category's name and a word's gloss, where the grammar says which.
+    pub category_feature: Option<Symbol>,
+    pub gloss_feature: Option<Symbol>,
     pub start: Option<Start>,
     pub backbone: Arc<Backbone>,
     pub quick_check: Arc<QuickCheck>,

@@ -29,6 +29,7 @@ pub(crate) enum Kind {
     Subsumed,
     UnusedMacro,
     Typo,
+    Quirk,
 }
 
 pub(crate) struct Finding {
@@ -53,6 +54,9 @@ pub(crate) fn lint(grammar: &Grammar, budget: &mut Budget) -> Result<Vec<Finding
     linter.cycles()?;
     linter.redundant()?;
     linter.typos()?;
+    for &(span, quirk) in grammar.quirks.iter() {
+        linter.report(Kind::Quirk, span, format!("this relies on a quirk of PC-PATR: {quirk}"), None);
+    }
     let mut findings = linter.findings;
     findings.sort_by(|left, right| left.order().cmp(&right.order()));
     findings.dedup_by(|left, right| left.order() == right.order());

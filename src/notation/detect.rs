@@ -3,7 +3,7 @@
 use crate::grammar::Notation;
 use crate::source::{Diagnostic, Source};
 
-pub(crate) const NOTATION_NAMES: [&str; 4] = ["prop", "nltk", "apsg", "typed"];
+pub(crate) const NOTATION_NAMES: [&str; 5] = ["prop", "nltk", "apsg", "patr", "typed"];
 
 pub(crate) fn notation_named(name: &str) -> Option<Notation> {
     match name {
@@ -11,6 +11,7 @@ pub(crate) fn notation_named(name: &str) -> Option<Notation> {
         "nltk" => Some(Notation::Nltk),
         "apsg" => Some(Notation::Apsg),
         "typed" => Some(Notation::Typed),
+        "patr" => Some(Notation::Patr),
         _ => None,
     }
 }
@@ -29,9 +30,8 @@ pub(super) fn notation_of(source: &Source) -> Result<Notation, Diagnostic> {
         "cfg" | "fcfg" | "pcfg" => Ok(Notation::Nltk),
         "apsg" => Ok(Notation::Apsg),
         "yap" => Ok(Notation::Typed),
-        "grm" | "lex" | "lfg" => {
-            Err(refuse(format!("{} is in a notation that this version does not read", source.name())))
-        }
+        "grm" | "lex" => Ok(Notation::Patr),
+        "lfg" => Err(refuse(format!("{} is in a notation that this version does not read", source.name()))),
         _ => by_content(&source.text).ok_or_else(|| refuse(format!("cannot tell the notation of {}", source.name()))),
     }
 }
@@ -42,7 +42,14 @@ pub(super) fn by_content(text: &str) -> Option<Notation> {
         let mut words = line.split_whitespace();
         let (first, second) = (words.next()?, words.next());
         let before_arrow = line.split_once("->").map(|(before, _)| before.trim());
-        if matches!(first, "auto" | "enum" | "struct" | "category") && line.contains([';', '{']) && !line.contains("->")
+        if ["rule", "let", "parameter", "parameter:", "w"].contains(&&*first.trim_start_matches('\\').to_lowercase())
+            && first != "w"
+            && second.is_some_and(|second| !second.ends_with('>') && second != "macro")
+        {
+            Some(Notation::Patr)
+        } else if matches!(first, "auto" | "enum" | "struct" | "category")
+            && line.contains([';', '{'])
+            && !line.contains("->")
         {
             Some(Notation::Typed)
         } else if line.contains("--->")

@@ -15,6 +15,8 @@ use crate::source::{Diagnostic, Encoding, FileId, Location, Source, Sources, Spa
 pub(crate) struct Reading {
     pub encoding: Option<Encoding>,
     pub notation: Option<Notation>,
+    /// For PC-PATR files. `None` detects it.
+    pub comment: Option<char>,
     pub limits: Limits,
     pub cancel: Cancel,
 }

@@ -6,6 +6,7 @@ mod detect;
 mod loader;
 mod nltk;
 mod origin;
+mod patr;
 mod prop;
 mod recipe;
 mod reuse;
@@ -60,6 +61,7 @@ fn read_files(recipe: &Recipe, loader: &mut Loader) -> Notation {
     nltk::load(loader, &written_in(Notation::Nltk));
     apsg::load(loader, &written_in(Notation::Apsg));
     typed::load(loader, &written_in(Notation::Typed));
+    patr::load(loader, &written_in(Notation::Patr));
     let of_rules = files.iter().find(|file| file.2.rules).or(files.first());
     of_rules.map_or(Notation::Prop, |file| file.0)
 }
@@ -75,6 +77,7 @@ pub(crate) fn describe(grammar: &mut Grammar, text: &str, reading: &Reading) -> 
         Notation::Nltk => nltk::describe(&mut loader, grammar, file),
         Notation::Apsg => apsg::describe(&mut loader, grammar, file),
         Notation::Typed => typed::describe(&mut loader, grammar, file),
+        Notation::Patr => patr::describe(&mut loader, grammar, file),
     };
     if let Some(problem) = loader.first_problem() {
         return Err(Diagnostic::error(format!("in `{text}`: {}", problem.message)).help(problem.help.clone()));

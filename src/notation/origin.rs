@@ -19,7 +19,13 @@ pub(crate) fn origin(grammar: &Grammar, clause: Span, path: &[Symbol], value: Op
 /// `feature=value`, or `+feature`.
 fn written_pair(grammar: &Grammar, clause: Span, feature: &str, value: &str) -> Option<Span> {
     let text = &grammar.sources.get(clause.file).text[clause.range()];
-    let pairs = [format!("{feature}={value}"), format!("{value}{feature}"), format!("{feature}='{value}'")];
+    let pairs = [
+        format!("{feature}={value}"),
+        format!("{value}{feature}"),
+        format!("{feature}='{value}'"),
+        format!("{feature}> = {value}"),
+        format!("{feature}=\"{value}\""),
+    ];
     let (start, pair) = pairs.iter().find_map(|pair| Some((clause.start as usize + text.find(pair)?, pair)))?;
     Some(Span::new(clause.file, start, start + pair.len()))
 }

@@ -48,7 +48,17 @@ pub(crate) fn with_matrices(grammar: &Grammar, tree: &Tree, words: &[String]) ->
 }
 
 pub(crate) fn drawn(grammar: &Grammar, tree: &Tree, words: &[String], columns: usize) -> Text {
-    drawing::draw(&shapes(grammar, tree, words), columns)
+    let mut shapes = shapes(grammar, tree, words);
+    for (index, _) in tree.nodes.iter().enumerate().filter(|(_, node)| matches!(node.way, Way::Entry(_))) {
+        let (categories, word) = (&tree.categories, shapes[index].children.start);
+        let gloss = grammar
+            .gloss_feature
+            .and_then(|gloss| categories.node(categories.follow(categories.root(index), &[gloss])?).name());
+        if let Some(gloss) = gloss {
+            shapes[word].label += &format!(" \u{2018}{}\u{2019}", grammar.symbols.name(gloss));
+        }
+    }
+    drawing::draw(&shapes, columns)
 }
 
 /// A shape for each node in the tree's order, and then the leaves below entries and empty rules.

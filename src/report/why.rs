@@ -57,6 +57,9 @@ fn statement(grammar: &Grammar, clash: &Clash) -> String {
     let Some((rule, daughter)) = clash.place else {
         return format!("The start category wants {} to be {wanted}, but it is {found}.", at(path));
     };
+    if let Want::Test(_) = clash.want {
+        return format!("The rule's constraint {wanted} does not hold for its {}.", at(path));
+    }
     let rule = grammar.rule(rule);
     let name = daughter_name(grammar, rule, daughter);
     let Want::Same { depth, daughter: other, path: other_path } = &clash.want else {
@@ -225,6 +228,9 @@ impl Page<'_> {
             );
             rule.into_iter()
                 .for_each(|rule| self.source_line(&Location { marked: 0..0, ..grammar.sources.locate(rule.span) }));
+            if let Want::Test(test) = clash.want {
+                self.source_line(&grammar.sources.locate(test));
+            }
             self.prose(Style::Plain, &statement(grammar, clash));
             for (value, origins) in clash.conflict.values.iter().zip(&clash.origins) {
                 for (index, origin) in origins.iter().take(MOST_ORIGINS).enumerate() {

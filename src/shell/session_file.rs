@@ -82,8 +82,24 @@ fn read(source: &Source) -> Result<Vec<Step>, Diagnostic> {
     Ok(steps)
 }
 
+fn read_take_file(source: &Source, output: &mut Output) -> Vec<Step> {
+    let mut comment = ';';
+    let step = |(line, text): (usize, &str)| {
+        let warn = |skipped| {
+            output.report(&Diagnostic::warning(skipped).at(Location::in_line(source.name(), line, text, 0..text.len())))
+        };
+        Some(Step { typed: super::take_file::translate(text, &mut comment).map_err(warn).ok()?, line, expected: None })
+    };
+    (1..).zip(source.text.lines()).filter_map(step).collect()
+}
+
 pub(super) fn replay(state: &mut State, output: &mut Output, file: &Path, mode: Replay) -> Outcome {
-    let steps = read(&read_text(file, &state.reading)?)?;
+    let source = read_text(file, &state.reading)?;
+    let is_take_file = file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tak"));
+    if is_take_file && mode != Replay::Run {
+        return Err(Diagnostic::error("a take file holds no expected output"));
+    }
+    let steps = if is_take_file { read_take_file(&source, output) } else { read(&source)? };
     let absolute = file.canonicalize().map_err(|error| Diagnostic::io("read", file, &error))?;
     if state.replaying.iter().any(|open| open.canonicalize().is_ok_and(|open| open == absolute)) {
         return Err(Diagnostic::error(format!("{} replays itself", file.display())));

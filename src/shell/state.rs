@@ -74,6 +74,7 @@ impl State {
 
     /// Makes these words the last sentence, as `rec` does.
     pub fn parse_quietly(&mut self, words: Vec<String>) -> Outcome {
+        let words = self.grammar()?.forms(&words).into_owned();
         let mut parser = Parser::new(self.grammar()?.clone(), self.mode(false));
         let counts = parser.parse(&crate::corpus::look_up(self.grammar()?, &words), &mut self.budget(), None)?;
         self.parsed = Some(Parsed { words, parser, counts: Some(counts) });
@@ -82,7 +83,7 @@ impl State {
 
     /// The words given to a command, or without any the last sentence parsed.
     pub fn sentence_or_last(&self, words: Vec<String>) -> Result<Vec<String>, Diagnostic> {
-        Ok(if words.is_empty() { self.parsed()?.words.clone() } else { words })
+        Ok(if words.is_empty() { self.parsed()?.words.clone() } else { self.grammar()?.forms(&words).into_owned() })
     }
 
     pub fn uses_subsumption(&self) -> bool {

@@ -10,6 +10,7 @@ mod explain;
 mod generate;
 mod lint;
 mod nltk;
+mod patr;
 mod pictures;
 mod prop;
 mod published;

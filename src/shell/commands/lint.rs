@@ -28,6 +28,7 @@ fn names(kind: Kind) -> [&'static str; 3] {
         Kind::Subsumed => ["subsumed", "subsumed entry", "subsumed entries"],
         Kind::UnusedMacro => ["unused-macro", "unused macro", "unused macros"],
         Kind::Typo => ["typo", "likely typo", "likely typos"],
+        Kind::Quirk => ["quirk", "use of a quirk", "uses of quirks"],
     }
 }
 

@@ -91,8 +91,9 @@ fn set_tracing(state: &mut State, output: &mut Output, arguments: &Arguments, is
 }
 
 fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
-    let words = arguments.words()?;
+    let typed = arguments.words()?;
     let grammar = state.grammar()?.clone();
+    let words = grammar.forms(&typed).into_owned();
     state.parsed = None;
     let mut parser = Parser::new(grammar.clone(), state.mode(false));
     if !output.is_json() {
@@ -119,7 +120,7 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     let counts = parser.parse(&look_up(&grammar, &words), &mut budget, was_tracing.then_some(&mut trace as _));
     cancel.check().map_err(|stop| stop.blame(""))?;
 
-    let result = Verdict::new(words.clone(), &parser, counts.as_ref().map(Some).map_err(Diagnostic::clone));
+    let result = Verdict::new(typed, &parser, counts.as_ref().map(Some).map_err(Diagnostic::clone));
     result.parses.as_ref().err().into_iter().for_each(|limit| output.report(limit));
     let most = if output.asks { CATEGORIES_ON_A_TERMINAL.min(state.shown()) } else { state.shown() };
     state.parsed = Some(Parsed { words, parser, counts: counts.ok() });

@@ -64,6 +64,20 @@ const SETTINGS: &[Setting] = &[
         },
     },
     Setting {
+        name: "comment",
+        about: "what starts a comment in the PC-PATR files loaded from now on",
+        choices: &["auto"],
+        get: |state| state.reading.comment.map_or("auto".to_owned(), String::from),
+        is_changed: |state| state.reading.comment.is_some(),
+        set: |state, value| {
+            let unquoted = if value.len() > 2 { value.trim_matches(['\'', '"']) } else { value };
+            let character = (value != "auto").then(|| unquoted.parse()).transpose();
+            state.reading.comment = character
+                .map_err(|_| Diagnostic::error(format!("expected one character or `auto`, found `{value}`")))?;
+            Ok(())
+        },
+    },
+    Setting {
         name: "shown",
         about: "trees or categories printed without asking",
         choices: &[],

@@ -1,0 +1,56 @@
+//! The surface tree of PC-PATR's grammar files.
+
+use crate::notation::clause::At;
+
+pub(super) enum Statement {
+    Rule { mother: At, daughters: Part, equations: Vec<Equation> },
+    Let { name: At, items: Vec<Description> },
+    Define { name: At, assignments: Vec<Equation> },
+    Constraint { name: At, logic: Logic },
+    Parameter { name: String, value: Option<At> },
+}
+
+/// Part of a rule's right side.
+pub(super) enum Part {
+    Symbol(At),
+    Sequence(Vec<Part>),
+    Choice(Vec<Part>),
+}
+
+pub(super) struct Equation {
+    pub at: At,
+    pub form: EquationForm,
+}
+
+pub(super) enum EquationForm {
+    Equal(Vec<At>, Description),
+    Overlay(Vec<At>, Description),
+    Test(Vec<At>, Logic),
+    Choice(Vec<Vec<Equation>>),
+}
+
+pub(super) struct Description {
+    pub at: At,
+    pub form: Form,
+}
+
+pub(super) enum Form {
+    Atom,
+    /// `!atom`; the place is the atom's.
+    Default,
+    Template,
+    /// `^1`.
+    Binding(u8),
+    /// The value at a path from the root.
+    Path(Vec<At>),
+    Feature(Vec<At>, Box<Description>),
+    All(Vec<Description>),
+    Any(Vec<Description>),
+}
+
+pub(super) enum Logic {
+    Structure(Description),
+    Named(At),
+    Not(Box<Logic>),
+    Binary(fn(bool, bool) -> bool, Box<[Logic; 2]>),
+}
