@@ -47,7 +47,8 @@ limits! {
     Edges "max-edges" 10_000_000 1_000_000_000 "edges in a chart";
     Categories "max-categories" 50_000 1_000_000_000 "categories over the same words";
     Growth "max-growth" 200 1_000_000_000 "times in a row that a category grows over the same words";
-        Search "max-search" 1_000_000 1_000_000_000 "edges in a chart of `why`";
+    Search "max-search" 1_000_000 1_000_000_000 "edges in a chart of `why`";
+    States "max-states" 100_000 100_000_000 "states in a flat automaton";
     Memory "max-memory" 1_500 16_000 "megabytes for one chart or description";
     Seconds "max-seconds" 60 1_000_000_000 "seconds for one sentence or description";
 }

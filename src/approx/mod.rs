@@ -1,1 +1,181 @@
-//! Finite-state approximation of a grammar.
+//! Finite-state approximation: an automaton that accepts every sentence of a grammar, and as little
+//! else as it can.
+//!
+//! A grammar is made context-free ([`derive`]), compiled to a network of small automata
+//! ([`compile`]), and flattened to one minimal automaton if that fits. Only dropped features and
+//! self-embedding make the result inexact, and both are recorded.
+
+mod blame;
+mod by_components;
+mod cfg;
+mod compile;
+mod components;
+mod derive;
+mod gap;
+mod layers;
+mod lr0;
+mod proof;
+mod published;
+mod unfold;
+
+pub(crate) use compile::{Approximated, Technique};
+pub(crate) use derive::{Dropped, Reason};
+pub(crate) use gap::{Gap, Gaps};
+
+use crate::automata::{Alphabet, Dfa, Meter, Network, Size, coarsen, flatten};
+use crate::grammar::Grammar;
+use crate::limits::{Limit, Limits, Stop};
+use crate::source::Diagnostic;
+use cfg::Cfg;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    Components,
+    /// Pereira's, as published.
+    Unfold,
+    /// The same without its unfolding.
+    Flatten,
+}
+
+impl Method {
+    pub const ALL: [Method; 3] = [Method::Components, Method::Unfold, Method::Flatten];
+
+    pub fn name(self) -> &'static str {
+        ["components", "unfold", "flatten"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    pub method: Method,
+    /// Levels of self-embedding to keep exact. `None` leaves it to the size of the grammar.
+    pub depth: Option<usize>,
+    pub max_states: usize,
+    /// Paths, as they were typed.
+    pub drop: Vec<String>,
+    pub keep: Vec<String>,
+    /// The steps that one stage may take before a coarser way is tried.
+    effort: usize,
+}
+
+const STEPS_PER_STATE: usize = 1_000;
+
+impl Options {
+    pub fn new(max_states: usize) -> Self {
+        // A low limit on the result is no reason to give up features.
+        let effort = max_states.max(Limits::default().get(Limit::States)).saturating_mul(STEPS_PER_STATE);
+        Options { method: Method::Components, depth: None, max_states, drop: Vec::new(), keep: Vec::new(), effort }
+    }
+
+    /// `None` if that takes too much. The result may still have more than `max_states`.
+    fn flatten(&self, network: &Network, meter: &mut Meter) -> Result<Option<Dfa>, Stop> {
+        meter.attempt(self.effort, |meter| flatten(network, meter))
+    }
+}
+
+/// The size of what one step of the construction made. A grammar counts nonterminals and rules.
+pub(crate) struct Stage {
+    pub name: &'static str,
+    pub size: Size,
+}
+
+impl Stage {
+    fn of_grammar(name: &'static str, cfg: &Cfg) -> Self {
+        let states = cfg.bodies.iter().filter(|bodies| !bodies.is_empty()).count();
+        Stage { name, size: Size { states, transitions: cfg.productions().count() } }
+    }
+}
+
+/// What a method makes of a context-free grammar.
+struct Compiled {
+    network: Network,
+    shallow: Option<Network>,
+    flat: Option<Dfa>,
+    is_coarsened: bool,
+    approximated: Vec<Approximated>,
+    depth: usize,
+    stages: Vec<Stage>,
+}
+
+pub(crate) struct Approximation {
+    pub options: Options,
+    pub alphabet: Alphabet,
+    /// What answers queries. If there is a flat automaton, it is the only machine.
+    pub network: Network,
+    /// The minimal automaton, unless it has too many states.
+    pub flat: Option<Dfa>,
+    /// The network was too large to query, and the flat automaton is a superset of it.
+    pub is_coarsened: bool,
+    /// Proved to accept nothing that the grammar does not.
+    pub is_exact: bool,
+    pub dropped: Vec<Dropped>,
+    pub approximated: Vec<Approximated>,
+    pub depth: usize,
+    pub stages: Vec<Stage>,
+    pub emptiness: Option<Diagnostic>,
+    cfg: Cfg,
+    /// The network at depth 0, if it was given more unasked. Flat exports have no room for that.
+    shallow: Option<Network>,
+}
+
+impl Approximation {
+    pub fn build(grammar: &Grammar, options: Options, meter: &mut Meter) -> Result<Self, Diagnostic> {
+        let derived = derive::derive(grammar, &options, meter)?;
+        let mut stages = vec![Stage::of_grammar("context-free grammar", &derived.cfg)];
+        let cfg = derived.cfg.clone().without_silent_phrases();
+        let mut compiled = match options.method {
+            Method::Components => by_components::build(&cfg, &options, meter)?,
+            Method::Unfold | Method::Flatten => published::build(&derived.cfg, &cfg, &options, meter)?,
+        };
+        stages.append(&mut compiled.stages);
+        let has_all_features = derived.dropped.iter().all(|dropped| dropped.reason == Reason::Unconstrained);
+        let is_compiled_exactly = options.method == Method::Components && compiled.approximated.is_empty();
+        let mut is_exact = cfg.is_empty() || has_all_features && is_compiled_exactly;
+        if let Some(flat) = compiled.flat.as_ref().filter(|_| has_all_features && !is_exact) {
+            is_exact = proof::is_exact(&cfg, flat, &options, meter).map_err(|stop| stop.blame("the proof"))?;
+        }
+        if let Some(flat) = &compiled.flat {
+            stages.push(Stage { name: "minimal, over classes", size: flat.size() });
+            stages.push(Stage { name: "minimal, over words", size: derived.alphabet.size_over_words(flat) });
+            compiled.network = Network::of_one(cfg.classes, flat);
+        }
+        Ok(Approximation {
+            alphabet: derived.alphabet,
+            network: compiled.network,
+            flat: compiled.flat.filter(|flat| flat.len() <= options.max_states),
+            is_coarsened: compiled.is_coarsened,
+            is_exact,
+            dropped: derived.dropped,
+            approximated: compiled.approximated,
+            depth: compiled.depth,
+            stages,
+            emptiness: derived.emptiness,
+            shallow: compiled.shallow,
+            cfg,
+            options,
+        })
+    }
+
+    /// A minimal automaton of at most so many states, and whether it had to be made coarser.
+    pub fn flat_within(&self, most_states: usize, meter: &mut Meter) -> Result<(Dfa, bool), Stop> {
+        let options = Options::new(most_states);
+        let may_fit_now = self.flat.is_none() && most_states > self.options.max_states;
+        let flat = if may_fit_now { options.flatten(&self.network, meter)? } else { self.flat.clone() };
+        match flat.filter(|flat| flat.len() <= most_states) {
+            Some(flat) => Ok((flat, false)),
+            None => {
+                Ok((coarsen(self.shallow.as_ref().unwrap_or(&self.network), most_states, options.effort, meter)?, true))
+            }
+        }
+    }
+}
+
+/// For each word, whether it stands inside a rule.
+fn words_in_rules(grammar: &Grammar) -> Vec<bool> {
+    let mut in_rules = vec![false; grammar.lexicon.word_count()];
+    grammar.rules.iter().flat_map(|rule| &rule.terminals).for_each(|(_, word)| in_rules[word.index()] = true);
+    in_rules
+}
+
+#[cfg(test)]
+mod properties;

@@ -1,1 +1,39 @@
-//! Finite automata and their file formats.
+//! Finite automata, networks of them, and their file formats. This module knows no grammar.
+//!
+//! Arcs carry classes of words, so that no construction depends on the size of the vocabulary. An
+//! [`Alphabet`] turns them back into words.
+
+mod alphabet;
+mod back_off;
+mod cursor;
+mod dfa;
+mod expand;
+mod formats;
+mod meter;
+mod minimise;
+mod network;
+mod nfa;
+mod outlook;
+pub(crate) mod strings;
+mod subsets;
+
+pub(crate) use alphabet::Alphabet;
+pub(crate) use cursor::Cursor;
+pub(crate) use dfa::Dfa;
+pub(crate) use expand::{coarsen, flatten};
+pub(crate) use formats::Format;
+pub(crate) use meter::Meter;
+pub(crate) use minimise::minimise;
+pub(crate) use network::Network;
+pub(crate) use nfa::Nfa;
+pub(crate) use subsets::{determinise, minimal};
+
+/// What an arc reads: a class of words or, in a [`Network`], a sentence of another machine.
+pub(crate) type Label = u32;
+pub(crate) type State = u32;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Size {
+    pub states: usize,
+    pub transitions: usize,
+}

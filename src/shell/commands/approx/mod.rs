@@ -1,9 +1,125 @@
 //! Building, querying and saving the approximation.
 
-use super::Command;
+mod corpus;
+mod query;
+mod save;
 
-pub(super) const COMMANDS: &[Command] = &[];
+use std::sync::Arc;
+
+use super::{Arguments, Command, Outcome, Output, State, Takes};
+use crate::approx::{Approximation, Method, Options};
+use crate::automata::Meter;
+use crate::limits::{Budget, Limit};
+use crate::report::{Style, Text, approx as report};
+use crate::shell::Progress;
+use crate::shell::arguments::List;
+use crate::source::{Diagnostic, did_you_mean};
+
+pub(super) const COMMANDS: &[Command] = &[Command {
+    usage: "approx [--method M] [--max-states N] [--depth K] [--drop PATHS] [--keep PATHS]",
+    aliases: &[],
+    summary: "Build a finite automaton that accepts every sentence of the grammar. `approx rec`, `recfile`, `next`, \
+              `generate`, `gap` and `save` use it.",
+    details: "They build it first if need be. The method is `components`, Pereira's `unfold`, or `flatten`, which leaves out \
+              his unfolding. Past N states the automaton is kept as a network. --depth keeps K levels of self-embedding \
+              exact. PATHS, such as `sem,head:case`, are features to ignore, or to keep at the cost of others. \
+              `approx rec WORDS` says whether it accepts, and `approx recfile --parse FILE` compares it with the parser. \
+              `approx next WORDS` lists what may follow. `approx generate N` prints random sentences. `approx gap` finds the \
+              shortest strings that only the automaton accepts. `approx save FILE` writes .att, .fsg, .jsgf, .gbnf or .dot.",
+    example: "approx --drop sem,head,gap",
+    takes: Takes::Words,
+    run: approx,
+}];
+
+/// The second word of the usage is the name.
+const PARTS: &[Command] = &[
+    Command { usage: "approx rec WORDS", run: query::rec, ..COMMANDS[0] },
+    Command { usage: "approx recfile [--parse] [--failures] FILE", run: corpus::recfile, ..COMMANDS[0] },
+    Command { usage: "approx next [WORDS]", run: query::next, ..COMMANDS[0] },
+    Command { usage: "approx generate N [--seed S] [--max-words L]", run: query::generate, ..COMMANDS[0] },
+    Command { usage: "approx gap [N] [--max-words L]", run: query::gap, ..COMMANDS[0] },
+    Command { usage: "approx save [--max-states N] FILE", run: save::save, ..COMMANDS[0] },
+];
 
 /// The approximation of the present grammar, once it has been built.
 #[derive(Default)]
-pub(in crate::shell) struct Built;
+pub(in crate::shell) struct Built(Option<Arc<Approximation>>);
+
+fn approx(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let (first, rest) = arguments.split_first();
+    if first.is_empty() || first.starts_with(['-', '\'']) {
+        let approximation = build(state, output, options(state, arguments)?)?;
+        let (symbols, columns) = (&state.grammar()?.symbols, output.columns());
+        return output
+            .result(|| report::json(&approximation, symbols), || report::text(&approximation, symbols, columns));
+    }
+    let name = |part: &Command| part.usage.split(' ').nth(1).unwrap_or_default();
+    let Some(part) = PARTS.iter().find(|part| name(part) == first) else {
+        let names: Vec<&str> = PARTS.iter().map(name).collect();
+        let advice = did_you_mean(first, names.iter().copied()).unwrap_or(format!("it has {}", names.join(", ")));
+        return Err(Diagnostic::error(format!("`approx` has no command `{first}`")).help(advice));
+    };
+    (part.run)(state, output, &rest.of(part))
+}
+
+fn options(state: &State, arguments: &Arguments) -> Result<Options, Diagnostic> {
+    let mut list = arguments.list()?;
+    let mut options = Options::new(max_states(&mut list)?.unwrap_or(state.reading.limits.get(Limit::States)));
+    if let Some(typed) = list.value("--method")? {
+        let names = Method::ALL.map(Method::name).join("`, `");
+        let unknown =
+            || Diagnostic::error(format!("unknown method `{typed}`")).help(format!("the methods are `{names}`"));
+        options.method = Method::ALL.into_iter().find(|method| method.name() == typed).ok_or_else(unknown)?;
+    }
+    options.depth = list.number("--depth")?;
+    if options.depth.is_some() && options.method != Method::Components {
+        return Err(arguments.misuse("--depth belongs to the method `components`"));
+    }
+    let paths = |values: Vec<String>| values.iter().flat_map(|value| value.split(',')).map(str::to_owned).collect();
+    (options.drop, options.keep) = (paths(list.values("--drop")?), paths(list.values("--keep")?));
+    if let Some(path) = options.drop.iter().find(|path| options.keep.contains(path)) {
+        return Err(arguments.misuse(format!("`{path}` cannot be both dropped and kept")));
+    }
+    list.finish(0..=0).map(|_| options)
+}
+
+fn max_states(list: &mut List) -> Result<Option<usize>, Diagnostic> {
+    let ceiling = Limit::States.ceiling();
+    match list.number("--max-states")? {
+        Some(most) if !(1..=ceiling).contains(&most) => {
+            Err(Diagnostic::error(format!("--max-states must be between 1 and {ceiling}")))
+        }
+        most => Ok(most),
+    }
+}
+
+fn build(state: &mut State, output: &mut Output, options: Options) -> Result<Arc<Approximation>, Diagnostic> {
+    // Every stage counts its steps, and a clock would make the result depend on the machine.
+    let mut budget = Budget::untimed(state.reading.limits, &state.reading.cancel);
+    budget.limits.set(Limit::States, options.max_states);
+    let grammar = state.grammar()?;
+    let approximation = metered(budget, output, |meter| Approximation::build(grammar, options, meter))?;
+    approximation.emptiness.iter().for_each(|warning| output.report(warning));
+    Ok(state.approximation.0.insert(Arc::new(approximation)).clone())
+}
+
+/// The approximation that has been built, or else the default one.
+fn built(state: &mut State, output: &mut Output) -> Result<Arc<Approximation>, Diagnostic> {
+    if let Some(approximation) = &state.approximation.0 {
+        return Ok(approximation.clone());
+    }
+    let approximation = build(state, output, Options::new(state.reading.limits.get(Limit::States)))?;
+    output.message(&Text::of_line(
+        Style::Faint,
+        format!("Built the automaton. It is {}", report::headline(&approximation)),
+    ))?;
+    Ok(approximation)
+}
+
+/// Runs work with its progress on show.
+fn metered<T>(budget: Budget, output: &mut Output, work: impl FnOnce(&mut Meter) -> T) -> T {
+    let mut show = |done, unit: &str| output.progress(Some(Progress { done, unit, fraction: None }));
+    let result = work(&mut Meter::new(budget, &mut show));
+    output.progress(None);
+    result
+}

@@ -1,0 +1,177 @@
+//! From a unification grammar to a context-free grammar that accepts at least as much.
+//!
+//! The nonterminals are the categories that the rules can build. If those are too many, or have no
+//! end, paths are dropped until they fit: first the ones that grow, and then the ones that rule out
+//! least. Dropping only makes structures more general, so no sentence is lost.
+
+mod clauses;
+mod emptiness;
+mod fixpoint;
+mod growth;
+mod inert;
+mod paths;
+mod productions;
+mod ranking;
+mod restrict;
+
+pub(super) use clauses::Clauses;
+pub(crate) use paths::Path;
+
+use super::cfg::Cfg;
+use super::{Method, Options};
+use crate::automata::{Alphabet, Meter};
+use crate::grammar::Grammar;
+use crate::limits::Stop;
+use crate::source::Diagnostic;
+use fixpoint::{Fixpoint, Halt};
+use paths::{Step, Survey};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reason {
+    /// It can make no unification fail, so dropping it changes nothing.
+    Unconstrained,
+    Asked,
+    Grows,
+    OverBudget,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Dropped {
+    /// Every path that ends so is dropped.
+    pub path: Path,
+    pub reason: Reason,
+}
+
+pub(super) struct Derived {
+    pub cfg: Cfg,
+    pub alphabet: Alphabet,
+    pub dropped: Vec<Dropped>,
+    /// Why the grammar has no sentence, if it has none.
+    pub emptiness: Option<Diagnostic>,
+}
+
+/// Steps that an attempt may take for each cell of the grammar, besides its share of the effort.
+const STEPS_PER_CELL: usize = 300;
+/// Paths that seem to grow nearly always do, so the attempt to keep them gets little of the effort.
+const DOUBT: usize = 100;
+/// A bisection makes several attempts, so each gets this part of the effort.
+const BISECTION_SHARE: usize = 2;
+
+pub(super) fn derive(grammar: &Grammar, options: &Options, meter: &mut Meter) -> Result<Derived, Diagnostic> {
+    let clauses = Clauses::of(grammar);
+    let stopped = |stop: Stop| stop.blame("instantiating the features");
+    let survey = Survey::of(&clauses, meter).map_err(stopped)?;
+    let read = |typed: &[String]| -> Result<Vec<Path>, Diagnostic> {
+        typed.iter().map(|path| survey.read(path, &grammar.symbols)).collect()
+    };
+    let (asked, kept) = (read(&options.drop)?, read(&options.keep)?);
+    let mut ladder = Ladder {
+        kept: survey.steps_serving(&kept),
+        most_repeats: survey.depth + growth::SLACK,
+        is_ground: options.method != Method::Components,
+        dropped: Vec::new(),
+        clauses,
+    };
+    ladder.drop(asked, Reason::Asked);
+    let fixpoint = ladder.descend(options.effort, meter).map_err(stopped)?.ok_or_else(|| {
+        Diagnostic::error("the paths that are to be kept give too many categories")
+            .help("keep fewer, or allow more work with a larger --max-states".to_owned())
+    })?;
+    let (cfg, alphabet) = productions::read_off(&fixpoint, meter).map_err(stopped)?;
+    let emptiness = cfg.is_empty().then(|| emptiness::cause(&fixpoint));
+    Ok(Derived { cfg, alphabet, dropped: ladder.dropped, emptiness })
+}
+
+/// Ever coarser restrictions of one grammar.
+struct Ladder<'a> {
+    clauses: Clauses<'a>,
+    kept: Vec<Step>,
+    most_repeats: usize,
+    /// Value sets are multiplied out, as the published method does.
+    is_ground: bool,
+    dropped: Vec<Dropped>,
+}
+
+impl<'a> Ladder<'a> {
+    /// The fixpoint of the finest restriction that fits. `None` if kept paths are in the way.
+    fn descend(&mut self, effort: usize, meter: &mut Meter) -> Result<Option<Fixpoint<'a>>, Stop> {
+        if !self.is_ground {
+            let inert = inert::paths(&self.restricted(meter)?, meter)?;
+            self.drop(inert, Reason::Unconstrained);
+        }
+        let mut growing = growth::paths(&self.restricted(meter)?, meter)?;
+        growing.retain(|path| self.may_drop(path));
+        if !growing.is_empty() {
+            if let Some(Ok(fixpoint)) = self.attempt_once(effort / DOUBT, meter)? {
+                return Ok(Some(fixpoint));
+            }
+            self.drop(growing, Reason::Grows);
+        }
+        if let Some(fixpoint) = self.attempt(effort, meter)? {
+            return Ok(Some(fixpoint));
+        }
+        self.bisect(effort, meter)
+    }
+
+    /// Finds how many of the most telling features there is room for.
+    fn bisect(&mut self, effort: usize, meter: &mut Meter) -> Result<Option<Fixpoint<'a>>, Stop> {
+        let mut ranked = ranking::most_telling_first(&self.restricted(meter)?, meter)?;
+        ranked.retain(|path| self.may_drop(path));
+        let (base, mut best) = (self.dropped.clone(), None);
+        let (mut fitting, mut too_many) = (0, ranked.len());
+        while fitting < too_many {
+            let count = (fitting + too_many) / 2;
+            self.dropped.clone_from(&base);
+            self.drop(ranked[count..].iter().cloned(), Reason::OverBudget);
+            // With no features left, the categories are no more than the rules and entries.
+            let steps = if count == 0 && self.kept.is_empty() { usize::MAX } else { effort / BISECTION_SHARE };
+            match self.attempt(steps, meter)? {
+                Some(fixpoint) => (best, fitting) = (Some((fixpoint, self.dropped.clone())), count + 1),
+                None => too_many = count,
+            }
+        }
+        Ok(best.map(|(fixpoint, dropped)| {
+            self.dropped = dropped;
+            fixpoint
+        }))
+    }
+
+    /// Starts again without each path that is seen to grow.
+    fn attempt(&mut self, steps: usize, meter: &mut Meter) -> Result<Option<Fixpoint<'a>>, Stop> {
+        loop {
+            match self.attempt_once(steps, meter)? {
+                Some(Err(path)) if self.may_drop(&path) => self.drop([path], Reason::Grows),
+                outcome => return Ok(outcome.and_then(Result::ok)),
+            }
+        }
+    }
+
+    /// The fixpoint or a path that grows, unless the steps run out first.
+    fn attempt_once(&self, steps: usize, meter: &mut Meter) -> Result<Option<Result<Fixpoint<'a>, Path>>, Stop> {
+        let restricted = self.restricted(meter)?;
+        meter.attempt(steps.saturating_add(STEPS_PER_CELL * restricted.size()), |meter| {
+            let clauses = if self.is_ground { restricted.ground(meter)? } else { restricted };
+            match Fixpoint::reach(clauses, &self.paths(), self.most_repeats, meter) {
+                Ok(fixpoint) => Ok(Ok(fixpoint)),
+                Err(Halt::Grows(path)) => Ok(Err(path)),
+                Err(Halt::Stopped(stop)) => Err(stop),
+            }
+        })
+    }
+
+    fn restricted(&self, meter: &mut Meter) -> Result<Clauses<'a>, Stop> {
+        self.clauses.without(&self.paths(), meter)
+    }
+
+    fn paths(&self) -> Vec<Path> {
+        self.dropped.iter().map(|dropped| dropped.path.clone()).collect()
+    }
+
+    fn may_drop(&self, path: &Path) -> bool {
+        path.0.last().is_some_and(|step| !self.kept.contains(step))
+    }
+
+    fn drop(&mut self, paths: impl IntoIterator<Item = Path>, reason: Reason) {
+        self.dropped.extend(paths.into_iter().map(|path| Dropped { path, reason }));
+    }
+}

@@ -1,0 +1,39 @@
+//! GBNF, for constrained decoding: a right-linear rule for each state.
+//!
+//! It describes characters, so the words are joined by one space. The root rule is the start state
+//! over again, without the space that every other word has before it.
+
+use super::{Page, quoted};
+use crate::automata::State;
+use crate::limits::Stop;
+
+pub(super) fn write(page: &mut Page) -> Result<(), Stop> {
+    let dfa = page.dfa;
+    if dfa.is_empty() {
+        return page.line("root ::= [^\\x00-\\U0010FFFF]");
+    }
+    page.line(format!("root ::= {}", body(page, 0, "")))?;
+    let start_recurs = dfa.states().any(|state| dfa.arcs(state).iter().any(|arc| arc.1 == 0));
+    for state in dfa.states().filter(|&state| !dfa.arcs(state).is_empty() && (state != 0 || start_recurs)) {
+        page.line(format!("s{state} ::= {}", body(page, state, "\" \" ")))?;
+    }
+    Ok(())
+}
+
+fn body(page: &Page, state: State, space: &str) -> String {
+    let alternatives = page.alternatives(state, literal, |to| format!("s{to}"));
+    let words = match &alternatives[..] {
+        [] => return literal(""),
+        [only] => format!("{space}{only}"),
+        _ => format!("{space}({})", alternatives.join(" | ")),
+    };
+    if page.dfa.is_accepting(state) { format!("({words})?") } else { words }
+}
+
+fn literal(word: &str) -> String {
+    let escape = |character: char| match character.is_control() {
+        true => format!("\\x{:02X}", character as u32),
+        false => character.to_string(),
+    };
+    quoted(word).chars().map(escape).collect()
+}

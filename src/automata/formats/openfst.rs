@@ -1,0 +1,23 @@
+//! OpenFst's text form of an acceptor, and its symbol table.
+
+use super::Page;
+use super::tokens::{EPSILON, Tokens};
+use crate::automata::Alphabet;
+use crate::limits::Stop;
+
+pub(super) fn write(page: &mut Page, tokens: &Tokens) -> Result<(), Stop> {
+    for state in page.dfa.states() {
+        for (word, to) in page.arcs(state) {
+            page.line(format!("{state}\t{to}\t{}", tokens.of(word)))?;
+        }
+        if page.dfa.is_accepting(state) {
+            page.line(state.to_string())?;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn symbols(alphabet: &Alphabet, tokens: &Tokens) -> String {
+    let symbols = [EPSILON].into_iter().chain(alphabet.all_words().map(|word| tokens.of(word)));
+    symbols.enumerate().map(|(number, symbol)| format!("{symbol}\t{number}\n")).collect()
+}

@@ -1,0 +1,107 @@
+//! A network of small automata that call each other.
+//!
+//! As long as a machine calls only earlier ones, the network stands for a finite automaton, which
+//! may be exponentially larger than it is. Machines that differ only in their entry and exit share
+//! one *part*.
+
+use super::outlook::{Outlook, outlooks};
+use super::{Dfa, Label, Nfa, Size, State};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Machine {
+    pub part: usize,
+    pub entry: State,
+    pub exit: State,
+    /// That of its entry.
+    pub outlook: Outlook,
+}
+
+#[derive(Debug)]
+pub(super) struct Part {
+    /// Each state's arcs are sorted, so its calls come last.
+    pub nfa: Nfa,
+    pub is_exit: Vec<bool>,
+    pub outlooks: Vec<Outlook>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Network {
+    /// Labels below this are classes of words, and the machines have those from it on.
+    pub(super) classes: Label,
+    pub(super) parts: Vec<Part>,
+    pub(super) machines: Vec<Machine>,
+    /// The machine whose language is the network's.
+    pub root: Label,
+}
+
+impl Network {
+    pub fn new(classes: usize) -> Self {
+        Network { classes: classes as Label, parts: Vec::new(), machines: Vec::new(), root: classes as Label }
+    }
+
+    pub fn of_one(classes: usize, dfa: &Dfa) -> Self {
+        let mut network = Network::new(classes);
+        network.add_machine(dfa);
+        network
+    }
+
+    /// The label that the next machine will have.
+    pub fn next_label(&self) -> Label {
+        self.classes + self.machines.len() as Label
+    }
+
+    pub fn add_machine(&mut self, dfa: &Dfa) -> Label {
+        let mut nfa = Nfa::with_states(1);
+        let entry = nfa.add_copy(dfa, 0);
+        self.add_part(nfa, &[(entry, 0)])
+    }
+
+    /// Adds a machine for each pair of an entry and an exit, and returns the label of the first.
+    /// A state that an entry leads to must lead to its exit.
+    pub fn add_part(&mut self, mut nfa: Nfa, ends: &[(State, State)]) -> Label {
+        nfa.arcs.iter_mut().for_each(|arcs| arcs.sort_unstable());
+        let exits: Vec<State> = ends.iter().map(|&(_, exit)| exit).collect();
+        let mut is_exit = vec![false; nfa.len()];
+        exits.iter().for_each(|&exit| is_exit[exit as usize] = true);
+        let outlooks = outlooks(&nfa, &exits, |label| match self.callee(label) {
+            Some(index) => self.machines.get(index).map_or(Outlook::ANYTHING, |callee| callee.outlook),
+            None => Outlook::of_class(label),
+        });
+        let (first, part) = (self.next_label(), self.parts.len());
+        self.machines.extend(ends.iter().map(|&(entry, exit)| Machine {
+            part,
+            entry,
+            exit,
+            outlook: outlooks[entry as usize],
+        }));
+        self.parts.push(Part { nfa, is_exit, outlooks });
+        first
+    }
+
+    /// The index of the machine that a label calls, unless it is a class of words.
+    pub(super) fn callee(&self, label: Label) -> Option<usize> {
+        label.checked_sub(self.classes).map(|index| index as usize)
+    }
+
+    pub(super) fn root_index(&self) -> usize {
+        (self.root - self.classes) as usize
+    }
+
+    pub fn part_count(&self) -> usize {
+        self.parts.len()
+    }
+
+    /// For the worst part, its arcs times its machines. A query may go over a part once for each
+    /// machine and each word before.
+    pub fn heaviest_part(&self) -> usize {
+        let parts = self.machines.chunk_by(|left, right| left.part == right.part);
+        parts.map(|machines| machines.len() * self.parts[machines[0].part].nfa.size().transitions).max().unwrap_or(0)
+    }
+
+    pub fn size(&self) -> Size {
+        self.parts.iter().map(|part| part.nfa.size()).fold(Size::default(), |total, size| Size {
+            states: total.states + size.states,
+            transitions: total.transitions + size.transitions,
+        })
+    }
+}

@@ -1,0 +1,73 @@
+//! Running a corpus through the automaton.
+
+use super::query::{answer, start};
+use super::{Arguments, Outcome, Output, State, built};
+use crate::chart::Parser;
+use crate::corpus::{self, Case, Cases, Verdict};
+use crate::limits::Budget;
+use crate::report::approx::Answer;
+use crate::report::{Record, Style, Text, counted};
+use crate::shell::{Progress, Status};
+use crate::source::{Diagnostic, Lines};
+
+/// Rows that are held back so that their columns line up.
+const ROWS_AT_ONCE: usize = 500;
+
+pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let mut list = arguments.list()?;
+    let (with_parses, only_failures) = (list.flag("--parse"), list.flag("--failures"));
+    let name = list.finish(1..=1)?.remove(0);
+    let open =
+        |path: std::path::PathBuf| std::fs::File::open(&path).map_err(|error| Diagnostic::io("read", &path, &error));
+    let file = (name != "-").then(|| open(state.path(&name))).transpose()?;
+    let (approximation, grammar) = (built(state, output)?, state.grammar()?.clone());
+    let (cursor, mode, jobs, reading) =
+        (start(&approximation, state)?, state.mode(true), state.jobs(), state.reading.clone());
+    let mut file = file.map(|file| Lines::new(file, reading.encoding));
+    let (is_piped, lines) = (file.is_none(), file.as_mut().unwrap_or_else(|| state.input(output)));
+
+    let judge = |(cursor, parser): &mut (_, Option<Parser>), case: Case| {
+        let (budget, line) = (Budget::timed(reading.limits, &reading.cancel), case.line);
+        let answer = answer(&approximation, cursor, case.words.clone(), budget.clone());
+        let answer = answer.map(|answer| Answer { expected: case.expected.clone(), ..answer });
+        (line, answer, parser.as_mut().map(|parser| Verdict::of(case, parser, budget, false).parses).transpose())
+    };
+    let mut table = Answer::table(with_parses);
+    let (mut sentences, mut accepted, mut failed) = (0, 0, 0);
+    let new_worker = || (cursor.clone(), with_parses.then(|| Parser::new(grammar.clone(), mode)));
+    let cases = Cases::new(lines, name.clone(), &grammar.lexicon);
+    let outcome = corpus::run(cases, jobs, new_worker, judge, |result, will_wait| {
+        reading.cancel.check().map_err(|stop| stop.blame(""))?;
+        let Ok((line, answer, parses)) = result.inspect_err(|malformed| output.report(malformed)) else {
+            return Ok(());
+        };
+        sentences += 1;
+        if let Some(limit) = answer.as_ref().err().or(parses.as_ref().err()) {
+            output
+                .report(&Diagnostic { message: format!("{} in {name}, line {line}", limit.message), ..limit.clone() });
+        }
+        let answer = answer.ok().map(|answer| Answer { parses: parses.ok().flatten(), ..answer });
+        accepted += answer.iter().filter(|answer| answer.is_accepted).count();
+        failed += usize::from(!answer.as_ref().is_some_and(Answer::is_ok));
+        match answer.filter(|answer| !only_failures || !answer.is_ok()) {
+            Some(answer) if output.is_json() => output.result(|| answer.json().field("line", line), Text::default)?,
+            Some(answer) => answer.add_row(&mut table, line, with_parses),
+            None => {}
+        }
+        output.progress(Some(Progress { done: sentences, unit: "sentences", fraction: None }));
+        if table.len() >= ROWS_AT_ONCE || will_wait && is_piped {
+            output.text(&table.draw(output.columns()))?;
+            output.flush();
+        }
+        Ok(())
+    });
+    output.progress(None);
+    let (status, style) = if failed > 0 { (Status::Failure, Style::Bad) } else { (Status::Success, Style::Good) };
+    output.fail(status);
+    output.text(&table.draw(output.columns())).and(outcome)?;
+    let total = counted(sentences, "sentence", "sentences");
+    output.result(
+        || Record::new("summary").field("sentences", sentences).field("failed", failed).field("accepted", accepted),
+        || Text::of_line(style, format!("{total}, {accepted} accepted, {failed} failed")),
+    )
+}

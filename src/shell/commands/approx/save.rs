@@ -1,0 +1,56 @@
+//! Exporting the automaton.
+
+use super::{Arguments, Outcome, Output, State, built, max_states, metered};
+use crate::automata::Format;
+use crate::limits::Budget;
+use crate::report::{Record, Style, Text, approx as report, counted};
+use crate::source::Diagnostic;
+
+/// Respelt words that a warning lists.
+const EXAMPLES: usize = 5;
+
+pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let mut list = arguments.list()?;
+    let most_states = max_states(&mut list)?;
+    let typed = list.finish(1..=1)?.remove(0);
+    let path = state.path(&typed);
+    let is_meant = |name: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(name));
+    let Some((_, format)) = Format::EXTENSIONS.into_iter().find(|(name, _)| is_meant(name)) else {
+        let known = Format::EXTENSIONS.map(|(name, _)| format!(".{name}")).join(", ");
+        return Err(
+            Diagnostic::error(format!("the name {typed} gives no format")).help(format!("end it in one of {known}"))
+        );
+    };
+    let approximation = built(state, output)?;
+    let most_states = most_states.unwrap_or(approximation.options.max_states);
+    let budget = Budget::untimed(state.reading.limits, &state.reading.cancel);
+    let flat = metered(budget.clone(), output, |meter| approximation.flat_within(most_states, meter));
+    let (dfa, is_coarser) = flat.map_err(|stop| stop.blame("the export"))?;
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    let export = format.write(&dfa, &approximation.alphabet, &name, budget).map_err(|stop| stop.blame("the export"))?;
+    if let Some(symbols) = &export.symbols {
+        state.write_file(&path.with_extension("syms"), symbols)?;
+    }
+    state.write_file(&path, &export.content)?;
+
+    if is_coarser {
+        let most = counted(most_states, "state", "states");
+        let warning = format!("the automaton does not fit in {most}, so a coarser superset was saved");
+        output.report(&Diagnostic::warning(warning).help("a larger --max-states gives a closer one".to_owned()));
+    }
+    if !export.respelt.is_empty() {
+        let examples = export.respelt.iter().take(EXAMPLES).map(|(word, token)| format!("`{word}` is `{token}`"));
+        let words = counted(export.respelt.len(), "word", "words");
+        let warning = Diagnostic::warning(format!("this format has no quotes, so {words} had to be respelt"));
+        output.report(&warning.help(examples.collect::<Vec<_>>().join(", ")));
+    }
+    let size = approximation.alphabet.size_over_words(&dfa);
+    output.result(
+        || {
+            let record = Record::new("saved").field("file", &typed).field("coarser", is_coarser);
+            let record = record.field("exact", approximation.is_exact && !is_coarser);
+            record.field("states", size.states).field("transitions", size.transitions).field("respelt", &export.respelt)
+        },
+        || Text::of_line(Style::Plain, format!("{typed}: {}", report::size(size))),
+    )
+}
