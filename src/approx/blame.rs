@@ -17,6 +17,7 @@ use crate::limits::Stop;
 use crate::source::Diagnostic;
 
 pub(super) enum Cause {
+    /// With none, the procedures of the rules are the cause.
     Paths(Vec<Path>),
     Components(Vec<usize>),
 }
@@ -46,7 +47,9 @@ impl<'a> Blame<'a> {
     pub fn cause(&mut self, words: &[&str], meter: &mut Meter) -> Result<Cause, Diagnostic> {
         let dropped = self.approximation.dropped.iter().filter(|dropped| dropped.reason != Reason::Unconstrained);
         let paths: Vec<Path> = dropped.map(|dropped| dropped.path.clone()).collect();
-        if !paths.is_empty() && self.accepts(None, words, meter).map_err(stopped)? {
+        if (!paths.is_empty() || self.approximation.ignores_procedures)
+            && self.accepts(None, words, meter).map_err(stopped)?
+        {
             return self.needed(paths, words, meter).map(Cause::Paths);
         }
         let all = 0..self.approximation.approximated.len();

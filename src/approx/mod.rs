@@ -108,6 +108,8 @@ pub(crate) struct Approximation {
     pub is_coarsened: bool,
     /// Proved to accept nothing that the grammar does not.
     pub is_exact: bool,
+    /// The rules may do more than unify, which the automaton knows nothing of.
+    pub ignores_procedures: bool,
     pub dropped: Vec<Dropped>,
     pub approximated: Vec<Approximated>,
     pub depth: usize,
@@ -128,7 +130,9 @@ impl Approximation {
             Method::Unfold | Method::Flatten => published::build(&derived.cfg, &cfg, &options, meter)?,
         };
         stages.append(&mut compiled.stages);
-        let has_all_features = derived.dropped.iter().all(|dropped| dropped.reason == Reason::Unconstrained);
+        let ignores_procedures = grammar.is_procedural();
+        let has_all_features =
+            !ignores_procedures && derived.dropped.iter().all(|dropped| dropped.reason == Reason::Unconstrained);
         let is_compiled_exactly = options.method == Method::Components && compiled.approximated.is_empty();
         let mut is_exact = cfg.is_empty() || has_all_features && is_compiled_exactly;
         if let Some(flat) = compiled.flat.as_ref().filter(|_| has_all_features && !is_exact) {
@@ -145,6 +149,7 @@ impl Approximation {
             flat: compiled.flat.filter(|flat| flat.len() <= options.max_states),
             is_coarsened: compiled.is_coarsened,
             is_exact,
+            ignores_procedures,
             dropped: derived.dropped,
             approximated: compiled.approximated,
             depth: compiled.depth,

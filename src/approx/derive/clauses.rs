@@ -26,13 +26,14 @@ impl<'a> Clauses<'a> {
         let mut workspace = Workspace::default();
         let variable = workspace.variable();
         let anything = workspace.extract(&[variable]).expect("a variable has no cycle").to_fs();
-        let without_witness = |rule: &'a Rule| match rule.has_witness() {
+        // A rule's mother leaves open whatever its procedures may change, so they can be ignored.
+        let without_extra_root = |rule: &'a Rule| match rule.extra_root().is_some() {
             true => (rule, workspace.select(&rule.fs, &(0..=rule.arity).collect::<Vec<_>>()).to_fs()),
             false => (rule, rule.fs.clone()),
         };
         Clauses {
             grammar,
-            rules: grammar.rules.iter().map(without_witness).collect(),
+            rules: grammar.rules.iter().map(without_extra_root).collect(),
             entries: grammar.lexicon.categories().iter().cloned().enumerate().collect(),
             goals: grammar.start.as_ref().map_or(vec![anything], |start| start.alternatives.clone()),
         }

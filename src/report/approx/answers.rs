@@ -94,6 +94,7 @@ pub(crate) fn gaps_text(approximation: &Approximation, gaps: &Gaps, count: usize
     for gap in &gaps.found {
         let components = gap.components.iter().map(|&index| component_name(&approximation.approximated[index]));
         let cause = match (&gap.paths[..], &gap.components[..]) {
+            ([], []) if approximation.ignores_procedures => "what rules do beyond unification".to_owned(),
             ([], []) => "the stack that flattening forgets".to_owned(),
             ([], _) => format!("self-embedding in {}", components.collect::<Vec<_>>().join("; ")),
             (paths, _) => format!("dropping {}", paths.join(", ")),

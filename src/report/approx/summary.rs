@@ -97,6 +97,9 @@ pub(crate) fn text(approximation: &Approximation, symbols: &Symbols, columns: us
             note(heading, &paths.join(", "));
         }
     }
+    if approximation.ignores_procedures {
+        note("Ignored", "whatever the rules do beyond unification, such as logical constraints");
+    }
     let below = if approximation.depth > 0 { format!(" below depth {}", approximation.depth) } else { String::new() };
     // Features split one category of the grammar into many components of the same name.
     let mut groups: BTreeMap<&str, BTreeMap<String, usize>> = BTreeMap::new();

@@ -93,6 +93,18 @@ fn without_a_start_category_every_category_is_one() {
 }
 
 #[test]
+fn logical_constraints_are_ignored_and_forms_may_have_several_words() {
+    let folder = Folder::with(&[
+        ("g.grm", "Rule S -> N V\n<N> == ~[f:x]\n"),
+        ("g.lex", "\\w new york\n\\c N\n\n\\w kim\n\\c N\n\\f <f> = x\n\n\\w sleeps\n\\c V\n"),
+    ]);
+    let run = folder.pipe(&["g.grm", "g.lex", "--json"], "approx\napprox rec new york sleeps\napprox gap");
+    assert_eq!(sizes(run.exits(0)), ["false 3 3"]);
+    assert_eq!(run.fields("accept", "read"), ["3"]);
+    assert_eq!(sentences(&run, "gap"), ["kim sleeps"]);
+}
+
+#[test]
 fn an_empty_language_is_reported_with_its_cause() {
     let run =
         json("cfg", "S -> A 'x'\nA -> 'a' B", "approx\napprox rec a x\napprox next\napprox generate 2\napprox gap");

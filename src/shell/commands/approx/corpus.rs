@@ -28,7 +28,7 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
 
     let judge = |(cursor, parser): &mut (_, Option<Parser>), case: Case| {
         let (budget, line) = (Budget::timed(reading.limits, &reading.cancel), case.line);
-        let answer = answer(&approximation, cursor, case.words.clone(), budget.clone());
+        let answer = answer((&approximation, &grammar), cursor, case.words.clone(), budget.clone());
         let answer = answer.map(|answer| Answer { expected: case.expected.clone(), ..answer });
         (line, answer, parser.as_mut().map(|parser| Verdict::of(case, parser, budget, false).parses).transpose())
     };

@@ -3,6 +3,7 @@
 use super::{Arguments, Outcome, Output, State, built, metered};
 use crate::approx::Approximation;
 use crate::automata::{Cursor, strings};
+use crate::grammar::Grammar;
 use crate::limits::{Budget, Limit, Stop};
 use crate::report::approx::{self as report, Answer};
 use crate::report::{Record, Style, Text};
@@ -19,27 +20,31 @@ pub(super) fn start<'a>(approximation: &'a Approximation, state: &State) -> Resu
 
 /// Leaves the cursor after the words.
 pub(super) fn answer(
-    approximation: &Approximation,
+    (approximation, grammar): (&Approximation, &Grammar),
     cursor: &mut Cursor,
     words: Vec<String>,
     mut budget: Budget,
 ) -> Result<Answer, Diagnostic> {
     let stopped = |stop: Stop| stop.blame("this input");
     budget.limits.check(Limit::Words, words.len()).map_err(stopped)?;
-    let read = cursor.read(&approximation.alphabet.look_up(&words), &mut budget).map_err(stopped)?;
+    let forms = grammar.forms(&words);
+    let mut read = cursor.read(&approximation.alphabet.look_up(&forms), &mut budget).map_err(stopped)?;
+    if forms.len() < words.len() {
+        read = words.len().min(forms[..read].iter().map(|form| form.split(' ').count()).sum());
+    }
     Ok(Answer { words, is_accepted: cursor.is_accepting(), read, expected: None, parses: None })
 }
 
 pub(super) fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let (words, approximation, columns) = (arguments.words()?, built(state, output)?, output.columns());
-    let answer = answer(&approximation, &mut start(&approximation, state)?, words, state.budget())?;
+    let answer = answer((&approximation, state.grammar()?), &mut start(&approximation, state)?, words, state.budget())?;
     output.result(|| answer.json(), || answer.text(&approximation, columns))
 }
 
 pub(super) fn next(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let (prefix, approximation, columns) = (arguments.words()?, built(state, output)?, output.columns());
     let mut cursor = start(&approximation, state)?;
-    let may_end = answer(&approximation, &mut cursor, prefix, state.budget())?.is_accepted;
+    let may_end = answer((&approximation, state.grammar()?), &mut cursor, prefix, state.budget())?.is_accepted;
     let classes = cursor.continuations().into_keys();
     let mut words: Vec<&str> =
         classes.flat_map(|class| approximation.alphabet.words(class)).map(String::as_str).collect();
