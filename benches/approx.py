@@ -10,6 +10,7 @@ import random
 import subprocess
 import tempfile
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -42,9 +43,13 @@ def run(grammar: Path, commands: list[str], corpus: list[Sentence]) -> Run:
     with tempfile.NamedTemporaryFile("w") as file:
         file.writelines(f"0 : {' '.join(words)}\n" for words in corpus)
         file.flush()
-        options = [part for command in commands for part in ("-e", command.format(file.name))]
+        options = [
+            part for command in commands for part in ("-e", command.format(file.name))
+        ]
         line = [str(PROGRAM), str(grammar), "--json", "--jobs", "1", *options]
-        process = subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(
+            line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        )
         assert process.stdout
         records = [json.loads(record) for record in process.stdout]
         usage = os.wait4(process.pid, 0)[2]
@@ -55,13 +60,20 @@ def run(grammar: Path, commands: list[str], corpus: list[Sentence]) -> Run:
 
 
 def read_sentences(path: Path) -> list[Sentence]:
-    lines = [line for line in path.read_text("latin-1").splitlines() if line and line[0] != "#"]
+    lines = [
+        line
+        for line in path.read_text("latin-1").splitlines()
+        if line and line[0] != "#"
+    ]
     separator, fields = ("\t", 2) if path.suffix == ".tsv" else (":", 1)
     return [tuple(line.split(separator, fields)[-1].split()) for line in lines]
 
 
 def grammatical(grammar: Path, corpus: list[Sentence]) -> list[bool]:
-    return [rec["parses"] != 0 for rec in run(grammar, ["recfile --count {}"], corpus).of("rec")]
+    return [
+        rec["parses"] != 0
+        for rec in run(grammar, ["recfile --count {}"], corpus).of("rec")
+    ]
 
 
 def edits(sentences: list[Sentence], count: int) -> list[Sentence]:
@@ -77,16 +89,39 @@ def edits(sentences: list[Sentence], count: int) -> list[Sentence]:
     return sorted(edited - {()})
 
 
+def exported(
+    grammar: Path, options: str, corpus: list[Sentence]
+) -> tuple[int, list[bool]]:
+    """The states of the saved automaton, and which sentences it accepts."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "saved.att")
+        saved = run(grammar, [f"approx {options}", f"approx save {file}"], []).of(
+            "saved"
+        )[0]
+        rows = [line.split("\t") for line in file.read_text().splitlines()]
+    arcs = {(row[0], row[2]): row[1] for row in rows if len(row) == 3}
+    finals = {row[0] for row in rows if len(row) == 1}
+    ends = (
+        reduce(lambda state, word: arcs.get((state, word), ""), words, "0")
+        for words in corpus
+    )
+    return saved["states"], [end in finals for end in ends]
+
+
 def closeness(name: str, options: str, count: int) -> str:
     grammar, sentences_file = (CORPORA / path for path in GRAMMARS[name])
     sentences = read_sentences(sentences_file)
-    good = [s for s, parses in zip(sentences, grammatical(grammar, sentences)) if parses]
+    good = [
+        s for s, parses in zip(sentences, grammatical(grammar, sentences)) if parses
+    ]
     edited = edits(good, count)
     bad = [s for s, parses in zip(edited, grammatical(grammar, edited)) if not parses]
     build = run(grammar, [f"approx {options}"], [])
     query = run(grammar, [f"approx {options}", "approx recfile {}"], good + bad)
     accepted = [record["accepted"] for record in query.of("accept")]
-    refused = accepted[len(good) :].count(False)
+    saved_states, by_export = exported(grammar, options, good + bad)
+    if not all(accepted[: len(good)] + by_export[: len(good)]):
+        raise SystemExit(f"{name}: a sentence that parses was refused")
     built = build.of("approx")[0]
     cells = [
         name,
@@ -94,16 +129,20 @@ def closeness(name: str, options: str, count: int) -> str:
         f"{build.mebibytes:.0f}",
         "yes" if built["exact"] else "no",
         "network" if built["states"] is None else f"{built['states']:,}",
-        f"{sum(accepted[: len(good)])} of {len(good)}",
-        f"{refused:,} of {len(bad):,} ({refused / len(bad):.1%})",
+        f"{accepted.count(False) / len(bad):.1%} of {len(bad):,}",
         f"{max(0, query.seconds - build.seconds) / len(accepted) * 1000:.1f}",
+        f"{saved_states:,}",
+        f"{by_export.count(False) / len(bad):.1%}",
     ]
     return f"| {' | '.join(cells)} |"
 
 
 def right_recursion(size: int, options: str) -> str:
     """Pereira's bad case, `S -> X1 S | ... | Xn S | Y`, at the best of five runs."""
-    rules = "".join(f"S -> X{i} S\nX{i} -> 'x{i}'\n" for i in range(size)) + "S -> Y\nY -> 'y'\n"
+    rules = (
+        "".join(f"S -> X{i} S\nX{i} -> 'x{i}'\n" for i in range(size))
+        + "S -> Y\nY -> 'y'\n"
+    )
     with tempfile.NamedTemporaryFile("w", suffix=".cfg") as file:
         file.write(rules)
         file.flush()
@@ -115,8 +154,12 @@ def right_recursion(size: int, options: str) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=["scaling", *GRAMMARS])
-    parser.add_argument("--options", default="", help="for `approx`, as in --options='--depth 1'")
-    parser.add_argument("--edits", type=int, default=1500, help="edits to draw for each grammar")
+    parser.add_argument(
+        "--options", default="", help="for `approx`, as in --options='--depth 1'"
+    )
+    parser.add_argument(
+        "--edits", type=int, default=1500, help="edits to draw for each grammar"
+    )
     arguments = parser.parse_args()
     chosen = arguments.only or ["scaling", *GRAMMARS]
     if "scaling" in chosen:
@@ -124,8 +167,10 @@ def main() -> None:
         for size in (20, 200, 2_000, 20_000):
             print(right_recursion(size, arguments.options), flush=True)
         print()
-    print("| grammar | CPU s | MiB | exact | states | accepted | edits refused | ms a sentence |")
-    print("| --- | ---: | ---: | --- | ---: | ---: | ---: | ---: |")
+    print(
+        "| grammar | CPU s | MiB | exact | states | refused | query ms | saved | refused |"
+    )
+    print("| --- | ---: | ---: | --- | ---: | ---: | ---: | ---: | ---: |")
     for name in (name for name in GRAMMARS if name in chosen):
         print(closeness(name, arguments.options, arguments.edits), flush=True)
 

@@ -95,6 +95,11 @@ impl<'a> Cursor<'a> {
         rests.into_iter().collect()
     }
 
+    /// How many things the network may be doing, which is what a further word costs.
+    pub fn width(&self) -> usize {
+        self.items().len()
+    }
+
     fn items(&self) -> &[Item] {
         self.columns.last().map_or(&[], |column| &column.items)
     }

@@ -61,6 +61,7 @@ impl Search<'_, '_, '_> {
                 continue;
             }
             self.cursor.advance(class, &mut meter.budget)?;
+            meter.spend(4 * self.cursor.width())?;
             for &word in &self.choices[class as usize] {
                 self.words.push(word);
                 if deeper(|| self.extend(length, meter))?.is_break() {
