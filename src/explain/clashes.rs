@@ -83,7 +83,7 @@ fn survey(workspace: &Workspace, roots: impl Iterator<Item = (Value, Giver)>, si
         sites[next].name = node.name();
         let below: Vec<(Option<Symbol>, Value)> = match node {
             Node::Map(features) => features.iter().map(|(feature, value)| (Some(feature), value)).collect(),
-            Node::Term(Symbol::STRING, _) => Vec::new(),
+            _ if node.is_computed() => Vec::new(),
             _ => node.children().map(|value| (None, value)).collect(),
         };
         let below = below

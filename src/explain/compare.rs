@@ -50,7 +50,7 @@ pub(crate) fn differences(sides: [&Fs; 2], symbols: &Symbols) -> Vec<Difference>
                 );
             }
             [Node::Term(left, arguments), Node::Term(right, others)]
-                if left == right && left != Symbol::STRING && arguments.len() == others.len() =>
+                if left == right && !nodes[0].is_computed() && arguments.len() == others.len() =>
             {
                 pending.extend(
                     (0..arguments.len())
@@ -58,6 +58,7 @@ pub(crate) fn differences(sides: [&Fs; 2], symbols: &Symbols) -> Vec<Difference>
                         .map(|index| (path.clone(), [Some(arguments.get(index)), Some(others.get(index))])),
                 );
             }
+            [left, right] if left.is_computed() && right.is_computed() => adds = [shown[0] != shown[1]; 2],
             [left, right] => adds = [!admits(left, right), !admits(right, left)],
         }
         if adds.contains(&true) {
@@ -71,7 +72,6 @@ fn admits(general: Node, specific: Node) -> bool {
     match (general, specific) {
         (Node::Variable, _) => true,
         (Node::Atom(left), Node::Atom(right)) => left == right,
-        (Node::Term(Symbol::STRING, _), Node::Term(Symbol::STRING, _)) => general.children().eq(specific.children()),
         (Node::Set(members), Node::Atom(atom)) => members.contains(atom),
         (Node::Set(members), Node::Set(others)) => others.iter().all(|member| members.contains(member)),
         _ => false,

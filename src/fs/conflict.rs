@@ -1,6 +1,6 @@
 //! Where two values fail to unify: a slow unification that keeps the path it is on.
 
-use super::{Fs, Node, Symbol, Symbols, Value, Workspace};
+use super::{Fs, Node, Symbol, Symbols, Value, Workspace, Writer};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Conflict {
@@ -100,7 +100,7 @@ fn outline<'a>(node_of: &dyn Fn(Value) -> Node<'a>, value: Value, symbols: &Symb
         Node::Atom(atom) => symbols.name(atom).to_owned(),
         Node::Set(members) => members.iter().map(|member| symbols.name(member)).collect::<Vec<_>>().join(";"),
         Node::Variable => "_".to_owned(),
-        string @ Node::Term(Symbol::STRING, _) => symbols.string(string).unwrap_or_default(),
+        computed if computed.is_computed() => Writer::new(symbols).write(node_of, value),
         Node::Term(..) if depth == 0 => "…".to_owned(),
         Node::Term(..) if cell(value).is_some() => {
             format!(

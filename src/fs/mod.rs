@@ -9,10 +9,11 @@
 //! [`Workspace`].
 
 mod cell;
+mod computed;
 mod conflict;
 mod extract;
 mod lenient;
-mod strings;
+mod logic;
 mod subsume;
 mod symbols;
 mod workspace;
@@ -21,7 +22,9 @@ use std::sync::Arc;
 
 use cell::Cell;
 pub(crate) use cell::{Node, Value};
+pub(crate) use computed::Writer;
 pub(crate) use conflict::{Conflict, summary};
+pub(crate) use logic::{BINDERS, NEGATION, Term, TermId, Terms};
 pub(crate) use subsume::{Outline, Subsumption};
 pub(crate) use symbols::{Symbol, Symbols};
 pub(crate) use workspace::Workspace;

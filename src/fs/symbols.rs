@@ -9,7 +9,10 @@ use rustc_hash::FxBuildHasher;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Symbol(pub(super) u32);
 
-const RESERVED: [&str; 10] = ["*type*", "*slash*", "+", "-", "[]", "[|]", "*string*", "*concatenation*", " ", "*word*"];
+const RESERVED: [&str; 16] = [
+    "*type*", "*slash*", "+", "-", "[]", "[|]", "*string*", "*jobs*", " ", "*word*", "*logic*", "*apply*", "*bind*",
+    "*bound*", "*tuple*", "*set*",
+];
 
 impl Symbol {
     /// The feature that holds a category's name, as `NP` in `NP[NUM=sg]`.
@@ -21,10 +24,16 @@ impl Symbol {
     pub const NIL: Symbol = Symbol(4);
     pub const CONS: Symbol = Symbol(5);
     pub const STRING: Symbol = Symbol(6);
-    pub const CONCATENATION: Symbol = Symbol(7);
+    pub const JOBS: Symbol = Symbol(7);
     pub const SPACE: Symbol = Symbol(8);
     /// The only character of a string that stands for the word of whichever entry it is in.
     pub const SPELLING: Symbol = Symbol(9);
+    pub const LOGIC: Symbol = Symbol(10);
+    pub(super) const APPLY: Symbol = Symbol(11);
+    pub(super) const BIND: Symbol = Symbol(12);
+    pub(super) const BOUND: Symbol = Symbol(13);
+    pub const TUPLE: Symbol = Symbol(14);
+    pub const COLLECTION: Symbol = Symbol(15);
 
     pub fn index(self) -> usize {
         self.0 as usize

@@ -63,9 +63,9 @@ impl Rule {
         self.extra_root_named(Symbol::NIL).is_some()
     }
 
-    /// The root that lists the strings to be concatenated once all daughters are found.
-    pub fn concatenations(&self) -> Option<usize> {
-        self.extra_root_named(Symbol::CONCATENATION)
+    /// The root that lists the values to be computed once all daughters are found.
+    pub fn jobs(&self) -> Option<usize> {
+        self.extra_root_named(Symbol::JOBS)
     }
 }
 
@@ -95,6 +95,13 @@ pub(crate) struct Start {
     /// As it was written.
     pub text: String,
     pub alternatives: Vec<Fs>,
+}
+
+impl Start {
+    /// Says where it came from wherever it is shown, since the writer may not have meant it.
+    pub fn by_default(self) -> Self {
+        Start { text: self.text + " (from the first rule)", ..self }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -157,7 +157,7 @@ impl Grammar {
     pub fn finish(&self, workspace: &mut Workspace, mother: Value, extra: Value) -> Option<Finished<'_>> {
         let unchanged = Finished { mother, failed: Vec::new(), again: None };
         match workspace.node(extra).name()? {
-            Symbol::CONCATENATION => workspace.concatenate(extra).then_some(unchanged),
+            Symbol::JOBS => workspace.work_out(extra).then_some(unchanged),
             name => match self.procedures.get(&name) {
                 Some(procedures) => {
                     workspace.extract_dropping(&[], &[extra]).is_ok().then(|| procedures.run(workspace, extra))

@@ -131,6 +131,7 @@ impl<'a> Loader<'a> {
         &mut self,
         workspace: &mut Workspace,
         roots: &[Value],
+        jobs: Option<Value>,
         words: &[(usize, impl AsRef<str>)],
         span: Span,
         parts: Parts,
@@ -141,7 +142,10 @@ impl<'a> Loader<'a> {
             return;
         }
         let builder = &mut self.builder;
-        match workspace.extract(if is_entry { &roots[..1] } else { roots }) {
+        // Without a daughter that could bind a variable, there is nothing to wait for.
+        let waiting = jobs.filter(|&jobs| words.len() < arity || !workspace.work_out(jobs));
+        let with_jobs = waiting.map(|jobs| [roots, &[jobs]].concat());
+        match workspace.extract(if is_entry { &roots[..1] } else { with_jobs.as_deref().unwrap_or(roots) }) {
             Ok(category) if is_entry => {
                 let category = builder.categories.intern(category);
                 builder.add_entry(words[0].1.as_ref(), category, span);

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::text::width;
 use super::{Style, Text};
-use crate::fs::{Fs, Node, Symbol, Symbols, Value};
+use crate::fs::{Fs, Node, Symbol, Symbols, Value, Writer};
 use crate::limits::deeper;
 use crate::notation::quote_atom;
 
@@ -35,20 +35,22 @@ pub(super) struct Matrices<'a> {
     symbols: &'a Symbols,
     facts: FxHashMap<Value, Facts>,
     tags: usize,
+    writer: Writer<'a>,
     round: usize,
 }
 
 impl<'a> Matrices<'a> {
     /// `shown` is the values that will be printed.
     pub fn new(fs: &'a Fs, symbols: &'a Symbols, shown: impl IntoIterator<Item = Value>) -> Self {
-        let mut matrices = Matrices { fs, symbols, facts: FxHashMap::default(), tags: 0, round: 0 };
+        let mut matrices =
+            Matrices { fs, symbols, facts: FxHashMap::default(), tags: 0, round: 0, writer: Writer::new(symbols) };
         let mut pending: Vec<Value> = shown.into_iter().collect();
         pending.iter().for_each(|&value| _ = matrices.measure(value));
         while let Some(value) = pending.pop() {
             let is_repeated = matrices.is_repeated(value);
             let Some(facts) = matrices.facts.get_mut(&value).filter(|facts| facts.appearances < 2) else { continue };
             facts.appearances += 1;
-            if facts.appearances == 1 || is_repeated {
+            if (facts.appearances == 1 || is_repeated) && !fs.node(value).is_computed() {
                 pending.extend(fs.node(value).children());
             }
         }
@@ -66,7 +68,7 @@ impl<'a> Matrices<'a> {
         }
         let node = self.fs.node(value);
         let mut facts = Facts { size: 1, holds_map: matches!(node, Node::Map(_) | Node::Set(_)), ..Facts::default() };
-        for child in node.children().filter(|_| node.name() != Some(Symbol::STRING)) {
+        for child in node.children().filter(|_| !node.is_computed()) {
             let child = deeper(|| self.measure(child));
             facts.size = facts.size.saturating_add(child.size);
             facts.holds_map |= child.holds_map;
@@ -197,8 +199,8 @@ impl<'a> Matrices<'a> {
 
     /// Writes a term on one line. Operators that bind more loosely than `loosest` get brackets.
     fn write_term(&mut self, text: &mut Text, value: Value, loosest: usize) {
-        if let Some(string) = self.symbols.string(self.fs.node(value)) {
-            text.push(Style::Atom, string);
+        if self.fs.node(value).is_computed() {
+            text.push(Style::Atom, self.writer.write(&|value| self.fs.node(value), value));
             return;
         }
         let Node::Term(functor, arguments) = self.fs.node(value) else {

@@ -4,17 +4,25 @@ use super::matrix::Matrices;
 use super::{Column, Record, Style, Table, Text, counted};
 use crate::corpus::Verdict;
 use crate::forest::Count;
-use crate::grammar::Grammar;
+use crate::fs::{Fs, Writer};
+use crate::grammar::{Grammar, Notation};
 use crate::source::did_you_mean;
 
-pub(crate) fn json(verdict: &Verdict) -> Record {
-    Record::new("rec")
+pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
+    let record = Record::new("rec")
         .field("words", &verdict.words)
         .count("parses", verdict.parses.as_ref().ok())
         .field("categories", verdict.categories.as_ref().map(Vec::len))
         .field("unknown", &verdict.unknown)
         .count("expected", verdict.expected.as_ref())
-        .field("ok", verdict.is_ok())
+        .field("ok", verdict.is_ok());
+    let feature =
+        grammar.symbols.get("SEM").or(grammar.symbols.get("sem")).filter(|_| grammar.notation == Notation::Nltk);
+    let (Some(feature), Some(categories)) = (feature, &verdict.categories) else { return record };
+    let meaning = |fs: &Fs| {
+        Some(Writer::new(&grammar.symbols).write(&|value| fs.node(value), fs.follow(fs.root(0), &[feature])?))
+    };
+    record.field("semantics", categories.iter().map(meaning).collect::<Vec<_>>())
 }
 
 /// In a few words: "2 parses", or "no parse, but 1 expected (unknown: wug)".

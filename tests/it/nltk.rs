@@ -98,3 +98,50 @@ fn an_unknown_extension_is_recognised_by_content_or_refused() {
         .exits(0)
         .has("1 parse");
 }
+
+fn semantics(grammar: &str, words: &str) -> serde_json::Value {
+    json("fcfg", grammar, &format!("rec {words}")).exits(0).records("rec")[0]["semantics"][0].clone()
+}
+
+#[test]
+fn lambda_terms_reduce_without_capture() {
+    let cases = [
+        (r"\x y.see(x,y)", "y", r"\x.see(y,x)"),
+        (r"\P.all x.(dog(x) implies P(x))", r"\y.exists x.bite(y,x)", "all x.(dog(x) -> exists y.bite(x,y))"),
+        (r"\x.(-p(x) & q(x) & (x != b | r))", "a", "(-p(a) & q(a) & (-(a = b) | r))"),
+        (r"\F x.F(F(x))", r"\F x.F(F(x))", r"\P x.P(P(P(P(x))))"),
+        (r"\F.F(F)", r"\F.F(F)", r"(\P.P(P))(\P.P(P))"),
+    ];
+    for (function, argument, expected) in cases {
+        let grammar =
+            format!("S[SEM=<?f(?a)>] -> F[SEM=?f] A[SEM=?a]\nF[SEM=<{function}>] -> 'f'\nA[SEM=<{argument}>] -> 'a'");
+        assert_eq!(semantics(&grammar, "f a"), expected);
+    }
+    check_counts(
+        "fcfg",
+        "S -> A[SEM=<\\x.p(x)>]\nA[SEM=<\\y.p(y)>] -> 'same'\nA[SEM=<\\y.q(y)>] -> 'other'",
+        &[(1, "same"), (0, "other")],
+    );
+}
+
+#[test]
+fn tuples_concatenate_and_sets_unite() {
+    let words = "\nA[T=(b, '7'), U={b, a}] -> 'x'\nA[T=(/), U={c, a}] -> 'y'";
+    assert_eq!(
+        semantics(&format!("S[SEM=(?l + and + ?r + ?l)] -> A[T=?l] A[T=?r]{words}"), "x y"),
+        "(b, 7, and, b, 7)"
+    );
+    assert_eq!(semantics(&format!("S[SEM={{?l + ?r}}] -> A[U=?l] A[U=?r]{words}"), "x y"), "{a, b, c}");
+}
+
+#[test]
+fn treebank_tags_odd_terminals_and_probabilities() {
+    let grammar = "S -> PRP$ -NONE- '' , [0.5] | S \"it's\" [.5]\nPRP$ -> '#' [1.0]\n-NONE- -> [1]\n'' -> '\"' [1.0]\n, -> '|' [1.0]";
+    check_counts("pcfg", grammar, &[(1, "# \" |"), (1, "# \" | it's it's"), (0, "#")]);
+    text("pcfg", "S -> 'a' [1.5]", "").exits(2).has("g.pcfg:1:10");
+}
+
+#[test]
+fn a_start_category_from_the_first_rule_is_pointed_out() {
+    text("cfg", "NP -> 'it'\nS -> NP 'rains'", "rec it rains").has("The start category is NP (from the first rule)");
+}

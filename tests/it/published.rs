@@ -144,11 +144,24 @@ fn alvey_differs_from_the_file_only_where_an_independent_count_does() {
 #[test]
 #[ignore = "needs ../shared"]
 fn the_grammars_of_the_nltk_book() {
-    let mut rows = rows("nltk/book/expected.tsv");
-    rows.retain(|row| ["feat0.fcfg", "feat1.fcfg", "german.fcfg"].contains(&&*row[0]));
-    assert_eq!(rows.len(), 18);
+    // Variables are a letter and maybe a number, and are renamed in the order of their first mention.
+    let renamed = |meaning: &str| {
+        let mut seen: Vec<String> = Vec::new();
+        let rename = |token: &str| {
+            let name = token.trim_end_matches(|last: char| !last.is_alphanumeric());
+            if name.trim_end_matches(char::is_numeric).len() != 1 {
+                return token.to_owned();
+            }
+            seen.extend((!seen.iter().any(|known| known == name)).then(|| name.to_owned()));
+            format!("#{}{}", seen.iter().position(|known| known == name).unwrap(), &token[name.len()..])
+        };
+        meaning.split_inclusive(|next: char| !next.is_alphanumeric()).map(rename).collect::<String>()
+    };
+    let rows = rows("nltk/book/expected.tsv");
+    assert_eq!(rows.len(), 29);
     for row in rows {
         let run = json_on_file(&shared(&format!("nltk/book/{}", row[0])), &format!("rec {}", row[2]));
         assert_eq!(run.fields("rec", "parses"), [&*row[1]], "{row:?}");
+        assert_eq!(renamed(run.records("rec")[0]["semantics"][0].as_str().unwrap_or_default()), renamed(&row[3]));
     }
 }

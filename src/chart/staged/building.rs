@@ -32,7 +32,7 @@ pub(crate) fn structure_building(grammar: &Grammar) -> Vec<Symbol> {
     for rule in grammar.rules.iter().filter(|rule| !rule.fs.is_atomic()) {
         let fs = &rule.fs;
         let daughters = || fs.roots().skip(1).take(rule.arity);
-        let jobs = rule.concatenations().into_iter().flat_map(|root| fs.node(fs.root(root)).children());
+        let jobs = rule.jobs().into_iter().flat_map(|root| fs.node(fs.root(root)).children());
         let results: Vec<Value> = jobs.filter_map(|job| fs.node(job).children().next()).collect();
         for (feature, built) in features(fs, fs.root(0)).filter(|(_, built)| !built.is_atom()) {
             let mut parts = daughters()

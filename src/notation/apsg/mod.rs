@@ -42,8 +42,9 @@ pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
                     }
                     Ok((at, Clause::Rule { mother, alternatives })) => {
                         if parts.rules && first_mother.is_none() {
-                            first_mother =
-                                lowering.start(mother.name, &Category { name: mother.name, constraints: Vec::new() });
+                            first_mother = lowering
+                                .start(mother.name, &Category { name: mother.name, constraints: Vec::new() })
+                                .map(Start::by_default);
                         }
                         lowering.rule(at.span(file), mother, alternatives, parts);
                     }
@@ -223,7 +224,7 @@ impl Lowering<'_, '_> {
                 });
             }
             if let Some(roots) = roots.into_iter().collect::<Option<Vec<Value>>>() {
-                self.loader.add_production(&mut self.workspace, &roots, &words, span, parts);
+                self.loader.add_production(&mut self.workspace, &roots, None, &words, span, parts);
             }
         }
         Some(())

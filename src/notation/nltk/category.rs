@@ -6,7 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::cursor::{Alphabet, Cursor, Mistake};
-use crate::fs::{Symbol, Symbols, Value, Workspace};
+use super::logic::LogicReader;
+use crate::fs::{Symbol, Symbols, Terms, Value, Workspace};
 use crate::limits::{Limit, Limits, deeper};
 use crate::source::Diagnostic;
 
@@ -33,6 +34,8 @@ impl Dialect {
 /// The categories of one statement, which share their variables.
 pub(super) struct Categories<'t> {
     pub workspace: Workspace,
+    /// The values that wait for variables to be bound.
+    pub jobs: Vec<Value>,
     pub dialect: Dialect,
     limits: Limits,
     variables: FxHashMap<&'t str, Value>,
@@ -45,13 +48,23 @@ pub(super) struct Categories<'t> {
 impl<'t> Categories<'t> {
     pub fn new(dialect: Dialect, limits: Limits) -> Self {
         let (variables, tags) = Default::default();
-        Categories { workspace: Workspace::default(), dialect, limits, variables, tags, features: Vec::new(), depth: 0 }
+        Categories {
+            workspace: Workspace::default(),
+            jobs: Vec::new(),
+            dialect,
+            limits,
+            variables,
+            tags,
+            features: Vec::new(),
+            depth: 0,
+        }
     }
 
     pub fn clear(&mut self) {
         self.workspace.clear();
         self.variables.clear();
         self.tags.clear();
+        self.jobs.clear();
         self.features.clear();
         self.depth = 0;
     }
@@ -60,9 +73,9 @@ impl<'t> Categories<'t> {
         if self.dialect.reads_features {
             return self.structure(cursor, symbols);
         }
-        let name = cursor.name(&PLAIN_NAME);
+        let name = treebank_tag(cursor).unwrap_or_else(|| cursor.name(&PLAIN_NAME));
         if name.is_empty() {
-            return Err(missing_category(cursor));
+            return Err(cursor.expected("a category"));
         }
         let name = Value::atom(symbols.intern(name));
         if !self.dialect.builds_maps {
@@ -87,8 +100,8 @@ impl<'t> Categories<'t> {
         let first_feature = self.features.len();
         let is_variable = cursor.eat("?");
         match cursor.name(&CATEGORY_NAME) {
-            "" if is_variable || cursor.peek() != Some(b'[') || is_probability(*cursor) && self.depth == 1 => {
-                return Err(missing_category(cursor));
+            "" if is_variable || cursor.peek() != Some(b'[') => {
+                return Err(cursor.expected("a category"));
             }
             "" => {}
             name => {
@@ -222,10 +235,11 @@ impl<'t> Categories<'t> {
         }
         let is_string = matches!(ahead.peek(), Some(b'\'' | b'"')) && matches!(name, "" | "u" | "U" | "r" | "R");
         if is_tagged || name.is_empty() && !is_string {
-            let mistake = cursor.expected("a value");
-            let is_later = matches!(cursor.peek(), Some(b'<' | b'(' | b'{'));
-            let help = "this version does not read lambda terms, tuples or sets".to_owned();
-            return Err(if is_later { Mistake { error: mistake.error.help(help), ..mistake } } else { mistake });
+            return match cursor.peek() {
+                Some(b'<') => self.logic(cursor, symbols),
+                Some(b'(' | b'{') => deeper(|| self.sequence(cursor, symbols)),
+                _ => Err(cursor.expected("a value")),
+            };
         }
         *cursor = ahead;
         Ok(match name {
@@ -235,6 +249,59 @@ impl<'t> Categories<'t> {
             "False" => Value::atom(Symbol::MINUS),
             _ => Value::atom(symbols.intern(name)),
         })
+    }
+
+    /// The value that a job will give. Without variables it is worked out at once.
+    fn job(&mut self, kind: Symbol, parts: &[Value], text: &str) -> Value {
+        let result = self.workspace.variable();
+        let job = self.workspace.term(kind, &[&[result], parts].concat());
+        if text.contains('?') {
+            self.jobs.push(job);
+        } else {
+            let jobs = self.workspace.term(Symbol::JOBS, &[job]);
+            self.workspace.work_out(jobs);
+        }
+        result
+    }
+
+    fn logic(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+        let (from, limits) = (cursor.position(), self.limits);
+        cursor.eat("<");
+        let variable = &mut |name| self.variable(name);
+        let mut reader =
+            LogicReader { cursor, symbols, variable, limits: &limits, terms: Terms::default(), bound: Vec::new() };
+        let (term, terms) = (reader.read()?, reader.terms);
+        let term = terms.write(term, &mut self.workspace);
+        Ok(self.job(Symbol::LOGIC, &[term], cursor.since(from)))
+    }
+
+    /// `(a, b)` or `{a, b}`; with `+` between them, the parts are joined.
+    fn sequence(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+        let from = cursor.position();
+        let (kind, close) =
+            if cursor.eat("(") || !cursor.eat("{") { (Symbol::TUPLE, ")") } else { (Symbol::COLLECTION, "}") };
+        self.depth += 1;
+        self.limits
+            .check(Limit::Nesting, self.depth)
+            .map_err(|stop| cursor.mistake_since(from, stop.blame("this value")))?;
+        cursor.skip_space();
+        cursor.eat("/");
+        let (mut parts, mut is_joined) = (Vec::new(), false);
+        while !cursor.at_statement_end() && cursor.peek() != close.bytes().next() {
+            parts.push(self.value(cursor, symbols)?);
+            cursor.skip_space();
+            if cursor.eat("+") {
+                is_joined = true;
+            } else if !cursor.eat(",") {
+                break;
+            }
+        }
+        if !cursor.eat(close) {
+            return Err(cursor.expected(&format!("`,`, `+` or `{close}`")));
+        }
+        self.depth -= 1;
+        let parts = if is_joined { parts } else { vec![self.workspace.term(kind, &parts)] };
+        Ok(self.job(kind, &parts, cursor.since(from)))
     }
 
     fn variable(&mut self, name: &'t str) -> Value {
@@ -276,14 +343,12 @@ fn opens_list(mut cursor: Cursor) -> bool {
     !cursor.eat("=") && !cursor.eat("->")
 }
 
-fn is_probability(mut cursor: Cursor) -> bool {
-    cursor.eat("[") && cursor.peek().is_some_and(|next| next.is_ascii_digit() || next == b'.')
-}
-
-fn missing_category(cursor: &Cursor) -> Mistake {
-    let mistake = cursor.expected("a category");
-    if !is_probability(*cursor) {
-        return mistake;
-    }
-    Mistake { error: mistake.error.help("this version does not read probabilities".to_owned()), ..mistake }
+/// The Penn Treebank's tags for punctuation, where they stand alone.
+fn treebank_tag<'t>(cursor: &mut Cursor<'t>) -> Option<&'t str> {
+    let mut ahead = *cursor;
+    let is_likely = matches!(cursor.peek()?, b'\'' | b'`' | b',' | b'.' | b':');
+    let tag =
+        is_likely.then(|| ahead.until(char::is_whitespace)).filter(|tag| ["''", "``", ",", ".", ":"].contains(tag))?;
+    *cursor = ahead;
+    Some(tag)
 }

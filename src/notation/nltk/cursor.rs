@@ -149,6 +149,13 @@ impl<'t> Cursor<'t> {
         }
     }
 
+    /// The rest of the line up to a character that `ends` it.
+    pub fn until(&mut self, ends: impl Fn(char) -> bool) -> &'t str {
+        let from = self.position;
+        self.position += self.rest().find(|next| next == '\n' || ends(next)).unwrap_or(self.rest().len());
+        self.since(from)
+    }
+
     /// A word in quotes. It has no escapes, and may hold the other kind of quote.
     pub fn terminal(&mut self) -> Result<&'t str, Mistake> {
         let (quote, inside) = (self.rest().as_bytes()[0], &self.rest()[1..]);

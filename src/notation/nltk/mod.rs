@@ -6,6 +6,7 @@
 
 mod category;
 mod cursor;
+mod logic;
 mod twins;
 
 use category::{Categories, Dialect};
@@ -172,13 +173,15 @@ impl Reader<'_, '_, '_> {
         let from = self.cursor.position();
         let mother = self.categories.read(&mut self.cursor, &mut self.loader.builder.symbols)?;
         if self.parts.rules && self.first_mother.is_none() {
-            *self.first_mother = Some(self.as_start(from, mother));
+            *self.first_mother = Some(self.as_start(from, mother).by_default());
         }
         self.cursor.skip_space();
         if !self.cursor.eat("->") {
             return Err(self.cursor.expected("`->`"));
         }
+        let jobs_of_mother = self.categories.jobs.len();
         loop {
+            self.categories.jobs.truncate(jobs_of_mother);
             self.roots.clear();
             self.roots.push(mother);
             self.words.clear();
@@ -188,7 +191,9 @@ impl Reader<'_, '_, '_> {
                 end = self.cursor.position();
             }
             let span = Span::new(self.file, from, end);
-            self.loader.add_production(&mut self.categories.workspace, &self.roots, &self.words, span, self.parts);
+            let Categories { workspace, jobs, .. } = &mut self.categories;
+            let jobs = (!jobs.is_empty()).then(|| workspace.term(Symbol::JOBS, jobs));
+            self.loader.add_production(workspace, &self.roots, jobs, &self.words, span, self.parts);
             if !self.cursor.eat("|") {
                 return Ok(());
             }
@@ -196,7 +201,17 @@ impl Reader<'_, '_, '_> {
     }
 
     fn daughter(&mut self) -> Result<(), Mistake> {
-        let root = if matches!(self.cursor.peek(), Some(b'\'' | b'"')) {
+        let mut ahead = self.cursor;
+        if ahead.eat("[") && !self.categories.dialect.reads_features {
+            let is_probability =
+                ahead.until(|next| next == ']').trim().parse().is_ok_and(|number: f64| (0.0..=1.0).contains(&number));
+            let mistake = self.cursor.expected("a probability from 0 to 1 in brackets");
+            self.cursor = ahead;
+            return if is_probability && self.cursor.eat("]") { Ok(()) } else { Err(mistake) };
+        }
+        // No word is empty, so in a plain grammar `''` is the treebank's tag.
+        let is_tag = ahead.eat("''") && !self.categories.dialect.reads_features;
+        let root = if matches!(self.cursor.peek(), Some(b'\'' | b'"')) && !is_tag {
             self.words.push((self.roots.len() - 1, self.cursor.terminal()?));
             Value::atom(Symbol::NIL)
         } else {

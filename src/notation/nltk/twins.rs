@@ -16,7 +16,7 @@ const MOST_TO_COMPARE: usize = 64;
 
 pub(super) fn add_witnesses(rules: &mut [Rule]) {
     let mut look_alikes: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
-    for (index, rule) in rules.iter().enumerate() {
+    for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| rule.extra_root().is_none()) {
         look_alikes.entry(shape(rule)).or_default().push(index);
     }
     let mut workspace = Workspace::default();

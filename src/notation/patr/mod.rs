@@ -97,8 +97,8 @@ pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
         loader.report(span, Diagnostic::error(format!("the start symbol `{name}` is not the left side of any rule")));
     }
     if let Some(name) = start.map(|(name, _)| name).or(mothers.clone().next()) {
-        loader.builder.start =
-            Some(Start { text: name.to_owned(), alternatives: vec![symbol_category(loader, category, name)] });
+        let found = Start { text: name.to_owned(), alternatives: vec![symbol_category(loader, category, name)] };
+        loader.builder.start = Some(if start.is_some() { found } else { found.by_default() });
     }
     for (file, _, source) in lexicons.into_iter().filter(|(_, parts, _)| parts.lexicon) {
         let mut describer =

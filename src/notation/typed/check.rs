@@ -212,7 +212,7 @@ impl<'a, 'b> Checker<'a, 'b> {
                 let result = self.workspace.variable();
                 let job: Option<Vec<Value>> =
                     [Some(result)].into_iter().chain(parts.iter().map(|part| self.value(part, kind))).collect();
-                self.jobs.push(self.workspace.term(Symbol::CONCATENATION, &job?));
+                self.jobs.push(self.workspace.term(Symbol::STRING, &job?));
                 Some(result)
             }
             (Form::List { items, tail }, Type::List) => {

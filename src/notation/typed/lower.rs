@@ -20,8 +20,8 @@ impl Checker<'_, '_> {
 
     /// A category that stands alone, whose concatenations can be worked out now.
     fn finished(&mut self, at: At, category: Value) -> Option<Fs> {
-        let jobs = self.workspace.term(Symbol::CONCATENATION, &self.jobs);
-        if !self.workspace.concatenate(jobs) {
+        let jobs = self.workspace.term(Symbol::JOBS, &self.jobs);
+        if !self.workspace.work_out(jobs) {
             return self.fail(at, Diagnostic::warning("this is unsatisfiable: a concatenation clashes with its value"));
         }
         self.extract(at, &[category])
@@ -71,7 +71,7 @@ impl Checker<'_, '_> {
             self.jobs.push(self.workspace.term(Symbol::SPACE, &job));
         }
         if !self.jobs.is_empty() {
-            roots.push(self.workspace.term(Symbol::CONCATENATION, &self.jobs));
+            roots.push(self.workspace.term(Symbol::JOBS, &self.jobs));
         }
         let mut structures = vec![(self.extract(mother.name, &roots)?, daughters.len())];
         for (daughter, built) in daughters.iter().zip(&built).filter(|(daughter, _)| daughter.is_trace) {

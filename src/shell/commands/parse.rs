@@ -123,10 +123,17 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     let result = Verdict::new(typed, &parser, counts.as_ref().map(Some).map_err(Diagnostic::clone));
     result.parses.as_ref().err().into_iter().for_each(|limit| output.report(limit));
     let most = if output.asks { CATEGORIES_ON_A_TERMINAL.min(state.shown()) } else { state.shown() };
+    let is_other_category = parser.inactive(0, words.len()).next().is_some();
     state.parsed = Some(Parsed { words, parser, counts: counts.ok() });
-    output.result(|| verdict::json(&result), || verdict::categories(&grammar, &result, most))?;
+    output.result(|| verdict::json(&grammar, &result), || verdict::categories(&grammar, &result, most))?;
     let has_failed = result.parses.is_ok_and(|parses| parses.is_zero()) && result.unknown.is_empty();
-    if has_failed && !output.is_json() { output.line(Style::Faint, "`why` explains it.") } else { Ok(()) }
+    match &grammar.start {
+        _ if !has_failed || output.is_json() => Ok(()),
+        Some(start) if is_other_category => {
+            output.line(Style::Faint, format!("The start category is {}. `why` says more.", start.text))
+        }
+        _ => output.line(Style::Faint, "`why` explains it."),
+    }
 }
 
 pub(super) fn span(parsed: &Parsed, start: &str, end: &str) -> Result<(usize, usize), Diagnostic> {

@@ -105,7 +105,7 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
                 failed += usize::from(!result.is_ok());
                 if options.only_failures && result.is_ok() {
                 } else if output.is_json() {
-                    output.result(|| verdict::json(&result).field("line", line), Text::default)?;
+                    output.result(|| verdict::json(&grammar, &result).field("line", line), Text::default)?;
                 } else {
                     if with_categories && result.expected.is_none() {
                         let mut text = verdict::string(&result.words, output.columns());

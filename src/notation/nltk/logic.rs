@@ -1,0 +1,150 @@
+//! Reads NLTK's logic syntax, which stands between `<` and `>`.
+
+use super::cursor::{Cursor, Mistake};
+use crate::fs::{BINDERS, NEGATION, Symbols, Term, TermId, Terms, Value};
+use crate::limits::{Limit, Limits, deeper};
+use crate::source::Diagnostic;
+
+/// Each spelling, with its constant and how loosely it binds. Longer spellings come first.
+const OPERATORS: [(&str, &str, u8); 14] = [
+    ("<->", "<->", 9),
+    ("<=>", "<->", 9),
+    ("iff", "<->", 9),
+    ("->", "->", 8),
+    ("=>", "->", 8),
+    ("implies", "->", 8),
+    ("|", "|", 7),
+    ("or", "|", 7),
+    ("&", "&", 6),
+    ("^", "&", 6),
+    ("and", "&", 6),
+    ("!=", "=", 4),
+    ("==", "=", 4),
+    ("=", "=", 4),
+];
+const QUANTIFIERS: [(&str, &str); 6] = [
+    ("all", "all"),
+    ("forall", "all"),
+    ("exists", "exists"),
+    ("exist", "exists"),
+    ("some", "exists"),
+    ("iota", "iota"),
+];
+
+const LAMBDA_BODY: u8 = 1;
+const NEGATED: u8 = 2;
+const APPLICATION: u8 = 3;
+const QUANTIFIED: u8 = 5;
+const WHOLE: u8 = 10;
+
+pub(super) struct LogicReader<'a, 't> {
+    pub cursor: &'a mut Cursor<'t>,
+    pub symbols: &'a mut Symbols,
+    /// The value of `?x` or `@x`.
+    pub variable: &'a mut dyn FnMut(&'t str) -> Value,
+    pub limits: &'a Limits,
+    pub terms: Terms,
+    pub bound: Vec<&'t str>,
+}
+
+impl<'t> LogicReader<'_, 't> {
+    /// Reads up to and including the closing `>`.
+    pub fn read(&mut self) -> Result<TermId, Mistake> {
+        let term = self.expression(WHOLE, 0)?;
+        if self.eat(">") { Ok(term) } else { Err(self.cursor.expected("`>`")) }
+    }
+
+    fn name(&mut self) -> &'t str {
+        self.cursor.skip_space();
+        self.cursor.until(|next| next.is_whitespace() || "-\\.(),!&^|>=<".contains(next))
+    }
+
+    fn eat(&mut self, token: &str) -> bool {
+        self.cursor.skip_space();
+        let before = *self.cursor;
+        let found = if token.starts_with(char::is_alphabetic) { self.name() == token } else { self.cursor.eat(token) };
+        *self.cursor = if found { *self.cursor } else { before };
+        found
+    }
+
+    fn add(&mut self, term: Term) -> Result<TermId, Mistake> {
+        self.terms.add(term).ok_or_else(|| {
+            self.cursor.mistake_since(self.cursor.position(), Diagnostic::error("this expression is too long"))
+        })
+    }
+
+    fn applied(&mut self, constant: &str, arguments: &[TermId]) -> Result<TermId, Mistake> {
+        let constant = Term::Constant(self.symbols.intern(constant));
+        arguments.iter().try_fold(self.add(constant)?, |function, &argument| self.add(Term::Apply(function, argument)))
+    }
+
+    /// An expression, and the operators after it that bind more tightly than `context`.
+    fn expression(&mut self, context: u8, depth: usize) -> Result<TermId, Mistake> {
+        let here = self.cursor.position();
+        self.limits
+            .check(Limit::Nesting, depth)
+            .map_err(|stop| self.cursor.mistake_since(here, stop.blame("this expression")))?;
+        let mut term = deeper(|| self.primary(depth + 1))?;
+        loop {
+            if APPLICATION <= context && self.eat("(") {
+                term = self.arguments(term, depth + 1)?;
+            } else if let Some(&(written, constant, binding)) =
+                OPERATORS.iter().find(|(written, _, binding)| *binding < context && self.eat(written))
+            {
+                let right = deeper(|| self.expression(binding, depth + 1))?;
+                term = self.applied(constant, &[term, right])?;
+                term = if written == "!=" { self.applied(NEGATION, &[term])? } else { term };
+            } else {
+                return Ok(term);
+            }
+        }
+    }
+
+    fn arguments(&mut self, mut function: TermId, depth: usize) -> Result<TermId, Mistake> {
+        loop {
+            let argument = self.expression(WHOLE, depth)?;
+            function = self.add(Term::Apply(function, argument))?;
+            if self.eat(")") {
+                return Ok(function);
+            } else if !self.eat(",") {
+                return Err(self.cursor.expected("`,` or `)`"));
+            }
+        }
+    }
+
+    fn primary(&mut self, depth: usize) -> Result<TermId, Mistake> {
+        if self.eat("(") {
+            let inner = self.expression(WHOLE, depth)?;
+            return if self.eat(")") { Ok(inner) } else { Err(self.cursor.expected("`)`")) };
+        } else if ["-", "!", "not"].iter().any(|negation| self.eat(negation)) {
+            return self.expression(NEGATED, depth).and_then(|inner| self.applied(NEGATION, &[inner]));
+        } else if self.eat("\\") {
+            return self.binding("\\", LAMBDA_BODY, depth);
+        } else if let Some((_, quantifier)) = QUANTIFIERS.iter().find(|(written, _)| self.eat(written)) {
+            return self.binding(quantifier, QUANTIFIED, depth);
+        }
+        let term = match self.name() {
+            "" => return Err(self.cursor.expected("an expression")),
+            name => match self.bound.iter().rev().position(|&bound| bound == name) {
+                Some(index) => Term::Bound(index),
+                None if name.starts_with(['?', '@']) => Term::Open((self.variable)(name.trim_start_matches('?'))),
+                None => Term::Constant(self.symbols.intern(name)),
+            },
+        };
+        let term = self.add(term)?;
+        if self.eat("(") { self.arguments(term, depth) } else { Ok(term) }
+    }
+
+    fn binding(&mut self, binder: &str, context: u8, depth: usize) -> Result<TermId, Mistake> {
+        let names: Vec<&str> = std::iter::from_fn(|| Some(self.name()).filter(|name| !name.is_empty())).collect();
+        if names.is_empty() {
+            return Err(self.cursor.expected("a variable"));
+        }
+        self.eat(".");
+        self.bound.extend(&names);
+        let body = self.expression(context, depth + names.len())?;
+        self.bound.truncate(self.bound.len() - names.len());
+        let binder = BINDERS.iter().position(|&known| known == binder).unwrap_or_default();
+        names.iter().try_fold(body, |body, _| self.add(Term::Bind(binder, body)))
+    }
+}
