@@ -153,7 +153,7 @@ def typed_lexicon(scratch: Path) -> None:
         frames += [f'{before}PP {{HeadLex="{word}";}}' for before in ("", "NP {}, ")]
     verb_forms = [("", "Base"), ("", "PluralForm"), ("s", "SForm"), ("ed", "Past")]
     lines: list[str] = []
-    while len(lines) < 300_000:
+    while len(lines) < 305_000:
         syllables = range(chance.choice([2, 3, 3, 4]))
         parts = ("bcdfglmnprstvw", "aeiou", ["", "", "n", "r", "s", "l"])
         stem = "".join(chance.choice(part) for _ in syllables for part in parts)
@@ -200,8 +200,8 @@ def random_grammar(scratch: Path) -> tuple[Path, Path]:
 
 
 def both_parsers(scratch: Path) -> None:
-    print("| grammar | chart, words/s | MiB | staged, words/s | MiB |")
-    print("| --- | ---: | ---: | ---: | ---: |")
+    print("| grammar | chart, words/s | MiB | staged | MiB | auto | MiB |")
+    print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
     grammars = ROOT / "grammars"
     # Fragments are where the stages pay: the chart builds meanings for all their trees.
     attached = scratch / "attached.txt"
@@ -218,17 +218,18 @@ def both_parsers(scratch: Path) -> None:
         "English": (grammars / "english.prop", grammars / "english.txt"),
         "English, 8 PPs, no parse": (grammars / "english.prop", attached),
     }.items():
-        chart, staged = (
+        chart, staged, auto = (
             run(grammar, "-j1", "-e", commands, keep_output=True)
-            for parser in ("chart", "staged")
+            for parser in ("chart", "staged", "auto")
             for commands in [f"set parser {parser}\nrecfile --count '{corpus}'"]
         )
-        if chart.output != staged.output:
+        if not chart.output == staged.output == auto.output:
             sys.exit(f"the parsers disagree on {name}")
         records = map(json.loads, chart.output.splitlines())
         words = sum(len(record.get("words", [])) for record in records)
         cells = [
-            f"{words / c.seconds:,.0f} | {c.mebibytes:.0f}" for c in (chart, staged)
+            f"{words / c.seconds:,.0f} | {c.mebibytes:.0f}"
+            for c in (chart, staged, auto)
         ]
         print(f"| {name} | {' | '.join(cells)} |")
 

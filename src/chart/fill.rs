@@ -178,7 +178,7 @@ impl<'a> Fill<'a> {
                 }
             }
             tasks += 1;
-            if tasks % 16 == 0 {
+            if tasks.is_multiple_of(16) {
                 self.check_limits()?;
             }
         }

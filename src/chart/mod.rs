@@ -49,8 +49,11 @@ struct Active {
     end: u32,
 }
 
-/// What the automaton may remember from one sentence to the next.
+/// What the automaton may remember from one sentence to the next, up to a quarter of `max-memory`.
 const CACHE_BYTES: usize = 40 << 20;
+
+/// Up to this many edges a chart costs less than the stages would.
+const SMALL_CHART: usize = 3_000;
 
 /// Parses one sentence after another, and holds the chart of the last.
 pub(crate) struct Parser {
@@ -61,11 +64,20 @@ pub(crate) struct Parser {
     actives: Vec<Active>,
     scratch: Scratch,
     stages: Option<Box<Stages>>,
+    /// The stages are used only for a sentence whose chart grows large.
+    is_choosing: bool,
 }
 
 impl Parser {
     pub fn new(grammar: Grammar, mode: Mode) -> Self {
         Self::with_tolerance(grammar, mode, 0)
+    }
+
+    /// A parser that takes the faster way for each sentence. That is the chart alone, unless features
+    /// that build structure keep it from packing, which shows in its size.
+    pub fn choosing(grammar: Grammar, mode: Mode) -> Self {
+        let staged = !structure_building(&grammar).is_empty();
+        Parser { is_choosing: true, ..Self::new(grammar, Mode { staged, ..mode }) }
     }
 
     /// A parser whose analyses may each have this many clashes.
@@ -89,6 +101,7 @@ impl Parser {
             actives: Vec::new(),
             scratch: Scratch::default(),
             stages,
+            is_choosing: false,
         }
     }
 
@@ -110,12 +123,23 @@ impl Parser {
     ) -> Result<Counts, Diagnostic> {
         budget.limits.check(Limit::Words, words.len()).map_err(|stop| stop.blame("this input"))?;
         let started = Instant::now();
+        let is_small = self.is_choosing && self.is_staged() && {
+            let mut small = budget.clone();
+            small.limits.set(Limit::Edges, SMALL_CHART.min(budget.limits.get(Limit::Edges)));
+            self.fill(words, None, &mut small, None).is_ok()
+        };
         let sift = |stages: &mut Box<Stages>| stages.sift(&self.grammar, words, budget, self.automaton.work.as_mut());
-        let sieve = self.stages.as_mut().map(sift).transpose().map_err(|stop| stop.blame("this sentence"))?;
-        let filled = self.fill(words, sieve.as_ref(), budget, observer);
+        let sieve = self
+            .stages
+            .as_mut()
+            .filter(|_| !is_small)
+            .map(sift)
+            .transpose()
+            .map_err(|stop| stop.blame("this sentence"))?;
+        let filled = if is_small { Ok(()) } else { self.fill(words, sieve.as_ref(), budget, observer) };
         let chart_time = started.elapsed();
         let counts = filled.and_then(|()| {
-            Ok(Counts::new(&self.forest, self.parses(words.len()), budget)?.as_in(self.grammar.notation))
+            Ok(Counts::new(&self.forest, self.parses(words.len()), budget)?.counted_as(self.grammar.notation))
         });
         let built = (sieve.is_some() && self.automaton.work.is_some()).then(|| Sieve::of_chart(self, words.len()));
         if let Some(work) = &mut self.automaton.work {
@@ -136,7 +160,7 @@ impl Parser {
     ) -> Result<(), Halt> {
         self.forest.clear();
         self.actives.clear();
-        if self.automaton.bytes() > CACHE_BYTES {
+        if self.automaton.bytes() > CACHE_BYTES.min(budget.limits.get(Limit::Memory) << 18) {
             let work = self.automaton.work.take();
             self.automaton = Automaton::new(&self.grammar, self.mode.quick_check, self.automaton.tolerance);
             self.automaton.work = work;

@@ -1,5 +1,6 @@
 //! The four forms of a corpus line.
 
+use super::sheet::Sheet;
 use crate::forest::Count;
 use crate::grammar::Lexicon;
 use crate::notation::read_arguments;
@@ -22,11 +23,14 @@ pub(crate) struct Cases<'a> {
     line: usize,
     offset: usize,
     is_broken: bool,
+    /// Set by a header row, which only the first line that says anything can be.
+    sheet: Option<Sheet>,
+    has_begun: bool,
 }
 
 impl<'a> Cases<'a> {
     pub fn new(lines: &'a mut Lines<'static>, name: String, lexicon: &'a Lexicon) -> Self {
-        Cases { lines, name, lexicon, line: 0, offset: 0, is_broken: false }
+        Cases { lines, name, lexicon, line: 0, offset: 0, is_broken: false, sheet: None, has_begun: false }
     }
 
     pub fn is_ready(&self) -> bool {
@@ -49,7 +53,12 @@ impl<'a> Cases<'a> {
     fn case(&mut self, mut text: String) -> Result<Case, Diagnostic> {
         let line = self.line;
         let trimmed = text.trim_start_matches(is_space);
-        let (expected, words) = if let Some(query) = trimmed.strip_prefix("test(") {
+        let (expected, words) = if let Some((count, sentence)) = self.sheet.map(|sheet| sheet.read(&text)) {
+            let at = text.find(&count).unwrap_or(0);
+            let place = || Location::in_line(self.name.clone(), line, &text, at..at + count.len());
+            let misread = || Diagnostic::error(format!("expected a count, found `{count}`")).at(place());
+            ((!count.is_empty()).then(|| read_count(&count).ok_or_else(misread)).transpose()?, split(&sentence))
+        } else if let Some(query) = trimmed.strip_prefix("test(") {
             let from = text.len() - query.len();
             // A list that breaks after a comma goes on in the next line, as Prolog allows.
             while text.trim_end().ends_with([',', '[', '('])
@@ -64,7 +73,7 @@ impl<'a> Cases<'a> {
             (None, words?)
         } else {
             let (expected, sentence) = self.expectation(trimmed);
-            (expected, sentence.split(is_space).filter(|word| !word.is_empty()).map(str::to_owned).collect())
+            (expected, split(sentence))
         };
         Ok(Case { words, expected, line, offset: self.offset })
     }
@@ -75,20 +84,40 @@ impl<'a> Cases<'a> {
         if first == "*" || first.starts_with('*') && self.lexicon.word(first).is_none() {
             return (Some(Count::zero()), &text[1..]);
         }
-        let counted = text.split_once(':').and_then(|(count, sentence)| {
-            let count = match count.trim_end() {
-                // `10:30` is a word.
-                _ if sentence.starts_with(|next: char| next.is_ascii_digit()) && count == count.trim_end() => {
-                    return None;
-                }
-                "infinite" => Count::Infinite,
-                digits if digits.bytes().all(|byte| byte.is_ascii_digit()) => Count::Finite(digits.parse().ok()?),
-                _ => return None,
-            };
-            Some((Some(count), sentence))
-        });
-        counted.unwrap_or((None, text))
+        // `10:30` is a word.
+        let after_colon = text
+            .split_once(':')
+            .filter(|(count, rest)| count.ends_with(is_space) || !rest.starts_with(|next: char| next.is_ascii_digit()));
+        let mut readings = after_colon.into_iter().chain(text.split_once('\t'));
+        readings
+            .find_map(|(count, sentence)| Some((Some(read_count(count.trim_end())?), sentence)))
+            .unwrap_or((None, text))
     }
+
+    /// Whether a line is no sentence: blank, a comment, a header, or a row without words.
+    fn is_skipped(&mut self, line: &str) -> bool {
+        let line = line.trim_start_matches(is_space);
+        if matches!(line.chars().next(), None | Some('#' | '%')) {
+            return true;
+        } else if !std::mem::replace(&mut self.has_begun, true) {
+            self.sheet =
+                Sheet::of_header(line).filter(|_| self.expectation(line).0.is_none() && !line.starts_with("test("));
+            return self.sheet.is_some();
+        }
+        self.sheet.is_some_and(|sheet| sheet.read(line) == Default::default())
+    }
+}
+
+fn read_count(written: &str) -> Option<Count> {
+    match written {
+        "*" => Some(Count::zero()),
+        "infinite" => Some(Count::Infinite),
+        digits => digits.parse().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit())).map(Count::Finite),
+    }
+}
+
+fn split(sentence: &str) -> Vec<String> {
+    sentence.split(is_space).filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }
 
 /// A byte-order mark is space too, as files joined by `cat` have them inside.
@@ -102,7 +131,7 @@ fn test_query(text: &str) -> Result<Vec<String>, (usize, &'static str)> {
         let rest = rest.trim_start().trim_start_matches('.').trim_start();
         rest.is_empty() || rest.starts_with('%')
     };
-    let close = text.rmatch_indices(')').map(|(at, _)| at).filter(|&at| is_end(&text[at + 1..])).last();
+    let close = text.match_indices(')').map(|(at, _)| at).find(|&at| is_end(&text[at + 1..]));
     read_arguments(&text[..close.ok_or((text.trim_end().len(), "expected `]).`"))?])
 }
 
@@ -112,7 +141,7 @@ impl Iterator for Cases<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             match self.next_line()? {
-                Ok(line) if matches!(line.trim_start_matches(is_space).chars().next(), None | Some('#' | '%')) => {}
+                Ok(line) if self.is_skipped(&line) => {}
                 line => return Some(line.and_then(|line| self.case(line))),
             }
         }

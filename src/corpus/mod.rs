@@ -4,6 +4,7 @@ mod baseline;
 mod coverage;
 mod line;
 mod run;
+mod sheet;
 mod structure;
 
 pub(crate) use baseline::{Analysis, Baseline, Change, ChangeKind};

@@ -37,7 +37,7 @@ pub(crate) fn choice_points(forest: &Forest, counts: &Counts, budget: &mut Budge
     let competitors = competitors(forest, counts, &order, budget)?;
     let mut divisions: FxHashMap<NodeId, Divisions> = FxHashMap::default();
     let mut stored = 0;
-    let mut choices: BTreeMap<usize, ((usize, usize), BTreeMap<Alternative, BigUint>)> = BTreeMap::new();
+    let mut choices = BTreeMap::new();
     for &node in &order {
         let mut own = Divisions::new();
         let divisions_of = |sequence: Option<NodeId>| {

@@ -164,7 +164,7 @@ impl Counts {
     }
 
     /// PC-PATR cuts a cycle off, so there only the trees that can be unpacked count.
-    pub fn as_in(self, notation: Notation) -> Self {
+    pub fn counted_as(self, notation: Notation) -> Self {
         Counts { cuts_cycles: notation == Notation::Patr, ..self }
     }
 

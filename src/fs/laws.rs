@@ -108,7 +108,9 @@ proptest! {
         let mut workspace = Workspace::default();
         let (left, right) = (workspace.load(&a).root(0), workspace.load(&b).root(0));
         let clashes = workspace.clone().unify(left, right).is_err();
-        prop_assert_eq!(Conflict::find(&mut workspace, &Symbols::with_reserved(), left, right).is_some(), clashes);
+        let mut symbols = Symbols::with_reserved();
+        (0..100).for_each(|number| _ = symbols.intern(&number.to_string()));
+        prop_assert_eq!(Conflict::find(&mut workspace, &symbols, left, right).is_some(), clashes);
     }
 }
 

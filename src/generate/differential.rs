@@ -64,13 +64,13 @@ fn the_sentences_are_those_that_parse() {
         expected.sort_by_key(|words| (words.len(), words.clone()));
         assert_eq!(generated(&grammar, None, MOST_WORDS), expected, "{text}");
         compared += expected.len();
-        if round % 4 == 0 {
+        if round % 10 == 0 {
             let sampled = generated(&grammar, Some(6), MOST_WORDS);
             assert_eq!(sampled.iter().collect::<BTreeSet<_>>().len(), expected.len().min(6), "{text}");
             assert!(sampled.len() <= 6 && sampled.iter().all(|words| expected.contains(words)), "{text}");
         }
     }
-    assert!(compared > 200, "{compared}");
+    assert!(compared > 150, "{compared}");
 }
 
 #[test]

@@ -118,6 +118,7 @@ impl Builder {
             category_feature: self.category_feature,
             gloss_feature: self.gloss_feature,
             start: self.start,
+            leniency: Default::default(),
         }
     }
 }

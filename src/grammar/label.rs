@@ -53,11 +53,6 @@ impl Grammar {
         ranked.iter().map(|count| (count.path.clone(), count.clashes() as f64 / ranked[0].clashes() as f64)).collect()
     }
 
-    /// The forms of the lexicon that a sentence consists of. Only PC-PATR joins words into one form.
-    pub fn forms<'w>(&self, words: &'w [String]) -> std::borrow::Cow<'w, [String]> {
-        if self.notation == Notation::Patr { self.lexicon.forms(words) } else { words.into() }
-    }
-
     /// What a rule calls its mother (0) or a daughter, without a final number: `np` for `np2`.
     pub fn role_label(&self, rule: &Rule, root: usize) -> Option<String> {
         let name = self.symbols.name(*rule.names.get(root)?);

@@ -1,6 +1,8 @@
 //! Words and their entries. A category that many entries have is stored once.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
 
 use super::Repeat;
 use crate::fs::{Fs, FsId, Pool, Symbol, Symbols};
@@ -34,8 +36,8 @@ pub(crate) struct Lexicon {
     entries: Vec<Entry>,
     /// Where each word's entries start, and then their total.
     starts: Arc<[u32]>,
-    /// The most words that one form has, as `New York` has two.
-    longest_form: usize,
+    longest_form: OnceLock<usize>,
+    folded: OnceLock<FxHashMap<String, Word>>,
 }
 
 impl Lexicon {
@@ -68,19 +70,27 @@ impl Lexicon {
         for word in 0..words.len() {
             starts[word + 1] += starts[word];
         }
-        let longest_form =
-            words.iter().map(|(_, form)| 1 + form.bytes().filter(|&byte| byte == b' ').count()).max().unwrap_or(1);
-        Lexicon { longest_form, words: words.into(), categories: categories.into(), entries, starts: starts.into() }
+        let (longest_form, folded) = Default::default();
+        Lexicon {
+            longest_form,
+            folded,
+            words: words.into(),
+            categories: categories.into(),
+            entries,
+            starts: starts.into(),
+        }
     }
 
     pub(super) fn with_spans(&self, moved: impl Fn(Span) -> Span) -> Self {
         let entries = self.entries.iter().map(|entry| Entry { span: moved(entry.span), ..*entry }).collect();
+        let (longest_form, folded) = Default::default();
         Lexicon {
             words: self.words.clone(),
             categories: self.categories.clone(),
             entries,
             starts: self.starts.clone(),
-            ..*self
+            longest_form,
+            folded,
         }
     }
 
@@ -88,19 +98,20 @@ impl Lexicon {
         self.words.get(spelling).map(Word)
     }
 
-    /// Joins the words that make up one form, taking the longest match from the left.
-    pub fn forms<'w>(&self, words: &'w [String]) -> std::borrow::Cow<'w, [String]> {
-        if self.longest_form == 1 {
-            return words.into();
-        }
-        let mut rest = words;
-        let next_form = || {
-            let is_form = |&length: &usize| length == 1 || self.word(&rest[..length].join(" ")).is_some();
-            let form;
-            (form, rest) = rest.split_at((1..=self.longest_form.min(rest.len())).rev().find(is_form)?);
-            Some(form.join(" "))
-        };
-        std::iter::from_fn(next_form).collect()
+    pub fn word_in_any_case(&self, spelling: &str) -> Option<Word> {
+        let folded = self.folded.get_or_init(|| {
+            let mut folded = FxHashMap::default();
+            self.words
+                .iter()
+                .for_each(|(word, spelling)| _ = folded.entry(spelling.to_lowercase()).or_insert(Word(word)));
+            folded
+        });
+        folded.get(&spelling.to_lowercase()).copied()
+    }
+
+    /// The most words that one form has, as `New York` has two.
+    pub fn longest_form(&self) -> usize {
+        *self.longest_form.get_or_init(|| self.spellings().map(|form| form.split(' ').count()).max().unwrap_or(1))
     }
 
     pub fn spelling(&self, word: Word) -> &str {

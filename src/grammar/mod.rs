@@ -2,6 +2,7 @@
 
 mod backbone;
 mod builder;
+mod forms;
 mod key_set;
 mod label;
 mod lexicon;
@@ -13,9 +14,10 @@ use std::sync::Arc;
 
 pub(crate) use backbone::{Backbone, Key};
 pub(crate) use builder::Builder;
+pub(crate) use forms::Leniency;
 pub(crate) use key_set::KeySet;
 pub(crate) use lexicon::{Entry, EntryId, Lexicon, Word};
-pub(crate) use procedures::{Action, Formula, Place, Procedure, Procedures, assign, open_nodes};
+pub(crate) use procedures::{Action, Connective, Formula, Place, Procedure, Procedures, assign, open_nodes};
 pub(crate) use quick_check::{QuickCheck, Signature};
 
 use crate::fs::{Fs, Symbol, Symbols};
@@ -134,6 +136,7 @@ pub(crate) struct Grammar {
     pub category_feature: Option<Symbol>,
     pub gloss_feature: Option<Symbol>,
     pub start: Option<Start>,
+    pub leniency: Leniency,
     pub backbone: Arc<Backbone>,
     pub quick_check: Arc<QuickCheck>,
 }

@@ -12,6 +12,9 @@ use crate::fs::{Fs, Node, Symbol, Value, Workspace};
 use crate::limits::deeper;
 use crate::source::Span;
 
+/// An operator, as its truth table.
+pub(crate) type Connective = fn(bool, bool) -> bool;
+
 /// A logical constraint. Its structures are tested by subsumption.
 #[derive(Clone, Debug)]
 pub(crate) enum Formula {
@@ -21,8 +24,7 @@ pub(crate) enum Formula {
     Binding(u8),
     Features(Vec<(Symbol, Formula)>),
     Not(Box<Formula>),
-    /// The operator is its truth table.
-    Binary(fn(bool, bool) -> bool, Box<[Formula; 2]>),
+    Binary(Connective, Box<[Formula; 2]>),
 }
 
 impl Formula {

@@ -13,7 +13,7 @@ use crate::fs::{Conflict, Fs, Node, Value, Workspace};
 use crate::generate::{Ground, Restrictor, SlotId};
 use crate::grammar::RuleId;
 use crate::limits::{Limit, Stop};
-use crate::report::counted;
+use crate::source::counted;
 use crate::source::{Span, did_you_mean};
 
 /// The unifications that one try at building all categories may take.

@@ -10,8 +10,8 @@ use rustc_hash::FxHashSet;
 use super::{Kind, Linter};
 use crate::generate::SlotId;
 use crate::grammar::Entry;
-use crate::report::counted;
 use crate::source::Span;
+use crate::source::counted;
 
 impl Linter<'_> {
     pub(super) fn unreachable(&mut self) {

@@ -3,17 +3,24 @@
 use crate::grammar::Notation;
 use crate::source::{Diagnostic, Source};
 
-pub(crate) const NOTATION_NAMES: [&str; 5] = ["prop", "nltk", "apsg", "patr", "typed"];
+const NAMES: [(&str, Notation); 5] = [
+    ("prop", Notation::Prop),
+    ("nltk", Notation::Nltk),
+    ("apsg", Notation::Apsg),
+    ("patr", Notation::Patr),
+    ("typed", Notation::Typed),
+];
 
-pub(crate) fn notation_named(name: &str) -> Option<Notation> {
-    match name {
-        "prop" => Some(Notation::Prop),
-        "nltk" => Some(Notation::Nltk),
-        "apsg" => Some(Notation::Apsg),
-        "typed" => Some(Notation::Typed),
-        "patr" => Some(Notation::Patr),
-        _ => None,
-    }
+pub(crate) fn notation_names() -> String {
+    NAMES.map(|(name, _)| name).join(", ")
+}
+
+pub(crate) fn notation_named(wanted: &str) -> Option<Notation> {
+    NAMES.into_iter().find(|&(name, _)| name == wanted).map(|(_, notation)| notation)
+}
+
+pub(super) fn name_of(wanted: Notation) -> &'static str {
+    NAMES.into_iter().find(|&(_, notation)| notation == wanted).map_or("", |(name, _)| name)
 }
 
 pub(super) fn extension(source: &Source) -> String {
@@ -22,7 +29,7 @@ pub(super) fn extension(source: &Source) -> String {
 
 pub(super) fn notation_of(source: &Source) -> Result<Notation, Diagnostic> {
     let refuse = |problem: String| {
-        let names = NOTATION_NAMES.join(", ");
+        let names = notation_names();
         Diagnostic::error(format!("{problem}; name one with --notation ({names})"))
     };
     match extension(source).as_str() {

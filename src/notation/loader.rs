@@ -162,6 +162,12 @@ impl<'a> Loader<'a> {
         self.errors >= MOST_ERRORS || self.runs.is_hopeless() || self.reading.cancel.check().is_err()
     }
 
+    pub fn has_error_in(&self, file: FileId) -> bool {
+        self.diagnostics
+            .iter()
+            .any(|(span, diagnostic)| diagnostic.is_error() && span.is_some_and(|span| span.file == file))
+    }
+
     pub fn first_problem(&self) -> Option<&Diagnostic> {
         self.diagnostics.first().map(|(_, diagnostic)| diagnostic)
     }

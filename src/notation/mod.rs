@@ -14,7 +14,7 @@ mod typed;
 
 use std::sync::Arc;
 
-pub(crate) use detect::{NOTATION_NAMES, notation_named};
+pub(crate) use detect::{notation_named, notation_names};
 use loader::Loader;
 pub(crate) use loader::{Reading, read_text};
 pub(crate) use origin::origin;
@@ -62,6 +62,13 @@ fn read_files(recipe: &Recipe, loader: &mut Loader) -> Notation {
     apsg::load(loader, &written_in(Notation::Apsg));
     typed::load(loader, &written_in(Notation::Typed));
     patr::load(loader, &written_in(Notation::Patr));
+    for &(notation, file, _) in &files {
+        let likelier = loader.has_error_in(file).then(|| detect::by_content(&loader.sources.get(file).text)).flatten();
+        if let Some(name) = likelier.filter(|&likelier| likelier != notation).map(detect::name_of) {
+            let error = Diagnostic::error(format!("this file seems to be in the notation `{name}`"));
+            loader.report_in(file, error.help(format!("give it that notation's extension, or say --notation {name}")));
+        }
+    }
     let of_rules = files.iter().find(|file| file.2.rules).or(files.first());
     of_rules.map_or(Notation::Prop, |file| file.0)
 }

@@ -20,8 +20,8 @@ pub(crate) mod tree;
 pub(crate) mod verdict;
 pub(crate) mod why;
 
+pub(crate) use crate::source::counted;
 pub(crate) use diagnostic::{diagnostic_json, diagnostic_text};
 pub(crate) use json::Record;
 pub(crate) use table::{Column, Table};
-pub(crate) use text::counted;
 pub use text::{Style, Text};

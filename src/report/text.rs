@@ -62,12 +62,6 @@ pub(super) fn width(text: &str) -> usize {
     escaped(text).width()
 }
 
-/// "1 parse", "2 parses".
-pub(crate) fn counted(count: impl Display, singular: &str, plural: &str) -> String {
-    let count = count.to_string();
-    format!("{count} {}", if count == "1" { singular } else { plural })
-}
-
 impl Text {
     /// The text in runs of one style.
     pub fn spans(&self) -> impl Iterator<Item = (Style, &str)> {

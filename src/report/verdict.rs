@@ -5,7 +5,7 @@ use super::{Column, Record, Style, Table, Text, counted};
 use crate::corpus::Verdict;
 use crate::forest::Count;
 use crate::fs::{Fs, Writer};
-use crate::grammar::{Grammar, Notation};
+use crate::grammar::{Grammar, Leniency, Notation};
 use crate::source::did_you_mean;
 
 pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
@@ -58,10 +58,26 @@ pub(crate) fn string(words: &[String], columns: usize) -> Text {
     text
 }
 
+/// For a word that is known only in another letter case, or without its punctuation.
+fn leniency_advice(grammar: &Grammar, word: &str) -> Option<String> {
+    let settings = [
+        (true, false, "`set case fold`"),
+        (false, true, "`set tokens punctuation`"),
+        (true, true, "`set case fold` and `set tokens punctuation`"),
+    ];
+    settings.into_iter().find_map(|(folds_case, splits_punctuation, commands)| {
+        let forms =
+            grammar.found_as(word, Leniency { folds_case, splits_punctuation }).filter(|forms| !forms.is_empty())?;
+        Some(format!("it is known only as `{}`, which {commands} would allow", forms.join(" ")))
+    })
+}
+
 pub(crate) fn unknown_words(grammar: &Grammar, verdict: &Verdict) -> Text {
     let mut text = Text::default();
     for word in &verdict.unknown {
-        let advice = did_you_mean(word, grammar.lexicon.spellings()).map(|advice| format!("; {advice}"));
+        let advice = leniency_advice(grammar, word)
+            .or_else(|| did_you_mean(word, grammar.lexicon.spellings()))
+            .map(|advice| format!("; {advice}"));
         text.push(Style::Bad, "unknown word ").push(Style::Word, word).line(Style::Plain, advice.unwrap_or_default());
     }
     text

@@ -19,7 +19,7 @@ use output::Output;
 pub use session_file::Replay;
 use state::State;
 
-use crate::notation::{NOTATION_NAMES, Recipe, notation_named};
+use crate::notation::{Recipe, notation_named, notation_names};
 use crate::source::{Diagnostic, Encoding, Location, nfc};
 
 /// What a command returns. It may also have reported errors on its way.
@@ -62,8 +62,7 @@ impl Workbench {
 
     /// Reads every grammar in this notation, whatever its extension.
     pub fn set_notation(&mut self, name: &str) -> Result<(), UnknownName> {
-        let unknown =
-            || UnknownName(format!("unknown notation `{name}`; this version reads {}", NOTATION_NAMES.join(", ")));
+        let unknown = || UnknownName(format!("unknown notation `{name}`; this version reads {}", notation_names()));
         self.state.reading.notation = Some(notation_named(name).ok_or_else(unknown)?);
         Ok(())
     }

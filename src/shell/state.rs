@@ -7,7 +7,7 @@ use super::recorder::Recorder;
 use super::{Outcome, Output};
 use crate::chart::{Mode, Parser};
 use crate::forest::Counts;
-use crate::grammar::{Grammar, Notation, Start};
+use crate::grammar::{Grammar, Leniency, Notation, Start};
 use crate::limits::Budget;
 use crate::notation::{self, Reading, Recipe};
 use crate::report::{self, Style, Text};
@@ -42,6 +42,7 @@ pub(super) struct State {
     pub subsumption: Option<bool>,
     /// `None` leaves it to the grammar and the command.
     pub staged: Option<bool>,
+    pub leniency: Leniency,
     pub shown: Option<usize>,
     pub is_tracing: bool,
     pub parsed: Option<Parsed>,
@@ -155,7 +156,7 @@ impl State {
     pub fn load(&mut self, recipe: Recipe, output: &mut Output) -> Option<Text> {
         let (grammar, diagnostics) = notation::load(&recipe, &self.reading, &mut self.memory);
         diagnostics.iter().for_each(|diagnostic| output.report(diagnostic));
-        let Some(grammar) = grammar else {
+        let Some(mut grammar) = grammar else {
             match self.grammar {
                 Some(_) => {
                     _ = output.message(&Text::of_line(Style::Faint, "The grammar that was loaded before stays."))
@@ -167,6 +168,7 @@ impl State {
         };
         let is_related =
             self.grammar.is_none() || recipe.paths().any(|path| self.recipe.paths().any(|old| old == path));
+        grammar.leniency = self.leniency;
         self.declared_start = grammar.start.clone();
         self.approximation = Default::default();
         (self.grammar, self.recipe, self.parsed) = (Some(grammar), recipe, None);

@@ -3,6 +3,7 @@
 mod decode;
 mod diagnostic;
 mod spelling;
+mod wording;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -10,6 +11,7 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use decode::{Encoding, Lines, decode, nfc};
 pub(crate) use diagnostic::{Diagnostic, Location};
 pub(crate) use spelling::{did_you_mean, near_spellings};
+pub(crate) use wording::counted;
 
 /// The decoded text of one file, in NFC with `\n` line ends.
 #[derive(Debug)]

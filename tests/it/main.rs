@@ -15,6 +15,7 @@ mod pictures;
 mod prop;
 mod published;
 mod regression;
+mod saved;
 mod scale;
 mod sessions;
 mod support;

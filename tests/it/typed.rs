@@ -159,6 +159,18 @@ fn the_toy_grammar_of_schmids_paper() {
 }
 
 #[test]
+fn a_corpus_run_turns_to_the_stages_where_meanings_multiply() {
+    let sentence = format!("the knight sees the king{} the", " with the telescope".repeat(9));
+    let run = |parser: &str| {
+        json_on_file(
+            &project("grammars/english.prop"),
+            &format!("set max-edges 5000\nset parser {parser}\nrecfile -\n{sentence}"),
+        )
+    };
+    assert_eq!([run("chart"), run("auto")].map(|run| run.fields("rec", "parses")), [["null"], ["0"]]);
+}
+
+#[test]
 fn a_lexicon_can_be_a_file_of_its_own() {
     let folder =
         Folder::with(&[("words.yap", r#""w" : N {};"#), ("rules.yap", &format!("{TYPES} S {{}} -> `N {{}};"))]);

@@ -2,12 +2,13 @@
 
 use super::scanner::{Mistake, Scanner};
 use super::syntax::{Description, Equation, EquationForm, Form, Logic, Part, Statement};
+use crate::grammar::Connective;
 use crate::limits::{Limit, Limits, deeper};
 use crate::notation::clause::At;
 
 type Read<T> = Result<T, Mistake>;
 
-const OPERATORS: [(&str, fn(bool, bool) -> bool); 4] =
+const OPERATORS: [(&str, Connective); 4] =
     [("&", |p, q| p && q), ("/", |p, q| p || q), ("->", |p, q| !p || q), ("<->", |p, q| p == q)];
 
 pub(super) struct Reader<'t> {

@@ -1,5 +1,6 @@
 //! The surface tree of PC-PATR's grammar files.
 
+use crate::grammar::Connective;
 use crate::notation::clause::At;
 
 pub(super) enum Statement {
@@ -52,5 +53,5 @@ pub(super) enum Logic {
     Structure(Description),
     Named(At),
     Not(Box<Logic>),
-    Binary(fn(bool, bool) -> bool, Box<[Logic; 2]>),
+    Binary(Connective, Box<[Logic; 2]>),
 }

@@ -26,7 +26,7 @@ fn help(_: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
 }
 
 fn explain(text: &mut Text, command: &Command, columns: usize) {
-    text.line(Style::Name, command.usage).pad_to(2).wrapped(
+    text.wrapped(Style::Name, command.usage, columns).pad_to(2).wrapped(
         Style::Plain,
         &format!("{} {}", command.summary, command.details),
         columns,
@@ -41,10 +41,12 @@ fn list(text: &mut Text, columns: usize) {
     for (heading, tables) in GROUPS {
         text.line(Style::Heading, heading);
         for command in tables.iter().copied().flatten() {
-            text.pad_to(2).push(Style::Name, command.usage);
-            if text.column() >= SUMMARY_COLUMN {
-                text.end_line();
-            }
+            // A long usage is left to `help COMMAND`.
+            let fits = command.usage.len() + 2 < SUMMARY_COLUMN;
+            text.pad_to(2).push(
+                Style::Name,
+                if fits { command.usage.to_owned() } else { format!("{} \u{2026}", command.name()) },
+            );
             let aliases =
                 command.aliases.iter().filter(|alias| alias.len() > 1).copied().collect::<Vec<_>>().join(", ");
             let summary = if aliases.is_empty() {

@@ -64,6 +64,24 @@ const SETTINGS: &[Setting] = &[
         },
     },
     Setting {
+        name: "case",
+        about: "whether an unknown word is looked up in another letter case",
+        choices: &["keep", "fold"],
+        get: |state| if state.leniency.folds_case { "fold" } else { "keep" }.to_owned(),
+        is_changed: |state| state.leniency.folds_case,
+        set: |state, value| choice(value, &["keep", "fold"]).map(|chosen| state.leniency.folds_case = chosen == 1),
+    },
+    Setting {
+        name: "tokens",
+        about: "whether punctuation is split off an unknown word",
+        choices: &["spaces", "punctuation"],
+        get: |state| if state.leniency.splits_punctuation { "punctuation" } else { "spaces" }.to_owned(),
+        is_changed: |state| state.leniency.splits_punctuation,
+        set: |state, value| {
+            choice(value, &["spaces", "punctuation"]).map(|chosen| state.leniency.splits_punctuation = chosen == 1)
+        },
+    },
+    Setting {
         name: "comment",
         about: "what starts a comment in the PC-PATR files loaded from now on",
         choices: &["auto"],
@@ -132,6 +150,7 @@ fn set(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
         .iter()
         .filter(|setting| setting.name == name)
         .try_for_each(|setting| (setting.set)(state, value.text()))?;
+    state.grammar.iter_mut().for_each(|grammar| grammar.leniency = state.leniency);
     if name == "parser" {
         state.warn_if_unstaged(output);
     }

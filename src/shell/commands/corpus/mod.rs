@@ -63,6 +63,7 @@ pub(super) fn parse_each<T: Send>(
 ) -> Outcome {
     let grammar = state.grammar()?.clone();
     let (mode, jobs, reading) = (state.mode(true), state.jobs(), state.reading.clone());
+    let new_parser = if state.staged.is_none() { Parser::choosing } else { Parser::new };
     let mut file;
     let (lines, name, size) = if typed == "-" {
         (state.input(output), "standard input".to_owned(), None)
@@ -103,7 +104,7 @@ pub(super) fn parse_each<T: Send>(
         output.progress(Some(Progress { done, unit: "sentences", fraction }));
         take(output, Ok(sentence), will_wait)
     };
-    let outcome = corpus::run(cases, jobs, || Parser::new(grammar.clone(), mode), parse, report);
+    let outcome = corpus::run(cases, jobs, || new_parser(grammar.clone(), mode), parse, report);
     output.progress(None);
     outcome
 }
