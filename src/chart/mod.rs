@@ -52,8 +52,8 @@ struct Active {
 /// What the automaton may remember from one sentence to the next, up to a quarter of `max-memory`.
 const CACHE_BYTES: usize = 40 << 20;
 
-/// Up to this many edges a chart costs less than the stages would.
-const SMALL_CHART: usize = 3_000;
+/// Up to this many categories over the same words, a chart costs less than the stages would.
+const FEW_CATEGORIES: usize = 300;
 
 /// Parses one sentence after another, and holds the chart of the last.
 pub(crate) struct Parser {
@@ -64,7 +64,7 @@ pub(crate) struct Parser {
     actives: Vec<Active>,
     scratch: Scratch,
     stages: Option<Box<Stages>>,
-    /// The stages are used only for a sentence whose chart grows large.
+    /// The stages are used only for a sentence whose chart does not pack.
     is_choosing: bool,
 }
 
@@ -74,10 +74,9 @@ impl Parser {
     }
 
     /// A parser that takes the faster way for each sentence. That is the chart alone, unless features
-    /// that build structure keep it from packing, which shows in its size.
+    /// that build structure keep it from packing, which shows in the categories over one span.
     pub fn choosing(grammar: Grammar, mode: Mode) -> Self {
-        let staged = !structure_building(&grammar).is_empty();
-        Parser { is_choosing: true, ..Self::new(grammar, Mode { staged, ..mode }) }
+        Parser { is_choosing: true, ..Self::new(grammar, Mode { staged: false, ..mode }) }
     }
 
     /// A parser whose analyses may each have this many clashes.
@@ -123,11 +122,14 @@ impl Parser {
     ) -> Result<Counts, Diagnostic> {
         budget.limits.check(Limit::Words, words.len()).map_err(|stop| stop.blame("this input"))?;
         let started = Instant::now();
-        let is_small = self.is_choosing && self.is_staged() && {
+        let is_small = self.is_choosing && {
             let mut small = budget.clone();
-            small.limits.set(Limit::Edges, SMALL_CHART.min(budget.limits.get(Limit::Edges)));
+            small.limits.set(Limit::Categories, FEW_CATEGORIES.min(budget.limits.get(Limit::Categories)));
             self.fill(words, None, &mut small, None).is_ok()
         };
+        if self.is_choosing && !is_small && self.stages.is_none() {
+            self.stages = Stages::new(&self.grammar, self.mode).map(Box::new);
+        }
         let sift = |stages: &mut Box<Stages>| stages.sift(&self.grammar, words, budget, self.automaton.work.as_mut());
         let sieve = self
             .stages

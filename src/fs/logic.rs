@@ -8,7 +8,7 @@ use super::{Node, Symbol, Symbols, Value, Workspace};
 use crate::limits::deeper;
 
 /// A term with no normal form, or a vast one, is left as it is after this many nodes.
-const MOST_NODES: usize = 200_000;
+const MOST_NODES: usize = 50_000;
 
 pub(crate) const BINDERS: [&str; 4] = ["\\", "all", "exists", "iota"];
 const CONNECTIVES: [&str; 5] = ["&", "|", "->", "<->", "="];

@@ -1,7 +1,7 @@
 //! Finds the features that only build structure, such as a meaning or `Phon`.
 //!
-//! Such a feature grows from daughters to mother, so it keeps analyses from being packed, and no
-//! rule asks for a value of it, so it is unlikely to rule one out. Leaving out any feature only makes
+//! Such a feature grows from daughters to mother, so it keeps analyses from being packed, and few
+//! rules ask for a value of it, so it is unlikely to rule one out. Leaving out any feature only makes
 //! a grammar more lenient, and the last stage has them all, so a wrong guess costs time and no result.
 
 use std::collections::BTreeSet;
@@ -28,7 +28,9 @@ fn features(fs: &Fs, category: Value) -> impl Iterator<Item = (Symbol, Value)> {
 }
 
 pub(crate) fn structure_building(grammar: &Grammar) -> Vec<Symbol> {
-    let (mut growing, mut tested) = (BTreeSet::new(), BTreeSet::new());
+    let mut growing = BTreeSet::new();
+    // How many daughters have each feature, and how many of them ask for a value.
+    let mut uses: FxHashMap<Symbol, (usize, usize)> = FxHashMap::default();
     for rule in grammar.rules.iter().filter(|rule| !rule.fs.is_atomic()) {
         let fs = &rule.fs;
         let daughters = || fs.roots().skip(1).take(rule.arity);
@@ -44,15 +46,16 @@ pub(crate) fn structure_building(grammar: &Grammar) -> Vec<Symbol> {
         }
         for (feature, wanted) in daughters().flat_map(|daughter| features(fs, daughter)) {
             let is_passed_up = !wanted.is_atom() && fs.follow(fs.root(0), &[feature]) == Some(wanted);
-            if !is_passed_up
-                && !tested.contains(&feature)
-                && within(fs, wanted).iter().any(|&value| fs.node(value).name().is_some())
-            {
-                tested.insert(feature);
-            }
+            let (mentions, tests) = uses.entry(feature).or_default();
+            *mentions += 1;
+            *tests +=
+                usize::from(!is_passed_up && within(fs, wanted).iter().any(|&value| fs.node(value).name().is_some()));
         }
     }
-    growing.difference(&tested).copied().collect()
+    growing
+        .into_iter()
+        .filter(|feature| uses.get(feature).is_none_or(|(mentions, tests)| 10 * tests <= *mentions))
+        .collect()
 }
 
 /// The same rules under the same numbers, without these features.
