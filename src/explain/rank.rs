@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::relax::Candidate;
 use super::{Clash, Giver, Relaxation};
 use crate::chart::{Mode, Parser};
-use crate::fs::Symbol;
+use crate::fs::{Node, Symbol};
 use crate::grammar::{EntryId, Grammar, Word};
 use crate::limits::Budget;
 
@@ -105,5 +105,5 @@ fn takes_instead(grammar: &Grammar, entry: EntryId, other: EntryId, path: &[Symb
     let [entry, other] = [entry, other].map(|entry| grammar.lexicon.category(grammar.lexicon.entry(entry)));
     let value = other.follow(other.root(0), path).map(|value| other.node(value));
     grammar.label(entry, entry.root(0)) == grammar.label(other, other.root(0))
-        && value.and_then(|value| value.name()).is_none_or(|name| name == wanted)
+        && value.is_none_or(|value| matches!(value, Node::Variable | Node::Set(_)) || value.name() == Some(wanted))
 }

@@ -44,8 +44,12 @@ impl Terms {
         let mut inner = |value: Value| deeper(|| self.read(node_of, value));
         let term = match node_of(value) {
             Node::Term(Symbol::LOGIC, parts) => return inner(parts.get(0)),
-            Node::Term(Symbol::APPLY, parts) => Term::Apply(inner(parts.get(0))?, inner(parts.get(1))?),
-            Node::Term(Symbol::BIND, parts) => Term::Bind(parts.len() - 1, inner(parts.get(0))?),
+            Node::Term(Symbol::APPLY, parts) if parts.len() == 2 => {
+                Term::Apply(inner(parts.get(0))?, inner(parts.get(1))?)
+            }
+            Node::Term(Symbol::BIND, parts) if parts.len() <= BINDERS.len() => {
+                Term::Bind(parts.len() - 1, inner(parts.get(0))?)
+            }
             Node::Term(Symbol::BOUND, parts) => Term::Bound(parts.len()),
             node @ (Node::Atom(_) | Node::Set(_)) => node.name().map_or(Term::Open(value), Term::Constant),
             _ => Term::Open(value),

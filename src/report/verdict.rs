@@ -68,7 +68,7 @@ fn leniency_advice(grammar: &Grammar, word: &str) -> Option<String> {
     settings.into_iter().find_map(|(folds_case, splits_punctuation, commands)| {
         let forms =
             grammar.found_as(word, Leniency { folds_case, splits_punctuation }).filter(|forms| !forms.is_empty())?;
-        Some(format!("it is known only as `{}`, which {commands} would allow", forms.join(" ")))
+        Some(format!("known only as `{}`: see {commands}", forms.join(" ")))
     })
 }
 

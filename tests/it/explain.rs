@@ -48,6 +48,17 @@ fn a_value_that_is_passed_on_is_one_mistake() {
 }
 
 #[test]
+fn a_word_form_is_offered_only_for_the_clash_that_it_mends() {
+    let grammar =
+        format!("{NUMBER}\nS -> NP V[K=other]\nV[N=sg, +FIN, K=[A=1]] -> 'runs'\nV[N=pl, +FIN, K=[A=1]] -> 'run'");
+    let repairs: Vec<Value> = findings(&json("fcfg", &grammar, "why these dogs runs"))
+        .iter()
+        .map(|finding| json!([finding["path"], finding["repair"]["word"]]))
+        .collect();
+    assert_eq!(repairs, [json!([["N"], "run"]), json!([["K"], null])]);
+}
+
+#[test]
 fn a_rules_own_demand_and_the_start_category_are_named() {
     text("fcfg", NUMBER, "why these dogs barking")
         .has("wants the FIN of V to be +, but it is -")
