@@ -129,19 +129,24 @@ def corpus_size(scratch: Path) -> None:
     print("| --- | ---: | ---: | ---: | ---: | ---: |")
     english = (ROOT / "grammars/english.prop", ROOT / "grammars/english.txt")
     atis = (CORPORA / "atis.cfg", CORPORA / "atis_sentences.txt")
-    for (grammar, sentences), count in [
-        (english, 1_000),
-        (english, 1_000_000),
-        (atis, 20_000),
+    for (grammar, sentences), count, pairs in [
+        (english, 1_000, RUNS),
+        (english, 100_000, RUNS),
+        (atis, 20_000, RUNS),
+        (english, 1_000_000, 1),
     ]:
         corpus = repeated(sentences, count, scratch / "corpus.txt")
-        one, two = (
-            run(grammar, "--jobs", jobs, "-e", f"recfile --count '{corpus}'", runs=3)
-            for jobs in "12"
-        )
+        command = f"recfile --count '{corpus}'"
+        # Taking turns spreads any change in the machine's speed over both.
+        turns = [
+            [run(grammar, "--jobs", jobs, "-e", command, runs=1) for jobs in "12"]
+            for _ in range(pairs)
+        ]
+        one, two = (median(turn[side].seconds for turn in turns) for side in (0, 1))
+        ratio = median(alone.seconds / both.seconds for alone, both in turns)
         print(
-            f"| {grammar.name} | {count:,} | {one.seconds:.2f} | {two.seconds:.2f} "
-            f"| {one.seconds / two.seconds:.2f} | {two.mebibytes:.0f} |"
+            f"| {grammar.name} | {count:,} | {one:.2f} | {two:.2f} "
+            f"| {ratio:.2f} | {turns[0][1].mebibytes:.0f} |"
         )
 
 

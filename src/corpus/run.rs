@@ -11,9 +11,9 @@ use super::{Case, Cases};
 use crate::source::Diagnostic;
 
 /// Batches in flight for each thread: enough that one slow sentence does not idle the others.
-const WINDOW: usize = 64;
+const WINDOW: usize = 16;
 /// Batches grow to this size as a corpus proves long, to spread the cost of handing them over.
-const LARGEST_BATCH: usize = 32;
+const LARGEST_BATCH: usize = 128;
 
 /// Each thread makes one worker, and `work`s with it on its share of the cases. `report` gets each
 /// result or malformed line, and whether the run is about to wait for input; its error ends the run.

@@ -70,6 +70,8 @@ pub(crate) fn nfc(text: &str) -> Cow<'_, str> {
 pub(crate) struct Lines<'a> {
     reader: BufReader<Box<dyn Read + 'a>>,
     after_carriage_return: bool,
+    /// Reading never waits for another program.
+    pub is_file: bool,
 }
 
 /// No sentence or command comes near this; a stream without line ends must not fill the memory.
@@ -82,12 +84,16 @@ impl<'a> Lines<'a> {
             .bom_override(true)
             .strip_bom(true)
             .build(reader);
-        Lines { reader: BufReader::with_capacity(1 << 16, Box::new(decoded)), after_carriage_return: false }
+        Lines {
+            reader: BufReader::with_capacity(1 << 16, Box::new(decoded)),
+            after_carriage_return: false,
+            is_file: false,
+        }
     }
 
     /// Whether a line can be had without waiting for the stream.
     pub fn is_ready(&self) -> bool {
-        self.reader.buffer().iter().skip(1).any(|&byte| byte == b'\n' || byte == b'\r')
+        self.is_file || self.reader.buffer().iter().skip(1).any(|&byte| byte == b'\n' || byte == b'\r')
     }
 
     fn read_line(&mut self) -> io::Result<Option<Vec<u8>>> {

@@ -35,7 +35,12 @@ fn the_sample_grammar_of_the_prop_manual() {
 fn leaves(printed: &str) -> Vec<String> {
     let mut open: Vec<(usize, &str)> = Vec::new();
     let mut leaves = Vec::new();
-    for line in printed.lines().filter(|line| line.contains(" : ")) {
+    for line in printed.lines() {
+        // A star opens a daughter or a node.
+        open.truncate(if line.trim_start().starts_with('*') { 0 } else { open.len() });
+        if !line.contains(" : ") {
+            continue;
+        }
         let words: Vec<&str> = line.split_whitespace().collect();
         for pair in words.windows(2).filter(|pair| pair[1] == ":") {
             let column = pair[0].as_ptr() as usize - line.as_ptr() as usize;

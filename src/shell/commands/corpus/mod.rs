@@ -72,6 +72,7 @@ pub(super) fn parse_each<T: Send>(
         let opened = File::open(&path).map_err(|error| Diagnostic::io("read", &path, &error))?;
         let size = opened.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
         file = Lines::new(opened, reading.encoding);
+        file.is_file = size.is_some();
         (&mut file, path.display().to_string(), size)
     };
 
@@ -87,7 +88,6 @@ pub(super) fn parse_each<T: Send>(
     };
     let cases = Cases::new(lines, name.clone(), &grammar.lexicon);
     let report = |result: Result<Result<(usize, Sentence<T>), Stop>, Diagnostic>, will_wait: bool| {
-        let will_wait = will_wait && size.is_none();
         let (offset, sentence) = match result {
             Ok(parsed) => reading.cancel.check().and(parsed).map_err(|stop| stop.blame(""))?,
             Err(malformed) => {
