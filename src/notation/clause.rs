@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 
 use lalrpop_util::ParseError;
+use logos::Logos;
 
 use crate::source::{Diagnostic, FileId, Span};
 
@@ -72,4 +73,13 @@ pub(super) fn unexpected(choices: &str, found: &str) -> Diagnostic {
     let help = found.chars().next().and_then(super::loader::pasted_character_help);
     let found = if found.is_empty() { "the end".to_owned() } else { format!("`{found}`") };
     Diagnostic::error(format!("expected {choices}, found {found}")).help(help)
+}
+
+/// The tokens of `text` from byte `from` on, each between its offsets, with `invalid` for what is no token.
+pub(super) fn spanned_tokens<'a, T>(text: &'a str, from: usize, invalid: T) -> impl Iterator<Item = (usize, T, usize)>
+where
+    T: Logos<'a, Source = str, Extras = ()> + Copy,
+{
+    let lexer = T::lexer(&text[from..]).spanned();
+    lexer.map(move |(token, span)| (from + span.start, token.unwrap_or(invalid), from + span.end))
 }

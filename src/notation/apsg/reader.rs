@@ -1,18 +1,16 @@
 //! Parses each clause of a file alone, so that one mistake hides no other.
 
-use logos::Logos;
-
 use super::parser::ClauseParser;
 use super::syntax::{At, Clause};
 use super::token::Token;
-use crate::notation::clause::{Impasse, unexpected};
+use crate::notation::clause::{Impasse, spanned_tokens, unexpected};
 use crate::source::Diagnostic;
 
 pub(super) type Parsed = Result<(At, Clause), (At, Diagnostic)>;
 type Spanned = (usize, Token, usize);
 
 fn tokens(text: &str) -> impl Iterator<Item = Spanned> {
-    Token::lexer(text).spanned().map(|(token, span)| (span.start, token.unwrap_or(Token::Invalid), span.end))
+    spanned_tokens(text, 0, Token::Invalid)
 }
 
 pub(super) fn clauses(text: &str) -> Vec<Parsed> {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use logos::{Lexer, Logos};
 
+use crate::notation::clause::spanned_tokens;
 use crate::notation::loader::{is_name_character, name_length};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,8 +72,7 @@ fn name(lexer: &mut Lexer<Token>) -> Token {
 pub(super) type Spanned = (usize, Token, usize);
 
 pub(super) fn tokens(text: &str, from: usize) -> impl Iterator<Item = Spanned> {
-    let lexer = Token::lexer(&text[from..]).spanned();
-    lexer.map(move |(token, span)| (from + span.start, token.unwrap_or(Token::Invalid), from + span.end))
+    spanned_tokens(text, from, Token::Invalid)
 }
 
 /// What a [`Token::Text`] stands for.
