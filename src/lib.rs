@@ -39,6 +39,7 @@ mod grammar;
 mod limits;
 mod lint;
 mod notation;
+mod pcfg;
 mod report;
 mod shell;
 mod source;
