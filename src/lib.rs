@@ -45,6 +45,7 @@ mod shell;
 mod source;
 #[cfg(test)]
 mod testing;
+mod treebank;
 
 pub use report::{Style, Text};
 pub use shell::{Channel, Completions, Console, Progress, Replay, Status, UnknownName, Workbench};
