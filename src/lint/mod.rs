@@ -30,6 +30,7 @@ pub(crate) enum Kind {
     UnusedMacro,
     Typo,
     Quirk,
+    Template,
 }
 
 pub(crate) struct Finding {

@@ -70,7 +70,7 @@ impl Impasse {
 }
 
 pub(super) fn unexpected(choices: &str, found: &str) -> Diagnostic {
-    let help = found.chars().next().and_then(super::loader::pasted_character_help);
+    let help = found.chars().next().and_then(crate::source::pasted_character_help);
     let found = if found.is_empty() { "the end".to_owned() } else { format!("`{found}`") };
     Diagnostic::error(format!("expected {choices}, found {found}")).help(help)
 }

@@ -10,6 +10,7 @@ pub(crate) mod edges;
 pub(crate) mod grammar;
 mod json;
 pub(crate) mod junit;
+pub(crate) mod lfg;
 mod markup;
 mod matrix;
 pub(crate) mod pictures;

@@ -47,6 +47,7 @@ pub(super) struct State {
     pub is_tracing: bool,
     pub parsed: Option<Parsed>,
     pub approximation: super::commands::approx::Built,
+    pub templates: super::commands::lfg::Loaded,
     /// The session files being replayed, the innermost last.
     pub replaying: Vec<PathBuf>,
     pub recorder: Option<Recorder>,
@@ -133,8 +134,8 @@ impl State {
     /// Writes a whole file or leaves the old one, and never overwrites a loaded grammar.
     pub fn write_file(&self, path: &Path, content: &str) -> Outcome {
         let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let mut loaded = self.grammar.iter().flat_map(|grammar| grammar.sources.iter());
-        if loaded.any(|source| source.path.canonicalize().is_ok_and(|source| source == target)) {
+        let loaded = self.grammar.iter().flat_map(|grammar| grammar.sources.iter()).map(|source| &source.path);
+        if loaded.chain(&self.templates.path).any(|source| source.canonicalize().is_ok_and(|source| source == target)) {
             return Err(Diagnostic::error(format!(
                 "{} is part of the loaded grammar, and will not be overwritten",
                 path.display()

@@ -1,5 +1,6 @@
 //! Text from files: decoding, spans, and diagnostics as values.
 
+mod characters;
 mod decode;
 mod diagnostic;
 mod spelling;
@@ -8,6 +9,7 @@ mod wording;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use characters::{is_name_character, name_length, pasted_character_help};
 pub(crate) use decode::{Encoding, Lines, decode, nfc};
 pub(crate) use diagnostic::{Diagnostic, Location};
 pub(crate) use spelling::{did_you_mean, near_spellings};
@@ -84,6 +86,10 @@ impl Sources {
 
     pub fn iter(&self) -> impl Iterator<Item = &Source> {
         self.0.iter().map(|source| &**source)
+    }
+
+    pub fn line(&self, span: Span) -> usize {
+        self.get(span.file).line_at(span.start as usize).0
     }
 
     pub fn locate(&self, span: Span) -> Location {

@@ -1,6 +1,6 @@
 //! The parts of a label such as `NP-SBJ-1`, and the labels that English treebanks use.
 
-pub(crate) const FUNCTION_TAGS: [&str; 20] = [
+const FUNCTION_TAGS: [&str; 20] = [
     "SBJ", "PRD", "TPC", "LGS", "DTV", "PUT", "NOM", "CLF", "HLN", "TTL", "ADV", "VOC", "BNF", "DIR", "EXT", "LOC",
     "MNR", "TMP", "CLR", "PRP",
 ];

@@ -11,7 +11,7 @@ mod stream;
 
 use std::fmt;
 
-pub(crate) use label::{FUNCTION_TAGS, Label, is_standard_label, standard_tag};
+pub(crate) use label::{Label, is_standard_label, standard_tag};
 pub(crate) use stream::Trees;
 
 /// The tag of an empty element.

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::notation::loader::{is_name_character, pasted_character_help};
 use crate::source::Diagnostic;
+use crate::source::{is_name_character, pasted_character_help};
 
 pub(super) struct Mistake {
     pub at: Range<usize>,

@@ -6,8 +6,8 @@ use super::syntax::{At, Clause};
 use super::token::{Spanned, Token, tokens};
 use crate::limits::{Limit, Limits};
 use crate::notation::clause::{Impasse, unexpected};
-use crate::notation::loader::pasted_character_help;
 use crate::source::Diagnostic;
+use crate::source::pasted_character_help;
 
 pub(super) struct Mistake {
     pub at: At,

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use logos::{FilterResult, Lexer, Logos};
 
 use crate::notation::clause::spanned_tokens;
-use crate::notation::loader::{is_name_character, name_length};
+use crate::source::{is_name_character, name_length};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\n\f\u{a0}\u{2007}\u{202f}\u{3000}\u{feff}]+")]

@@ -39,15 +39,18 @@ impl Avm {
         (!is_idle || avm.tag.is_some()).then_some(avm)
     }
 
+    pub fn line(text: String) -> Avm {
+        Avm { tag: None, content: Content::Line(vec![Piece::Text(text)]) }
+    }
+
     fn of(matrices: &mut Matrices, value: Value, depth: usize) -> Avm {
-        let line = |text: &str| Content::Line(vec![Piece::Text(text.to_owned())]);
         if depth > DEEPEST {
-            return Avm { tag: None, content: line("…") };
+            return Avm::line("…".to_owned());
         }
         let (tag, has_content) = matrices.tag(value);
         let content = match matrices.rows(value) {
             _ if !has_content => Content::Line(Vec::new()),
-            Some((None, rows)) if rows.is_empty() => line("[]"),
+            Some((None, rows)) if rows.is_empty() => Avm::line("[]".to_owned()).content,
             Some((title, rows)) => {
                 let rows = rows.into_iter().map(|(feature, value)| (feature, Avm::of(matrices, value, depth + 1)));
                 Content::Rows(title, rows.collect())

@@ -6,9 +6,12 @@ use rustc_hash::FxHashSet;
 
 use super::avm::Avm;
 use crate::chart::Parser;
+use crate::equations::listed;
 use crate::forest::{Counts, NodeId, Tree, Way};
 use crate::grammar::Grammar;
+use crate::lfg::{Annotated, FStructure};
 use crate::report::drawing::Shape;
+use crate::report::lfg;
 use crate::report::matrix::Matrices;
 use crate::report::tree::{node_label, shapes};
 
@@ -38,6 +41,19 @@ impl TreeFigure {
             pending.extend(tree.nodes[index].children.clone().rev());
         }
         TreeFigure { shapes, matrices }
+    }
+
+    /// The f-structure stands at the root, and each other node has its equations.
+    pub fn annotated(annotated: &Annotated, structure: &FStructure) -> Self {
+        let ((shapes, nodes), (fs, symbols)) = (lfg::shapes(&annotated.tree), structure.to_fs(0));
+        let below = |node: Option<usize>| match &annotated.nodes[node?].equations[..] {
+            _ if node == Some(0) => Avm::under("", &mut Matrices::new(&fs, &symbols, fs.roots()), fs.root(0)),
+            [] => None,
+            equations => Some(Avm::line(
+                listed(equations, ", ").replace('^', "\u{2191}").replace('!', "\u{2193}").replace('$', "\u{2208}"),
+            )),
+        };
+        TreeFigure { shapes, matrices: nodes.into_iter().map(below).collect() }
     }
 }
 

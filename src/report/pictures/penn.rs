@@ -3,11 +3,10 @@
 use super::{ChartFigure, TreeFigure};
 use crate::report::Style;
 use crate::report::text::escaped;
+use crate::treebank::bracket_token;
 
-/// The format has no quoting, only the treebank's names for brackets.
 fn token(text: &str) -> String {
-    let token = escaped(text).replace('(', "-LRB-").replace(')', "-RRB-").replace(char::is_whitespace, "_");
-    if token.is_empty() { "_".to_owned() } else { token }
+    bracket_token(&escaped(text))
 }
 
 const NO_WORDS: &str = "(-NONE- *)";

@@ -9,7 +9,7 @@ use crate::report::{Record, Style, Text, counted};
 pub(super) const COMMANDS: &[Command] = &[Command {
     usage: "lint",
     aliases: &[],
-    summary: "Report likely mistakes in the grammar.",
+    summary: "Report likely mistakes in the grammar and templates.",
     details: "It finds undefined and unreachable categories, rules that can never apply, cycles that take no words, duplicate \
               and subsumed entries, unused macros, and features or values that look like typos. Each finding is a warning.",
     example: "lint",
@@ -29,19 +29,27 @@ fn names(kind: Kind) -> [&'static str; 3] {
         Kind::UnusedMacro => ["unused-macro", "unused macro", "unused macros"],
         Kind::Typo => ["typo", "likely typo", "likely typos"],
         Kind::Quirk => ["quirk", "use of a quirk", "uses of quirks"],
+        Kind::Template => ["template", "defect of a template", "defects of templates"],
     }
 }
 
 fn lint(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     arguments.none()?;
-    let findings =
-        lint::lint(state.grammar()?, &mut state.budget()).map_err(|stop| stop.blame("checking this grammar"))?;
+    let mut findings = Vec::new();
+    if state.grammar.is_some() || !state.templates.are_in_use() {
+        let found =
+            lint::lint(state.grammar()?, &mut state.budget()).map_err(|stop| stop.blame("checking this grammar"))?;
+        findings.extend(found.into_iter().map(|finding| (finding.kind, finding.warning)));
+    }
+    if state.templates.are_in_use() {
+        findings.extend(state.templates.get().lint().into_iter().map(|warning| (Kind::Template, warning)));
+    }
     let mut tally: BTreeMap<Kind, usize> = BTreeMap::new();
-    for finding in &findings {
+    for (kind, warning) in &findings {
         state.reading.cancel.check().map_err(|stop| stop.blame(""))?;
-        output.report(&finding.warning);
+        output.report(warning);
         output.message(&Text::of_line(Style::Plain, ""))?;
-        *tally.entry(finding.kind).or_default() += 1;
+        *tally.entry(*kind).or_default() += 1;
     }
     let columns = output.columns();
     output.result(

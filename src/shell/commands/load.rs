@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Arguments, Command, Outcome, Output, State, Takes};
+use super::{Arguments, Command, Outcome, Output, State, Takes, lfg};
 use crate::notation::{Part, Recipe};
 use crate::source::Diagnostic;
 
@@ -23,13 +23,17 @@ pub(super) const COMMANDS: &[Command] = &[
         usage: "reload",
         aliases: &[],
         summary: "Read the same files again.",
-        details: "Settings stay as they are.",
+        details: "They are the grammar's and the templates'. Settings stay as they are.",
         example: "reload",
         takes: Takes::Nothing,
         run: |state, output, arguments| {
             arguments.none()?;
+            let templates = state.templates.path.clone();
+            if let Some(summary) = templates.clone().and_then(|path| lfg::load(state, output, Some(path))) {
+                output.text(&summary)?;
+            }
             if state.recipe == Recipe::default() {
-                state.grammar()?;
+                return if templates.is_some() { Ok(()) } else { state.grammar().map(drop) };
             }
             load(state, output, state.recipe.clone())
         },

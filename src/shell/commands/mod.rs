@@ -7,6 +7,7 @@ mod explain;
 mod generate;
 mod help;
 mod inspect;
+pub(super) mod lfg;
 mod lint;
 mod load;
 mod operands;
@@ -59,6 +60,7 @@ const GROUPS: &[(&str, &[&[Command]])] = &[
     ("Parsing", &[parse::COMMANDS, corpus::COMMANDS, pictures::COMMANDS]),
     ("Debugging", &[explain::COMMANDS, compare::COMMANDS, lint::COMMANDS, generate::COMMANDS, stats::COMMANDS]),
     ("Approximation", &[approx::COMMANDS]),
+    ("LFG", &[lfg::COMMANDS]),
     ("The shell", &[settings::COMMANDS, session::COMMANDS, help::COMMANDS]),
 ];
 

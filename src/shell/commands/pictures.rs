@@ -35,7 +35,7 @@ const LARGE_PAGE: usize = 15 << 20;
 /// The options `--save` and `--format` of `tree`, `draw` and `chart`.
 pub(super) struct Export {
     pub format: Format,
-    path: Option<PathBuf>,
+    pub path: Option<PathBuf>,
 }
 
 impl Export {

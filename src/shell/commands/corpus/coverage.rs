@@ -3,10 +3,16 @@
 use super::parse_each;
 use crate::corpus::Coverage;
 use crate::report::{Text, coverage as report};
+use crate::shell::commands::lfg;
 use crate::shell::{Arguments, Outcome, Output, State};
 
 pub(super) fn coverage(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
-    let corpus = arguments.list()?.finish(1..=1)?.remove(0);
+    let mut list = arguments.list()?;
+    let (is_treebank, lists_all) = (list.flag("--trees"), list.flag("--all"));
+    let corpus = list.finish(1..=1)?.remove(0);
+    if is_treebank || lfg::holds_trees(state, &corpus) {
+        return lfg::coverage(state, output, &corpus, lists_all);
+    }
     let mut coverage = Coverage::default();
     parse_each(
         state,

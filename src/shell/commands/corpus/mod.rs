@@ -31,10 +31,11 @@ pub(super) const COMMANDS: &[Command] = &[
         run: recfile::recfile,
     },
     Command {
-        usage: "coverage FILE",
+        usage: "coverage [--trees] [--all] FILE",
         aliases: &[],
         summary: "List the rules and entries that no parse of a corpus uses.",
-        details: "An edge that is in no parse does not count. The corpus is as for `recfile`, but its counts are not checked.",
+        details: "An edge that is in no parse does not count. The corpus is as for `recfile`, but its counts are not checked. \
+                  For a file of trees, which --trees insists on, list the commonest local trees that the templates miss, or --all.",
         example: "coverage grammars/english.txt",
         takes: Takes::Files,
         run: coverage::coverage,

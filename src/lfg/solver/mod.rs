@@ -1,0 +1,121 @@
+//! Finds the f-structure that a tree's equations describe, or says which of them stand in the way.
+//!
+//! Defining equations are unified first, then disjunctions are searched in their written order, and
+//! each whole choice is checked. An equation that clashes is explained and left out, so that there
+//! is always a structure to look at.
+
+mod clash;
+mod problem;
+mod state;
+
+pub(crate) use problem::{Problem, Use};
+use state::{Context, State, Step};
+
+use super::{Annotated, FStructure};
+use crate::equations::{Equation, Frames};
+use crate::limits::{Budget, Limit, Stop, deeper};
+
+/// Further clashes are left out without an explanation.
+const MOST_EXPLAINED: usize = 10;
+
+pub(crate) struct Solution<'a> {
+    pub structure: FStructure,
+    pub problems: Vec<Problem>,
+    /// The equations that hold, each with its node and whether it is lexical.
+    held: Vec<(usize, bool, &'a Equation)>,
+}
+
+impl Solution<'_> {
+    /// A node's equations, with each disjunction replaced by the alternative that was taken.
+    pub fn chosen(&self, node: usize, is_lexical: bool) -> impl Iterator<Item = Equation> {
+        self.held.iter().filter(move |held| (held.0, held.1) == (node, is_lexical)).map(|held| held.2.explicit())
+    }
+}
+
+/// `frames` says how to take a predicate without a frame, and which functions are governable.
+pub(crate) fn solve<'a>(annotated: &'a Annotated, frames: Frames, budget: &mut Budget) -> Result<Solution<'a>, Stop> {
+    let mut context = Context::new(annotated, frames);
+    // Functions come before words, so that a clash costs a feature and leaves the words linked.
+    let mut steps: Vec<Step> =
+        [false, true].into_iter().flat_map(|is_lexical| Step::all(annotated, is_lexical)).collect();
+    let mut clashes = Vec::new();
+    loop {
+        let mut search = Search { context: &mut context, budget, failures: 0, best: None, furthest: None };
+        let start = State::new(search.context);
+        search.run(start, &steps, Vec::new(), 0)?;
+        let Search { best, furthest, .. } = search;
+        if let Some((state, problems)) = best {
+            let structure = FStructure::read(
+                annotated,
+                context.checker(&state),
+                &state.nodes,
+                &state.memberships,
+                &state.instances,
+            );
+            clashes.extend(problems);
+            let held =
+                state.applied.iter().chain(&state.constraints).map(|step| (step.node, step.is_lexical, step.equation));
+            return Ok(Solution { structure, problems: clashes, held: held.collect() });
+        }
+        let (_, applied, failing) = furthest.expect("a search without a result has met a clash");
+        if clashes.len() < MOST_EXPLAINED {
+            clashes.push(clash::explain(&mut context, &applied, failing, budget)?);
+        }
+        steps.retain(|step| !std::ptr::eq(step.stated, failing.stated));
+    }
+}
+
+struct Search<'a, 'b> {
+    context: &'b mut Context<'a>,
+    budget: &'b mut Budget,
+    failures: usize,
+    /// The whole choice with the fewest problems.
+    best: Option<(State<'a>, Vec<Problem>)>,
+    /// The clash that came after the most choices: their number, what had been unified, and what then failed.
+    furthest: Option<(usize, Vec<Step<'a>>, Step<'a>)>,
+}
+
+impl<'a> Search<'a, '_> {
+    /// Applies `steps`, and then chooses for each disjunction. `open` has the next one last. Returns
+    /// whether it found a solution without problems.
+    fn run(
+        &mut self,
+        mut state: State<'a>,
+        steps: &[Step<'a>],
+        mut open: Vec<Step<'a>>,
+        chosen: usize,
+    ) -> Result<bool, Stop> {
+        self.budget.spend(16 * steps.len() + state.workspace.size() / 8)?;
+        let is_choice = |step: &&Step| matches!(step.equation, Equation::Any(_));
+        open.extend(steps.iter().rev().filter(is_choice));
+        for &step in steps.iter().filter(|step| !is_choice(step)) {
+            if !state.apply(self.context, step) {
+                if self.furthest.as_ref().is_none_or(|furthest| furthest.0 < chosen) {
+                    self.furthest = Some((chosen, state.applied, step));
+                }
+                return self.fail();
+            }
+        }
+        self.budget.limits.check(Limit::Memory, (chosen * state.bytes()) >> 20)?;
+        let Some(choice @ Step { equation: Equation::Any(alternatives), .. }) = open.pop() else {
+            let problems = problem::find(self.context, &mut state);
+            let is_solved = problems.is_empty();
+            if self.best.as_ref().is_none_or(|(_, fewest)| problems.len() < fewest.len()) {
+                self.best = Some((state, problems));
+            }
+            return if is_solved { Ok(true) } else { self.fail() };
+        };
+        for alternative in alternatives {
+            let steps: Vec<Step> = alternative.iter().map(|equation| Step { equation, ..choice }).collect();
+            if deeper(|| self.run(state.clone(), &steps, open.clone(), chosen + 1))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn fail(&mut self) -> Result<bool, Stop> {
+        self.failures += 1;
+        self.budget.limits.check(Limit::Solutions, self.failures).map(|()| false)
+    }
+}

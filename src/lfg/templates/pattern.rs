@@ -1,0 +1,108 @@
+//! Patterns over daughters, as small nondeterministic programs, and all the ways in which one matches.
+
+use rustc_hash::FxHashSet;
+
+use super::syntax::Variable;
+use super::test::{Features, Mark, Test};
+use crate::limits::{Budget, Limit, Stop};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::lfg) enum Step {
+    Daughter(Test, Option<Variable>),
+    /// `*`.
+    Anything,
+    /// Goes on both at the next step and this far from this one.
+    Fork(isize),
+    Jump(isize),
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(in crate::lfg) struct Pattern(pub Vec<Step>);
+
+/// For each variable, the daughter that it names, or [`UNBOUND`].
+pub(in crate::lfg) type Alignment = Vec<usize>;
+
+pub(in crate::lfg) const UNBOUND: usize = usize::MAX;
+
+impl Pattern {
+    pub fn choice(alternatives: Vec<Pattern>) -> Pattern {
+        let mut left = alternatives.iter().map(|alternative| alternative.0.len() as isize + 2).sum::<isize>() - 2;
+        let (mut steps, count) = (Vec::new(), alternatives.len());
+        for (number, Pattern(alternative)) in (1..).zip(alternatives) {
+            let length = alternative.len() as isize;
+            left -= length + 2;
+            steps.extend((number < count).then_some(Step::Fork(length + 2)));
+            steps.extend(alternative);
+            steps.extend((number < count).then_some(Step::Jump(left + 1)));
+        }
+        Pattern(steps)
+    }
+
+    pub fn repeated(self) -> Pattern {
+        let length = self.0.len() as isize;
+        Pattern([vec![Step::Fork(length + 2)], self.0, vec![Step::Jump(-length - 1)]].concat())
+    }
+
+    /// Whether it could match two daughters or more.
+    pub fn can_branch(&self) -> bool {
+        let mut most = vec![0; self.0.len() + 1];
+        for (at, step) in self.0.iter().enumerate().rev() {
+            most[at] = match *step {
+                Step::Anything | Step::Jump(..0) => 2,
+                Step::Daughter(..) => 1 + most[at + 1],
+                Step::Fork(by) => most[at + 1].max(most[at + by as usize]),
+                Step::Jump(by) => most[at + by as usize],
+            };
+        }
+        most[0] > 1
+    }
+
+    /// The leftmost first. Punctuation may be passed over anywhere.
+    pub fn alignments(&self, daughters: &[Features], budget: &mut Budget) -> Result<Vec<Alignment>, Stop> {
+        // Most patterns fail on a daughter that is not there, which is cheap to see.
+        let required = self.0.iter().take_while(|step| !matches!(step, Step::Fork(_)));
+        let is_absent =
+            |step: &Step| matches!(step, Step::Daughter(test, _) if !daughters.iter().any(|node| test.holds(node)));
+        if required.into_iter().any(is_absent) {
+            return Ok(Vec::new());
+        }
+        let variables =
+            self.0.iter().filter_map(|step| if let Step::Daughter(_, variable) = step { *variable } else { None });
+        let mut alignments = vec![vec![UNBOUND; variables.max().map_or(0, |last| last + 1)]];
+        let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![(0, 0, 0)]);
+        while let Some(state @ (at, position, bound)) = pending.pop() {
+            budget.spend(8)?;
+            if !seen.insert(state) {
+                continue;
+            }
+            budget.limits.check(Limit::Edges, seen.len())?;
+            let daughter = daughters.get(position);
+            pending.extend(daughter.filter(|node| node.is(Mark::Punctuation)).map(|_| (at, position + 1, bound)));
+            match self.0.get(at) {
+                None if daughter.is_none() => {
+                    found.push(bound);
+                    budget.limits.check(Limit::Solutions, found.len())?;
+                }
+                None => {}
+                Some(Step::Anything) => pending
+                    .extend([(at + 1, position, bound)].into_iter().chain(daughter.map(|_| (at, position + 1, bound)))),
+                Some(&Step::Fork(by)) => {
+                    pending.extend([at + 1, at.wrapping_add_signed(by)].map(|at| (at, position, bound)))
+                }
+                Some(&Step::Jump(by)) => pending.push((at.wrapping_add_signed(by), position, bound)),
+                Some(Step::Daughter(test, _)) if !daughter.is_some_and(|node| test.matches(node)) => {}
+                Some(Step::Daughter(_, None)) => pending.push((at + 1, position + 1, bound)),
+                Some(&Step::Daughter(_, Some(variable))) => {
+                    let mut alignment = alignments[bound].clone();
+                    alignment[variable] = position;
+                    pending.push((at + 1, position + 1, alignments.len()));
+                    alignments.push(alignment);
+                }
+            }
+        }
+        let mut found: Vec<Alignment> = found.into_iter().map(|bound| std::mem::take(&mut alignments[bound])).collect();
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
+    }
+}

@@ -1,0 +1,181 @@
+//! Why a tree has no good f-structure, with the equations to blame.
+
+use serde_json::{Value as Json, json};
+
+use super::quoted;
+use crate::equations::{Equation, Fault, Operand};
+use crate::lfg::{Annotated, Problem, Use};
+use crate::report::{Style, Text};
+use crate::source::Sources;
+
+const MARGIN: usize = 3;
+
+/// Describes the problems of one tree.
+pub(crate) struct Problems<'a> {
+    annotated: &'a Annotated,
+    sources: &'a Sources,
+    words: Vec<&'a str>,
+    spans: Vec<(usize, usize)>,
+    parents: Vec<Option<usize>>,
+}
+
+impl<'a> Problems<'a> {
+    pub fn new(annotated: &'a Annotated, sources: &'a Sources) -> Self {
+        let tree = &annotated.tree;
+        Problems { annotated, sources, words: tree.words().collect(), spans: tree.spans(), parents: tree.parents() }
+    }
+
+    fn words_of(&self, node: usize) -> String {
+        quoted(&self.words[self.spans[node].0..self.spans[node].1])
+    }
+
+    /// The phrase whose rule has an equation, or the word that has it.
+    fn host(&self, used: &Use) -> usize {
+        self.parents[used.node].filter(|_| !used.is_lexical).unwrap_or(used.node)
+    }
+
+    fn node(&self, problem: &Problem) -> usize {
+        match problem {
+            Problem::Clash { place, .. } | Problem::Constraint { place, .. } => self.host(place),
+            Problem::Ungrammatical { node, .. } => *node,
+        }
+    }
+
+    fn rule(&self, node: usize) -> String {
+        let own = &self.annotated.tree.nodes[node];
+        own.word.as_ref().map_or_else(|| self.annotated.rule(node), |word| format!("{word}: {}", own.name()))
+    }
+
+    fn kind(problem: &Problem) -> &'static str {
+        match problem {
+            Problem::Clash { .. } => "clash",
+            Problem::Constraint { .. } => "constraint",
+            Problem::Ungrammatical { fault: Fault::Incomplete(_), .. } => "incomplete",
+            Problem::Ungrammatical { fault: Fault::Incoherent(_), .. } => "incoherent",
+        }
+    }
+
+    fn equations(problem: &Problem) -> Vec<&Use> {
+        match problem {
+            Problem::Clash { equations, .. } => equations.iter().collect(),
+            Problem::Constraint { place, .. } => vec![place],
+            Problem::Ungrammatical { predicate, giver, .. } => {
+                predicate.iter().map(|(_, used)| used).chain(giver).collect()
+            }
+        }
+    }
+
+    fn title(&self, problem: &Problem) -> String {
+        let (node, over) = (self.node(problem), self.words_of(self.node(problem)));
+        match problem {
+            Problem::Clash { .. } => format!("A clash in {}, over {over}", self.rule(node)),
+            Problem::Constraint { .. } => format!("A constraint fails in {}, over {over}", self.rule(node)),
+            Problem::Ungrammatical { .. } => format!("The f-structure of {over} is {}", Self::kind(problem)),
+        }
+    }
+
+    fn statement(problem: &Problem) -> String {
+        match problem {
+            Problem::Clash { path, values: [first, second], .. } => {
+                let subject = if path.is_empty() { "One value".to_owned() } else { path.join(" ") };
+                match first == second {
+                    true => format!("{subject} gets {first} twice, and no two uses of a semantic form are the same."),
+                    false => format!("{subject} cannot be both {first} and {second}."),
+                }
+            }
+            Problem::Constraint { place, found } => {
+                let fact = found
+                    .as_ref()
+                    .map_or("nothing gives it a value".to_owned(), |value| format!("the value is {value}"));
+                let is_simple = !matches!(&*place.stated.equation, Equation::Not(inner) if inner.len() > 1);
+                format!(
+                    "{} does not hold{}.",
+                    place.stated,
+                    if is_simple { format!(": {fact}") } else { String::new() }
+                )
+            }
+            Problem::Ungrammatical { fault, predicate, is_present, .. } => match (fault, predicate) {
+                (Fault::Incomplete(function) | Fault::Incoherent(function), None) => {
+                    format!("It has {function}, but no PRED to govern that.")
+                }
+                (Fault::Incomplete(function), Some((form, _))) => {
+                    let lack = if *is_present { "that has no PRED" } else { "there is none" };
+                    format!("'{form}' governs {function}, but {lack}.")
+                }
+                (Fault::Incoherent(function), Some((form, _))) => {
+                    format!("It has {function}, which '{form}' does not govern.")
+                }
+            },
+        }
+    }
+
+    /// `the word "she"`, or `NP in S -> NP VP`.
+    fn bearer(&self, used: &Use) -> String {
+        let node = &self.annotated.tree.nodes[used.node];
+        match &node.word {
+            Some(word) if used.is_lexical => format!("\"{word}\""),
+            _ => format!("{} in {}", node.name(), self.rule(self.host(used))),
+        }
+    }
+
+    pub fn text(&self, number: usize, problem: &Problem, columns: usize) -> Text {
+        let mut text = Text::default();
+        text.push(Style::Faint, format!("{number}. ")).wrapped(Style::Bad, &self.title(problem), columns);
+        text.pad_to(MARGIN).wrapped(Style::Plain, &Self::statement(problem), columns);
+        // The `^ = !` that only pass a structure up are in the JSON, and here only if a writer wrote no other.
+        let (links, others): (Vec<&Use>, _) =
+            Self::equations(problem).into_iter().partition(|used| *used.stated.equation == Equation::HEAD);
+        let meeting = links.into_iter().filter(|used| self.host(used) == self.node(problem));
+        for used in meeting.chain(others) {
+            let place = used.stated.span.map(|span| self.sources.locate(span));
+            let place = place.map_or("by default".to_owned(), |place| format!("{}:{}", place.file, place.line));
+            text.pad_to(MARGIN + 2).push(Style::Atom, used.stated.to_string());
+            let columns = columns.max(text.column() + 30);
+            text.push(Style::Plain, "  ").wrapped(Style::Faint, &format!("on {}, {place}", self.bearer(used)), columns);
+        }
+        text
+    }
+
+    pub fn json(&self, problem: &Problem) -> Json {
+        let place_of = |used: &Use| used.stated.span.map(|span| self.sources.locate(span));
+        let equation = |used: &&Use| {
+            let (file, line) = place_of(used).map(|place| (place.file, place.line)).unzip();
+            json!({"equation": used.stated.to_string(), "node": used.node, "on": self.bearer(used), "file": file, "line": line})
+        };
+        let (node, equations) = (self.node(problem), Self::equations(problem));
+        let mut finding = json!({
+            "kind": Self::kind(problem),
+            "span": [self.spans[node].0, self.spans[node].1],
+            "message": Self::statement(problem),
+            "rule": self.rule(node),
+            "equations": equations.iter().map(equation).collect::<Vec<_>>(),
+        });
+        let mut place = equations.iter().find_map(|used| place_of(used));
+        match problem {
+            Problem::Clash { place: meeting, path, values, .. } => {
+                place = place_of(meeting).or(place);
+                (finding["path"], finding["values"]) = (json!(path), json!(values));
+            }
+            Problem::Constraint { place, found } => {
+                if let Equation::Constrain(left, right @ (Operand::Atom(_) | Operand::Form(_))) =
+                    &*place.stated.equation
+                {
+                    let path: Vec<&str> = left.path.iter().map(|attribute| &**attribute).collect();
+                    (finding["path"], finding["wanted"]) = (json!(path), json!(right.to_string()));
+                }
+                finding["found"] = json!(found);
+            }
+            Problem::Ungrammatical {
+                fault: Fault::Incomplete(function) | Fault::Incoherent(function),
+                predicate,
+                ..
+            } => {
+                (finding["function"], finding["predicate"]) =
+                    (json!(&**function), json!(predicate.as_ref().map(|(form, _)| form)));
+            }
+        }
+        let (file, line) = place.map(|place| (place.file, place.line)).unzip();
+        (finding["file"], finding["line"]) = (json!(file), json!(line));
+        finding
+    }
+}
