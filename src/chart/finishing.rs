@@ -38,6 +38,10 @@ pub(super) fn finish(
 /// How many of the tests that wait in a spanning category fail.
 pub(super) fn last_failures(grammar: &Grammar, category: &Fs, workspace: &mut Workspace) -> usize {
     workspace.clear();
+    if let Some(functional) = &grammar.functional {
+        let category = workspace.load(category).root(0);
+        return usize::from(!functional.accepts(workspace, &grammar.symbols, category));
+    }
     let waiting: Vec<Value> =
         if category.root_count() > 1 { workspace.load(category).roots().skip(1).collect() } else { Vec::new() };
     waiting

@@ -20,6 +20,15 @@ pub(crate) struct Frames {
 }
 
 impl Frames {
+    pub fn complete() -> Frames {
+        Frames { are_complete: true, ..Frames::default() }
+    }
+
+    /// The same way of judging, for another table of symbols.
+    pub fn emptied(&self) -> Frames {
+        Frames { forms: FxHashMap::default(), governed: self.governed.clone(), are_complete: self.are_complete }
+    }
+
     pub(super) fn note(&mut self, form: &Form, symbols: &mut Symbols) -> Symbol {
         let functor = if form.frame.is_none() { symbols.intern(&form.name) } else { symbols.intern(&form.to_string()) };
         self.governed.extend(form.frame.iter().flat_map(|frame| frame.functions().cloned()));

@@ -1,7 +1,7 @@
 //! What a defining equation says, as values of a workspace that are to be unified.
 
-use super::{Equation, Frames, Operand, PRED, Place, Root};
-use crate::fs::{Symbol, Symbols, Value, Workspace};
+use super::{Equation, Frames, Operand, PRED, Place, Root, summary};
+use crate::fs::{Conflict, Symbol, Symbols, Value, Workspace};
 
 /// The f-structures that an equation's roots stand for.
 #[derive(Clone, Copy)]
@@ -90,4 +90,20 @@ impl Definer<'_> {
             attributes.into_iter().rfold(value, |inner, attribute| self.workspace.map(&mut [(attribute, inner)]));
         (scope.root(place.root), wrapped)
     }
+}
+
+/// Unifies, and returns the path and the two values where that fails.
+pub(crate) fn mismatch(
+    workspace: &mut Workspace,
+    symbols: &Symbols,
+    left: Value,
+    right: Value,
+) -> Option<(Vec<String>, [String; 2])> {
+    let before = workspace.clone();
+    let path = Conflict::find(workspace, symbols, left, right)?.path;
+    // Two uses of one form differ only in their marks, so the values are looked up at the path.
+    let at_path = |root: Value| path.iter().try_fold(root, |value, &attribute| before.node(value).feature(attribute));
+    let values = [left, right]
+        .map(|root| at_path(root).map_or_else(|| "another value".to_owned(), |value| summary(&before, symbols, value)));
+    Some((path.iter().map(|&attribute| symbols.name(attribute).to_owned()).collect(), values))
 }

@@ -11,7 +11,7 @@ use std::fmt::{self, Display};
 use std::sync::Arc;
 
 pub(crate) use checks::{Checker, Fault, Frames, GOVERNABLE, summary};
-pub(crate) use definitions::{Definer, Membership, Scope};
+pub(crate) use definitions::{Definer, Definition, Membership, Scope, mismatch};
 pub(crate) use reader::{Abbreviations, EquationReader};
 pub(crate) use scanner::{Misread, Scanner, quoted_name};
 

@@ -3,6 +3,7 @@
 mod ambiguity;
 mod clashes;
 mod compare;
+mod functional;
 mod gap;
 mod rank;
 mod relax;
@@ -16,6 +17,7 @@ use crate::chart::{Mode, Parser};
 use crate::corpus::look_up;
 use crate::forest::Count;
 use crate::grammar::{Grammar, RuleId};
+use crate::lfg::Analysis;
 use crate::limits::Budget;
 use crate::source::{Diagnostic, near_spellings};
 
@@ -36,9 +38,14 @@ pub(crate) struct Relaxation {
 }
 
 pub(crate) enum Finding {
-    UnknownWord { position: usize, near: Vec<String> },
+    UnknownWord {
+        position: usize,
+        near: Vec<String>,
+    },
     Relaxation(Relaxation),
     Gap(Gap),
+    /// A tree of a `.lfg` grammar whose f-structure is not well formed.
+    Flawed(Analysis),
 }
 
 pub(crate) struct Explanation {
@@ -73,6 +80,16 @@ pub(crate) fn why(
         .total();
     let mut explanation = Explanation { words: words.to_vec(), span, parses, findings: Vec::new(), gave_up_at: None };
     if !explanation.parses.is_zero() {
+        return Ok(explanation);
+    }
+
+    if grammar.functional.is_some() && question.span.is_none() && question.rules.is_empty() {
+        explanation
+            .findings
+            .extend(functional::flawed_trees(&grammar, words, budget)?.into_iter().map(Finding::Flawed));
+        if explanation.findings.is_empty() {
+            explanation.findings = why(&functional::skeleton(&grammar), words, question, false, budget)?.findings;
+        }
         return Ok(explanation);
     }
 

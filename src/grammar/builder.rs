@@ -5,7 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::path_census::PathCensus;
-use super::{Backbone, Entry, Grammar, Lexicon, Macro, Notation, Procedures, QuickCheck, Repeat, Rule, Start, Word};
+use super::{
+    Backbone, Entry, Functional, Grammar, Lexicon, Macro, Notation, Procedures, QuickCheck, Repeat, Rule, Start, Word,
+};
 use crate::fs::{Fs, FsId, Pool, Symbol, Symbols};
 use crate::source::{Sources, Span};
 
@@ -16,6 +18,7 @@ pub(crate) struct Builder {
     pub declared: FxHashMap<Symbol, Fs>,
     pub incorporated: FxHashMap<Symbol, Vec<Vec<Symbol>>>,
     pub procedures: FxHashMap<Symbol, Procedures>,
+    pub functional: Option<Functional>,
     pub quirks: Vec<(Span, &'static str)>,
     pub category_feature: Option<Symbol>,
     pub gloss_feature: Option<Symbol>,
@@ -37,6 +40,7 @@ impl Builder {
             declared: FxHashMap::default(),
             incorporated: FxHashMap::default(),
             procedures: FxHashMap::default(),
+            functional: None,
             quirks: Vec::new(),
             category_feature: None,
             gloss_feature: None,
@@ -114,6 +118,7 @@ impl Builder {
             declared: Arc::new(self.declared),
             incorporated: Arc::new(self.incorporated),
             procedures: Arc::new(self.procedures),
+            functional: self.functional.map(Arc::new),
             quirks: self.quirks.into(),
             category_feature: self.category_feature,
             gloss_feature: self.gloss_feature,

@@ -3,6 +3,7 @@
 mod backbone;
 mod builder;
 mod forms;
+mod functional;
 mod key_set;
 mod label;
 mod lexicon;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 pub(crate) use backbone::{Backbone, Key};
 pub(crate) use builder::Builder;
 pub(crate) use forms::Leniency;
+pub(crate) use functional::{Daughter, Functional};
 pub(crate) use key_set::KeySet;
 pub(crate) use lexicon::{Entry, EntryId, Lexicon, Word};
 pub(crate) use procedures::{Action, Connective, Formula, Place, Procedure, Procedures, assign, open_nodes};
@@ -113,6 +115,7 @@ pub(crate) enum Notation {
     Apsg,
     Typed,
     Patr,
+    Lfg,
 }
 
 #[derive(Clone, Debug)]
@@ -130,6 +133,8 @@ pub(crate) struct Grammar {
     /// For a category's name, the paths whose values the staged parser compiles into its backbone.
     pub incorporated: Arc<rustc_hash::FxHashMap<Symbol, Vec<Vec<Symbol>>>>,
     pub procedures: Arc<rustc_hash::FxHashMap<Symbol, Procedures>>,
+    /// The equations and checks of a `.lfg` grammar.
+    pub functional: Option<Arc<Functional>>,
     /// The places that rely on an oddity of the tool that the notation comes from.
     pub quirks: Arc<[(Span, &'static str)]>,
     /// The features that hold a category's name and a word's gloss, where the grammar says which.

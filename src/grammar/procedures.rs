@@ -164,7 +164,10 @@ impl Grammar {
                 Some(procedures) => {
                     workspace.extract_dropping(&[], &[extra]).is_ok().then(|| procedures.run(workspace, extra))
                 }
-                None => Some(unchanged),
+                None => {
+                    let mut checks = self.functional.iter().filter(|functional| functional.rules.contains_key(&name));
+                    checks.all(|checks| checks.finish(workspace, &self.symbols, mother, extra)).then_some(unchanged)
+                }
             },
         }
     }

@@ -3,12 +3,13 @@
 use crate::grammar::Notation;
 use crate::source::{Diagnostic, Source};
 
-const NAMES: [(&str, Notation); 5] = [
+const NAMES: [(&str, Notation); 6] = [
     ("prop", Notation::Prop),
     ("nltk", Notation::Nltk),
     ("apsg", Notation::Apsg),
     ("patr", Notation::Patr),
     ("typed", Notation::Typed),
+    ("lfg", Notation::Lfg),
 ];
 
 pub(crate) fn notation_names() -> String {
@@ -38,14 +39,31 @@ pub(super) fn notation_of(source: &Source) -> Result<Notation, Diagnostic> {
         "apsg" => Ok(Notation::Apsg),
         "yap" => Ok(Notation::Typed),
         "grm" | "lex" => Ok(Notation::Patr),
-        "lfg" => Err(refuse(format!("{} is in a notation that this version does not read", source.name()))),
-        _ => by_content(&source.text).ok_or_else(|| refuse(format!("cannot tell the notation of {}", source.name()))),
+        "lfg" => Ok(Notation::Lfg),
+        other => by_content(&source.text).ok_or_else(|| {
+            let command = match other {
+                "tpl" => Some("`templates FILE` loads templates"),
+                "mrg" | "trees" => Some("`annotate FILE` reads trees"),
+                _ => None,
+            };
+            refuse(format!("cannot tell the notation of {}", source.name())).help(command.map(str::to_owned))
+        }),
     }
 }
 
 /// The notation of the first line that only one notation could have.
 pub(super) fn by_content(text: &str) -> Option<Notation> {
-    text.lines().map(str::trim).filter(|line| !line.starts_with(['%', '#'])).find_map(|line| {
+    let mut lines = text.lines().map(str::trim).filter(|line| !line.starts_with(['%', '#']));
+    // An LFG file may well start with a rule that NLTK could have.
+    let is_annotated = |line: &str| {
+        let after_colon = line.split_once(':').filter(|_| !line.contains(['@', '"']) && !line.contains("--->"));
+        after_colon
+            .is_some_and(|(_, rest)| rest.replace([' ', '('], "").starts_with(['^', '!', '\u{2191}', '\u{2193}']))
+    };
+    if lines.clone().any(|line| line.contains(['>', '\u{2192}']) && is_annotated(line)) {
+        return Some(Notation::Lfg);
+    }
+    lines.find_map(|line| {
         let mut words = line.split_whitespace();
         let (first, second) = (words.next()?, words.next());
         let before_arrow = line.split_once("->").map(|(before, _)| before.trim());

@@ -3,6 +3,7 @@
 mod apsg;
 mod clause;
 mod detect;
+mod lfg;
 mod loader;
 mod nltk;
 mod origin;
@@ -62,6 +63,7 @@ fn read_files(recipe: &Recipe, loader: &mut Loader) -> Notation {
     apsg::load(loader, &written_in(Notation::Apsg));
     typed::load(loader, &written_in(Notation::Typed));
     patr::load(loader, &written_in(Notation::Patr));
+    lfg::load(loader, &written_in(Notation::Lfg));
     for &(notation, file, _) in &files {
         let likelier = loader.has_error_in(file).then(|| detect::by_content(&loader.sources.get(file).text)).flatten();
         if let Some(name) = likelier.filter(|&likelier| likelier != notation).map(detect::name_of) {
@@ -84,6 +86,7 @@ pub(crate) fn describe(grammar: &mut Grammar, text: &str, reading: &Reading) -> 
         Notation::Nltk => nltk::describe(&mut loader, grammar, file),
         Notation::Apsg => apsg::describe(&mut loader, grammar, file),
         Notation::Typed => typed::describe(&mut loader, grammar, file),
+        Notation::Lfg => lfg::describe(&mut loader, grammar, file),
         Notation::Patr => patr::describe(&mut loader, grammar, file),
     };
     if let Some(problem) = loader.first_problem() {

@@ -2,6 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
+use super::lfg::problems::Problems;
 use super::tree::node_label;
 use super::{Record, Style, Text, counted};
 use crate::explain::{Clash, Explanation, Finding, Gap, Giver, Origin, Piece, Relaxation, Want};
@@ -142,6 +143,7 @@ pub(crate) fn json(grammar: &Grammar, explanation: &Explanation) -> Record {
                 findings.push(json!({"kind": "unknown-word", "span": [position, position + 1], "word": explanation.words[*position], "near": near, "rank": rank}));
             }
             Finding::Relaxation(Relaxation { clashes, repair }) => findings.extend(clashes.iter().map(|clash| clash_json(grammar, clash, rank, repair))),
+            Finding::Flawed(flawed) => findings.extend(Problems::new(&flawed.annotated, &grammar.sources).findings(&flawed.problems, rank)),
             Finding::Gap(gap) => findings.push(json!({
                 "kind": "gap",
                 "span": [gap.stuck_at, (gap.stuck_at + 1).min(explanation.span.1)],
@@ -170,12 +172,19 @@ pub(crate) fn text(grammar: &Grammar, explanation: &Explanation, most: usize, co
             page.text.wrapped(Style::Good, &format!("{words} has {}.", counted(parses, "parse", "parses")), columns)
         }
     };
-    let is_hidden = |index: usize| matches!(&explanation.findings[index], Finding::Relaxation(relaxation) if index > 0 && (index + 1) * relaxation.clashes.len() > most);
+    let is_hidden = |index: usize| match &explanation.findings[index] {
+        Finding::Relaxation(relaxation) => index > 0 && (index + 1) * relaxation.clashes.len() > most,
+        Finding::Flawed(flawed) => index > 0 && (index + 1) * flawed.problems.len() > most,
+        _ => false,
+    };
     for (number, index) in (1..).zip((0..explanation.findings.len()).filter(|&index| !is_hidden(index))) {
         page.text.end_line().push(Style::Heading, format!("{number}.")).pad_to(MARGIN);
         match &explanation.findings[index] {
             Finding::UnknownWord { position, near } => page.unknown_word(*position, near),
             Finding::Relaxation(relaxation) => page.relaxation(relaxation),
+            Finding::Flawed(flawed) => {
+                Problems::new(&flawed.annotated, &grammar.sources).explain(&mut page.text, &flawed.problems, columns)
+            }
             Finding::Gap(gap) => page.gap(gap),
         }
     }
@@ -254,8 +263,7 @@ impl Page<'_> {
 
     /// `file:line`, and as much of the line as fits around its marked part.
     fn source_line(&mut self, place: &Location) {
-        let file = std::path::Path::new(&place.file).file_name().unwrap_or_default().to_string_lossy();
-        self.text.pad_to(MARGIN + 2).push(Style::Faint, format!("{file}:{}  ", place.line));
+        self.text.pad_to(MARGIN + 2).push(Style::Faint, format!("{}  ", place.brief()));
         let squeeze = |part: &str| -> Vec<char> {
             let mut characters: Vec<char> =
                 part.chars().map(|character| if character.is_whitespace() { ' ' } else { character }).collect();

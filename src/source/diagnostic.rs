@@ -34,6 +34,11 @@ impl Location {
         Self::in_line(source.name(), line, rest, range.start - line_start..range.end - line_start)
     }
 
+    /// `file:line`, without the file's folder.
+    pub fn brief(&self) -> String {
+        format!("{}:{}", std::path::Path::new(&self.file).file_name().unwrap_or_default().display(), self.line)
+    }
+
     /// `text` starts where the line starts, and may run on past its end.
     pub fn in_line(file: String, line: usize, text: &str, range: Range<usize>) -> Self {
         let from = text.floor_char_boundary(range.start.saturating_sub(CONTEXT));

@@ -2,22 +2,8 @@
 
 use super::problem::{Problem, Use};
 use super::state::{Context, State, Step};
-use crate::equations::summary;
-use crate::fs::{Conflict, Symbols, Value, Workspace};
+use crate::equations::mismatch;
 use crate::limits::{Budget, Stop};
-
-type Mismatch = (Vec<String>, [String; 2]);
-
-/// Unifies, and returns the path and the two values where that fails.
-pub(super) fn conflict(workspace: &mut Workspace, symbols: &Symbols, left: Value, right: Value) -> Option<Mismatch> {
-    let before = workspace.clone();
-    let path = Conflict::find(workspace, symbols, left, right)?.path;
-    // Two uses of one form differ only in their marks, so the values are looked up at the path.
-    let at_path = |root: Value| path.iter().try_fold(root, |value, &attribute| before.node(value).feature(attribute));
-    let values = [left, right]
-        .map(|root| at_path(root).map_or_else(|| "another value".to_owned(), |value| summary(&before, symbols, value)));
-    Some((path.iter().map(|&attribute| symbols.name(attribute).to_owned()).collect(), values))
-}
 
 /// `applied` have a solution, and `failing` clashes with it.
 pub(super) fn explain<'a>(
@@ -46,7 +32,7 @@ pub(super) fn explain<'a>(
     let (mut state, mut found, mut place) = (State::new(context), None, failing);
     for &step in &core {
         if !state.apply_with(context, step, |workspace, symbols, left, right| {
-            found = conflict(workspace, symbols, left, right);
+            found = mismatch(workspace, symbols, left, right);
             found.is_none()
         }) {
             place = step;

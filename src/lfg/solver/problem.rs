@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::clash::conflict;
 use super::state::{Context, State, Step};
-use crate::equations::{Equation, Fault, PRED, Stated, summary};
+use crate::equations::{Equation, Fault, PRED, Stated, mismatch, summary};
 use crate::fs::{Node, Value};
 
 /// One equation on one node.
@@ -36,6 +35,19 @@ pub(crate) enum Problem {
     Ungrammatical { fault: Fault, node: usize, predicate: Option<(String, Use)>, giver: Option<Use>, is_present: bool },
 }
 
+impl Problem {
+    /// What is the same when two trees have the same problem at different nodes.
+    pub fn gist(&self) -> (String, Vec<String>) {
+        match self {
+            Problem::Clash { path, values, .. } => (path.last().cloned().unwrap_or_default(), values.to_vec()),
+            Problem::Constraint { place, found } => (place.stated.to_string(), found.iter().cloned().collect()),
+            Problem::Ungrammatical { fault, predicate, .. } => {
+                (format!("{fault:?}"), predicate.iter().map(|(form, _)| form.clone()).collect())
+            }
+        }
+    }
+}
+
 /// Distributes over conjuncts, and then checks constraints, completeness and coherence.
 pub(super) fn find(context: &Context, state: &mut State) -> Vec<Problem> {
     let mut problems = Vec::new();
@@ -45,7 +57,7 @@ pub(super) fn find(context: &Context, state: &mut State) -> Vec<Problem> {
         &state.memberships,
         |workspace, index, functions| {
             let member = state.memberships[index].member;
-            let Some((path, values)) = conflict(workspace, &context.symbols, member, functions) else { return true };
+            let Some((path, values)) = mismatch(workspace, &context.symbols, member, functions) else { return true };
             let place = Use::of(state.joinings[index]);
             problems.push(Problem::Clash { equations: vec![place.clone()], place, path, values });
             false

@@ -90,7 +90,7 @@ fn equation_lines(text: &mut Text, rows: &[(String, &[Stated], Source)], sources
                 .push(Style::Plain, "  ")
                 .pad_to((indent + longest + 2).clamp(44, 56));
             match stated.span.map(|span| sources.locate(span)) {
-                Some(place) => text.line(Style::Faint, format!("{}:{}", place.file, place.line)),
+                Some(place) => text.line(Style::Faint, place.brief()),
                 None if *source == Source::Default => text.line(Style::Warning, "default"),
                 None => text.end_line(),
             };
@@ -150,7 +150,7 @@ pub(crate) fn text(
     }
     let describer = Problems::new(annotated, sources);
     for (number, problem) in (1..).zip(&solution.problems) {
-        text.end_line().append(&describer.text(number, problem, columns));
+        describer.write(text.end_line().push(Style::Bad, format!("{number}.")), problem, columns);
     }
     let strays: Vec<&str> =
         solution.structure.stray_words(annotated).into_iter().map(|position| words[position]).collect();

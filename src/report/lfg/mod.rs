@@ -3,6 +3,7 @@
 pub(crate) mod annotation;
 pub(crate) mod coverage;
 pub(crate) mod fstructure;
+pub(crate) mod parses;
 pub(crate) mod problems;
 
 use std::collections::VecDeque;

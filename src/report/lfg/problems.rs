@@ -118,22 +118,38 @@ impl<'a> Problems<'a> {
         }
     }
 
-    pub fn text(&self, number: usize, problem: &Problem, columns: usize) -> Text {
-        let mut text = Text::default();
-        text.push(Style::Faint, format!("{number}. ")).wrapped(Style::Bad, &self.title(problem), columns);
+    /// The problems of one tree, from the margin on, and then the tree.
+    pub fn explain(&self, text: &mut Text, problems: &[Problem], columns: usize) {
+        problems.iter().for_each(|problem| self.write(text, problem, columns));
+        if problems.is_empty() {
+            text.wrapped(Style::Heading, "Its f-structure would contain itself.", columns);
+        }
+        text.pad_to(MARGIN).wrapped(Style::Faint, &self.annotated.tree.to_string(), columns);
+    }
+
+    pub fn findings(&self, problems: &[Problem], rank: usize) -> Vec<Json> {
+        let cycle = problems.is_empty().then(|| json!({"kind": "cycle", "span": self.spans[0]}));
+        let mut findings: Vec<Json> = problems.iter().map(|problem| self.json(problem)).chain(cycle).collect();
+        for finding in &mut findings {
+            (finding["rank"], finding["tree"]) = (json!(rank), json!(self.annotated.tree.to_string()));
+        }
+        findings
+    }
+
+    pub fn write(&self, text: &mut Text, problem: &Problem, columns: usize) {
+        text.pad_to(MARGIN).wrapped(Style::Heading, &self.title(problem), columns);
         text.pad_to(MARGIN).wrapped(Style::Plain, &Self::statement(problem), columns);
-        // The `^ = !` that only pass a structure up are in the JSON, and here only if a writer wrote no other.
+        // A `^ = !` below the place where the sides meet only passes a structure up, and is left to the JSON.
         let (links, others): (Vec<&Use>, _) =
             Self::equations(problem).into_iter().partition(|used| *used.stated.equation == Equation::HEAD);
         let meeting = links.into_iter().filter(|used| self.host(used) == self.node(problem));
         for used in meeting.chain(others) {
             let place = used.stated.span.map(|span| self.sources.locate(span));
-            let place = place.map_or("by default".to_owned(), |place| format!("{}:{}", place.file, place.line));
+            let place = place.map_or("by default".to_owned(), |place| place.brief());
             text.pad_to(MARGIN + 2).push(Style::Atom, used.stated.to_string());
             let columns = columns.max(text.column() + 30);
             text.push(Style::Plain, "  ").wrapped(Style::Faint, &format!("on {}, {place}", self.bearer(used)), columns);
         }
-        text
     }
 
     pub fn json(&self, problem: &Problem) -> Json {

@@ -43,9 +43,12 @@ impl TreeFigure {
         TreeFigure { shapes, matrices }
     }
 
-    /// The f-structure stands at the root, and each other node has its equations.
-    pub fn annotated(annotated: &Annotated, structure: &FStructure) -> Self {
-        let ((shapes, nodes), (fs, symbols)) = (lfg::shapes(&annotated.tree), structure.to_fs(0));
+    /// With an f-structure, that stands at the root, and each other node has its equations.
+    pub fn annotated(annotated: &Annotated, structure: Option<&FStructure>) -> Self {
+        let (shapes, nodes) = lfg::shapes(&annotated.tree);
+        let Some((fs, symbols)) = structure.map(|structure| structure.to_fs(0)) else {
+            return TreeFigure { shapes, matrices: nodes.iter().map(|_| None).collect() };
+        };
         let below = |node: Option<usize>| match &annotated.nodes[node?].equations[..] {
             _ if node == Some(0) => Avm::under("", &mut Matrices::new(&fs, &symbols, fs.roots()), fs.root(0)),
             [] => None,

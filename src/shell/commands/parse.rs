@@ -7,9 +7,10 @@ use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::chart::{Event, Parser};
 use crate::corpus::{Verdict, look_up};
 use crate::forest::{Count, Counts, NodeId, Tree};
+use crate::lfg::Analysis;
 use crate::limits::Budget;
 use crate::report::pictures::{ChartFigure, Figure, Format, TreeFigure};
-use crate::report::{Style, Text, counted, edges, tree, verdict};
+use crate::report::{Style, Text, counted, edges, lfg, tree, verdict};
 use crate::shell::arguments::number;
 use crate::shell::state::Parsed;
 use crate::source::Diagnostic;
@@ -125,7 +126,20 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     let most = if output.asks { CATEGORIES_ON_A_TERMINAL.min(state.shown()) } else { state.shown() };
     let is_other_category = parser.inactive(0, words.len()).next().is_some();
     state.parsed = Some(Parsed { words, parser, counts: counts.ok() });
-    output.result(|| verdict::json(&grammar, &result), || verdict::categories(&grammar, &result, most))?;
+    let (analyses, columns) = (first_analyses(state, most)?, output.columns());
+    output.result(
+        || match grammar.functional {
+            Some(_) => verdict::json(&grammar, &result).records("analyses", analyses.iter().map(lfg::parses::json)),
+            None => verdict::json(&grammar, &result),
+        },
+        || {
+            if analyses.is_empty() {
+                verdict::categories(&grammar, &result, most)
+            } else {
+                lfg::parses::first(&analyses, &result, columns)
+            }
+        },
+    )?;
     let has_failed = result.parses.is_ok_and(|parses| parses.is_zero()) && result.unknown.is_empty();
     match &grammar.start {
         _ if !has_failed || output.is_json() => Ok(()),
@@ -134,6 +148,19 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
         }
         _ => output.line(Style::Faint, "`why` explains it."),
     }
+}
+
+/// The c-structures and f-structures of the last sentence, if the grammar is in the `.lfg` notation.
+fn first_analyses(state: &State, most: usize) -> Result<Vec<Analysis>, Diagnostic> {
+    let Parsed { words, parser, counts: Some(counts) } = state.parsed()? else { return Ok(Vec::new()) };
+    Analysis::of_parses(
+        parser.grammar(),
+        (parser.forest(), counts),
+        (0..most).map(BigUint::from),
+        words,
+        &mut state.budget(),
+    )
+    .map_err(|stop| stop.blame("this sentence"))
 }
 
 pub(super) fn span(parsed: &Parsed, start: &str, end: &str) -> Result<(usize, usize), Diagnostic> {
@@ -174,14 +201,19 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
             Diagnostic::error(format!("there is no tree {number}")).help(format!("the trees run from 1 to {available}"))
         })
     };
+    let analyse = |tree: &Tree| {
+        Analysis::of_parse(grammar, &tree.nodes, &parsed.words, &mut state.budget())
+            .map_err(|stop| stop.blame("this tree"))
+    };
     let show = |number: BigUint| {
         let unpacked = unpack(&number)?;
         let of = if total == Count::Infinite { "infinitely many".to_owned() } else { total.to_string() };
         let mut text = Text::of_line(Style::Heading, format!("TREE {number} OF {of}"));
-        text.append(&if is_drawn {
-            tree::drawn(grammar, &unpacked, &parsed.words, columns)
-        } else {
-            tree::with_matrices(grammar, &unpacked, &parsed.words)
+        text.append(&match (analyse(&unpacked)?, is_drawn) {
+            (Some(analysis), true) => lfg::drawn(&analysis.annotated.tree, columns),
+            (Some(analysis), false) => lfg::parses::text(&analysis, columns),
+            (None, true) => tree::drawn(grammar, &unpacked, &parsed.words, columns),
+            (None, false) => tree::with_matrices(grammar, &unpacked, &parsed.words),
         });
         Ok::<_, Diagnostic>(text)
     };
@@ -196,7 +228,15 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
         if wanted.is_none() && available > most.into() {
             output.message(&Text::of_line(Style::Faint, "There are more trees, and a number picks any one."))?;
         }
-        let figure = |number| Ok(Figure::Tree(TreeFigure::new(grammar, &unpack(&number)?, &parsed.words, !is_drawn)));
+        let figure = |number| {
+            let unpacked = unpack(&number)?;
+            Ok(Figure::Tree(match analyse(&unpacked)? {
+                Some(analysis) => {
+                    TreeFigure::annotated(&analysis.annotated, (!is_drawn).then_some(&analysis.structure))
+                }
+                None => TreeFigure::new(grammar, &unpacked, &parsed.words, !is_drawn),
+            }))
+        };
         let chosen: Vec<BigUint> = wanted.map_or_else(|| first(most).collect(), |wanted| vec![wanted]);
         return export.write(state, output, &chosen.into_iter().map(figure).collect::<Result<Vec<_>, Diagnostic>>()?);
     } else if let Some(wanted) = wanted {

@@ -59,7 +59,8 @@ pub(super) fn annotate(state: &mut State, output: &mut Output, arguments: &Argum
         let is_connected = solution.is_connected(&annotated);
         tally.add(&annotated, is_connected);
         writer.iter_mut().for_each(|writer| writer.add(number, &annotated, &solution));
-        figures.extend(picture.iter().map(|_| Figure::Tree(TreeFigure::annotated(&annotated, &solution.structure))));
+        figures
+            .extend(picture.iter().map(|_| Figure::Tree(TreeFigure::annotated(&annotated, Some(&solution.structure)))));
         if is_showing && !(only_failures && is_connected) {
             is_showing = shown == 0 || !output.asks || output.ask("Another? [Y/n] ") == Some(true);
         }

@@ -1,0 +1,193 @@
+//! What LFG asks beyond unification, in a form that a chart can pack.
+//!
+//! A category has its f-structure under `f`, without the members of its sets, and under `waits` the
+//! checks that cannot be settled yet. Each rule gathers its daughters' checks and its own, and
+//! settles those that nothing above it can affect. So an adjunct leaves no mark in its mother, and
+//! all the ways of attaching it share one edge.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Word, open_nodes};
+use crate::equations::{Checker, Definition, Equation, Frames, Membership, Name, Root, Scope, Stated};
+use crate::fs::{FsId, Node, Symbol, Symbols, Value, Workspace};
+
+/// One daughter of a rule that has no options left.
+#[derive(Clone, Debug)]
+pub(crate) struct Daughter {
+    /// `None` for `e`, which is no daughter of the compiled rule.
+    pub label: Option<Name>,
+    pub equations: Vec<Stated>,
+    /// It stands for a starred part, whose daughters are the mother's own.
+    pub is_spliced: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Functional {
+    pub frames: Frames,
+    /// By the functor of a rule's extra root, whose arguments are checks and lists of them.
+    pub rules: FxHashMap<Symbol, Vec<Daughter>>,
+    pub entries: FxHashMap<(Word, FsId), Vec<Stated>>,
+    /// By the functor of a check, whose arguments are `^` and `!`.
+    constraints: FxHashMap<Symbol, Arc<Equation>>,
+    structure: Symbol,
+    waits: Symbol,
+    list: Symbol,
+    /// That a structure, and each inside it, is complete and coherent.
+    whole: Symbol,
+    /// That this use of a semantic form is unified with no other.
+    unique: Symbol,
+    /// That a set's functions reach this member.
+    conjunct: Symbol,
+}
+
+/// The functor and arguments of a check.
+type Check = (Symbol, Vec<Value>);
+
+impl Functional {
+    pub fn new(symbols: &mut Symbols) -> Self {
+        let [structure, waits, list, whole, unique, conjunct] =
+            ["f", "waits", "checks", "well-formed", "unique", "conjunct"].map(|name| symbols.intern(name));
+        let (rules, entries, constraints) = Default::default();
+        Functional {
+            frames: Frames::complete(),
+            rules,
+            entries,
+            constraints,
+            structure,
+            waits,
+            list,
+            whole,
+            unique,
+            conjunct,
+        }
+    }
+
+    pub fn category(&self, workspace: &mut Workspace, label: Symbol, structure: Value, waits: Value) -> Value {
+        workspace.map(&mut [(Symbol::TYPE, Value::atom(label)), (self.structure, structure), (self.waits, waits)])
+    }
+
+    pub fn waiting(&self, workspace: &mut Workspace, checks: &[Value]) -> Value {
+        if checks.is_empty() { Value::atom(Symbol::NIL) } else { workspace.term(self.list, checks) }
+    }
+
+    pub fn whole(&self, workspace: &mut Workspace, structure: Value) -> Value {
+        workspace.term(self.whole, &[structure])
+    }
+
+    pub fn constraint(
+        &mut self,
+        workspace: &mut Workspace,
+        symbols: &mut Symbols,
+        equation: &Arc<Equation>,
+        scope: Scope,
+    ) -> Value {
+        let functor = symbols.intern(&equation.to_string());
+        self.constraints.entry(functor).or_insert_with(|| equation.clone());
+        // A root that it does not look at must not keep it waiting.
+        let used = |root: Root, value: Value| {
+            if equation.mentions(|own| own == root) { value } else { Value::atom(Symbol::NIL) }
+        };
+        workspace.term(functor, &[used(Root::Up, scope.up), used(Root::Down, scope.down)])
+    }
+
+    /// The check that a definition needs, if any.
+    pub fn watching(&self, workspace: &mut Workspace, definition: &Definition) -> Option<Value> {
+        match (definition.instance, definition.membership) {
+            (Some(instance), _) => Some(workspace.term(self.unique, &[instance])),
+            (_, Some(Membership { set, member, is_conjunct: true })) => {
+                Some(workspace.term(self.conjunct, &[set, member]))
+            }
+            _ => None,
+        }
+    }
+
+    /// Settles what a rule can, and leaves the rest waiting in its mother. Returns false if a check fails.
+    pub fn finish(&self, workspace: &mut Workspace, symbols: &Symbols, mother: Value, extra: Value) -> bool {
+        let [Some(structure), Some(waits)] =
+            [self.structure, self.waits].map(|name| workspace.node(mother).feature(name))
+        else {
+            return true;
+        };
+        let checks = self.gather(workspace, workspace.node(extra).children());
+        let Some(left) = self.settle(workspace, symbols, checks, Some(structure)) else { return false };
+        let left: Vec<Value> = left.iter().map(|(functor, arguments)| workspace.term(*functor, arguments)).collect();
+        let list = self.waiting(workspace, &left);
+        workspace.extract_dropping(&[], &[mother, extra]).is_ok() && workspace.unify(waits, list).is_ok()
+    }
+
+    /// Whether a category is well formed as a whole sentence.
+    pub fn accepts(&self, workspace: &mut Workspace, symbols: &Symbols, category: Value) -> bool {
+        let mut checks = self.gather(workspace, workspace.node(category).feature(self.waits).into_iter());
+        checks.extend(workspace.node(category).feature(self.structure).map(|structure| (self.whole, vec![structure])));
+        self.settle(workspace, symbols, checks, None).is_some()
+    }
+
+    fn gather(&self, workspace: &Workspace, values: impl Iterator<Item = Value>) -> Vec<Check> {
+        let opened = values.flat_map(|value| match workspace.node(value) {
+            list @ Node::Term(functor, _) if functor == self.list => list.children().collect(),
+            _ => vec![value],
+        });
+        let check = |value: Value| match workspace.node(value) {
+            term @ Node::Term(functor, _) => Some((functor, term.children().collect())),
+            _ => None,
+        };
+        opened.filter_map(check).collect()
+    }
+
+    /// Returns the checks that look at something which can still change, by way of `mother`.
+    fn settle(
+        &self,
+        workspace: &mut Workspace,
+        symbols: &Symbols,
+        mut checks: Vec<Check>,
+        mother: Option<Value>,
+    ) -> Option<Vec<Check>> {
+        let conjuncts = checks.iter().filter(|check| check.0 == self.conjunct);
+        let conjuncts: Vec<_> =
+            conjuncts.map(|(_, pair)| Membership { set: pair[0], member: pair[1], is_conjunct: true }).collect();
+        let unify = |workspace: &mut Workspace, index: usize, functions| {
+            workspace.unify(conjuncts[index].member, functions).is_ok()
+        };
+        self.frames.distribute(workspace, symbols, &conjuncts, unify).then_some(())?;
+        let workspace = &*workspace;
+        checks.iter_mut().flat_map(|check| &mut check.1).for_each(|value| *value = workspace.resolve(*value));
+
+        let kept = open_nodes(workspace, mother.into_iter().collect());
+        let mut open = kept.clone();
+        let is_due = |open: &FxHashSet<Value>, joined: &Membership| {
+            open.contains(&workspace.resolve(joined.set))
+                && !joined.member.is_atom()
+                && !open.contains(&workspace.resolve(joined.member))
+        };
+        while let Some(joined) = conjuncts.iter().find(|joined| is_due(&open, joined)) {
+            open.insert(workspace.resolve(joined.member));
+            open.extend(open_nodes(workspace, vec![joined.member]));
+        }
+
+        let checker = Checker { workspace, symbols, frames: &self.frames };
+        let (mut left, mut seen) = (Vec::new(), FxHashSet::default());
+        for check @ (functor, arguments) in &checks {
+            let is_new = seen.insert(check);
+            let waits = match *functor {
+                unique if unique == self.unique => is_new.then(|| open.contains(&arguments[0]))?,
+                _ if !is_new => false,
+                conjunct if conjunct == self.conjunct => open.contains(&arguments[0]),
+                whole if whole == self.whole && kept.contains(&arguments[0]) => false,
+                _ => {
+                    let seen = open_nodes(workspace, arguments.clone());
+                    let holds = || match self.constraints.get(functor) {
+                        Some(equation) => {
+                            checker.holds(equation, Scope { up: arguments[0], down: arguments[1], nodes: &[] })
+                        }
+                        None => seen.iter().all(|&structure| checker.faults(structure).is_empty()),
+                    };
+                    !seen.is_disjoint(&open) || holds().then_some(false)?
+                }
+            };
+            left.extend(waits.then(|| check.clone()));
+        }
+        Some(left)
+    }
+}

@@ -1,0 +1,134 @@
+//! Reads the statements of a `.lfg` file.
+
+use crate::equations::{Equation, EquationReader, Misread, Name, Root, Scanner, Stated};
+use crate::source::{Diagnostic, Span};
+
+const VERSION: usize = 1;
+const ARROWS: [&str; 3] = ["->", "-->", "\u{2192}"];
+/// The label of a daughter that has equations and no words.
+const EMPTY: &str = "e";
+
+#[derive(Clone, Debug)]
+pub(super) enum Item {
+    /// Without a label, it is `e`.
+    Daughter(Option<Name>, Vec<Stated>),
+    /// An optional part has an empty alternative.
+    Choice(Vec<Vec<Item>>),
+    /// Once or more.
+    Repeated(Vec<Item>),
+}
+
+pub(super) enum Statement {
+    Start(Name),
+    Rule(Name, Vec<Item>),
+    /// A word, and each label that it can have with its equations.
+    Entry(Name, Vec<(Name, Vec<Stated>)>),
+    /// The reader has dealt with it.
+    Other,
+}
+
+fn starred(items: Vec<Item>) -> Item {
+    Item::Choice(vec![vec![Item::Repeated(items)], Vec::new()])
+}
+
+pub(super) fn statement(reader: &mut EquationReader) -> Result<(Statement, Span), Misread> {
+    let start = reader.scanner.position();
+    reader.begin_statement();
+    let statement = if reader.scanner.eat_keyword("version") {
+        reader.scanner.version(VERSION).map(|()| Statement::Other)?
+    } else if reader.scanner.eat_keyword("let") {
+        reader.abbreviation().map(|()| Statement::Other)?
+    } else if reader.scanner.eat_keyword("start") {
+        Statement::Start(reader.scanner.name("a label")?)
+    } else {
+        let name = reader.scanner.name("a rule or a word")?;
+        if reader.scanner.eat_any(&ARROWS) {
+            Statement::Rule(name, vec![Item::Choice(alternatives(reader)?)])
+        } else if reader.scanner.eat(":") {
+            Statement::Entry(name, readings(reader)?)
+        } else {
+            let (span, error) = reader.scanner.expected("`->` or `:`");
+            let help =
+                error.help.clone().unwrap_or_else(|| "a word with punctuation in it goes in double quotes".to_owned());
+            return Err((span, error.help(help)));
+        }
+    };
+    match reader.scanner.eat(".") {
+        true => Ok((statement, reader.scanner.since(start))),
+        false if reader.scanner.starts_line() => {
+            Err((reader.scanner.after_last(), Diagnostic::error("this statement lacks its full stop")))
+        }
+        false => Err(reader.scanner.expected("`;` or a full stop")),
+    }
+}
+
+fn readings(reader: &mut EquationReader) -> Result<Vec<(Name, Vec<Stated>)>, Misread> {
+    let mut readings = Vec::new();
+    while readings.is_empty() || reader.scanner.eat(";") && !reader.scanner.sees(".") {
+        let label = reader.scanner.name("the word's category")?;
+        let equations = if reader.scanner.eat(",") { reader.list()? } else { Vec::new() };
+        if let Some(span) = equations
+            .iter()
+            .find(|stated| stated.equation.mentions(|root| root == Root::Down))
+            .and_then(|stated| stated.span)
+        {
+            return Err((span, Diagnostic::error("a word has no `!`").help("its own f-structure is `^`".to_owned())));
+        }
+        readings.push((label, equations));
+    }
+    Ok(readings)
+}
+
+/// Whether the next line starts a rule or an entry, so that this rule has lost its full stop.
+fn sees_statement(scanner: &Scanner) -> bool {
+    let mut ahead = scanner.clone();
+    let is_named = scanner.starts_line() && ahead.name("").is_ok();
+    is_named && (ahead.eat_any(&ARROWS) || ahead.eat(":") && ahead.sees_name())
+}
+
+fn sequence(reader: &mut EquationReader) -> Result<Vec<Item>, Misread> {
+    let mut items = Vec::new();
+    loop {
+        if reader.scanner.eat("(") {
+            let inner = alternatives(reader)?;
+            reader.scanner.expect(")")?;
+            let is_starred = reader.scanner.eat("*");
+            items.push(if is_starred {
+                starred(vec![Item::Choice(inner)])
+            } else {
+                Item::Choice([inner, vec![Vec::new()]].concat())
+            });
+        } else if reader.scanner.eat("{") {
+            let choice = Item::Choice(alternatives(reader)?);
+            reader.scanner.expect("}")?;
+            items.push(if reader.scanner.eat("*") { starred(vec![choice]) } else { choice });
+        } else if reader.scanner.sees_name() && !sees_statement(&reader.scanner) {
+            items.push(daughter(reader)?);
+        } else if items.is_empty() {
+            return Err(reader.scanner.expected("a daughter"));
+        } else {
+            return Ok(items);
+        }
+        reader.scanner.eat(";");
+    }
+}
+
+fn alternatives(reader: &mut EquationReader) -> Result<Vec<Vec<Item>>, Misread> {
+    let mut alternatives = Vec::new();
+    while alternatives.is_empty() || reader.scanner.eat("|") {
+        alternatives.push(Scanner::nested(reader, sequence)?);
+    }
+    Ok(alternatives)
+}
+
+fn daughter(reader: &mut EquationReader) -> Result<Item, Misread> {
+    let (start, is_quoted) = (reader.scanner.position(), reader.scanner.sees("\""));
+    let label = Some(reader.scanner.name("a daughter")?).filter(|label| is_quoted || &**label != EMPTY);
+    let (span, is_starred) = (reader.scanner.since(start), reader.scanner.eat("*"));
+    let mut equations = if reader.scanner.eat(":") { reader.list()? } else { Vec::new() };
+    if label.is_some() && !equations.iter().any(|stated| stated.equation.mentions(|root| root == Root::Down)) {
+        equations.insert(0, Stated::new(Equation::HEAD, span));
+    }
+    let daughter = Item::Daughter(label, equations);
+    Ok(if is_starred { starred(vec![daughter]) } else { daughter })
+}
