@@ -9,6 +9,13 @@ use crate::limits::deeper;
 /// The functions that only a predicate can license, in the order of a frame. So is any that a frame names.
 pub(crate) const GOVERNABLE: [&str; 7] = ["SUBJ", "OBJ", "OBJ2", "OBL", "COMP", "XCOMP", "PREDLINK"];
 
+/// The value of a function that must not be there.
+pub(crate) const ABSENT: Symbol = Symbol::NIL;
+
+fn exists(value: Node) -> bool {
+    !matches!(value, Node::Variable | Node::Atom(ABSENT))
+}
+
 /// The semantic forms in use, by the functor of the term that stands for each.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Frames {
@@ -61,7 +68,9 @@ impl Frames {
                 let Node::Map(features) = workspace.node(membership.set) else { continue };
                 let is_due = |&(function, value): &(Symbol, Value)| {
                     let own = workspace.node(membership.member).feature(function).map(|own| workspace.resolve(own));
-                    own != Some(workspace.resolve(value)) && self.is_governable(symbols.name(function))
+                    own != Some(workspace.resolve(value))
+                        && exists(workspace.node(value))
+                        && self.is_governable(symbols.name(function))
                 };
                 let mut due: Vec<(Symbol, Value)> = features.iter().filter(is_due).collect();
                 if !due.is_empty() && !failed.contains(&index) {
@@ -105,7 +114,7 @@ impl<'a> Checker<'a> {
     /// A value that is still a variable has only been mentioned, and does not exist.
     pub fn get(&self, holder: Value, attribute: &str) -> Option<Value> {
         let value = self.workspace.node(holder).feature(self.symbols.get(attribute)?)?;
-        (!matches!(self.workspace.node(value), Node::Variable)).then(|| self.workspace.resolve(value))
+        exists(self.workspace.node(value)).then(|| self.workspace.resolve(value))
     }
 
     pub fn at(&self, place: &Place, scope: Scope) -> Option<Value> {
@@ -116,13 +125,12 @@ impl<'a> Checker<'a> {
     pub fn attributes(&self, holder: Value) -> impl Iterator<Item = (&'a str, Value)> + use<'a> {
         let (workspace, symbols) = (self.workspace, self.symbols);
         let features = if let Node::Map(features) = workspace.node(holder) { Some(features.iter()) } else { None };
-        let exists = move |&(feature, value): &(Symbol, Value)| {
-            feature != Symbol::COLLECTION && !matches!(workspace.node(value), Node::Variable)
-        };
+        let is_attribute =
+            move |&(feature, value): &(Symbol, Value)| feature != Symbol::COLLECTION && exists(workspace.node(value));
         features
             .into_iter()
             .flatten()
-            .filter(exists)
+            .filter(is_attribute)
             .map(|(feature, value)| (symbols.name(feature), workspace.resolve(value)))
     }
 

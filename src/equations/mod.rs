@@ -10,7 +10,7 @@ mod scanner;
 use std::fmt::{self, Display};
 use std::sync::Arc;
 
-pub(crate) use checks::{Checker, Fault, Frames, GOVERNABLE, summary};
+pub(crate) use checks::{ABSENT, Checker, Fault, Frames, GOVERNABLE, summary};
 pub(crate) use definitions::{Definer, Definition, Membership, Scope, mismatch};
 pub(crate) use reader::{Abbreviations, EquationReader};
 pub(crate) use scanner::{Misread, Scanner, quoted_name};

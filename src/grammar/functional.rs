@@ -9,9 +9,11 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Word, open_nodes};
-use crate::equations::{Checker, Definition, Equation, Frames, Membership, Name, Root, Scope, Stated};
-use crate::fs::{FsId, Node, Symbol, Symbols, Value, Workspace};
+use super::{Grammar, Word, open_nodes};
+use crate::equations::{
+    ABSENT, Checker, Definition, Equation, Frame, Frames, Membership, Name, PRED, Root, Scope, Stated,
+};
+use crate::fs::{Fs, FsId, Node, Symbol, Symbols, Value, Workspace};
 
 /// One daughter of a rule that has no options left.
 #[derive(Clone, Debug)]
@@ -62,6 +64,12 @@ impl Functional {
             unique,
             conjunct,
         }
+    }
+
+    /// Whether a frame or a constraint has this name too, which no structure shows.
+    pub fn accounts_for(&self, name: &str) -> bool {
+        let mentions = |equation: &Arc<Equation>| equation.to_string().split([' ', '[', ']']).any(|part| part == name);
+        self.frames.is_governable(name) || self.constraints.values().any(mentions)
     }
 
     pub fn category(&self, workspace: &mut Workspace, label: Symbol, structure: Value, waits: Value) -> Value {
@@ -189,5 +197,32 @@ impl Functional {
             left.extend(waits.then(|| check.clone()));
         }
         Some(left)
+    }
+}
+
+impl Grammar {
+    /// The same language, with entries that forbid the functions which their predicate does not
+    /// govern. A search that only unifies, as generation does, then avoids most incoherent sentences.
+    pub fn with_coherence_in_entries(&self) -> Grammar {
+        let Some(functional) = &self.functional else { return self.clone() };
+        let governable = self.symbols.iter().filter(|(_, name)| functional.frames.is_governable(name));
+        let governable: Vec<(Symbol, &str)> = governable.collect();
+        let mut workspace = Workspace::default();
+        let mut forbidding = |category: &Fs| {
+            workspace.clear();
+            let root = workspace.load(category).root(0);
+            let structure = workspace.node(root).feature(functional.structure)?;
+            let checker = Checker { workspace: &workspace, symbols: &self.symbols, frames: &functional.frames };
+            let form = checker.form(checker.get(structure, PRED)?)?;
+            let is_governed =
+                |name: &str| form.frame.iter().flat_map(Frame::functions).any(|function| **function == *name);
+            let others = governable.iter().filter(|(_, name)| !is_governed(name));
+            let absent =
+                workspace.map(&mut others.map(|&(function, _)| (function, Value::atom(ABSENT))).collect::<Vec<_>>());
+            workspace.unify(structure, absent).ok()?;
+            Some(workspace.extract(&[root]).ok()?.to_fs())
+        };
+        let lexicon = self.lexicon.with_categories(|category| forbidding(category).unwrap_or_else(|| category.clone()));
+        Grammar { lexicon: Arc::new(lexicon), ..self.clone() }
     }
 }

@@ -82,16 +82,18 @@ impl Lexicon {
     }
 
     pub(super) fn with_spans(&self, moved: impl Fn(Span) -> Span) -> Self {
-        let entries = self.entries.iter().map(|entry| Entry { span: moved(entry.span), ..*entry }).collect();
-        let (longest_form, folded) = Default::default();
-        Lexicon {
-            words: self.words.clone(),
-            categories: self.categories.clone(),
-            entries,
-            starts: self.starts.clone(),
-            longest_form,
-            folded,
-        }
+        self.with_entries(self.categories.clone(), |entry| Entry { span: moved(entry.span), ..*entry })
+    }
+
+    pub(super) fn with_categories(&self, mut changed: impl FnMut(&Fs) -> Fs) -> Self {
+        let mut categories = Pool::default();
+        let ids: Vec<FsId> = self.categories.iter().map(|category| categories.intern_fs(&changed(category))).collect();
+        self.with_entries(categories.into(), |entry| Entry { category: ids[entry.category.index()], ..*entry })
+    }
+
+    fn with_entries(&self, categories: Arc<Pool>, changed: impl Fn(&Entry) -> Entry) -> Self {
+        let (entries, (longest_form, folded)) = (self.entries.iter().map(changed).collect(), Default::default());
+        Lexicon { words: self.words.clone(), categories, entries, starts: self.starts.clone(), longest_form, folded }
     }
 
     pub fn word(&self, spelling: &str) -> Option<Word> {
