@@ -20,6 +20,8 @@ use crate::source::Span;
 
 pub(crate) type Name = Arc<str>;
 
+/// In a `.lfg` rule, the daughter that has equations and no words.
+pub(crate) const EMPTY_DAUGHTER: &str = "e";
 /// The attribute whose values are semantic forms.
 pub(crate) const PRED: &str = "PRED";
 

@@ -130,3 +130,6 @@ impl Relaxation {
         self
     }
 }
+
+#[cfg(test)]
+mod differential;

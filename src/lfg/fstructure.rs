@@ -37,6 +37,9 @@ pub(crate) struct FStructure {
 /// The attribute under which a structure that also has others shows its members.
 pub(crate) const MEMBERS: &str = "$";
 
+/// The functor of a set in [`FStructure::to_fs`], and what a matrix shows before each member.
+pub(crate) const SET: &str = "\u{2208}";
+
 fn rank(attribute: &str) -> (usize, &str) {
     let known = [PRED].iter().chain(&GOVERNABLE).position(|&known| known == attribute);
     (known.unwrap_or(usize::MAX), attribute)
@@ -144,7 +147,7 @@ impl FStructure {
         let leaves = annotated.tree.nodes.iter().enumerate().filter(|(_, node)| node.overt_word().is_some());
         for (position, (leaf, node)) in leaves.enumerate() {
             let (part, host) = (self.of_node[leaf], hosts[self.of_node[leaf]]);
-            if node.is_punctuation() && annotated.nodes[leaf].equations.is_empty() {
+            if node.is_punctuation() && annotated.nodes[leaf].equations.iter().all(|own| *own.equation == Equation::HEAD) {
                 continue;
             }
             // Failing a predicate, a conjunction heads its conjuncts, and any other word one that only lends.
@@ -155,7 +158,7 @@ impl FStructure {
         words.into_iter().for_each(|(std::cmp::Reverse((.., position)), host)| self.parts[host].words.push(position));
     }
 
-    /// As a common feature structure, with sets as lists. That can have no cycle, so the way back
+    /// As a common feature structure, with each set as a term. That can have no cycle, so the way back
     /// into a structure is an atom that names its predicate.
     pub fn to_fs(&self, part: usize) -> (crate::fs::Fs, Symbols) {
         let mut symbols = Symbols::with_reserved();
@@ -221,9 +224,7 @@ impl Copier<'_> {
             features.push((self.symbols.intern(attribute), value));
         }
         let members: Vec<Value> = part.members.iter().map(|&member| deeper(|| self.copy(member))).collect();
-        let list = members
-            .iter()
-            .rfold(Value::atom(Symbol::NIL), |rest, &member| self.workspace.term(Symbol::CONS, &[member, rest]));
+        let list = self.workspace.term(self.symbols.intern(SET), &members);
         let copy = if features.is_empty() && !members.is_empty() {
             list
         } else {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Annotated, Content, Solution};
-use crate::equations::{Equation, GOVERNABLE, Operand, PRED, Root, listed, quoted_name};
+use crate::equations::{EMPTY_DAUGHTER, Equation, GOVERNABLE, Operand, PRED, Root, listed, quoted_name};
 use crate::source::Diagnostic;
 
 /// The start category, above the label of each tree's root. A label with a space is in no tree.
@@ -29,7 +29,10 @@ impl GrammarWriter {
         }
         let label = |node: usize| {
             let suffix = if self.is_numbered { format!("_{number}_{node}") } else { String::new() };
-            quoted_name(&format!("{}{suffix}", annotated.tree.nodes[node].name())).into_owned()
+            match format!("{}{suffix}", annotated.tree.nodes[node].name()) {
+                empty if empty == EMPTY_DAUGHTER => format!("\"{empty}\""),
+                label => quoted_name(&label).into_owned(),
+            }
         };
         self.rules.insert(format!("{START} -> {}: ^ = !.", label(0)));
         for (index, node) in annotated.tree.nodes.iter().enumerate() {

@@ -15,7 +15,7 @@ mod triples;
 
 pub(crate) use annotate::Annotator;
 pub(crate) use coverage::{Coverage, Miss, Tally};
-pub(crate) use fstructure::{Content, FStructure, MEMBERS, Part};
+pub(crate) use fstructure::{Content, FStructure, MEMBERS, Part, SET};
 pub(crate) use grammar_writer::GrammarWriter;
 pub(crate) use parses::Analysis;
 pub(crate) use solver::{Problem, Solution, Use, solve};

@@ -3,14 +3,11 @@
 use num_bigint::BigUint;
 
 use super::{Annotated, Annotation, FStructure, Problem, Solution, Source, solve};
-use crate::equations::Stated;
+use crate::equations::{EMPTY_DAUGHTER, Stated};
 use crate::forest::{self, Counts, Forest, TreeNode, Way};
 use crate::grammar::{Functional, Grammar};
 use crate::limits::{Budget, Stop};
 use crate::treebank::{Label, NONE, Tree};
-
-/// The word of the daughter `e`.
-const EMPTY: &str = "e";
 
 pub(crate) struct Analysis {
     pub annotated: Annotated,
@@ -62,7 +59,7 @@ impl Annotated {
                 Some(annotated.tree.add(mother, Label::named(label.unwrap_or_default()), word.map(str::to_owned)))
             };
             let Some(node) = index.map(|index| &derivation[index]) else {
-                add(Some(NONE.to_owned()), Some(EMPTY), None);
+                add(Some(NONE.to_owned()), Some(EMPTY_DAUGHTER), None);
                 continue;
             };
             match node.way {

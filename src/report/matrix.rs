@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::text::width;
 use super::{Style, Text};
 use crate::fs::{Fs, Node, Symbol, Symbols, Value, Writer};
+use crate::lfg::SET;
 use crate::limits::deeper;
 use crate::notation::quote_atom;
 
@@ -145,6 +146,9 @@ impl<'a> Matrices<'a> {
                 let (items, tail) = self.list(value);
                 let rows = (1..).zip(items).map(|(number, item)| (format!("[{number}]"), item));
                 Some((None, rows.chain(tail.map(|tail| ("[|]".to_owned(), tail))).collect()))
+            }
+            node @ Node::Term(functor, _) if self.facts[&value].holds_map && self.symbols.name(functor) == SET => {
+                Some((None, node.children().map(|member| (SET.to_owned(), member)).collect()))
             }
             node @ Node::Term(functor, _) if self.facts[&value].holds_map => {
                 let rows = (1..).zip(node.children()).map(|(number, argument)| (number.to_string(), argument));

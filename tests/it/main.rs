@@ -8,6 +8,7 @@ mod corpus;
 mod examples;
 mod explain;
 mod generate;
+mod lfg;
 mod lint;
 mod nltk;
 mod patr;

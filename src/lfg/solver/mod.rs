@@ -59,7 +59,9 @@ pub(crate) fn solve<'a>(annotated: &'a Annotated, frames: Frames, budget: &mut B
         }
         let (_, applied, failing) = furthest.expect("a search without a result has met a clash");
         if clashes.len() < MOST_EXPLAINED {
-            clashes.push(clash::explain(&mut context, &applied, failing, budget)?);
+            let clash = clash::explain(&mut context, &applied, failing, budget)?;
+            let is_new = !clashes.iter().any(|known| clash.has_cause_of(known));
+            clashes.extend(is_new.then_some(clash));
         }
         steps.retain(|step| !std::ptr::eq(step.stated, failing.stated));
     }

@@ -36,6 +36,17 @@ pub(crate) enum Problem {
 }
 
 impl Problem {
+    /// Whether two clashes come of the same equations on daughters, and differ only in the words' features.
+    pub(super) fn has_cause_of(&self, other: &Problem) -> bool {
+        let (Problem::Clash { equations: own, .. }, Problem::Clash { equations: others, .. }) = (self, other) else {
+            return false;
+        };
+        let [own, others] = [own, others]
+            .map(|all| all.iter().filter(|used| !used.is_lexical).map(|used| (used.node, &used.stated.equation)));
+        let own: Vec<_> = own.collect();
+        own.iter().filter(|(_, equation)| ***equation != Equation::HEAD).count() > 1 && others.eq(own)
+    }
+
     /// What is the same when two trees have the same problem at different nodes.
     pub fn gist(&self) -> (String, Vec<String>) {
         match self {
@@ -83,14 +94,25 @@ pub(super) fn find(context: &Context, state: &mut State) -> Vec<Problem> {
             if !matches!(state.workspace.node(structure), Node::Map(_)) || !seen.insert(structure) {
                 continue;
             }
-            pending.extend(checker.attributes(structure).map(|(_, value)| value).filter(|value| !own.contains(value)));
-            problems.extend(checker.faults(structure).into_iter().map(|fault| {
+            let faults = checker.faults(structure);
+            // A function that has only been mentioned, as by control, is just missing. What is inside it is no news.
+            let is_unvisited = |&(name, value): &(&str, Value)| {
+                !own.contains(&value) && !faults.contains(&Fault::Incomplete(name.into()))
+            };
+            pending.extend(checker.attributes(structure).filter(is_unvisited).map(|(_, value)| value));
+            problems.extend(faults.into_iter().map(|fault| {
                 let (Fault::Incomplete(function) | Fault::Incoherent(function)) = &fault;
                 let (value, form) = (checker.get(structure, function), checker.get(structure, PRED));
                 let predicate =
                     form.and_then(|form| Some((checker.form(form)?.to_string(), giver(context, state, PRED, form)?)));
                 let giver = value.and_then(|value| giver(context, state, function, value));
-                Problem::Ungrammatical { fault, node, predicate, giver, is_present: value.is_some() }
+                Problem::Ungrammatical {
+                    fault,
+                    node,
+                    predicate,
+                    giver,
+                    is_present: value.is_some_and(|value| own.contains(&value)),
+                }
             }));
         }
     }

@@ -11,7 +11,8 @@ use rustc_hash::FxHashMap;
 use super::loader::{CYCLE, Loader};
 use super::recipe::Parts;
 use crate::equations::{
-    Abbreviations, Definer, Equation, EquationReader, Name, Scanner, Scope, Stated, alternatives, listed, mismatch,
+    Abbreviations, Definer, EMPTY_DAUGHTER, Equation, EquationReader, Name, Scanner, Scope, Stated, alternatives,
+    listed, mismatch,
 };
 use crate::fs::{Fs, Symbol, Symbols, Value, Workspace};
 use crate::grammar::{Daughter, Functional, Grammar, Rule, Start};
@@ -191,7 +192,7 @@ impl Lowering<'_, '_> {
         }
         // The text tells apart rules that differ only in the members of their sets.
         let text = body.iter().map(|daughter| {
-            format!("{}: {}", daughter.label.as_deref().unwrap_or("e"), listed(&daughter.equations, ", "))
+            format!("{}: {}", daughter.label.as_deref().unwrap_or(EMPTY_DAUGHTER), listed(&daughter.equations, ", "))
         });
         let name = self.loader.builder.symbols.intern(&format!("{mother} -> {}", listed(text, "; ")));
         let arity = roots.len() - 1;

@@ -1,12 +1,10 @@
 //! Reads the statements of a `.lfg` file.
 
-use crate::equations::{Equation, EquationReader, Misread, Name, Root, Scanner, Stated};
+use crate::equations::{EMPTY_DAUGHTER, Equation, EquationReader, Misread, Name, Root, Scanner, Stated};
 use crate::source::{Diagnostic, Span};
 
 const VERSION: usize = 1;
 const ARROWS: [&str; 3] = ["->", "-->", "\u{2192}"];
-/// The label of a daughter that has equations and no words.
-const EMPTY: &str = "e";
 
 #[derive(Clone, Debug)]
 pub(super) enum Item {
@@ -123,7 +121,7 @@ fn alternatives(reader: &mut EquationReader) -> Result<Vec<Vec<Item>>, Misread> 
 
 fn daughter(reader: &mut EquationReader) -> Result<Item, Misread> {
     let (start, is_quoted) = (reader.scanner.position(), reader.scanner.sees("\""));
-    let label = Some(reader.scanner.name("a daughter")?).filter(|label| is_quoted || &**label != EMPTY);
+    let label = Some(reader.scanner.name("a daughter")?).filter(|label| is_quoted || &**label != EMPTY_DAUGHTER);
     let (span, is_starred) = (reader.scanner.since(start), reader.scanner.eat("*"));
     let mut equations = if reader.scanner.eat(":") { reader.list()? } else { Vec::new() };
     if label.is_some() && !equations.iter().any(|stated| stated.equation.mentions(|root| root == Root::Down)) {

@@ -109,12 +109,12 @@ impl<'a> Problems<'a> {
         }
     }
 
-    /// `the word "she"`, or `NP in S -> NP VP`.
+    /// `"she"` for a word's own equation, and `NP "the dog"` for a daughter's.
     fn bearer(&self, used: &Use) -> String {
         let node = &self.annotated.tree.nodes[used.node];
         match &node.word {
             Some(word) if used.is_lexical => format!("\"{word}\""),
-            _ => format!("{} in {}", node.name(), self.rule(self.host(used))),
+            _ => format!("{} {}", node.name(), self.words_of(used.node)),
         }
     }
 

@@ -25,7 +25,7 @@ pub(super) const COMMANDS: &[Command] = &[
         summary: "Load LFG annotation templates.",
         details: "Without a file, go back to the built-in English ones. If the file has errors, the old templates stay. `reload` \
                   reads it again, and `lint` checks it.",
-        example: "templates grammars/english.tpl",
+        example: "templates grammars/lfg/english.tpl",
         takes: Takes::Files,
         run: |state, output, arguments| {
             let path = arguments.list()?.finish(0..=1)?.pop().map(|typed| state.path(&typed));

@@ -31,7 +31,7 @@ class COMPLEMENTISER = IN/that | IN/whether | IN/for | DT/that | WDT/that.
 head VP- > {~CONJUNCTION} AUXILIARY {~CONJUNCTION&~VP-} VP-:h *.
 head VP- > * [VP- | VERB] {~NOMINAL} CONJUNCTION:h * [VP- | VERB] *.
 head VP- > * [VERB:h | MD:h | TO:h] *.
-head SENTENCE, VP-, RRC- > * VP-:h *.
+head SENTENCE, VP-, RRC-, PRN-, FRAG- > * VP-:h *.
 head SINV-, SQ- > * [VERB:h | MD:h] *.
 head VP- > * WORD&~ADVERB:h *.
 head SENTENCE > * -PRD:h *.
@@ -40,7 +40,7 @@ head NPB, NX-, NML, NAC- > * NOUN CONJUNCTION:h NOUN (POS).
 head ~NPB > * ~CONJUNCTION&~ADVERB * CONJUNCTION:h {~CONJUNCTION} ~CONJUNCTION.
 head ADVP- > * ADVERB CONJUNCTION:h * ADVERB *.
 
-head SENTENCE > * SUBJECT * [ADJP-:h | NOMINAL:h | PP-:h | UCP-:h] *.
+head SENTENCE > * SUBJECT * [ADJP-:h | NOMINAL:h | PP-:h | ADVP-:h | UCP-:h] *.
 head SBAR- > * IN&~COMPLEMENTISER:h * CLAUSE *.
 head SBAR-, SBARQ-, SENTENCE > * CLAUSE:h *.
 head SBAR-, SBARQ-, SENTENCE > * SBAR-:h *.
@@ -59,7 +59,8 @@ head PP- > * PP-:h *.
 head ADVP-, WHADVP- > * WORD&~DT:h {~WORD}.
 head ADVP-, WHADVP- > * ADVERB:h *.
 head NPB, NOUN-PHRASE, QP-, ADJP- > * WORD&~POS:h {~WORD | POS}.
-head PRN-, FRAG- > * [CLAUSE:h | VP-:h | NOMINAL:h] *.
+head FRAG- > * -SBJ * ~PRN:h *.
+head PRN-, FRAG- > * [CLAUSE:h | NOMINAL:h] *.
 head ANY > * ~MOVED&~CONJUNCTION:h *.
 
 # What has only been moved along takes its function from its trace.
@@ -104,9 +105,9 @@ VP-, INVERTED:m > * VERB:a * HELPED * @ [m:^ TNS_ASP===a:TNS_ASP].
 # ---- Subjects.
 
 S-, SG-:m > * SUBJECT:s {~SUBJECT} HEAD * @ [m:^ SUBJ===s].
-INVERTED, FRAG-:m > * -SBJ:s {~-SBJ} @ [m:^ SUBJ===s].
+CLAUSE, PRN-:m > * -SBJ&~HEAD:s {~-SBJ} @ [m:^ SUBJ===s].
 class BARE = NOMINAL&~ADVERBIAL&~-PRD&~-TPC.
-S-:m > {~SUBJECT} BARE:s {~BARE&~SUBJECT} HELPED * @ [m:^ SUBJ===s].
+S-, PRN-, FRAG-:m > {~SUBJECT} BARE:s {~BARE&~SUBJECT} HELPED * @ [m:^ SUBJ===s].
 INVERTED:m > {~-SBJ} [VERB | MD] {~BARE&~-SBJ} BARE:s {~-SBJ} @ [m:^ SUBJ===s].
 INVERTED:m > {~VERB&~MD&~-SBJ} HELPED {~BARE&~-SBJ} BARE:s {~-SBJ} @ [m:^ SUBJ===s].
 
@@ -189,6 +190,7 @@ ANY:m > * [ADVERB:a | PP-:a | WHPP-:a | SBAR-:a | PRN-:a | INTJ-:a | LST:a | UCP
 ANY:m > * ADJECTIVE:a * @ [m:^ ADJUNCT$===a].
 NOUN-PHRASE, ADJP-:m > * [VBN:a | VBG:a | VBD:a | WHADJP-:a] * @ [m:^ ADJUNCT$===a].
 VP-, CLAUSE, SBAR-, ADJP-, ADVP-, PP-, PRN-:m > * NOMINAL:a * @ [m:^ ADJUNCT$===a].
+NOUN-PHRASE:m > * NOMINAL&ADVERBIAL:a * @ [m:^ ADJUNCT$===a].
 VP-, CLAUSE, NOUN-PHRASE:m > * CLAUSE:a * @ [m:^ ADJUNCT$===a].
 # "more than", "up to", "because of", "so that".
 QP-, PP-, SBAR-, ADVP-, CONJP:m > * PREPOSITION:a * @ [m:^ ADJUNCT$===a].
