@@ -19,7 +19,7 @@ pub(crate) struct Case {
 pub(crate) struct Cases<'a> {
     lines: &'a mut Lines<'static>,
     name: String,
-    lexicon: &'a Lexicon,
+    lexicon: Option<&'a Lexicon>,
     line: usize,
     offset: usize,
     is_broken: bool,
@@ -28,13 +28,18 @@ pub(crate) struct Cases<'a> {
     has_begun: bool,
 }
 
-impl<'a> Cases<'a> {
-    pub fn new(lines: &'a mut Lines<'static>, name: String, lexicon: &'a Lexicon) -> Self {
-        Cases { lines, name, lexicon, line: 0, offset: 0, is_broken: false, sheet: None, has_begun: false }
-    }
+impl super::Supply for Cases<'_> {
+    type Case = Case;
+    const LARGEST_BATCH: usize = 128;
 
-    pub fn is_ready(&self) -> bool {
+    fn is_ready(&self) -> bool {
         self.lines.is_ready()
+    }
+}
+
+impl<'a> Cases<'a> {
+    pub fn new(lines: &'a mut Lines<'static>, name: String, lexicon: Option<&'a Lexicon>) -> Self {
+        Cases { lines, name, lexicon, line: 0, offset: 0, is_broken: false, sheet: None, has_begun: false }
     }
 
     fn next_line(&mut self) -> Option<Result<String, Diagnostic>> {
@@ -81,7 +86,7 @@ impl<'a> Cases<'a> {
     fn expectation<'t>(&self, text: &'t str) -> (Option<Count>, &'t str) {
         let first = text.split(is_space).next().unwrap_or_default();
         // `*he feast` is starred too, unless the lexicon has such a word.
-        if first == "*" || first.starts_with('*') && self.lexicon.word(first).is_none() {
+        if first == "*" || first.starts_with('*') && self.lexicon.is_none_or(|lexicon| lexicon.word(first).is_none()) {
             return (Some(Count::zero()), &text[1..]);
         }
         // `10:30` is a word.

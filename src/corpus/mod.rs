@@ -10,7 +10,7 @@ mod structure;
 pub(crate) use baseline::{Analysis, Baseline, Change, ChangeKind};
 pub(crate) use coverage::{Coverage, Unused};
 pub(crate) use line::{Case, Cases};
-pub(crate) use run::run;
+pub(crate) use run::{Supply, run};
 pub(crate) use structure::{Phrase, Structure};
 
 use crate::chart::Parser;

@@ -7,21 +7,28 @@ use std::collections::VecDeque;
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, channel};
 
-use super::{Case, Cases};
 use crate::source::Diagnostic;
 
 /// Batches in flight for each thread: enough that one slow sentence does not idle the others.
 const WINDOW: usize = 16;
-/// Batches grow to this size as a corpus proves long, to spread the cost of handing them over.
-const LARGEST_BATCH: usize = 128;
+
+/// Sentences or trees, read as they are needed. A malformed one does not end them.
+pub(crate) trait Supply: Iterator<Item = Result<Self::Case, Diagnostic>> {
+    type Case: Send;
+    /// Batches grow to this size as the input proves long, to spread the cost of handing them over.
+    const LARGEST_BATCH: usize;
+
+    /// Whether a case can be had without waiting for the stream.
+    fn is_ready(&self) -> bool;
+}
 
 /// Each thread makes one worker, and `work`s with it on its share of the cases. `report` gets each
 /// result or malformed line, and whether the run is about to wait for input; its error ends the run.
-pub(crate) fn run<W: Send, T: Send>(
-    mut cases: Cases,
+pub(crate) fn run<S: Supply, W: Send, T: Send>(
+    mut cases: S,
     jobs: usize,
     new_worker: impl Fn() -> W + Sync,
-    work: impl Fn(&mut W, Case) -> T + Sync,
+    work: impl Fn(&mut W, S::Case) -> T + Sync,
     mut report: impl FnMut(Result<T, Diagnostic>, bool) -> Result<(), Diagnostic>,
 ) -> Result<(), Diagnostic> {
     if jobs == 1 {
@@ -41,7 +48,7 @@ pub(crate) fn run<W: Send, T: Send>(
         while has_more || !in_flight.is_empty() {
             if has_more && (in_flight.is_empty() || in_flight.len() < WINDOW * jobs && cases.is_ready()) {
                 let mut batch = Vec::new();
-                while batch.is_empty() || batch.len() < LARGEST_BATCH.min(read / 256) && cases.is_ready() {
+                while batch.is_empty() || batch.len() < S::LARGEST_BATCH.min(read / 256) && cases.is_ready() {
                     let Some(case) = cases.next() else { break };
                     batch.push(case);
                 }

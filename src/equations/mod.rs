@@ -7,7 +7,7 @@ mod definitions;
 mod reader;
 mod scanner;
 
-use std::fmt::{self, Display};
+use std::fmt::{self, Display, Write};
 use std::sync::Arc;
 
 pub(crate) use checks::{ABSENT, Checker, Fault, Frames, GOVERNABLE, summary};
@@ -172,7 +172,11 @@ pub(crate) fn alternatives(equations: &[Stated], limits: &Limits) -> Result<Vec<
 
 /// `a, b, c`.
 pub(crate) fn listed<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+    let mut text = String::with_capacity(32);
+    for (index, item) in items.into_iter().enumerate() {
+        _ = write!(text, "{}{item}", if index == 0 { "" } else { separator });
+    }
+    text
 }
 
 impl Display for Place {

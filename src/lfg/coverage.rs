@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Annotated, Annotator, Source};
+use super::{Analysis, Annotated, Source};
 
 #[derive(Default)]
 pub(crate) struct Tally {
@@ -16,12 +16,17 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub fn add(&mut self, annotated: &Annotated, is_connected: bool) {
-        let count = |source: Source| annotated.nodes.iter().filter(|node| node.source == source).count();
-        self.trees += 1;
-        self.connected += usize::from(is_connected);
-        self.daughters += count(Source::Template) + count(Source::Default);
-        self.defaults += count(Source::Default);
+    pub fn of(analysis: &Analysis) -> Tally {
+        let count = |source: Source| analysis.annotated.nodes.iter().filter(|node| node.source == source).count();
+        let (connected, defaults) = (usize::from(analysis.is_connected()), count(Source::Default));
+        Tally { trees: 1, connected, errors: 0, daughters: count(Source::Template) + defaults, defaults }
+    }
+
+    pub fn add(&mut self, other: &Tally) {
+        self.trees += other.trees;
+        self.connected += other.connected;
+        self.daughters += other.daughters;
+        self.defaults += other.defaults;
     }
 }
 
@@ -46,9 +51,8 @@ pub(crate) struct Coverage {
 }
 
 impl Coverage {
-    /// Adds the tree that `annotator` annotated last.
-    pub fn add(&mut self, annotator: &Annotator, annotated: &Annotated) {
-        for &template in &annotator.used {
+    pub fn add(&mut self, annotated: &Annotated) {
+        for &template in &annotated.used {
             self.uses.resize(self.uses.len().max(template + 1), 0);
             self.uses[template] += 1;
         }
@@ -65,7 +69,7 @@ impl Coverage {
                 Miss {
                     rule: rule.clone(),
                     defaults: defaults.clone(),
-                    is_matched: !annotator.unmatched.contains(&mother),
+                    is_matched: !annotated.nodes[mother].is_unmatched,
                     count: 0,
                     line: tree.line,
                     words: tree.words().take(end).skip(start).map(str::to_owned).collect(),

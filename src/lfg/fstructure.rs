@@ -147,7 +147,9 @@ impl FStructure {
         let leaves = annotated.tree.nodes.iter().enumerate().filter(|(_, node)| node.overt_word().is_some());
         for (position, (leaf, node)) in leaves.enumerate() {
             let (part, host) = (self.of_node[leaf], hosts[self.of_node[leaf]]);
-            if node.is_punctuation() && annotated.nodes[leaf].equations.iter().all(|own| *own.equation == Equation::HEAD) {
+            if node.is_punctuation()
+                && annotated.nodes[leaf].equations.iter().all(|own| *own.equation == Equation::HEAD)
+            {
                 continue;
             }
             // Failing a predicate, a conjunction heads its conjuncts, and any other word one that only lends.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Annotated, Content, Solution};
+use super::{Analysis, Content};
 use crate::equations::{EMPTY_DAUGHTER, Equation, GOVERNABLE, Operand, PRED, Root, listed, quoted_name};
 use crate::source::Diagnostic;
 
@@ -22,8 +22,9 @@ impl GrammarWriter {
         GrammarWriter { is_numbered, rules: BTreeSet::new(), entries: BTreeSet::new(), left_out: 0 }
     }
 
-    pub fn add(&mut self, number: usize, annotated: &Annotated, solution: &Solution) {
-        if !is_expressible(annotated, solution) {
+    pub fn add(&mut self, number: usize, analysis: &Analysis) {
+        let annotated = &analysis.annotated;
+        if !is_expressible(analysis) {
             self.left_out += 1;
             return;
         }
@@ -37,7 +38,7 @@ impl GrammarWriter {
         self.rules.insert(format!("{START} -> {}: ^ = !.", label(0)));
         for (index, node) in annotated.tree.nodes.iter().enumerate() {
             if let Some(word) = &node.word {
-                let predicate = solution.structure.parts[solution.structure.of_node[index]].attributes.first();
+                let predicate = analysis.structure.parts[analysis.structure.of_node[index]].attributes.first();
                 let framed = |equation: &Equation| match (equation, predicate) {
                     (Equation::Define(place, Operand::Form(_)), Some((_, Content::Form(found))))
                         if place.path == [PRED.into()] =>
@@ -47,7 +48,7 @@ impl GrammarWriter {
                     _ => None,
                 };
                 let equations =
-                    solution.chosen(index, true).map(|equation| format!(", {}", equation.rewritten(&framed)));
+                    analysis.chosen(index, true).map(|equation| format!(", {}", equation.rewritten(&framed)));
                 self.entries.insert(format!(
                     "{}: {}{}.",
                     quoted_name(word),
@@ -55,7 +56,7 @@ impl GrammarWriter {
                     equations.collect::<String>()
                 ));
             } else {
-                let daughter = |&child: &usize| match &solution.chosen(child, false).collect::<Vec<_>>()[..] {
+                let daughter = |&child: &usize| match &analysis.chosen(child, false).collect::<Vec<_>>()[..] {
                     [] => label(child),
                     equations => format!("{}: {}", label(child), listed(equations, ", ")),
                 };
@@ -74,15 +75,16 @@ impl GrammarWriter {
 }
 
 /// A grammar has no equation on a distant node, no cycle, and no function without a predicate.
-fn is_expressible(annotated: &Annotated, solution: &Solution) -> bool {
+fn is_expressible(analysis: &Analysis) -> bool {
+    let annotated = &analysis.annotated;
     let mut equations = annotated.nodes.iter().flat_map(|node| &node.equations);
     let is_governed = |part: &super::Part| {
         let has = |is_wanted: fn(&str) -> bool| part.attributes.iter().any(|(attribute, _)| is_wanted(attribute));
         has(|name| name == PRED) || !part.members.is_empty() || !has(|name| GOVERNABLE.contains(&name))
     };
     annotated.tree.words().next().is_some()
-        && solution.is_connected(annotated)
-        && solution.structure.parts.iter().all(is_governed)
-        && !solution.structure.has_cycle()
+        && analysis.is_connected()
+        && analysis.structure.parts.iter().all(is_governed)
+        && !analysis.structure.has_cycle()
         && !equations.any(|stated| stated.equation.mentions(|root| matches!(root, Root::Node(_))))
 }

@@ -2,18 +2,12 @@
 
 use num_bigint::BigUint;
 
-use super::{Annotated, Annotation, FStructure, Problem, Solution, Source, solve};
+use super::{Analysis, Annotated, Annotation};
 use crate::equations::{EMPTY_DAUGHTER, Stated};
 use crate::forest::{self, Counts, Forest, TreeNode, Way};
 use crate::grammar::{Functional, Grammar};
 use crate::limits::{Budget, Stop};
 use crate::treebank::{Label, NONE, Tree};
-
-pub(crate) struct Analysis {
-    pub annotated: Annotated,
-    pub structure: FStructure,
-    pub problems: Vec<Problem>,
-}
 
 impl Analysis {
     /// `None` unless the grammar is in the `.lfg` notation.
@@ -24,9 +18,8 @@ impl Analysis {
         budget: &mut Budget,
     ) -> Result<Option<Analysis>, Stop> {
         let Some(functional) = &grammar.functional else { return Ok(None) };
-        let annotated = Annotated::of_parse(grammar, functional, derivation, words);
-        let Solution { structure, problems, .. } = solve(&annotated, functional.frames.emptied(), budget)?;
-        Ok(Some(Analysis { annotated, structure, problems }))
+        Analysis::of(Annotated::of_parse(grammar, functional, derivation, words), functional.frames.emptied(), budget)
+            .map(Some)
     }
 
     /// Those of the trees with these numbers, from 0, as far as there are such trees.
@@ -49,13 +42,14 @@ impl Analysis {
 impl Annotated {
     /// The categories of starred parts leave no node.
     fn of_parse(grammar: &Grammar, functional: &Functional, derivation: &[TreeNode], words: &[String]) -> Annotated {
-        let mut annotated = Annotated { tree: Tree { is_collins: true, ..Tree::default() }, nodes: Vec::new() };
+        let mut annotated =
+            Annotated { tree: Tree { is_collins: true, ..Tree::default() }, nodes: Vec::new(), used: Vec::new() };
         // A node of the derivation, or none for `e`; its mother; and its equations, unless it is spliced out.
         let mut pending: Vec<(Option<usize>, Option<usize>, Option<&[Stated]>)> = vec![(Some(0), None, Some(&[]))];
         while let Some((index, mother, equations)) = pending.pop() {
             let mut add = |label: Option<String>, word: Option<&str>, lexical: Option<&Vec<Stated>>| {
                 let (equations, lexical) = (equations?.to_vec(), lexical.cloned().unwrap_or_default());
-                annotated.nodes.push(Annotation { equations, lexical, source: Source::Template });
+                annotated.nodes.push(Annotation { equations, lexical, ..Annotation::default() });
                 Some(annotated.tree.add(mother, Label::named(label.unwrap_or_default()), word.map(str::to_owned)))
             };
             let Some(node) = index.map(|index| &derivation[index]) else {

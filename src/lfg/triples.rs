@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::fstructure::MEMBERS;
-use super::{Annotated, Content, FStructure, Solution};
+use super::{Analysis, Annotated, Content, FStructure};
 
 /// The function by which a co-head hangs from its head.
 const CO_HEAD: &str = "=";
@@ -96,9 +96,9 @@ impl FStructure {
     }
 }
 
-impl Solution<'_> {
+impl Analysis {
     /// Whether one consistent f-structure covers every word but punctuation.
-    pub fn is_connected(&self, annotated: &Annotated) -> bool {
-        self.problems.is_empty() && self.structure.stray_words(annotated).is_empty()
+    pub fn is_connected(&self) -> bool {
+        self.problems.is_empty() && self.structure.stray_words(&self.annotated).is_empty()
     }
 }

@@ -44,7 +44,10 @@ pub struct Text {
 
 /// Control characters become `\u001b`, which is harmless on a terminal and valid in JSON.
 pub(super) fn escaped(text: &str) -> Cow<'_, str> {
-    if !text.chars().any(char::is_control) {
+    // U+0080 to U+009F start with the byte 0xC2. Without a branch, this test compiles to vector code.
+    let may_have_control =
+        text.bytes().fold(false, |found, byte| found | (byte < 0x20) | (byte == 0x7F) | (byte == 0xC2));
+    if !may_have_control || !text.chars().any(char::is_control) {
         return Cow::Borrowed(text);
     }
     Cow::Owned(text.chars().fold(String::new(), |mut safe, character| {

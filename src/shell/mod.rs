@@ -8,6 +8,7 @@ mod output;
 mod recorder;
 mod session_file;
 mod state;
+mod streams;
 mod take_file;
 
 use std::path::{Path, PathBuf};

@@ -59,6 +59,11 @@ impl<'a> Output<'a> {
         self.write(Channel::Result, &if self.json { json().into_text() } else { text() })
     }
 
+    /// A result that is already in the chosen form.
+    pub fn rendered(&mut self, text: &Text) -> Outcome {
+        self.write(Channel::Result, text)
+    }
+
     /// An aside, which is no result.
     pub fn message(&mut self, text: &Text) -> Outcome {
         self.write(Channel::Message, text)

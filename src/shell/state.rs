@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::recorder::Recorder;
 use super::{Outcome, Output};
@@ -10,6 +11,7 @@ use crate::forest::Counts;
 use crate::grammar::{Grammar, Leniency, Notation, Start};
 use crate::limits::Budget;
 use crate::notation::{self, Reading, Recipe};
+use crate::pcfg::{Model, Probabilistic};
 use crate::report::{self, Style, Text};
 use crate::source::{Diagnostic, Lines};
 
@@ -48,6 +50,11 @@ pub(super) struct State {
     pub parsed: Option<Parsed>,
     pub approximation: super::commands::approx::Built,
     pub templates: super::commands::lfg::Loaded,
+    pub model: Option<Arc<Model>>,
+    /// The model came after the grammar, so `best` uses it even if that has probabilities.
+    pub is_model_newer: bool,
+    /// Those of the grammar, once they have been asked for.
+    probabilities: Option<Option<Arc<Probabilistic>>>,
     /// The session files being replayed, the innermost last.
     pub replaying: Vec<PathBuf>,
     pub recorder: Option<Recorder>,
@@ -66,6 +73,20 @@ impl State {
         self.grammar
             .as_ref()
             .ok_or_else(|| Diagnostic::error("no grammar is loaded").help("load one with `load FILE`".to_owned()))
+    }
+
+    pub fn model(&self) -> Result<&Arc<Model>, Diagnostic> {
+        let missing = || {
+            Diagnostic::error("no model is in use")
+                .help("`train TREES` makes one, and `model FILE` loads one".to_owned())
+        };
+        self.model.as_ref().ok_or_else(missing)
+    }
+
+    /// `None` unless the grammar is a `.pcfg` one.
+    pub fn probabilities(&mut self) -> Option<Arc<Probabilistic>> {
+        let grammar = self.grammar.as_ref()?;
+        self.probabilities.get_or_insert_with(|| Probabilistic::of(grammar).map(Arc::new)).clone()
     }
 
     pub fn parsed(&self) -> Result<&Parsed, Diagnostic> {
@@ -171,7 +192,7 @@ impl State {
             self.grammar.is_none() || recipe.paths().any(|path| self.recipe.paths().any(|old| old == path));
         grammar.leniency = self.leniency;
         self.declared_start = grammar.start.clone();
-        self.approximation = Default::default();
+        (self.approximation, self.probabilities, self.is_model_newer) = Default::default();
         (self.grammar, self.recipe, self.parsed) = (Some(grammar), recipe, None);
         if let Some(start) = self.start.take().filter(|_| is_related)
             && let Err(error) = super::commands::set_start(self, &start)

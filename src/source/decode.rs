@@ -3,10 +3,13 @@
 
 use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
 
 use encoding_rs::WINDOWS_1252;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use super::Diagnostic;
 
 /// An encoding that overrides detection.
 #[derive(Clone, Copy, Debug)]
@@ -71,7 +74,7 @@ pub(crate) struct Lines<'a> {
     reader: BufReader<Box<dyn Read + 'a>>,
     after_carriage_return: bool,
     /// Reading never waits for another program.
-    pub is_file: bool,
+    is_file: bool,
 }
 
 /// No sentence or command comes near this; a stream without line ends must not fill the memory.
@@ -89,6 +92,17 @@ impl<'a> Lines<'a> {
             after_carriage_return: false,
             is_file: false,
         }
+    }
+
+    /// Also gives the size of a plain file.
+    pub fn open(path: &Path, encoding: Option<Encoding>) -> Result<(Self, Option<u64>), Diagnostic> {
+        let (file, size) = super::open(path)?;
+        Ok((Lines { is_file: size.is_some(), ..Lines::new(file, encoding) }, size))
+    }
+
+    /// The first byte to come that is not white space, if it is near.
+    pub fn first_mark(&mut self) -> Option<u8> {
+        self.reader.fill_buf().ok()?.iter().copied().find(|byte| !byte.is_ascii_whitespace())
     }
 
     /// Whether a line can be had without waiting for the stream.

@@ -29,7 +29,7 @@ impl Label {
     /// only if `keeps_tags`.
     pub fn read(written: &str, keeps_tags: bool) -> Self {
         let written = written.split('~').next().filter(|label| !label.is_empty()).unwrap_or(written);
-        if written.starts_with(['-', '=']) {
+        if written.starts_with(['-', '=']) || !written.contains(['-', '=']) {
             return Label::named(written);
         }
         let ends = written.match_indices(['-', '=']).map(|(at, _)| at).chain([written.len()]);

@@ -9,6 +9,7 @@ mod collins;
 mod label;
 mod stream;
 
+use std::borrow::Cow;
 use std::fmt;
 
 pub(crate) use label::{Label, is_standard_label, standard_tag};
@@ -17,7 +18,7 @@ pub(crate) use stream::Trees;
 /// The tag of an empty element.
 pub(crate) const NONE: &str = "-NONE-";
 
-/// A phrase, or a word with its tag.
+/// A phrase, or a word with its tag. A word that stands inside a rule has a tag without a name.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Node {
     pub label: Label,
@@ -131,6 +132,10 @@ impl fmt::Display for Tree {
                 continue;
             };
             let node = &self.nodes[index];
+            if let Some(bare) = node.word.as_ref().filter(|_| node.name().is_empty()) {
+                write!(formatter, " {}", bracket_token(bare))?;
+                continue;
+            }
             write!(formatter, "{}({}", if index == 0 { "" } else { " " }, bracket_token(node.name()))?;
             node.word.iter().try_for_each(|word| write!(formatter, " {}", bracket_token(word)))?;
             pending.push(None);
@@ -141,7 +146,12 @@ impl fmt::Display for Tree {
 }
 
 /// The format has no quoting, only the treebank's names for brackets.
-pub(crate) fn bracket_token(text: &str) -> String {
-    let token = text.replace('(', "-LRB-").replace(')', "-RRB-").replace(char::is_whitespace, "_");
-    if token.is_empty() { "_".to_owned() } else { token }
+pub(crate) fn bracket_token(text: &str) -> Cow<'_, str> {
+    match text {
+        "" => "_".into(),
+        _ if !text.contains(|character: char| character.is_whitespace() || matches!(character, '(' | ')')) => {
+            text.into()
+        }
+        _ => text.replace('(', "-LRB-").replace(')', "-RRB-").replace(char::is_whitespace, "_").into(),
+    }
 }

@@ -27,9 +27,7 @@ pub(crate) struct Annotator {
     /// By the features of the daughters and then the mother.
     known: FxHashMap<Vec<Features>, Arc<Selection>>,
     remembered: usize,
-    /// For the last tree: the templates that took effect, and the mothers that none matched.
-    pub(super) used: Vec<usize>,
-    pub(super) unmatched: Vec<usize>,
+    default: Function,
 }
 
 /// A template in the flat notation, and the nodes that it names.
@@ -62,7 +60,8 @@ fn local_pair(conclusion: &Relation, nodes: &Alignment, parents: &[Option<usize>
 
 impl Annotator {
     pub fn new(templates: Arc<Templates>) -> Self {
-        Annotator { templates, known: FxHashMap::default(), remembered: 0, used: Vec::new(), unmatched: Vec::new() }
+        let default = Function { paths: vec![vec![DEFAULT_FUNCTION.into()]], link: Link::Member, part: Vec::new() };
+        Annotator { templates, known: FxHashMap::default(), default, remembered: 0 }
     }
 
     /// A Penn tree is converted first.
@@ -72,7 +71,6 @@ impl Annotator {
         let tree = if self.templates.sees_traces { tree } else { tree.without_empty_elements() };
         let (templates, parents) = (self.templates.clone(), tree.parents());
         let (mut features, lexical) = words::leaves(&templates, &tree);
-        (self.used, self.unmatched) = (Vec::new(), Vec::new());
         let mut selections = vec![None; tree.nodes.len()];
         for mother in (0..tree.nodes.len()).rev() {
             selections[mother] = self.select(&tree, mother, &mut features, Vec::new(), budget)?;
@@ -91,18 +89,19 @@ impl Annotator {
         }
         let mut nodes: Vec<Annotation> =
             lexical.into_iter().map(|lexical| Annotation { lexical, ..Annotation::default() }).collect();
-        self.add_flat_equations(&matches, &tree, &parents, &selections, &mut nodes);
+        let mut used = self.add_flat_equations(&matches, &tree, &parents, &selections, &mut nodes);
         for (mother, selection) in selections.iter().enumerate() {
+            used.extend(selection.iter().flat_map(|selection| &selection.templates));
             self.write_rule(&tree, mother, selection.as_deref(), &mut nodes);
         }
-        Ok(Annotated { tree, nodes })
+        Ok(Annotated { tree, nodes, used })
     }
 
     /// Adds the lexical equations to a tree whose daughters have theirs.
     pub fn with_equations(&self, tree: Tree, equations: Vec<Vec<Stated>>) -> Annotated {
-        let annotation = |(equations, lexical)| Annotation { equations, lexical, source: Source::Template };
+        let annotation = |(equations, lexical)| Annotation { equations, lexical, ..Annotation::default() };
         let nodes = equations.into_iter().zip(words::leaves(&self.templates, &tree).1).map(annotation).collect();
-        Annotated { tree, nodes }
+        Annotated { tree, nodes, used: Vec::new() }
     }
 
     /// Passes the head's word up to the mother. `None` if the mother has no two daughters to choose between.
@@ -141,14 +140,16 @@ impl Annotator {
     }
 
     /// What flat templates say beyond one local tree, for those whose local conclusions were chosen.
+    /// Returns those templates.
     fn add_flat_equations(
-        &mut self,
+        &self,
         matches: &[FlatMatch],
         tree: &Tree,
         parents: &[Option<usize>],
         selections: &[Option<Arc<Selection>>],
         annotations: &mut [Annotation],
-    ) {
+    ) -> Vec<usize> {
+        let mut used = Vec::new();
         for (template, conclusions, nodes) in matches {
             let is_chosen = |conclusion: &Relation| {
                 let Some((mother, daughter)) = local_pair(conclusion, nodes, parents) else { return true };
@@ -159,7 +160,7 @@ impl Annotator {
             if !conclusions.iter().all(is_chosen) {
                 continue;
             }
-            self.used.push(*template);
+            used.push(*template);
             for conclusion in conclusions.iter().filter(|conclusion| local_pair(conclusion, nodes, parents).is_none()) {
                 let distant = equation(&conclusion.function, Some(nodes[conclusion.parent]), false);
                 let annotation = &mut annotations[nodes[conclusion.child]];
@@ -173,16 +174,11 @@ impl Annotator {
                 }
             }
         }
+        used
     }
 
     /// Gives each daughter the equation of its function, by default if need be, and then its others.
-    fn write_rule(
-        &mut self,
-        tree: &Tree,
-        mother: usize,
-        selection: Option<&Selection>,
-        annotations: &mut [Annotation],
-    ) {
+    fn write_rule(&self, tree: &Tree, mother: usize, selection: Option<&Selection>, annotations: &mut [Annotation]) {
         let children = &tree.nodes[mother].children;
         let Some(selection) = selection else {
             if let Some(&lone) = children.iter().find(|&&child| !tree.nodes[child].is_punctuation()) {
@@ -191,15 +187,13 @@ impl Annotator {
             }
             return;
         };
-        self.used.extend(&selection.templates);
-        self.unmatched.extend((!selection.is_matched).then_some(mother));
-        let default = Function { paths: vec![vec![DEFAULT_FUNCTION.into()]], link: Link::Member, part: Vec::new() };
-        let function_of = |(daughter, &child): (&'_ select::Daughter, &usize)| {
+        annotations[mother].is_unmatched = !selection.is_matched;
+        let functions = selection.daughters.iter().zip(children).map(|(daughter, &child)| {
             let is_left_over = annotations[child].source == Source::None && !tree.nodes[child].is_punctuation();
-            let chosen = daughter.function.clone().map(|(function, span)| (function, Some(span)));
-            chosen.or_else(|| is_left_over.then(|| (default.clone(), None)))
-        };
-        let functions: Vec<_> = selection.daughters.iter().zip(children).map(function_of).collect();
+            let chosen = daughter.function.as_ref().map(|(function, span)| (function, Some(*span)));
+            chosen.or(is_left_over.then_some((&self.default, None)))
+        });
+        let functions: Vec<_> = functions.collect();
         for ((daughter, &child), chosen) in selection.daughters.iter().zip(children).zip(&functions) {
             let mut own = None;
             if let Some((function, span)) = chosen {

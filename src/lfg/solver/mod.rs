@@ -18,22 +18,36 @@ use crate::limits::{Budget, Limit, Stop, deeper};
 /// Further clashes are left out without an explanation.
 const MOST_EXPLAINED: usize = 10;
 
-pub(crate) struct Solution<'a> {
+/// A tree, its equations, and what they describe.
+pub(crate) struct Analysis {
+    pub annotated: Annotated,
     pub structure: FStructure,
     pub problems: Vec<Problem>,
-    /// The equations that hold, each with its node and whether it is lexical.
-    held: Vec<(usize, bool, &'a Equation)>,
+    /// The parts of disjunctions that were taken.
+    chosen: Vec<Use>,
 }
 
-impl Solution<'_> {
+impl Analysis {
+    /// `frames` says how to take a predicate without a frame, and which functions are governable.
+    pub fn of(annotated: Annotated, frames: Frames, budget: &mut Budget) -> Result<Analysis, Stop> {
+        let (structure, problems, chosen) = solve(&annotated, frames, budget)?;
+        Ok(Analysis { annotated, structure, problems, chosen })
+    }
+
     /// A node's equations, with each disjunction replaced by the alternative that was taken.
     pub fn chosen(&self, node: usize, is_lexical: bool) -> impl Iterator<Item = Equation> {
-        self.held.iter().filter(move |held| (held.0, held.1) == (node, is_lexical)).map(|held| held.2.explicit())
+        let own = if is_lexical { &self.annotated.nodes[node].lexical } else { &self.annotated.nodes[node].equations };
+        let plain = own.iter().filter(|stated| !matches!(*stated.equation, Equation::Any(_)));
+        let taken = self.chosen.iter().filter(move |used| (used.node, used.is_lexical) == (node, is_lexical));
+        plain.chain(taken.map(|used| &used.stated)).map(|stated| stated.equation.explicit())
     }
 }
 
-/// `frames` says how to take a predicate without a frame, and which functions are governable.
-pub(crate) fn solve<'a>(annotated: &'a Annotated, frames: Frames, budget: &mut Budget) -> Result<Solution<'a>, Stop> {
+fn solve(
+    annotated: &Annotated,
+    frames: Frames,
+    budget: &mut Budget,
+) -> Result<(FStructure, Vec<Problem>, Vec<Use>), Stop> {
     let mut context = Context::new(annotated, frames);
     // Functions come before words, so that a clash costs a feature and leaves the words linked.
     let mut steps: Vec<Step> =
@@ -53,9 +67,10 @@ pub(crate) fn solve<'a>(annotated: &'a Annotated, frames: Frames, budget: &mut B
                 &state.instances,
             );
             clashes.extend(problems);
-            let held =
-                state.applied.iter().chain(&state.constraints).map(|step| (step.node, step.is_lexical, step.equation));
-            return Ok(Solution { structure, problems: clashes, held: held.collect() });
+            let held = state.applied.iter().chain(&state.constraints);
+            let chosen =
+                held.filter(|step| matches!(*step.stated.equation, Equation::Any(_))).map(|&step| Use::of(step));
+            return Ok((structure, clashes, chosen.collect()));
         }
         let (_, applied, failing) = furthest.expect("a search without a result has met a clash");
         if clashes.len() < MOST_EXPLAINED {

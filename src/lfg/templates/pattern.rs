@@ -57,13 +57,22 @@ impl Pattern {
         most[0] > 1
     }
 
+    /// The tests outside every choice. Most patterns fail on one of these, which is cheap to see.
+    fn required(&self) -> impl Iterator<Item = &Test> {
+        let mut choice_end = 0;
+        self.0.iter().enumerate().filter_map(move |(at, step)| match step {
+            Step::Daughter(test, _) if at >= choice_end => Some(test),
+            Step::Fork(by) | Step::Jump(by) => {
+                choice_end = choice_end.max(at.wrapping_add_signed(*by));
+                None
+            }
+            _ => None,
+        })
+    }
+
     /// The leftmost first. Punctuation may be passed over anywhere.
     pub fn alignments(&self, daughters: &[Features], budget: &mut Budget) -> Result<Vec<Alignment>, Stop> {
-        // Most patterns fail on a daughter that is not there, which is cheap to see.
-        let required = self.0.iter().take_while(|step| !matches!(step, Step::Fork(_)));
-        let is_absent =
-            |step: &Step| matches!(step, Step::Daughter(test, _) if !daughters.iter().any(|node| test.holds(node)));
-        if required.into_iter().any(is_absent) {
+        if self.required().any(|test| !daughters.iter().any(|node| test.holds(node))) {
             return Ok(Vec::new());
         }
         let variables =

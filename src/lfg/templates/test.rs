@@ -91,6 +91,7 @@ impl Vocabulary {
 impl Test {
     pub const ANY: Test = Test::All(Vec::new());
 
+    /// `max-nesting` bounds the depth, and the frames are small.
     pub fn holds(&self, node: &Features) -> bool {
         match self {
             Test::Label(label) => node.label == Some(*label),
@@ -98,9 +99,9 @@ impl Test {
             Test::Functions(functions) => node.functions & functions == *functions,
             Test::HeadWord(word) => node.head_word.contains(&Some(*word)),
             Test::Marked(mark) => node.is(*mark),
-            Test::Not(test) => !deeper(|| test.holds(node)),
-            Test::All(tests) => tests.iter().all(|test| deeper(|| test.holds(node))),
-            Test::OneOf(tests) => tests.iter().any(|test| deeper(|| test.holds(node))),
+            Test::Not(test) => !test.holds(node),
+            Test::All(tests) => tests.iter().all(|test| test.holds(node)),
+            Test::OneOf(tests) => tests.iter().any(|test| test.holds(node)),
         }
     }
 
@@ -111,7 +112,7 @@ impl Test {
 
     fn names(&self, node: &Features) -> bool {
         match self {
-            Test::All(tests) | Test::OneOf(tests) => tests.iter().any(|test| deeper(|| test.names(node))),
+            Test::All(tests) | Test::OneOf(tests) => tests.iter().any(|test| test.names(node)),
             Test::Label(_) | Test::HeadWord(_) => self.holds(node),
             _ => false,
         }

@@ -1,45 +1,21 @@
 //! What `annotate` says of one tree, and of a file.
 
 use super::problems::Problems;
-use super::{fstructure, quoted};
-use crate::equations::{Stated, alternatives, listed};
-use crate::lfg::{Annotated, Solution, Source, Tally};
-use crate::limits::{Limit, Limits};
+use super::{drawn, fstructure, quoted};
+use crate::equations::{Equation, Stated, listed};
+use crate::lfg::{Analysis, Annotated, Source, Tally};
 use crate::report::text::width;
 use crate::report::{Record, Style, Text, counted};
 use crate::source::Sources;
 
-/// A rule with more alternatives than this is printed once, with its `||`.
-const MOST_ALTERNATIVES: usize = 16;
-
 /// The parts of the text form.
 #[derive(Clone, Copy)]
 pub(crate) struct Parts {
+    pub tree: bool,
     pub rules: bool,
     pub words: bool,
     pub matrix: bool,
     pub triples: bool,
-}
-
-/// The rules that a local tree stands for: one for each choice of `/` and `||`.
-fn readings(annotated: &Annotated, mother: usize) -> Vec<Vec<Vec<Stated>>> {
-    let daughters = || annotated.tree.nodes[mother].children.iter().map(|&node| &annotated.nodes[node].equations);
-    let mut limits = Limits::default();
-    limits.set(Limit::Solutions, MOST_ALTERNATIVES);
-    let mut rules = vec![Vec::new()];
-    for equations in daughters() {
-        match alternatives(equations, &limits) {
-            Ok(mut choices) if choices.len() == 1 && rules.len() == 1 => rules[0].append(&mut choices),
-            Ok(choices) if choices.len() * rules.len() <= MOST_ALTERNATIVES => {
-                let extended = |rule: &Vec<Vec<Stated>>| {
-                    choices.iter().map(|choice| [&rule[..], std::slice::from_ref(choice)].concat()).collect::<Vec<_>>()
-                };
-                rules = rules.iter().flat_map(extended).collect();
-            }
-            _ => return vec![daughters().cloned().collect()],
-        }
-    }
-    rules
 }
 
 fn numbered_rule(annotated: &Annotated, mother: usize) -> String {
@@ -47,10 +23,12 @@ fn numbered_rule(annotated: &Annotated, mother: usize) -> String {
     format!("{} -> {}", annotated.numbered(mother), listed(daughters, " "))
 }
 
-pub(crate) fn json(annotated: &Annotated, solution: &Solution, sources: &Sources) -> Record {
+/// Adds the fields of an `annotation` to a record.
+pub(crate) fn json(record: Record, analysis: &Analysis, sources: &Sources) -> Record {
+    let annotated = &analysis.annotated;
     let line = |stated: &Stated| stated.span.map(|span| sources.line(span));
     let rules = annotated.phrases().flat_map(|mother| {
-        readings(annotated, mother).into_iter().map(move |daughters| {
+        annotated.readings(mother).into_iter().map(move |daughters| {
             let defaults = annotated.tree.nodes[mother].children.iter().enumerate();
             let defaults =
                 defaults.filter(|&(_, &node)| annotated.nodes[node].source == Source::Default).map(|(at, _)| at);
@@ -65,18 +43,17 @@ pub(crate) fn json(annotated: &Annotated, solution: &Solution, sources: &Sources
                 .field("defaults", defaults.collect::<Vec<_>>())
         })
     });
-    let problems = (!solution.problems.is_empty()).then(|| Problems::new(annotated, sources));
+    let problems = (!analysis.problems.is_empty()).then(|| Problems::new(annotated, sources));
     let problems =
-        problems.iter().flat_map(|describer| solution.problems.iter().map(|problem| describer.json(problem)));
-    Record::new("annotation")
+        problems.iter().flat_map(|describer| analysis.problems.iter().map(|problem| describer.json(problem)));
+    record
         .field("words", annotated.tree.words().collect::<Vec<_>>())
         .records("rules", rules)
-        .field("fstructure", fstructure::Json::new(&solution.structure))
-        .field("connected", solution.is_connected(annotated))
-        .field("triples", solution.structure.triples())
+        .field("fstructure", fstructure::Json::new(&analysis.structure))
+        .field("connected", analysis.is_connected())
+        .field("triples", analysis.structure.triples())
         .field("problems", problems.collect::<Vec<_>>())
         .field("tree", annotated.tree.to_string())
-        .field("line", annotated.tree.line)
 }
 
 /// A line for each equation, after its bearer and before the place that it comes from.
@@ -102,12 +79,12 @@ fn rules(annotated: &Annotated, sources: &Sources, columns: usize) -> Text {
     let mut text = Text::default();
     for mother in annotated.phrases() {
         let children = &annotated.tree.nodes[mother].children;
-        let is_plain = |&node: &usize| annotated.nodes[node].equations.iter().all(|stated| stated.span.is_none());
-        if children.iter().all(|node| is_plain(node) && annotated.nodes[*node].source != Source::Default) {
+        let equations: Vec<&Stated> = children.iter().flat_map(|&node| &annotated.nodes[node].equations).collect();
+        if equations.len() <= 1 && equations.iter().all(|stated| *stated.equation == Equation::HEAD) {
             text.wrapped(Style::Faint, &numbered_rule(annotated, mother), columns);
             continue;
         }
-        for (number, daughters) in readings(annotated, mother).iter().enumerate() {
+        for (number, daughters) in annotated.readings(mother).iter().enumerate() {
             text.push(Style::Faint, if number > 0 { "or " } else { "" }).wrapped(
                 Style::Plain,
                 &numbered_rule(annotated, mother),
@@ -123,44 +100,56 @@ fn rules(annotated: &Annotated, sources: &Sources, columns: usize) -> Text {
     text
 }
 
-pub(crate) fn text(
+pub(crate) fn numbered_text(
     number: usize,
-    annotated: &Annotated,
-    solution: &Solution,
+    analysis: &Analysis,
     sources: &Sources,
     parts: Parts,
     columns: usize,
 ) -> Text {
+    let (mut all, tree) = (Text::default(), &analysis.annotated.tree);
+    all.push(Style::Heading, format!("TREE {number}")).line(Style::Faint, format!("   line {}", tree.line));
+    all.wrapped(Style::Word, &listed(tree.words(), " "), columns)
+        .end_line()
+        .append(&text(analysis, sources, parts, columns));
+    all
+}
+
+/// Each part, and then each problem, with an empty line after it.
+pub(crate) fn text(analysis: &Analysis, sources: &Sources, parts: Parts, columns: usize) -> Text {
+    let Analysis { annotated, structure, problems, .. } = analysis;
     let (mut text, words) = (Text::default(), annotated.tree.words().collect::<Vec<_>>());
-    text.push(Style::Heading, format!("TREE {number}")).line(Style::Faint, format!("   line {}", annotated.tree.line));
-    text.wrapped(Style::Word, &words.join(" "), columns);
+    if parts.tree {
+        text.append(&drawn(&annotated.tree, columns)).end_line();
+    }
     if parts.rules {
-        text.end_line().append(&rules(annotated, sources, columns));
+        text.append(&rules(annotated, sources, columns)).end_line();
     }
     if parts.words {
         let leaves = annotated.tree.nodes.iter().zip(&annotated.nodes);
         let rows = leaves.filter_map(|(node, own)| Some((node.word.clone()?, &own.lexical[..], Source::None)));
-        equation_lines(text.end_line(), &rows.collect::<Vec<_>>(), sources);
+        equation_lines(&mut text, &rows.collect::<Vec<_>>(), sources);
+        text.end_line();
     }
     if parts.matrix {
-        text.end_line().append(&fstructure::matrix(&solution.structure));
+        text.append(&fstructure::matrix(structure)).end_line();
     }
     if parts.triples {
-        text.end_line().append(&fstructure::triples(&solution.structure.triples(), &words, columns));
+        text.append(&fstructure::triples(&structure.triples(), &words, columns)).end_line();
     }
     let describer = Problems::new(annotated, sources);
-    for (number, problem) in (1..).zip(&solution.problems) {
-        describer.write(text.end_line().push(Style::Bad, format!("{number}.")), problem, columns);
+    for (number, problem) in (1..).zip(problems) {
+        describer.write(text.push(Style::Bad, format!("{number}.")), problem, columns);
+        text.end_line();
     }
-    let strays: Vec<&str> =
-        solution.structure.stray_words(annotated).into_iter().map(|position| words[position]).collect();
+    let strays: Vec<&str> = structure.stray_words(annotated).into_iter().map(|position| words[position]).collect();
     if !strays.is_empty() {
-        text.end_line().wrapped(Style::Bad, &format!("The f-structure does not cover {}.", quoted(&strays)), columns);
+        text.wrapped(Style::Bad, &format!("The f-structure does not cover {}.", quoted(&strays)), columns).end_line();
     }
     text
 }
 
-pub(super) fn share(part: usize, whole: usize) -> String {
+fn share(part: usize, whole: usize) -> String {
     format!("{:.1}%", 100.0 * part as f64 / whole.max(1) as f64)
 }
 

@@ -5,6 +5,7 @@ pub(crate) mod coverage;
 pub(crate) mod fstructure;
 pub(crate) mod parses;
 pub(crate) mod problems;
+pub(crate) mod scores;
 
 use std::collections::VecDeque;
 
@@ -19,7 +20,7 @@ pub(super) fn shapes(tree: &Tree) -> (Vec<Shape>, Vec<Option<usize>>) {
     while let Some((index, is_word)) = waiting.pop_front() {
         let (node, first) = (&tree.nodes[index], shapes.len() + waiting.len() + 1);
         let (label, style) = match &node.word {
-            Some(word) if is_word => {
+            Some(word) if is_word || node.name().is_empty() => {
                 (word.clone(), if node.overt_word().is_some() { Style::Word } else { Style::Faint })
             }
             word => {

@@ -6,7 +6,7 @@ use crate::report::text::escaped;
 use crate::treebank::bracket_token;
 
 fn token(text: &str) -> String {
-    bracket_token(&escaped(text))
+    bracket_token(&escaped(text)).into_owned()
 }
 
 const NO_WORDS: &str = "(-NONE- *)";

@@ -126,20 +126,7 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     let most = if output.asks { CATEGORIES_ON_A_TERMINAL.min(state.shown()) } else { state.shown() };
     let is_other_category = parser.inactive(0, words.len()).next().is_some();
     state.parsed = Some(Parsed { words, parser, counts: counts.ok() });
-    let (analyses, columns) = (first_analyses(state, most)?, output.columns());
-    output.result(
-        || match grammar.functional {
-            Some(_) => verdict::json(&grammar, &result).records("analyses", analyses.iter().map(lfg::parses::json)),
-            None => verdict::json(&grammar, &result),
-        },
-        || {
-            if analyses.is_empty() {
-                verdict::categories(&grammar, &result, most)
-            } else {
-                lfg::parses::first(&analyses, &result, columns)
-            }
-        },
-    )?;
+    show_result(state, output, &result, most)?;
     let has_failed = result.parses.is_ok_and(|parses| parses.is_zero()) && result.unknown.is_empty();
     match &grammar.start {
         _ if !has_failed || output.is_json() => Ok(()),
@@ -148,6 +135,27 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
         }
         _ => output.line(Style::Faint, "`why` explains it."),
     }
+}
+
+/// With what the grammar's notation adds: c-structures and f-structures, or the most probable tree.
+fn show_result(state: &mut State, output: &mut Output, result: &Verdict, most: usize) -> Outcome {
+    let (probabilities, analyses, columns) = (state.probabilities(), first_analyses(state, most)?, output.columns());
+    let (grammar, words) = (state.grammar()?, &state.parsed()?.words);
+    let best = probabilities
+        .as_ref()
+        .filter(|_| result.parses.is_ok())
+        .map(|own| own.best(grammar, words, &mut Default::default(), &mut state.budget()));
+    let (tree, logarithm) = best.transpose().map_err(|stop| stop.blame("this sentence"))?.flatten().unzip();
+    let json = || match verdict::json(grammar, result) {
+        record if grammar.functional.is_some() => record.records("analyses", analyses.iter().map(lfg::parses::json)),
+        record if probabilities.is_some() => super::lfg::tree_json(record, tree.as_ref(), logarithm),
+        record => record,
+    };
+    output.result(json, || match tree.as_ref().zip(logarithm) {
+        Some((tree, logarithm)) => lfg::parses::most_probable(tree, logarithm, result, columns),
+        None if analyses.is_empty() => verdict::categories(grammar, result, most),
+        None => lfg::parses::first(&analyses, result, columns),
+    })
 }
 
 /// The c-structures and f-structures of the last sentence, if the grammar is in the `.lfg` notation.

@@ -1,14 +1,14 @@
 //! `stats`: parsing again, counting the work.
 
-use std::fs::File;
 use std::time::{Duration, Instant};
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::chart::Parser;
 use crate::corpus::{Cases, look_up};
+use crate::limits::Budget;
 use crate::report::stats::Stats;
 use crate::shell::Progress;
-use crate::source::{Diagnostic, Lines};
+use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[Command {
     usage: "stats [--all] [--time] [WORDS | --file FILE]",
@@ -30,28 +30,25 @@ fn stats(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outco
         (options.flag("--all"), options.flag("--time") || output.asks, options.value("--file")?);
     options.finish(0..=0)?;
     let grammar = state.grammar()?.clone();
-    let mut lines;
+    let (mut parser, reading, mut opened) =
+        (Parser::new(grammar.clone(), state.mode(true)), state.reading.clone(), None);
     let sentences: Box<dyn Iterator<Item = Result<Vec<String>, Diagnostic>>> = match file {
         Some(_) if !sentence.is_empty() => return Err(arguments.misuse("give words or a file, not both")),
         Some(file) => {
-            let path = state.path(&file);
-            lines = Lines::new(
-                File::open(&path).map_err(|error| Diagnostic::io("read", &path, &error))?,
-                state.reading.encoding,
-            );
-            Box::new(Cases::new(&mut lines, path.display().to_string(), &grammar.lexicon).map(|case| Ok(case?.words)))
+            let (lines, stream) = state.open(output, &file, &mut opened)?;
+            Box::new(Cases::new(lines, stream.name, Some(&grammar.lexicon)).map(|case| Ok(case?.words)))
         }
         None => Box::new([Ok(state.sentence_or_last(sentence)?)].into_iter()),
     };
 
-    let mut parser = Parser::new(grammar.clone(), state.mode(true));
     parser.count_work();
     let (mut done, mut slowest) = (0, (Duration::ZERO, Vec::new()));
     for words in sentences {
         let (words, started) = (words?, Instant::now());
         // The work up to a limit is what shows why it was reached.
-        let limit = parser.parse(&look_up(&grammar, &words), &mut state.budget(), None).err();
-        state.reading.cancel.check().map_err(|stop| stop.blame(""))?;
+        let mut budget = Budget::timed(reading.limits, &reading.cancel);
+        let limit = parser.parse(&look_up(&grammar, &words), &mut budget, None).err();
+        reading.cancel.check().map_err(|stop| stop.blame(""))?;
         limit.iter().for_each(|limit| output.report(limit));
         (done, slowest) = (done + 1, slowest.max((started.elapsed(), words)));
         output.progress(Some(Progress { done, unit: "sentences", fraction: None }));

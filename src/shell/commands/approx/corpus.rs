@@ -7,8 +7,9 @@ use crate::corpus::{self, Case, Cases, Verdict};
 use crate::limits::Budget;
 use crate::report::approx::Answer;
 use crate::report::{Record, Style, Text, counted};
+use crate::shell::streams::Stream;
 use crate::shell::{Progress, Status};
-use crate::source::{Diagnostic, Lines};
+use crate::source::{self, Diagnostic};
 
 /// Rows that are held back so that their columns line up.
 const ROWS_AT_ONCE: usize = 500;
@@ -17,14 +18,12 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
     let mut list = arguments.list()?;
     let (with_parses, only_failures) = (list.flag("--parse"), list.flag("--failures"));
     let name = list.finish(1..=1)?.remove(0);
-    let open =
-        |path: std::path::PathBuf| std::fs::File::open(&path).map_err(|error| Diagnostic::io("read", &path, &error));
-    let file = (name != "-").then(|| open(state.path(&name))).transpose()?;
+    // A missing file is better found before a long build.
+    (name != "-").then(|| source::open(&state.path(&name))).transpose()?;
     let (approximation, grammar) = (built(state, output)?, state.grammar()?.clone());
-    let (cursor, mode, jobs, reading) =
-        (start(&approximation, state)?, state.mode(true), state.jobs(), state.reading.clone());
-    let mut file = file.map(|file| Lines::new(file, reading.encoding));
-    let (is_piped, lines) = (file.is_none(), file.as_mut().unwrap_or_else(|| state.input(output)));
+    let (cursor, mode, mut file) = (start(&approximation, state)?, state.mode(true), None);
+    let (lines, stream) = state.open(output, &name, &mut file)?;
+    let Stream { name, reading, jobs, size } = &stream;
 
     let judge = |(cursor, parser): &mut (_, Option<Parser>), case: Case| {
         let (budget, line) = (Budget::timed(reading.limits, &reading.cancel), case.line);
@@ -35,8 +34,8 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
     let mut table = Answer::table(with_parses);
     let (mut sentences, mut accepted, mut failed) = (0, 0, 0);
     let new_worker = || (cursor.clone(), with_parses.then(|| Parser::new(grammar.clone(), mode)));
-    let cases = Cases::new(lines, name.clone(), &grammar.lexicon);
-    let outcome = corpus::run(cases, jobs, new_worker, judge, |result, will_wait| {
+    let cases = Cases::new(lines, name.clone(), Some(&grammar.lexicon));
+    let outcome = corpus::run(cases, *jobs, new_worker, judge, |result, will_wait| {
         reading.cancel.check().map_err(|stop| stop.blame(""))?;
         let Ok((line, answer, parses)) = result.inspect_err(|malformed| output.report(malformed)) else {
             return Ok(());
@@ -55,7 +54,7 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
             None => {}
         }
         output.progress(Some(Progress { done: sentences, unit: "sentences", fraction: None }));
-        if table.len() >= ROWS_AT_ONCE || will_wait && is_piped {
+        if table.len() >= ROWS_AT_ONCE || will_wait && size.is_none() {
             output.text(&table.draw(output.columns()))?;
             output.flush();
         }

@@ -4,7 +4,6 @@ mod coverage;
 mod recfile;
 mod watch;
 
-use std::fs::File;
 use std::path::Path;
 
 use super::{Command, Outcome, Output, State, Takes};
@@ -13,8 +12,8 @@ use crate::corpus::{self, Case, Cases, Verdict};
 use crate::forest::Counts;
 use crate::limits::{Budget, Stop};
 use crate::report::{Style, Text};
-use crate::shell::Progress;
-use crate::source::{Diagnostic, Lines};
+use crate::shell::streams::Stream;
+use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
@@ -63,19 +62,11 @@ pub(super) fn parse_each<T: Send>(
     mut take: impl FnMut(&mut Output, Result<Sentence<T>, Diagnostic>, bool) -> Outcome,
 ) -> Outcome {
     let grammar = state.grammar()?.clone();
-    let (mode, jobs, reading) = (state.mode(true), state.jobs(), state.reading.clone());
+    let mode = state.mode(true);
     let new_parser = if state.staged.is_none() { Parser::choosing } else { Parser::new };
-    let mut file;
-    let (lines, name, size) = if typed == "-" {
-        (state.input(output), "standard input".to_owned(), None)
-    } else {
-        let path = state.path(typed);
-        let opened = File::open(&path).map_err(|error| Diagnostic::io("read", &path, &error))?;
-        let size = opened.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
-        file = Lines::new(opened, reading.encoding);
-        file.is_file = size.is_some();
-        (&mut file, path.display().to_string(), size)
-    };
+    let mut file = None;
+    let (lines, stream) = state.open(output, typed, &mut file)?;
+    let Stream { name, reading, jobs, .. } = &stream;
 
     let mut done = 0;
     let parse = |parser: &mut Parser, case: Case| {
@@ -87,7 +78,7 @@ pub(super) fn parse_each<T: Send>(
         };
         Ok((offset, Sentence { line, verdict, examined }))
     };
-    let cases = Cases::new(lines, name.clone(), &grammar.lexicon);
+    let cases = Cases::new(lines, name.clone(), Some(&grammar.lexicon));
     let report = |result: Result<Result<(usize, Sentence<T>), Stop>, Diagnostic>, will_wait: bool| {
         let (offset, sentence) = match result {
             Ok(parsed) => reading.cancel.check().and(parsed).map_err(|stop| stop.blame(""))?,
@@ -101,11 +92,10 @@ pub(super) fn parse_each<T: Send>(
             output.report(&Diagnostic { message, ..limit.clone() });
         }
         done += 1;
-        let fraction = size.map(|size| offset as f64 / size as f64);
-        output.progress(Some(Progress { done, unit: "sentences", fraction }));
+        output.progress(stream.progress(done, "sentences", offset));
         take(output, Ok(sentence), will_wait)
     };
-    let outcome = corpus::run(cases, jobs, || new_parser(grammar.clone(), mode), parse, report);
+    let outcome = corpus::run(cases, *jobs, || new_parser(grammar.clone(), mode), parse, report);
     output.progress(None);
     outcome
 }

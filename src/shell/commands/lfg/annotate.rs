@@ -1,34 +1,35 @@
 //! `annotate`: from trees to annotated rules and f-structures.
 
-use super::each_tree;
-use crate::equations::Frames;
-use crate::lfg::{Annotator, GrammarWriter, Tally, solve};
-use crate::limits::{Budget, Stop};
+use super::treebank::{analyse, each_tree};
+use crate::lfg::{Analysis, Annotator, GrammarWriter, Tally};
+use crate::limits::Budget;
 use crate::report::lfg::annotation::{self, Parts};
 use crate::report::pictures::{Figure, TreeFigure};
-use crate::report::{Style, Text, counted};
+use crate::report::{Record, Style, Text, counted};
 use crate::shell::commands::corpus::{save, spare_corpus};
 use crate::shell::commands::pictures::Export;
 use crate::shell::{Arguments, Outcome, Output, State};
 use crate::source::{Diagnostic, did_you_mean};
+use crate::treebank::Tree;
 
-const PARTS: [&str; 4] = ["rules", "words", "matrix", "triples"];
+const PARTS: [&str; 5] = ["tree", "rules", "words", "matrix", "triples"];
 
-fn parts(typed: Option<String>) -> Result<Parts, Diagnostic> {
-    let names: Vec<&str> = typed.as_deref().unwrap_or("rules,matrix").split(',').collect();
+/// The value of `--show`.
+pub(super) fn parts(typed: Option<String>, usual: &str) -> Result<Parts, Diagnostic> {
+    let names: Vec<&str> = typed.as_deref().unwrap_or(usual).split(',').collect();
     if let Some(unknown) = names.iter().find(|name| !PARTS.contains(name)) {
         let help = did_you_mean(unknown, PARTS).unwrap_or_else(|| format!("the parts are {}", PARTS.join(",")));
         return Err(Diagnostic::error(format!("there is no part `{unknown}` to show")).help(help));
     }
-    let [rules, words, matrix, triples] = PARTS.map(|part| names.contains(&part));
-    Ok(Parts { rules, words, matrix, triples })
+    let [tree, rules, words, matrix, triples] = PARTS.map(|part| names.contains(&part));
+    Ok(Parts { tree, rules, words, matrix, triples })
 }
 
 pub(super) fn annotate(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
     let (only_failures, only_summary, is_numbered) =
         (list.flag("--failures"), list.flag("--summary"), list.flag("--numbered"));
-    let (wanted, parts) = (list.number::<usize>("--tree")?, parts(list.value("--show")?)?);
+    let (wanted, parts) = (list.number::<usize>("--tree")?, parts(list.value("--show")?, "rules,matrix")?);
     let (grammar, picture) =
         (list.value("--grammar")?.map(|typed| state.path(&typed)), Export::take(&mut list, state)?);
     let file = list.finish(1..=1)?.remove(0);
@@ -38,55 +39,49 @@ pub(super) fn annotate(state: &mut State, output: &mut Output, arguments: &Argum
     for target in grammar.iter().chain(picture.iter().flat_map(|picture| &picture.path)) {
         spare_corpus(&state.path(&file), target)?;
     }
-    let wanted = wanted.or(picture.as_ref().map(|_| 1));
-    let mut is_showing = !only_summary && grammar.is_none() && picture.is_none();
-    let (templates, reading, columns) = (state.templates.get(), state.reading.clone(), output.columns());
-    let (mut annotator, mut tally) = (Annotator::new(templates.clone()), Tally::default());
-    let (mut writer, mut figures, mut shown) =
-        (grammar.as_ref().map(|_| GrammarWriter::new(is_numbered)), Vec::new(), 0);
-
-    tally.errors = each_tree(state, output, &file, |output, number, mut tree| {
-        if wanted.is_some_and(|wanted| wanted != number) {
-            return Ok(wanted > Some(number));
-        }
-        if writer.is_some() {
-            // No rule can say what a trace says.
-            tree = tree.in_collins_style().without_empty_elements();
-        }
-        let mut budget = Budget::timed(reading.limits, &reading.cancel);
-        let annotated = annotator.annotate(tree, &mut budget)?;
-        let solution = solve(&annotated, Frames::default(), &mut budget)?;
-        let is_connected = solution.is_connected(&annotated);
-        tally.add(&annotated, is_connected);
-        writer.iter_mut().for_each(|writer| writer.add(number, &annotated, &solution));
-        figures
-            .extend(picture.iter().map(|_| Figure::Tree(TreeFigure::annotated(&annotated, Some(&solution.structure)))));
-        if is_showing && !(only_failures && is_connected) {
-            is_showing = shown == 0 || !output.asks || output.ask("Another? [Y/n] ") == Some(true);
-        }
-        if is_showing && !(only_failures && is_connected) {
-            shown += 1;
-            let written = output.result(
-                || annotation::json(&annotated, &solution, &templates.sources),
-                || {
-                    std::mem::take(
-                        annotation::text(number, &annotated, &solution, &templates.sources, parts, columns).end_line(),
-                    )
-                },
+    let (wanted, is_saving) = (wanted.or(picture.as_ref().map(|_| 1)), grammar.is_some() || picture.is_some());
+    let (templates, columns, is_json) = (state.templates.get(), output.columns(), output.is_json());
+    let shown = |number: usize, analysis: &Analysis| match is_json {
+        true => annotation::json(Record::new("annotation"), analysis, &templates.sources)
+            .field("line", analysis.annotated.tree.line)
+            .into_text(),
+        false => annotation::numbered_text(number, analysis, &templates.sources, parts, columns),
+    };
+    let work = |annotator: &mut Annotator, number: usize, tree: Tree, budget: &mut Budget| {
+        // No rule of a grammar can say what a trace says.
+        let tree = if grammar.is_some() { tree.in_collins_style().without_empty_elements() } else { tree };
+        let analysis = analyse(annotator, tree, budget)?;
+        let tally = Tally::of(&analysis);
+        let is_shown = !(only_summary || is_saving || only_failures && tally.connected > 0);
+        Ok((number, tally, is_shown.then(|| shown(number, &analysis)), is_saving.then_some(analysis)))
+    };
+    let (mut tally, mut writer, mut figures) = (Tally::default(), GrammarWriter::new(is_numbered), Vec::new());
+    let (mut has_shown, mut wants_more) = (false, true);
+    let errors = each_tree(state, output, (&file, wanted), work, |output, (number, own, text, analysis)| {
+        tally.add(&own);
+        if let Some(analysis) = analysis {
+            grammar.iter().for_each(|_| writer.add(number, &analysis));
+            figures.extend(
+                picture
+                    .iter()
+                    .map(|_| Figure::Tree(TreeFigure::annotated(&analysis.annotated, Some(&analysis.structure)))),
             );
-            written.map_err(|_| Stop::Cancelled)?;
         }
-        Ok(wanted.is_none())
+        let Some(text) = text.filter(|_| wants_more) else { return Ok(()) };
+        wants_more =
+            !std::mem::replace(&mut has_shown, true) || !output.asks || output.ask("Another? [Y/n] ") == Some(true);
+        if wants_more { output.rendered(&text) } else { Ok(()) }
     })?;
+    tally.errors = errors;
 
     match wanted {
-        Some(number) if tally.trees + tally.errors == 0 => {
+        Some(number) if tally.trees + errors == 0 => {
             return Err(Diagnostic::error(format!("{file} has no tree {number}")));
         }
         Some(_) => {}
         None => output.result(|| annotation::tally_json(&tally), || annotation::tally_text(&tally))?,
     }
-    if let Some((path, writer)) = grammar.zip(writer) {
+    if let Some(path) = grammar {
         if writer.left_out > 0 {
             let trees = counted(writer.left_out, "tree", "trees");
             output.message(&Text::of_line(

@@ -1,9 +1,7 @@
 //! `coverage` of a treebank: the local trees that the templates miss.
 
-use super::each_tree;
-use crate::equations::Frames;
-use crate::lfg::{Annotator, Coverage, Tally, solve};
-use crate::limits::Budget;
+use super::treebank::{analyse, each_tree};
+use crate::lfg::{Coverage, Tally};
 use crate::report::Text;
 use crate::report::lfg::{annotation, coverage as report};
 use crate::shell::{Outcome, Output, State};
@@ -14,10 +12,9 @@ const COMMONEST: usize = 15;
 /// Whether a file starts with a bracket that is no word of the grammar.
 pub(in crate::shell) fn holds_trees(state: &mut State, typed: &str) -> bool {
     let path = state.path(typed);
-    let Some(file) = std::fs::File::open(&path).ok().filter(|_| typed != "-" && path.is_file()) else {
-        return state.grammar.is_none();
-    };
-    let mut lines = Lines::new(file, state.reading.encoding).map_while(Result::ok);
+    let opened = (typed != "-").then(|| Lines::open(&path, state.reading.encoding).ok()).flatten();
+    let Some((lines, Some(_))) = opened else { return state.grammar.is_none() };
+    let mut lines = lines.map_while(Result::ok);
     let first = lines.find_map(|line| {
         line.split_whitespace().next().filter(|first| !first.starts_with(['#', '%'])).map(str::to_owned)
     });
@@ -28,15 +25,12 @@ pub(in crate::shell) fn holds_trees(state: &mut State, typed: &str) -> bool {
 }
 
 pub(in crate::shell) fn coverage(state: &mut State, output: &mut Output, typed: &str, lists_all: bool) -> Outcome {
-    let (templates, reading) = (state.templates.get(), state.reading.clone());
-    let (mut annotator, mut tally, mut coverage) =
-        (Annotator::new(templates.clone()), Tally::default(), Coverage::default());
-    tally.errors = each_tree(state, output, typed, |_, _, tree| {
-        let mut budget = Budget::timed(reading.limits, &reading.cancel);
-        let annotated = annotator.annotate(tree, &mut budget)?;
-        tally.add(&annotated, solve(&annotated, Frames::default(), &mut budget)?.is_connected(&annotated));
-        coverage.add(&annotator, &annotated);
-        Ok(true)
+    let (templates, mut tally, mut coverage) = (state.templates.get(), Tally::default(), Coverage::default());
+    let work = |annotator: &mut _, _, tree, budget: &mut _| analyse(annotator, tree, budget);
+    tally.errors = each_tree(state, output, (typed, None), work, |_, analysis| {
+        tally.add(&Tally::of(&analysis));
+        coverage.add(&analysis.annotated);
+        Ok(())
     })?;
     let misses = coverage.misses();
     let unused: Vec<Span> =

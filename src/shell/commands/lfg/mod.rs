@@ -1,22 +1,23 @@
-//! Templates and treebanks, and the one loop that every command on a file of trees shares.
+//! The commands on templates, treebanks and models, and the templates that are in use.
 
 mod annotate;
+mod best;
 mod coverage;
+mod evaluate;
+mod models;
+mod treebank;
 
-use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub(super) use best::tree_json;
 pub(super) use coverage::{coverage, holds_trees};
 
 use super::{Command, Output, State, Takes};
 use crate::lfg::Templates;
-use crate::limits::Stop;
 use crate::notation::read_text;
 use crate::report::{Style, Text, counted};
-use crate::shell::Progress;
-use crate::source::{Diagnostic, Lines, Location};
-use crate::treebank::{Tree, Trees};
+use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
@@ -38,11 +39,58 @@ pub(super) const COMMANDS: &[Command] = &[
         summary: "Annotate a file of trees, and solve for their f-structures.",
         details: "The trees are in Penn brackets or have word/TAG leaves, and `-` is standard input. --tree N takes one tree, \
                   --failures shows only those without a connected, consistent f-structure, and --summary none. --show takes any of \
-                  rules,words,matrix,triples. --grammar F saves the rules and words as a .lfg grammar, and with --numbered each \
+                  tree,rules,words,matrix,triples. --grammar F saves the rules and words as a .lfg grammar, and with --numbered each \
                   tree keeps its own nodes. --save and --format make a picture of one tree, as for `tree`.",
         example: "annotate --tree 1 grammars/lfg/news.mrg",
         takes: Takes::Files,
         run: annotate::annotate,
+    },
+    Command {
+        usage: "train [--integrated] [--save F] FILE...",
+        aliases: &[],
+        summary: "Read a probabilistic grammar off files of trees.",
+        details: "The pipeline model parses and then annotates. With --integrated the trees are annotated first, and the \
+                  model parses with their equations.",
+        example: "train grammars/lfg/news.mrg",
+        takes: Takes::Files,
+        run: models::train,
+    },
+    Command {
+        usage: "model [--save] FILE",
+        aliases: &[],
+        summary: "Load a trained model, or save the one in use.",
+        details: "If the file is damaged, the old model stays.",
+        example: "model --save news.model",
+        takes: Takes::Files,
+        run: models::model,
+    },
+    Command {
+        usage: "best [--show PARTS] [WORDS]",
+        aliases: &[],
+        summary: "Find the most probable parse, by a model or a .pcfg grammar.",
+        details: "A model also gives the f-structure, and takes unknown words. PARTS are as for `annotate`.",
+        example: "best The council closed the ferry .",
+        takes: Takes::Words,
+        run: best::best,
+    },
+    Command {
+        usage: "bestfile [--show PARTS] [--save F] FILE",
+        aliases: &[],
+        summary: "Do that for each sentence of a corpus.",
+        details: "It prints a tree a line, or saves them. The corpus is as for `recfile`.",
+        example: "bestfile grammars/lfg/english.txt",
+        takes: Takes::Files,
+        run: best::bestfile,
+    },
+    Command {
+        usage: "evaluate [--max-words N] [--all] GOLD [FILE]",
+        aliases: &[],
+        summary: "Score brackets, annotations and triples against a gold file.",
+        details: "Either file has trees, which the templates annotate, or JSON lines as `annotate` writes them. Without FILE, \
+                  the model parses the gold file's words. --all lists every label and function.",
+        example: "evaluate grammars/lfg/news.mrg",
+        takes: Takes::Files,
+        run: evaluate::evaluate,
     },
 ];
 
@@ -82,53 +130,4 @@ pub(in crate::shell) fn load(state: &mut State, output: &mut Output, path: Optio
     let summary = format!("{name}: {}", counted(templates.spans().len(), "template", "templates"));
     state.templates = Loaded { path, templates: Some(Arc::new(templates)) };
     Some(Text::of_line(Style::Plain, summary))
-}
-
-/// Hands over each tree of the file that is `typed`, with its number from 1, while `take` returns
-/// true. A malformed tree, or one that reaches a limit, is reported. Returns the number of those.
-pub(super) fn each_tree(
-    state: &mut State,
-    output: &mut Output,
-    typed: &str,
-    mut take: impl FnMut(&mut Output, usize, Tree) -> Result<bool, Stop>,
-) -> Result<usize, Diagnostic> {
-    let reading = state.reading.clone();
-    let mut file;
-    let (lines, name, size) = if typed == "-" {
-        (state.input(output), "standard input".to_owned(), None)
-    } else {
-        let path = state.path(typed);
-        let opened = File::open(&path).map_err(|error| Diagnostic::io("read", &path, &error))?;
-        let size = opened.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
-        file = Lines::new(opened, reading.encoding);
-        file.is_file = size.is_some();
-        (&mut file, path.display().to_string(), size)
-    };
-    let (mut trees, mut errors) = (Trees::new(lines, name.clone(), reading.limits), 0);
-    for number in 1.. {
-        let Some(tree) = trees.next() else { break };
-        let outcome = match tree {
-            Ok(tree) => {
-                let line = tree.line;
-                let place = || Location::in_line(name.clone(), line, "", 0..0);
-                take(output, number, tree).map_err(|stop| stop.blame(&format!("tree {number}")).at(place()))
-            }
-            Err(malformed) => Err(malformed),
-        };
-        reading.cancel.check().map_err(|stop| stop.blame(""))?;
-        errors += usize::from(outcome.is_err());
-        if !outcome.map_err(|error| output.report(&error)).unwrap_or(true) {
-            break;
-        }
-        output.progress(Some(Progress {
-            done: number,
-            unit: "trees",
-            fraction: size.map(|size| trees.offset as f64 / size as f64),
-        }));
-        if !trees.is_ready() {
-            output.flush();
-        }
-    }
-    output.progress(None);
-    Ok(errors)
 }

@@ -1,0 +1,144 @@
+//! `best` and `bestfile`: the most probable parse, by a model or by a `.pcfg` grammar.
+
+use std::sync::Arc;
+
+use super::annotate::parts;
+use crate::corpus::{Case, Cases};
+use crate::grammar::Grammar;
+use crate::lfg::{ModelParser, Templates};
+use crate::limits::Budget;
+use crate::pcfg::{Chart, Model, Probabilistic};
+use crate::report::lfg::annotation::{self, Parts};
+use crate::report::lfg::{drawn, scores};
+use crate::report::{Record, Style, Text};
+use crate::shell::commands::corpus::{save, spare_corpus};
+use crate::shell::streams::Position;
+use crate::shell::{Arguments, Outcome, Output, State};
+use crate::source::Diagnostic;
+use crate::treebank::Tree;
+
+/// How results are to look.
+#[derive(Clone, Copy)]
+enum Form {
+    Json,
+    Parts(Parts, usize),
+    Brackets,
+}
+
+enum Chooser {
+    Model(Arc<Model>, Arc<Templates>),
+    Grammar(Box<Grammar>, Arc<Probabilistic>),
+}
+
+#[derive(Default)]
+struct Worker {
+    parser: Option<ModelParser>,
+    chart: Chart,
+}
+
+impl Chooser {
+    /// Whichever came last, if there are both.
+    fn of(state: &mut State) -> Result<Chooser, Diagnostic> {
+        match (state.probabilities().filter(|_| !state.is_model_newer), state.model.clone()) {
+            (Some(probabilities), _) => Ok(Chooser::Grammar(Box::new(state.grammar()?.clone()), probabilities)),
+            (None, Some(model)) => Ok(Chooser::Model(model, state.templates.get())),
+            (None, None) => Err(Diagnostic::error("there are no probabilities to choose a parse by")
+                .help("load a .pcfg grammar, or use `train TREES` or `model FILE`".to_owned())),
+        }
+    }
+
+    /// The result, and its tree in brackets.
+    fn parse(
+        &self,
+        worker: &mut Worker,
+        words: &[String],
+        form: Form,
+        budget: &mut Budget,
+    ) -> Result<(Text, String), Diagnostic> {
+        let (blame, record) = (|stop: crate::limits::Stop| stop.blame("this sentence"), Record::new("best"));
+        let (mut text, tree, logarithm) = match self {
+            Chooser::Model(model, templates) => {
+                let parser = worker.parser.get_or_insert_with(|| ModelParser::new(model.clone(), templates.clone()));
+                let (analysis, logarithm) = parser.parse(words, budget).map_err(blame)?;
+                let text = match form {
+                    Form::Json => {
+                        scores::with_probability(annotation::json(record, &analysis, &templates.sources), logarithm)
+                            .into_text()
+                    }
+                    Form::Parts(parts, columns) => annotation::text(&analysis, &templates.sources, parts, columns),
+                    Form::Brackets => Text::default(),
+                };
+                (text, Some(analysis.annotated.tree), logarithm)
+            }
+            Chooser::Grammar(grammar, probabilities) => {
+                let forms = grammar.forms(words);
+                let (tree, logarithm) =
+                    probabilities.best(grammar, &forms, &mut worker.chart, budget).map_err(blame)?.unzip();
+                let unknown: Vec<&String> = forms.iter().filter(|word| grammar.lexicon.word(word).is_none()).collect();
+                let mut text = Text::default();
+                match form {
+                    Form::Json => {
+                        text =
+                            tree_json(record.field("words", words).field("unknown", unknown), tree.as_ref(), logarithm)
+                                .into_text()
+                    }
+                    Form::Parts(_, columns) => {
+                        tree.iter().for_each(|tree| _ = text.append(&drawn(tree, columns)).end_line());
+                        unknown
+                            .into_iter()
+                            .for_each(|word| _ = text.push(Style::Bad, "unknown word ").line(Style::Word, word));
+                    }
+                    Form::Brackets => {}
+                }
+                (text, tree, logarithm)
+            }
+        };
+        let brackets = tree.as_ref().map_or("()".to_owned(), Tree::to_string);
+        match (form, logarithm) {
+            (Form::Json, _) => &mut text,
+            (Form::Brackets, _) => text.line(Style::Plain, &brackets),
+            (_, Some(logarithm)) => text.line(Style::Good, format!("probability {}", scores::probability(logarithm))),
+            _ => text.line(
+                Style::Bad,
+                if tree.is_some() { "no parse; these are the likeliest fragments" } else { "no parse" },
+            ),
+        };
+        Ok((text, brackets))
+    }
+}
+
+pub(in crate::shell) fn tree_json(record: Record, tree: Option<&Tree>, logarithm: Option<f64>) -> Record {
+    scores::with_probability(record.field("tree", tree.map(Tree::to_string)), logarithm)
+}
+
+pub(super) fn best(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let (mut options, rest) = arguments.split_options(&["--show"])?;
+    let parts = parts(options.value("--show")?, "tree,matrix")?;
+    options.finish(0..=0)?;
+    let words = Some(rest.words()?).filter(|words| !words.is_empty());
+    let words = words.map_or_else(|| state.parsed().map(|parsed| parsed.words.clone()), Ok)?;
+    let form = if output.is_json() { Form::Json } else { Form::Parts(parts, output.columns()) };
+    output.rendered(&Chooser::of(state)?.parse(&mut Worker::default(), &words, form, &mut state.budget())?.0)
+}
+
+pub(super) fn bestfile(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let mut list = arguments.list()?;
+    let (shown, target) = (list.value("--show")?, list.value("--save")?.map(|typed| state.path(&typed)));
+    let typed = list.finish(1..=1)?.remove(0);
+    target.iter().try_for_each(|target| spare_corpus(&state.path(&typed), target))?;
+    let form = match shown {
+        _ if output.is_json() => Form::Json,
+        Some(_) => Form::Parts(parts(shown, "")?, output.columns()),
+        None => Form::Brackets,
+    };
+    let (chooser, mut file, mut trees) = (Chooser::of(state)?, None, String::new());
+    let (lines, stream) = state.open(output, &typed, &mut file)?;
+    let cases = Cases::new(lines, stream.name.clone(), None);
+    let work = |worker: &mut Worker, case: Case, budget: &mut Budget| chooser.parse(worker, &case.words, form, budget);
+    let position = |case: &Case| Position { line: case.line, offset: case.offset };
+    stream.each(output, (cases, "sentences", position), Worker::default, work, |output, (text, brackets)| {
+        trees.extend(target.iter().flat_map(|_| [&brackets, "\n"]));
+        if target.is_some() { Ok(()) } else { output.rendered(&text) }
+    })?;
+    target.map_or(Ok(()), |path| save(state, output, &path, &trees))
+}

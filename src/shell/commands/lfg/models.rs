@@ -1,0 +1,63 @@
+//! `train` and `model`: grammars that are read off a treebank.
+
+use std::sync::Arc;
+
+use super::treebank::each_tree;
+use crate::lfg::{ModelParser, training_tree};
+use crate::notation::read_text;
+use crate::pcfg::{Counts, Model, Trainer};
+use crate::report::{Record, Style, Text, counted};
+use crate::shell::commands::corpus::{save, spare_corpus};
+use crate::shell::{Arguments, Outcome, Output, State};
+use crate::source::Diagnostic;
+
+pub(super) fn train(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let mut list = arguments.list()?;
+    let (is_integrated, target) = (list.flag("--integrated"), list.value("--save")?.map(|typed| state.path(&typed)));
+    let mut trainer = Trainer::new(is_integrated);
+    for file in list.finish(1..=usize::MAX)? {
+        target.iter().try_for_each(|target| spare_corpus(&state.path(&file), target))?;
+        let work = |annotator: &mut _, _, tree, budget: &mut _| {
+            training_tree(is_integrated.then_some(annotator), tree, budget)
+        };
+        each_tree(state, output, (&file, None), work, |_, (tree, equations)| {
+            trainer.add(&tree, &equations);
+            Ok(())
+        })?;
+    }
+    let counts = trainer.finish();
+    if counts.trees == 0 {
+        return Err(Diagnostic::error("there is no tree with words to train on"));
+    }
+    let text = target.as_ref().map(|_| counts.to_text());
+    adopt(state, output, counts)?;
+    target.zip(text).map_or(Ok(()), |(path, text)| save(state, output, &path, &text))
+}
+
+pub(super) fn model(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let mut list = arguments.list()?;
+    let is_saving = list.flag("--save");
+    let path = state.path(&list.finish(1..=1)?.remove(0));
+    if is_saving {
+        return save(state, output, &path, &state.model()?.counts.to_text());
+    }
+    let counts =
+        Counts::read(&read_text(&path, &state.reading)?, |equations| ModelParser::read_equations(equations).map(drop))?;
+    adopt(state, output, counts)
+}
+
+fn adopt(state: &mut State, output: &mut Output, counts: Counts) -> Outcome {
+    let model = state.model.insert(Arc::new(Model::new(counts)));
+    state.is_model_newer = true;
+    let Counts { is_integrated, trees, meanings, rules, .. } = &model.counts;
+    let kind = if *is_integrated { "integrated" } else { "pipeline" };
+    let sizes =
+        [("trees", *trees), ("symbols", meanings.len()), ("rules", rules.len()), ("words", model.known_words())];
+    output.result(
+        || sizes.iter().fold(Record::new("model").field("kind", kind), |record, (name, size)| record.field(name, size)),
+        || {
+            let sizes = sizes.map(|(name, size)| counted(size, &name[..name.len() - 1], name));
+            Text::of_line(Style::Plain, format!("{kind} model: {}", sizes.join(", ")))
+        },
+    )
+}

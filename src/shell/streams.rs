@@ -1,0 +1,88 @@
+//! Files that a command works through piece by piece, on several threads.
+
+use super::{Outcome, Output, Progress, State};
+use crate::corpus::{self, Supply};
+use crate::limits::Budget;
+use crate::notation::Reading;
+use crate::source::{Diagnostic, Lines, Location};
+
+/// A file or standard input, with what a run over it needs.
+pub(super) struct Stream {
+    pub name: String,
+    /// In bytes, if it is a plain file.
+    pub size: Option<u64>,
+    pub reading: Reading,
+    pub jobs: usize,
+}
+
+/// Where a piece is in its stream.
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    pub line: usize,
+    pub offset: usize,
+}
+
+impl State {
+    /// `-` is standard input. A file is kept in `file`.
+    pub fn open<'a>(
+        &'a mut self,
+        output: &mut Output,
+        typed: &str,
+        file: &'a mut Option<Lines<'static>>,
+    ) -> Result<(&'a mut Lines<'static>, Stream), Diagnostic> {
+        let stream =
+            Stream { name: "standard input".to_owned(), size: None, reading: self.reading.clone(), jobs: self.jobs() };
+        if typed == "-" {
+            return Ok((self.input(output), stream));
+        }
+        let path = self.path(typed);
+        let (lines, size) = Lines::open(&path, self.reading.encoding)?;
+        Ok((file.insert(lines), Stream { name: path.display().to_string(), size, ..stream }))
+    }
+}
+
+impl Stream {
+    pub fn progress(&self, done: usize, unit: &'static str, offset: usize) -> Option<Progress<'static>> {
+        Some(Progress { done, unit, fraction: self.size.map(|size| offset as f64 / size as f64) })
+    }
+
+    /// `work`s on each piece, and hands the results to `take` in order. A piece that is malformed or
+    /// that `work` refuses is reported, and the run goes on. Returns the number of those.
+    pub fn each<S: Supply, W: Send, T: Send>(
+        &self,
+        output: &mut Output,
+        (supply, unit, position): (S, &'static str, fn(&S::Case) -> Position),
+        new_worker: impl Fn() -> W + Sync,
+        work: impl Fn(&mut W, S::Case, &mut Budget) -> Result<T, Diagnostic> + Sync,
+        mut take: impl FnMut(&mut Output, T) -> Outcome,
+    ) -> Result<usize, Diagnostic> {
+        let Reading { limits, cancel, .. } = &self.reading;
+        let placed = |worker: &mut W, case: S::Case| {
+            let Position { line, offset } = position(&case);
+            cancel.check().map_err(|stop| stop.blame(""))?;
+            let result = work(worker, case, &mut Budget::timed(*limits, cancel));
+            result
+                .map(|result| (result, offset))
+                .map_err(|error| error.or_at(|| Location::in_line(self.name.clone(), line, "", 0..0)))
+        };
+        let (mut done, mut errors) = (0, 0);
+        let outcome = corpus::run(supply, self.jobs, new_worker, placed, |result, will_wait| {
+            cancel.check().map_err(|stop| stop.blame(""))?;
+            match result.and_then(|worked| worked) {
+                Ok((result, offset)) => {
+                    done += 1;
+                    output.progress(self.progress(done, unit, offset));
+                    take(output, result)?;
+                }
+                Err(error) => {
+                    errors += 1;
+                    output.report(&error);
+                }
+            }
+            will_wait.then(|| output.flush());
+            Ok(())
+        });
+        output.progress(None);
+        outcome.map(|()| errors)
+    }
+}
