@@ -1,6 +1,16 @@
 //! A grammar writer's workbench: unification grammars, a chart parser and the tools to debug them.
 //!
-//! A [`Workbench`] runs the commands of the `chartwright` shell, and writes to a [`Console`] that
+//! [`Grammar`] loads files in any notation, [parses](Grammar::parse), gives [trees](Parses::trees)
+//! and [approximates](Grammar::approximate).
+//!
+//! ```
+//! let grammar = chartwright::Grammar::load(&["grammars/agreement.prop"])?;
+//! let trees: Vec<_> = grammar.parse(&["a", "knight", "feasted"])?.trees().collect::<Result<_, _>>()?;
+//! assert_eq!(trees[0].to_string(), "(s (np (det a) (n knight)) (vp (v feasted)))");
+//! # Ok::<(), chartwright::Problem>(())
+//! ```
+//!
+//! For all else, a [`Workbench`] runs the commands of the `chartwright` shell, and writes to a [`Console`] that
 //! the caller provides. The library itself never touches a terminal.
 //!
 //! ```
@@ -27,12 +37,14 @@
 
 #![warn(missing_docs)]
 
+mod api;
 mod approx;
 mod automata;
 mod chart;
 mod corpus;
 mod equations;
 mod explain;
+mod export;
 mod forest;
 mod fs;
 mod generate;
@@ -49,5 +61,6 @@ mod source;
 mod testing;
 mod treebank;
 
+pub use api::{Automaton, Count, Grammar, Node, Parses, Problem, Tree};
 pub use report::{Style, Text};
 pub use shell::{Channel, Completions, Console, Progress, Replay, Status, UnknownName, Workbench};

@@ -22,7 +22,7 @@ pub(crate) use compile::{Approximated, Technique};
 pub(crate) use derive::{Dropped, Reason};
 pub(crate) use gap::{Gap, Gaps};
 
-use crate::automata::{Alphabet, Dfa, Meter, Network, Size, coarsen, flatten};
+use crate::automata::{Alphabet, Cursor, Dfa, Meter, Network, Size, coarsen, flatten};
 use crate::grammar::Grammar;
 use crate::limits::{Limit, Limits, Stop};
 use crate::source::Diagnostic;
@@ -159,6 +159,14 @@ impl Approximation {
             cfg,
             options,
         })
+    }
+
+    /// The words that may follow, sorted.
+    pub fn next_words(&self, cursor: &Cursor) -> Vec<&str> {
+        let classes = cursor.continuations().into_keys();
+        let mut words: Vec<&str> = classes.flat_map(|class| self.alphabet.words(class)).map(String::as_str).collect();
+        words.sort_unstable();
+        words
     }
 
     /// A minimal automaton of at most so many states, and whether it had to be made coarser.

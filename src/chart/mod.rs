@@ -141,7 +141,7 @@ impl Parser {
         let filled = if is_small { Ok(()) } else { self.fill(words, sieve.as_ref(), budget, observer) };
         let chart_time = started.elapsed();
         let counts = filled.and_then(|()| {
-            Ok(Counts::new(&self.forest, self.parses(words.len()), budget)?.counted_as(self.grammar.notation))
+            Ok(Counts::new(&self.forest, self.parses(words.len()), budget)?.counted_as(self.grammar.counts_as))
         });
         let built = (sieve.is_some() && self.automaton.work.is_some()).then(|| Sieve::of_chart(self, words.len()));
         if let Some(work) = &mut self.automaton.work {

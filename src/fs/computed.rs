@@ -37,6 +37,13 @@ impl<'a> Writer<'a> {
         Writer { symbols, logic: Printer::new(symbols), written: 0 }
     }
 
+    /// With names for the open variables of lambda terms.
+    pub fn naming(symbols: &'a Symbols, names: Vec<(Value, String)>) -> Self {
+        let mut writer = Self::new(symbols);
+        writer.logic.names = names;
+        writer
+    }
+
     pub fn write<'n>(&mut self, node_of: &dyn Fn(Value) -> Node<'n>, value: Value) -> String {
         self.written = 0;
         self.part(node_of, value)

@@ -157,11 +157,13 @@ pub(super) struct Printer<'a> {
     bound: Vec<String>,
     /// Open variables are numbered as they are met.
     open: Vec<Value>,
+    /// Unless they have a name here.
+    pub names: Vec<(Value, String)>,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(symbols: &'a Symbols) -> Self {
-        Printer { symbols, terms: Terms::default(), bound: Vec::new(), open: Vec::new() }
+        Printer { symbols, terms: Terms::default(), bound: Vec::new(), open: Vec::new(), names: Vec::new() }
     }
 
     pub fn print<'n>(&mut self, node_of: &dyn Fn(Value) -> Node<'n>, value: Value) -> String {
@@ -191,6 +193,9 @@ impl<'a> Printer<'a> {
             Term::Constant(name) => self.symbols.name(name).to_owned(),
             Term::Bound(index) => self.bound.iter().rev().nth(index).cloned().unwrap_or_default(),
             Term::Open(value) => {
+                if let Some((_, name)) = self.names.iter().find(|(named, _)| *named == value) {
+                    return name.clone();
+                }
                 self.open.extend((!self.open.contains(&value)).then_some(value));
                 format!("z{}", self.open.iter().take_while(|&&other| other != value).count() + 1)
             }

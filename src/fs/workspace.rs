@@ -256,6 +256,13 @@ impl Workspace {
         self.extract(&roots).expect("a finished structure has no cycle")
     }
 
+    /// Whether two structures unify root by root.
+    pub fn all_compatible(&mut self, left: &Fs, right: &Fs) -> bool {
+        self.clear();
+        let (left, right) = (self.load(left), self.load(right));
+        left.roots().zip(right.roots()).all(|(left, right)| self.unify(left, right).is_ok())
+    }
+
     /// Whether the first roots of two structures unify.
     pub fn compatible(&mut self, left: &Fs, right: &Fs) -> bool {
         self.clear();

@@ -83,9 +83,9 @@ impl Builder {
         self.entries.push(Entry { word, category, span });
     }
 
-    pub fn finish(mut self, notation: Notation, sources: Sources) -> Grammar {
+    pub fn finish(mut self, notation: Notation, counts_as: Notation, sources: Sources) -> Grammar {
         // Rules and entries that are identical after compilation count once, but not for PC-PATR.
-        let keeps_repeats = notation == Notation::Patr;
+        let keeps_repeats = counts_as == Notation::Patr;
         let mut seen = FxHashMap::with_capacity_and_hasher(self.rules.len(), Default::default());
         let (reused, mut repeats) =
             self.reused.map_or((None, Vec::new()), |(lexicon, repeats)| (Some(lexicon), repeats));
@@ -107,6 +107,8 @@ impl Builder {
         let census = PathCensus::take(&self.rules, &lexicon);
         Grammar {
             notation,
+            counts_as,
+            subsumption: false,
             sources,
             backbone: Arc::new(Backbone::new(census.naming_path(), &self.rules, &lexicon, self.symbols.len())),
             quick_check: Arc::new(QuickCheck::new(&census)),

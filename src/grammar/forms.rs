@@ -20,7 +20,7 @@ impl Grammar {
                 .flat_map(|word| self.found_as(word, self.leniency).unwrap_or_else(|| vec![word.clone()]))
                 .collect();
         }
-        if self.notation == Notation::Patr { self.join_forms(&forms).into() } else { forms }
+        if self.counts_as == Notation::Patr { self.join_forms(&forms).into() } else { forms }
     }
 
     /// The known forms that one word stands for. Punctuation that the lexicon lacks is left out.

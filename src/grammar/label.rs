@@ -23,7 +23,7 @@ impl Grammar {
         })
     }
 
-    fn naming_features(&self) -> impl Iterator<Item = Symbol> {
+    pub fn naming_features(&self) -> impl Iterator<Item = Symbol> {
         [Symbol::TYPE]
             .into_iter()
             .chain(self.category_feature)

@@ -122,6 +122,10 @@ pub(crate) enum Notation {
 pub(crate) struct Grammar {
     /// The notation of the rules, which descriptions typed in the shell follow too.
     pub notation: Notation,
+    /// The notation whose tool's way of counting is followed. It differs only in an exported grammar.
+    pub counts_as: Notation,
+    /// Whether subsumption is on unless the user says otherwise.
+    pub subsumption: bool,
     pub sources: Sources,
     pub symbols: Arc<Symbols>,
     pub rules: Arc<[Rule]>,

@@ -197,7 +197,7 @@ impl Grammar {
 
     /// Whether some rule does more than unify, so that only parsing tells if a sentence is good.
     pub fn is_procedural(&self) -> bool {
-        self.notation == Notation::Patr
+        [self.notation, self.counts_as].contains(&Notation::Patr)
             || self.rules.iter().any(|rule| rule.extra_root().is_some() && !rule.has_witness())
     }
 }

@@ -29,7 +29,9 @@ impl GrammarWriter {
             return;
         }
         let label = |node: usize| {
-            let suffix = if self.is_numbered { format!("_{number}_{node}") } else { String::new() };
+            // Punctuation is known by its tag.
+            let is_numbered = self.is_numbered && !annotated.tree.nodes[node].is_punctuation();
+            let suffix = if is_numbered { format!("_{number}_{node}") } else { String::new() };
             match format!("{}{suffix}", annotated.tree.nodes[node].name()) {
                 empty if empty == EMPTY_DAUGHTER => format!("\"{empty}\""),
                 label => quoted_name(&label).into_owned(),

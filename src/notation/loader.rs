@@ -3,12 +3,13 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::counting::Counting;
 use super::recipe::Parts;
 use super::reuse::{Context, Runs, Snapshot};
 use crate::fs::{Value, Workspace};
 use crate::grammar::{Builder, Grammar, Notation, Rule};
 use crate::limits::{Cancel, Limit, Limits, Stop};
-use crate::source::{Diagnostic, Encoding, FileId, Location, Source, Sources, Span, decode};
+use crate::source::{Diagnostic, Encoding, FileId, Location, Source, Sources, Span, decode, open};
 
 /// How files are to be read.
 #[derive(Clone, Debug, Default)]
@@ -31,8 +32,8 @@ pub(crate) fn read_text(path: &Path, reading: &Reading) -> Result<Source, Diagno
         reading.limits.check(Limit::FileSize, size).map_err(|stop| stop.blame(&format!("reading {}", path.display())))
     };
     let failed = |error| Diagnostic::io("read", path, &error);
-    let file = std::fs::File::open(path).map_err(failed)?;
-    let size = file.metadata().map_err(failed)?.len() as usize;
+    let (file, size) = open(path)?;
+    let size = size.unwrap_or(0) as usize;
     too_large(size)?;
     let mut bytes = Vec::with_capacity(size + 1);
     file.take(reading.limits.get(Limit::FileSize) as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
@@ -176,11 +177,19 @@ impl<'a> Loader<'a> {
         if let Err(stop) = self.reading.cancel.check() {
             return (None, vec![Diagnostic::error(stop.to_string())]);
         }
+        let mut counting = Counting::usual(notation);
+        for declared in self.sources.iter().map(Counting::declared_in).collect::<Vec<_>>() {
+            counting = declared.map_err(|error| self.push(None, error)).ok().flatten().unwrap_or(counting);
+        }
+        if counting.counts_as == Notation::Nltk && notation != Notation::Nltk {
+            super::nltk::add_witnesses(&mut self.builder.rules);
+        }
         self.diagnostics.sort_by_key(|&(span, _)| span);
         let mut diagnostics: Vec<Diagnostic> = self.diagnostics.into_iter().map(|(_, diagnostic)| diagnostic).collect();
         if self.errors >= MOST_ERRORS {
             diagnostics.push(Diagnostic::error(format!("stopped reading after {MOST_ERRORS} errors")));
         }
-        ((self.errors == 0).then(|| self.builder.finish(notation, self.sources)), diagnostics)
+        let grammar = (self.errors == 0).then(|| self.builder.finish(notation, counting.counts_as, self.sources));
+        (grammar.map(|grammar| Grammar { subsumption: counting.subsumption, ..grammar }), diagnostics)
     }
 }

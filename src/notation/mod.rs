@@ -2,6 +2,7 @@
 
 mod apsg;
 mod clause;
+mod counting;
 mod detect;
 mod lfg;
 mod loader;
@@ -15,6 +16,7 @@ mod typed;
 
 use std::sync::Arc;
 
+pub(crate) use counting::Counting;
 pub(crate) use detect::{notation_named, notation_names};
 use loader::Loader;
 pub(crate) use loader::{Reading, read_text};

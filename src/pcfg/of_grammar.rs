@@ -26,8 +26,10 @@ pub(crate) struct Probabilistic {
 }
 
 /// What a production says in brackets after its daughters.
-fn written_probability(grammar: &Grammar, span: Span) -> Option<f64> {
-    let text = grammar.sources.get(span.file).text[span.range()].strip_suffix(']')?;
+pub(crate) fn written_probability(grammar: &Grammar, span: Span) -> Option<f64> {
+    let text = grammar.sources.get(span.file).text[span.range()]
+        .strip_suffix(']')
+        .filter(|_| grammar.notation == Notation::Nltk)?;
     text.rsplit_once('[')?.1.trim().parse().ok().filter(|probability| (0.0..=1.0).contains(probability))
 }
 
@@ -38,7 +40,7 @@ impl Probabilistic {
         let mut structures = grammar.rules.iter().map(|rule| &rule.fs).chain(lexicon.categories().iter());
         let spans =
             || grammar.rules.iter().map(|rule| rule.span).chain(lexicon.entries().iter().map(|entry| entry.span));
-        if grammar.notation != Notation::Nltk || !structures.all(Fs::is_atomic) {
+        if !structures.all(Fs::is_atomic) {
             return None;
         }
         spans().find_map(|span| written_probability(grammar, span))?;

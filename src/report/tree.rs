@@ -61,6 +61,11 @@ pub(crate) fn drawn(grammar: &Grammar, tree: &Tree, words: &[String], columns: u
     drawing::draw(&shapes, columns)
 }
 
+/// A short name for each node.
+pub(crate) fn labels(grammar: &Grammar, tree: &Tree, words: &[String]) -> Vec<String> {
+    shapes(grammar, tree, words).into_iter().take(tree.nodes.len()).map(|shape| shape.label).collect()
+}
+
 /// A shape for each node in the tree's order, and then the leaves below entries and empty rules.
 pub(super) fn shapes(grammar: &Grammar, tree: &Tree, words: &[String]) -> Vec<Shape> {
     let mut roles = vec![None; tree.nodes.len()];

@@ -34,6 +34,10 @@ impl Completions {
         let last = rest.rsplit(is_separator).next().unwrap_or_default();
         let earlier: Vec<&str> =
             rest[..rest.len() - last.len()].split(is_separator).filter(|item| !item.is_empty()).collect();
+        let parts = || commands::approx::parts().filter(|_| command.name() == "approx");
+        let command = parts().find(|(name, _)| earlier.first() == Some(name)).map_or(command, |(_, part)| part);
+        let wants_file =
+            |option: &&str| [" F]", " FILE]"].iter().any(|value| command.usage.contains(&format!("{option}{value}")));
         let grammar = self.grammar.iter();
         let macros =
             grammar.clone().flat_map(|grammar| grammar.macros.iter()).map(|definition| definition.name.as_str());
@@ -42,6 +46,10 @@ impl Completions {
                 matching(typed, last, command.usage.split([' ', '[', ']']))
             }
             (Takes::Files, _) => return None,
+            (_, [.., option]) if option.starts_with("--") && wants_file(option) => return None,
+            (_, []) if command.name() == "approx" => {
+                matching(typed, last, commands::approx::parts().map(|(name, _)| name))
+            }
             (Takes::Words, _) => matching(typed, last, grammar.flat_map(|grammar| grammar.lexicon.spellings())),
             (Takes::Rule, _) => {
                 let names = grammar.flat_map(|grammar| grammar.rules.iter().map(|rule| grammar.rule_name(rule)));

@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod complete;
 mod console;
+mod files;
 mod output;
 mod recorder;
 mod session_file;

@@ -11,7 +11,7 @@ use super::{Channel, Console, Outcome, Output, State, Status, evaluate};
 use crate::limits::Limit;
 use crate::notation::read_text;
 use crate::report::{Record, Style, Text, counted};
-use crate::source::{Diagnostic, Location, Source};
+use crate::source::{Diagnostic, Location, Source, identity};
 
 /// What to do with a session file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,8 +100,8 @@ pub(super) fn replay(state: &mut State, output: &mut Output, file: &Path, mode: 
         return Err(Diagnostic::error("a take file holds no expected output"));
     }
     let steps = if is_take_file { read_take_file(&source, output) } else { read(&source)? };
-    let absolute = file.canonicalize().map_err(|error| Diagnostic::io("read", file, &error))?;
-    if state.replaying.iter().any(|open| open.canonicalize().is_ok_and(|open| open == absolute)) {
+    let absolute = identity(file);
+    if state.replaying.iter().any(|open| identity(open) == absolute) {
         return Err(Diagnostic::error(format!("{} replays itself", file.display())));
     }
     state

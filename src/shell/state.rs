@@ -1,6 +1,5 @@
 //! What the workbench remembers between commands.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,7 +7,7 @@ use super::recorder::Recorder;
 use super::{Outcome, Output};
 use crate::chart::{Mode, Parser};
 use crate::forest::Counts;
-use crate::grammar::{Grammar, Leniency, Notation, Start};
+use crate::grammar::{Grammar, Leniency, Start};
 use crate::limits::Budget;
 use crate::notation::{self, Reading, Recipe};
 use crate::pcfg::{Model, Probabilistic};
@@ -110,7 +109,7 @@ impl State {
     }
 
     pub fn uses_subsumption(&self) -> bool {
-        self.subsumption.unwrap_or(self.grammar.as_ref().is_none_or(|grammar| grammar.notation == Notation::Prop))
+        self.subsumption.unwrap_or(self.grammar.as_ref().is_none_or(|grammar| grammar.subsumption))
     }
 
     pub fn shown(&self) -> usize {
@@ -150,28 +149,6 @@ impl State {
         let path = at_home.unwrap_or_else(|| folder.join(typed));
         self.paths_named.push((typed.to_owned(), path.clone()));
         path
-    }
-
-    /// Writes a whole file or leaves the old one, and never overwrites a loaded grammar.
-    pub fn write_file(&self, path: &Path, content: &str) -> Outcome {
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let loaded = self.grammar.iter().flat_map(|grammar| grammar.sources.iter()).map(|source| &source.path);
-        if loaded.chain(&self.templates.path).any(|source| source.canonicalize().is_ok_and(|source| source == target)) {
-            return Err(Diagnostic::error(format!(
-                "{} is part of the loaded grammar, and will not be overwritten",
-                path.display()
-            )));
-        }
-        let write = || -> std::io::Result<()> {
-            let folder = target.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
-            let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-            file.write_all(content.as_bytes())?;
-            if let Ok(old) = target.metadata() {
-                file.as_file().set_permissions(old.permissions())?;
-            }
-            file.persist(&target).map(drop).map_err(|failure| failure.error)
-        };
-        write().map_err(|error| Diagnostic::io("write", path, &error))
     }
 
     /// Replaces the grammar, unless the new one has errors. Returns a line that says what it holds.

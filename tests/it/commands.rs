@@ -121,9 +121,7 @@ fn every_command_is_in_the_reference_and_its_example_runs() {
         assert!(reference.contains(&format!("`{name}")), "the docs lack {name}");
         let help = Folder::with(&[]).run(&["-e", &format!("help {name}")]).stdout;
         let example = help.split_once("Example: ").unwrap().1.trim();
-        let example = ["grammars/", "sessions/"]
-            .iter()
-            .fold(example.to_owned(), |example, folder| example.replace(folder, &project(folder)));
-        on_file(&project("grammars/english.prop"), &format!("rec the knights feast\n{example}")).exits(0);
+        let commands = format!("train grammars/lfg/news.mrg\nrec the knights feast\n{example}");
+        on_file("grammars/english.prop", &commands).exits(0);
     }
 }

@@ -7,6 +7,8 @@ mod commands;
 mod corpus;
 mod examples;
 mod explain;
+mod export;
+mod fuzz;
 mod generate;
 mod lfg;
 mod lint;

@@ -86,6 +86,11 @@ impl Folder {
         self.0.path().join(name)
     }
 
+    /// Leaves the folder for a look after the test.
+    pub fn keep(self) -> PathBuf {
+        self.0.keep()
+    }
+
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), content).unwrap();

@@ -4,6 +4,7 @@ mod editor;
 mod options;
 mod terminal;
 
+use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use chartwright::{Console, Status, Workbench};
@@ -13,6 +14,11 @@ use terminal::Terminal;
 fn main() -> ExitCode {
     let mut workbench = Workbench::new();
     let options = Options::read_into(&mut workbench);
+    if let Some(document) = options.document() {
+        let has_failed =
+            std::io::stdout().write_all(&document).is_err_and(|error| error.kind() != ErrorKind::BrokenPipe);
+        return ExitCode::from(if has_failed { Status::Error } else { Status::Success } as u8);
+    }
     let mut terminal = Terminal::new(options.color);
     let status = run(&options, &mut workbench, &mut terminal);
     // Freeing a large grammar piece by piece takes longer than loading it.

@@ -14,6 +14,8 @@ pub enum Action {
 ///
 /// The files load in order, into one grammar. Then -e and -s run in the order given. With neither,
 /// commands come from standard input; `help` lists them.
+///
+/// `chartwright init DIR` writes a starter project, and `chartwright examples` lists the built-in grammars.
 #[derive(Parser)]
 #[command(
     name = "chartwright",
@@ -51,6 +53,12 @@ pub struct Options {
     /// The notation of every grammar file [default: by extension, else by content]
     #[arg(long, value_name = "NAME")]
     notation: Option<String>,
+    /// Print the completion script for a shell
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    completions: Option<clap_complete::Shell>,
+    /// Print the manual page
+    #[arg(long, exclusive = true)]
+    man: bool,
     #[arg(skip)]
     pub actions: Vec<Action>,
 }
@@ -67,6 +75,8 @@ impl Options {
         actions.sort_by_key(|&(place, _)| place);
         options.actions = actions.into_iter().map(|(_, action)| action).collect();
 
+        options.take_command_from_files();
+
         workbench.set_json(options.json);
         workbench.set_jobs(options.jobs.unwrap_or(0).into());
         let encoding = options.encoding.iter().try_for_each(|name| workbench.set_encoding(name));
@@ -74,6 +84,32 @@ impl Options {
             Self::command().error(clap::error::ErrorKind::InvalidValue, unknown).exit();
         }
         options
+    }
+
+    /// `chartwright init DIR` is short for `chartwright -e 'init DIR'`, unless a file has that name.
+    fn take_command_from_files(&mut self) {
+        if self
+            .files
+            .first()
+            .is_some_and(|first| !first.is_file() && ["init", "examples"].iter().any(|name| first == *name))
+        {
+            let words: Vec<String> = self.files.drain(..).map(|file| file.display().to_string()).collect();
+            let quoted = words[1..]
+                .iter()
+                .map(|word| if word.contains('"') { format!(" '{word}'") } else { format!(" \"{word}\"") });
+            self.actions.insert(0, Action::Command(words[0].clone() + &quoted.collect::<String>()));
+        }
+    }
+
+    /// The completion script or the manual page, if one is asked for.
+    pub fn document(&self) -> Option<Vec<u8>> {
+        let mut document = Vec::new();
+        match self.completions {
+            Some(shell) => clap_complete::generate(shell, &mut Self::command(), "chartwright", &mut document),
+            None if self.man => clap_mangen::Man::new(Self::command()).render(&mut document).ok()?,
+            None => return None,
+        }
+        Some(document)
     }
 
     pub fn replay(&self) -> Replay {

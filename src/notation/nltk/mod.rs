@@ -11,6 +11,7 @@ mod twins;
 
 use category::{Categories, Dialect};
 use cursor::{Cursor, Mistake};
+pub(super) use twins::add_witnesses;
 
 use super::loader::Loader;
 use super::recipe::Parts;
@@ -46,7 +47,7 @@ pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
         reader.read();
     }
     if dialect.builds_maps {
-        twins::add_witnesses(&mut loader.builder.rules[first_rule..]);
+        add_witnesses(&mut loader.builder.rules[first_rule..]);
     }
     loader.builder.start = loader.builder.start.take().or(first_mother);
 }

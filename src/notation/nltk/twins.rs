@@ -14,7 +14,7 @@ use crate::grammar::Rule;
 /// In a larger group of look-alikes, giving each a witness is cheaper than comparing all pairs.
 const MOST_TO_COMPARE: usize = 64;
 
-pub(super) fn add_witnesses(rules: &mut [Rule]) {
+pub(in crate::notation) fn add_witnesses(rules: &mut [Rule]) {
     let mut look_alikes: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
     for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| rule.extra_root().is_none()) {
         look_alikes.entry(shape(rule)).or_default().push(index);
@@ -26,7 +26,7 @@ pub(super) fn add_witnesses(rules: &mut [Rule]) {
             group.len() > MOST_TO_COMPARE
                 || group
                     .iter()
-                    .any(|&other| other != rule && could_coincide(&rules[rule], &rules[other], &mut workspace))
+                    .any(|&other| other != rule && workspace.all_compatible(&rules[rule].fs, &rules[other].fs))
         }));
     }
     for twin in twins {
@@ -50,10 +50,4 @@ fn shape(rule: &Rule) -> u64 {
         }
     }
     hasher.finish()
-}
-
-fn could_coincide(rule: &Rule, other: &Rule, workspace: &mut Workspace) -> bool {
-    workspace.clear();
-    let (rule, other) = (workspace.load(&rule.fs), workspace.load(&other.fs));
-    rule.roots().zip(other.roots()).all(|(left, right)| workspace.unify(left, right).is_ok())
 }

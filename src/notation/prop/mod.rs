@@ -35,7 +35,7 @@ use super::recipe::Parts;
 use crate::fs::{Fs, FsId, Symbol};
 use crate::grammar::{Grammar, Rule, Start};
 use crate::limits::Limit;
-use crate::source::{Diagnostic, FileId, Span, did_you_mean};
+use crate::source::{Diagnostic, FileId, Span, did_you_mean, identity};
 
 /// The number of different entry texts whose categories are kept at hand.
 const MOST_REMEMBERED: usize = 1 << 15;
@@ -256,9 +256,4 @@ impl Lowering<'_, '_> {
                 .report(clause, Diagnostic::warning(format!("this replaces the start category `{}`", earlier.text)));
         }
     }
-}
-
-/// The same for every way of naming a file.
-fn identity(path: &std::path::Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }

@@ -4,6 +4,7 @@ pub(super) mod approx;
 mod compare;
 mod corpus;
 mod explain;
+mod export;
 mod generate;
 mod help;
 mod inspect;
@@ -15,6 +16,7 @@ mod parse;
 mod pictures;
 mod session;
 mod settings;
+mod starters;
 mod stats;
 
 pub(super) use settings::{set_start, setting_names, setting_values, settings_to_restore};
@@ -56,12 +58,12 @@ impl Command {
 }
 
 const GROUPS: &[(&str, &[&[Command]])] = &[
-    ("Grammars", &[load::COMMANDS, inspect::COMMANDS]),
+    ("Grammars", &[load::COMMANDS, inspect::COMMANDS, export::COMMANDS]),
     ("Parsing", &[parse::COMMANDS, corpus::COMMANDS, pictures::COMMANDS]),
     ("Debugging", &[explain::COMMANDS, compare::COMMANDS, lint::COMMANDS, generate::COMMANDS, stats::COMMANDS]),
     ("Approximation", &[approx::COMMANDS]),
     ("LFG", &[lfg::COMMANDS]),
-    ("The shell", &[settings::COMMANDS, session::COMMANDS, help::COMMANDS]),
+    ("The shell", &[settings::COMMANDS, session::COMMANDS, starters::COMMANDS, help::COMMANDS]),
 ];
 
 pub(super) fn all() -> impl Iterator<Item = &'static Command> {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::corpus::{Sentence, parse_each, save, spare_corpus};
+use super::corpus::{Sentence, parse_each};
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::chart::{Mode, Parser};
 use crate::corpus::{Verdict, look_up};
@@ -13,6 +13,7 @@ use crate::report::pictures::{Figure, Format, page};
 use crate::report::{Record, Style, Text, why};
 use crate::shell::Progress;
 use crate::shell::arguments::List;
+use crate::shell::files::{save, spare_corpus};
 use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[Command {

@@ -1,7 +1,7 @@
 //! Replaying and recording session files, and leaving.
 
 use super::{Command, Takes};
-use crate::report::Style;
+use crate::report::{Record, Style, Text};
 use crate::shell::{Replay, recorder, session_file};
 
 pub(super) const COMMANDS: &[Command] = &[
@@ -42,6 +42,20 @@ pub(super) const COMMANDS: &[Command] = &[
                 Style::Faint,
                 if state.recorder.take().is_some() { "The recording has ended." } else { "Nothing is being recorded." },
             ),
+        },
+    },
+    Command {
+        usage: "echo [TEXT]",
+        aliases: &[],
+        summary: "Print a line.",
+        details: "With --json it is a record, by which a program can tell that the commands before it are done.",
+        example: "echo done",
+        takes: Takes::Nothing,
+        run: |_, output, arguments| {
+            output.result(
+                || Record::new("echo").field("text", arguments.text()),
+                || Text::of_line(Style::Plain, arguments.text()),
+            )
         },
     },
     Command {

@@ -26,7 +26,13 @@ struct Setting {
     choices: &'static [&'static str],
     get: fn(&State) -> String,
     is_changed: fn(&State) -> bool,
-    set: fn(&mut State, &str) -> Outcome,
+    set: Setter,
+}
+
+enum Setter {
+    /// Takes the index of one of the choices, and no other value is allowed.
+    Choice(fn(&mut State, usize)),
+    Text(fn(&mut State, &str) -> Outcome),
 }
 
 const SETTINGS: &[Setting] = &[
@@ -39,7 +45,7 @@ const SETTINGS: &[Setting] = &[
             in_use.unwrap_or(state.start.clone()).unwrap_or_else(|| "none".to_owned())
         },
         is_changed: |state| state.start.is_some(),
-        set: set_start,
+        set: Setter::Text(set_start),
     },
     Setting {
         name: "subsumption",
@@ -47,10 +53,7 @@ const SETTINGS: &[Setting] = &[
         choices: &["on", "off", "default"],
         get: |state| if state.uses_subsumption() { "on" } else { "off" }.to_owned(),
         is_changed: |state| state.subsumption.is_some(),
-        set: |state, value| {
-            state.subsumption = [Some(true), Some(false), None][choice(value, &["on", "off", "default"])?];
-            Ok(())
-        },
+        set: Setter::Choice(|state, chosen| state.subsumption = [Some(true), Some(false), None][chosen]),
     },
     Setting {
         name: "parser",
@@ -58,10 +61,7 @@ const SETTINGS: &[Setting] = &[
         choices: &["chart", "staged", "auto"],
         get: |state| state.staged.map_or("auto", |staged| if staged { "staged" } else { "chart" }).to_owned(),
         is_changed: |state| state.staged.is_some(),
-        set: |state, value| {
-            state.staged = [Some(false), Some(true), None][choice(value, &["chart", "staged", "auto"])?];
-            Ok(())
-        },
+        set: Setter::Choice(|state, chosen| state.staged = [Some(false), Some(true), None][chosen]),
     },
     Setting {
         name: "case",
@@ -69,7 +69,7 @@ const SETTINGS: &[Setting] = &[
         choices: &["keep", "fold"],
         get: |state| if state.leniency.folds_case { "fold" } else { "keep" }.to_owned(),
         is_changed: |state| state.leniency.folds_case,
-        set: |state, value| choice(value, &["keep", "fold"]).map(|chosen| state.leniency.folds_case = chosen == 1),
+        set: Setter::Choice(|state, chosen| state.leniency.folds_case = chosen == 1),
     },
     Setting {
         name: "tokens",
@@ -77,9 +77,7 @@ const SETTINGS: &[Setting] = &[
         choices: &["spaces", "punctuation"],
         get: |state| if state.leniency.splits_punctuation { "punctuation" } else { "spaces" }.to_owned(),
         is_changed: |state| state.leniency.splits_punctuation,
-        set: |state, value| {
-            choice(value, &["spaces", "punctuation"]).map(|chosen| state.leniency.splits_punctuation = chosen == 1)
-        },
+        set: Setter::Choice(|state, chosen| state.leniency.splits_punctuation = chosen == 1),
     },
     Setting {
         name: "comment",
@@ -87,13 +85,13 @@ const SETTINGS: &[Setting] = &[
         choices: &["auto"],
         get: |state| state.reading.comment.map_or("auto".to_owned(), String::from),
         is_changed: |state| state.reading.comment.is_some(),
-        set: |state, value| {
+        set: Setter::Text(|state, value| {
             let unquoted = if value.len() > 2 { value.trim_matches(['\'', '"']) } else { value };
             let character = (value != "auto").then(|| unquoted.parse()).transpose();
             state.reading.comment = character
                 .map_err(|_| Diagnostic::error(format!("expected one character or `auto`, found `{value}`")))?;
             Ok(())
-        },
+        }),
     },
     Setting {
         name: "shown",
@@ -101,13 +99,19 @@ const SETTINGS: &[Setting] = &[
         choices: &[],
         get: |state| state.shown().to_string(),
         is_changed: |state| state.shown.is_some(),
-        set: |state, value| number(value).map(|shown| state.shown = Some(shown)),
+        set: Setter::Text(|state, value| number(value).map(|shown| state.shown = Some(shown))),
     },
 ];
 
-fn choice(value: &str, choices: &[&str]) -> Result<usize, Diagnostic> {
-    let found = choices.iter().position(|&choice| choice == value);
-    found.ok_or_else(|| Diagnostic::error(format!("expected `{}`, found `{value}`", choices.join("` or `"))))
+impl Setting {
+    fn apply(&self, state: &mut State, value: &str) -> Outcome {
+        match (&self.set, self.choices.iter().position(|&choice| choice == value)) {
+            (Setter::Text(set), _) => return set(state, value),
+            (Setter::Choice(set), Some(chosen)) => set(state, chosen),
+            _ => return Err(Diagnostic::error(format!("expected `{}`, found `{value}`", self.choices.join("` or `")))),
+        }
+        Ok(())
+    }
 }
 
 pub(in crate::shell) fn setting_names() -> impl Iterator<Item = &'static str> {
@@ -149,7 +153,7 @@ fn set(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     SETTINGS
         .iter()
         .filter(|setting| setting.name == name)
-        .try_for_each(|setting| (setting.set)(state, value.text()))?;
+        .try_for_each(|setting| setting.apply(state, value.text()))?;
     state.grammar.iter_mut().for_each(|grammar| grammar.leniency = state.leniency);
     if name == "parser" {
         state.warn_if_unstaged(output);

@@ -2,6 +2,8 @@
 
 mod english;
 mod grammars;
+mod models;
+mod probabilities;
 mod published;
 mod solver;
 mod templates;

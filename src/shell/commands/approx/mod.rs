@@ -34,12 +34,21 @@ pub(super) const COMMANDS: &[Command] = &[Command {
 /// The second word of the usage is the name.
 const PARTS: &[Command] = &[
     Command { usage: "approx rec WORDS", run: query::rec, ..COMMANDS[0] },
-    Command { usage: "approx recfile [--parse] [--failures] FILE", run: corpus::recfile, ..COMMANDS[0] },
+    Command {
+        usage: "approx recfile [--parse] [--failures] FILE",
+        run: corpus::recfile,
+        takes: Takes::Files,
+        ..COMMANDS[0]
+    },
     Command { usage: "approx next [WORDS]", run: query::next, ..COMMANDS[0] },
     Command { usage: "approx generate N [--seed S] [--max-words L]", run: query::generate, ..COMMANDS[0] },
     Command { usage: "approx gap [N] [--max-words L]", run: query::gap, ..COMMANDS[0] },
-    Command { usage: "approx save [--max-states N] FILE", run: save::save, ..COMMANDS[0] },
+    Command { usage: "approx save [--max-states N] FILE", run: save::save, takes: Takes::Files, ..COMMANDS[0] },
 ];
+
+pub(in crate::shell) fn parts() -> impl Iterator<Item = (&'static str, &'static Command)> {
+    PARTS.iter().map(|part| (part.usage.split(' ').nth(1).unwrap_or_default(), part))
+}
 
 /// The approximation of the present grammar, once it has been built.
 #[derive(Default)]
@@ -53,9 +62,8 @@ fn approx(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outc
         return output
             .result(|| report::json(&approximation, symbols), || report::text(&approximation, symbols, columns));
     }
-    let name = |part: &Command| part.usage.split(' ').nth(1).unwrap_or_default();
-    let Some(part) = PARTS.iter().find(|part| name(part) == first) else {
-        let names: Vec<&str> = PARTS.iter().map(name).collect();
+    let Some((_, part)) = parts().find(|(name, _)| *name == first) else {
+        let names: Vec<&str> = parts().map(|(name, _)| name).collect();
         let advice = did_you_mean(first, names.iter().copied()).unwrap_or(format!("it has {}", names.join(", ")));
         return Err(Diagnostic::error(format!("`approx` has no command `{first}`")).help(advice));
     };

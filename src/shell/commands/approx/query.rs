@@ -45,10 +45,7 @@ pub(super) fn next(state: &mut State, output: &mut Output, arguments: &Arguments
     let (prefix, approximation, columns) = (arguments.words()?, built(state, output)?, output.columns());
     let mut cursor = start(&approximation, state)?;
     let may_end = answer((&approximation, state.grammar()?), &mut cursor, prefix, state.budget())?.is_accepted;
-    let classes = cursor.continuations().into_keys();
-    let mut words: Vec<&str> =
-        classes.flat_map(|class| approximation.alphabet.words(class)).map(String::as_str).collect();
-    words.sort_unstable();
+    let words = approximation.next_words(&cursor);
     output.result(|| report::next_json(&words, may_end), || report::next_text(&words, may_end, columns))
 }
 

@@ -4,6 +4,7 @@ use super::{Arguments, Outcome, Output, State, built, max_states, metered};
 use crate::automata::Format;
 use crate::limits::Budget;
 use crate::report::{Record, Style, Text, approx as report, counted};
+use crate::shell::files::format_of;
 use crate::source::Diagnostic;
 
 /// Respelt words that a warning lists.
@@ -14,13 +15,7 @@ pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments
     let most_states = max_states(&mut list)?;
     let typed = list.finish(1..=1)?.remove(0);
     let path = state.path(&typed);
-    let is_meant = |name: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(name));
-    let Some((_, format)) = Format::EXTENSIONS.into_iter().find(|(name, _)| is_meant(name)) else {
-        let known = Format::EXTENSIONS.map(|(name, _)| format!(".{name}")).join(", ");
-        return Err(
-            Diagnostic::error(format!("the name {typed} gives no format")).help(format!("end it in one of {known}"))
-        );
-    };
+    let format = format_of(&path, &Format::EXTENSIONS)?;
     let approximation = built(state, output)?;
     let most_states = most_states.unwrap_or(approximation.options.max_states);
     let budget = Budget::untimed(state.reading.limits, &state.reading.cancel);
@@ -28,10 +23,8 @@ pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments
     let (dfa, is_coarser) = flat.map_err(|stop| stop.blame("the export"))?;
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     let export = format.write(&dfa, &approximation.alphabet, &name, budget).map_err(|stop| stop.blame("the export"))?;
-    if let Some(symbols) = &export.symbols {
-        state.write_file(&path.with_extension("syms"), symbols)?;
-    }
-    state.write_file(&path, &export.content)?;
+    let symbols = export.symbols.iter().map(|symbols| (path.with_extension("syms"), symbols));
+    state.write_files(&symbols.chain([(path.clone(), &export.content)]).collect::<Vec<_>>())?;
 
     if is_coarser {
         let most = counted(most_states, "state", "states");

@@ -4,14 +4,11 @@ mod coverage;
 mod recfile;
 mod watch;
 
-use std::path::Path;
-
 use super::{Command, Outcome, Output, State, Takes};
 use crate::chart::Parser;
 use crate::corpus::{self, Case, Cases, Verdict};
 use crate::forest::Counts;
 use crate::limits::{Budget, Stop};
-use crate::report::{Style, Text};
 use crate::shell::streams::Stream;
 use crate::source::Diagnostic;
 
@@ -98,20 +95,4 @@ pub(super) fn parse_each<T: Send>(
     let outcome = corpus::run(cases, *jobs, || new_parser(grammar.clone(), mode), parse, report);
     output.progress(None);
     outcome
-}
-
-/// Refuses to write a result over the corpus that it comes from.
-pub(super) fn spare_corpus(corpus: &Path, target: &Path) -> Outcome {
-    match (corpus.canonicalize(), target.canonicalize()) {
-        (Ok(corpus), Ok(found)) if corpus == found => {
-            Err(Diagnostic::error(format!("{} is the corpus, and will not be overwritten", target.display())))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// Writes a file, and says so.
-pub(super) fn save(state: &State, output: &mut Output, path: &Path, content: &str) -> Outcome {
-    state.write_file(path, content)?;
-    output.message(&Text::of_line(Style::Faint, format!("wrote {}", path.display())))
 }

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::{Sentence, parse_each, save, spare_corpus, watch};
+use super::{Sentence, parse_each, watch};
 use crate::corpus::{Analysis, Baseline, Change, Structure};
 use crate::notation::{Reading, read_text};
 use crate::report::junit::Suite;
 use crate::report::{Record, Style, Text, changes, counted, verdict};
+use crate::shell::files::{save, spare_corpus};
 use crate::shell::{Arguments, Outcome, Output, State, Status};
 use crate::source::Diagnostic;
 

@@ -11,7 +11,7 @@ use crate::pcfg::{Chart, Model, Probabilistic};
 use crate::report::lfg::annotation::{self, Parts};
 use crate::report::lfg::{drawn, scores};
 use crate::report::{Record, Style, Text};
-use crate::shell::commands::corpus::{save, spare_corpus};
+use crate::shell::files::{save, spare_corpus};
 use crate::shell::streams::Position;
 use crate::shell::{Arguments, Outcome, Output, State};
 use crate::source::Diagnostic;

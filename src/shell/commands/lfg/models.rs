@@ -7,7 +7,7 @@ use crate::lfg::{ModelParser, training_tree};
 use crate::notation::read_text;
 use crate::pcfg::{Counts, Model, Trainer};
 use crate::report::{Record, Style, Text, counted};
-use crate::shell::commands::corpus::{save, spare_corpus};
+use crate::shell::files::{save, spare_corpus};
 use crate::shell::{Arguments, Outcome, Output, State};
 use crate::source::Diagnostic;
 

@@ -1,0 +1,36 @@
+//! `export`: the grammar in another notation.
+
+use super::{Arguments, Command, Outcome, Output, State, Takes};
+use crate::export::{self, Target};
+use crate::report::{Record, Style, Text};
+use crate::shell::files::format_of;
+
+pub(super) const COMMANDS: &[Command] = &[Command {
+    usage: "export [--lenient] FILE",
+    aliases: &[],
+    summary: "Write the grammar as PROP, NLTK or PC-PATR text.",
+    details: "The name says which: .prop, .cfg, .pcfg, .fcfg, or .grm with a .lex beside it. The export gives the same counts. \
+              A construct that has no equivalent there is an error, and --lenient leaves it out.",
+    example: "export english.fcfg",
+    takes: Takes::Files,
+    run: export,
+}];
+
+fn export(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let mut list = arguments.list()?;
+    let is_lenient = list.flag("--lenient");
+    let path = state.path(&list.finish(1..=1)?[0]);
+    let target = format_of(&path, &Target::EXTENSIONS)?;
+    let export = export::export(state.grammar()?, target, state.uses_subsumption(), is_lenient)?;
+    let files = match export.lexicon {
+        Some(lexicon) => vec![(path.with_extension("grm"), export.text), (path.with_extension("lex"), lexicon)],
+        None => vec![(path, export.text)],
+    };
+    state.write_files(&files)?;
+    export.warnings.iter().for_each(|warning| output.report(warning));
+    let names: Vec<String> = files.iter().map(|(path, _)| path.display().to_string()).collect();
+    output.result(
+        || Record::new("exported").field("files", &names),
+        || Text::of_line(Style::Plain, format!("wrote {}", names.join(" and "))),
+    )
+}

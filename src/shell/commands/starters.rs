@@ -1,0 +1,71 @@
+//! `init` and `examples`: files to start from.
+
+use std::path::{Path, PathBuf};
+
+use super::{Arguments, Command, Outcome, Output, State, Takes};
+use crate::report::{Record, Style, Text};
+use crate::source::{self, Diagnostic};
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command {
+        usage: "init DIR",
+        aliases: &[],
+        summary: "Write a starter project: a grammar, a corpus and a session file.",
+        details: "The folder is made if need be, and no file is overwritten.",
+        example: "init my-grammar",
+        takes: Takes::Files,
+        run: init,
+    },
+    Command {
+        usage: "examples [DIR]",
+        aliases: &[],
+        summary: "List the built-in example files, or copy them to a folder.",
+        details: "They open by these names anywhere, unless you have a `grammars` or `sessions` folder of your own there.",
+        example: "examples",
+        takes: Takes::Files,
+        run: examples,
+    },
+];
+
+const STARTER: &str = "grammars/starter";
+
+fn init(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let folder = state.path(&arguments.list()?.finish(1..=1)?[0]);
+    let files = source::examples()
+        .into_iter()
+        .filter_map(|(path, text)| Some((folder.join(path.strip_prefix(STARTER).ok()?), text)));
+    copy(state, output, &files.collect::<Vec<_>>())?;
+    output.message(&Text::of_line(Style::Faint, format!("Next: chartwright {}", folder.join("grammar.prop").display())))
+}
+
+fn examples(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let folder = arguments.list()?.finish(0..=1)?.pop().map(|typed| state.path(&typed));
+    let files: Vec<_> = source::examples()
+        .into_iter()
+        .map(|(path, text)| (folder.as_deref().unwrap_or(Path::new("")).join(path), text))
+        .collect();
+    if folder.is_some() { copy(state, output, &files) } else { list(output, &files, "") }
+}
+
+fn copy(state: &State, output: &mut Output, files: &[(PathBuf, &str)]) -> Outcome {
+    if let Some((path, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
+        return Err(Diagnostic::error(format!("{} exists, so nothing was written", path.display())));
+    }
+    for folder in files.iter().filter_map(|(path, _)| path.parent()) {
+        std::fs::create_dir_all(folder).map_err(|error| Diagnostic::io("make", folder, &error))?;
+    }
+    state.write_files(files)?;
+    list(output, files, "wrote ")
+}
+
+fn list(output: &mut Output, files: &[(PathBuf, &str)], verb: &str) -> Outcome {
+    let names: Vec<String> = files.iter().map(|(path, _)| path.display().to_string()).collect();
+    output.result(
+        || Record::new("files").field("files", &names),
+        || {
+            let mut text = Text::default();
+            names.iter().for_each(|name| _ = text.line(Style::Plain, format!("{verb}{name}")));
+            text
+        },
+    )
+}
