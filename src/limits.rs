@@ -40,8 +40,9 @@ macro_rules! limits {
 limits! {
     FileSize "max-file-size" 1_000_000_000 4_000_000_000 "bytes in one file";
     IncludeDepth "max-include-depth" 64 500 "files that include or replay each other";
-    Nesting "max-nesting" 500 5_000 "levels of brackets in a grammar";
+    Nesting "max-nesting" 500 5_000 "levels of nesting";
     Solutions "max-solutions" 4_096 1_000_000 "solutions of one description";
+    Daughters "max-daughters" 5_000 1_000_000_000 "daughters in one rule";
     Size "max-size" 1_000_000 100_000_000 "cells in one feature structure";
     Words "max-words" 1_000 1_000_000 "words in a sentence";
     Edges "max-edges" 10_000_000 1_000_000_000 "edges in a chart";

@@ -1,4 +1,4 @@
-//! The transcripts in the README and the docs are what the program prints.
+//! The README and the docs say what is so, and their transcripts are what the program prints.
 //!
 //! Each page is one shell of 80 columns in an empty folder. A `console` block holds commands and their
 //! output, and a block with `file=NAME` after its language is saved there. `BLESS=1` rewrites the output.
@@ -80,4 +80,50 @@ fn links_lead_to_files_and_headings() {
             assert!(target.exists() && (heading.is_empty() || has_heading()), "{}: {link}", path.display());
         }
     }
+}
+
+fn sources(path: &Path) -> String {
+    match std::fs::read_dir(path) {
+        Ok(entries) => entries.map(|entry| sources(&entry.unwrap().path())).collect(),
+        Err(_) => std::fs::read_to_string(path).unwrap(),
+    }
+}
+
+#[test]
+fn modules_use_only_those_above_them_in_the_code_map() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let (page, library) = (sources(&root.join("docs/architecture.md")), sources(&root.join("src/lib.rs")));
+    let rows = page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next());
+    let order: Vec<&str> = rows.collect();
+    let rank = |module: &str| order.iter().position(|row| *row == module);
+    for module in library
+        .lines()
+        .filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';'))
+        .filter(|&name| name != "testing")
+    {
+        let folder = root.join("src").join(module);
+        let text = sources(&if folder.is_dir() { folder } else { folder.with_extension("rs") });
+        for used in
+            text.split("crate::").skip(1).filter_map(|rest| rest.split(|next: char| !next.is_alphabetic()).next())
+        {
+            assert!(rank(module).is_some() && rank(used) <= rank(module), "{module} uses {used}");
+        }
+    }
+}
+
+#[test]
+fn the_table_of_limits_is_the_programs() {
+    let (mut screen, page) =
+        (Screen(String::new()), sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/limits.md")));
+    Workbench::new().run("set", &mut screen);
+    let pair = |line: &str| line.split_whitespace().take(2).collect::<Vec<_>>().join(" ");
+    let is_limit = |line: &String| line.starts_with("max-");
+    let documented: Vec<String> = page
+        .lines()
+        .filter(|line| line.starts_with('|'))
+        .map(|line| pair(&line.replace(['|', '`', ','], "")))
+        .filter(is_limit)
+        .collect();
+    assert!(!documented.is_empty());
+    assert_eq!(documented, screen.0.lines().map(pair).filter(is_limit).collect::<Vec<_>>());
 }

@@ -10,14 +10,22 @@ use super::kinds::{Kind, Kinds, steps};
 use super::sharing::{is_flat_term, variables};
 use super::{Draft, Target};
 use crate::fs::{Fs, Node, Symbol, Value, Workspace, Writer};
-use crate::limits::deeper;
+use crate::limits::{Limit, Limits, deeper};
 use crate::source::{Diagnostic, Span};
 
-pub(super) fn encode(draft: &mut Draft) -> Result<(), Diagnostic> {
+pub(super) fn encode(draft: &mut Draft, limits: Limits) -> Result<(), Diagnostic> {
     let kinds = Kinds::of(draft.structures());
     let encoded = |draft: &mut Draft, fs: &Fs, is_category: &dyn Fn(usize) -> bool, span: Option<Span>| {
-        let mut encoder =
-            Encoder { draft, kinds: &kinds, fs, span, workspace: Workspace::default(), copies: FxHashMap::default() };
+        let mut encoder = Encoder {
+            draft,
+            kinds: &kinds,
+            fs,
+            span,
+            limits,
+            depth: 0,
+            workspace: Workspace::default(),
+            copies: FxHashMap::default(),
+        };
         let root = |(index, root): (usize, Value)| encoder.value(root, is_category(index).then_some(Kinds::CATEGORY));
         let roots = fs.roots().enumerate().map(root).collect::<Result<Vec<_>, _>>()?;
         Ok::<_, Diagnostic>(encoder.workspace.extract(&roots).expect("a copy adds no cycle").to_fs())
@@ -39,6 +47,8 @@ struct Encoder<'a, 'g> {
     kinds: &'a Kinds,
     fs: &'a Fs,
     span: Option<Span>,
+    limits: Limits,
+    depth: usize,
     workspace: Workspace,
     copies: FxHashMap<Value, Value>,
 }
@@ -49,7 +59,13 @@ impl Encoder<'_, '_> {
         if let Some(&copy) = self.copies.get(&value) {
             return Ok(copy);
         }
+        // What is deeper than this would not load again.
+        self.limits
+            .check(Limit::Nesting, self.depth)
+            .map_err(|stop| self.draft.placed(stop.blame("this category"), self.span))?;
+        self.depth += 1;
         let copy = deeper(|| self.copy(value, kind))?;
+        self.depth -= 1;
         if !value.is_atom() && !is_flat_term(self.fs, value) {
             self.copies.insert(value, copy);
         }

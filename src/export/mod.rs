@@ -14,6 +14,7 @@ mod sharing;
 
 use crate::fs::{Fs, Node, Symbol, Symbols, Value, Workspace};
 use crate::grammar::{Grammar, Notation, Rule};
+use crate::limits::Limits;
 use crate::notation::Counting;
 use crate::pcfg::written_probability;
 use crate::source::{Diagnostic, Span};
@@ -90,15 +91,19 @@ struct Draft<'g> {
     warnings: Vec<Diagnostic>,
 }
 
-/// `subsumption` is the setting under which the counts are to stay the same.
-pub(crate) fn export(
-    grammar: &Grammar,
-    target: Target,
-    subsumption: bool,
-    is_lenient: bool,
-) -> Result<Export, Diagnostic> {
+#[derive(Clone, Copy)]
+pub(crate) struct Options {
+    pub target: Target,
+    /// The setting under which the counts are to stay the same.
+    pub subsumption: bool,
+    pub is_lenient: bool,
+    pub limits: Limits,
+}
+
+pub(crate) fn export(grammar: &Grammar, options: Options) -> Result<Export, Diagnostic> {
+    let Options { target, subsumption, is_lenient, limits } = options;
     let mut draft = Draft::of(grammar, target, is_lenient)?;
-    encode::encode(&mut draft)?;
+    encode::encode(&mut draft, limits)?;
     let has_twins = grammar.rules.iter().any(Rule::has_witness);
     let counts_as = match grammar.counts_as {
         Notation::Nltk if !has_twins && !target.is_nltk() => Notation::Prop,
@@ -194,7 +199,10 @@ impl<'g> Draft<'g> {
 
     /// `construct` ends in its verb.
     fn refusal(&self, construct: &str, span: Option<Span>) -> Diagnostic {
-        let error = Diagnostic::error(format!("{construct} no equivalent in {}", self.target.name()));
+        self.placed(Diagnostic::error(format!("{construct} no equivalent in {}", self.target.name())), span)
+    }
+
+    fn placed(&self, error: Diagnostic, span: Option<Span>) -> Diagnostic {
         span.into_iter().fold(error, |error, span| error.at(self.grammar.sources.locate(span)))
     }
 

@@ -45,7 +45,7 @@ impl Annotated {
         let mut annotated =
             Annotated { tree: Tree { is_collins: true, ..Tree::default() }, nodes: Vec::new(), used: Vec::new() };
         // A node of the derivation, or none for `e`; its mother; and its equations, unless it is spliced out.
-        let mut pending: Vec<(Option<usize>, Option<usize>, Option<&[Stated]>)> = vec![(Some(0), None, Some(&[]))];
+        let mut pending = vec![(Some(0), None, Some::<&[Stated]>(&[]))];
         while let Some((index, mother, equations)) = pending.pop() {
             let mut add = |label: Option<String>, word: Option<&str>, lexical: Option<&Vec<Stated>>| {
                 let (equations, lexical) = (equations?.to_vec(), lexical.cloned().unwrap_or_default());

@@ -60,7 +60,17 @@ pub(super) fn by_content(text: &str) -> Option<Notation> {
         after_colon
             .is_some_and(|(_, rest)| rest.replace([' ', '('], "").starts_with(['^', '!', '\u{2191}', '\u{2193}']))
     };
-    if lines.clone().any(|line| line.contains(['>', '\u{2192}']) && is_annotated(line)) {
+    let is_plain_rule = |line: &str| {
+        let ends_in_stop = line
+            .strip_suffix('.')
+            .is_some_and(|rest| rest.ends_with(|last: char| last.is_alphanumeric() || ")}*".contains(last)));
+        ends_in_stop && line.split_whitespace().nth(1) == Some("->")
+    };
+    let is_abbreviation = |line: &str| line.starts_with("let ") && line.split_whitespace().nth(2) == Some("=");
+    let is_lfg = |line: &str| {
+        line.contains(['>', '\u{2192}']) && is_annotated(line) || is_plain_rule(line) || is_abbreviation(line)
+    };
+    if lines.clone().any(is_lfg) {
         return Some(Notation::Lfg);
     }
     lines.find_map(|line| {

@@ -177,6 +177,11 @@ impl<'a> Loader<'a> {
         if let Err(stop) = self.reading.cancel.check() {
             return (None, vec![Diagnostic::error(stop.to_string())]);
         }
+        if let Some(longest) = self.builder.rules.iter().max_by_key(|rule| rule.arity)
+            && let Err(stop) = self.reading.limits.check(Limit::Daughters, longest.arity)
+        {
+            self.report_stop(longest.span, stop, "this rule");
+        }
         let mut counting = Counting::usual(notation);
         for declared in self.sources.iter().map(Counting::declared_in).collect::<Vec<_>>() {
             counting = declared.map_err(|error| self.push(None, error)).ok().flatten().unwrap_or(counting);

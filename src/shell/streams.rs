@@ -22,6 +22,8 @@ pub(super) struct Position {
     pub offset: usize,
 }
 
+type Placer<Case> = fn(&Case) -> Position;
+
 impl State {
     /// `-` is standard input. A file is kept in `file`.
     pub fn open<'a>(
@@ -51,7 +53,7 @@ impl Stream {
     pub fn each<S: Supply, W: Send, T: Send>(
         &self,
         output: &mut Output,
-        (supply, unit, position): (S, &'static str, fn(&S::Case) -> Position),
+        (supply, unit, position): (S, &'static str, Placer<S::Case>),
         new_worker: impl Fn() -> W + Sync,
         work: impl Fn(&mut W, S::Case, &mut Budget) -> Result<T, Diagnostic> + Sync,
         mut take: impl FnMut(&mut Output, T) -> Outcome,

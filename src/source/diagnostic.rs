@@ -41,6 +41,7 @@ impl Location {
 
     /// `text` starts where the line starts, and may run on past its end.
     pub fn in_line(file: String, line: usize, text: &str, range: Range<usize>) -> Self {
+        let range = text.floor_char_boundary(range.start)..text.ceil_char_boundary(range.end);
         let from = text.floor_char_boundary(range.start.saturating_sub(CONTEXT));
         let to = text.floor_char_boundary(range.start + CONTEXT);
         let excerpt = text[from..to].split('\n').next().unwrap_or_default();
@@ -74,7 +75,9 @@ impl Diagnostic {
     /// A failure to read or write a file, in the system's words without its error number.
     pub fn io(doing: &str, path: &std::path::Path, error: &std::io::Error) -> Self {
         let cause = error.to_string();
-        let cause = cause.split(" (os error").next().unwrap_or_default().to_lowercase();
+        let cause = cause.split(" (os error").next().unwrap_or_default();
+        let (first, rest) = cause.split_at(cause.ceil_char_boundary(1));
+        let cause = first.to_lowercase() + rest;
         Self::error(format!("cannot {doing} {}: {cause}", path.display()))
     }
 

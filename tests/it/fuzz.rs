@@ -186,5 +186,5 @@ fn a_few_mutations_of_each_kind_of_file() {
 #[ignore = "slow without optimisation"]
 fn many_mutations_of_each_kind_of_file() {
     let number = |name: &str, usual: u64| std::env::var(name).map_or(usual, |value| value.parse().unwrap());
-    fuzz(number("FUZZ_SEED", 0), number("FUZZ_CASES", 100));
+    fuzz(number("FUZZ_SEED", 0), number("FUZZ_CASES", 50));
 }

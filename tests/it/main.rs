@@ -10,7 +10,10 @@ mod explain;
 mod export;
 mod fuzz;
 mod generate;
+mod installed;
 mod lfg;
+#[cfg(unix)]
+mod limits;
 mod lint;
 mod nltk;
 mod patr;

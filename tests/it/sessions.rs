@@ -35,3 +35,9 @@ fn errors_name_the_line_of_the_session_file() {
     folder.run(&["-s", "s"]).exits(2).has("s:2:3").has("replays itself");
     folder.run(&["-s", "later"]).exits(2).has("from a later chartwright");
 }
+
+#[test]
+fn a_session_file_of_version_1_still_opens() {
+    let run = Folder::with(&[]).run(&["--check", "-s", &crate::support::project("tests/fixtures/version-1.session")]);
+    run.exits(0).has("3 commands checked");
+}

@@ -52,6 +52,8 @@ fn completion_knows_commands_words_rules_macros_and_files() {
     let mut shell = Shell::start(&folder, &project("grammars/agreement.prop"));
     shell.answer("recf\t cor\t\r", "1 sentence, 0 failed");
     shell.answer("rec([the,sh\t,feaste\t]).\r", "1 parse");
+    shell.answer("approx recf\t cor\t\r", "1 sentence");
+    shell.answer("stats --file cor\t\r", "1 sentence");
     shell.answer("rule np\t\r", "RULE: np,vp===>s");
     shell.answer("mac\t plu\t\r", "MACRO: plural");
     shell.answer("rec([the,\rsheep,feast]).\r", "1 parse");

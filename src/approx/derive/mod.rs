@@ -21,7 +21,7 @@ use super::cfg::Cfg;
 use super::{Method, Options};
 use crate::automata::{Alphabet, Meter};
 use crate::grammar::Grammar;
-use crate::limits::Stop;
+use crate::limits::{Limit, Stop};
 use crate::source::Diagnostic;
 use fixpoint::{Fixpoint, Halt};
 use paths::{Step, Survey};
@@ -61,6 +61,9 @@ pub(super) fn derive(grammar: &Grammar, options: &Options, meter: &mut Meter) ->
     let clauses = Clauses::of(grammar);
     let stopped = |stop: Stop| stop.blame("instantiating the features");
     let survey = Survey::of(&clauses, meter).map_err(stopped)?;
+    // The later steps keep whole paths, so they take room by the square of the depth.
+    let megabytes = (survey.depth.pow(2) * size_of::<Step>()) >> 20;
+    meter.budget.limits.check(Limit::Memory, megabytes).map_err(|stop| stop.blame("the deepest structure"))?;
     let read = |typed: &[String]| -> Result<Vec<Path>, Diagnostic> {
         typed.iter().map(|path| survey.read(path, &grammar.symbols)).collect()
     };

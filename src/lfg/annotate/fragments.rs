@@ -14,7 +14,9 @@ impl Finder<'_> {
     /// Each way of naming different nodes by the variables, the leftmost first.
     pub fn matches(&self, fragment: &Fragment, budget: &mut Budget) -> Result<Vec<Alignment>, Stop> {
         let mut found = Vec::new();
-        self.extend(fragment, &mut vec![UNBOUND; fragment.tests.len()], &mut found, budget)?;
+        if fragment.tests.len() <= self.features.len() {
+            self.extend(fragment, &mut vec![UNBOUND; fragment.tests.len()], &mut found, budget)?;
+        }
         found.sort_unstable();
         Ok(found)
     }

@@ -133,6 +133,8 @@ impl Describer<'_, '_> {
         self.each(drafts, &template.solutions, |describer, solution, drafts| {
             describer.put(drafts, path, |draft| {
                 draft.defaults.extend(solution.defaults.iter().map(|(below, atom)| ([path, below].concat(), *atom)));
+                draft.defaults.sort_unstable();
+                draft.defaults.dedup();
                 draft.workspace.load(&solution.fs).root(0)
             });
             Ok(())

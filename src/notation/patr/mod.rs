@@ -1,6 +1,7 @@
 //! PATR-II as PC-PATR reads it: grammar files (.grm) and lexicon files (.lex).
 
 mod describe;
+mod formulas;
 mod lexicon;
 mod reader;
 mod rules;
@@ -130,12 +131,14 @@ fn lower(
         definitions.templates.entry(name.text(text).to_owned()).or_insert_with(nothing);
     }
     let mut describer = Describer { loader, templates: &definitions.templates, file, text, clash: None };
-    let mut rules =
-        Rules { describer: &mut describer, constraints: &definitions.constraints, category_feature: features.category };
     match statement {
-        Statement::Rule { mother, daughters, equations } => rules.rule(at, *mother, daughters, equations)?,
+        Statement::Rule { mother, daughters, equations } => {
+            let (describer, constraints) = (&mut describer, &definitions.constraints);
+            Rules { describer, constraints, category_feature: features.category }
+                .rule(at, *mother, daughters, equations)?
+        }
         Statement::Constraint { name, logic } => {
-            let formula = rules.formula(logic);
+            let formula = formulas::Formulas::compile(&mut describer, &definitions.constraints, logic)?;
             definitions.constraints.insert(name.text(text).to_owned(), formula);
         }
         Statement::Define { name, assignments } => {

@@ -111,9 +111,10 @@ impl<'t> Reader<'t> {
     }
 
     fn right_side(&mut self) -> Read<Part> {
+        let deepest = self.limits.get(Limit::Nesting);
         let is_over = |scanner: &Scanner| {
             let mut ahead = *scanner;
-            while ahead.eat("{") {}
+            (0..=deepest).all(|_| ahead.eat("{"));
             scanner.at_statement_end() || ahead.sees("<") || ["/", ")", "}", ":"].iter().any(|end| scanner.sees(end))
         };
         let mut choices = vec![Part::Sequence(self.until(is_over, Self::part)?)];
@@ -167,6 +168,7 @@ impl<'t> Reader<'t> {
             |scanner| scanner.sees(">") || scanner.at_line_with_keyword() && scanner.keyword() == Some("rule"),
             |reader| reader.scanner.name_or_sign(">", "a feature or `>`"),
         )?;
+        self.limits.check(Limit::Nesting, path.len()).map_err(|stop| (path[0], stop.blame("this path")))?;
         self.scanner.expect(">").map(|()| path)
     }
 

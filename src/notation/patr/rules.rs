@@ -3,12 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::describe::{Describer, Draft};
-use super::syntax::{Description, Equation, EquationForm, Form, Logic, Part};
+use super::formulas::Formulas;
+use super::syntax::{Description, Equation, EquationForm, Form, Part};
 use crate::fs::{Fs, Node, Symbol, Value, Workspace};
 use crate::grammar::{Action, Formula, Place, Procedure, Procedures, Rule, assign};
 use crate::limits::{Limit, Stop, deeper};
 use crate::notation::clause::At;
-use crate::source::{Diagnostic, did_you_mean};
+use crate::source::Diagnostic;
 
 /// `NP` for `NP_2`.
 pub(super) fn without_index(symbol: &str) -> &str {
@@ -93,7 +94,7 @@ impl<'a> Rules<'_, 'a, '_> {
             if places.len() == 1 && without_index(expansion.written[0]) == "X" {
                 self.quirk(mother, "an empty X whose category stays open fills only a daughter X");
             }
-            let (procedures, used) = self.procedures(&expansion, equations);
+            let (procedures, used) = self.procedures(&expansion, equations)?;
             let names = self.describer.symbols(&places).into_boxed_slice();
             for fs in drafts
                 .into_iter()
@@ -180,7 +181,11 @@ impl<'a> Rules<'_, 'a, '_> {
     }
 
     /// Stores the priority unions and then the tests. Returns their name, and the symbols that they use.
-    fn procedures(&mut self, expansion: &Expansion, equations: &[Equation]) -> (Option<Symbol>, Vec<usize>) {
+    fn procedures(
+        &mut self,
+        expansion: &Expansion,
+        equations: &[Equation],
+    ) -> Result<(Option<Symbol>, Vec<usize>), Stop> {
         let mut used = vec![0];
         let mut argument = |(slot, path): Place| {
             used.extend((!used.contains(&slot)).then_some(slot));
@@ -196,7 +201,9 @@ impl<'a> Rules<'_, 'a, '_> {
                 EquationForm::Overlay(_, Description { form: Form::Atom | Form::Default, at }) => {
                     Some(Action::OverlayAtom(self.describer.symbols(&[*at])[0]))
                 }
-                EquationForm::Test(_, logic) => Some(Action::Test(self.formula(logic))),
+                EquationForm::Test(_, logic) => {
+                    Some(Action::Test(Formulas::compile(self.describer, self.constraints, logic)?))
+                }
                 _ => {
                     self.error(equation.at, Diagnostic::error("`<=` takes a path or an atom"));
                     None
@@ -214,7 +221,7 @@ impl<'a> Rules<'_, 'a, '_> {
         }
         steps.append(&mut tests);
         let again = self.store(Procedures { steps: repeated, again: None });
-        (self.store(Procedures { steps, again }), used)
+        Ok((self.store(Procedures { steps, again }), used))
     }
 
     fn store(&mut self, procedures: Procedures) -> Option<Symbol> {
@@ -223,58 +230,6 @@ impl<'a> Rules<'_, 'a, '_> {
             .then(|| builder.symbols.intern(&format!("*procedures {}*", builder.procedures.len())))?;
         builder.procedures.insert(name, procedures);
         Some(name)
-    }
-
-    pub fn formula(&mut self, logic: &Logic) -> Formula {
-        deeper(|| match logic {
-            Logic::Structure(description) => self.pattern(description),
-            Logic::Not(inner) => Formula::Not(Box::new(self.formula(inner))),
-            Logic::Binary(operator, sides) => {
-                Formula::Binary(*operator, Box::new(sides.each_ref().map(|side| self.formula(side))))
-            }
-            Logic::Named(at) => self.constraints.get(at.text(self.describer.text)).cloned().unwrap_or_else(|| {
-                let name = at.text(self.describer.text);
-                let help = did_you_mean(name, self.constraints.keys().map(String::as_str));
-                self.error(*at, Diagnostic::error(format!("no constraint `{name}` has been defined")).help(help));
-                Formula::Anything
-            }),
-        })
-    }
-
-    fn pattern(&mut self, description: &Description) -> Formula {
-        let joined = |operator, parts: Vec<Formula>| {
-            parts.into_iter().reduce(|left, right| Formula::Binary(operator, Box::new([left, right])))
-        };
-        let pattern = deeper(|| match &description.form {
-            Form::Atom | Form::Default => Some(Formula::Atom(self.describer.symbols(&[description.at])[0])),
-            Form::Binding(number) => Some(Formula::Binding(*number)),
-            Form::Feature(path, value) => Some(
-                self.describer
-                    .symbols(path)
-                    .into_iter()
-                    .rfold(self.pattern(value), |inner, feature| Formula::Features(vec![(feature, inner)])),
-            ),
-            Form::All(parts) => joined(|p, q| p && q, parts.iter().map(|part| self.pattern(part)).collect()),
-            Form::Any(parts) => joined(|p, q| p || q, parts.iter().map(|part| self.pattern(part)).collect()),
-            Form::Template | Form::Path(_) => {
-                let mut drafts = vec![Draft::new()];
-                self.describer.describe(&mut drafts, &[], description).ok()?;
-                joined(|p, q| p || q, drafts.iter().map(|draft| as_pattern(&draft.workspace, draft.root, 0)).collect())
-            }
-        });
-        pattern.unwrap_or(Formula::Anything)
-    }
-}
-
-/// Tests look at values and not at sharing, so a template is cut off where only sharing can take it.
-fn as_pattern(workspace: &Workspace, value: Value, depth: usize) -> Formula {
-    const DEEPEST: usize = 16;
-    match workspace.node(value) {
-        Node::Atom(atom) => Formula::Atom(atom),
-        Node::Map(features) if depth < DEEPEST => Formula::Features(
-            features.iter().map(|(feature, value)| (feature, as_pattern(workspace, value, depth + 1))).collect(),
-        ),
-        _ => Formula::Anything,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Asking why a sentence fails, or why it has so many trees.
 
+use super::edges::span;
 use super::inspect::rules_called;
-use super::parse::span;
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::explain::{self, Question};
 use crate::report::{compare, why};

@@ -1,7 +1,7 @@
 //! `export`: the grammar in another notation.
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
-use crate::export::{self, Target};
+use crate::export::{self, Options, Target};
 use crate::report::{Record, Style, Text};
 use crate::shell::files::format_of;
 
@@ -21,7 +21,8 @@ fn export(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outc
     let is_lenient = list.flag("--lenient");
     let path = state.path(&list.finish(1..=1)?[0]);
     let target = format_of(&path, &Target::EXTENSIONS)?;
-    let export = export::export(state.grammar()?, target, state.uses_subsumption(), is_lenient)?;
+    let options = Options { target, subsumption: state.uses_subsumption(), is_lenient, limits: state.reading.limits };
+    let export = export::export(state.grammar()?, options)?;
     let files = match export.lexicon {
         Some(lexicon) => vec![(path.with_extension("grm"), export.text), (path.with_extension("lex"), lexicon)],
         None => vec![(path, export.text)],

@@ -3,6 +3,7 @@
 pub(super) mod approx;
 mod compare;
 mod corpus;
+mod edges;
 mod explain;
 mod export;
 mod generate;
@@ -18,6 +19,7 @@ mod session;
 mod settings;
 mod starters;
 mod stats;
+mod trees;
 
 pub(super) use settings::{set_start, setting_names, setting_values, settings_to_restore};
 
@@ -59,7 +61,7 @@ impl Command {
 
 const GROUPS: &[(&str, &[&[Command]])] = &[
     ("Grammars", &[load::COMMANDS, inspect::COMMANDS, export::COMMANDS]),
-    ("Parsing", &[parse::COMMANDS, corpus::COMMANDS, pictures::COMMANDS]),
+    ("Parsing", &[parse::COMMANDS, trees::COMMANDS, edges::COMMANDS, corpus::COMMANDS, pictures::COMMANDS]),
     ("Debugging", &[explain::COMMANDS, compare::COMMANDS, lint::COMMANDS, generate::COMMANDS, stats::COMMANDS]),
     ("Approximation", &[approx::COMMANDS]),
     ("LFG", &[lfg::COMMANDS]),

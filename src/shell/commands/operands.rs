@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::parse::span;
+use super::edges::span;
 use super::{Arguments, State};
 use crate::forest::Tree;
 use crate::fs::{Fs, Workspace};

@@ -31,11 +31,12 @@ const STARTER: &str = "grammars/starter";
 
 fn init(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let folder = state.path(&arguments.list()?.finish(1..=1)?[0]);
+    let folder = folder.strip_prefix(".").unwrap_or(&folder);
     let files = source::examples()
         .into_iter()
         .filter_map(|(path, text)| Some((folder.join(path.strip_prefix(STARTER).ok()?), text)));
     copy(state, output, &files.collect::<Vec<_>>())?;
-    output.message(&Text::of_line(Style::Faint, format!("Next: chartwright {}", folder.join("grammar.prop").display())))
+    output.message(&Text::of_line(Style::Faint, format!("Load {} to begin.", folder.join("grammar.prop").display())))
 }
 
 fn examples(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {

@@ -70,6 +70,8 @@ fn evaluate_counts_brackets_and_triples_by_function() {
     assert_eq!(counts(&scores[0]["triples"]["by"]["ADJUNCT"]), [1, 1, 0]);
     assert!((scores[0]["brackets"]["f"].as_f64().unwrap() - 12.0 / 13.0).abs() < 1e-9);
     assert_eq!((counts(&scores[1]["triples"]), &scores[1]["brackets"]), ([2, 4, 1], &Value::Null));
+    folder.write("bad", "{}\n猫{}");
+    folder.pipe(&[], "evaluate bad gold").exits(2).has("bad:2:1");
     folder.pipe(&[], "evaluate gold two").exits(2).has("6 words here, and 4").has("more sentences");
 }
 

@@ -151,3 +151,17 @@ fn reload_lint_and_coverage_serve_the_loop() {
     );
     assert_eq!(run.fields("coverage", "rules_used"), ["1"]);
 }
+
+#[test]
+fn templates_of_version_1_still_open() {
+    let templates = std::fs::read_to_string(crate::support::project("tests/fixtures/lfg/version-1.tpl")).unwrap();
+    let found = annotation(
+        &templates,
+        "(S (NP-SBJ-1 (NNS cats)) (VP (VBP like) (S (NP-SBJ (-NONE- *-1)) (VP (TO to) (VP (VB nap))))))",
+    );
+    assert!(
+        ["like SUBJ cats", "nap SUBJ cats", "like XCOMP nap"]
+            .iter()
+            .all(|triple| triples(&found).contains(&triple.to_string()))
+    );
+}

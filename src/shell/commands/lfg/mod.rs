@@ -69,7 +69,7 @@ pub(super) const COMMANDS: &[Command] = &[
         aliases: &[],
         summary: "Find the most probable parse, by a model or a .pcfg grammar.",
         details: "A model also gives the f-structure, and takes unknown words. PARTS are as for `annotate`.",
-        example: "best The council closed the ferry .",
+        example: "best The ferry carries lorries on Sundays .",
         takes: Takes::Words,
         run: best::best,
     },

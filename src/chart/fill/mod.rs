@@ -2,14 +2,17 @@
 //! longest. A span is closed under unary and empty rules before any longer one uses its edges, so
 //! an edge that subsumption drops has not been built upon outside its own span.
 
+mod adding;
+mod filters;
+
 use std::collections::VecDeque;
 
-use super::automaton::{Automaton, CategoryId, Group, Halt, StateId};
+use super::automaton::{Automaton, CategoryId, Halt, StateId};
 use super::look_ahead::LookAhead;
 use super::most_general::MostGeneral;
-use super::{Active, ActiveEdge, Event, Mode, Parser, Sieve};
+use super::{Active, Event, Mode, Parser, Sieve};
 use crate::forest::{Forest, NodeId, Way};
-use crate::grammar::{Grammar, Key, KeySet, RuleId, Word};
+use crate::grammar::{Grammar, Key, KeySet, Word};
 use crate::limits::{Budget, Limit};
 
 /// How often categories have grown over the current span on the way to an edge, and to what size.
@@ -287,151 +290,6 @@ impl<'a> Fill<'a> {
             }
         }
         Ok(())
-    }
-
-    /// Indexes the active edges that end at `end` by the keys they want, and predicts from those.
-    fn predict(&mut self, end: usize, first_active: usize) {
-        let mut waiting = std::mem::take(&mut self.scratch.positions[end].waiting);
-        for &active in &self.actives[first_active..] {
-            for group in self.automaton.groups(active.state) {
-                if self.scratch.ahead.keys.contains(group.wants) && self.is_wanted(group, active.start as usize) {
-                    waiting.push((group.wants, active));
-                    // Every category meets those that want any, so a second listing would count twice.
-                    if group.wants == Key::ANY {
-                        break;
-                    }
-                }
-            }
-        }
-        waiting.sort_unstable_by_key(|&(key, active)| (key.index() as u64) << 32 | active.node.index() as u64);
-        let position = &mut self.scratch.positions[end];
-        if self.mode.prune {
-            let backbone = &self.grammar.backbone;
-            let mut wanted: Vec<Key> = match &self.grammar.start {
-                _ if end > 0 => waiting.iter().map(|&(key, _)| key).collect(),
-                Some(start) => start.alternatives.iter().map(|goal| backbone.key(goal, goal.root(0))).collect(),
-                None => vec![Key::ANY],
-            };
-            wanted.dedup();
-            backbone.left_corners(wanted, &self.scratch.ahead.keys, &mut position.predicted);
-        }
-        position.waiting = waiting;
-    }
-
-    /// The left-corner filter.
-    fn is_predicted(&self, key: Key, start: usize) -> bool {
-        !self.mode.prune || self.scratch.positions[start].predicted.contains(key)
-    }
-
-    fn is_wanted(&self, group: &Group, start: usize) -> bool {
-        self.automaton.mothers(group).iter().any(|&mother| self.is_predicted(mother, start))
-    }
-
-    /// Whether an active edge over the current span could be part of a parse.
-    fn is_promising(&self, state: StateId) -> bool {
-        let can_follow = |key: Key| self.scratch.ahead.keys.contains(key) || self.grammar.backbone.is_nullable(key);
-        let mut mothers =
-            self.automaton.completions(state).iter().map(|completion| self.automaton.category(completion.mother));
-        mothers.any(|mother| self.is_predicted(mother.key, self.start))
-            || self
-                .automaton
-                .groups(state)
-                .iter()
-                .any(|group| can_follow(group.wants) && self.is_wanted(group, self.start))
-    }
-
-    /// Whether earlier stages have left a rule over the current span, with this dot or else complete.
-    #[inline]
-    fn has_survived(&self, rule: RuleId, dot: Option<u32>) -> bool {
-        self.sieve.filter(|_| self.start < self.end).is_none_or(|sieve| {
-            let dotted =
-                self.grammar.backbone.dotted_rule(rule, dot.map_or(self.grammar.rule(rule).arity, |dot| dot as usize));
-            sieve.over(self.start, self.end).binary_search(&(dotted as u32)).is_ok()
-        })
-    }
-
-    fn has_survivor(&self, state: StateId) -> bool {
-        self.sieve.is_none()
-            || self.automaton.completions(state).iter().any(|completion| self.has_survived(completion.rule, None))
-            || self.automaton.items(state).iter().any(|item| self.has_survived(item.rule, Some(item.dot)))
-    }
-
-    /// Predictions for a position are made after its empty edges, so those are never filtered.
-    fn is_filtered(&self) -> bool {
-        self.mode.prune && self.start < self.end
-    }
-
-    #[inline]
-    fn add_active(&mut self, Proposal { state, before, last }: Proposal, growth: Growth) {
-        let known = self.scratch.by_state.get(self.scratch.span, state.index());
-        if let Some(node) = known.unwrap_or_else(|| self.new_active(state, growth)) {
-            self.forest.add_way(node, Way::Extension(before, last));
-        }
-    }
-
-    fn new_active(&mut self, state: StateId, growth: Growth) -> Option<NodeId> {
-        let node = ((!self.is_filtered() || self.is_promising(state)) && self.has_survivor(state))
-            .then(|| self.forest.add_sequence());
-        self.scratch.by_state.set(self.scratch.span, state.index(), node);
-        let node = node?;
-        self.scratch.agenda.push_back(Task::Active(node, state, growth));
-        if !self.automaton.groups(state).is_empty() {
-            self.actives.push(Active { node, state, start: self.start as u32, end: self.end as u32 });
-        }
-        if let Some(observer) = &mut self.observer {
-            for &item in self.automaton.items(state) {
-                observer(Event::Active(ActiveEdge::new(self.grammar, self.automaton, item, self.start, self.end)));
-            }
-        }
-        Some(node)
-    }
-
-    fn add_inactive(&mut self, id: CategoryId, way: Way, mut growth: Growth) -> Result<(), Halt> {
-        if let Some(Some(node)) = self.scratch.by_category.get(self.scratch.span, id.index()) {
-            self.forest.add_way(node, way);
-            return Ok(());
-        }
-        let category = self.automaton.category(id);
-        if self.is_filtered() && !self.is_predicted(category.key, self.start) {
-            return Ok(());
-        }
-        let node = self.forest.add_constituent(category.fs.clone(), self.start, self.end);
-        self.forest.add_way(node, way);
-        self.scratch.by_category.set(self.scratch.span, id.index(), Some(node));
-        self.scratch.inactives.push((node, id));
-        if category.fs.size() > growth.size {
-            growth = Growth { times: growth.times + 1, size: category.fs.size() };
-        }
-        self.scratch.agenda.push_back(Task::Inactive(node, id, growth));
-
-        if way != Way::Terminal {
-            let dropped = match self.mode.subsumption {
-                true => self.scratch.most_general.admit(self.forest, node, category.outline(), self.budget)?,
-                false => Vec::new(),
-            };
-            if let Some(observer) = &mut self.observer {
-                if !self.forest.is_dropped(node) {
-                    observer(Event::Inactive(self.forest.constituent(node), way));
-                }
-                dropped.into_iter().for_each(|node| observer(Event::Dropped(self.forest.constituent(node))));
-            }
-        }
-        self.budget.limits.check(Limit::Growth, growth.times - 1)?;
-        Ok(self.budget.limits.check(Limit::Categories, self.scratch.inactives.len())?)
-    }
-
-    /// Takes the span's dropped edges, and what was built from them alone, out of use.
-    fn forget_dropped(&mut self, first_node: usize, first_active: usize) {
-        let is_live = super::most_general::remove_derivations(self.forest, first_node);
-        let is_usable = |node: NodeId| is_live[node.index() - first_node] && !self.forest.is_dropped(node);
-        let actives: Vec<Active> = self.actives.drain(first_active..).filter(|active| is_usable(active.node)).collect();
-        self.actives.extend(actives);
-        self.scratch.inactives.retain(|&(node, _)| is_usable(node));
-        if self.start == self.end {
-            let position = &mut self.scratch.positions[self.end];
-            position.empty_actives.retain(|&(node, _)| node.is_none_or(is_usable));
-            position.empty_inactives.retain(|&(node, _)| is_usable(node));
-        }
     }
 
     fn check_limits(&mut self) -> Result<(), Halt> {

@@ -1,0 +1,237 @@
+//! The rules as a deterministic automaton over categories, built as the parser asks for it.
+//!
+//! A state is the set of dotted rules that some sequence of daughters leads to, each with what is
+//! left of its structure. For a context-free grammar the states form the trie of rule prefixes.
+//! Categories and states are numbered and steps are remembered, so no unification is done twice,
+//! within a sentence or across sentences, and the chart itself handles only integers.
+
+mod step;
+
+use std::ops::Range;
+
+use hashbrown::HashTable;
+use rustc_hash::FxHashMap;
+
+use super::Work;
+use crate::fs::{Fs, FsId, Outline, Pool, Symbol, Value, Workspace};
+use crate::grammar::{EntryId, Grammar, Key, RuleId, Signature};
+use crate::limits::Stop;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct StateId(u32);
+
+impl StateId {
+    /// Every rule, before its first daughter.
+    pub const INITIAL: StateId = StateId(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct CategoryId(u32);
+
+impl CategoryId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub(super) struct Category {
+    pub fs: Fs,
+    /// With the tests that [still wait](super::finishing) as further roots.
+    pub whole: Fs,
+    pub key: Key,
+    /// The clashes that were forgiven in building it.
+    pub clashes: u8,
+
+    held: Signature,
+    /// Worked out when the subsumption check first needs it.
+    outline: std::cell::OnceCell<Box<Outline>>,
+}
+
+impl Category {
+    pub fn outline(&self) -> &Outline {
+        self.outline.get_or_init(|| Box::new(Outline::of(&self.fs)))
+    }
+}
+
+/// A rule that has found its first `dot` daughters and wants more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Item {
+    wants: Key,
+    pub rule: RuleId,
+    pub dot: u32,
+    /// The mother and the daughters still wanted; `None` while they are as the rule has them.
+    remainder: Option<FsId>,
+    clashes: u8,
+}
+
+/// The items of a state that want the same key.
+pub(super) struct Group {
+    pub wants: Key,
+    items: Range<u32>,
+    mothers: Range<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Completion {
+    pub rule: RuleId,
+    pub mother: CategoryId,
+}
+
+struct State {
+    items: Range<u32>,
+    groups: Range<u32>,
+    completions: Range<u32>,
+    wants_nullable: bool,
+}
+
+/// Work stopped, while applying this rule if one is to blame.
+pub(super) struct Halt(pub Stop, pub Option<RuleId>);
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Halt(stop, None)
+    }
+}
+
+fn widen(range: &Range<u32>) -> Range<usize> {
+    range.start as usize..range.end as usize
+}
+
+#[derive(Default)]
+pub(super) struct Automaton {
+    pub work: Option<Work>,
+    use_quick_check: bool,
+    /// The clashes that one analysis may have. Only `why` allows any.
+    pub tolerance: u8,
+
+    pool: Pool,
+    categories: Vec<Category>,
+    category_of: FxHashMap<(FsId, u8), CategoryId>,
+    lexical: FxHashMap<FsId, CategoryId>,
+    terminals: FxHashMap<Key, CategoryId>,
+    states: Vec<State>,
+    state_ids: HashTable<(u64, StateId)>,
+    items: Vec<Item>,
+    /// What each item's next daughter refuses, worked out when it is first tried.
+    refusals: Vec<Option<Signature>>,
+    groups: Vec<Group>,
+    mothers: Vec<Key>,
+    completions: Vec<Completion>,
+    steps: FxHashMap<(StateId, CategoryId), Option<StateId>>,
+    // The state under construction, and scratch space.
+    new_items: Vec<Item>,
+    new_completions: Vec<Completion>,
+    witnessed: Vec<(FsId, u8)>,
+    workspace: Workspace,
+    roots: Vec<Value>,
+}
+
+impl Automaton {
+    pub fn new(grammar: &Grammar, use_quick_check: bool, tolerance: u8) -> Self {
+        let mut automaton = Automaton { use_quick_check, tolerance, ..Automaton::default() };
+        for rule in grammar.rule_ids() {
+            automaton.keep(grammar, rule, 0, None, 0);
+        }
+        automaton.finish_state(grammar);
+        automaton
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.pool.bytes()
+            + self.categories.len() * (size_of::<Category>() + 16)
+            + self.states.len() * (size_of::<State>() + 32)
+            + self.items.len() * (size_of::<Item>() + size_of::<Key>())
+            + size_of_val(&self.refusals[..])
+            + size_of_val(&self.groups[..])
+            + size_of_val(&self.completions[..])
+            + self.steps.capacity() * 17
+    }
+
+    pub fn category(&self, id: CategoryId) -> &Category {
+        &self.categories[id.index()]
+    }
+
+    pub fn items(&self, state: StateId) -> &[Item] {
+        &self.items[widen(&self.states[state.index()].items)]
+    }
+
+    /// Sorted by key.
+    pub fn groups(&self, state: StateId) -> &[Group] {
+        &self.groups[widen(&self.states[state.index()].groups)]
+    }
+
+    /// Whether the next daughter of some item might cover no words.
+    pub fn wants_nullable(&self, state: StateId) -> bool {
+        self.states[state.index()].wants_nullable
+    }
+
+    /// The keys of the mothers of a group's rules.
+    pub fn mothers(&self, group: &Group) -> &[Key] {
+        &self.mothers[widen(&group.mothers)]
+    }
+
+    pub fn completions(&self, state: StateId) -> &[Completion] {
+        &self.completions[widen(&self.states[state.index()].completions)]
+    }
+
+    /// An item's structure, and the root of its next daughter there. Root 0 is the mother.
+    pub fn structure<'a>(&'a self, grammar: &'a Grammar, item: Item) -> (&'a Fs, usize) {
+        structure(&self.pool, grammar, item)
+    }
+
+    pub fn entry_category(&mut self, grammar: &Grammar, entry: EntryId) -> CategoryId {
+        let entry = grammar.lexicon.entry(entry);
+        if let Some(&known) = self.lexical.get(&entry.category) {
+            return known;
+        }
+        let own = grammar.category_of(entry);
+        let fs = self.pool.intern_fs(&own);
+        let category = self.intern_category(grammar, fs, 0);
+        if own == *grammar.lexicon.category(entry) {
+            self.lexical.insert(entry.category, category);
+        }
+        category
+    }
+
+    pub fn terminal_category(&mut self, key: Key) -> CategoryId {
+        *self.terminals.entry(key).or_insert_with(|| {
+            self.categories.push(Category {
+                fs: Fs::atom(Symbol::NIL),
+                whole: Fs::atom(Symbol::NIL),
+                key,
+                held: Signature::default(),
+                clashes: 0,
+                outline: Default::default(),
+            });
+            CategoryId(self.categories.len() as u32 - 1)
+        })
+    }
+
+    fn intern_category(&mut self, grammar: &Grammar, id: FsId, clashes: u8) -> CategoryId {
+        *self.category_of.entry((id, clashes)).or_insert_with(|| {
+            let whole = self.pool[id].clone();
+            let fs = if whole.root_count() == 1 { whole.clone() } else { self.workspace.select(&whole, &[0]).to_fs() };
+            let key = grammar.backbone.key(&fs, fs.root(0));
+            self.categories.push(Category {
+                key,
+                whole,
+                clashes,
+                held: grammar.quick_check.held(&fs, fs.root(0)),
+                fs,
+                outline: Default::default(),
+            });
+            CategoryId(self.categories.len() as u32 - 1)
+        })
+    }
+}
+
+fn structure<'a>(pool: &'a Pool, grammar: &'a Grammar, item: Item) -> (&'a Fs, usize) {
+    match item.remainder {
+        Some(remainder) => (&pool[remainder], 1),
+        None => (&grammar.rule(item.rule).fs, item.dot as usize + 1),
+    }
+}

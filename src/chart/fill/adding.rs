@@ -1,0 +1,94 @@
+//! Adds edges to the current span: packing equal ones, dropping subsumed ones, and watching the limits.
+
+use super::{Fill, Growth, Proposal, Task};
+use crate::chart::automaton::{CategoryId, Halt, StateId};
+use crate::chart::{Active, ActiveEdge, Event, most_general};
+use crate::forest::{NodeId, Way};
+use crate::limits::Limit;
+
+/// A span with this many categories, which have grown this often, looks as if it had no end.
+const SUSPECT_CATEGORIES: usize = 1_000;
+const SUSPECT_GROWTH: usize = 4;
+
+impl Fill<'_> {
+    /// Growth that branches is followed down one branch, which reaches `max-growth` at once.
+    fn schedule(&mut self, task: Task, growth: Growth) {
+        match growth.times > SUSPECT_GROWTH && self.scratch.inactives.len() > SUSPECT_CATEGORIES {
+            true => self.scratch.agenda.push_front(task),
+            false => self.scratch.agenda.push_back(task),
+        }
+    }
+
+    #[inline]
+    pub(super) fn add_active(&mut self, Proposal { state, before, last }: Proposal, growth: Growth) {
+        let known = self.scratch.by_state.get(self.scratch.span, state.index());
+        if let Some(node) = known.unwrap_or_else(|| self.new_active(state, growth)) {
+            self.forest.add_way(node, Way::Extension(before, last));
+        }
+    }
+
+    fn new_active(&mut self, state: StateId, growth: Growth) -> Option<NodeId> {
+        let node = ((!self.is_filtered() || self.is_promising(state)) && self.has_survivor(state))
+            .then(|| self.forest.add_sequence());
+        self.scratch.by_state.set(self.scratch.span, state.index(), node);
+        let node = node?;
+        self.schedule(Task::Active(node, state, growth), growth);
+        if !self.automaton.groups(state).is_empty() {
+            self.actives.push(Active { node, state, start: self.start as u32, end: self.end as u32 });
+        }
+        if let Some(observer) = &mut self.observer {
+            for &item in self.automaton.items(state) {
+                observer(Event::Active(ActiveEdge::new(self.grammar, self.automaton, item, self.start, self.end)));
+            }
+        }
+        Some(node)
+    }
+
+    pub(super) fn add_inactive(&mut self, id: CategoryId, way: Way, mut growth: Growth) -> Result<(), Halt> {
+        if let Some(Some(node)) = self.scratch.by_category.get(self.scratch.span, id.index()) {
+            self.forest.add_way(node, way);
+            return Ok(());
+        }
+        let category = self.automaton.category(id);
+        if self.is_filtered() && !self.is_predicted(category.key, self.start) {
+            return Ok(());
+        }
+        let node = self.forest.add_constituent(category.fs.clone(), self.start, self.end);
+        self.forest.add_way(node, way);
+        self.scratch.by_category.set(self.scratch.span, id.index(), Some(node));
+        self.scratch.inactives.push((node, id));
+        if category.fs.size() > growth.size {
+            growth = Growth { times: growth.times + 1, size: category.fs.size() };
+        }
+
+        if way != Way::Terminal {
+            let dropped = match self.mode.subsumption {
+                true => self.scratch.most_general.admit(self.forest, node, category.outline(), self.budget)?,
+                false => Vec::new(),
+            };
+            if let Some(observer) = &mut self.observer {
+                if !self.forest.is_dropped(node) {
+                    observer(Event::Inactive(self.forest.constituent(node), way));
+                }
+                dropped.into_iter().for_each(|node| observer(Event::Dropped(self.forest.constituent(node))));
+            }
+        }
+        self.schedule(Task::Inactive(node, id, growth), growth);
+        self.budget.limits.check(Limit::Growth, growth.times - 1)?;
+        Ok(self.budget.limits.check(Limit::Categories, self.scratch.inactives.len())?)
+    }
+
+    /// Takes the span's dropped edges, and what was built from them alone, out of use.
+    pub(super) fn forget_dropped(&mut self, first_node: usize, first_active: usize) {
+        let is_live = most_general::remove_derivations(self.forest, first_node);
+        let is_usable = |node: NodeId| is_live[node.index() - first_node] && !self.forest.is_dropped(node);
+        let actives: Vec<Active> = self.actives.drain(first_active..).filter(|active| is_usable(active.node)).collect();
+        self.actives.extend(actives);
+        self.scratch.inactives.retain(|&(node, _)| is_usable(node));
+        if self.start == self.end {
+            let position = &mut self.scratch.positions[self.end];
+            position.empty_actives.retain(|&(node, _)| node.is_none_or(is_usable));
+            position.empty_inactives.retain(|&(node, _)| is_usable(node));
+        }
+    }
+}

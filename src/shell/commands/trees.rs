@@ -1,0 +1,118 @@
+//! The trees of the last sentence.
+
+use num_bigint::BigUint;
+
+use super::edges::span;
+use super::pictures::Export;
+use super::{Arguments, Command, Outcome, Output, State, Takes};
+use crate::forest::{Count, Counts, Tree};
+use crate::lfg::Analysis;
+use crate::report::pictures::{Figure, Format, TreeFigure};
+use crate::report::{Style, Text, lfg, tree};
+use crate::shell::arguments::number;
+use crate::source::Diagnostic;
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command {
+        usage: "tree [I J] [N] [--save FILE] [--format NAME]",
+        aliases: &[],
+        summary: "Show the trees of the last sentence, with a matrix at each node.",
+        details: "With I and J, the trees between those positions. With N, only the N-th tree, however many there are. \
+                  --save writes a picture: .svg, .dot, .tex, or Penn brackets in .penn. --format alone prints it.",
+        example: "tree 0 2",
+        takes: Takes::Nothing,
+        run: |state, output, arguments| trees(state, output, arguments, false),
+    },
+    Command {
+        usage: "draw [I J] [N] [--save FILE] [--format NAME]",
+        aliases: &[],
+        summary: "Draw the same trees compactly.",
+        details: "A tree that is wider than the terminal becomes an outline. The options are those of `tree`.",
+        example: "draw 1",
+        takes: Takes::Nothing,
+        run: |state, output, arguments| trees(state, output, arguments, true),
+    },
+];
+
+fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn: bool) -> Outcome {
+    let mut list = arguments.list()?;
+    let export = Export::take(&mut list, state)?;
+    let numbers = list.finish(0..=3)?;
+    let parsed = state.parsed()?;
+    let whole = parsed.counts()?;
+    let (grammar, forest) = (parsed.parser.grammar(), parsed.parser.forest());
+    let of_span;
+    let (counts, goals) = match &numbers[..] {
+        [start, end, ..] => {
+            let (start, end) = span(parsed, start, end)?;
+            let roots = parsed.parser.inactive(start, end).filter(|&edge| !forest.is_dropped(edge)).collect();
+            of_span =
+                Counts::new(forest, roots, &mut state.budget()).map_err(|stop| stop.blame("counting these trees"))?;
+            (&of_span, &[][..])
+        }
+        _ => (whole, grammar.start.as_ref().map_or(&[][..], |start| &start.alternatives)),
+    };
+    let (total, available, columns) = (counts.total(), counts.unpackable(), output.columns());
+    if total.is_zero() {
+        return output.line(Style::Bad, "no tree");
+    }
+    let unpack = |number: &BigUint| {
+        let unpacked = Tree::unpack(grammar, forest, counts, goals, number - 1u8, &state.reading.limits)
+            .map_err(|stop| stop.blame("this tree"))?;
+        unpacked.ok_or_else(|| {
+            Diagnostic::error(format!("there is no tree {number}")).help(format!("the trees run from 1 to {available}"))
+        })
+    };
+    let analyse = |tree: &Tree| {
+        Analysis::of_parse(grammar, &tree.nodes, &parsed.words, &mut state.budget())
+            .map_err(|stop| stop.blame("this tree"))
+    };
+    let show = |number: BigUint| {
+        let unpacked = unpack(&number)?;
+        let of = if total == Count::Infinite { "infinitely many".to_owned() } else { total.to_string() };
+        let mut text = Text::of_line(Style::Heading, format!("TREE {number} OF {of}"));
+        text.append(&match (analyse(&unpacked)?, is_drawn) {
+            (Some(analysis), true) => lfg::drawn(&analysis.annotated.tree, columns),
+            (Some(analysis), false) => lfg::parses::text(&analysis, columns),
+            (None, true) => tree::drawn(grammar, &unpacked, &parsed.words, columns),
+            (None, false) => tree::with_matrices(grammar, &unpacked, &parsed.words),
+        });
+        Ok::<_, Diagnostic>(text)
+    };
+    let wanted: Option<BigUint> =
+        numbers.last().filter(|_| numbers.len() % 2 == 1).map(|last| number(last)).transpose()?;
+    if wanted == Some(BigUint::ZERO) {
+        return Err(arguments.misuse("trees are numbered from 1"));
+    }
+    let first = |most: usize| (1..=most).map(BigUint::from).take_while(|number| *number <= available);
+    if let Some(export) = export {
+        let most = if export.format == Format::Penn { state.shown() } else { 1 };
+        if wanted.is_none() && available > most.into() {
+            output.message(&Text::of_line(Style::Faint, "There are more trees, and a number picks any one."))?;
+        }
+        let figure = |number| {
+            let unpacked = unpack(&number)?;
+            Ok(Figure::Tree(match analyse(&unpacked)? {
+                Some(analysis) => {
+                    TreeFigure::annotated(&analysis.annotated, (!is_drawn).then_some(&analysis.structure))
+                }
+                None => TreeFigure::new(grammar, &unpacked, &parsed.words, !is_drawn),
+            }))
+        };
+        let chosen: Vec<BigUint> = wanted.map_or_else(|| first(most).collect(), |wanted| vec![wanted]);
+        return export.write(state, output, &chosen.into_iter().map(figure).collect::<Result<Vec<_>, Diagnostic>>()?);
+    } else if let Some(wanted) = wanted {
+        return output.text(&show(wanted)?);
+    }
+    let most = if output.asks { usize::MAX } else { state.shown() };
+    let saw_all = output.each(first(most).map(show))?;
+    if saw_all && available > most.into() {
+        output.line(
+            Style::Faint,
+            format!("\u{2026} and {} more; `tree N` shows any one, and `set shown N` more at once", available - most),
+        )?;
+    } else if saw_all && total == Count::Infinite {
+        output.line(Style::Faint, "\u{2026} and infinitely many more, by way of a cycle of unary or empty rules")?;
+    }
+    Ok(())
+}

@@ -1,0 +1,151 @@
+//! Input that would explode is refused by name, within a cap on memory and time.
+
+use std::time::Duration;
+
+use assert_cmd::Command;
+
+use crate::support::{Folder, PROGRAM, Run};
+
+const DEPTH: usize = 500_000;
+
+/// `cap` is an option of the shell's `ulimit`.
+fn capped(cap: &str, folder: &Folder, commands: &str) -> Run {
+    let mut shell = Command::new("sh");
+    shell
+        .args(["-c", &format!("trap '' XFSZ; ulimit {cap}; exec \"$0\" --jobs 1"), PROGRAM])
+        .current_dir(folder.path(""));
+    Run::of(shell.write_stdin(commands).timeout(Duration::from_secs(300)).output().unwrap())
+}
+
+/// The file must be refused, and the grammar that was there before must still parse.
+#[track_caller]
+fn is_refused(name: &str, content: impl AsRef<[u8]>, reason: &str) {
+    let folder = Folder::with(&[]);
+    folder.write(name, content);
+    let command = match name.rsplit('.').next().unwrap() {
+        "tpl" => "templates",
+        "mrg" => "annotate",
+        "model" => "model",
+        "txt" => "recfile",
+        "session" => "replay",
+        _ => "load",
+    };
+    let commands =
+        format!("load grammars/agreement.prop\nset max-size 100000\n{command} {name}\nrec the knights feast");
+    capped("-v 2000000", &folder, &commands).exits(2).has(reason).has(name).has("1 parse");
+}
+
+fn sixty(line: impl Fn(usize, usize) -> String) -> String {
+    (0..60).map(|level| line(level, level + 1)).collect()
+}
+
+#[test]
+fn half_a_million_brackets_in_each_notation() {
+    let cases = [
+        ("g.prop", "w ---> ", "(", ")"),
+        ("g.prop", "w ---> ", "[", "]"),
+        ("g.prop", "w ---> ", "a^", ""),
+        ("g.fcfg", "S", "[F=", "]"),
+        ("g.fcfg", "S[F=", "{", "}"),
+        ("g.fcfg", "S[F=<", "(", ")"),
+        ("g.grm", "Rule S -> ", "{", "}"),
+        ("g.grm", "Rule S -> A <A> == ", "~", ""),
+        ("g.lex", "\\w a\n\\f <f> = ", "[f: ", "]"),
+        ("g.yap", "\"a\" : S {L=", "(", ")"),
+        ("g.lfg", "S -> ", "(", ")"),
+        ("g.lfg", "a: A, ", "[", "]"),
+        ("t.tpl", "S:s > ", "[", "]"),
+        ("t.mrg", "", "(S ", ")"),
+        ("s.session", "set start ", "(", ")"),
+    ];
+    for (name, start, open, close) in cases {
+        is_refused(name, format!("{start}{}a{}.", open.repeat(DEPTH), close.repeat(DEPTH)), "max-nesting");
+    }
+    is_refused("g.grm", format!("Rule S -> A <A {}> = x", "f ".repeat(DEPTH)), "max-nesting");
+    is_refused("g.cfg", format!("S -> {}", "A ".repeat(10_000)), "max-daughters");
+    // Nothing nests in APSG.
+    is_refused("g.apsg", format!("s => {}", "[".repeat(DEPTH)), "expected `]`");
+}
+
+#[test]
+fn sixty_independent_disjunctions() {
+    let cases = [
+        ("g.prop", format!("w ---> {}_.", sixty(|n, _| format!("f{n}:(a;b), ")))),
+        ("g.grm", format!("Let t be {}", sixty(|n, _| format!("<f{n}> = {{a b}} ")))),
+        ("g.grm", format!("Rule S -> A {}", sixty(|n, _| format!("{{<A f{n}> = a / <A f{n}> = b}} ")))),
+        ("g.grm", format!("Rule S -> {}", sixty(|n, _| format!("(A{n}) ")))),
+        ("g.lfg", format!("a: A{}.", sixty(|n, _| format!(", ^ F{n} = a || ^ F{n} = b")))),
+    ];
+    cases.iter().for_each(|(name, content)| is_refused(name, content, "max-solutions"));
+}
+
+#[test]
+fn definitions_that_double_at_each_level() {
+    let cases = [
+        ("g.prop", "m0 macro a.\n", sixty(|n, next| format!("m{next} macro l:@m{n}, r:@m{n}.\n"))),
+        ("g.grm", "Let m0 be <f> = a\n", sixty(|n, next| format!("Let m{next} be <l> = [m{n}] <r> = [m{n}]\n"))),
+        ("g.grm", "Constraint c0 is [f: a]\n", sixty(|n, next| format!("Constraint c{next} is c{n} & c{n}\n"))),
+        (
+            "g.yap",
+            "category S {FS_LIST L;};\nT0 : S {};\n",
+            sixty(|n, next| format!("T{next} : S {{L=[T{n} {{}}, T{n} {{}}];}};\n")),
+        ),
+        ("g.lfg", "let a0 = ^ F = x.\n", sixty(|n, next| format!("let a{next} = @a{n}, @a{n}.\n"))),
+        ("t.tpl", "let a0 = ^ F = x.\n", sixty(|n, next| format!("let a{next} = @a{n}, @a{n}.\n"))),
+    ];
+    cases.iter().for_each(|(name, first, rest)| is_refused(name, format!("{first}{rest}"), "max-size"));
+    let defaults = format!("Let m0 be <f> = !a\n{}", sixty(|n, next| format!("Let m{next} be m{n} m{n}\n")));
+    capped("-v 2000000", &Folder::with(&[("g.grm", &defaults)]), "load g.grm\nmacro m60").exits(0).has("f : |a|");
+}
+
+#[test]
+fn cycles_of_files_and_binary_files() {
+    is_refused("g.prop", "include 'g.prop'.", "include cycle");
+    is_refused("s.session", "replay s.session", "replays itself");
+    let noise: Vec<u8> = std::iter::repeat_with({
+        let mut random = fastrand::Rng::with_seed(1);
+        move || random.u8(..)
+    })
+    .take(100_000)
+    .collect();
+    for extension in "prop fcfg apsg grm lex yap lfg tpl mrg model txt session".split(' ') {
+        is_refused(&format!("noise.{extension}"), &noise, "not a text file");
+    }
+}
+
+#[test]
+fn a_rule_that_grows_its_mother_in_two_ways_is_stopped_by_its_growth() {
+    let folder = Folder::with(&[("g.prop", "a ---> n(z).\nx ===> y if x:n(X), y:(n(s(X)) ; n(t(X,X))).")]);
+    capped("-v 2000000", &folder, "load g.prop\nrec a").exits(2).has("max-growth").has("the rule `x===>y`");
+}
+
+#[test]
+fn a_very_long_list_parses_and_is_refused_where_it_would_not_fit() {
+    let folder = Folder::with(&[("g.prop", &format!("w ---> [{}a].", "a,".repeat(20_000)))]);
+    capped("-v 2000000", &folder, "load g.prop\nrec w\napprox\nexport g.grm")
+        .exits(2)
+        .has("1 parse")
+        .has("max-memory")
+        .has("max-nesting");
+}
+
+#[test]
+fn a_write_that_fails_half_way_leaves_the_old_file_and_no_other() {
+    let folder = Folder::with(&[("s.session", "help\nhelp annotate\nhelp approx\n")]);
+    let setup = "load grammars/abc.prop\nrecfile --save-baseline b grammars/abc.txt\ntrain --save m sessions/annotating/market.trees";
+    folder.pipe(&[], setup).exits(0);
+    let contents = || ["s.session", "b", "m"].map(|name| folder.read(name));
+    let before = contents();
+    let commands = "load grammars/english.prop\nrecfile --save-baseline b grammars/english.txt\n\
+                    train --save m grammars/lfg/news.mrg\nreplay --bless s.session\nexport out.grm";
+    assert_eq!(capped("-f 2", &folder, commands).exits(2).stderr.matches("file too large").count(), 4);
+    assert_eq!((contents(), std::fs::read_dir(folder.path("")).unwrap().count()), (before, 3));
+}
+
+#[test]
+fn a_closed_pipe_ends_the_program_quietly() {
+    let script = "yes 'the knights feast' | { \"$0\" grammars/agreement.prop --json -e 'recfile -'; echo \"status $?\" >&2; } | head -1";
+    let run =
+        Run::of(Command::new("sh").args(["-c", script, PROGRAM]).timeout(Duration::from_secs(300)).output().unwrap());
+    assert!(run.has("\"parses\":1").stderr.ends_with("start cat:s\nstatus 0\n"), "{}", run.stderr);
+}
