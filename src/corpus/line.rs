@@ -62,7 +62,12 @@ impl<'a> Cases<'a> {
             let at = text.find(&count).unwrap_or(0);
             let place = || Location::in_line(self.name.clone(), line, &text, at..at + count.len());
             let misread = || Diagnostic::error(format!("expected a count, found `{count}`")).at(place());
-            ((!count.is_empty()).then(|| read_count(&count).ok_or_else(misread)).transpose()?, split(&sentence))
+            (
+                (!count.is_empty())
+                    .then(|| read_count(count.trim_end_matches(".0")).ok_or_else(misread))
+                    .transpose()?,
+                split(&sentence),
+            )
         } else if let Some(query) = trimmed.strip_prefix("test(") {
             let from = text.len() - query.len();
             // A list that breaks after a comma goes on in the next line, as Prolog allows.
@@ -99,10 +104,23 @@ impl<'a> Cases<'a> {
             .unwrap_or((None, text))
     }
 
+    /// Excel's `sep=;`, or in a .csv or .tsv file a title with empty cells after it.
+    fn is_above_header(&self, line: &str) -> bool {
+        let is_sheet = [".csv", ".tsv"].iter().any(|extension| self.name.to_lowercase().ends_with(extension));
+        let separators = [',', ';', '\t'];
+        let title = line.trim_end_matches(separators);
+        title.len() < line.len()
+            && (title == "sep="
+                || is_sheet
+                    && !title.contains(separators)
+                    && !title.ends_with(' ')
+                    && self.expectation(title).0.is_none())
+    }
+
     /// Whether a line is no sentence: blank, a comment, a header, or a row without words.
     fn is_skipped(&mut self, line: &str) -> bool {
         let line = line.trim_start_matches(is_space);
-        if matches!(line.chars().next(), None | Some('#' | '%')) {
+        if matches!(line.chars().next(), None | Some('#' | '%')) || !self.has_begun && self.is_above_header(line) {
             return true;
         } else if !std::mem::replace(&mut self.has_begun, true) {
             self.sheet =

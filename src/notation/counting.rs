@@ -32,12 +32,17 @@ impl Counting {
         let words: Vec<&str> =
             line.split([' ', '\t', '\u{a0}', ':', ',']).filter(|word| !word.is_empty()).take(10).collect();
         let [_, "chartwright", "export", version, rest @ ..] = &words[..] else { return Ok(None) };
-        if version.parse().is_ok_and(|version: u32| version > VERSION) {
-            return Err(
-                Diagnostic::error("this was exported by a later chartwright").at(Location::new(source, 0..line.len()))
-            );
+        let refuse = |problem: &str| Diagnostic::error(problem).at(Location::new(source, 0..line.len()));
+        let Ok(version) = version.parse::<u32>() else { return Ok(None) };
+        if version > VERSION {
+            return Err(refuse("this was exported by a later chartwright"));
         }
-        let ["counts", "as", notation, "subsumption", setting] = rest else { return Ok(None) };
-        Ok(notation_named(notation).map(|counts_as| Counting { counts_as, subsumption: *setting == "on" }))
+        let declared = match rest {
+            ["counts", "as", notation, "subsumption", setting @ ("on" | "off")] => {
+                notation_named(notation).map(|counts_as| Counting { counts_as, subsumption: *setting == "on" })
+            }
+            _ => None,
+        };
+        declared.map(Some).ok_or_else(|| refuse("expected `counts as NOTATION, subsumption on` or `off`"))
     }
 }

@@ -69,9 +69,10 @@ const SHOWN: usize = 50;
 
 impl State {
     pub fn grammar(&self) -> Result<&Grammar, Diagnostic> {
-        self.grammar
-            .as_ref()
-            .ok_or_else(|| Diagnostic::error("no grammar is loaded").help("load one with `load FILE`".to_owned()))
+        self.grammar.as_ref().ok_or_else(|| {
+            Diagnostic::error("no grammar is loaded")
+                .help("load one with `load FILE`; try `load grammars/english.prop`, which is built in".to_owned())
+        })
     }
 
     pub fn model(&self) -> Result<&Arc<Model>, Diagnostic> {

@@ -52,9 +52,16 @@ pub(crate) fn decode(bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<Strin
     Ok(text)
 }
 
+/// Line by line, so that one line pasted in from an old file does not garble the others.
 fn guess(bytes: Vec<u8>) -> String {
-    String::from_utf8(bytes)
-        .unwrap_or_else(|error| WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned())
+    String::from_utf8(bytes).unwrap_or_else(|error| {
+        let lines = error.as_bytes().split_inclusive(|byte| b"\r\n".contains(byte));
+        lines
+            .map(|line| {
+                str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::Borrowed)
+            })
+            .collect()
+    })
 }
 
 fn normalise(mut text: String) -> String {
@@ -160,6 +167,7 @@ mod tests {
             "\u{feff}café\r\n€\r\n".as_bytes().to_vec(),
             "cafe\u{301}\r€\r".as_bytes().to_vec(),
             b"caf\xe9\n\x80\n".to_vec(),
+            b"caf\xc3\xa9\n\x80\n".to_vec(),
             utf16("café\r\n€\r\n", u16::to_le_bytes),
             utf16("café\n€\n", u16::to_be_bytes),
         ];

@@ -117,11 +117,12 @@ fn every_command_is_in_the_reference_and_its_example_runs() {
     let usages = listing.lines().filter_map(|line| line.strip_prefix("  ")).filter(|line| !line.starts_with(' '));
     let names: Vec<&str> = usages.filter_map(|usage| usage.split(' ').next()).collect();
     assert!(names.contains(&"recfile"));
-    for name in names {
+    for name in names.into_iter().chain(["approx rec", "approx recfile", "approx next", "approx gap", "approx save"]) {
         assert!(reference.contains(&format!("`{name}")), "the docs lack {name}");
         let help = Folder::with(&[]).run(&["-e", &format!("help {name}")]).stdout;
         let example = help.split_once("Example: ").unwrap().1.trim();
         let commands = format!("train grammars/lfg/news.mrg\nrec the knights feast\n{example}");
-        on_file("grammars/english.prop", &commands).exits(0);
+        on_file(if name.contains(' ') { "grammars/agreement.prop" } else { "grammars/english.prop" }, &commands)
+            .exits(0);
     }
 }

@@ -30,8 +30,9 @@ fn is_refused(name: &str, content: impl AsRef<[u8]>, reason: &str) {
         "session" => "replay",
         _ => "load",
     };
-    let commands =
-        format!("load grammars/agreement.prop\nset max-size 100000\n{command} {name}\nrec the knights feast");
+    let commands = format!(
+        "load grammars/agreement.prop\nset max-size 100000\nset max-solutions 500\n{command} {name}\nrec the knights feast"
+    );
     capped("-v 2000000", &folder, &commands).exits(2).has(reason).has(name).has("1 parse");
 }
 

@@ -145,3 +145,15 @@ fn treebank_tags_odd_terminals_and_probabilities() {
 fn a_start_category_from_the_first_rule_is_pointed_out() {
     text("cfg", "NP -> 'it'\nS -> NP 'rains'", "rec it rains").has("The start category is NP (from the first rule)");
 }
+
+#[test]
+fn left_recursion_with_an_empty_category_in_the_middle() {
+    check_counts("cfg", "S -> S Gap 'a' | 'a'\nGap -> | ','", &[(1, "a"), (1, "a a , a"), (0, "a , , a"), (0, ", a")]);
+}
+
+#[test]
+fn one_value_is_both_shared_and_constrained() {
+    let words = "N[AGR=[NUM=sg, G=f]] -> 'she'\nN[AGR=[NUM=pl, G=f]] -> 'they'\nV[AGR=[G=f]] -> 'f'\nV[AGR=[G=m]] -> 'm'\nV[AGR=[NUM=pl]] -> 'pl'";
+    let cases = [(1, "she f"), (0, "she m"), (0, "they f"), (0, "she pl")];
+    check_counts("fcfg", &format!("S -> N[AGR=(1)[NUM=sg]] V[AGR->(1)]\n{words}"), &cases);
+}

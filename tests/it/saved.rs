@@ -27,9 +27,11 @@ fn variants(text: &str) -> Vec<Vec<u8>> {
 
 #[test]
 fn every_kind_of_file_reads_the_same_however_it_was_saved() {
-    let grammars: [&[(&str, &str)]; 5] = [
+    let grammars: [&[(&str, &str)]; 7] = [
         &[("g.prop", "% c\nstart s.\ncafé ---> n.\na, b ===> c if a:n, b:n, c:s.\n")],
         &[("g.fcfg", "# c\nS -> N[F=1] N\nN -> 'café'\n")],
+        &[("g.pcfg", "# c\nS -> N N [1.0]\nN -> 'café' [1.0]\n")],
+        &[("g.lfg", "# c\nS -> N: ^ F = !; N.\ncafé: N, ^ PRED = 'café'.\n")],
         &[("g.apsg", "% c\ns => n, n.\nn => 'café.\n")],
         &[("g.yap", "% c\ncategory S {};\ncategory N {};\nS {} -> `N {} N {};\n\"café\" : N {};\n")],
         &[("g.grm", "; c\nRule S -> N_1 N_2\n<N_1 f> = x\n"), ("g.lex", "\\w café\n\\c N\n\\f <f> = x\n")],
@@ -56,6 +58,28 @@ fn every_kind_of_file_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn trees_templates_and_models_read_the_same_however_they_were_saved() {
+    let folder = Folder::with(&[
+        ("t.mrg", "( (S (NP-SBJ (NN café))\n  (VP (VBZ opens))) )\n"),
+        ("t.tpl", "# c\nS:s > NP-A/café:n VP:v @ [s:^===v, s:^ WHO===n].\n"),
+    ]);
+    folder.write("gold", folder.pipe(&["--json"], "templates t.tpl\ntrain --save m t.mrg\nannotate t.mrg").stdout);
+    let files = ["t.mrg", "t.tpl", "m", "gold"].map(|name| (name, variants(&folder.read(name))));
+    for variant in 0..files[0].1.len() {
+        files.iter().for_each(|(name, variants)| folder.write(name, &variants[variant]));
+        let run = folder.pipe(&["--json"], "templates t.tpl\nannotate t.mrg\nmodel m\nbest café opens\nevaluate gold");
+        for kind in ["annotation", "best"] {
+            assert_eq!(run.exits(0).fields(kind, "triples"), [r#"[[1,"WHO",0]]"#], "variant {variant}");
+        }
+        assert!(
+            ["brackets", "annotations", "triples"]
+                .iter()
+                .all(|measure| run.records("evaluation")[0][measure]["f"] == 1.0)
+        );
+    }
+}
+
+#[test]
 fn a_corpus_may_come_from_a_spreadsheet() {
     let sheets = [
         "count\tsentence\n1\ta , a\n*\ta\n\ta a\n",
@@ -66,6 +90,8 @@ fn a_corpus_may_come_from_a_spreadsheet() {
         let run = json("cfg", "S -> 'a' ',' 'a'", &format!("recfile -\n{sheet}"));
         assert_eq!(run.exits(0).fields("rec", "expected"), ["1", "0", "null"], "{sheet}");
     }
+    let titled = Folder::with(&[("g.cfg", "S -> 'a'"), ("s.csv", "sep=;\nMy tests;\n;\ncount;sentence\n1.0;a\n")]);
+    assert_eq!(titled.pipe(&["g.cfg", "--json"], "recfile s.csv").exits(0).fields("rec", "expected"), ["1"]);
     json("cfg", "S -> 'a'", "recfile -\n1\ta\n2\ta").exits(1);
     assert_eq!(
         json("cfg", "S -> 'a'", "recfile -\ncount,sentence\nmany,a").exits(2).places("error"),

@@ -18,9 +18,11 @@ const SUMMARY_COLUMN: usize = 22;
 fn help(_: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let columns = output.columns().min(100);
     let mut text = Text::default();
-    match arguments.list()?.finish(0..=1)?.pop() {
-        Some(name) => explain(&mut text, named(&name)?, columns),
-        None => list(&mut text, columns),
+    match &arguments.list()?.finish(0..=2)?[..] {
+        [] => list(&mut text, columns),
+        [name] => explain(&mut text, named(name)?, columns),
+        [name, part] if name == "approx" => explain(&mut text, super::approx::part_named(part)?, columns),
+        [.., extra] => return Err(arguments.misuse(format!("unexpected argument `{extra}`"))),
     }
     output.text(&text)
 }
@@ -42,7 +44,7 @@ fn list(text: &mut Text, columns: usize) {
         text.line(Style::Heading, heading);
         for command in tables.iter().copied().flatten() {
             // A long usage is left to `help COMMAND`.
-            let fits = command.usage.len() + 2 < SUMMARY_COLUMN;
+            let fits = command.usage.len() + 3 < SUMMARY_COLUMN;
             text.pad_to(2).push(
                 Style::Name,
                 if fits { command.usage.to_owned() } else { format!("{} \u{2026}", command.name()) },

@@ -61,7 +61,10 @@ impl Command {
 
 const GROUPS: &[(&str, &[&[Command]])] = &[
     ("Grammars", &[load::COMMANDS, inspect::COMMANDS, export::COMMANDS]),
-    ("Parsing", &[parse::COMMANDS, trees::COMMANDS, edges::COMMANDS, corpus::COMMANDS, pictures::COMMANDS]),
+    (
+        "Parsing",
+        &[parse::COMMANDS, trees::COMMANDS, edges::COMMANDS, parse::TRACING, corpus::COMMANDS, pictures::COMMANDS],
+    ),
     ("Debugging", &[explain::COMMANDS, compare::COMMANDS, lint::COMMANDS, generate::COMMANDS, stats::COMMANDS]),
     ("Approximation", &[approx::COMMANDS]),
     ("LFG", &[lfg::COMMANDS]),

@@ -11,16 +11,17 @@ use crate::report::{Style, edges, lfg, verdict};
 use crate::shell::state::Parsed;
 use crate::source::Diagnostic;
 
-pub(super) const COMMANDS: &[Command] = &[
-    Command {
-        usage: "rec WORDS",
-        aliases: &["parse"],
-        summary: "Parse a sentence, and show its categories and its number of trees.",
-        details: "The sentence is split at white space and otherwise taken as it is.",
-        example: "rec the knights feast",
-        takes: Takes::Words,
-        run: rec,
-    },
+pub(super) const COMMANDS: &[Command] = &[Command {
+    usage: "rec WORDS",
+    aliases: &["parse"],
+    summary: "Parse a sentence, and show its categories and its number of trees.",
+    details: "The sentence is split at white space and otherwise taken as it is.",
+    example: "rec the knights feast",
+    takes: Takes::Words,
+    run: rec,
+}];
+
+pub(super) const TRACING: &[Command] = &[
     Command {
         usage: "edge_trace",
         aliases: &[],

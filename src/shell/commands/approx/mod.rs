@@ -22,10 +22,7 @@ pub(super) const COMMANDS: &[Command] = &[Command {
               `generate`, `gap` and `save` use it.",
     details: "They build it first if need be. The method is `components`, Pereira's `unfold`, or `flatten`, which leaves out \
               his unfolding. Past N states the automaton is kept as a network. --depth keeps K levels of self-embedding \
-              exact. PATHS, such as `sem,head:case`, are features to ignore, or to keep at the cost of others. \
-              `approx rec WORDS` says whether it accepts, and `approx recfile --parse FILE` compares it with the parser. \
-              `approx next WORDS` lists what may follow. `approx generate N` prints random sentences. `approx gap` finds the \
-              shortest strings that only the automaton accepts. `approx save FILE` writes .att, .fsg, .jsgf, .gbnf or .dot.",
+              exact. PATHS, such as `sem,head:case`, are features to ignore, or to keep at the cost of others. `help approx save` and the like say more.",
     example: "approx --drop sem,head,gap",
     takes: Takes::Words,
     run: approx,
@@ -33,21 +30,68 @@ pub(super) const COMMANDS: &[Command] = &[Command {
 
 /// The second word of the usage is the name.
 const PARTS: &[Command] = &[
-    Command { usage: "approx rec WORDS", run: query::rec, ..COMMANDS[0] },
     Command {
-        usage: "approx recfile [--parse] [--failures] FILE",
-        run: corpus::recfile,
-        takes: Takes::Files,
+        usage: "approx rec WORDS",
+        summary: "Say whether the automaton accepts a sentence.",
+        details: "",
+        example: "approx rec the knights feast",
+        run: query::rec,
         ..COMMANDS[0]
     },
-    Command { usage: "approx next [WORDS]", run: query::next, ..COMMANDS[0] },
-    Command { usage: "approx generate N [--seed S] [--max-words L]", run: query::generate, ..COMMANDS[0] },
-    Command { usage: "approx gap [N] [--max-words L]", run: query::gap, ..COMMANDS[0] },
-    Command { usage: "approx save [--max-states N] FILE", run: save::save, takes: Takes::Files, ..COMMANDS[0] },
+    Command {
+        usage: "approx recfile [--parse] [--failures] FILE",
+        summary: "Run a corpus through the automaton.",
+        details: "Only a rejected sentence that should parse is a failure. --parse compares it with the parser.",
+        example: "approx recfile grammars/agreement.txt",
+        takes: Takes::Files,
+        run: corpus::recfile,
+        ..COMMANDS[0]
+    },
+    Command {
+        usage: "approx next [WORDS]",
+        summary: "List the words that the automaton lets follow.",
+        details: "",
+        example: "approx next the knights",
+        run: query::next,
+        ..COMMANDS[0]
+    },
+    Command {
+        usage: "approx generate N [--seed S] [--max-words L]",
+        summary: "Print random sentences of the automaton.",
+        details: "",
+        example: "approx generate 5",
+        run: query::generate,
+        ..COMMANDS[0]
+    },
+    Command {
+        usage: "approx gap [N] [--max-words L]",
+        summary: "Find the shortest strings that only the automaton accepts.",
+        details: "",
+        example: "approx gap 3",
+        run: query::gap,
+        ..COMMANDS[0]
+    },
+    Command {
+        usage: "approx save [--max-states N] FILE",
+        summary: "Export the automaton.",
+        details: "The name says how: .att, .fsg, .jsgf, .gbnf or .dot.",
+        example: "approx save speech.fsg",
+        takes: Takes::Files,
+        run: save::save,
+        ..COMMANDS[0]
+    },
 ];
 
 pub(in crate::shell) fn parts() -> impl Iterator<Item = (&'static str, &'static Command)> {
     PARTS.iter().map(|part| (part.usage.split(' ').nth(1).unwrap_or_default(), part))
+}
+
+pub(super) fn part_named(wanted: &str) -> Result<&'static Command, Diagnostic> {
+    parts().find(|(name, _)| *name == wanted).map(|(_, part)| part).ok_or_else(|| {
+        let names: Vec<&str> = parts().map(|(name, _)| name).collect();
+        let advice = did_you_mean(wanted, names.iter().copied()).unwrap_or(format!("it has {}", names.join(", ")));
+        Diagnostic::error(format!("`approx` has no command `{wanted}`")).help(advice)
+    })
 }
 
 /// The approximation of the present grammar, once it has been built.
@@ -62,11 +106,7 @@ fn approx(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outc
         return output
             .result(|| report::json(&approximation, symbols), || report::text(&approximation, symbols, columns));
     }
-    let Some((_, part)) = parts().find(|(name, _)| *name == first) else {
-        let names: Vec<&str> = parts().map(|(name, _)| name).collect();
-        let advice = did_you_mean(first, names.iter().copied()).unwrap_or(format!("it has {}", names.join(", ")));
-        return Err(Diagnostic::error(format!("`approx` has no command `{first}`")).help(advice));
-    };
+    let part = part_named(first)?;
     (part.run)(state, output, &rest.of(part))
 }
 

@@ -76,7 +76,7 @@ pub(super) const COMMANDS: &[Command] = &[
     Command {
         usage: "bestfile [--show PARTS] [--save F] FILE",
         aliases: &[],
-        summary: "Do that for each sentence of a corpus.",
+        summary: "Find the most probable parse of each sentence of a corpus.",
         details: "It prints a tree a line, or saves them. The corpus is as for `recfile`.",
         example: "bestfile grammars/lfg/english.txt",
         takes: Takes::Files,

@@ -54,7 +54,11 @@ fn adopt(state: &mut State, output: &mut Output, counts: Counts) -> Outcome {
     let sizes =
         [("trees", *trees), ("symbols", meanings.len()), ("rules", rules.len()), ("words", model.known_words())];
     output.result(
-        || sizes.iter().fold(Record::new("model").field("kind", kind), |record, (name, size)| record.field(name, size)),
+        || {
+            // In every record, `words` is a list.
+            let fields = ["trees", "symbols", "rules", "vocabulary"].into_iter().zip(sizes);
+            fields.fold(Record::new("model").field("kind", kind), |record, (name, (_, size))| record.field(name, size))
+        },
         || {
             let sizes = sizes.map(|(name, size)| counted(size, &name[..name.len() - 1], name));
             Text::of_line(Style::Plain, format!("{kind} model: {}", sizes.join(", ")))
