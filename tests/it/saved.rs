@@ -65,8 +65,11 @@ fn trees_templates_and_models_read_the_same_however_they_were_saved() {
     ]);
     folder.write("gold", folder.pipe(&["--json"], "templates t.tpl\ntrain --save m t.mrg\nannotate t.mrg").stdout);
     let files = ["t.mrg", "t.tpl", "m", "gold"].map(|name| (name, variants(&folder.read(name))));
+    // JSON has spaces only inside its strings, where another kind of space is other content.
+    let respaces_json = |bytes: &[u8]| bytes.starts_with(b"{") && !bytes.contains(&b' ');
     for variant in 0..files[0].1.len() {
-        files.iter().for_each(|(name, variants)| folder.write(name, &variants[variant]));
+        let saved = files.iter().map(|(name, variants)| (name, &variants[variant]));
+        saved.filter(|(_, bytes)| !respaces_json(bytes)).for_each(|(name, bytes)| folder.write(name, bytes));
         let run = folder.pipe(&["--json"], "templates t.tpl\nannotate t.mrg\nmodel m\nbest café opens\nevaluate gold");
         for kind in ["annotation", "best"] {
             assert_eq!(run.exits(0).fields(kind, "triples"), [r#"[[1,"WHO",0]]"#], "variant {variant}");
