@@ -44,6 +44,13 @@ impl fmt::Display for Problem {
 impl std::error::Error for Problem {}
 
 /// A compiled grammar in any notation. It is cheap to clone, and threads can share it.
+///
+/// ```
+/// let grammar = chartwright::Grammar::load(&["grammars/patr/spanish.grm", "grammars/patr/spanish.lex"])?;
+/// let count = || grammar.parse(&["el", "gato", "duerme"]).map(|parses| parses.count());
+/// assert_eq!(std::thread::scope(|threads| threads.spawn(count).join().unwrap())?.to_string(), "1");
+/// # Ok::<(), chartwright::Problem>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Grammar {
     compiled: crate::grammar::Grammar,

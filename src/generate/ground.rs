@@ -17,6 +17,10 @@ use crate::limits::{Budget, Limit, Stop};
 
 pub(super) type PhraseId = u32;
 
+/// A level with this much left to do, whose categories have grown this often, looks as if it had no end.
+const SUSPECT_AGENDA: usize = 1_000;
+const SUSPECT_GROWTH: usize = 4;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Kind {
     Category(FsId),
@@ -239,7 +243,11 @@ impl<'a> Ground<'a> {
         let id = *self.ids.entry(kind).or_insert(fresh);
         if id == fresh {
             self.phrases.push(self.new_phrase(kind, way));
-            self.agenda.push_back(id);
+            // Growth that branches is followed down one branch, which reaches `max-growth` at once.
+            match self.phrases[id as usize].growth.1 > SUSPECT_GROWTH && self.agenda.len() > SUSPECT_AGENDA {
+                true => self.agenda.push_front(id),
+                false => self.agenda.push_back(id),
+            }
         }
         self.phrases[id as usize].ways.push(way);
         self.ways += 1;

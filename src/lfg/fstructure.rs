@@ -160,9 +160,9 @@ impl FStructure {
         words.into_iter().for_each(|(std::cmp::Reverse((.., position)), host)| self.parts[host].words.push(position));
     }
 
-    /// As a common feature structure, with each set as a term. That can have no cycle, so the way back
+    /// Some parts as the roots of a common feature structure, with each set as a term. That can have no cycle, so the way back
     /// into a structure is an atom that names its predicate.
-    pub fn to_fs(&self, part: usize) -> (crate::fs::Fs, Symbols) {
+    pub fn to_fs(&self, parts: &[usize]) -> (crate::fs::Fs, Symbols) {
         let mut symbols = Symbols::with_reserved();
         let mut attributes: Vec<&str> =
             self.parts.iter().flat_map(|part| &part.attributes).map(|(name, _)| &**name).collect();
@@ -170,8 +170,8 @@ impl FStructure {
         attributes.into_iter().chain([MEMBERS]).for_each(|attribute| _ = symbols.intern(attribute));
         let mut copier =
             Copier { whole: self, workspace: Workspace::default(), symbols, copies: vec![None; self.parts.len()] };
-        let root = copier.copy(part);
-        (copier.workspace.extract(&[root]).expect("cycles have been cut").to_fs(), copier.symbols)
+        let roots: Vec<Value> = parts.iter().map(|&part| copier.copy(part)).collect();
+        (copier.workspace.extract(&roots).expect("cycles have been cut").to_fs(), copier.symbols)
     }
 }
 

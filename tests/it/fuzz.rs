@@ -18,7 +18,10 @@ const READERS: &[(&str, &str)] = &[
     ("grammars/weighted.pcfg", "load FILE\nbestfile CORPUS\nrec we eat figs\nexport out.pcfg"),
     ("grammars/home.apsg", GRAMMAR),
     ("grammars/typed-english.yap", GRAMMAR),
-    ("grammars/lfg/english.lfg", "load FILE\nrecfile CORPUS\nlint\nrec Ada persuaded Tom to sleep\ntree\nwhy she sees"),
+    (
+        "grammars/lfg/english.lfg",
+        "load FILE\nrecfile CORPUS\nlint\nrec Ada persuaded Tom to sleep\ntree\nreport r.html\nwhy she sees",
+    ),
     ("grammars/patr/spanish.grm", "load FILE grammars/patr/spanish.lex\nUSE"),
     ("grammars/patr/spanish.lex", "load grammars/patr/spanish.grm FILE\nUSE"),
     ("grammars/patr/spanish.tak", "replay FILE"),

@@ -118,6 +118,7 @@ fn cycles_of_files_and_binary_files() {
 fn a_rule_that_grows_its_mother_in_two_ways_is_stopped_by_its_growth() {
     let folder = Folder::with(&[("g.prop", "a ---> n(z).\nx ===> y if x:n(X), y:(n(s(X)) ; n(t(X,X))).")]);
     capped("-v 2000000", &folder, "load g.prop\nrec a").exits(2).has("max-growth").has("the rule `x===>y`");
+    capped("-v 2000000", &folder, "load g.prop\ngenerate 2").exits(2).has("max-growth");
 }
 
 #[test]

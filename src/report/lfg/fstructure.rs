@@ -10,7 +10,7 @@ use crate::report::matrix::Matrices;
 use crate::report::{Column, Style, Table, Text};
 
 pub(crate) fn matrix(structure: &FStructure) -> Text {
-    let (mut text, (fs, symbols)) = (Text::default(), structure.to_fs(0));
+    let (mut text, (fs, symbols)) = (Text::default(), structure.to_fs(&[0]));
     Matrices::write_alone(&mut text, &fs, &symbols);
     text
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::avm::Avm;
 use crate::chart::Parser;
-use crate::equations::listed;
+use crate::equations::{Stated, listed};
 use crate::forest::{Counts, NodeId, Tree, Way};
 use crate::grammar::Grammar;
 use crate::lfg::{Annotated, FStructure};
@@ -46,18 +46,20 @@ impl TreeFigure {
     /// With an f-structure, that stands at the root, and each other node has its equations.
     pub fn annotated(annotated: &Annotated, structure: Option<&FStructure>) -> Self {
         let (shapes, nodes) = lfg::shapes(&annotated.tree);
-        let Some((fs, symbols)) = structure.map(|structure| structure.to_fs(0)) else {
+        let Some((fs, symbols)) = structure.map(|structure| structure.to_fs(&[0])) else {
             return TreeFigure { shapes, matrices: nodes.iter().map(|_| None).collect() };
         };
         let below = |node: Option<usize>| match &annotated.nodes[node?].equations[..] {
             _ if node == Some(0) => Avm::under("", &mut Matrices::new(&fs, &symbols, fs.roots()), fs.root(0)),
             [] => None,
-            equations => Some(Avm::line(
-                listed(equations, ", ").replace('^', "\u{2191}").replace('!', "\u{2193}").replace('$', "\u{2208}"),
-            )),
+            equations => Some(Avm::line(with_arrows(equations))),
         };
         TreeFigure { shapes, matrices: nodes.into_iter().map(below).collect() }
     }
+}
+
+pub(super) fn with_arrows(equations: &[Stated]) -> String {
+    listed(equations, ", ").replace('^', "\u{2191}").replace('!', "\u{2193}").replace('$', "\u{2208}")
 }
 
 pub(super) struct Edge {

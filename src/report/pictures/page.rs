@@ -4,16 +4,18 @@
 //! *card*, and the script only shows and lights up what is already there.
 
 use super::avm::{Avm, Content, Piece};
+use super::figure::with_arrows;
 use super::{ChartFigure, TreeFigure, svg};
 use crate::chart::Parser;
 use crate::corpus::Verdict;
 use crate::forest::{Count, Counts, Tree, Way};
 use crate::grammar::Grammar;
+use crate::lfg::Analysis;
 use crate::report::compare::abridged;
 use crate::report::edges::origin;
 use crate::report::markup::xml;
 use crate::report::matrix::Matrices;
-use crate::report::{Text, counted, grammar::summary, verdict};
+use crate::report::{Text, counted, grammar::summary, lfg, verdict};
 
 /// Edges whose matrices a cell's card has.
 const MOST_EDGES: usize = 12;
@@ -76,15 +78,37 @@ pub(crate) fn tree(grammar: &Grammar, tree: &Tree, words: &[String], number: usi
         let label = &figure.shapes[index].label;
         matrices.spell_again();
         let avm = (cards.len() < LARGEST_VIEW).then(|| Avm::under(label, &mut matrices, tree.categories.root(index)));
-        let covered = xml(&abridged(&words[node.start..node.end]));
-        let content = category(grammar, label, node.way, avm.flatten());
-        cards += &format!(
-            "<div class=\"card\" data-card=\"{index}\" hidden><i class=\"word\">{covered}</i>{content}</div>\n"
-        );
+        cards += &card(index, &words[node.start..node.end], &category(grammar, label, node.way, avm.flatten()));
     }
+    tree_section(&figure, &cards, number, total)
+}
+
+/// As [`tree`], for a c-structure. Each node opens its equations and its f-structure.
+pub(crate) fn analysis(analysis: &Analysis, words: &[String], number: usize, total: &Count) -> String {
+    let (annotated, spans) = (&analysis.annotated, analysis.annotated.tree.spans());
+    let (fs, symbols) = analysis.structure.to_fs(&analysis.structure.of_node);
+    let (mut matrices, mut cards) = (Matrices::new(&fs, &symbols, [fs.root(0)].into_iter()), String::new());
+    for (index, node) in
+        lfg::shapes(&annotated.tree).1.into_iter().enumerate().filter_map(|(index, node)| Some((index, node?)))
+    {
+        matrices.spell_again();
+        let avm = (cards.len() < LARGEST_VIEW).then(|| Avm::under("", &mut matrices, fs.root(node))).flatten();
+        let (label, equations) =
+            (xml(annotated.tree.nodes[node].name()), note(&with_arrows(&annotated.nodes[node].equations)));
+        let content = format!("<h4>{label}</h4>{equations}{}", avm.as_ref().map(matrix).unwrap_or_default());
+        cards += &card(index, &words[spans[node].0..spans[node].1], &content);
+    }
+    tree_section(&TreeFigure::annotated(annotated, None), &cards, number, total)
+}
+
+fn card(index: usize, covered: &[String], content: &str) -> String {
+    let covered = xml(&abridged(covered));
+    format!("<div class=\"card\" data-card=\"{index}\" hidden><i class=\"word\">{covered}</i>{content}</div>\n")
+}
+
+fn tree_section(figure: &TreeFigure, cards: &str, number: usize, total: &Count) -> String {
     let total = if *total == Count::Infinite { "infinitely many".to_owned() } else { total.to_string() };
-    let (open, view) =
-        (if number == 1 { " open" } else { "" }, view("tree", &svg::tree(&figure, Some(&button)), &cards));
+    let (open, view) = (if number == 1 { " open" } else { "" }, view("tree", &svg::tree(figure, Some(&button)), cards));
     format!("<details{open}><summary>Tree {number} of {total}</summary>{view}</details>\n")
 }
 

@@ -126,3 +126,15 @@ fn a_grammar_saved_in_version_1_still_opens() {
     );
     assert_eq!(run.exits(0).fields("rec", "parses"), ["1", "0"]);
 }
+
+#[test]
+fn the_report_gives_each_node_its_equations_and_f_structure() {
+    let folder = Folder::with(&[]);
+    folder.pipe(&["grammars/lfg/english.lfg"], "rec Ada slept\nreport r.html").exits(0);
+    let page = folder.read("r.html");
+    let subject = page.lines().zip(page.lines().skip(1)).find(|(line, _)| line.contains("<h4>NP</h4>")).unwrap();
+    assert!(
+        subject.0.contains("↑ SUBJ = ↓") && subject.1.contains("<dt>CASE<dd>NOM") && !subject.1.contains("sleep"),
+        "{subject:?}"
+    );
+}
