@@ -70,6 +70,8 @@ const AWKWARD: &[(&[(&str, &str)], &str)] = &[
         &[("g.cfg", "S -> PRP$ -NONE- '' | X Rule\nPRP$ -> \"o'clock\" | '#'\n-NONE- ->\n'' -> '|' | '\"'\nX -> 'x'\nRule -> 'end' X")],
         "1 : o'clock |\n1 : # \"\n1 : x end x\n0 : x end #",
     ),
+    // The entry subsumes what the rule makes of it.
+    (&[("g.prop", "w ---> cat:n.\nx ===> y if x:cat:n, y:(cat:n, f:1).")], "1 : w"),
     // Repeated entries count.
     (&[("g.grm", "Rule S -> N (N_2)\n<N f> = <N_2 f>"), ("g.lex", "\\w a\n\\c N\n\\g one\n\\w a\n\\c N\n\\g one")], "2 : a\n4 : a a"),
 ];
@@ -81,6 +83,27 @@ fn what_a_target_lacks_is_encoded() {
         folder.write("corpus", corpus);
         folder.pipe(&names, "recfile corpus").exits(0);
         assert_eq!(round_trips(&folder, &names, "", "corpus"), 3, "{files:?}");
+    }
+}
+
+fn random_value(random: &mut fastrand::Rng, depth: usize) -> String {
+    let shapes = ["x", "y", "'A b'", "X", "Y", "_", "f:#", "(X, g:#)", "t(#)", "[#|Y]", "(# ; #)"];
+    let shape = shapes[random.usize(..if depth < 2 { shapes.len() } else { 6 })];
+    shape.chars().map(|next| if next == '#' { random_value(random, depth + 1) } else { next.to_string() }).collect()
+}
+
+#[test]
+fn random_grammars_keep_their_counts() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for _ in 0..25 {
+        let names = &["cat:s", "cat:n", "g:_"][..random.usize(2..=3)];
+        let mut category = || format!("({}, f:{})", names[random.usize(..names.len())], random_value(&mut random, 0));
+        let entries = ["a", "a", "b"].map(|word| format!("{word} ---> {}.\n", category())).concat();
+        let rules = [(); 3]
+            .map(|()| format!("l, r ===> m if l:{}, r:{}, m:{}.\n", category(), category(), category()))
+            .concat();
+        let folder = Folder::with(&[("g.prop", &(entries + &rules)), ("corpus", "a\nb\na a\na b\nb a a\nb b a b")]);
+        assert_eq!(round_trips(&folder, &["g.prop"], "", "corpus"), 3, "{}", folder.read("g.prop"));
     }
 }
 

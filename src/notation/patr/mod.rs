@@ -18,10 +18,11 @@ use scanner::{Scanner, detect_comment};
 use syntax::Statement;
 
 use super::clause::At;
+use super::counting::Counting;
 use super::loader::Loader;
 use super::recipe::Parts;
 use crate::fs::{Fs, Symbol, Value, Workspace};
-use crate::grammar::{Formula, Grammar, Macro, Start};
+use crate::grammar::{Formula, Grammar, Macro, Notation, Start};
 use crate::limits::Stop;
 use crate::source::{Diagnostic, FileId, Source};
 
@@ -73,6 +74,13 @@ pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let named = [("categoryfeature", "cat"), ("lexicalfeature", "lex"), ("glossfeature", "gloss")];
     let [category, word, gloss] =
         named.map(|(name, usual)| loader.builder.symbols.intern(parameter(name).map_or(usual, |(value, _)| value)));
+    // In a grammar from another notation, a feature that only entries have would change what subsumes what.
+    let mut declared = sources.iter().filter_map(|(_, _, source)| Counting::declared_in(source).ok()?);
+    let word = if declared.any(|counting| counting.subsumption && counting.counts_as != Notation::Patr) {
+        category
+    } else {
+        word
+    };
     let features = Features { category, word, gloss };
     (loader.builder.category_feature, loader.builder.gloss_feature) = (Some(category), Some(gloss));
 
