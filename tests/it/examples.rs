@@ -1,4 +1,4 @@
-//! The project's own grammars and tutorial.
+//! The project's own grammars and tours.
 
 use std::path::PathBuf;
 
@@ -28,7 +28,13 @@ fn each_grammar_loads_without_warning_and_passes_its_corpus() {
 }
 
 #[test]
-fn the_tutorial_sessions_print_what_they_show() {
+fn the_pc_patr_example_passes_its_corpus() {
+    let commands = "replay grammars/patr/spanish.tak\nrecfile grammars/patr/spanish.txt\nlint";
+    assert_eq!(Folder::with(&[]).pipe(&["--json"], commands).exits(0).fields("lint", "warnings"), ["0"]);
+}
+
+#[test]
+fn the_tours_print_what_they_show() {
     for session in files_in("sessions") {
         let run = Folder::with(&[]).run(&["--check", "--json", "-s", session.to_str().unwrap()]);
         assert_ne!(run.exits(0).fields("transcript", "checked"), ["0"]);
