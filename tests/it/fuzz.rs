@@ -162,7 +162,9 @@ fn fuzz(seed: u64, cases: u64) {
             let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
             let is_raw =
                 [&stdout, &stderr].iter().any(|text| text.contains(|next: char| next.is_control() && next != '\n'));
-            if is_raw || !matches!(output.status.code(), Some(0..=2)) || !stdout.contains("all done") {
+            // A mutated command may well be `exit`.
+            let is_cut_short = !stdout.contains("all done") && !["tak", "session"].contains(&extension);
+            if is_raw || is_cut_short || !matches!(output.status.code(), Some(0..=2)) {
                 let last = stdout
                     .lines()
                     .rfind(|line| line.starts_with("case-") || line.contains("\"echo\""))
