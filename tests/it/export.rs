@@ -41,7 +41,7 @@ fn our_grammars_keep_their_counts_in_every_notation() {
     }
 }
 
-/// Grammars with what some target lacks, each with a corpus whose counts were worked out by hand.
+/// Grammars with what some target lacks, each with a corpus whose counts are model-labelled.
 const AWKWARD: &[(&[(&str, &str)], &str)] = &[
     // A choice is one derivation, and two choices intersect.
     (

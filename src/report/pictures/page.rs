@@ -87,7 +87,7 @@ pub(crate) fn tree(grammar: &Grammar, tree: &Tree, words: &[String], number: usi
 pub(crate) fn analysis(analysis: &Analysis, words: &[String], number: usize, total: &Count) -> String {
     let (annotated, spans) = (&analysis.annotated, analysis.annotated.tree.spans());
     let (fs, symbols) = analysis.structure.to_fs(&analysis.structure.of_node);
-    let (mut matrices, mut cards) = (Matrices::new(&fs, &symbols, [fs.root(0)].into_iter()), String::new());
+    let (mut matrices, mut cards) = (Matrices::new(&fs, &symbols, [fs.root(0)]), String::new());
     for (index, node) in
         lfg::shapes(&annotated.tree).1.into_iter().enumerate().filter_map(|(index, node)| Some((index, node?)))
     {
