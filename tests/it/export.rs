@@ -71,7 +71,7 @@ const AWKWARD: &[(&[(&str, &str)], &str)] = &[
         "1 : o'clock |\n1 : # \"\n1 : x end x\n0 : x end #",
     ),
     // The entry subsumes what the rule makes of it.
-    (&[("g.prop", "w ---> cat:n.\nx ===> y if x:cat:n, y:(cat:n, f:1).")], "1 : w"),
+    (&[("g.prop", "w ---> cat:n.\nx ===> y if x:(cat:n, f:0), y:(cat:n, f:1).")], "1 : w"),
     // Repeated entries count.
     (&[("g.grm", "Rule S -> N (N_2)\n<N f> = <N_2 f>"), ("g.lex", "\\w a\n\\c N\n\\g one\n\\w a\n\\c N\n\\g one")], "2 : a\n4 : a a"),
 ];
@@ -169,8 +169,9 @@ fn nltk_itself_gives_the_counts_of_an_export() {
         files.iter().for_each(|(name, text)| folder.write(name, text));
         let arguments: Vec<&str> = files.iter().map(|file| file.0).chain(["--json"]).collect();
         let run = folder.pipe(&arguments, "set subsumption off\nexport out.fcfg\nrecfile corpus");
+        // Without subsumption a count may differ from the corpus's.
+        assert!(run.status < 2, "{}", run.stderr);
         let sentences = run
-            .exits(0)
             .records("rec")
             .into_iter()
             .map(|record| serde_json::from_value::<Vec<String>>(record["words"].clone()).unwrap());
