@@ -45,17 +45,28 @@ impl<'a> Matrices<'a> {
     pub fn new(fs: &'a Fs, symbols: &'a Symbols, shown: impl IntoIterator<Item = Value>) -> Self {
         let mut matrices =
             Matrices { fs, symbols, facts: FxHashMap::default(), tags: 0, round: 0, writer: Writer::new(symbols) };
-        let mut pending: Vec<Value> = shown.into_iter().collect();
-        pending.iter().for_each(|&value| _ = matrices.measure(value));
+        shown.into_iter().for_each(|value| matrices.count(value));
+        matrices
+    }
+
+    /// Adds a value to those shown, unless it is a part of one.
+    pub fn include(&mut self, value: Value) {
+        if !self.facts.contains_key(&value) {
+            self.count(value);
+        }
+    }
+
+    fn count(&mut self, shown: Value) {
+        self.measure(shown);
+        let mut pending = vec![shown];
         while let Some(value) = pending.pop() {
-            let is_repeated = matrices.is_repeated(value);
-            let Some(facts) = matrices.facts.get_mut(&value).filter(|facts| facts.appearances < 2) else { continue };
+            let (node, is_repeated) = (self.fs.node(value), self.is_repeated(value));
+            let Some(facts) = self.facts.get_mut(&value).filter(|facts| facts.appearances < 2) else { continue };
             facts.appearances += 1;
-            if (facts.appearances == 1 || is_repeated) && !fs.node(value).is_computed() {
-                pending.extend(fs.node(value).children());
+            if (facts.appearances == 1 || is_repeated) && !node.is_computed() {
+                pending.extend(node.children());
             }
         }
-        matrices
     }
 
     /// Prints a whole structure that has one root.

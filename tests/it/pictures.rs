@@ -77,6 +77,18 @@ fn words_and_names_stay_text() {
 }
 
 #[test]
+fn a_page_shows_structures_that_the_sentence_does_not_hold() {
+    let grammar = "S -> A: ^ F = ! F; B.\nA -> C: ! $ ^ ADJUNCT; D.\nc: C, ^ PRED = 'member'.\n\
+                   d: D, ^ F = x, ^ ONE G = y, ^ TWO = ^ ONE.\nb: B, ^ K = z.";
+    let folder = Folder::with(&[("g.lfg", grammar)]);
+    folder.pipe(&["g.lfg"], "rec c d b\nreport p.html").exits(0);
+    let page = folder.read("p.html");
+    let card = |label: &str| page.split("<h4>").find(|card| card.starts_with(&format!("{label}<"))).unwrap();
+    assert!(card("A").contains("member") && !card("S").contains("member"));
+    assert_eq!([card("S"), card("A")].map(|card| card.matches("data-tag=").count()), [0, 2]);
+}
+
+#[test]
 fn mistakes_write_nothing() {
     let folder = Folder::with(&[("g.cfg", "S -> 'a'"), ("corpus", "a")]);
     for (commands, message) in [

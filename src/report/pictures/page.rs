@@ -88,6 +88,8 @@ pub(crate) fn analysis(analysis: &Analysis, words: &[String], number: usize, tot
     let (annotated, spans) = (&analysis.annotated, analysis.annotated.tree.spans());
     let (fs, symbols) = analysis.structure.to_fs(&analysis.structure.of_node);
     let (mut matrices, mut cards) = (Matrices::new(&fs, &symbols, [fs.root(0)]), String::new());
+    // A daughter that only lends a feature has a structure outside the sentence's.
+    fs.roots().for_each(|root| matrices.include(root));
     for (index, node) in
         lfg::shapes(&annotated.tree).1.into_iter().enumerate().filter_map(|(index, node)| Some((index, node?)))
     {
