@@ -84,6 +84,22 @@ fn a_chart_without_end_stops_and_names_its_rule() {
 }
 
 #[test]
+fn explosive_grammars_are_refused_by_a_limit() {
+    let disjunctions: String = (0..60).map(|feature| format!("f{feature}:(a;b),")).collect();
+    let folder = Folder::with(&[("or.prop", &format!("w ---> {disjunctions} _."))]);
+    folder.pipe(&[], "set max-solutions 100\nload or.prop").exits(2).has("max-solutions").has("or.prop:1:1");
+
+    let doubling: String = (0..60).map(|level| format!("m{} macro l:@m{level}, r:@m{level}.\n", level + 1)).collect();
+    folder.write("double.prop", format!("m0 macro a.\n{doubling}"));
+    folder.pipe(&[], "set max-size 10000\nload double.prop").exits(2).has("max-size");
+
+    text("prop", &format!("w ---> {}", "(".repeat(100_000)), "").exits(2).has("max-nesting");
+    text("prop", &format!("w ---> {}a.", "a^".repeat(100_000)), "").exits(2).has("max-nesting");
+    text("fcfg", &format!("S{} -> 'a'", "[F=".repeat(100_000)), "").exits(2).has("max-nesting");
+    text("cfg", "\0\u{1}\u{2}", "").exits(2).has("not a text file");
+}
+
+#[test]
 fn depth_within_the_limits_costs_no_stack() {
     let chain: String = (0..5_000).map(|level| format!("m{level} macro @m{}.\n", level + 1)).collect();
     text("prop", &format!("w ---> {}@m0.\n{chain}m5000 macro end.", "f:".repeat(20_000)), "rec w\ntree")
