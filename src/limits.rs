@@ -1,5 +1,6 @@
 //! Bounds on work that can explode, and the flag that cancels it.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
@@ -148,4 +149,17 @@ impl Budget {
 /// Runs a step of a recursion whose depth the input decides, on more stack if need be.
 pub(crate) fn deeper<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 << 10, 1 << 20, step)
+}
+
+/// Puts a task on an agenda. Work that has grown this often among so many `others` looks as if it had
+/// no end, and goes first: growth that branches is then followed down one branch, which reaches
+/// `max-growth` at once.
+#[inline]
+pub(crate) fn schedule<T>(agenda: &mut VecDeque<T>, task: T, times_grown: usize, others: usize) {
+    const SUSPECT_GROWTH: usize = 4;
+    const SUSPECT_OTHERS: usize = 1_000;
+    match times_grown > SUSPECT_GROWTH && others > SUSPECT_OTHERS {
+        true => agenda.push_front(task),
+        false => agenda.push_back(task),
+    }
 }

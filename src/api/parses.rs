@@ -78,7 +78,7 @@ impl Parses {
     /// ```
     pub fn trees(&self) -> impl Iterator<Item = Result<Tree, Problem>> {
         let (grammar, forest) = (self.parser.grammar(), self.parser.forest());
-        let goals = grammar.start.as_ref().map_or(&[][..], |start| &start.alternatives);
+        let goals = grammar.goals();
         (0u64..).map_while(move |number| {
             let unpacked =
                 forest::Tree::unpack(grammar, forest, &self.counts, goals, BigUint::from(number), &Default::default());

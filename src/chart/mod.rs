@@ -202,7 +202,7 @@ impl Parser {
             let Some(allowed) = usize::from(self.automaton.tolerance - category.clashes).checked_sub(failures) else {
                 return false;
             };
-            let mut goals = self.grammar.start.iter().flat_map(|start| &start.alternatives);
+            let mut goals = self.grammar.goals().iter();
             let fits = |goal: &Fs| match allowed as u8 {
                 0 => workspace.compatible(goal, &category.fs),
                 allowed => {

@@ -172,7 +172,7 @@ pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> Vec<Clash> {
         roots.push(own);
     }
     let mut goals = Vec::new();
-    for goal in grammar.start.iter().flat_map(|start| &start.alternatives) {
+    for goal in grammar.goals() {
         goals.push(workspace.load_pinned(goal).root(0));
         survey(&workspace, goals.last().map(|&goal| (goal, Giver::Start)).into_iter(), &mut sites);
     }

@@ -6,10 +6,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::kinds::{Kind, Kinds, steps};
+use super::kinds::{Kind, Kinds};
 use super::sharing::{is_flat_term, variables};
 use super::{Draft, Target};
-use crate::fs::{Fs, Node, Symbol, Value, Workspace, Writer};
+use crate::fs::{Fs, Node, Symbol, Value, Workspace, Writer, steps};
 use crate::limits::{Limit, Limits, deeper};
 use crate::source::{Diagnostic, Span};
 
@@ -90,15 +90,15 @@ impl Encoder<'_, '_> {
             (Node::Term(functor, arguments), _) if lacks_terms => {
                 let name = self.draft.symbols.name(functor);
                 let marker = self.functor(&format!("{name}_{}", arguments.len()));
-                let argument = |((_, number), value)| (self.draft.fresh(&format!("arg{number}")), value);
-                let mut features: Vec<_> = children.into_iter().map(argument).chain([marker]).collect();
+                let argument = |(number, (_, value))| (self.draft.fresh(&format!("arg{number}")), value);
+                let mut features: Vec<_> = (1..).zip(children).map(argument).chain([marker]).collect();
                 self.workspace.map(&mut features)
             }
             (Node::Term(functor, _), _) => {
                 self.workspace.term(functor, &children.iter().map(|child| child.1).collect::<Vec<_>>())
             }
             (Node::Map(_), _) => {
-                let mut features: Vec<_> = children.into_iter().map(|((feature, _), value)| (feature, value)).collect();
+                let mut features: Vec<_> = children.into_iter().map(|(step, value)| (step.symbol(), value)).collect();
                 features.retain(|&(feature, _)| feature != Symbol::SLASH || kinds.has_slash);
                 if lacks_terms {
                     features.push(self.functor("none"));
@@ -119,20 +119,10 @@ impl Encoder<'_, '_> {
     /// A string, a lambda term, a tuple or a set as an atom.
     fn spelt_out(&mut self, value: Value) -> Result<Value, Diagnostic> {
         let (fs, symbols) = (self.fs, &self.draft.symbols);
+        let written = || Writer::new(symbols).write(&|value| fs.node(value), value);
         let text = match fs.node(value) {
-            string @ Node::Term(Symbol::STRING, _) => {
-                format!(
-                    "\"{}\"",
-                    string
-                        .children()
-                        .filter_map(|letter| fs.node(letter).name())
-                        .map(|letter| symbols.name(letter))
-                        .collect::<String>()
-                )
-            }
-            _ if variables(fs, value).is_empty() => {
-                format!("<{}>", Writer::new(symbols).write(&|value| fs.node(value), value))
-            }
+            Node::Term(Symbol::STRING, _) => written(),
+            _ if variables(fs, value).is_empty() => format!("<{}>", written()),
             _ => {
                 return self
                     .draft

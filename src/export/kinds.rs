@@ -6,10 +6,7 @@ use std::collections::BTreeSet;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use crate::fs::{Fs, Node, Symbol, Value};
-
-/// A feature, or a functor with the number of an argument from 1.
-pub(super) type Step = (Symbol, usize);
+use crate::fs::{Fs, Node, Step, Symbol, Value, steps};
 
 #[derive(Default)]
 pub(super) struct Kind {
@@ -24,16 +21,6 @@ pub(super) struct Kinds {
     kinds: Vec<Kind>,
     /// Whether some category has a slash. If none has, no other need say that it has none.
     pub has_slash: bool,
-}
-
-pub(super) fn steps(node: Node) -> Vec<(Step, Value)> {
-    match node {
-        Node::Map(features) => features.iter().map(|(feature, value)| ((feature, 0), value)).collect(),
-        Node::Term(functor, _) => {
-            (1..).zip(node.children()).map(|(number, value)| ((functor, number), value)).collect()
-        }
-        _ => Vec::new(),
-    }
 }
 
 impl Kinds {
@@ -62,7 +49,7 @@ impl Kinds {
                     Node::Variable | Node::Map(_) => {}
                 }
                 for (step, child) in steps(node) {
-                    kinds.has_slash |= step.0 == Symbol::SLASH && child != Value::atom(Symbol::MINUS);
+                    kinds.has_slash |= step.symbol() == Symbol::SLASH && child != Value::atom(Symbol::MINUS);
                     let below = *kinds.kinds[kind].below.entry(step).or_insert_with(|| kinds.merged.new_set());
                     kinds.kinds.resize_with(kinds.merged.len(), Kind::default);
                     pending.push((child, below));

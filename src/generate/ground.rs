@@ -13,13 +13,9 @@ use super::Restrictor;
 use super::fillers::ByKey;
 use crate::fs::{Fs, FsId, Pool, Value, Workspace};
 use crate::grammar::{Grammar, Key, RuleId, Signature, Word};
-use crate::limits::{Budget, Limit, Stop};
+use crate::limits::{Budget, Limit, Stop, schedule};
 
 pub(super) type PhraseId = u32;
-
-/// A level with this much left to do, whose categories have grown this often, looks as if it had no end.
-const SUSPECT_AGENDA: usize = 1_000;
-const SUSPECT_GROWTH: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Kind {
@@ -243,11 +239,8 @@ impl<'a> Ground<'a> {
         let id = *self.ids.entry(kind).or_insert(fresh);
         if id == fresh {
             self.phrases.push(self.new_phrase(kind, way));
-            // Growth that branches is followed down one branch, which reaches `max-growth` at once.
-            match self.phrases[id as usize].growth.1 > SUSPECT_GROWTH && self.agenda.len() > SUSPECT_AGENDA {
-                true => self.agenda.push_front(id),
-                false => self.agenda.push_back(id),
-            }
+            let waiting = self.agenda.len();
+            schedule(&mut self.agenda, id, self.phrases[id as usize].growth.1, waiting);
         }
         self.phrases[id as usize].ways.push(way);
         self.ways += 1;

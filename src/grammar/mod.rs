@@ -161,6 +161,11 @@ impl Grammar {
         stored.spelled(self.lexicon.spelling(entry.word), &self.symbols).unwrap_or_else(|| stored.clone())
     }
 
+    /// The alternatives of the start category, and none if there is no such category.
+    pub fn goals(&self) -> &[Fs] {
+        self.start.as_ref().map_or(&[], |start| &start.alternatives)
+    }
+
     pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + use<> {
         (0..self.rules.len() as u32).map(RuleId)
     }

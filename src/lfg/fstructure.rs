@@ -160,8 +160,8 @@ impl FStructure {
         words.into_iter().for_each(|(std::cmp::Reverse((.., position)), host)| self.parts[host].words.push(position));
     }
 
-    /// Some parts as the roots of a common feature structure, with each set as a term. That can have no cycle, so the way back
-    /// into a structure is an atom that names its predicate.
+    /// Some parts as the roots of a common feature structure, with each set as a term. That can have no
+    /// cycle, so the way back into a structure is an atom that names its predicate.
     pub fn to_fs(&self, parts: &[usize]) -> (crate::fs::Fs, Symbols) {
         let mut symbols = Symbols::with_reserved();
         let mut attributes: Vec<&str> =

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::clauses::{Clauses, daughters};
-use super::paths::{Path, Step, walk};
+use super::paths::{Path, walk};
 use crate::automata::Meter;
-use crate::fs::{Fs, Node, Value};
+use crate::fs::{Fs, Node, Step, Value};
 use crate::limits::Stop;
 
 /// How much more often a step may recur in a built category than the grammar's own depth explains.

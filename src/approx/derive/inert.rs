@@ -9,9 +9,9 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clauses::{Clauses, daughters};
-use super::paths::{Path, Step, steps, walk};
+use super::paths::{Path, walk};
 use crate::automata::Meter;
-use crate::fs::{Fs, Node, Symbol, Value};
+use crate::fs::{Fs, Node, Step, Symbol, Value, steps};
 use crate::grammar::Grammar;
 use crate::limits::Stop;
 

@@ -20,11 +20,12 @@ pub(crate) use paths::Path;
 use super::cfg::Cfg;
 use super::{Method, Options};
 use crate::automata::{Alphabet, Meter};
+use crate::fs::Step;
 use crate::grammar::Grammar;
 use crate::limits::{Limit, Stop};
 use crate::source::Diagnostic;
 use fixpoint::{Fixpoint, Halt};
-use paths::{Step, Survey};
+use paths::Survey;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reason {

@@ -6,25 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::Clauses;
 use crate::automata::Meter;
-use crate::fs::{Fs, Node, Symbol, Symbols, Value};
+use crate::fs::{Fs, Step, Symbols, Value, steps};
 use crate::limits::Stop;
 use crate::source::{Diagnostic, did_you_mean};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Step {
-    Feature(Symbol),
-    /// A functor, and a position from 0.
-    Argument(Symbol, usize),
-}
-
-impl Step {
-    fn name(self, symbols: &Symbols) -> String {
-        match self {
-            Step::Feature(feature) => symbols.name(feature).to_owned(),
-            Step::Argument(functor, position) => format!("{}.{}", symbols.name(functor), position + 1),
-        }
-    }
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Path(pub(super) Vec<Step>);
@@ -33,16 +17,6 @@ impl Path {
     /// As it is typed: `syn:head:agr`, or `np.2` for the second argument of `np`.
     pub fn name(&self, symbols: &Symbols) -> String {
         self.0.iter().map(|step| step.name(symbols)).collect::<Vec<_>>().join(":")
-    }
-}
-
-pub(super) fn steps(node: Node) -> Vec<(Step, Value)> {
-    match node {
-        Node::Map(features) => features.iter().map(|(feature, value)| (Step::Feature(feature), value)).collect(),
-        Node::Term(functor, _) => {
-            node.children().enumerate().map(|(position, value)| (Step::Argument(functor, position), value)).collect()
-        }
-        Node::Atom(_) | Node::Variable | Node::Set(_) => Vec::new(),
     }
 }
 

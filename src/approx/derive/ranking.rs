@@ -11,9 +11,9 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::clauses::{Clauses, daughters};
-use super::paths::{Path, Step, Survey, walk};
+use super::paths::{Path, Survey, walk};
 use crate::automata::Meter;
-use crate::fs::{Symbol, Value};
+use crate::fs::{Step, Symbol, Value};
 use crate::grammar::Key;
 use crate::limits::Stop;
 

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::paths::{Path, Step, steps};
-use crate::fs::{Fs, Node, Value, Workspace};
+use super::paths::Path;
+use crate::fs::{Fs, Node, Step, Value, Workspace, steps};
 use crate::limits::deeper;
 
 pub(super) struct Restrictor {

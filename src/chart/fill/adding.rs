@@ -4,19 +4,12 @@ use super::{Fill, Growth, Proposal, Task};
 use crate::chart::automaton::{CategoryId, Halt, StateId};
 use crate::chart::{Active, ActiveEdge, Event, most_general};
 use crate::forest::{NodeId, Way};
-use crate::limits::Limit;
-
-/// A span with this many categories, which have grown this often, looks as if it had no end.
-const SUSPECT_CATEGORIES: usize = 1_000;
-const SUSPECT_GROWTH: usize = 4;
+use crate::limits::{Limit, schedule};
 
 impl Fill<'_> {
-    /// Growth that branches is followed down one branch, which reaches `max-growth` at once.
-    fn schedule(&mut self, task: Task, growth: Growth) {
-        match growth.times > SUSPECT_GROWTH && self.scratch.inactives.len() > SUSPECT_CATEGORIES {
-            true => self.scratch.agenda.push_front(task),
-            false => self.scratch.agenda.push_back(task),
-        }
+    fn schedule(&mut self, task: Task) {
+        let (Task::Active(.., growth) | Task::Inactive(.., growth)) = task;
+        schedule(&mut self.scratch.agenda, task, growth.times, self.scratch.inactives.len());
     }
 
     #[inline]
@@ -32,7 +25,7 @@ impl Fill<'_> {
             .then(|| self.forest.add_sequence());
         self.scratch.by_state.set(self.scratch.span, state.index(), node);
         let node = node?;
-        self.schedule(Task::Active(node, state, growth), growth);
+        self.schedule(Task::Active(node, state, growth));
         if !self.automaton.groups(state).is_empty() {
             self.actives.push(Active { node, state, start: self.start as u32, end: self.end as u32 });
         }
@@ -73,7 +66,7 @@ impl Fill<'_> {
                 dropped.into_iter().for_each(|node| observer(Event::Dropped(self.forest.constituent(node))));
             }
         }
-        self.schedule(Task::Inactive(node, id, growth), growth);
+        self.schedule(Task::Inactive(node, id, growth));
         self.budget.limits.check(Limit::Growth, growth.times - 1)?;
         Ok(self.budget.limits.check(Limit::Categories, self.scratch.inactives.len())?)
     }

@@ -107,8 +107,7 @@ impl Skeleton {
 
     /// A daughter without a name takes every category, and a category without one fits every daughter.
     fn relate_nameless(&mut self, grammar: &Grammar, wanting_any: &[u32]) {
-        let goals = grammar.start.iter().flat_map(|start| &start.alternatives);
-        let goals: Vec<Key> = goals.map(|goal| grammar.backbone.key(goal, goal.root(0))).collect();
+        let goals: Vec<Key> = grammar.goals().iter().map(|goal| grammar.backbone.key(goal, goal.root(0))).collect();
         self.is_goal = vec![true; self.wanted_by.len()];
         let mut wanting_category = wanting_any.to_vec();
         for (&(key, _), &symbol) in &self.symbols {

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::lfg::{MEASURES, Score, Scores};
 use crate::report::{Column, Record, Style, Table, Text, counted};
+use crate::treebank::Tree;
 
 /// A probability that may be too small for a float, from its natural logarithm.
 pub(crate) fn probability(logarithm: f64) -> String {
@@ -14,6 +15,10 @@ pub(crate) fn probability(logarithm: f64) -> String {
         -4.0.. => digits(logarithm.exp(), (5.0 - power) as usize),
         _ => format!("{}e{power}", digits((logarithm - power * std::f64::consts::LN_10).exp(), 5)),
     }
+}
+
+pub(crate) fn with_tree(record: Record, tree: Option<&Tree>, logarithm: Option<f64>) -> Record {
+    with_probability(record.field("tree", tree.map(Tree::to_string)), logarithm)
 }
 
 pub(crate) fn with_probability(record: Record, logarithm: Option<f64>) -> Record {

@@ -49,7 +49,7 @@ pub(super) fn split<'a>(arguments: &Arguments<'a>) -> Result<[&'a str; 2], Diagn
 pub(super) fn tree(state: &State, typed: &str) -> Result<Tree, Diagnostic> {
     let (parsed, wanted): (_, BigUint) = (state.parsed()?, number(typed)?);
     let (grammar, counts) = (parsed.parser.grammar(), parsed.counts()?);
-    let goals = grammar.start.as_ref().map_or(&[][..], |start| &start.alternatives);
+    let goals = grammar.goals();
     let unpack = || Tree::unpack(grammar, parsed.parser.forest(), counts, goals, &wanted - 1u8, &state.reading.limits);
     let found = (wanted != BigUint::ZERO).then(unpack).transpose().map_err(|stop| stop.blame("this tree"))?.flatten();
     found.ok_or_else(|| {

@@ -151,7 +151,7 @@ fn line_sections(state: &State, parser: &mut Parser, verdict: &Verdict) -> Resul
 
 fn trees(parser: &Parser, counts: &Counts, words: &[String], most: usize, budget: &mut Budget) -> Result<String, Stop> {
     let grammar = parser.grammar();
-    let goals = grammar.start.as_ref().map_or(&[][..], |start| &start.alternatives);
+    let goals = grammar.goals();
     let mut sections = String::new();
     for index in 0.. {
         let Some(tree) = Tree::unpack(grammar, parser.forest(), counts, goals, index.into(), &budget.limits)? else {

@@ -50,7 +50,7 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
                 Counts::new(forest, roots, &mut state.budget()).map_err(|stop| stop.blame("counting these trees"))?;
             (&of_span, &[][..])
         }
-        _ => (whole, grammar.start.as_ref().map_or(&[][..], |start| &start.alternatives)),
+        _ => (whole, grammar.goals()),
     };
     let (total, available, columns) = (counts.total(), counts.unpackable(), output.columns());
     if total.is_zero() {

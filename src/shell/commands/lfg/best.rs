@@ -6,7 +6,7 @@ use super::annotate::parts;
 use crate::corpus::{Case, Cases};
 use crate::grammar::Grammar;
 use crate::lfg::{ModelParser, Templates};
-use crate::limits::Budget;
+use crate::limits::{Budget, Stop};
 use crate::pcfg::{Chart, Model, Probabilistic};
 use crate::report::lfg::annotation::{self, Parts};
 use crate::report::lfg::{drawn, scores};
@@ -55,7 +55,7 @@ impl Chooser {
         form: Form,
         budget: &mut Budget,
     ) -> Result<(Text, String), Diagnostic> {
-        let (blame, record) = (|stop: crate::limits::Stop| stop.blame("this sentence"), Record::new("best"));
+        let (blame, record) = (|stop: Stop| stop.blame("this sentence"), Record::new("best"));
         let (mut text, tree, logarithm) = match self {
             Chooser::Model(model, templates) => {
                 let parser = worker.parser.get_or_insert_with(|| ModelParser::new(model.clone(), templates.clone()));
@@ -78,9 +78,12 @@ impl Chooser {
                 let mut text = Text::default();
                 match form {
                     Form::Json => {
-                        text =
-                            tree_json(record.field("words", words).field("unknown", unknown), tree.as_ref(), logarithm)
-                                .into_text()
+                        text = scores::with_tree(
+                            record.field("words", words).field("unknown", unknown),
+                            tree.as_ref(),
+                            logarithm,
+                        )
+                        .into_text()
                     }
                     Form::Parts(_, columns) => {
                         tree.iter().for_each(|tree| _ = text.append(&drawn(tree, columns)).end_line());
@@ -105,10 +108,6 @@ impl Chooser {
         };
         Ok((text, brackets))
     }
-}
-
-pub(in crate::shell) fn tree_json(record: Record, tree: Option<&Tree>, logarithm: Option<f64>) -> Record {
-    scores::with_probability(record.field("tree", tree.map(Tree::to_string)), logarithm)
 }
 
 pub(super) fn best(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {

@@ -3,7 +3,7 @@
 use super::treebank::analyse;
 use crate::corpus::Supply;
 use crate::lfg::{Annotator, Answer, ModelParser, Scores};
-use crate::limits::{Budget, Limits};
+use crate::limits::{Budget, Limits, Stop};
 use crate::report::lfg::scores as report;
 use crate::shell::streams::Position;
 use crate::shell::{Arguments, Outcome, Output, State};
@@ -101,7 +101,7 @@ pub(super) fn evaluate(state: &mut State, output: &mut Output, arguments: &Argum
     let score = |(annotator, parser): &mut (Annotator, Option<ModelParser>),
                  (_, gold, given): (_, Given, Option<Given>),
                  budget: &mut Budget| {
-        let blame = |stop: crate::limits::Stop| stop.blame("this sentence");
+        let blame = |stop: Stop| stop.blame("this sentence");
         let mut answer = |given: Given| match given {
             Given::Tree(tree) => analyse(annotator, tree, budget).map(|analysis| Answer::of(&analysis)).map_err(blame),
             Given::Record(answer) => Ok(answer),

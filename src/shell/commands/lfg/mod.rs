@@ -10,7 +10,6 @@ mod treebank;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub(super) use best::tree_json;
 pub(super) use coverage::{coverage, holds_trees};
 
 use super::{Command, Output, State, Takes};

@@ -1,5 +1,6 @@
 //! `train` and `model`: grammars that are read off a treebank.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::treebank::each_tree;
@@ -29,9 +30,8 @@ pub(super) fn train(state: &mut State, output: &mut Output, arguments: &Argument
     if counts.trees == 0 {
         return Err(Diagnostic::error("there is no tree with words to train on"));
     }
-    let text = target.as_ref().map(|_| counts.to_text());
     adopt(state, output, counts)?;
-    target.zip(text).map_or(Ok(()), |(path, text)| save(state, output, &path, &text))
+    target.map_or(Ok(()), |path| save_model(state, output, &path))
 }
 
 pub(super) fn model(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
@@ -39,11 +39,15 @@ pub(super) fn model(state: &mut State, output: &mut Output, arguments: &Argument
     let is_saving = list.flag("--save");
     let path = state.path(&list.finish(1..=1)?.remove(0));
     if is_saving {
-        return save(state, output, &path, &state.model()?.counts.to_text());
+        return save_model(state, output, &path);
     }
     let counts =
         Counts::read(&read_text(&path, &state.reading)?, |equations| ModelParser::read_equations(equations).map(drop))?;
     adopt(state, output, counts)
+}
+
+fn save_model(state: &State, output: &mut Output, path: &Path) -> Outcome {
+    save(state, output, path, &state.model()?.counts.to_text())
 }
 
 fn adopt(state: &mut State, output: &mut Output, counts: Counts) -> Outcome {
@@ -51,16 +55,20 @@ fn adopt(state: &mut State, output: &mut Output, counts: Counts) -> Outcome {
     state.is_model_newer = true;
     let Counts { is_integrated, trees, meanings, rules, .. } = &model.counts;
     let kind = if *is_integrated { "integrated" } else { "pipeline" };
-    let sizes =
-        [("trees", *trees), ("symbols", meanings.len()), ("rules", rules.len()), ("words", model.known_words())];
+    let (symbols, rules, words) = (meanings.len(), rules.len(), model.known_words());
     output.result(
         || {
+            let record = Record::new("model").field("kind", kind).field("trees", *trees).field("symbols", symbols);
             // In every record, `words` is a list.
-            let fields = ["trees", "symbols", "rules", "vocabulary"].into_iter().zip(sizes);
-            fields.fold(Record::new("model").field("kind", kind), |record, (name, (_, size))| record.field(name, size))
+            record.field("rules", rules).field("vocabulary", words)
         },
         || {
-            let sizes = sizes.map(|(name, size)| counted(size, &name[..name.len() - 1], name));
+            let sizes = [
+                counted(*trees, "tree", "trees"),
+                counted(symbols, "symbol", "symbols"),
+                counted(rules, "rule", "rules"),
+                counted(words, "word", "words"),
+            ];
             Text::of_line(Style::Plain, format!("{kind} model: {}", sizes.join(", ")))
         },
     )
