@@ -201,6 +201,7 @@ pub(super) fn quoted(item: &str) -> String {
 }
 
 /// A command takes its options out of this, and then the rest.
+#[derive(Clone)]
 pub(super) struct List<'a> {
     items: Vec<String>,
     options: Vec<&'static str>,

@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod complete;
 mod console;
+mod file_kinds;
 mod files;
 mod output;
 mod recorder;
@@ -106,7 +107,9 @@ impl Workbench {
 
     /// Runs a session file.
     pub fn replay(&mut self, file: &Path, mode: Replay, console: &mut dyn Console) -> Status {
-        self.with_output(console, |state, output| session_file::replay(state, output, file, mode))
+        self.with_output(console, |state, output| {
+            session_file::replay(state, output, file, mode, &files::Guard::default())
+        })
     }
 
     /// Whether `halt` has been run, or the console has stopped taking output.
@@ -118,6 +121,13 @@ impl Workbench {
     pub fn interrupter(&self) -> impl Fn() + Send + Sync + 'static {
         let cancel = self.state.reading.cancel.clone();
         move || cancel.set(true)
+    }
+
+    /// Runs `last` while no file is being written. A signal handler that ends the process in it leaves
+    /// no temporary file behind.
+    pub fn between_writes(last: impl FnOnce()) {
+        let _held = files::hold_writes();
+        last();
     }
 
     /// What a line editor needs to know, for the grammar that is loaded now.

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::{Arguments, quoted};
 use super::commands::{Command, settings_to_restore};
+use super::files::{Guard, Kind};
 use super::session_file::{HEADER, VERSION};
 use super::{Outcome, State};
 use crate::notation::{Part, Recipe};
-use crate::source::Diagnostic;
 
 pub(super) struct Recorder {
     file: PathBuf,
@@ -34,10 +34,7 @@ impl Recorder {
     }
 }
 
-pub(super) fn start(state: &mut State, file: PathBuf) -> Outcome {
-    if std::fs::read(&file).is_ok_and(|old| !old.is_empty() && !old.starts_with(HEADER.as_bytes())) {
-        return Err(Diagnostic::error(format!("{} exists and was not written as a session file", file.display())));
-    }
+pub(super) fn start(state: &mut State, file: PathBuf, guard: &Guard) -> Outcome {
     let mut recorder = Recorder { file, content: format!("{HEADER}{VERSION}\n"), depth: state.replaying.len() };
     recorder.content.extend(settings_to_restore(state).map(|command| command + "\n"));
     let paths: Vec<PathBuf> = state.recipe.paths().cloned().collect();
@@ -48,7 +45,7 @@ pub(super) fn start(state: &mut State, file: PathBuf) -> Outcome {
             recorder.add_load(command, state.recipe.supplying(part));
         }
     }
-    state.write_file(&recorder.file, &recorder.content)?;
+    guard.write(state, Kind::Recording, &[(recorder.file.clone(), &recorder.content)])?;
     state.recorder = Some(recorder);
     Ok(())
 }
@@ -69,7 +66,8 @@ pub(super) fn note(state: &mut State, command: &Command, typed: &str, arguments:
         format!("{} {}", command.name(), arguments.list()?.items().iter().map(rewrite).collect::<Vec<_>>().join(" "))
     };
     recorder.content += &(line + "\n");
-    state.write_file(&recorder.file, &recorder.content)?;
+    // The file may have been blessed or edited since the last command.
+    Guard::default().write(state, Kind::Recording, &[(recorder.file.clone(), &recorder.content)])?;
     state.recorder = Some(recorder);
     Ok(())
 }

@@ -7,6 +7,7 @@ use std::path::Path;
 use similar::{ChangeTag, TextDiff};
 
 use super::arguments::next_command;
+use super::files::{Guard, Kind};
 use super::{Channel, Console, Outcome, Output, State, Status, evaluate};
 use crate::limits::Limit;
 use crate::notation::read_text;
@@ -93,11 +94,14 @@ fn read_take_file(source: &Source, output: &mut Output) -> Vec<Step> {
     (1..).zip(source.text.lines()).filter_map(step).collect()
 }
 
-pub(super) fn replay(state: &mut State, output: &mut Output, file: &Path, mode: Replay) -> Outcome {
+pub(super) fn replay(state: &mut State, output: &mut Output, file: &Path, mode: Replay, guard: &Guard) -> Outcome {
     let source = read_text(file, &state.reading)?;
     let is_take_file = file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tak"));
     if is_take_file && mode != Replay::Run {
         return Err(Diagnostic::error("a take file holds no expected output"));
+    }
+    if mode == Replay::Bless {
+        guard.check(state, Kind::Session, file)?;
     }
     let steps = if is_take_file { read_take_file(&source, output) } else { read(&source)? };
     let absolute = identity(file);
@@ -116,7 +120,7 @@ pub(super) fn replay(state: &mut State, output: &mut Output, file: &Path, mode: 
         Replay::Run => run(state, output, file, &steps),
         Replay::Check => capture(state, &absolute, &steps).and_then(|results| check(output, file, &steps, &results)),
         Replay::Bless => {
-            capture(state, &absolute, &steps).and_then(|results| bless(state, output, file, &steps, &results))
+            capture(state, &absolute, &steps).and_then(|results| bless(state, output, file, &steps, &results, guard))
         }
     };
     state.replaying.pop();
@@ -223,7 +227,14 @@ fn difference(text: &mut Text, expected: &str, printed: &str) {
     }
 }
 
-fn bless(state: &State, output: &mut Output, file: &Path, steps: &[Step], results: &[(String, Status)]) -> Outcome {
+fn bless(
+    state: &State,
+    output: &mut Output,
+    file: &Path,
+    steps: &[Step],
+    results: &[(String, Status)],
+    guard: &Guard,
+) -> Outcome {
     let mut content = format!("{HEADER}{VERSION}\n");
     for (step, (printed, status)) in
         steps.iter().zip(results).filter(|(step, _)| step.line > 1 || !step.typed.starts_with(HEADER))
@@ -239,6 +250,6 @@ fn bless(state: &State, output: &mut Output, file: &Path, steps: &[Step], result
             output.report(&Diagnostic::warning("this command fails, and is now expected to").at(step.location(file)));
         }
     }
-    state.write_file(file, &content)?;
+    guard.write(state, Kind::Session, &[(file.to_owned(), content)])?;
     output.line(Style::Plain, format!("{}: blessed", file.display()))
 }

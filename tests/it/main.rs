@@ -8,6 +8,7 @@ mod corpus;
 mod examples;
 mod explain;
 mod export;
+mod faults_input;
 mod fuzz;
 mod generate;
 mod installed;

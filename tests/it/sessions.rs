@@ -24,7 +24,7 @@ fn bless_then_check_from_any_folder() {
 fn a_recording_replays_from_its_own_folder() {
     let folder = Folder::with(&[("g.cfg", "S -> N N\nN -> 'a'"), ("corpus", "1 : a"), ("out/keep", "notes")]);
     let commands = "set start N\nrecord out/s\nrec a\nnonsense\nrecfile('corpus').\nrecord off\nrec a a\nrecord out/keep\nrecord g.cfg";
-    folder.pipe(&["g.cfg"], commands).has("out/keep exists").has("g.cfg exists");
+    folder.pipe(&["g.cfg"], commands).has("out/keep exists").has("g.cfg is part of the loaded grammar");
     assert_eq!(folder.read("out/s"), "# chartwright session 1\nset start N\nload ../g.cfg\nrec a\nrecfile ../corpus\n");
     assert_eq!(folder.run(&["--json", "-s", "out/s"]).exits(0).fields("rec", "parses"), ["1", "1"]);
 }

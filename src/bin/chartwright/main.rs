@@ -31,6 +31,10 @@ fn run(options: &Options, workbench: &mut Workbench, terminal: &mut Terminal) ->
     if is_shell {
         // Without the handler Ctrl-C would end the shell, which is no reason not to start it.
         _ = ctrlc::set_handler(workbench.interrupter());
+    } else {
+        // Ending by the signal itself also stops the script that started us.
+        let end = || _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGINT);
+        _ = ctrlc::try_set_handler(move || Workbench::between_writes(end));
     }
     let loaded = if options.files.is_empty() { Status::Success } else { workbench.load(&options.files, terminal) };
     if is_shell {

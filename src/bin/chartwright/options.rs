@@ -38,6 +38,9 @@ pub struct Options {
     /// Rewrite the output that each session file expects
     #[arg(long, requires = "sessions")]
     bless: bool,
+    /// Let `init`, `examples` or --bless overwrite any file
+    #[arg(long)]
+    force: bool,
     /// Write results as JSON, one object a line
     #[arg(long)]
     json: bool,
@@ -76,6 +79,14 @@ impl Options {
         options.actions = actions.into_iter().map(|(_, action)| action).collect();
 
         options.take_command_from_files();
+        for action in &mut options.actions {
+            if let Action::Session(file) = action
+                && options.force
+                && options.bless
+            {
+                *action = Action::Command(format!("replay --bless --force {}", quoted(&file.display().to_string())));
+            }
+        }
 
         workbench.set_json(options.json);
         workbench.set_jobs(options.jobs.unwrap_or(0).into());
@@ -94,10 +105,9 @@ impl Options {
             .is_some_and(|first| !first.is_file() && ["init", "examples"].iter().any(|name| first == *name))
         {
             let words: Vec<String> = self.files.drain(..).map(|file| file.display().to_string()).collect();
-            let quoted = words[1..]
-                .iter()
-                .map(|word| if word.contains('"') { format!(" '{word}'") } else { format!(" \"{word}\"") });
-            self.actions.insert(0, Action::Command(words[0].clone() + &quoted.collect::<String>()));
+            let quoted = words[1..].iter().map(|word| format!(" {}", quoted(word)));
+            let force = if self.force { " --force" } else { "" };
+            self.actions.insert(0, Action::Command(words[0].clone() + force + &quoted.collect::<String>()));
         }
     }
 
@@ -119,4 +129,8 @@ impl Options {
             _ => Replay::Run,
         }
     }
+}
+
+fn quoted(word: &str) -> String {
+    if word.contains('"') { format!("'{word}'") } else { format!("\"{word}\"") }
 }

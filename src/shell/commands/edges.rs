@@ -20,7 +20,7 @@ pub(super) const COMMANDS: &[Command] = &[
         run: edge,
     },
     Command {
-        usage: "chart [--save FILE] [--format NAME]",
+        usage: "chart [--save FILE] [--format NAME] [--force]",
         aliases: &[],
         summary: "List the categories that were found over each span.",
         details: "A category in brackets was dropped by subsumption. The options are those of `tree`.",

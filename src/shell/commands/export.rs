@@ -3,10 +3,10 @@
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::export::{self, Options, Target};
 use crate::report::{Record, Style, Text};
-use crate::shell::files::format_of;
+use crate::shell::files::{Guard, Kind, format_of};
 
 pub(super) const COMMANDS: &[Command] = &[Command {
-    usage: "export [--lenient] FILE",
+    usage: "export [--lenient] [--force] FILE",
     aliases: &[],
     summary: "Write the grammar as PROP, NLTK or PC-PATR text.",
     details: "The name says which: .prop, .cfg, .pcfg, .fcfg, or .grm with a .lex beside it. The export gives the same counts. \
@@ -19,6 +19,7 @@ pub(super) const COMMANDS: &[Command] = &[Command {
 fn export(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
     let is_lenient = list.flag("--lenient");
+    let guard = Guard::take(&mut list);
     let path = state.path(&list.finish(1..=1)?[0]);
     let target = format_of(&path, &Target::EXTENSIONS)?;
     let options = Options { target, subsumption: state.uses_subsumption(), is_lenient, limits: state.reading.limits };
@@ -27,7 +28,7 @@ fn export(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outc
         Some(lexicon) => vec![(path.with_extension("grm"), export.text), (path.with_extension("lex"), lexicon)],
         None => vec![(path, export.text)],
     };
-    state.write_files(&files)?;
+    guard.write(state, Kind::Export, &files)?;
     export.warnings.iter().for_each(|warning| output.report(warning));
     let names: Vec<String> = files.iter().map(|(path, _)| path.display().to_string()).collect();
     output.result(

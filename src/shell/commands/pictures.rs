@@ -14,11 +14,11 @@ use crate::report::pictures::{Figure, Format, page};
 use crate::report::{Record, Style, Text, why};
 use crate::shell::Progress;
 use crate::shell::arguments::List;
-use crate::shell::files::{save, spare_corpus};
+use crate::shell::files::{Guard, Kind};
 use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[Command {
-    usage: "report FILE.html [CORPUS]",
+    usage: "report [--force] FILE.html [CORPUS]",
     aliases: &[],
     summary: "Write a web page for the last sentence, or for a corpus.",
     details: "It has trees whose nodes open their matrices, the chart as a triangle, and the findings of `why` where there is \
@@ -34,14 +34,16 @@ const FINDINGS_COLUMNS: usize = 110;
 /// Past this a browser is slow, so lines that pass get no pictures. At twice this, no line does.
 const LARGE_PAGE: usize = 15 << 20;
 
-/// The options `--save` and `--format` of `tree`, `draw` and `chart`.
+/// The options `--save`, `--format` and `--force` of `tree`, `draw` and `chart`.
 pub(super) struct Export {
     pub format: Format,
     pub path: Option<PathBuf>,
+    pub guard: Guard,
 }
 
 impl Export {
     pub fn take(list: &mut List, state: &mut State) -> Result<Option<Self>, Diagnostic> {
+        let guard = Guard::take(list);
         let path = list.value("--save")?.map(|typed| state.path(&typed));
         let (name, problem) = match (list.value("--format")?, &path) {
             (Some(name), _) => (name.clone(), format!("unknown format `{name}`")),
@@ -50,13 +52,13 @@ impl Export {
         };
         let help = "end the name in .svg, .dot, .tex or .penn, or say --format svg, dot, latex or penn";
         let format = Format::named(&name).ok_or_else(|| Diagnostic::error(problem).help(help.to_owned()))?;
-        Ok(Some(Export { format, path }))
+        Ok(Some(Export { format, path, guard }))
     }
 
     pub fn write(&self, state: &State, output: &mut Output, figures: &[Figure]) -> Outcome {
         let content: String = figures.iter().map(|figure| self.format.render(figure)).collect();
         match &self.path {
-            Some(path) => save(state, output, path, &content),
+            Some(path) => self.guard.save(state, output, Kind::Picture, path, &content),
             None => output.result(
                 || Record::new("picture").field("format", self.format.name()).field("text", &content),
                 || {
@@ -74,19 +76,22 @@ fn extension(path: &Path) -> String {
 }
 
 fn report(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
-    let files = arguments.list()?.finish(1..=2)?;
+    let mut list = arguments.list()?;
+    let mut guard = Guard::take(&mut list);
+    let files = list.finish(1..=2)?;
     let path = state.path(&files[0]);
     if !["html", "htm"].contains(&extension(&path).as_str()) {
         return Err(arguments.misuse(format!("the name of a report ends in .html, and {} does not", files[0])));
     }
     let page = match files.get(1) {
         Some(corpus) => {
-            spare_corpus(&state.path(corpus), &path)?;
+            guard.spare(&state.path(corpus));
+            guard.check(state, Kind::Page, &path)?;
             corpus_page(state, output, corpus)?
         }
         None => sentence_page(state)?,
     };
-    save(state, output, &path, &page)
+    guard.save(state, output, Kind::Page, &path, &page)
 }
 
 fn sentence_page(state: &State) -> Result<String, Diagnostic> {

@@ -2,11 +2,12 @@
 
 use super::{Command, Takes};
 use crate::report::{Record, Style, Text};
+use crate::shell::files::Guard;
 use crate::shell::{Replay, recorder, session_file};
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "replay [--check | --bless] FILE",
+        usage: "replay [--check | --bless] [--force] FILE",
         aliases: &[],
         summary: "Run the commands of a session file.",
         details: "File names in it are relative to the file. --check compares each command's output with the lines after it that \
@@ -15,6 +16,7 @@ pub(super) const COMMANDS: &[Command] = &[
         takes: Takes::Files,
         run: |state, output, arguments| {
             let mut list = arguments.list()?;
+            let guard = Guard::take(&mut list);
             let mode = match (list.flag("--check"), list.flag("--bless")) {
                 (true, true) => return Err(arguments.misuse("--check and --bless exclude each other")),
                 (true, false) => Replay::Check,
@@ -22,26 +24,29 @@ pub(super) const COMMANDS: &[Command] = &[
                 (false, false) => Replay::Run,
             };
             let path = state.path(&list.finish(1..=1)?[0]);
-            session_file::replay(state, output, &path, mode)
+            session_file::replay(state, output, &path, mode, &guard)
         },
     },
     Command {
-        usage: "record FILE | off",
+        usage: "record [--force] FILE | off",
         aliases: &[],
         summary: "Write the commands that follow to a session file.",
         details: "The file starts by loading the present grammar and settings. `replay --bless FILE` adds the output, which makes it a test.",
         example: "record off",
         takes: Takes::Files,
-        run: |state, output, arguments| match arguments.list()?.finish(0..=1)?.pop().filter(|typed| typed != "off") {
-            Some(typed) => {
-                let path = state.path(&typed);
-                recorder::start(state, path)?;
-                output.line(Style::Faint, format!("Recording to {typed}; `record off` stops."))
-            }
-            None => output.line(
-                Style::Faint,
-                if state.recorder.take().is_some() { "The recording has ended." } else { "Nothing is being recorded." },
-            ),
+        run: |state, output, arguments| {
+            let mut list = arguments.list()?;
+            let guard = Guard::take(&mut list);
+            let Some(typed) = list.finish(0..=1)?.pop().filter(|typed| typed != "off") else {
+                let was_on = state.recorder.take().is_some();
+                return output.line(
+                    Style::Faint,
+                    if was_on { "The recording has ended." } else { "Nothing is being recorded." },
+                );
+            };
+            let path = state.path(&typed);
+            recorder::start(state, path, &guard)?;
+            output.line(Style::Faint, format!("Recording to {typed}; `record off` stops."))
         },
     },
     Command {

@@ -4,20 +4,21 @@ use std::path::{Path, PathBuf};
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::report::{Record, Style, Text};
+use crate::shell::files::{Guard, Kind};
 use crate::source::{self, Diagnostic};
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "init DIR",
+        usage: "init [--force] DIR",
         aliases: &[],
         summary: "Write a starter project: a grammar, a corpus and a session file.",
-        details: "The folder is made if need be, and no file is overwritten.",
+        details: "The folder is made if need be, and only --force overwrites a file.",
         example: "init my-grammar",
         takes: Takes::Files,
         run: init,
     },
     Command {
-        usage: "examples [DIR]",
+        usage: "examples [--force] [DIR]",
         aliases: &[],
         summary: "List the built-in example files, or copy them to a folder.",
         details: "They open by these names anywhere, unless you have a `grammars` or `sessions` folder of your own there.",
@@ -30,32 +31,36 @@ pub(super) const COMMANDS: &[Command] = &[
 const STARTER: &str = "grammars/starter";
 
 fn init(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
-    let folder = state.path(&arguments.list()?.finish(1..=1)?[0]);
+    let mut options = arguments.list()?;
+    let guard = Guard::take(&mut options);
+    let folder = state.path(&options.finish(1..=1)?[0]);
     let folder = folder.strip_prefix(".").unwrap_or(&folder);
     let files = source::examples()
         .into_iter()
         .filter_map(|(path, text)| Some((folder.join(path.strip_prefix(STARTER).ok()?), text)));
-    copy(state, output, &files.collect::<Vec<_>>())?;
+    copy(state, output, &guard, &files.collect::<Vec<_>>())?;
     output.message(&Text::of_line(Style::Faint, format!("Load {} to begin.", folder.join("grammar.prop").display())))
 }
 
 fn examples(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
-    let folder = arguments.list()?.finish(0..=1)?.pop().map(|typed| state.path(&typed));
+    let mut options = arguments.list()?;
+    let guard = Guard::take(&mut options);
+    let folder = options.finish(0..=1)?.pop().map(|typed| state.path(&typed));
     let files: Vec<_> = source::examples()
         .into_iter()
         .map(|(path, text)| (folder.as_deref().unwrap_or(Path::new("")).join(path), text))
         .collect();
-    if folder.is_some() { copy(state, output, &files) } else { list(output, &files, "") }
+    if folder.is_some() { copy(state, output, &guard, &files) } else { list(output, &files, "") }
 }
 
-fn copy(state: &State, output: &mut Output, files: &[(PathBuf, &str)]) -> Outcome {
-    if let Some((path, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
-        return Err(Diagnostic::error(format!("{} exists, so nothing was written", path.display())));
+fn copy(state: &State, output: &mut Output, guard: &Guard, files: &[(PathBuf, &str)]) -> Outcome {
+    for (path, _) in files {
+        guard.check(state, Kind::Example, path)?;
     }
     for folder in files.iter().filter_map(|(path, _)| path.parent()) {
         std::fs::create_dir_all(folder).map_err(|error| Diagnostic::io("make", folder, &error))?;
     }
-    state.write_files(files)?;
+    guard.write(state, Kind::Example, files)?;
     list(output, files, "wrote ")
 }
 

@@ -14,7 +14,7 @@ use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "tree [I J] [N] [--save FILE] [--format NAME]",
+        usage: "tree [I J] [N] [--save FILE] [--format NAME] [--force]",
         aliases: &[],
         summary: "Show the trees of the last sentence, with a matrix at each node.",
         details: "With I and J, the trees between those positions. With N, only the N-th tree, however many there are. \
@@ -24,7 +24,7 @@ pub(super) const COMMANDS: &[Command] = &[
         run: |state, output, arguments| trees(state, output, arguments, false),
     },
     Command {
-        usage: "draw [I J] [N] [--save FILE] [--format NAME]",
+        usage: "draw [I J] [N] [--save FILE] [--format NAME] [--force]",
         aliases: &[],
         summary: "Draw the same trees compactly.",
         details: "A tree that is wider than the terminal becomes an outline. The options are those of `tree`.",

@@ -72,7 +72,7 @@ const PARTS: &[Command] = &[
         ..COMMANDS[0]
     },
     Command {
-        usage: "approx save [--max-states N] FILE",
+        usage: "approx save [--max-states N] [--force] FILE",
         summary: "Export the automaton.",
         details: "The name says how: .att, .fsg, .jsgf, .gbnf or .dot.",
         example: "approx save speech.fsg",

@@ -4,7 +4,7 @@ use super::{Arguments, Outcome, Output, State, built, max_states, metered};
 use crate::automata::Format;
 use crate::limits::Budget;
 use crate::report::{Record, Style, Text, approx as report, counted};
-use crate::shell::files::format_of;
+use crate::shell::files::{Guard, Kind, format_of};
 use crate::source::Diagnostic;
 
 /// Respelt words that a warning lists.
@@ -13,6 +13,7 @@ const EXAMPLES: usize = 5;
 pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
     let most_states = max_states(&mut list)?;
+    let guard = Guard::take(&mut list);
     let typed = list.finish(1..=1)?.remove(0);
     let path = state.path(&typed);
     let format = format_of(&path, &Format::EXTENSIONS)?;
@@ -24,7 +25,7 @@ pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     let export = format.write(&dfa, &approximation.alphabet, &name, budget).map_err(|stop| stop.blame("the export"))?;
     let symbols = export.symbols.iter().map(|symbols| (path.with_extension("syms"), symbols));
-    state.write_files(&symbols.chain([(path.clone(), &export.content)]).collect::<Vec<_>>())?;
+    guard.write(state, Kind::Automaton, &symbols.chain([(path.clone(), &export.content)]).collect::<Vec<_>>())?;
 
     if is_coarser {
         let most = counted(most_states, "state", "states");

@@ -14,7 +14,7 @@ use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "recfile [--count] [--failures] [--save-baseline F] [--baseline F] [--junit F] [--watch] FILE",
+        usage: "recfile [--count] [--failures] [--save-baseline F] [--baseline F] [--junit F] [--force] [--watch] FILE",
         aliases: &[],
         summary: "Parse a corpus, and check the counts that it expects.",
         details: "A line is `WORDS`, `test([WORDS]).`, `N : WORDS` for exactly N parses, or `* WORDS` for none. The categories of a sentence \

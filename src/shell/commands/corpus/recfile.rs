@@ -1,6 +1,6 @@
 //! `recfile`: a corpus against its own counts, and against a baseline.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use super::{Sentence, parse_each, watch};
@@ -8,7 +8,7 @@ use crate::corpus::{Analysis, Baseline, Change, Structure};
 use crate::notation::{Reading, read_text};
 use crate::report::junit::Suite;
 use crate::report::{Record, Style, Text, changes, counted, verdict};
-use crate::shell::files::{save, spare_corpus};
+use crate::shell::files::{Guard, Kind};
 use crate::shell::{Arguments, Outcome, Output, State, Status};
 use crate::source::Diagnostic;
 
@@ -22,6 +22,7 @@ struct Options {
     baseline: Option<PathBuf>,
     new_baseline: Option<PathBuf>,
     junit: Option<PathBuf>,
+    guard: Guard,
 }
 
 /// What is kept of a run, each only if an option needs it.
@@ -34,10 +35,14 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
     let mut list = arguments.list()?;
     let (with_categories, only_failures) = (!list.flag("--count"), list.flag("--failures"));
     let watches = list.flag("--watch");
+    let mut guard = Guard::take(&mut list);
     let mut path = |option| Ok::<_, Diagnostic>(list.value(option)?.map(|typed| state.path(&typed)));
     let (baseline, new_baseline, junit) = (path("--baseline")?, path("--save-baseline")?, path("--junit")?);
     let corpus = list.finish(1..=1)?.remove(0);
-    let options = Options { corpus, with_categories, only_failures, baseline, new_baseline, junit };
+    if corpus != "-" {
+        guard.spare(&state.path(&corpus));
+    }
+    let options = Options { corpus, with_categories, only_failures, baseline, new_baseline, junit, guard };
     if options.corpus == "-" {
         return if watches {
             Err(arguments.misuse("standard input cannot be watched"))
@@ -46,7 +51,6 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
         };
     }
     let corpus = state.path(&options.corpus);
-    options.junit.iter().try_for_each(|junit| spare_corpus(&corpus, junit))?;
     if !watches {
         return run(state, output, &options);
     }
@@ -59,7 +63,11 @@ fn run(state: &mut State, output: &mut Output, options: &Options) -> Outcome {
     // A baseline is UTF-8, whatever the grammar is.
     let reading = Reading { encoding: None, ..state.reading.clone() };
     let old = options.baseline.as_ref().map(|path| Baseline::read(&read_text(path, &reading)?)).transpose()?;
-    options.new_baseline.iter().try_for_each(|path| spare_other_files(path))?;
+    for (kind, path) in [(Kind::Baseline, &options.new_baseline), (Kind::Junit, &options.junit)] {
+        if let Some(path) = path {
+            options.guard.check(state, kind, path)?;
+        }
+    }
     let mut kept = Kept {
         results: (old.is_some() || options.new_baseline.is_some()).then(Baseline::default),
         suite: options.junit.as_ref().map(|_| Suite::default()),
@@ -72,18 +80,10 @@ fn run(state: &mut State, output: &mut Output, options: &Options) -> Outcome {
         report_changes(output, &path.display().to_string(), &changes)?;
     }
     if let (Some(path), Some(results)) = (&options.new_baseline, &kept.results) {
-        save(state, output, path, &results.to_text())?;
+        options.guard.save(state, output, Kind::Baseline, path, &results.to_text())?;
     }
     if let (Some(path), Some(suite)) = (&options.junit, &kept.suite) {
-        save(state, output, path, &suite.to_xml(&options.corpus))?;
-    }
-    Ok(())
-}
-
-/// Guards against naming the baseline and the corpus in the wrong order.
-fn spare_other_files(path: &Path) -> Outcome {
-    if path.is_file() && std::fs::read(path).is_ok_and(|old| !old.is_empty() && !Baseline::is_one(&old)) {
-        return Err(Diagnostic::error(format!("{} is not a baseline, and will not be overwritten", path.display())));
+        options.guard.save(state, output, Kind::Junit, path, &suite.to_xml(&options.corpus))?;
     }
     Ok(())
 }

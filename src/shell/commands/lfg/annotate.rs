@@ -7,7 +7,7 @@ use crate::report::lfg::annotation::{self, Parts};
 use crate::report::pictures::{Figure, TreeFigure};
 use crate::report::{Record, Style, Text, counted};
 use crate::shell::commands::pictures::Export;
-use crate::shell::files::{save, spare_corpus};
+use crate::shell::files::{Guard, Kind};
 use crate::shell::{Arguments, Outcome, Output, State};
 use crate::source::{Diagnostic, did_you_mean};
 use crate::treebank::Tree;
@@ -30,14 +30,19 @@ pub(super) fn annotate(state: &mut State, output: &mut Output, arguments: &Argum
     let (only_failures, only_summary, is_numbered) =
         (list.flag("--failures"), list.flag("--summary"), list.flag("--numbered"));
     let (wanted, parts) = (list.number::<usize>("--tree")?, parts(list.value("--show")?, "rules,matrix")?);
-    let (grammar, picture) =
-        (list.value("--grammar")?.map(|typed| state.path(&typed)), Export::take(&mut list, state)?);
+    let grammar = list.value("--grammar")?.map(|typed| state.path(&typed));
+    let mut guard = Guard::take(&mut list.clone());
+    let mut picture = Export::take(&mut list, state)?;
     let file = list.finish(1..=1)?.remove(0);
     if is_numbered && grammar.is_none() {
         return Err(arguments.misuse("--numbered goes with --grammar"));
     }
-    for target in grammar.iter().chain(picture.iter().flat_map(|picture| &picture.path)) {
-        spare_corpus(&state.path(&file), target)?;
+    guard.spare(&state.path(&file));
+    if let Some(picture) = &mut picture {
+        picture.guard.spare(&state.path(&file));
+    }
+    if let Some(path) = &grammar {
+        guard.check(state, Kind::TreebankGrammar, path)?;
     }
     let (wanted, is_saving) = (wanted.or(picture.as_ref().map(|_| 1)), grammar.is_some() || picture.is_some());
     let (templates, columns, is_json) = (state.templates.get(), output.columns(), output.is_json());
@@ -89,7 +94,7 @@ pub(super) fn annotate(state: &mut State, output: &mut Output, arguments: &Argum
                 format!("The grammar leaves out {trees} that it would not accept."),
             ))?;
         }
-        save(state, output, &path, &writer.finish()?)?;
+        guard.save(state, output, Kind::TreebankGrammar, &path, &writer.finish()?)?;
     }
     picture.filter(|_| !figures.is_empty()).map_or(Ok(()), |picture| picture.write(state, output, &figures))
 }

@@ -11,7 +11,7 @@ use crate::pcfg::{Chart, Model, Probabilistic};
 use crate::report::lfg::annotation::{self, Parts};
 use crate::report::lfg::{drawn, scores};
 use crate::report::{Record, Style, Text};
-use crate::shell::files::{save, spare_corpus};
+use crate::shell::files::{Guard, Kind};
 use crate::shell::streams::Position;
 use crate::shell::{Arguments, Outcome, Output, State};
 use crate::source::Diagnostic;
@@ -123,8 +123,12 @@ pub(super) fn best(state: &mut State, output: &mut Output, arguments: &Arguments
 pub(super) fn bestfile(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
     let (shown, target) = (list.value("--show")?, list.value("--save")?.map(|typed| state.path(&typed)));
+    let mut guard = Guard::take(&mut list);
     let typed = list.finish(1..=1)?.remove(0);
-    target.iter().try_for_each(|target| spare_corpus(&state.path(&typed), target))?;
+    guard.spare(&state.path(&typed));
+    if let Some(target) = &target {
+        guard.check(state, Kind::Parses, target)?;
+    }
     let form = match shown {
         _ if output.is_json() => Form::Json,
         Some(_) => Form::Parts(parts(shown, "")?, output.columns()),
@@ -139,5 +143,5 @@ pub(super) fn bestfile(state: &mut State, output: &mut Output, arguments: &Argum
         trees.extend(target.iter().flat_map(|_| [&brackets, "\n"]));
         if target.is_some() { Ok(()) } else { output.rendered(&text) }
     })?;
-    target.map_or(Ok(()), |path| save(state, output, &path, &trees))
+    target.map_or(Ok(()), |path| guard.save(state, output, Kind::Parses, &path, &trees))
 }

@@ -33,7 +33,7 @@ pub(super) const COMMANDS: &[Command] = &[
         },
     },
     Command {
-        usage: "annotate [--tree N] [--failures] [--summary] [--show PARTS] [--grammar F] [--numbered] [--save F] FILE",
+        usage: "annotate [--tree N] [--failures] [--summary] [--show PARTS] [--grammar F] [--numbered] [--save F] [--force] FILE",
         aliases: &[],
         summary: "Annotate a file of trees, and solve for their f-structures.",
         details: "The trees are in Penn brackets or have word/TAG leaves, and `-` is standard input. --tree N takes one tree, \
@@ -45,7 +45,7 @@ pub(super) const COMMANDS: &[Command] = &[
         run: annotate::annotate,
     },
     Command {
-        usage: "train [--integrated] [--save F] FILE...",
+        usage: "train [--integrated] [--save F] [--force] FILE...",
         aliases: &[],
         summary: "Read a probabilistic grammar off files of trees.",
         details: "The pipeline model parses and then annotates. With --integrated the trees are annotated first, and the \
@@ -55,7 +55,7 @@ pub(super) const COMMANDS: &[Command] = &[
         run: models::train,
     },
     Command {
-        usage: "model [--save] FILE",
+        usage: "model [--save] [--force] FILE",
         aliases: &[],
         summary: "Load a trained model, or save the one in use.",
         details: "If the file is damaged, the old model stays.",
@@ -73,7 +73,7 @@ pub(super) const COMMANDS: &[Command] = &[
         run: best::best,
     },
     Command {
-        usage: "bestfile [--show PARTS] [--save F] FILE",
+        usage: "bestfile [--show PARTS] [--save F] [--force] FILE",
         aliases: &[],
         summary: "Find the most probable parse of each sentence of a corpus.",
         details: "It prints a tree a line, or saves them. The corpus is as for `recfile`.",

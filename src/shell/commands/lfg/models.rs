@@ -8,7 +8,7 @@ use crate::lfg::{ModelParser, training_tree};
 use crate::notation::read_text;
 use crate::pcfg::{Counts, Model, Trainer};
 use crate::report::{Record, Style, Text, counted};
-use crate::shell::files::{save, spare_corpus};
+use crate::shell::files::{Guard, Kind};
 use crate::shell::{Arguments, Outcome, Output, State};
 use crate::source::Diagnostic;
 
@@ -16,8 +16,15 @@ pub(super) fn train(state: &mut State, output: &mut Output, arguments: &Argument
     let mut list = arguments.list()?;
     let (is_integrated, target) = (list.flag("--integrated"), list.value("--save")?.map(|typed| state.path(&typed)));
     let mut trainer = Trainer::new(is_integrated);
-    for file in list.finish(1..=usize::MAX)? {
-        target.iter().try_for_each(|target| spare_corpus(&state.path(&file), target))?;
+    let mut guard = Guard::take(&mut list);
+    let files = list.finish(1..=usize::MAX)?;
+    for file in &files {
+        guard.spare(&state.path(file));
+    }
+    if let Some(target) = &target {
+        guard.check(state, Kind::Model, target)?;
+    }
+    for file in files {
         let work = |annotator: &mut _, _, tree, budget: &mut _| {
             training_tree(is_integrated.then_some(annotator), tree, budget)
         };
@@ -31,23 +38,24 @@ pub(super) fn train(state: &mut State, output: &mut Output, arguments: &Argument
         return Err(Diagnostic::error("there is no tree with words to train on"));
     }
     adopt(state, output, counts)?;
-    target.map_or(Ok(()), |path| save_model(state, output, &path))
+    target.map_or(Ok(()), |path| save_model(state, output, &guard, &path))
 }
 
 pub(super) fn model(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
     let is_saving = list.flag("--save");
+    let guard = Guard::take(&mut list);
     let path = state.path(&list.finish(1..=1)?.remove(0));
     if is_saving {
-        return save_model(state, output, &path);
+        return save_model(state, output, &guard, &path);
     }
     let counts =
         Counts::read(&read_text(&path, &state.reading)?, |equations| ModelParser::read_equations(equations).map(drop))?;
     adopt(state, output, counts)
 }
 
-fn save_model(state: &State, output: &mut Output, path: &Path) -> Outcome {
-    save(state, output, path, &state.model()?.counts.to_text())
+fn save_model(state: &State, output: &mut Output, guard: &Guard, path: &Path) -> Outcome {
+    guard.save(state, output, Kind::Model, path, &state.model()?.counts.to_text())
 }
 
 fn adopt(state: &mut State, output: &mut Output, counts: Counts) -> Outcome {

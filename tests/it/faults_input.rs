@@ -1,0 +1,3 @@
+//! Input that was once lost or misread without a word: files, corpora, NLTK's notation and trees.
+
+mod writes;
