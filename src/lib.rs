@@ -42,7 +42,6 @@ mod approx;
 mod automata;
 mod chart;
 mod corpus;
-mod equations;
 mod explain;
 mod export;
 mod forest;

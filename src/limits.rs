@@ -59,6 +59,11 @@ limits! {
 pub(crate) struct Limits([usize; Limit::ALL.len()]);
 
 impl Limits {
+    /// For going again through what has passed the limits once.
+    pub fn highest() -> Self {
+        Limits(std::array::from_fn(|index| Limit::ALL[index].ceiling()))
+    }
+
     pub fn get(&self, limit: Limit) -> usize {
         self.0[limit as usize]
     }

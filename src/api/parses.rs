@@ -48,7 +48,12 @@ impl Grammar {
     /// ```
     pub fn parse(&self, words: &[impl AsRef<str>]) -> Result<Parses, Problem> {
         let (grammar, words) = (&self.compiled, self.forms(words));
-        let mode = Mode { subsumption: grammar.subsumption, prune: true, quick_check: true, staged: false };
+        let mode = Mode {
+            subsumption: grammar.conventions.counting.subsumption,
+            prune: true,
+            quick_check: true,
+            staged: false,
+        };
         let mut parser = Parser::new(grammar.clone(), mode);
         let counts = parser.parse(&look_up(grammar, &words), &mut budget(), None).map_err(Problem)?;
         Ok(Parses { parser, counts, words })

@@ -6,7 +6,6 @@
 mod automaton;
 mod edges;
 mod fill;
-mod finishing;
 mod look_ahead;
 mod most_general;
 mod staged;
@@ -141,7 +140,8 @@ impl Parser {
         let filled = if is_small { Ok(()) } else { self.fill(words, sieve.as_ref(), budget, observer) };
         let chart_time = started.elapsed();
         let counts = filled.and_then(|()| {
-            Ok(Counts::new(&self.forest, self.parses(words.len()), budget)?.counted_as(self.grammar.counts_as))
+            Ok(Counts::new(&self.forest, self.parses(words.len()), budget)?
+                .cutting_cycles(self.grammar.conventions.counting.cuts_cycles))
         });
         let built = (sieve.is_some() && self.automaton.work.is_some()).then(|| Sieve::of_chart(self, words.len()));
         if let Some(work) = &mut self.automaton.work {
@@ -198,7 +198,7 @@ impl Parser {
         let spanning: Vec<NodeId> = self.inactive(0, length).collect();
         let is_parse = |&&(node, category): &&(NodeId, CategoryId)| {
             let category = self.automaton.category(category);
-            let failures = finishing::last_failures(&self.grammar, &category.whole, &mut workspace);
+            let failures = self.grammar.last_failures(&mut workspace, &category.whole);
             let Some(allowed) = usize::from(self.automaton.tolerance - category.clashes).checked_sub(failures) else {
                 return false;
             };

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::forest::{TreeNode, Way};
-use crate::fs::{Conflict, Fs, Node, Symbol, Value, Workspace};
+use crate::fs::{Conflict, Fs, Node, Step, Symbol, Value, Workspace, steps};
 use crate::grammar::{EntryId, Grammar, Procedure, Rule, RuleId};
 use crate::source::Span;
 
@@ -23,6 +23,8 @@ pub(crate) enum Giver {
 pub(crate) struct Origin {
     pub giver: Giver,
     /// Where the value is in the giver's category.
+    pub steps: Vec<Step>,
+    /// The features among those steps.
     pub path: Vec<Symbol>,
     /// The atom or functor.
     pub name: Option<Symbol>,
@@ -70,7 +72,7 @@ struct Site {
     name: Option<Symbol>,
     giver: Giver,
     /// The site above, and the feature that leads here from it.
-    parent: Option<(usize, Option<Symbol>)>,
+    parent: Option<(usize, Step)>,
 }
 
 /// The values below some roots, each once.
@@ -81,11 +83,7 @@ fn survey(workspace: &Workspace, roots: impl Iterator<Item = (Value, Giver)>, si
     while let Some(&Site { value, giver, .. }) = sites.get(next) {
         let node = workspace.node(value);
         sites[next].name = node.name();
-        let below: Vec<(Option<Symbol>, Value)> = match node {
-            Node::Map(features) => features.iter().map(|(feature, value)| (Some(feature), value)).collect(),
-            _ if node.is_computed() => Vec::new(),
-            _ => node.children().map(|value| (None, value)).collect(),
-        };
+        let below = if node.is_computed() { Vec::new() } else { steps(node) };
         let below = below
             .into_iter()
             .filter(|&(_, value)| !matches!(workspace.node(value), Node::Variable) && seen.insert(value));
@@ -94,17 +92,17 @@ fn survey(workspace: &Workspace, roots: impl Iterator<Item = (Value, Giver)>, si
     }
 }
 
-fn path_of(sites: &[Site], site: &Site) -> Vec<Symbol> {
-    let steps = std::iter::successors(site.parent, |&(above, _)| sites[above].parent);
-    let mut path: Vec<Symbol> = steps.filter_map(|(_, feature)| feature).collect();
-    path.reverse();
-    path
+fn origin_of(sites: &[Site], site: &Site) -> Origin {
+    let upwards = std::iter::successors(site.parent, |&(above, _)| sites[above].parent);
+    let mut steps: Vec<Step> = upwards.map(|(_, step)| step).collect();
+    steps.reverse();
+    let path = steps.iter().filter(|step| matches!(step, Step::Feature(_))).map(|step| step.symbol()).collect();
+    Origin { giver: site.giver, steps, path, name: site.name }
 }
 
 fn origins_of(workspace: &Workspace, sites: &[Site], value: Value) -> Vec<Origin> {
     let merged = sites.iter().filter(|site| workspace.resolve(site.value) == value);
-    let mut origins: Vec<Origin> =
-        merged.map(|site| Origin { giver: site.giver, path: path_of(sites, site), name: site.name }).collect();
+    let mut origins: Vec<Origin> = merged.map(|site| origin_of(sites, site)).collect();
     // Entries first, and from the right, where the head of a phrase usually is.
     origins.sort_by_key(|origin| {
         if let Giver::Entry(_, position) = origin.giver { usize::MAX - 1 - position } else { usize::MAX }
@@ -185,7 +183,9 @@ pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> Vec<Clash> {
             clashes.extend(unify(grammar, &mut workspace, &sites, pair, Some((rule, daughter)), node));
         }
         let extra = grammar.rule(rule).extra_root().map(|extra| roots[index][extra]);
-        if let Some(finished) = extra.and_then(|extra| grammar.finish(&mut workspace, roots[index][0], extra)) {
+        if let Some(finished) =
+            extra.and_then(|extra| grammar.finish(&mut workspace, grammar.rule(rule), roots[index][0], extra))
+        {
             roots[index][0] = finished.mother;
             clashes.extend(
                 finished.failed.into_iter().map(|failed| failed_test(grammar, &workspace, &sites, failed, rule, node)),
@@ -194,7 +194,7 @@ pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> Vec<Clash> {
         }
     }
     for (again, rule, node) in waiting {
-        let failed = grammar.finish(&mut workspace, again, again).map_or(Vec::new(), |finished| finished.failed);
+        let failed = grammar.run_procedures(&mut workspace, again).map_or(Vec::new(), |finished| finished.failed);
         clashes.extend(failed.into_iter().map(|failed| failed_test(grammar, &workspace, &sites, failed, rule, node)));
     }
     let with_goal =

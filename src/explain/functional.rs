@@ -33,7 +33,7 @@ pub(super) fn skeleton(grammar: &Grammar) -> Grammar {
         let roots: Vec<Value> = roots.collect();
         Rule { fs: workspace.extract(&roots).expect("labels hold no cycle").to_fs(), ..rule.clone() }
     };
-    Grammar { rules: grammar.rules.iter().map(stripped).collect(), functional: None, ..grammar.clone() }.keyed_by_name()
+    Grammar { rules: grammar.rules.iter().map(stripped).collect(), checks: None, ..grammar.clone() }.keyed_by_name()
 }
 
 /// The best trees, each with other problems than those before it. None if the words have no c-structure.
@@ -42,7 +42,7 @@ pub(super) fn flawed_trees(
     words: &[String],
     budget: &mut Budget,
 ) -> Result<Vec<Analysis>, Diagnostic> {
-    let unchecked = Grammar { functional: None, ..grammar.clone() };
+    let unchecked = Grammar { checks: None, ..grammar.clone() };
     let mode = Mode { subsumption: false, prune: true, quick_check: false, staged: false };
     let parsers =
         [Parser::new(unchecked.clone(), mode), Parser::lenient(unchecked, 1), Parser::new(skeleton(grammar), mode)];

@@ -83,7 +83,7 @@ pub(crate) fn why(
         return Ok(explanation);
     }
 
-    if grammar.functional.is_some() && question.span.is_none() && question.rules.is_empty() {
+    if grammar.checks.is_some() && question.span.is_none() && question.rules.is_empty() {
         explanation
             .findings
             .extend(functional::flawed_trees(&grammar, words, budget)?.into_iter().map(Finding::Flawed));

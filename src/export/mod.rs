@@ -13,9 +13,9 @@ mod prop;
 mod sharing;
 
 use crate::fs::{Fs, Node, Symbol, Symbols, Value, Workspace};
-use crate::grammar::{Grammar, Notation, Rule};
+use crate::grammar::{Grammar, Rule};
 use crate::limits::Limits;
-use crate::notation::Counting;
+use crate::notation::header;
 use crate::pcfg::written_probability;
 use crate::source::{Diagnostic, Span};
 
@@ -105,11 +105,9 @@ pub(crate) fn export(grammar: &Grammar, options: Options) -> Result<Export, Diag
     let mut draft = Draft::of(grammar, target, is_lenient)?;
     encode::encode(&mut draft, limits)?;
     let has_twins = grammar.rules.iter().any(Rule::has_witness);
-    let counts_as = match grammar.counts_as {
-        Notation::Nltk if !has_twins && !target.is_nltk() => Notation::Prop,
-        other => other,
-    };
-    let header = Counting { counts_as, subsumption }.header();
+    let counting = grammar.conventions.counting;
+    let counts_as = if counting.merges_twins && !has_twins && !target.is_nltk() { "prop" } else { counting.counts_as };
+    let header = header(counts_as, subsumption);
     let (text, lexicon) = match target {
         Target::Prop => (prop::write(&draft, &header), None),
         Target::Patr => patr::write(&mut draft, &header).map(|(rules, lexicon)| (rules, Some(lexicon)))?,
@@ -150,7 +148,7 @@ impl<'g> Draft<'g> {
             functor: None,
             warnings: Vec::new(),
         };
-        if grammar.functional.is_some() {
+        if grammar.checks.is_some() {
             return Err(draft.refusal("LFG's sets, semantic forms, completeness and coherence have", None));
         }
         let (lexicon, mut workspace) = (&grammar.lexicon, Workspace::default());

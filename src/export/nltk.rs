@@ -11,7 +11,6 @@ use super::names::{Names, keeping};
 use super::sharing::{Sharing, variables};
 use super::{Draft, Target};
 use crate::fs::{Fs, Node, Symbol, Value, Workspace, Writer};
-use crate::grammar::Notation;
 use crate::limits::deeper;
 use crate::pcfg::written_probability;
 use crate::source::Diagnostic;
@@ -51,7 +50,7 @@ pub(super) fn write(draft: &mut Draft, header: &str) -> Result<String, Diagnosti
         }
         items.extend(number.map(|number| format!("{same}[a={number}]")));
         needs_same |= items.len() > clause.items.len();
-        if span.is_none() && draft.grammar.notation == Notation::Nltk && draft.start.is_some() {
+        if span.is_none() && draft.grammar.conventions.notation == "nltk" && draft.start.is_some() {
             start = items.swap_remove(1);
             continue;
         } else if draft.target == Target::Pcfg {
@@ -66,7 +65,7 @@ pub(super) fn write(draft: &mut Draft, header: &str) -> Result<String, Diagnosti
         // chartwright joins the words of a form as PC-PATR does, but NLTK gets them one by one.
         if let [_, Item::Word(form)] = clause.items[..]
             && form.contains(' ')
-            && draft.grammar.counts_as == Notation::Patr
+            && draft.grammar.conventions.counting.keeps_repeats
         {
             items.splice(2..3, form.split(' ').filter_map(terminal));
             text += &(items.join(" ") + "\n");
@@ -89,7 +88,7 @@ fn terminal(word: &str) -> Option<String> {
 /// number. That goes on the extra daughter, where it cannot change what the mother subsumes.
 fn copy_numbers(draft: &Draft, clauses: &[Clause]) -> Vec<Option<usize>> {
     let (mut look_alikes, mut workspace) = (FxHashMap::<Vec<(bool, &str)>, Vec<&Fs>>::default(), Workspace::default());
-    let is_needed = draft.grammar.counts_as != Notation::Nltk;
+    let is_needed = !draft.grammar.conventions.counting.merges_twins;
     let numbers = clauses.iter().map(|clause| {
         let outline = clause.items.iter().map(|item| (matches!(item, Item::Word(_)), item.name())).collect();
         let earlier = look_alikes.entry(outline).or_default();
@@ -208,7 +207,7 @@ impl<'a, 's> Line<'a, 's> {
             && name.chars().all(|next| next.is_ascii() && is_word_character(next))
             && !matches!(name, "True" | "False" | "None");
         // To Python `1` is `True`, so the numbers of other notations stay strings.
-        let is_own = self.draft.grammar.notation == Notation::Nltk;
+        let is_own = self.draft.grammar.conventions.notation == "nltk";
         let is_number = is_own && name.parse::<i64>().is_ok();
         // A string that looks like a number keeps its quotes in its symbol.
         let name = name.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).filter(|_| is_own).unwrap_or(name);

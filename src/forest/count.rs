@@ -6,7 +6,6 @@ use std::fmt;
 use num_bigint::BigUint;
 
 use super::{Forest, NodeId, Way};
-use crate::grammar::Notation;
 use crate::limits::{Budget, Stop};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -163,9 +162,9 @@ impl Counts {
         Ok(numbers)
     }
 
-    /// PC-PATR cuts a cycle off, so there only the trees that can be unpacked count.
-    pub fn counted_as(self, notation: Notation) -> Self {
-        Counts { cuts_cycles: notation == Notation::Patr, ..self }
+    /// Where cycles are cut off, only the trees that can be unpacked count.
+    pub fn cutting_cycles(self, cuts_cycles: bool) -> Self {
+        Counts { cuts_cycles, ..self }
     }
 
     pub fn roots(&self) -> &[NodeId] {

@@ -50,11 +50,14 @@ impl Tree {
             for (root, &daughter) in loaded.roots().skip(1).zip(&values[node.children.clone()]) {
                 workspace.unify(daughter, root).expect("the parser has unified these");
             }
-            let extra = loaded.roots().nth(1 + node.children.len());
-            let finished = extra.and_then(|extra| grammar.finish(&mut workspace, loaded.root(0), extra));
-            workspace
-                .unify(value, finished.map_or(loaded.root(0), |finished| finished.mother))
-                .expect("this is still a variable");
+            let mut mother = loaded.root(0);
+            if let Way::Rule(rule, _) = node.way
+                && let Some(extra) = grammar.rule(rule).extra_root()
+                && let Some(finished) = grammar.finish(&mut workspace, grammar.rule(rule), mother, loaded.root(extra))
+            {
+                mother = finished.mother;
+            }
+            workspace.unify(value, mother).expect("this is still a variable");
             limits.check(Limit::Size, workspace.size() / 8)?;
         }
         let resolve = |goal: Option<&Fs>| {

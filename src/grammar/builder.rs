@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::path_census::PathCensus;
 use super::{
-    Backbone, Entry, Functional, Grammar, Lexicon, Macro, Notation, Procedures, QuickCheck, Repeat, Rule, Start, Word,
+    Backbone, Checks, Conventions, Entry, Grammar, Lexicon, Macro, Procedures, QuickCheck, Repeat, Rule, Start, Trace,
+    Word,
 };
 use crate::fs::{Fs, FsId, Pool, Symbol, Symbols};
 use crate::source::{Sources, Span};
@@ -15,10 +16,12 @@ pub(crate) struct Builder {
     pub symbols: Symbols,
     pub rules: Vec<Rule>,
     pub macros: Vec<Macro>,
+    pub redefinitions: Vec<(Span, Span)>,
     pub declared: FxHashMap<Symbol, Fs>,
     pub incorporated: FxHashMap<Symbol, Vec<Vec<Symbol>>>,
     pub procedures: FxHashMap<Symbol, Procedures>,
-    pub functional: Option<Functional>,
+    pub checks: Option<Arc<dyn Checks>>,
+    pub tracers: Vec<Option<Trace>>,
     pub quirks: Vec<(Span, &'static str)>,
     pub category_feature: Option<Symbol>,
     pub gloss_feature: Option<Symbol>,
@@ -37,10 +40,12 @@ impl Builder {
             symbols: Symbols::with_reserved(),
             rules: Vec::new(),
             macros: Vec::new(),
+            redefinitions: Vec::new(),
             declared: FxHashMap::default(),
             incorporated: FxHashMap::default(),
             procedures: FxHashMap::default(),
-            functional: None,
+            checks: None,
+            tracers: Vec::new(),
             quirks: Vec::new(),
             category_feature: None,
             gloss_feature: None,
@@ -83,44 +88,43 @@ impl Builder {
         self.entries.push(Entry { word, category, span });
     }
 
-    pub fn finish(mut self, notation: Notation, counts_as: Notation, sources: Sources) -> Grammar {
-        // Rules and entries that are identical after compilation count once, but not for PC-PATR.
-        let keeps_repeats = counts_as == Notation::Patr;
+    pub fn finish(mut self, conventions: Conventions, sources: Sources) -> Grammar {
+        let keeps_repeats = conventions.counting.keeps_repeats;
+        let (reused, mut repeats) = match self.reused {
+            Some((lexicon, repeats)) => (Some(lexicon), repeats),
+            None => (None, Vec::new()),
+        };
         let mut seen = FxHashMap::with_capacity_and_hasher(self.rules.len(), Default::default());
-        let (reused, mut repeats) =
-            self.reused.map_or((None, Vec::new()), |(lexicon, repeats)| (Some(lexicon), repeats));
-        let is_first = self.rules.iter().enumerate().map(|(index, rule)| {
+        let mut is_kept = Vec::with_capacity(self.rules.len());
+        for (index, rule) in self.rules.iter().enumerate() {
             let first = *seen.entry((&rule.fs, rule.arity, &rule.terminals)).or_insert(index);
-            repeats.extend((first != index).then(|| Repeat {
-                word: None,
-                span: rule.span,
-                original: self.rules[first].span,
-            }));
-            first == index
-        });
-        let is_first: Vec<bool> = is_first.collect();
-        let mut is_first = is_first.into_iter();
-        self.rules.retain(|_| is_first.next() == Some(true) || keeps_repeats);
+            if first != index {
+                repeats.push(Repeat { word: None, span: rule.span, original: self.rules[first].span });
+            }
+            is_kept.push(first == index || keeps_repeats);
+        }
+        let mut is_kept = is_kept.into_iter();
+        self.rules.retain(|_| is_kept.next() == Some(true));
 
         let lexicon = reused
             .unwrap_or_else(|| Lexicon::new(self.words, self.categories, self.entries, &mut repeats, keeps_repeats));
         let census = PathCensus::take(&self.rules, &lexicon);
         Grammar {
-            notation,
-            counts_as,
-            subsumption: false,
+            conventions,
             sources,
+            tracers: self.tracers.into(),
             backbone: Arc::new(Backbone::new(census.naming_path(), &self.rules, &lexicon, self.symbols.len())),
             quick_check: Arc::new(QuickCheck::new(&census)),
             symbols: Arc::new(self.symbols),
             rules: self.rules.into(),
             lexicon: Arc::new(lexicon),
             macros: self.macros.into(),
+            redefinitions: self.redefinitions.into(),
             repeats: repeats.into(),
             declared: Arc::new(self.declared),
             incorporated: Arc::new(self.incorporated),
             procedures: Arc::new(self.procedures),
-            functional: self.functional.map(Arc::new),
+            checks: self.checks,
             quirks: self.quirks.into(),
             category_feature: self.category_feature,
             gloss_feature: self.gloss_feature,

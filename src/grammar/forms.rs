@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Grammar, Notation};
+use super::Grammar;
 
 /// How a word that the lexicon lacks may still be found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,7 +20,7 @@ impl Grammar {
                 .flat_map(|word| self.found_as(word, self.leniency).unwrap_or_else(|| vec![word.clone()]))
                 .collect();
         }
-        if self.counts_as == Notation::Patr { self.join_forms(&forms).into() } else { forms }
+        if self.conventions.counting.takes_longest_form { self.join_forms(&forms).into() } else { forms }
     }
 
     /// The known forms that one word stands for. Punctuation that the lexicon lacks is left out.
@@ -42,7 +42,7 @@ impl Grammar {
         leniency.splits_punctuation.then(|| marks(before).into_iter().chain(core).chain(marks(after)).collect())
     }
 
-    /// PC-PATR joins the words of a form such as `New York`, taking the longest match from the left.
+    /// Joins the words of a form such as `New York`, taking the longest match from the left.
     fn join_forms(&self, mut rest: &[String]) -> Vec<String> {
         let next_form = || {
             let is_form = |&length: &usize| length == 1 || self.lexicon.word(&rest[..length].join(" ")).is_some();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::path_census::PathCensus;
-use super::{Backbone, Grammar, Notation, Rule};
+use super::{Backbone, Grammar, Rule};
 use crate::fs::{Fs, Node, Symbol, Value};
 
 /// Features that by convention hold a category's name.
@@ -60,15 +60,11 @@ impl Grammar {
         Some(if stem.is_empty() { name } else { stem }.to_owned())
     }
 
-    /// `np,vp===>s` for a rule that names its categories, and otherwise `S -> NP VP`.
+    /// As its notation writes it if the rule names its categories, and otherwise `S -> NP VP`.
     pub fn rule_name(&self, rule: &Rule) -> String {
         if let [mother, daughters @ ..] = &*rule.names {
             let daughters: Vec<&str> = daughters.iter().map(|&name| self.symbols.name(name)).collect();
-            if self.notation == Notation::Patr {
-                return [&[self.symbols.name(*mother), "->"], &daughters[..]].concat().join(" ");
-            }
-            let daughters = if daughters.is_empty() { "[]".to_owned() } else { daughters.join(",") };
-            return format!("{daughters}===>{}", self.symbols.name(*mother));
+            return (self.conventions.name_rule)(self.symbols.name(*mother), &daughters);
         }
         let label = |root: usize| self.label(&rule.fs, rule.fs.root(root)).unwrap_or_else(|| "_".to_owned());
         (0..rule.arity).fold(format!("{} ->", label(0)), |name, daughter| match rule.terminal(daughter) {

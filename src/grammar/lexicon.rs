@@ -85,7 +85,7 @@ impl Lexicon {
         self.with_entries(self.categories.clone(), |entry| Entry { span: moved(entry.span), ..*entry })
     }
 
-    pub(super) fn with_categories(&self, mut changed: impl FnMut(&Fs) -> Fs) -> Self {
+    pub fn with_categories(&self, mut changed: impl FnMut(&Fs) -> Fs) -> Self {
         let mut categories = Pool::default();
         let ids: Vec<FsId> = self.categories.iter().map(|category| categories.intern_fs(&changed(category))).collect();
         self.with_entries(categories.into(), |entry| Entry { category: ids[entry.category.index()], ..*entry })

@@ -2,24 +2,28 @@
 
 mod backbone;
 mod builder;
+mod conventions;
+mod finishing;
 mod forms;
-mod functional;
 mod key_set;
 mod label;
 mod lexicon;
 mod path_census;
 mod procedures;
+mod provenance;
 mod quick_check;
 
 use std::sync::Arc;
 
 pub(crate) use backbone::{Backbone, Key};
 pub(crate) use builder::Builder;
+pub(crate) use conventions::{Conventions, Counting};
+pub(crate) use finishing::{Checks, Finishing};
 pub(crate) use forms::Leniency;
-pub(crate) use functional::{Daughter, Functional};
 pub(crate) use key_set::KeySet;
 pub(crate) use lexicon::{Entry, EntryId, Lexicon, Word};
 pub(crate) use procedures::{Action, Connective, Formula, Place, Procedure, Procedures, assign, open_nodes};
+pub(crate) use provenance::{Clause, Site, Trace, Tracer};
 pub(crate) use quick_check::{QuickCheck, Signature};
 
 use crate::fs::{Fs, Symbol, Symbols};
@@ -38,18 +42,23 @@ impl RuleId {
 pub(crate) struct Rule {
     /// Root 0 is the mother, and the daughters follow. A terminal's root is a placeholder.
     ///
-    /// There may be one more root: the rule's [procedures], or else its witness. When two rules build the same mother
-    /// from the same daughters and their witnesses come out equal, that is one derivation.
+    /// A rule that has a finishing step has one more root for it.
     pub fs: Fs,
     pub arity: usize,
     /// The daughters that are words, by their position from 0.
     pub terminals: Box<[(usize, Word)]>,
     /// What the writer called the mother and the daughters, in notations that name them.
     pub names: Box<[Symbol]>,
+    pub finishing: Option<Finishing>,
     pub span: Span,
 }
 
 impl Rule {
+    /// A rule that only unifies, and has neither terminals nor names.
+    pub fn new(fs: Fs, arity: usize, span: Span) -> Self {
+        Rule { fs, arity, terminals: Box::default(), names: Box::default(), finishing: None, span }
+    }
+
     pub fn terminal(&self, daughter: usize) -> Option<Word> {
         let found = self.terminals.binary_search_by_key(&daughter, |&(position, _)| position);
         found.ok().map(|index| self.terminals[index].1)
@@ -59,17 +68,13 @@ impl Rule {
         Some(self.arity + 1).filter(|&root| root < self.fs.root_count())
     }
 
-    fn extra_root_named(&self, name: Symbol) -> Option<usize> {
-        self.extra_root().filter(|&root| self.fs.node(self.fs.root(root)).name() == Some(name))
-    }
-
     pub fn has_witness(&self) -> bool {
-        self.extra_root_named(Symbol::NIL).is_some()
+        self.finishing == Some(Finishing::Witness) && self.extra_root().is_some()
     }
 
     /// The root that lists the values to be computed once all daughters are found.
     pub fn jobs(&self) -> Option<usize> {
-        self.extra_root_named(Symbol::JOBS)
+        self.extra_root().filter(|_| self.finishing == Some(Finishing::Compute))
     }
 }
 
@@ -108,37 +113,25 @@ impl Start {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Notation {
-    Prop,
-    Nltk,
-    Apsg,
-    Typed,
-    Patr,
-    Lfg,
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Grammar {
-    /// The notation of the rules, which descriptions typed in the shell follow too.
-    pub notation: Notation,
-    /// The notation whose tool's way of counting is followed. It differs only in an exported grammar.
-    pub counts_as: Notation,
-    /// Whether subsumption is on unless the user says otherwise.
-    pub subsumption: bool,
+    pub conventions: Conventions,
     pub sources: Sources,
+    /// For each source, what says where the values and links of its clauses were written.
+    pub tracers: Arc<[Option<Trace>]>,
     pub symbols: Arc<Symbols>,
     pub rules: Arc<[Rule]>,
     pub lexicon: Arc<Lexicon>,
     pub macros: Arc<[Macro]>,
+    /// Where a macro is first defined, and where again.
+    pub redefinitions: Arc<[(Span, Span)]>,
     pub repeats: Arc<[Repeat]>,
     /// For each category that has a declaration, its most general form.
     pub declared: Arc<rustc_hash::FxHashMap<Symbol, Fs>>,
     /// For a category's name, the paths whose values the staged parser compiles into its backbone.
     pub incorporated: Arc<rustc_hash::FxHashMap<Symbol, Vec<Vec<Symbol>>>>,
     pub procedures: Arc<rustc_hash::FxHashMap<Symbol, Procedures>>,
-    /// The equations and checks of a `.lfg` grammar.
-    pub functional: Option<Arc<Functional>>,
+    pub checks: Option<Arc<dyn Checks>>,
     /// The places that rely on an oddity of the tool that the notation comes from.
     pub quirks: Arc<[(Span, &'static str)]>,
     /// The features that hold a category's name and a word's gloss, where the grammar says which.

@@ -1,5 +1,5 @@
-//! What a rule does beyond unification once it has all its daughters: PC-PATR's priority unions
-//! and logical constraints, and the concatenation of strings.
+//! What a rule does beyond unification once it has all its daughters: priority unions and
+//! logical constraints.
 //!
 //! The rule's extra root is a term whose functor names its procedures and whose arguments are the
 //! categories that they work on. These are not monotonic, so the rule's own mother leaves open
@@ -7,8 +7,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Grammar, Notation, Rule};
-use crate::fs::{Fs, Node, Symbol, Value, Workspace};
+use crate::fs::{Node, Symbol, Value, Workspace};
 use crate::limits::deeper;
 use crate::source::Span;
 
@@ -78,11 +77,11 @@ pub(crate) struct Finished<'a> {
     pub mother: Value,
     /// Each test that failed, with the value that it saw.
     pub failed: Vec<(&'a Procedure, Value)>,
-    /// A term to [`finish`](Grammar::finish) later.
+    /// A term to [run](super::Grammar::run_procedures) later.
     pub again: Option<Value>,
 }
 
-fn follow(workspace: &Workspace, from: Value, path: &[Symbol]) -> Option<Value> {
+pub(super) fn follow(workspace: &Workspace, from: Value, path: &[Symbol]) -> Option<Value> {
     path.iter().try_fold(from, |value, &feature| workspace.node(value).feature(feature))
 }
 
@@ -152,52 +151,4 @@ pub(crate) fn open_nodes(workspace: &Workspace, mut pending: Vec<Value>) -> FxHa
         }
     }
     found
-}
-
-impl Grammar {
-    /// Carries out what a rule's extra root asks for. `None` if the rule fails outright.
-    pub fn finish(&self, workspace: &mut Workspace, mother: Value, extra: Value) -> Option<Finished<'_>> {
-        let unchanged = Finished { mother, failed: Vec::new(), again: None };
-        match workspace.node(extra).name()? {
-            Symbol::JOBS => workspace.work_out(extra).then_some(unchanged),
-            name => match self.procedures.get(&name) {
-                Some(procedures) => {
-                    workspace.extract_dropping(&[], &[extra]).is_ok().then(|| procedures.run(workspace, extra))
-                }
-                None => {
-                    let mut checks = self.functional.iter().filter(|functional| functional.rules.contains_key(&name));
-                    checks.all(|checks| checks.finish(workspace, &self.symbols, mother, extra)).then_some(unchanged)
-                }
-            },
-        }
-    }
-
-    /// Whether the tests that `again` names look at any of these nodes.
-    pub fn tests_any(&self, workspace: &Workspace, again: Value, nodes: &FxHashSet<Value>) -> bool {
-        let term = workspace.node(again);
-        let steps = term
-            .name()
-            .and_then(|name| self.procedures.get(&name))
-            .into_iter()
-            .flat_map(|procedures| &procedures.steps);
-        let deepest = |step: &Procedure| {
-            let (mother, path) = (term.children().next()?, &step.place.1);
-            (0..=path.len()).rev().find_map(|depth| follow(workspace, mother, &path[..depth]))
-        };
-        !open_nodes(workspace, steps.filter_map(deepest).collect()).is_disjoint(nodes)
-    }
-
-    /// PC-PATR matches a daughter by its symbol first, so a category without a name fills only an `X`.
-    pub fn refuses_nameless(&self, rule: &Rule, daughter: usize, found: &Fs) -> bool {
-        let Some(feature) = self.category_feature else { return false };
-        let is_wild = |&name: &Symbol| self.symbols.name(name).split('_').next() == Some("X");
-        found.follow(found.root(0), &[feature]).is_some_and(|name| matches!(found.node(name), Node::Variable))
-            && !rule.names.get(daughter + 1).is_none_or(is_wild)
-    }
-
-    /// Whether some rule does more than unify, so that only parsing tells if a sentence is good.
-    pub fn is_procedural(&self) -> bool {
-        [self.notation, self.counts_as].contains(&Notation::Patr)
-            || self.rules.iter().any(|rule| rule.extra_root().is_some() && !rule.has_witness())
-    }
 }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 use super::{Analysis, Triple};
-use crate::equations::listed;
 use crate::limits::Limits;
+use crate::notation::lfg::equations::listed;
 use crate::source::Lines;
 use crate::treebank::{Tree, Trees};
 

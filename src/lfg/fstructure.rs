@@ -3,9 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Annotated;
-use crate::equations::{Checker, Equation, Form, Frame, GOVERNABLE, Membership, Operand, PRED, Place, Root, summary};
 use crate::fs::{Node, Symbol, Symbols, Value, Workspace};
 use crate::limits::deeper;
+use crate::notation::lfg::equations::{
+    Checker, Equation, Form, Frame, GOVERNABLE, Membership, Operand, PRED, Place, Root, summary,
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Content {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Analysis, Content};
-use crate::equations::{EMPTY_DAUGHTER, Equation, GOVERNABLE, Operand, PRED, Root, listed, quoted_name};
+use crate::notation::lfg::equations::{EMPTY_DAUGHTER, Equation, GOVERNABLE, Operand, PRED, Root, listed, quoted_name};
 use crate::source::Diagnostic;
 
 /// The start category, above the label of each tree's root. A label with a space is in no tree.

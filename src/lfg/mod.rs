@@ -25,8 +25,8 @@ pub(crate) use solver::{Analysis, Problem, Use};
 pub(crate) use templates::Templates;
 pub(crate) use triples::Triple;
 
-use crate::equations::{Equation, Stated, alternatives, listed};
 use crate::limits::{Limit, Limits};
+use crate::notation::lfg::equations::{Equation, Stated, alternatives, listed};
 use crate::treebank::Tree;
 
 /// A rule with more alternatives than this is printed once, with its `||`.

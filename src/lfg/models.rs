@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use super::{Analysis, Annotator, Templates};
-use crate::equations::{EquationReader, Frames, Root, Scanner, Stated, listed};
 use crate::limits::{Budget, Limits, Stop};
+use crate::notation::lfg::equations::{EquationReader, Frames, Root, Scanner, Stated, listed};
 use crate::pcfg::{Chart, Model};
 use crate::source::{Source, Sources};
 use crate::treebank::Tree;

@@ -3,10 +3,11 @@
 use num_bigint::BigUint;
 
 use super::{Analysis, Annotated, Annotation};
-use crate::equations::{EMPTY_DAUGHTER, Stated};
 use crate::forest::{self, Counts, Forest, TreeNode, Way};
-use crate::grammar::{Functional, Grammar};
+use crate::grammar::Grammar;
 use crate::limits::{Budget, Stop};
+use crate::notation::lfg::Functional;
+use crate::notation::lfg::equations::{EMPTY_DAUGHTER, Stated};
 use crate::treebank::{Label, NONE, Tree};
 
 impl Analysis {
@@ -17,7 +18,7 @@ impl Analysis {
         words: &[String],
         budget: &mut Budget,
     ) -> Result<Option<Analysis>, Stop> {
-        let Some(functional) = &grammar.functional else { return Ok(None) };
+        let Some(functional) = Functional::of(grammar) else { return Ok(None) };
         Analysis::of(Annotated::of_parse(grammar, functional, derivation, words), functional.frames.emptied(), budget)
             .map(Some)
     }
@@ -31,7 +32,7 @@ impl Analysis {
         budget: &mut Budget,
     ) -> Result<Vec<Analysis>, Stop> {
         let mut analyses = Vec::new();
-        for number in numbers.take_while(|_| grammar.functional.is_some()) {
+        for number in numbers.take_while(|_| grammar.checks.is_some()) {
             let Some(derivation) = forest::Tree::derivation(forest, counts, number, &budget.limits)? else { break };
             analyses.extend(Analysis::of_parse(grammar, &derivation, words, budget)?);
         }
@@ -66,10 +67,7 @@ impl Annotated {
                 Way::Rule(rule, _) => {
                     let (rule, mut children) = (grammar.rule(rule), node.children.clone());
                     let own = add(grammar.label(&rule.fs, rule.fs.root(0)), None, None).or(mother);
-                    let body = rule
-                        .extra_root()
-                        .and_then(|extra| functional.rules.get(&rule.fs.node(rule.fs.root(extra)).name()?));
-                    for daughter in body.into_iter().flatten().rev() {
+                    for daughter in functional.body_of(rule).iter().rev() {
                         let child = daughter.label.as_ref().and_then(|_| children.next_back());
                         pending.push((child, own, (!daughter.is_spliced).then_some(&daughter.equations)));
                     }

@@ -46,7 +46,7 @@ impl Linter<'_> {
             for (&suspect, uses) in names.iter().filter(|(_, uses)| is_rare(uses)) {
                 self.budget.spend(16 * names.len())?;
                 let name = symbols.name(suspect);
-                if self.grammar.functional.as_ref().is_some_and(|functional| functional.accounts_for(name))
+                if self.grammar.checks.as_ref().is_some_and(|checks| checks.accounts_for(name))
                     || names.keys().any(|&other| other != suspect && are_in_series(name, symbols.name(other)))
                 {
                     continue;

@@ -3,11 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::counting::Counting;
 use super::recipe::Parts;
 use super::reuse::{Context, Runs, Snapshot};
+use super::{Notation, counting};
 use crate::fs::{Value, Workspace};
-use crate::grammar::{Builder, Grammar, Notation, Rule};
+use crate::grammar::{Builder, Conventions, Finishing, Grammar, Rule};
 use crate::limits::{Cancel, Limit, Limits, Stop};
 use crate::source::{Diagnostic, Encoding, FileId, Location, Source, Sources, Span, decode, open};
 
@@ -15,7 +15,7 @@ use crate::source::{Diagnostic, Encoding, FileId, Location, Source, Sources, Spa
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Reading {
     pub encoding: Option<Encoding>,
-    pub notation: Option<Notation>,
+    pub notation: Option<&'static Notation>,
     /// For PC-PATR files. `None` detects it.
     pub comment: Option<char>,
     pub limits: Limits,
@@ -79,6 +79,16 @@ impl<'a> Loader<'a> {
     /// A loader that hopes to reuse an earlier load's lexicon.
     pub fn after(snapshot: &'a Snapshot, reading: &'a Reading) -> Self {
         Loader { builder: Builder::extending(&snapshot.grammar), runs: Runs::new(Some(snapshot)), ..Self::new(reading) }
+    }
+
+    /// Lowers the files of one notation. Those that they include are in that notation too.
+    pub fn load(&mut self, notation: &Notation, files: &[(FileId, Parts)]) {
+        self.builder.tracers.resize(self.sources.iter().count(), None);
+        for (file, _) in files {
+            self.builder.tracers[file.index()] = Some(notation.trace);
+        }
+        (notation.load)(self, files);
+        self.builder.tracers.resize(self.sources.iter().count(), Some(notation.trace));
     }
 
     pub fn end_statement(&mut self, span: Span, context: Context) {
@@ -153,7 +163,8 @@ impl<'a> Loader<'a> {
             }
             Ok(fs) => {
                 let terminals = words.iter().map(|(daughter, word)| (*daughter, builder.word(word.as_ref()))).collect();
-                builder.rules.push(Rule { fs: fs.to_fs(), arity, terminals, names: Box::default(), span });
+                let finishing = waiting.map(|_| Finishing::Compute);
+                builder.rules.push(Rule { terminals, finishing, ..Rule::new(fs.to_fs(), arity, span) });
             }
             Err(_) => self.report(span, Diagnostic::warning(format!("this production is unsatisfiable: {CYCLE}"))),
         }
@@ -173,7 +184,7 @@ impl<'a> Loader<'a> {
         self.diagnostics.first().map(|(_, diagnostic)| diagnostic)
     }
 
-    pub fn finish(mut self, notation: Notation) -> (Option<Grammar>, Vec<Diagnostic>) {
+    pub fn finish(mut self, notation: &Notation) -> (Option<Grammar>, Vec<Diagnostic>) {
         if let Err(stop) = self.reading.cancel.check() {
             return (None, vec![Diagnostic::error(stop.to_string())]);
         }
@@ -182,11 +193,15 @@ impl<'a> Loader<'a> {
         {
             self.report_stop(longest.span, stop, "this rule");
         }
-        let mut counting = Counting::usual(notation);
-        for declared in self.sources.iter().map(Counting::declared_in).collect::<Vec<_>>() {
-            counting = declared.map_err(|error| self.push(None, error)).ok().flatten().unwrap_or(counting);
+        let mut counting = notation.conventions.counting;
+        for declared in self.sources.iter().map(counting::declared_in).collect::<Vec<_>>() {
+            match declared {
+                Ok(declared) => counting = declared.unwrap_or(counting),
+                Err(error) => self.push(None, error),
+            }
         }
-        if counting.counts_as == Notation::Nltk && notation != Notation::Nltk {
+        // A notation whose own tool merges twins has given its rules their witnesses.
+        if counting.merges_twins && !notation.conventions.counting.merges_twins {
             super::nltk::add_witnesses(&mut self.builder.rules);
         }
         self.diagnostics.sort_by_key(|&(span, _)| span);
@@ -194,7 +209,8 @@ impl<'a> Loader<'a> {
         if self.errors >= MOST_ERRORS {
             diagnostics.push(Diagnostic::error(format!("stopped reading after {MOST_ERRORS} errors")));
         }
-        let grammar = (self.errors == 0).then(|| self.builder.finish(notation, counting.counts_as, self.sources));
-        (grammar.map(|grammar| Grammar { subsumption: counting.subsumption, ..grammar }), diagnostics)
+        let conventions = Conventions { counting, ..notation.conventions };
+        let grammar = (self.errors == 0).then(|| self.builder.finish(conventions, self.sources));
+        (grammar, diagnostics)
     }
 }

@@ -3,30 +3,29 @@
 mod apsg;
 mod clause;
 mod counting;
-mod detect;
-mod lfg;
+pub(crate) mod lfg;
 mod loader;
 mod nltk;
-mod origin;
 mod patr;
 mod prop;
 mod recipe;
 mod reuse;
+mod table;
 mod typed;
 
 use std::sync::Arc;
 
-pub(crate) use counting::Counting;
-pub(crate) use detect::{notation_named, notation_names};
+pub(crate) use counting::header;
 use loader::Loader;
 pub(crate) use loader::{Reading, read_text};
-pub(crate) use origin::origin;
 pub(crate) use prop::{quote_atom, read_arguments};
 pub(crate) use recipe::{Part, Recipe};
 pub(crate) use reuse::Memory;
+use table::NOTATIONS;
+pub(crate) use table::Notation;
 
 use crate::fs::{Fs, Symbols};
-use crate::grammar::{Grammar, Notation, Start};
+use crate::grammar::{Grammar, Start};
 use crate::source::{Diagnostic, Source};
 
 /// Returns the grammar unless there is an error, and every error and warning in file order.
@@ -47,34 +46,39 @@ pub(crate) fn load(recipe: &Recipe, reading: &Reading, memory: &mut Memory) -> (
 }
 
 /// Returns the notation of the rules.
-fn read_files(recipe: &Recipe, loader: &mut Loader) -> Notation {
-    let reading = loader.reading;
+fn read_files(recipe: &Recipe, loader: &mut Loader) -> &'static Notation {
     let mut files = Vec::new();
     for (path, parts) in recipe.files() {
         let Some(file) = loader.read(path, None) else { continue };
-        match reading.notation.map_or_else(|| detect::notation_of(loader.sources.get(file)), Ok) {
+        match loader.reading.notation.map_or_else(|| Notation::of_file(loader.sources.get(file)), Ok) {
             Ok(notation) => files.push((notation, file, *parts)),
             Err(error) => loader.report_in(file, error),
         }
     }
-    let written_in = |wanted: Notation| {
-        files.iter().filter(|file| file.0 == wanted).map(|&(_, file, parts)| (file, parts)).collect::<Vec<_>>()
-    };
-    prop::load(loader, &written_in(Notation::Prop));
-    nltk::load(loader, &written_in(Notation::Nltk));
-    apsg::load(loader, &written_in(Notation::Apsg));
-    typed::load(loader, &written_in(Notation::Typed));
-    patr::load(loader, &written_in(Notation::Patr));
-    lfg::load(loader, &written_in(Notation::Lfg));
+    for notation in NOTATIONS {
+        let own = files.iter().filter(|(other, ..)| other.name() == notation.name());
+        let own: Vec<_> = own.map(|&(_, file, parts)| (file, parts)).collect();
+        if !own.is_empty() {
+            loader.load(notation, &own);
+        }
+    }
     for &(notation, file, _) in &files {
-        let likelier = loader.has_error_in(file).then(|| detect::by_content(&loader.sources.get(file).text)).flatten();
-        if let Some(name) = likelier.filter(|&likelier| likelier != notation).map(detect::name_of) {
+        if loader.has_error_in(file)
+            && let Some(name) = Notation::of_text(&loader.sources.get(file).text).map(Notation::name)
+            && name != notation.name()
+        {
             let error = Diagnostic::error(format!("this file seems to be in the notation `{name}`"));
             loader.report_in(file, error.help(format!("give it that notation's extension, or say --notation {name}")));
         }
     }
-    let of_rules = files.iter().find(|file| file.2.rules).or(files.first());
-    of_rules.map_or(Notation::Prop, |file| file.0)
+    let of_rules = files.iter().find(|(_, _, parts)| parts.rules).or(files.first());
+    of_rules.map_or(NOTATIONS[0], |&(notation, ..)| notation)
+}
+
+/// The descriptions that the user may mean by some text, other than the text itself.
+pub(crate) fn readings_of_name(grammar: &Grammar, text: &str) -> Vec<String> {
+    let is_name = text.chars().all(|character| character.is_alphanumeric() || character == '_');
+    if is_name { (Notation::of(grammar).readings_of_name)(text) } else { Vec::new() }
 }
 
 /// The categories that a description in the grammar's notation stands for. The grammar gains any
@@ -83,14 +87,7 @@ pub(crate) fn describe(grammar: &mut Grammar, text: &str, reading: &Reading) -> 
     let mut loader = Loader::new(reading);
     loader.builder.symbols = Symbols::extending(&grammar.symbols);
     let file = loader.sources.add(Source::new("description", text.to_owned()));
-    let categories = match grammar.notation {
-        Notation::Prop => prop::describe(&mut loader, grammar, file),
-        Notation::Nltk => nltk::describe(&mut loader, grammar, file),
-        Notation::Apsg => apsg::describe(&mut loader, grammar, file),
-        Notation::Typed => typed::describe(&mut loader, grammar, file),
-        Notation::Lfg => lfg::describe(&mut loader, grammar, file),
-        Notation::Patr => patr::describe(&mut loader, grammar, file),
-    };
+    let categories = (Notation::of(grammar).describe)(&mut loader, grammar, file);
     if let Some(problem) = loader.first_problem() {
         return Err(Diagnostic::error(format!("in `{text}`: {}", problem.message)).help(problem.help.clone()));
     }

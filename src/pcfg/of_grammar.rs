@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Chart;
 use super::viterbi::{Rules, Symbol};
 use crate::fs::{Fs, Value};
-use crate::grammar::{Grammar, Notation, Word};
+use crate::grammar::{Grammar, Word};
 use crate::limits::{Budget, Stop};
 use crate::source::Span;
 use crate::treebank::{Label, Tree};
@@ -29,7 +29,7 @@ pub(crate) struct Probabilistic {
 pub(crate) fn written_probability(grammar: &Grammar, span: Span) -> Option<f64> {
     let text = grammar.sources.get(span.file).text[span.range()]
         .strip_suffix(']')
-        .filter(|_| grammar.notation == Notation::Nltk)?;
+        .filter(|_| grammar.conventions.notation == "nltk")?;
     text.rsplit_once('[')?.1.trim().parse().ok().filter(|probability| (0.0..=1.0).contains(probability))
 }
 

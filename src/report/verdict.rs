@@ -5,7 +5,7 @@ use super::{Column, Record, Style, Table, Text, counted};
 use crate::corpus::Verdict;
 use crate::forest::Count;
 use crate::fs::{Fs, Writer};
-use crate::grammar::{Grammar, Leniency, Notation};
+use crate::grammar::{Grammar, Leniency};
 use crate::source::did_you_mean;
 
 pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
@@ -16,8 +16,7 @@ pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
         .field("unknown", &verdict.unknown)
         .count("expected", verdict.expected.as_ref())
         .field("ok", verdict.is_ok());
-    let feature =
-        grammar.symbols.get("SEM").or(grammar.symbols.get("sem")).filter(|_| grammar.notation == Notation::Nltk);
+    let feature = grammar.conventions.meaning_features.iter().find_map(|feature| grammar.symbols.get(feature));
     let (Some(feature), Some(categories)) = (feature, &verdict.categories) else { return record };
     let meaning = |fs: &Fs| {
         Some(Writer::new(&grammar.symbols).write(&|value| fs.node(value), fs.follow(fs.root(0), &[feature])?))

@@ -8,9 +8,8 @@ use super::{Record, Style, Text, counted};
 use crate::explain::{Clash, Explanation, Finding, Gap, Giver, Origin, Piece, Relaxation, Want};
 use crate::forest::Count;
 use crate::fs::Symbol;
-use crate::grammar::{Grammar, Rule};
-use crate::notation::origin;
-use crate::source::{Location, Span};
+use crate::grammar::{Clause, Grammar, Rule, Site};
+use crate::source::Location;
 
 const MARGIN: usize = 3;
 /// Of the rules and entries that give the same value, this many are shown.
@@ -30,13 +29,17 @@ fn giver_name(grammar: &Grammar, giver: Giver) -> String {
 
 /// The line of the clause that gives a value, and the lines of the macros that it comes through.
 fn sources(grammar: &Grammar, value: &Origin) -> Vec<Location> {
-    let (clause, role): (Span, Option<Symbol>) = match value.giver {
-        Giver::Entry(entry, _) => (grammar.lexicon.entry(entry).span, None),
-        Giver::Rule(rule, root) => (grammar.rule(rule).span, grammar.rule(rule).names.get(root).copied()),
+    let (clause, root) = match value.giver {
+        Giver::Entry(entry, _) => (Clause::Entry(entry), 0),
+        Giver::Rule(rule, root) => (Clause::Rule(rule), root),
         Giver::Start => return Vec::new(),
     };
-    let path: Vec<Symbol> = role.into_iter().chain(value.path.iter().copied()).collect();
-    origin(grammar, clause, &path, value.name).into_iter().map(|span| grammar.sources.locate(span)).collect()
+    let provenance = grammar.provenance(clause);
+    let spans = match provenance.of_value(&Site::category(root).then(&value.steps)).first() {
+        Some(trail) => trail.fact.spans.clone(),
+        None => vec![grammar.span_of(clause)],
+    };
+    spans.into_iter().map(|span| grammar.sources.locate(span)).collect()
 }
 
 /// `np`, or `the second NP` where a rule has several.

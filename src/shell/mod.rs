@@ -22,7 +22,7 @@ use output::Output;
 pub use session_file::Replay;
 use state::State;
 
-use crate::notation::{Recipe, notation_named, notation_names};
+use crate::notation::{Notation, Recipe};
 use crate::source::{Diagnostic, Encoding, Location, nfc};
 
 /// What a command returns. It may also have reported errors on its way.
@@ -65,8 +65,9 @@ impl Workbench {
 
     /// Reads every grammar in this notation, whatever its extension.
     pub fn set_notation(&mut self, name: &str) -> Result<(), UnknownName> {
-        let unknown = || UnknownName(format!("unknown notation `{name}`; this version reads {}", notation_names()));
-        self.state.reading.notation = Some(notation_named(name).ok_or_else(unknown)?);
+        let unknown =
+            || UnknownName(format!("unknown notation `{name}`; this version reads {}", Notation::all_names()));
+        self.state.reading.notation = Some(Notation::named(name).ok_or_else(unknown)?);
         Ok(())
     }
 

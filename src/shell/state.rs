@@ -110,7 +110,7 @@ impl State {
     }
 
     pub fn uses_subsumption(&self) -> bool {
-        self.subsumption.unwrap_or(self.grammar.as_ref().is_none_or(|grammar| grammar.subsumption))
+        self.subsumption.unwrap_or(self.grammar.as_ref().is_none_or(|grammar| grammar.conventions.counting.subsumption))
     }
 
     pub fn shown(&self) -> usize {

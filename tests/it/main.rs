@@ -9,6 +9,7 @@ mod examples;
 mod explain;
 mod export;
 mod faults_input;
+mod faults_patr;
 mod fuzz;
 mod generate;
 mod installed;

@@ -106,7 +106,7 @@ impl<'a> Clauses<'a> {
             }
         }
         builder.start = grammar.start.clone().map(|start| Start { alternatives: self.goals.clone(), ..start });
-        builder.finish(grammar.notation, grammar.counts_as, grammar.sources.clone())
+        builder.finish(grammar.conventions, grammar.sources.clone())
     }
 }
 

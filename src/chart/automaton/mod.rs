@@ -40,7 +40,7 @@ impl CategoryId {
 
 pub(super) struct Category {
     pub fs: Fs,
-    /// With the tests that [still wait](super::finishing) as further roots.
+    /// With the tests that still wait as further roots.
     pub whole: Fs,
     pub key: Key,
     /// The clashes that were forgiven in building it.

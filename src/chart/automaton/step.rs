@@ -6,7 +6,6 @@ use std::ops::Range;
 use rustc_hash::FxBuildHasher;
 
 use super::{Automaton, CategoryId, Completion, Group, Halt, Item, State, StateId, structure, widen};
-use crate::chart::finishing;
 use crate::fs::{FsId, Workspace};
 use crate::grammar::{Grammar, Key, RuleId};
 use crate::limits::{Budget, Limit, Stop};
@@ -140,7 +139,7 @@ impl Automaton {
         }
         let rule = grammar.rule(item.rule);
         if item.dot as usize + 1 == rule.arity {
-            let failures = finishing::finish(grammar, rule, &mut self.workspace, &mut self.roots);
+            let failures = grammar.finish_roots(&mut self.workspace, rule, &mut self.roots);
             let Some(failures) = failures.filter(|&failures| failures <= usize::from(self.tolerance - clashes)) else {
                 return Ok(false);
             };

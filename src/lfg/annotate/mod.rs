@@ -13,8 +13,8 @@ use select::{Proposal, Selection};
 
 use super::templates::{Alignment, Body, Features, Function, Link, Mark, Relation};
 use super::{Annotated, Annotation, Source, Templates};
-use crate::equations::{Equation, Operand, Place, Root, Stated};
 use crate::limits::{Budget, Limit, Stop};
+use crate::notation::lfg::equations::{Equation, Operand, Place, Root, Stated};
 use crate::treebank::Tree;
 
 /// The function of a daughter that no template annotates.

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::equations::{Equation, Form, Name, Operand, Place, Root, Stated};
 use crate::lfg::Templates;
 use crate::lfg::lemma::lemma;
 use crate::lfg::templates::{Features, Mark};
+use crate::notation::lfg::equations::{Equation, Form, Name, Operand, Place, Root, Stated};
 use crate::treebank::Tree;
 
 /// The traces whose antecedent has only been moved along, and has no function where it stands.

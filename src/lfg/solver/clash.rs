@@ -2,8 +2,8 @@
 
 use super::problem::{Problem, Use};
 use super::state::{Context, State, Step};
-use crate::equations::mismatch;
 use crate::limits::{Budget, Stop};
+use crate::notation::lfg::equations::mismatch;
 
 /// `applied` have a solution, and `failing` clashes with it.
 pub(super) fn explain<'a>(

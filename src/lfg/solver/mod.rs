@@ -12,8 +12,8 @@ pub(crate) use problem::{Problem, Use};
 use state::{Context, State, Step};
 
 use super::{Annotated, FStructure};
-use crate::equations::{Equation, Frames};
 use crate::limits::{Budget, Limit, Stop, deeper};
+use crate::notation::lfg::equations::{Equation, Frames};
 
 /// Further clashes are left out without an explanation.
 const MOST_EXPLAINED: usize = 10;

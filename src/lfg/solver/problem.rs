@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::state::{Context, State, Step};
-use crate::equations::{Equation, Fault, PRED, Stated, mismatch, summary};
 use crate::fs::{Node, Value};
+use crate::notation::lfg::equations::{Equation, Fault, PRED, Stated, mismatch, summary};
 
 /// One equation on one node.
 #[derive(Clone, Debug)]

@@ -1,8 +1,8 @@
 //! The f-structures of a tree's nodes, as far as some equations have described them.
 
-use crate::equations::{Checker, Definer, Equation, Frames, Membership, Scope, Stated};
 use crate::fs::{Symbols, Value, Workspace};
 use crate::lfg::Annotated;
+use crate::notation::lfg::equations::{Checker, Definer, Equation, Frames, Membership, Scope, Stated};
 
 /// One equation on one node.
 #[derive(Clone, Copy)]

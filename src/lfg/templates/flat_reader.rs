@@ -3,8 +3,8 @@
 use super::reader::Reader;
 use super::syntax::{Condition, Fragment, Relation};
 use super::test::Test;
-use crate::equations::Misread;
 use crate::limits::Limit;
+use crate::notation::lfg::equations::Misread;
 use crate::source::Diagnostic;
 
 const CONDITIONS: [&str; 3] = ["dom", "pre", "cat"];

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Templates;
 use super::syntax::{Body, Template};
-use crate::equations::{Misread, Name};
+use crate::notation::lfg::equations::{Misread, Name};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::treebank::is_standard_label;
 

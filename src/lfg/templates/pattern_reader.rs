@@ -3,8 +3,8 @@
 use super::pattern::{Pattern, Step};
 use super::reader::Reader;
 use super::test::{Mark, Test};
-use crate::equations::{Misread, Name, Scanner};
 use crate::limits::Limit;
+use crate::notation::lfg::equations::{Misread, Name, Scanner};
 use crate::source::{Diagnostic, Span};
 use crate::treebank::{Label, standard_tag};
 

@@ -6,8 +6,8 @@ use super::Templates;
 use super::syntax::{Body, HeadRule, MOTHER, Template, Variable, WordRule};
 use super::test::Test;
 use super::{lint, relations};
-use crate::equations::{EquationReader, Misread, Name, Scanner, Stated};
 use crate::limits::Limits;
+use crate::notation::lfg::equations::{EquationReader, Misread, Name, Scanner, Stated};
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
 const VERSION: usize = 1;

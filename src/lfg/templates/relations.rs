@@ -2,8 +2,8 @@
 
 use super::reader::Reader;
 use super::syntax::{Function, Link, MOTHER, Relation, Resolved};
-use crate::equations::{Misread, Name};
 use crate::limits::Limit;
+use crate::notation::lfg::equations::{Misread, Name};
 
 /// Each path of `fronts` followed by each of `backs`.
 fn concatenated(fronts: &[Vec<Name>], backs: &[Vec<Name>]) -> Vec<Vec<Name>> {

@@ -2,7 +2,7 @@
 
 use super::pattern::Pattern;
 use super::test::Test;
-use crate::equations::{Name, Stated};
+use crate::notation::lfg::equations::{Name, Stated};
 use crate::source::Span;
 
 /// Numbers a template's variables from 0. In a template with a pattern, 0 is the mother.

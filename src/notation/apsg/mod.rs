@@ -3,6 +3,7 @@
 //! A category lowers to a map with its name and all its declared features. A feature's value is
 //! the set of the values still allowed, so a list of values is one rule and one derivation.
 
+mod provenance;
 mod reader;
 mod syntax;
 mod token;
@@ -19,11 +20,19 @@ use syntax::{At, Category, Clause, Constraint, Daughter};
 
 use super::loader::Loader;
 use super::recipe::Parts;
+use super::table::{Notation, Sign};
 use crate::fs::{Conflict, Fs, Node, Symbol, Value, Workspace};
 use crate::grammar::{Grammar, Start};
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
-pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
+pub(super) static NOTATION: Notation =
+    Notation { recognise, trace: provenance::trace, ..Notation::new("apsg", &["apsg"], load, describe) };
+
+fn recognise(line: &str) -> Option<Sign> {
+    (line.contains("#[") || line.split_whitespace().nth(1) == Some("=>")).then_some(Sign::Punctuation)
+}
+
+fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let sources: Vec<_> = files.iter().map(|&(file, _)| loader.sources.get(file).clone()).collect();
     let clauses: Vec<_> = sources.iter().map(|source| reader::clauses(&source.text)).collect();
     let mut declared = FxHashMap::default();
@@ -58,7 +67,7 @@ pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     loader.builder.declared.extend(declared);
 }
 
-pub(super) fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
+fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let source = loader.sources.get(file).clone();
     let mut declared = (*grammar.declared).clone();
     let mut lowering =

@@ -3,26 +3,49 @@
 //! Optional parts and disjunctions are multiplied out, and a starred part becomes a category of its
 //! own. Defining equations are unified into the rule; [`Functional`] has what waits until later.
 
+pub(crate) mod equations;
+mod functional;
+mod provenance;
 mod reader;
 
+use std::sync::Arc;
+
+use functional::Daughter;
+pub(crate) use functional::Functional;
 use reader::{Item, Statement};
 use rustc_hash::FxHashMap;
 
 use super::loader::{CYCLE, Loader};
 use super::recipe::Parts;
-use crate::equations::{
+use super::table::{Notation, Sign};
+use crate::fs::{Fs, Symbol, Symbols, Value, Workspace};
+use crate::grammar::{Finishing, Grammar, Rule, Start};
+use crate::limits::{Limit, Stop, deeper};
+use crate::notation::lfg::equations::{
     Abbreviations, Definer, EMPTY_DAUGHTER, Equation, EquationReader, Name, Scanner, Scope, Stated, alternatives,
     listed, mismatch,
 };
-use crate::fs::{Fs, Symbol, Symbols, Value, Workspace};
-use crate::grammar::{Daughter, Functional, Grammar, Rule, Start};
-use crate::limits::{Limit, Stop, deeper};
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
-pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
-    if files.is_empty() {
-        return;
-    }
+pub(super) static NOTATION: Notation =
+    Notation { recognise, trace: provenance::trace, ..Notation::new("lfg", &["lfg"], load, describe) };
+
+/// A file may well start with a rule that NLTK could have, so any line decides.
+fn recognise(line: &str) -> Option<Sign> {
+    let after_colon = line.split_once(':').filter(|_| !line.contains(['@', '"']) && !line.contains("--->"));
+    let is_annotated = line.contains(['>', '\u{2192}'])
+        && after_colon.is_some_and(|(_, rest)| {
+            rest.trim_start_matches([' ', '(']).starts_with(['^', '!', '\u{2191}', '\u{2193}'])
+        });
+    let ends_in_stop = line
+        .strip_suffix('.')
+        .is_some_and(|rest| rest.ends_with(|last: char| last.is_alphanumeric() || ")}*".contains(last)));
+    let is_plain_rule = ends_in_stop && line.split_whitespace().nth(1) == Some("->");
+    let is_abbreviation = line.starts_with("let ") && line.split_whitespace().nth(2) == Some("=");
+    (is_annotated || is_plain_rule || is_abbreviation).then_some(Sign::Decisive)
+}
+
+fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let functional = Functional::new(&mut loader.builder.symbols);
     let mut lowering = Lowering {
         loader,
@@ -51,11 +74,11 @@ pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     }
     let Lowering { loader, functional, first_mother, .. } = lowering;
     loader.builder.start = loader.builder.start.take().or(first_mother);
-    loader.builder.functional = Some(functional);
+    loader.builder.checks = Some(Arc::new(functional));
 }
 
 /// A description is a label.
-pub(super) fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
+fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let label = loader.sources.get(file).text.trim().trim_matches('"').to_owned();
     let mothers = grammar.rules.iter().map(|rule| &rule.fs);
     let categories = mothers.chain(grammar.lexicon.entries().iter().map(|entry| grammar.lexicon.category(entry)));
@@ -198,7 +221,7 @@ impl Lowering<'_, '_> {
         let arity = roots.len() - 1;
         roots.push(self.workspace.term(name, &checks));
         let fs = self.workspace.extract(&roots).map_err(|_| CYCLE.to_owned())?.to_fs();
-        self.loader.builder.rules.push(Rule { fs, arity, terminals: Box::default(), names: Box::default(), span });
+        self.loader.builder.rules.push(Rule { finishing: Some(Finishing::Checks), ..Rule::new(fs, arity, span) });
         self.functional.rules.entry(name).or_insert(body);
         Ok(())
     }

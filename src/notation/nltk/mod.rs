@@ -15,11 +15,28 @@ pub(super) use twins::add_witnesses;
 
 use super::loader::Loader;
 use super::recipe::Parts;
+use super::table::{Notation, Sign};
 use crate::fs::{Fs, Symbol, Value};
+use crate::grammar::{Conventions, Counting};
 use crate::grammar::{Grammar, Start};
 use crate::source::{FileId, Source, Span};
 
-pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
+pub(super) static NOTATION: Notation = Notation {
+    conventions: Conventions {
+        counting: Counting { merges_twins: true, ..Counting::of_derivations("nltk") },
+        meaning_features: &["SEM", "sem"],
+        ..Conventions::usual("nltk")
+    },
+    recognise,
+    ..Notation::new("nltk", &["cfg", "fcfg", "pcfg"], load, describe)
+};
+
+fn recognise(line: &str) -> Option<Sign> {
+    let mother = line.split_once("->")?.0.trim();
+    (!mother.ends_with('-') && (mother.contains('[') || !mother.contains(' '))).then_some(Sign::Punctuation)
+}
+
+fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let sources: Vec<_> = files.iter().map(|&(file, _)| loader.sources.get(file).clone()).collect();
     let featured: Vec<bool> = sources.iter().map(|source| has_features(source)).collect();
     let has_slash =
@@ -52,7 +69,7 @@ pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     loader.builder.start = loader.builder.start.take().or(first_mother);
 }
 
-pub(super) fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
+fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let source = loader.sources.get(file).clone();
     let sample = grammar.rules.first().map(|rule| &rule.fs).or(grammar.lexicon.categories().iter().next());
     let builds_maps = sample.is_some_and(|fs| !fs.is_atomic());
@@ -99,7 +116,7 @@ fn has_features(source: &Source) -> bool {
             .skip(1)
             .any(|rest| !rest.starts_with(|first: char| first.is_ascii_digit() || first == '.'))
     };
-    super::detect::extension(source) == "fcfg" || productions_with(source, '[').any(opens_features)
+    super::table::extension(source) == "fcfg" || productions_with(source, '[').any(opens_features)
 }
 
 struct Reader<'a, 'b, 't> {

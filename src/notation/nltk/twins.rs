@@ -1,7 +1,7 @@
 //! NLTK counts two rules once where binding their variables makes them the same: with
 //! `NP[NUM=?n] -> N[NUM=?n]` and `NP[NUM=pl] -> N[NUM=pl]`, *children* is an NP in one way.
 //!
-//! Rules that could become the same get a witness (see [`Rule::fs`]): a copy of their right side
+//! Rules that could become the same get a witness (see [`Finishing`]): a copy of their right side
 //! that shares only the variables, so it takes their bindings and nothing else of the daughters.
 
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -9,7 +9,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::fs::{Node, Symbol, Value, Workspace};
-use crate::grammar::Rule;
+use crate::grammar::{Finishing, Rule};
 
 /// In a larger group of look-alikes, giving each a witness is cheaper than comparing all pairs.
 const MOST_TO_COMPARE: usize = 64;
@@ -36,6 +36,7 @@ pub(in crate::notation) fn add_witnesses(rules: &mut [Rule]) {
         let right_side: Vec<Value> = copy.roots().skip(1).collect();
         let roots: Vec<Value> = original.roots().chain([workspace.term(Symbol::NIL, &right_side)]).collect();
         rule.fs = workspace.extract(&roots).expect("a copy adds no cycle").to_fs();
+        rule.finishing = Some(Finishing::Witness);
     }
 }
 

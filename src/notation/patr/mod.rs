@@ -18,11 +18,11 @@ use scanner::{Scanner, detect_comment};
 use syntax::Statement;
 
 use super::clause::At;
-use super::counting::Counting;
 use super::loader::Loader;
 use super::recipe::Parts;
+use super::table::{Notation, Sign};
 use crate::fs::{Fs, Symbol, Value, Workspace};
-use crate::grammar::{Formula, Grammar, Macro, Notation, Start};
+use crate::grammar::{Conventions, Counting, Formula, Grammar, Macro, Start};
 use crate::limits::Stop;
 use crate::source::{Diagnostic, FileId, Source};
 
@@ -42,10 +42,33 @@ struct Definitions {
 }
 
 fn is_lexicon(source: &Source) -> bool {
-    super::detect::extension(source) == "lex" || source.text.lines().any(|line| line.starts_with("\\w "))
+    super::table::extension(source) == "lex" || source.text.lines().any(|line| line.starts_with("\\w "))
 }
 
-pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
+pub(super) static NOTATION: Notation = Notation {
+    conventions: Conventions {
+        counting: Counting {
+            keeps_repeats: true,
+            cuts_cycles: true,
+            takes_longest_form: true,
+            ..Counting::of_derivations("patr")
+        },
+        wildcard: Some("X"),
+        ..Conventions::usual("patr")
+    },
+    recognise,
+    ..Notation::new("patr", &["grm", "lex"], load, describe)
+};
+
+fn recognise(line: &str) -> Option<Sign> {
+    let mut words = line.split_whitespace();
+    let (first, second) = (words.next()?, words.next()?);
+    let keyword = first.trim_start_matches('\\').to_lowercase();
+    let is_keyword = ["rule", "let", "parameter", "parameter:", "w"].contains(&&*keyword) && first != "w";
+    (is_keyword && !second.ends_with('>') && second != "macro").then_some(Sign::Keyword)
+}
+
+fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let sources: Vec<_> = files.iter().map(|&(file, parts)| (file, parts, loader.sources.get(file).clone())).collect();
     if sources.is_empty() {
         return;
@@ -75,12 +98,8 @@ pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let [category, word, gloss] =
         named.map(|(name, usual)| loader.builder.symbols.intern(parameter(name).map_or(usual, |(value, _)| value)));
     // In a grammar from another notation, a feature that only entries have would change what subsumes what.
-    let mut declared = sources.iter().filter_map(|(_, _, source)| Counting::declared_in(source).ok()?);
-    let word = if declared.any(|counting| counting.subsumption && counting.counts_as != Notation::Patr) {
-        category
-    } else {
-        word
-    };
+    let mut declared = sources.iter().filter_map(|(_, _, source)| super::counting::declared_in(source).ok()?);
+    let word = if declared.any(|counting| counting.subsumption && !counting.keeps_repeats) { category } else { word };
     let features = Features { category, word, gloss };
     (loader.builder.category_feature, loader.builder.gloss_feature) = (Some(category), Some(gloss));
 
@@ -195,7 +214,7 @@ fn lower(
 }
 
 /// A symbol alone, or what a template can hold.
-pub(super) fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
+fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let source = loader.sources.get(file).clone();
     let text = source.text.trim_start_matches('@');
     let is_symbol = !text.contains(['<', '[', '{', ' ']) && !source.text.starts_with('@');

@@ -101,13 +101,9 @@ impl<'a> Rules<'_, 'a, '_> {
                 .filter_map(|draft| compile(draft, &expansion, procedures, &used, self.describer))
                 .collect::<Vec<_>>()
             {
-                let rule = Rule {
-                    fs,
-                    arity: places.len() - 1,
-                    terminals: Box::default(),
-                    names: names.clone(),
-                    span: whole.span(self.describer.file),
-                };
+                let plain = Rule::new(fs, places.len() - 1, whole.span(self.describer.file));
+                let finishing = plain.extra_root().map(|_| crate::grammar::Finishing::Procedures);
+                let rule = Rule { names: names.clone(), finishing, ..plain };
                 self.describer.loader.builder.rules.push(rule);
             }
         }

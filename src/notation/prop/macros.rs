@@ -97,6 +97,7 @@ impl Macros {
             let warning =
                 Diagnostic::warning(format!("the macro `{name}` is defined again, and will mean either definition"));
             loader.report(span, warning.help(format!("the first is at {}:{}", first.file, first.line)));
+            loader.builder.redefinitions.push((known.compiled.span, span));
             known.definitions.extend(slot.definitions);
         }
     }

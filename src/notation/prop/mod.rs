@@ -5,7 +5,7 @@
 
 mod arguments;
 mod macros;
-mod origin;
+mod provenance;
 mod reader;
 mod solve;
 mod syntax;
@@ -23,7 +23,6 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use arguments::read_arguments;
 use macros::{Definition, Macros};
-pub(super) use origin::trace;
 use reader::Clauses;
 use solve::{Roots, features_of};
 use syntax::{At, Clause, Form, Wff};
@@ -32,8 +31,9 @@ use token::{Token, unquote};
 
 use super::loader::Loader;
 use super::recipe::Parts;
+use super::table::{Notation, Sign};
 use crate::fs::{Fs, FsId, Symbol};
-use crate::grammar::{Grammar, Rule, Start};
+use crate::grammar::{Conventions, Counting, Grammar, Rule, Start};
 use crate::limits::Limit;
 use crate::source::{Diagnostic, FileId, Span, did_you_mean, identity};
 
@@ -43,7 +43,38 @@ const MOST_REMEMBERED: usize = 1 << 15;
 /// An entry reads the same wherever it stands, given the same macros.
 const CONTEXT: super::reuse::Context = u8::MAX;
 
-pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
+pub(super) static NOTATION: Notation = Notation {
+    conventions: Conventions {
+        counting: Counting { subsumption: true, ..Counting::of_derivations("prop") },
+        name_rule,
+        ..Conventions::usual("prop")
+    },
+    recognise,
+    readings_of_name,
+    trace: provenance::trace,
+    ..Notation::new("prop", &["prop", "pl"], load, describe)
+};
+
+fn name_rule(mother: &str, daughters: &[&str]) -> String {
+    let daughters = if daughters.is_empty() { "[]".to_owned() } else { daughters.join(",") };
+    format!("{daughters}===>{mother}")
+}
+
+fn recognise(line: &str) -> Option<Sign> {
+    let is_clause = line.contains("--->")
+        || line.contains("===>")
+        || line.split_whitespace().nth(1) == Some("macro")
+        || line.starts_with("include") && line.ends_with('.');
+    is_clause.then_some(Sign::Punctuation)
+}
+
+/// A bare name is an atom, but where no category is, a macro or `cat` is meant.
+fn readings_of_name(name: &str) -> Vec<String> {
+    let atom = quote_atom(name);
+    vec![atom.to_string(), format!("@{atom}"), format!("cat:{atom}")]
+}
+
+fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let mut lowering = Lowering {
         loader,
         macros: Macros::default(),
@@ -60,7 +91,7 @@ pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     loader.builder.macros.extend(macros);
 }
 
-pub(super) fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
+fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let source = loader.sources.get(file).clone();
     match reader::description(&source.text, &loader.reading.limits) {
         Ok((at, Clause::Start(wff))) => {
@@ -208,8 +239,7 @@ impl Lowering<'_, '_> {
             format!("the rule `{}`", text[clause.start as usize..places[0].1].split_whitespace().collect::<String>())
         };
         for fs in self.macros.compile(self.loader, clause, body, Roots::Features(&names), &subject) {
-            let rule =
-                Rule { fs, arity: names.len() - 1, terminals: Box::default(), names: names.clone(), span: clause };
+            let rule = Rule { names: names.clone(), ..Rule::new(fs, names.len() - 1, clause) };
             self.loader.builder.rules.push(rule);
         }
     }

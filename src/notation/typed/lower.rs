@@ -4,7 +4,7 @@ use super::check::{Built, Checker};
 use super::syntax::{At, Daughter, Node};
 use super::types::Type;
 use crate::fs::{self, Fs, Symbol, Value};
-use crate::grammar::Rule;
+use crate::grammar::{Finishing, Rule};
 use crate::limits::deeper;
 use crate::notation::loader::CYCLE;
 use crate::source::Diagnostic;
@@ -84,12 +84,11 @@ impl Checker<'_, '_> {
             structures.push((self.extract(at, &[trace])?, 0));
         }
         let span = whole.span(self.file);
-        Some(
-            structures
-                .into_iter()
-                .map(|(fs, arity)| Rule { fs, arity, terminals: Box::default(), names: Box::default(), span })
-                .collect(),
-        )
+        let mut rules: Vec<Rule> = structures.into_iter().map(|(fs, arity)| Rule::new(fs, arity, span)).collect();
+        if !self.jobs.is_empty() {
+            rules[0].finishing = Some(Finishing::Compute);
+        }
+        Some(rules)
     }
 
     fn head(&mut self, mother: &Node, daughters: &[Daughter]) -> Option<usize> {

@@ -5,6 +5,7 @@
 
 mod check;
 mod lower;
+mod provenance;
 mod reader;
 mod syntax;
 mod token;
@@ -28,6 +29,7 @@ use types::{Declarations, Type};
 
 use super::loader::Loader;
 use super::recipe::Parts;
+use super::table::{Notation, Sign};
 use crate::fs::{Fs, FsId};
 use crate::grammar::{Grammar, Macro, Start};
 use crate::source::{Diagnostic, FileId, Source, Span};
@@ -78,7 +80,15 @@ fn read_head(loader: &mut Loader, files: &[FileId]) -> Head {
     Head { declarations, statements, literals }
 }
 
-pub(super) fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
+pub(super) static NOTATION: Notation =
+    Notation { recognise, trace: provenance::trace, ..Notation::new("typed", &["yap"], load, describe) };
+
+fn recognise(line: &str) -> Option<Sign> {
+    let declares = matches!(line.split_whitespace().next()?, "auto" | "enum" | "struct" | "category");
+    (declares && line.contains([';', '{']) && !line.contains("->")).then_some(Sign::Keyword)
+}
+
+fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let head = read_head(loader, &files.iter().map(|&(file, _)| file).collect::<Vec<_>>());
     let mut used = FxHashSet::default();
     let mut traces = FxHashSet::default();
@@ -194,7 +204,7 @@ fn add_templates(loader: &mut Loader, declarations: &Declarations, mut used: FxH
         .extend(macros.into_iter().map(|template| Macro { is_used: used.contains(&template.name), ..template }));
 }
 
-pub(super) fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
+fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let statement = format!("start {};", loader.sources.get(file).text.trim_end_matches(';').trim_start_matches('@'));
     let file = loader.sources.add(Source::new("description", statement.clone()));
     let files: Vec<FileId> = grammar

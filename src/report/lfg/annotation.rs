@@ -2,8 +2,8 @@
 
 use super::problems::Problems;
 use super::{drawn, fstructure, quoted};
-use crate::equations::{Equation, Stated, listed};
 use crate::lfg::{Analysis, Annotated, Source, Tally};
+use crate::notation::lfg::equations::{Equation, Stated, listed};
 use crate::report::text::width;
 use crate::report::{Record, Style, Text, counted};
 use crate::source::Sources;

@@ -1,8 +1,8 @@
 //! The local trees that templates miss, and the templates that a treebank leaves unused.
 
 use super::quoted;
-use crate::equations::listed;
 use crate::lfg::{Miss, Templates};
+use crate::notation::lfg::equations::listed;
 use crate::report::{Column, Record, Style, Table, Text, counted};
 use crate::source::Span;
 

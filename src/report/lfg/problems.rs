@@ -3,8 +3,8 @@
 use serde_json::{Value as Json, json};
 
 use super::quoted;
-use crate::equations::{Equation, Fault, Operand};
 use crate::lfg::{Annotated, Problem, Use};
+use crate::notation::lfg::equations::{Equation, Fault, Operand};
 use crate::report::{Style, Text};
 use crate::source::Sources;
 

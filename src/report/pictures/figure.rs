@@ -6,10 +6,10 @@ use rustc_hash::FxHashSet;
 
 use super::avm::Avm;
 use crate::chart::Parser;
-use crate::equations::{Stated, listed};
 use crate::forest::{Counts, NodeId, Tree, Way};
 use crate::grammar::Grammar;
 use crate::lfg::{Annotated, FStructure};
+use crate::notation::lfg::equations::{Stated, listed};
 use crate::report::drawing::Shape;
 use crate::report::lfg;
 use crate::report::matrix::Matrices;

@@ -48,7 +48,7 @@ fn generate(state: &mut State, output: &mut Output, arguments: &Arguments) -> Ou
     let positional = usize::from(!wants_all);
     let count = list.finish(positional..=positional)?.pop().as_deref().map(number).transpose()?;
     let grammar = category.map_or_else(|| state.grammar().cloned(), |category| starting_from(state, &category))?;
-    let grammar = grammar.with_coherence_in_entries();
+    let grammar = grammar.checks.as_ref().map_or(grammar.clone(), |checks| checks.anticipated_in(&grammar));
     // A longer sentence would not be parsed.
     let most_words = state.reading.limits.get(Limit::Words).min(asked_words.unwrap_or(usize::MAX));
 

@@ -107,7 +107,7 @@ fn show_result(state: &mut State, output: &mut Output, result: &Verdict, most: u
         .map(|own| own.best(grammar, words, &mut Default::default(), &mut state.budget()));
     let (tree, logarithm) = best.transpose().map_err(|stop| stop.blame("this sentence"))?.flatten().unzip();
     let json = || match verdict::json(grammar, result) {
-        record if grammar.functional.is_some() => record.records("analyses", analyses.iter().map(lfg::parses::json)),
+        record if grammar.checks.is_some() => record.records("analyses", analyses.iter().map(lfg::parses::json)),
         record if probabilities.is_some() => lfg::scores::with_tree(record, tree.as_ref(), logarithm),
         record => record,
     };

@@ -2,9 +2,9 @@
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::fs::Workspace;
-use crate::grammar::{Grammar, Notation};
+use crate::grammar::Grammar;
 use crate::limits::{Limit, Limits};
-use crate::notation::{quote_atom, with_start};
+use crate::notation::{readings_of_name, with_start};
 use crate::report::{Column, Style, Table};
 use crate::shell::arguments::number;
 use crate::source::{Diagnostic, did_you_mean};
@@ -192,12 +192,7 @@ pub(in crate::shell) fn set_start(state: &mut State, description: &str) -> Outco
                 grammar.start = state.declared_start.clone().filter(|_| description == "default");
             }
             _ => {
-                // In PROP a bare name is an atom, but where no category is, a macro or `cat` is meant.
-                let name = quote_atom(description);
-                let guesses = [name.to_string(), format!("@{name}"), format!("cat:{name}")].into_iter();
-                let mut guesses = guesses.filter(|_| {
-                    grammar.notation == Notation::Prop && description.chars().all(|c| c.is_alphanumeric() || c == '_')
-                });
+                let mut guesses = readings_of_name(grammar, description).into_iter();
                 let guessed =
                     guesses.find_map(|guess| with_start(grammar, &guess, &state.reading).ok().filter(can_start));
                 *grammar = guessed.map_or_else(|| with_start(grammar, description, &state.reading), Ok)?;

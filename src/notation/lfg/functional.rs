@@ -5,15 +5,16 @@
 //! settles those that nothing above it can affect. So an adjunct leaves no mark in its mother, and
 //! all the ways of attaching it share one edge.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Grammar, Word, open_nodes};
-use crate::equations::{
+use crate::fs::{Fs, FsId, Node, Symbol, Symbols, Value, Workspace};
+use crate::grammar::{Checks, Grammar, Rule, Word, open_nodes};
+use crate::notation::lfg::equations::{
     ABSENT, Checker, Definition, Equation, Frame, Frames, Membership, Name, PRED, Root, Scope, Stated,
 };
-use crate::fs::{Fs, FsId, Node, Symbol, Symbols, Value, Workspace};
 
 /// One daughter of a rule that has no options left.
 #[derive(Clone, Debug)]
@@ -66,10 +67,15 @@ impl Functional {
         }
     }
 
-    /// Whether a frame or a constraint has this name too, which no structure shows.
-    pub fn accounts_for(&self, name: &str) -> bool {
-        let mentions = |equation: &Arc<Equation>| equation.to_string().split([' ', '[', ']']).any(|part| part == name);
-        self.frames.is_governable(name) || self.constraints.values().any(mentions)
+    /// `None` unless the grammar has a file in this notation.
+    pub fn of(grammar: &Grammar) -> Option<&Functional> {
+        (grammar.checks.as_deref()? as &dyn Any).downcast_ref()
+    }
+
+    /// The daughters of a rule as they were written. A rule in another notation has none.
+    pub fn body_of(&self, rule: &Rule) -> &[Daughter] {
+        let name = rule.extra_root().and_then(|extra| rule.fs.node(rule.fs.root(extra)).name());
+        name.and_then(|name| self.rules.get(&name)).map_or(&[], Vec::as_slice)
     }
 
     pub fn category(&self, workspace: &mut Workspace, label: Symbol, structure: Value, waits: Value) -> Value {
@@ -109,27 +115,6 @@ impl Functional {
             }
             _ => None,
         }
-    }
-
-    /// Settles what a rule can, and leaves the rest waiting in its mother. Returns false if a check fails.
-    pub fn finish(&self, workspace: &mut Workspace, symbols: &Symbols, mother: Value, extra: Value) -> bool {
-        let [Some(structure), Some(waits)] =
-            [self.structure, self.waits].map(|name| workspace.node(mother).feature(name))
-        else {
-            return true;
-        };
-        let checks = self.gather(workspace, workspace.node(extra).children());
-        let Some(left) = self.settle(workspace, symbols, checks, Some(structure)) else { return false };
-        let left: Vec<Value> = left.iter().map(|(functor, arguments)| workspace.term(*functor, arguments)).collect();
-        let list = self.waiting(workspace, &left);
-        workspace.extract_dropping(&[], &[mother, extra]).is_ok() && workspace.unify(waits, list).is_ok()
-    }
-
-    /// Whether a category is well formed as a whole sentence.
-    pub fn accepts(&self, workspace: &mut Workspace, symbols: &Symbols, category: Value) -> bool {
-        let mut checks = self.gather(workspace, workspace.node(category).feature(self.waits).into_iter());
-        checks.extend(workspace.node(category).feature(self.structure).map(|structure| (self.whole, vec![structure])));
-        self.settle(workspace, symbols, checks, None).is_some()
     }
 
     fn gather(&self, workspace: &Workspace, values: impl Iterator<Item = Value>) -> Vec<Check> {
@@ -200,19 +185,42 @@ impl Functional {
     }
 }
 
-impl Grammar {
-    /// The same language, with entries that forbid the functions which their predicate does not
+impl Checks for Functional {
+    fn finish(&self, workspace: &mut Workspace, symbols: &Symbols, mother: Value, extra: Value) -> bool {
+        let [Some(structure), Some(waits)] =
+            [self.structure, self.waits].map(|name| workspace.node(mother).feature(name))
+        else {
+            return true;
+        };
+        let checks = self.gather(workspace, workspace.node(extra).children());
+        let Some(left) = self.settle(workspace, symbols, checks, Some(structure)) else { return false };
+        let left: Vec<Value> = left.iter().map(|(functor, arguments)| workspace.term(*functor, arguments)).collect();
+        let list = self.waiting(workspace, &left);
+        workspace.extract_dropping(&[], &[mother, extra]).is_ok() && workspace.unify(waits, list).is_ok()
+    }
+
+    fn accepts(&self, workspace: &mut Workspace, symbols: &Symbols, category: Value) -> bool {
+        let mut checks = self.gather(workspace, workspace.node(category).feature(self.waits).into_iter());
+        checks.extend(workspace.node(category).feature(self.structure).map(|structure| (self.whole, vec![structure])));
+        self.settle(workspace, symbols, checks, None).is_some()
+    }
+
+    fn accounts_for(&self, name: &str) -> bool {
+        let mentions = |equation: &Arc<Equation>| equation.to_string().split([' ', '[', ']']).any(|part| part == name);
+        self.frames.is_governable(name) || self.constraints.values().any(mentions)
+    }
+
+    /// Entries forbid the functions which their predicate does not
     /// govern. A search that only unifies, as generation does, then avoids most incoherent sentences.
-    pub fn with_coherence_in_entries(&self) -> Grammar {
-        let Some(functional) = &self.functional else { return self.clone() };
-        let governable = self.symbols.iter().filter(|(_, name)| functional.frames.is_governable(name));
+    fn anticipated_in(&self, grammar: &Grammar) -> Grammar {
+        let governable = grammar.symbols.iter().filter(|(_, name)| self.frames.is_governable(name));
         let governable: Vec<(Symbol, &str)> = governable.collect();
         let mut workspace = Workspace::default();
         let mut forbidding = |category: &Fs| {
             workspace.clear();
             let root = workspace.load(category).root(0);
-            let structure = workspace.node(root).feature(functional.structure)?;
-            let checker = Checker { workspace: &workspace, symbols: &self.symbols, frames: &functional.frames };
+            let structure = workspace.node(root).feature(self.structure)?;
+            let checker = Checker { workspace: &workspace, symbols: &grammar.symbols, frames: &self.frames };
             let form = checker.form(checker.get(structure, PRED)?)?;
             let is_governed =
                 |name: &str| form.frame.iter().flat_map(Frame::functions).any(|function| **function == *name);
@@ -222,7 +230,8 @@ impl Grammar {
             workspace.unify(structure, absent).ok()?;
             Some(workspace.extract(&[root]).ok()?.to_fs())
         };
-        let lexicon = self.lexicon.with_categories(|category| forbidding(category).unwrap_or_else(|| category.clone()));
-        Grammar { lexicon: Arc::new(lexicon), ..self.clone() }
+        let lexicon =
+            grammar.lexicon.with_categories(|category| forbidding(category).unwrap_or_else(|| category.clone()));
+        Grammar { lexicon: Arc::new(lexicon), ..grammar.clone() }
     }
 }

@@ -1,0 +1,57 @@
+//! What differs from one notation to the next, as plain data, so that the core never asks which it serves.
+
+/// How trees are counted. An exported grammar keeps the way of the grammar that it came from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Counting {
+    /// The notation whose tool counts like this, for the first line of an export.
+    pub counts_as: &'static str,
+    /// Whether subsumption is on unless the user says otherwise.
+    pub subsumption: bool,
+    /// Rules and entries that compile to the same each add their parses.
+    pub keeps_repeats: bool,
+    /// Two rules count once where binding their variables makes them the same.
+    pub merges_twins: bool,
+    /// A tree never goes round a cycle, so every count is finite.
+    pub cuts_cycles: bool,
+    /// Where words make up a form such as `New York`, the longest match is their only reading.
+    pub takes_longest_form: bool,
+}
+
+impl Counting {
+    /// Each different derivation counts once.
+    pub const fn of_derivations(counts_as: &'static str) -> Self {
+        Counting {
+            counts_as,
+            subsumption: false,
+            keeps_repeats: false,
+            merges_twins: false,
+            cuts_cycles: false,
+            takes_longest_form: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Conventions {
+    /// The name of the notation of the rules, which descriptions typed in the shell follow too.
+    pub notation: &'static str,
+    pub counting: Counting,
+    /// Names a rule by what it calls its mother and its daughters.
+    pub name_rule: fn(&str, &[&str]) -> String,
+    /// If there is one, daughters are matched by symbol first, and only this symbol takes a category without a name.
+    pub wildcard: Option<&'static str>,
+    /// The features that may hold a category's meaning, which `rec` then reports.
+    pub meaning_features: &'static [&'static str],
+}
+
+impl Conventions {
+    pub const fn usual(notation: &'static str) -> Self {
+        Conventions {
+            notation,
+            counting: Counting::of_derivations(notation),
+            name_rule: |mother, daughters| [&[mother, "->"], daughters].concat().join(" "),
+            wildcard: None,
+            meaning_features: &[],
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! PC-PATR files that were once misread, and exports that their programs once refused.
