@@ -1,14 +1,19 @@
 //! The four forms of a corpus line.
 
-use super::sheet::Sheet;
+use super::sheet::{self, Sheet};
 use crate::forest::Count;
 use crate::grammar::Lexicon;
 use crate::notation::read_arguments;
 use crate::source::{Diagnostic, Lines, Location};
 
+/// Past this the closing quote of a cell has been forgotten.
+const MOST_LINES_IN_A_ROW: usize = 100;
+
 pub(crate) struct Case {
     pub words: Vec<String>,
     pub expected: Option<Count>,
+    /// It is judged grammatical, so any number of parses will do but none.
+    pub must_parse: bool,
     /// From 1.
     pub line: usize,
     /// About how many bytes of the corpus come before the next line.
@@ -26,6 +31,8 @@ pub(crate) struct Cases<'a> {
     /// Set by a header row, which only the first line that says anything can be.
     sheet: Option<Sheet>,
     has_begun: bool,
+    /// If set, every line is just a sentence, and this character starts a comment.
+    plain: Option<char>,
 }
 
 impl super::Supply for Cases<'_> {
@@ -39,7 +46,11 @@ impl super::Supply for Cases<'_> {
 
 impl<'a> Cases<'a> {
     pub fn new(lines: &'a mut Lines<'static>, name: String, lexicon: Option<&'a Lexicon>) -> Self {
-        Cases { lines, name, lexicon, line: 0, offset: 0, is_broken: false, sheet: None, has_begun: false }
+        Cases { lines, name, lexicon, line: 0, offset: 0, is_broken: false, sheet: None, has_begun: false, plain: None }
+    }
+
+    pub fn plain(self, comment: Option<char>) -> Self {
+        Cases { plain: comment, ..self }
     }
 
     fn next_line(&mut self) -> Option<Result<String, Diagnostic>> {
@@ -58,17 +69,7 @@ impl<'a> Cases<'a> {
     fn case(&mut self, mut text: String) -> Result<Case, Diagnostic> {
         let line = self.line;
         let trimmed = text.trim_start_matches(is_space);
-        let (expected, words) = if let Some((count, sentence)) = self.sheet.map(|sheet| sheet.read(&text)) {
-            let at = text.find(&count).unwrap_or(0);
-            let place = || Location::in_line(self.name.clone(), line, &text, at..at + count.len());
-            let misread = || Diagnostic::error(format!("expected a count, found `{count}`")).at(place());
-            (
-                (!count.is_empty())
-                    .then(|| read_count(count.trim_end_matches(".0")).ok_or_else(misread))
-                    .transpose()?,
-                split(&sentence),
-            )
-        } else if let Some(query) = trimmed.strip_prefix("test(") {
+        let (expected, words) = if let Some(query) = trimmed.strip_prefix("test(") {
             let from = text.len() - query.len();
             // A list that breaks after a comma goes on in the next line, as Prolog allows.
             while text.trim_end().ends_with([',', '[', '('])
@@ -83,16 +84,54 @@ impl<'a> Cases<'a> {
             (None, words?)
         } else {
             let (expected, sentence) = self.expectation(trimmed);
-            (expected, split(sentence))
+            let mut words = split(sentence);
+            if let Some(comment) = words.iter().position(|word| matches!(&**word, "#" | "%") && self.lacks(word)) {
+                words.truncate(comment);
+            }
+            (expected, words)
         };
-        Ok(Case { words, expected, line, offset: self.offset })
+        Ok(Case { words, expected, must_parse: false, line, offset: self.offset })
+    }
+
+    /// `None` for a row that says nothing.
+    fn row(&mut self, sheet: Sheet, mut text: String) -> Result<Option<Case>, Diagnostic> {
+        let line = self.line;
+        while sheet.is_unfinished(&text) {
+            let Some(more) = self.next_line().filter(|_| self.line - line < MOST_LINES_IN_A_ROW) else {
+                self.is_broken = true;
+                return Err(self.placed(Diagnostic::error("a quote in this row is not closed"), line, &text, "\""));
+            };
+            text = text + "\n" + &more?;
+        }
+        let row = sheet.read(&text).map_err(|(cell, error)| self.placed(error, line, &text, &cell))?;
+        let (mut expected, mut sentence) = (row.expected, row.sentence.as_str());
+        if let Some(rest) = self.after_star(sentence).filter(|_| expected.is_none() && !row.must_parse) {
+            (expected, sentence) = (Some(Count::zero()), rest);
+        } else if expected.is_none() && !row.must_parse && sentence.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(Case { words: split(sentence), expected, must_parse: row.must_parse, line, offset: self.offset }))
+    }
+
+    fn placed(&self, error: Diagnostic, line: usize, text: &str, culprit: &str) -> Diagnostic {
+        let text = text.lines().next().unwrap_or_default();
+        let marked = text.rfind(culprit).map_or(0..text.len(), |at| at..at + culprit.len());
+        error.at(Location::in_line(self.name.clone(), line, text, marked))
+    }
+
+    fn lacks(&self, word: &str) -> bool {
+        self.lexicon.is_some_and(|lexicon| lexicon.word(word).is_none())
+    }
+
+    /// `*he feast` is starred too, unless the lexicon has such a word.
+    fn after_star<'t>(&self, text: &'t str) -> Option<&'t str> {
+        let first = text.split(is_space).next().unwrap_or_default();
+        text.strip_prefix('*').filter(|_| first == "*" || self.lexicon.is_none() || self.lacks(first))
     }
 
     fn expectation<'t>(&self, text: &'t str) -> (Option<Count>, &'t str) {
-        let first = text.split(is_space).next().unwrap_or_default();
-        // `*he feast` is starred too, unless the lexicon has such a word.
-        if first == "*" || first.starts_with('*') && self.lexicon.is_none_or(|lexicon| lexicon.word(first).is_none()) {
-            return (Some(Count::zero()), &text[1..]);
+        if let Some(sentence) = self.after_star(text) {
+            return (Some(Count::zero()), sentence);
         }
         // `10:30` is a word.
         let after_colon = text
@@ -104,34 +143,72 @@ impl<'a> Cases<'a> {
             .unwrap_or((None, text))
     }
 
-    /// Excel's `sep=;`, or in a .csv or .tsv file a title with empty cells after it.
-    fn is_above_header(&self, line: &str) -> bool {
-        let is_sheet = [".csv", ".tsv"].iter().any(|extension| self.name.to_lowercase().ends_with(extension));
-        let separators = [',', ';', '\t'];
-        let title = line.trim_end_matches(separators);
-        title.len() < line.len()
-            && (title == "sep="
-                || is_sheet
-                    && !title.contains(separators)
-                    && !title.ends_with(' ')
-                    && self.expectation(title).0.is_none())
+    fn is_named_as_table(&self) -> bool {
+        [".csv", ".tsv"].iter().any(|extension| self.name.to_lowercase().ends_with(extension))
     }
 
-    /// Whether a line is no sentence: blank, a comment, a header, or a row without words.
-    fn is_skipped(&mut self, line: &str) -> bool {
-        let line = line.trim_start_matches(is_space);
-        if matches!(line.chars().next(), None | Some('#' | '%')) || !self.has_begun && self.is_above_header(line) {
-            return true;
-        } else if !std::mem::replace(&mut self.has_begun, true) {
-            self.sheet =
-                Sheet::of_header(line).filter(|_| self.expectation(line).0.is_none() && !line.starts_with("test("));
-            return self.sheet.is_some();
+    /// Excel's `sep=;`, or in a .csv or .tsv file a title with empty cells after it.
+    fn is_above_header(&self, line: &str) -> bool {
+        let title = line.trim_end_matches(sheet::SEPARATORS);
+        let is_title =
+            !title.contains(sheet::SEPARATORS) && !title.ends_with(' ') && self.expectation(title).0.is_none();
+        title.len() < line.len() && (title == "sep=" || self.is_named_as_table() && is_title)
+    }
+
+    /// Looks at the first line that says anything. If that starts a table, it must be a header that we understand.
+    fn layout(&self, line: &str) -> Result<Option<Sheet>, Diagnostic> {
+        let is_named = self.is_named_as_table();
+        let has_more_cells = is_named && line.trim_end().matches('\t').count() > 1;
+        if line.starts_with("test(") || self.expectation(line).0.is_some() && !has_more_cells {
+            return Ok(None);
         }
-        self.sheet.is_some_and(|sheet| sheet.read(line) == Default::default())
+        let is_no_sentence = line.split(is_space).all(|word| self.lacks(word));
+        match Sheet::of_header(line) {
+            Ok(sheet) if is_named || sheet.has_expectations() || is_no_sentence && sheet.has_columns() => {
+                Ok(Some(sheet))
+            }
+            Err(error) if is_named && line.contains(sheet::SEPARATORS) => Err(error),
+            Err(error) if is_no_sentence && sheet::looks_like_row(line) => Err(error),
+            _ => Ok(None),
+        }
+    }
+
+    /// `None` for a line that is no sentence: blank, a comment, a header, or a row without words.
+    fn read(&mut self, text: String) -> Result<Option<Case>, Diagnostic> {
+        if let Some(comment) = self.plain {
+            let words = split(text.split(comment).next().unwrap_or_default());
+            let case = Case { words, expected: None, must_parse: false, line: self.line, offset: self.offset };
+            return Ok(Some(case).filter(|case| !case.words.is_empty()));
+        }
+        let line = text.trim_start_matches(is_space);
+        // `#` is a common title for a column of row numbers.
+        let is_header =
+            || line.starts_with(['#']) && line[1..].starts_with(sheet::SEPARATORS) && Sheet::of_header(line).is_ok();
+        if line.is_empty() || line.starts_with(['#', '%']) && (self.has_begun || !is_header()) {
+            return Ok(None);
+        }
+        if !self.has_begun {
+            if self.is_above_header(line) {
+                return Ok(None);
+            }
+            self.has_begun = true;
+            // The first title may be empty, and a tab is space.
+            let header = if self.is_named_as_table() { text.trim_start_matches([' ', '\u{feff}']) } else { line };
+            let layout = self.layout(header).map_err(|error| self.placed(error, self.line, &text, line));
+            self.is_broken = layout.is_err();
+            self.sheet = layout?;
+            if self.sheet.is_some() {
+                return Ok(None);
+            }
+        }
+        match self.sheet {
+            Some(sheet) => self.row(sheet, text),
+            None => self.case(text).map(Some),
+        }
     }
 }
 
-fn read_count(written: &str) -> Option<Count> {
+pub(super) fn read_count(written: &str) -> Option<Count> {
     match written {
         "*" => Some(Count::zero()),
         "infinite" => Some(Count::Infinite),
@@ -163,9 +240,8 @@ impl Iterator for Cases<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            match self.next_line()? {
-                Ok(line) if self.is_skipped(&line) => {}
-                line => return Some(line.and_then(|line| self.case(line))),
+            if let Some(case) = self.next_line()?.and_then(|line| self.read(line)).transpose() {
+                return Some(case);
             }
         }
     }

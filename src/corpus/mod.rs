@@ -24,6 +24,8 @@ use crate::source::Diagnostic;
 pub(crate) struct Verdict {
     pub words: Vec<String>,
     pub expected: Option<Count>,
+    /// As [`Case::must_parse`].
+    pub must_parse: bool,
     /// Each unknown word once.
     pub unknown: Vec<String>,
     /// The number of trees, or the limit that was reached.
@@ -51,7 +53,7 @@ impl Verdict {
                 .collect()
         });
         let parses = counts.map(|counts| counts.map_or(Count::zero(), Counts::total));
-        Verdict { words, expected: None, unknown, parses, categories }
+        Verdict { words, expected: None, must_parse: false, unknown, parses, categories }
     }
 
     /// Parses a line of a corpus. One with an unknown word needs no chart.
@@ -77,11 +79,21 @@ impl Verdict {
         let counts = counts.transpose();
         let verdict = Verdict::new(case.words, parser, counts.as_ref().map(Option::as_ref).map_err(Diagnostic::clone));
         let categories = verdict.categories.filter(|_| with_categories);
-        (Verdict { expected: case.expected, categories, ..verdict }, examined)
+        (Verdict { expected: case.expected, must_parse: case.must_parse, categories, ..verdict }, examined)
     }
 
     pub fn is_ok(&self) -> bool {
-        self.parses.as_ref().is_ok_and(|parses| self.expected.as_ref().is_none_or(|expected| expected == parses))
+        let Ok(parses) = &self.parses else { return false };
+        self.expected.as_ref().map_or(!(self.must_parse && parses.is_zero()), |expected| expected == parses)
+    }
+
+    pub fn has_expectation(&self) -> bool {
+        self.expected.is_some() || self.must_parse
+    }
+
+    /// Whether it expects no parse and has an unknown word, so that it passes whatever the rules say.
+    pub fn is_vacuous(&self) -> bool {
+        self.expected.as_ref().is_some_and(Count::is_zero) && !self.unknown.is_empty()
     }
 }
 

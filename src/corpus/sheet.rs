@@ -1,55 +1,193 @@
-//! A corpus saved from a spreadsheet: a header row, and then a count and a sentence in each row.
+//! A corpus saved from a spreadsheet: a header row, and then a sentence and what is expected of it in each row.
 
-const COUNT_NAMES: [&str; 7] = ["count", "parses", "expected", "trees", "n", "number", "analyses"];
-const SENTENCE_NAMES: [&str; 6] = ["sentence", "words", "text", "string", "input", "example"];
+use super::line::read_count;
+use crate::forest::Count;
+use crate::source::Diagnostic;
+
+pub(super) const SEPARATORS: [char; 3] = ['\t', ';', ','];
+
+// The words of titles, each list with the likeliest first.
+const SENTENCES: &[&str] = &["sentence", "utterance", "words", "text", "string", "input", "example", "phrase"];
+const COUNTS: &[&str] = &["count", "parses", "expected", "trees", "analyses", "readings"];
+const JUDGEMENTS: &[&str] = &[
+    "grammatical",
+    "grammaticality",
+    "acceptable",
+    "acceptability",
+    "judgement",
+    "judgment",
+    "wellformed",
+    "wf",
+    "valid",
+    "ok",
+    "good",
+    "correct",
+    "accept",
+    "parse",
+    "label",
+];
+/// These count only if nothing else does, since they may as well number the rows.
+const VAGUE_COUNTS: &[&str] = &["n", "number"];
+const ASIDES: &[&str] =
+    &["id", "no", "nr", "index", "line", "comment", "note", "source", "gloss", "translation", "phenomenon", "author"];
+
+const YES: &[&str] =
+    &["yes", "y", "true", "t", "ok", "good", "grammatical", "acceptable", "valid", "accept", "+", "\u{2713}"];
+const NO: &[&str] =
+    &["no", "n", "false", "f", "bad", "ungrammatical", "unacceptable", "invalid", "reject", "*", "\u{2717}"];
+
+#[derive(Clone, Copy)]
+enum Expectations {
+    Counts(usize),
+    /// Here `1` is a yes.
+    Judgements(usize),
+    None,
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Sheet {
     separator: char,
-    count: usize,
+    columns: usize,
     sentence: usize,
+    expectations: Expectations,
 }
 
-/// Cells may be in double quotes, inside which a quote is doubled.
+pub(super) struct Row {
+    pub sentence: String,
+    pub expected: Option<Count>,
+    pub must_parse: bool,
+}
+
+/// The cells of each row in a text. Only in quotes can a cell hold a separator or a line break.
+fn rows(text: &str, separator: char) -> Vec<Vec<String>> {
+    let mut builder = csv::ReaderBuilder::new();
+    builder.has_headers(false).flexible(true).delimiter(separator as u8).buffer_capacity(text.len() + 1);
+    let cells = |row: csv::StringRecord| row.iter().map(|cell| cell.trim().to_owned()).collect();
+    builder.from_reader(text.as_bytes()).records().flatten().map(cells).collect()
+}
+
 fn cells(row: &str, separator: char) -> Vec<String> {
-    let (mut cells, mut cell, mut is_quoted) = (Vec::new(), String::new(), false);
-    let mut characters = row.chars().peekable();
-    while let Some(character) = characters.next() {
-        match character {
-            '"' if is_quoted && characters.next_if_eq(&'"').is_some() => cell.push('"'),
-            '"' if is_quoted || cell.trim().is_empty() => is_quoted = !is_quoted,
-            _ if character == separator && !is_quoted => cells.push(std::mem::take(&mut cell)),
-            _ => cell.push(character),
+    rows(row, separator).into_iter().next().unwrap_or_default()
+}
+
+/// Whether a line has separators where prose would not.
+pub(super) fn looks_like_row(line: &str) -> bool {
+    let line = line.trim();
+    let is_tight =
+        |(at, _): (usize, &str)| line[at + 1..].starts_with(|next: char| next.is_alphabetic() || next == '"');
+    line.contains('\t')
+        || line.starts_with("| ") && line.ends_with(" |")
+        || line.match_indices([',', ';']).any(is_tight)
+}
+
+fn has_word(title: &str, name: &str) -> bool {
+    let words: Vec<&str> = title.split(|next: char| !next.is_alphabetic()).filter(|word| !word.is_empty()).collect();
+    let is_name = |word: &&str| *word == name || word.strip_suffix('s') == Some(name);
+    words.len() <= 4 && (words.iter().any(is_name) || words.concat() == name)
+}
+
+fn is_aside(title: &str) -> bool {
+    !title.contains(char::is_alphabetic) || ASIDES.iter().any(|name| has_word(title, name))
+}
+
+/// The column whose title is one of these names, or else the only one whose title has one in it.
+fn column(titles: &[String], names: &[&str], is_free: impl Fn(usize) -> bool) -> Result<Option<usize>, Diagnostic> {
+    let free = || (0..titles.len()).filter(|&column| is_free(column));
+    for name in names {
+        if let Some(exact) = free().find(|&column| titles[column] == *name) {
+            return Ok(Some(exact));
         }
     }
-    cells.push(cell);
-    cells
+    let mut near = free().filter(|&column| names.iter().any(|name| has_word(&titles[column], name)));
+    match (near.next(), near.next()) {
+        (Some(first), Some(second)) => {
+            let (first, second, name) = (&titles[first], &titles[second], names[0]);
+            let error =
+                Diagnostic::error(format!("either `{first}` or `{second}` could be this table's `{name}` column"));
+            Err(error.help(format!("call the one that is meant `{name}`")))
+        }
+        (only, _) => Ok(only),
+    }
 }
 
 impl Sheet {
-    /// The layout, if this row is a header that names a column of counts and one of sentences.
-    pub fn of_header(row: &str) -> Option<Self> {
-        ['\t', ';', ','].into_iter().find_map(|separator| {
-            let titles = cells(&row.to_lowercase(), separator);
-            let is_named = |title: &str, names: &[&str]| {
-                let words = title.split(|next: char| !next.is_alphabetic());
-                words.clone().count() <= 4
-                    && words
-                        .into_iter()
-                        .any(|word| names.contains(&word) || names.contains(&word.trim_end_matches('s')))
-            };
-            let sentence = titles.iter().position(|title| is_named(title, &SENTENCE_NAMES))?;
-            let count =
-                (0..titles.len()).find(|&column| column != sentence && is_named(&titles[column], &COUNT_NAMES))?;
-            Some(Sheet { separator, count, sentence })
-        })
+    /// The layout that a header row gives, or why it gives none.
+    pub fn of_header(row: &str) -> Result<Self, Diagnostic> {
+        let separator = SEPARATORS.into_iter().find(|&separator| cells(row, separator).len() > 1).unwrap_or(',');
+        let titles = cells(&row.to_lowercase().replace("(yes/no)", "").replace("(y/n)", ""), separator);
+        let listed = || titles.iter().map(|title| format!("`{title}`")).collect::<Vec<_>>().join(", ");
+        let is_about_sentences =
+            |title: &str| is_aside(title) || ["count", "number", "length"].iter().any(|name| has_word(title, name));
+        let Some(sentence) = column(&titles, SENTENCES, |column| !is_about_sentences(&titles[column]))? else {
+            let error =
+                Diagnostic::error(format!("this table has no column of sentences: its first row has {}", listed()));
+            return Err(
+                error.help("start it with a header such as `sentence,count` or `sentence,grammatical`".to_owned())
+            );
+        };
+        // `word count` counts no parses, and `not grammatical` would be read the wrong way round.
+        let is_free = |column: usize| {
+            column != sentence && !["word", "token", "not", "non"].iter().any(|name| has_word(&titles[column], name))
+        };
+        let expectations = if let Some(counts) = column(&titles, COUNTS, is_free)? {
+            Expectations::Counts(counts)
+        } else if let Some(judgements) = column(&titles, JUDGEMENTS, is_free)? {
+            Expectations::Judgements(judgements)
+        } else if let Some(counts) = column(&titles, VAGUE_COUNTS, is_free)? {
+            Expectations::Counts(counts)
+        } else if (0..titles.len()).all(|column| column == sentence || is_aside(&titles[column])) {
+            Expectations::None
+        } else {
+            let error = Diagnostic::error(format!("no column of this table says what to expect: it has {}", listed()));
+            return Err(error.help("call a column of numbers `count`, or one of yes and no `grammatical`".to_owned()));
+        };
+        Ok(Sheet { separator, columns: titles.len(), sentence, expectations })
     }
 
-    /// The count and the sentence of a row, either of which may be empty.
-    pub fn read(self, row: &str) -> (String, String) {
-        let mut cells = cells(row, self.separator);
-        [self.count, self.sentence]
-            .map(|column| cells.get_mut(column).map(|cell| cell.trim().to_owned()).unwrap_or_default())
-            .into()
+    pub fn has_columns(self) -> bool {
+        self.columns > 1
+    }
+
+    pub fn has_expectations(self) -> bool {
+        !matches!(self.expectations, Expectations::None)
+    }
+
+    /// Whether the text ends inside quotes, so that a further line would be part of the same row.
+    pub fn is_unfinished(self, row: &str) -> bool {
+        row.contains('"') && rows(&format!("{row}\nmore"), self.separator).len() == 1
+    }
+
+    /// An error comes with the cell that is to blame.
+    pub fn read(self, row: &str) -> Result<Row, (String, Diagnostic)> {
+        let cells = cells(row, self.separator);
+        if let Some(extra) = cells.iter().skip(self.columns).find(|cell| !cell.is_empty()) {
+            let error =
+                Diagnostic::error(format!("this row has {} cells, and the header {}", cells.len(), self.columns));
+            return Err((
+                extra.clone(),
+                error.help("a cell that holds the separator goes in double quotes".to_owned()),
+            ));
+        }
+        let cell = |column: usize| cells.get(column).map_or("", String::as_str);
+        let (written, has_counts) = match self.expectations {
+            Expectations::Counts(column) => (cell(column), true),
+            Expectations::Judgements(column) => (cell(column), false),
+            Expectations::None => ("", false),
+        };
+        if cells.len() <= self.sentence && cells.iter().any(|cell| !cell.is_empty()) {
+            return Err((row.to_owned(), Diagnostic::error("this row ends before its sentence")));
+        }
+        let value = written.strip_suffix(".0").unwrap_or(written).to_lowercase();
+        let (expected, must_parse) = match (value.as_str(), read_count(&value)) {
+            ("" | "?" | "??", _) => (None, false),
+            (_, Some(count)) if has_counts || count.is_zero() => (Some(count), false),
+            (yes, _) if yes == "1" || YES.contains(&yes) => (None, true),
+            (no, _) if NO.contains(&no) => (Some(Count::zero()), false),
+            _ => {
+                let wanted = if has_counts { "a count" } else { "yes or no" };
+                return Err((written.to_owned(), Diagnostic::error(format!("expected {wanted}, found `{written}`"))));
+            }
+        };
+        Ok(Row { sentence: cell(self.sentence).to_owned(), expected, must_parse })
     }
 }

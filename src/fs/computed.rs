@@ -4,6 +4,10 @@
 //! new symbols. A rule lists its *jobs* under one more root, and they are worked out once it has all
 //! its daughters. A job is a term of its result and then its parts, whose functor says what to make.
 
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
 use super::cell::{self, TERM};
 use super::logic::Printer;
 use super::{Fs, Node, Symbol, Symbols, Value, Workspace};
@@ -113,6 +117,16 @@ impl Workspace {
         if self.extract_dropping(&[], &[jobs]).is_err() {
             return false;
         }
+        // As in NLTK, a tuple, set or lambda term that has variables is no pattern: it matches no value.
+        let is_matched = |&job: &Value| match self.node(job) {
+            Node::Term(Symbol::LOGIC | Symbol::TUPLE | Symbol::COLLECTION, parts) => {
+                !matches!(self.node(parts.get(0)), Node::Variable)
+            }
+            _ => false,
+        };
+        if waiting.iter().any(is_matched) {
+            return false;
+        }
         while let Some((index, value)) =
             (0..waiting.len()).find_map(|index| Some((index, self.value_of(waiting[index])?)))
         {
@@ -144,10 +158,58 @@ impl Workspace {
             }
         }
         if kind == Symbol::COLLECTION {
-            let keyed = items.iter().map(|&item| Some((self.extract(&[item]).ok()?.0.to_vec(), item)));
-            let members: std::collections::BTreeMap<Vec<cell::Cell>, Value> = keyed.collect::<Option<_>>()?;
-            items = members.into_values().collect();
+            let mut members: BTreeMap<Vec<cell::Cell>, Vec<Value>> = BTreeMap::new();
+            for item in items {
+                let (key, twice) = (self.extract(&[item]).ok()?.0.to_vec(), self.extract(&[item, item]).ok()?.to_fs());
+                // Look-alikes with different variables, as two uses of one word have, are different members.
+                let alike = members.entry(key).or_default();
+                let is_map = matches!(self.node(item), Node::Map(_));
+                if !alike
+                    .iter()
+                    .any(|&other| is_map || self.extract(&[item, other]).is_ok_and(|both| both.to_fs() == twice))
+                {
+                    alike.push(item);
+                }
+            }
+            items = members.into_values().flatten().collect();
         }
         Some(self.term(functor, &items))
+    }
+}
+
+impl Workspace {
+    /// A copy of a term whose arguments share only variables, with each other and with all else.
+    /// `None` if it has a cycle.
+    pub fn with_parts_unshared(&mut self, term: Value) -> Option<Value> {
+        self.extract_dropping(&[], &[term]).ok()?;
+        let (functor, parts): (Symbol, Vec<Value>) = (self.node(term).name()?, self.node(term).children().collect());
+        let copies: Vec<Value> = parts.into_iter().map(|part| self.copy(part, &mut FxHashMap::default())).collect();
+        Some(self.term(functor, &copies))
+    }
+
+    fn copy(&mut self, value: Value, copies: &mut FxHashMap<Value, Value>) -> Value {
+        let value = self.resolve(value);
+        if let Some(&copy) = copies.get(&value) {
+            return copy;
+        }
+        let copy = match self.node(value) {
+            Node::Map(features) => {
+                let mut features: Vec<(Symbol, Value)> = features.iter().collect();
+                for (_, inner) in &mut features {
+                    *inner = deeper(|| self.copy(*inner, copies));
+                }
+                self.map(&mut features)
+            }
+            node @ Node::Term(functor, _) => {
+                let mut arguments: Vec<Value> = node.children().collect();
+                for inner in &mut arguments {
+                    *inner = deeper(|| self.copy(*inner, copies));
+                }
+                self.term(functor, &arguments)
+            }
+            _ => return value,
+        };
+        copies.insert(value, copy);
+        copy
     }
 }

@@ -25,7 +25,7 @@ use cell::Cell;
 pub(crate) use cell::{Node, Value};
 pub(crate) use computed::Writer;
 pub(crate) use conflict::{Conflict, summary};
-pub(crate) use logic::{BINDERS, NEGATION, Term, TermId, Terms};
+pub(crate) use logic::{BINDERS, NEGATION, Sort, Term, TermId, Terms};
 pub(crate) use step::{Step, steps};
 pub(crate) use subsume::{Outline, Subsumption};
 pub(crate) use symbols::{Symbol, Symbols};

@@ -67,7 +67,10 @@ impl Grammar {
     /// `roots` is the mother, the rule's extra root if it has one, and the daughters' waiting tests. It
     /// becomes the mother and the tests that still wait. Returns how many failed, or `None` if the rule does.
     pub fn finish_roots(&self, workspace: &mut Workspace, rule: &Rule, roots: &mut Vec<Value>) -> Option<usize> {
-        if roots.len() == 1 || rule.has_witness() {
+        if roots.len() == 1 {
+            return Some(0);
+        } else if rule.has_witness() {
+            roots[1] = workspace.with_parts_unshared(roots[1])?;
             return Some(0);
         }
         let mut failures = 0;

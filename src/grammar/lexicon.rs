@@ -8,6 +8,10 @@ use super::Repeat;
 use crate::fs::{Fs, FsId, Pool, Symbol, Symbols};
 use crate::source::Span;
 
+/// Ways to ignore letter case. The looser one also equates `ß` with `ss`, and the four Turkish forms of `i`.
+const FOLDS: [fn(&str) -> String; 2] =
+    [str::to_lowercase, |spelling| spelling.to_uppercase().to_lowercase().replace("i\u{307}", "i")];
+
 /// A word of the lexicon, or a terminal inside a rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Word(pub(super) Symbol);
@@ -103,12 +107,14 @@ impl Lexicon {
     pub fn word_in_any_case(&self, spelling: &str) -> Option<Word> {
         let folded = self.folded.get_or_init(|| {
             let mut folded = FxHashMap::default();
-            self.words
-                .iter()
-                .for_each(|(word, spelling)| _ = folded.entry(spelling.to_lowercase()).or_insert(Word(word)));
+            for fold in FOLDS {
+                for (word, spelling) in self.words.iter() {
+                    folded.entry(fold(spelling)).or_insert(Word(word));
+                }
+            }
             folded
         });
-        folded.get(&spelling.to_lowercase()).copied()
+        FOLDS.iter().find_map(|fold| folded.get(&fold(spelling))).copied()
     }
 
     /// The most words that one form has, as `New York` has two.

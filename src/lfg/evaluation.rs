@@ -1,4 +1,5 @@
-//! Precision and recall against gold answers: of labelled brackets, annotations and triples.
+//! Precision and recall against gold answers: of labelled brackets, annotations, triples, whole rules
+//! and a treebank's own marks.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +11,9 @@ use crate::notation::lfg::equations::listed;
 use crate::source::Lines;
 use crate::treebank::{Tree, Trees};
 
-pub(crate) const MEASURES: [&str; 3] = ["brackets", "annotations", "triples"];
+pub(crate) const MEASURES: [&str; 5] = ["brackets", "annotations", "triples", "rules", "marks"];
+const RULES: usize = 3;
+const MARKS: usize = 4;
 /// The tags whose words evalb leaves out.
 const UNSCORED: [&str; 5] = [",", ":", "``", "''", "."];
 
@@ -103,7 +106,19 @@ impl Answer {
         Some(items)
     }
 
-    /// In the order of [`MEASURES`].
+    /// Each rule of two or more annotated daughters with all its equations, counted under its mother.
+    fn whole_rules(&self) -> Option<Vec<Item>> {
+        let mut items = Vec::new();
+        for (rule, daughters) in self.rules.as_ref()? {
+            if daughters.iter().filter(|equations| !equations.is_empty()).count() > 1 {
+                let (mother, equations) = (rule.split(' ').next().unwrap_or_default(), daughters.join(" ; "));
+                items.push((mother.to_owned(), format!("{rule} {}", listed(equations.split_whitespace(), " "))));
+            }
+        }
+        Some(items)
+    }
+
+    /// The measures that count every occurrence, in the order of [`MEASURES`].
     fn items(&self, gold: &Answer) -> [Option<Vec<Item>>; 3] {
         let triple = |(head, function, dependent): &Triple| (function.clone(), format!("{head} {dependent}"));
         [
@@ -122,7 +137,7 @@ pub(crate) struct Score {
 }
 
 impl Score {
-    fn add(&mut self, other: Score) {
+    pub(super) fn add(&mut self, other: Score) {
         *self =
             Score { gold: self.gold + other.gold, given: self.given + other.given, right: self.right + other.right };
     }
@@ -138,7 +153,9 @@ impl Score {
 pub(crate) struct Scores {
     pub sentences: usize,
     /// For each of the [`MEASURES`], by label or function.
-    pub measures: [BTreeMap<String, Score>; 3],
+    pub measures: [BTreeMap<String, Score>; 5],
+    /// Each different rule, and whether the gold and the given answers have it.
+    rules: BTreeMap<Item, [bool; 2]>,
 }
 
 impl Scores {
@@ -154,11 +171,39 @@ impl Scores {
                 measure.entry(kind).or_default().add(Score { gold, given, right: gold.min(given) });
             }
         }
+        if let (Some(gold), Some(given)) = (gold.whole_rules(), given.whole_rules()) {
+            for (side, items) in [gold, given].into_iter().enumerate() {
+                for item in items {
+                    scores.rules.entry(item).or_default()[side] = true;
+                }
+            }
+        }
         scores
+    }
+
+    /// `analysis` is of the tree [without its marks](Tree::unmarked).
+    pub fn of_marks(marked: &Tree, analysis: &Analysis) -> Scores {
+        let mut scores = Scores { sentences: 1, ..Scores::default() };
+        scores.measures[MARKS] = super::marks::score(marked, &analysis.structure.triples());
+        scores
+    }
+
+    pub fn marks(&self) -> Score {
+        self.total(MARKS)
     }
 
     pub fn add(&mut self, other: Scores) {
         self.sentences += other.sentences;
+        // As in the thesis, a rule counts once however many sentences use it.
+        for (rule, [in_gold, in_given]) in other.rules {
+            let score = self.measures[RULES].entry(rule.0.clone()).or_default();
+            let before = self.rules.entry(rule).or_default();
+            let now = [before[0] || in_gold, before[1] || in_given];
+            score.gold += usize::from(now[0] != before[0]);
+            score.given += usize::from(now[1] != before[1]);
+            score.right += usize::from(now == [true; 2] && now != *before);
+            *before = now;
+        }
         for (own, other) in self.measures.iter_mut().zip(other.measures) {
             other.into_iter().for_each(|(kind, score)| own.entry(kind).or_default().add(score));
         }

@@ -9,6 +9,7 @@ mod evaluation;
 mod fstructure;
 mod grammar_writer;
 mod lemma;
+mod marks;
 mod models;
 mod parses;
 mod solver;

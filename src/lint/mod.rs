@@ -8,6 +8,7 @@ mod cycles;
 mod dead_rules;
 mod redundant;
 mod typos;
+mod unbound;
 mod unreachable;
 
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -55,6 +56,7 @@ pub(crate) fn lint(grammar: &Grammar, budget: &mut Budget) -> Result<Vec<Finding
     linter.cycles()?;
     linter.redundant()?;
     linter.typos()?;
+    linter.unbound_variables();
     for &(span, quirk) in grammar.quirks.iter() {
         linter.report(Kind::Quirk, span, format!("this relies on a quirk of PC-PATR: {quirk}"), None);
     }

@@ -16,6 +16,7 @@ pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
         .field("unknown", &verdict.unknown)
         .count("expected", verdict.expected.as_ref())
         .field("ok", verdict.is_ok());
+    let record = if verdict.must_parse { record.field("grammatical", true) } else { record };
     let feature = grammar.conventions.meaning_features.iter().find_map(|feature| grammar.symbols.get(feature));
     let (Some(feature), Some(categories)) = (feature, &verdict.categories) else { return record };
     let meaning = |fs: &Fs| {
@@ -31,9 +32,13 @@ pub(super) fn summary(verdict: &Verdict) -> String {
         Ok(parses) if parses.is_zero() => "no parse".to_owned(),
         Ok(parses) => trees(parses),
     };
-    let missed = verdict.expected.iter().filter(|_| !verdict.is_ok()).map(|count| format!(", but {count} expected"));
+    let missed = expectation(verdict).filter(|_| !verdict.is_ok()).map(|count| format!(", but {count} expected"));
     let unknown = (!verdict.unknown.is_empty()).then(|| format!(" (unknown: {})", verdict.unknown.join(" ")));
     [found].into_iter().chain(missed).chain(unknown).collect()
+}
+
+fn expectation(verdict: &Verdict) -> Option<String> {
+    if verdict.must_parse { Some("some".to_owned()) } else { verdict.expected.as_ref().map(Count::to_string) }
 }
 
 fn trees(parses: &Count) -> String {
@@ -111,7 +116,7 @@ pub(crate) fn table(with_categories: bool) -> Table {
 }
 
 pub(crate) fn add_row(table: &mut Table, line: usize, verdict: &Verdict, with_categories: bool) {
-    let (style, mark) = match (&verdict.parses, &verdict.expected) {
+    let (style, mark) = match (&verdict.parses, expectation(verdict)) {
         (Err(_), _) => (Style::Bad, "LIMIT"),
         _ if !verdict.is_ok() => (Style::Bad, "FAIL"),
         (_, Some(_)) => (Style::Plain, "ok"),
@@ -124,10 +129,6 @@ pub(crate) fn add_row(table: &mut Table, line: usize, verdict: &Verdict, with_ca
         with_categories
             .then(|| verdict.categories.as_ref().map(|categories| categories.len().to_string()).unwrap_or_default()),
     );
-    cells.extend([
-        verdict.expected.as_ref().map(Count::to_string).unwrap_or_default(),
-        mark.to_owned(),
-        verdict.words.join(" ") + &unknown,
-    ]);
+    cells.extend([expectation(verdict).unwrap_or_default(), mark.to_owned(), verdict.words.join(" ") + &unknown]);
     table.add(style, cells);
 }

@@ -12,6 +12,8 @@ pub(super) struct Output<'a> {
     pub status: Status,
     /// Questions may be put.
     pub asks: bool,
+    /// What is printed goes into a session file, or is compared with one.
+    pub is_transcript: bool,
     json: bool,
     cancel: Cancel,
     is_closed: bool,
@@ -23,6 +25,7 @@ impl<'a> Output<'a> {
             asks: console.is_interactive() && !json,
             console,
             status: Status::Success,
+            is_transcript: false,
             json,
             cancel,
             is_closed: false,
@@ -80,6 +83,13 @@ impl<'a> Output<'a> {
             _ = self.write(Channel::Result, &diagnostic_json(diagnostic).into_text());
         }
         _ = self.message(&diagnostic_text(diagnostic, self.columns()));
+    }
+
+    /// A warning that transcripts leave out, since stored ones were blessed without it.
+    pub fn advise(&mut self, warning: &Diagnostic) {
+        if !self.is_transcript {
+            self.report(warning);
+        }
     }
 
     /// Shows things one after another, asking a terminal before each but the first. Returns false

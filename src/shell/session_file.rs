@@ -30,13 +30,13 @@ pub(super) const HEADER: &str = "# chartwright session ";
 pub(super) const VERSION: u32 = 1;
 
 /// A command, a comment or a blank line, and the output that follows it.
-struct Step {
+struct Exchange {
     typed: String,
     line: usize,
     expected: Option<String>,
 }
 
-impl Step {
+impl Exchange {
     fn is_command(&self) -> bool {
         !matches!(self.typed.trim_start().chars().next(), None | Some('#' | '%'))
     }
@@ -52,8 +52,8 @@ impl Step {
     }
 }
 
-fn read(source: &Source) -> Result<Vec<Step>, Diagnostic> {
-    let mut steps: Vec<Step> = Vec::new();
+fn read(source: &Source) -> Result<Vec<Exchange>, Diagnostic> {
+    let mut steps: Vec<Exchange> = Vec::new();
     let mut lines = (1..).zip(source.text.lines()).peekable();
     while let Some(&(line, text)) = lines.peek() {
         let place = || Location::in_line(source.name(), line, text, 0..text.len());
@@ -77,19 +77,23 @@ fn read(source: &Source) -> Result<Vec<Step>, Diagnostic> {
         } else if let Some(typed) =
             next_command(|| lines.next_if(|(_, text)| !text.starts_with('|')).map(|(_, text)| text.to_owned()))
         {
-            steps.push(Step { typed, line, expected: None });
+            steps.push(Exchange { typed, line, expected: None });
         }
     }
     Ok(steps)
 }
 
-fn read_take_file(source: &Source, output: &mut Output) -> Vec<Step> {
+fn read_take_file(source: &Source, output: &mut Output) -> Vec<Exchange> {
     let mut comment = ';';
     let step = |(line, text): (usize, &str)| {
         let warn = |skipped| {
             output.report(&Diagnostic::warning(skipped).at(Location::in_line(source.name(), line, text, 0..text.len())))
         };
-        Some(Step { typed: super::take_file::translate(text, &mut comment).map_err(warn).ok()?, line, expected: None })
+        Some(Exchange {
+            typed: super::take_file::translate(text, &mut comment).map_err(warn).ok()?,
+            line,
+            expected: None,
+        })
     };
     (1..).zip(source.text.lines()).filter_map(step).collect()
 }
@@ -130,7 +134,7 @@ pub(super) fn replay(state: &mut State, output: &mut Output, file: &Path, mode: 
     outcome
 }
 
-fn run(state: &mut State, output: &mut Output, file: &Path, steps: &[Step]) -> Outcome {
+fn run(state: &mut State, output: &mut Output, file: &Path, steps: &[Exchange]) -> Outcome {
     let is_watched = std::mem::replace(&mut output.asks, false);
     for step in steps {
         if state.has_halted || state.reading.cancel.check().is_err() {
@@ -157,13 +161,14 @@ impl Console for Transcript {
 }
 
 /// What each step prints, the same on any terminal and from any folder, and how it ends.
-fn capture(state: &mut State, file: &Path, steps: &[Step]) -> Result<Vec<(String, Status)>, Diagnostic> {
+fn capture(state: &mut State, file: &Path, steps: &[Exchange]) -> Result<Vec<(String, Status)>, Diagnostic> {
     let folder = file.parent().filter(|folder| folder.parent().is_some());
     let folder = folder.map(|folder| format!("{}{}", folder.display(), std::path::MAIN_SEPARATOR));
     let mut results = Vec::new();
     for step in steps {
         let mut transcript = Transcript::default();
         let mut output = Output::new(&mut transcript, false, state.reading.cancel.clone());
+        output.is_transcript = true;
         if !state.has_halted {
             evaluate(state, &mut output, &step.typed, None);
         }
@@ -174,7 +179,7 @@ fn capture(state: &mut State, file: &Path, steps: &[Step]) -> Result<Vec<(String
     Ok(results)
 }
 
-fn check(output: &mut Output, file: &Path, steps: &[Step], results: &[(String, Status)]) -> Outcome {
+fn check(output: &mut Output, file: &Path, steps: &[Exchange], results: &[(String, Status)]) -> Outcome {
     let (mut checked, mut failed) = (0, 0);
     for (step, (printed, status)) in steps.iter().zip(results) {
         let mut text = Text::default();
@@ -196,6 +201,10 @@ fn check(output: &mut Output, file: &Path, steps: &[Step], results: &[(String, S
             }
         }
         output.text(&text)?;
+    }
+    if checked == 0 {
+        let warning = Diagnostic::warning(format!("{} expects no output, so nothing was checked", file.display()));
+        output.report(&warning.help("--bless writes the present output into it".to_owned()));
     }
     let summary =
         format!("{}: {} checked, {failed} different", file.display(), counted(checked, "command", "commands"));
@@ -231,7 +240,7 @@ fn bless(
     state: &State,
     output: &mut Output,
     file: &Path,
-    steps: &[Step],
+    steps: &[Exchange],
     results: &[(String, Status)],
     guard: &Guard,
 ) -> Outcome {

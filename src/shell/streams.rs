@@ -48,6 +48,10 @@ impl Stream {
         Some(Progress { done, unit, fraction: self.size.map(|size| offset as f64 / size as f64) })
     }
 
+    pub fn nothing_found(&self, unit: &str) -> Diagnostic {
+        Diagnostic::warning(format!("{} has no {unit}, so nothing was checked", self.name))
+    }
+
     /// `work`s on each piece, and hands the results to `take` in order. A piece that is malformed or
     /// that `work` refuses is reported, and the run goes on. Returns the number of those.
     pub fn each<S: Supply, W: Send, T: Send>(

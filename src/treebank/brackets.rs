@@ -1,8 +1,8 @@
-//! Reads the trees of a piece of text, in Penn brackets or with `word/TAG` leaves.
+//! Reads the trees of a piece of text, in Penn brackets or with `word/TAG` or `word~tag` leaves.
 
 use std::ops::Range;
 
-use super::label::is_standard_tag;
+use super::label::{is_standard_label, is_standard_tag};
 use super::{Label, Tree};
 use crate::limits::{Limit, Limits};
 use crate::source::Diagnostic;
@@ -32,6 +32,8 @@ pub(super) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
 /// A bracket or a word as it was written.
 struct Item<'a> {
     text: &'a str,
+    /// Where it starts.
+    at: usize,
     is_word: bool,
     parent: Option<usize>,
     daughters: usize,
@@ -50,7 +52,7 @@ pub(super) fn read(text: &str, mut line: usize, limits: &Limits) -> Result<Vec<T
                 let start = open.pop().map_or(0, |(_, start)| start);
                 if open.is_empty() {
                     line += text[std::mem::replace(&mut counted_to, start)..start].matches('\n').count();
-                    trees.push(build(&std::mem::take(&mut items), line));
+                    trees.push(build(&with_leaves_unwrapped(std::mem::take(&mut items))?, line));
                 }
             }
             (_, None) if token != "(" => {
@@ -61,7 +63,7 @@ pub(super) fn read(text: &str, mut line: usize, limits: &Limits) -> Result<Vec<T
                 parent.into_iter().for_each(|parent| items[parent].daughters += 1);
                 open.extend((token == "(").then_some((items.len(), at)));
                 let text = if token == "(" { "" } else { token };
-                items.push(Item { text, is_word: token != "(", parent, daughters: 0 });
+                items.push(Item { text, at, is_word: token != "(", parent, daughters: 0 });
                 let within = limits.check(Limit::Nesting, open.len()).and(limits.check(Limit::Size, items.len()));
                 within.map_err(|stop| (place, stop.blame("this tree")))?;
             }
@@ -84,16 +86,72 @@ fn tagged(token: &str) -> Option<(&str, &str)> {
     is_tag.then(|| (word, tag.strip_prefix("PUNC").filter(|mark| !mark.is_empty()).unwrap_or(tag)))
 }
 
+/// Splits a word whose tag is one of the treebank's, which is safe even where other words have none.
+/// The annotation thesis writes `blew~vbd`.
+fn plainly_tagged(token: &str) -> Option<(&str, String)> {
+    let after_tilde = token.rsplit_once('~').map(|(word, tag)| (word, tag.to_uppercase()));
+    let after_slash = tagged(token).map(|(word, tag)| (word, tag.to_owned()));
+    after_slash.into_iter().chain(after_tilde).find(|(word, tag)| !word.is_empty() && is_standard_tag(tag))
+}
+
+/// Some treebanks put brackets round their words, as in `(NN (nasi goreng))`, where the first would be
+/// taken for a label and lost. Any other bracket that may hide a word is an error.
+fn with_leaves_unwrapped(items: Vec<Item>) -> Result<Vec<Item>, Fault> {
+    let is_standard = |item: &Item| is_standard_label(&Label::read(item.text, false).name);
+    let is_bare = |item: &Item| !item.is_word && item.daughters == 0;
+    let is_only_daughter = |item: &Item| item.parent.is_some_and(|parent| items[parent].daughters == 1);
+    let is_under_tag = |item: &Item| item.parent.is_some_and(|parent| is_standard_tag(items[parent].text));
+    let is_bare_word = |item: &Item| {
+        is_bare(item) && !item.text.is_empty() && is_only_daughter(item) && (is_under_tag(item) || !is_standard(item))
+    };
+    // Parsers write `()` or `(())` for a failure.
+    if items.iter().all(|item| item.text.is_empty()) {
+        return Ok(items);
+    }
+    let wraps_words = items.iter().any(is_bare_word);
+    let mut is_leaf = vec![false; items.len()];
+    for (index, item) in items.iter().enumerate().filter(|(_, item)| !item.is_word) {
+        let has_only_words = || items[index + 1..].iter().take(item.daughters).all(|inner| inner.is_word);
+        let may_be_words = (wraps_words || is_under_tag(item)) && is_only_daughter(item);
+        if is_bare_word(item) || may_be_words && has_only_words() && !item.text.is_empty() && !is_standard(item) {
+            is_leaf[index] = true;
+        } else if is_bare(item) && (!is_standard(item) || is_standard_tag(item.text)) {
+            let (problem, help) = match item.text {
+                "" => ("these brackets are empty".to_owned(), "a bracket that is a word is written -LRB- or -RRB-"),
+                text => {
+                    (format!("`{text}` has no word under it"), "a word is written (TAG word), and nothing (-NONE- *)")
+                }
+            };
+            return Err((item.at..item.at + 1, Diagnostic::error(problem).help(help.to_owned())));
+        }
+    }
+    let mut items = items;
+    for index in (0..items.len()).filter(|&index| is_leaf[index]) {
+        let (parent, more) = (items[index].parent, std::mem::take(&mut items[index].daughters));
+        for word in &mut items[index..=index + more] {
+            (word.is_word, word.parent) = (true, parent);
+        }
+        items[parent.unwrap_or(0)].daughters += more;
+    }
+    Ok(items)
+}
+
 fn unescaped(word: &str) -> String {
     if word.contains('\\') { word.replace("\\(", "(").replace("\\)", ")") } else { word.to_owned() }
 }
 
-fn build(items: &[Item], line: usize) -> Tree {
+fn build<'a>(items: &[Item<'a>], line: usize) -> Tree {
     let is_alone = |word: &Item| word.parent.is_some_and(|parent| items[parent].daughters == 1);
     let has_tag_above = |word: &Item| is_alone(word) && is_standard_tag(items[word.parent.unwrap_or(0)].text);
     let words = || items.iter().filter(|item| item.is_word);
+    let is_mostly_tagged = 2 * words().filter_map(|word| tagged(word.text)).count() > words().count();
     let is_slashed =
-        !words().any(has_tag_above) && 2 * words().filter_map(|word| tagged(word.text)).count() > words().count();
+        !words().any(has_tag_above) && (is_mostly_tagged || words().any(|word| plainly_tagged(word.text).is_some()));
+    let split = |word: &Item<'a>| match tagged(word.text) {
+        _ if !word.is_word || has_tag_above(word) => None,
+        Some((word, tag)) if is_slashed && is_mostly_tagged => Some((word, tag.to_owned())),
+        _ => plainly_tagged(word.text),
+    };
     let is_marked = |item: &Item| !item.is_word && Label::read(item.text, false).has_collins_mark();
     let mut tree = Tree { line, is_collins: is_slashed || items.iter().any(is_marked), nodes: Vec::new() };
 
@@ -104,13 +162,13 @@ fn build(items: &[Item], line: usize) -> Tree {
     let mut nodes = vec![0; items.len()];
     for (index, item) in items.iter().enumerate().skip(first) {
         let parent = item.parent.filter(|_| index > first).map(|parent| nodes[parent]);
-        match (tagged(item.text).filter(|_| is_slashed), parent) {
+        match (split(item), parent) {
             _ if !item.is_word => {
                 let written =
                     [item.text, if index == first { TOP } else { UNTAGGED }][usize::from(item.text.is_empty())];
                 nodes[index] = tree.add(parent, Label::read(&unescaped(written), tree.is_collins), None);
             }
-            (Some((word, tag)), _) => _ = tree.add(parent, Label::named(unescaped(tag)), Some(unescaped(word))),
+            (Some((word, tag)), _) => _ = tree.add(parent, Label::named(unescaped(&tag)), Some(unescaped(word))),
             (None, Some(tag)) if is_alone(item) && !is_slashed => tree.nodes[tag].word = Some(unescaped(item.text)),
             (None, _) => _ = tree.add(parent, Label::named(UNTAGGED), Some(unescaped(item.text))),
         }

@@ -116,6 +116,16 @@ impl Tree {
         self
     }
 
+    /// Without what people marked beyond the brackets: function tags, indices and empty elements.
+    pub fn unmarked(self) -> Tree {
+        let mut tree = self.without_empty_elements();
+        for node in &mut tree.nodes {
+            node.label = Label::read(&node.label.name, false);
+            node.label.functions = 0;
+        }
+        tree
+    }
+
     pub fn without_empty_elements(self) -> Tree {
         self.retaining(|_, node| node.overt_word().is_some())
     }
@@ -133,16 +143,21 @@ impl fmt::Display for Tree {
             };
             let node = &self.nodes[index];
             if let Some(bare) = node.word.as_ref().filter(|_| node.name().is_empty()) {
-                write!(formatter, " {}", bracket_token(bare))?;
+                write_leaf(formatter, bare)?;
                 continue;
             }
             write!(formatter, "{}({}", if index == 0 { "" } else { " " }, bracket_token(node.name()))?;
-            node.word.iter().try_for_each(|word| write!(formatter, " {}", bracket_token(word)))?;
+            node.word.iter().try_for_each(|word| write_leaf(formatter, word))?;
             pending.push(None);
             pending.extend(node.children.iter().rev().copied().map(Some));
         }
         Ok(())
     }
+}
+
+/// A space keeps a final backslash from escaping the bracket after it.
+fn write_leaf(formatter: &mut fmt::Formatter, word: &str) -> fmt::Result {
+    write!(formatter, " {}{}", bracket_token(word), if word.ends_with('\\') { " " } else { "" })
 }
 
 /// The format has no quoting, only the treebank's names for brackets.

@@ -10,7 +10,7 @@ fn all_four_forms_mix_in_one_file() {
     let run = json("cfg", PAIRS, &format!("recfile -\n{corpus}"));
     assert_eq!(run.exits(0).fields("rec", "parses"), ["1", "1", "2", "2", "1", "1", "0", "0"]);
     assert_eq!(run.fields("rec", "expected"), ["null", "null", "null", "2", "1", "1", "0", "0"]);
-    assert!(run.stdout.ends_with("{\"type\":\"summary\",\"sentences\":8,\"failed\":0}\n"));
+    assert!(run.stdout.ends_with("{\"type\":\"summary\",\"sentences\":8,\"failed\":0,\"vacuous\":2,\"checked\":5}\n"));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use super::pattern::{Pattern, Step};
 use super::reader::Reader;
+use super::syntax::{MOTHER, Variable};
 use super::test::{Mark, Test};
 use crate::limits::Limit;
 use crate::notation::lfg::equations::{Misread, Name, Scanner};
@@ -42,13 +43,31 @@ impl Reader<'_> {
             } else if self.scanner().sees_name()
                 || ["~", "/", "$"].iter().any(|start| self.equations.scanner.sees(start))
             {
+                let text = self.scanner().rest();
                 let test = self.test()?;
-                let variable = if self.scanner().eat(":") { Some(self.new_variable()?) } else { None };
+                let span = self.scanner().since(start);
+                let variable = if self.scanner().eat(":") {
+                    Some(self.new_variable()?)
+                } else {
+                    self.label_as_variable(&text[..span.range().len()], span)?
+                };
                 steps.push(Step::Daughter(test, variable));
             } else {
                 return Ok(Pattern(steps));
             }
         }
+    }
+
+    fn label_as_variable(&mut self, label: &str, span: Span) -> Result<Option<Variable>, Misread> {
+        let known = self.variables.iter().position(|known| **known == *label);
+        if !self.labels_as_variables.contains(&label) || known == Some(MOTHER) {
+            return Ok(None);
+        } else if known.is_some() {
+            let error = Diagnostic::error(format!("two daughters are `{label}`, so the label cannot stand for one"));
+            return Err((span, error.help(format!("give it a variable, as in `{label}:x`"))));
+        }
+        self.variables.push(label.into());
+        Ok(Some(self.variables.len() - 1))
     }
 
     fn alternatives(&mut self, closing: &str) -> Result<Vec<Pattern>, Misread> {

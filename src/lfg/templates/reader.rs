@@ -21,6 +21,8 @@ pub(super) struct Reader<'a> {
     pub classes: FxHashMap<Name, Test>,
     /// Those of the statement that is being read.
     pub variables: Vec<Name>,
+    /// The labels that stand for their daughters, in a template whose mother has no variable.
+    pub labels_as_variables: Vec<&'a str>,
     /// Each label that has been read, with its place.
     pub labels: Vec<(Name, Span)>,
     pub problems: Vec<Misread>,
@@ -41,6 +43,7 @@ pub(super) fn read(templates: &mut Templates, file: FileId, limits: Limits) -> V
         templates,
         classes: Default::default(),
         variables: Vec::new(),
+        labels_as_variables: Vec::new(),
         labels: Vec::new(),
         problems: Vec::new(),
     };
@@ -74,6 +77,7 @@ impl<'a> Reader<'a> {
 
     fn statement(&mut self, start: usize) -> Result<(), Misread> {
         self.variables.clear();
+        self.labels_as_variables.clear();
         self.equations.begin_statement();
         if self.scanner().eat_keyword("version") {
             self.scanner().version(VERSION)?;
@@ -144,9 +148,16 @@ impl<'a> Reader<'a> {
     }
 
     fn local_body(&mut self) -> Result<Body, Misread> {
+        let statement = self.scanner().rest();
         let mother = self.tests(",")?;
-        self.scanner().expect(":")?;
-        let variable = self.scanner().name("the mother's variable")?;
+        let variable = if self.scanner().eat(":") {
+            self.scanner().name("the mother's variable")?
+        } else {
+            self.labels_as_variables = related_names(statement);
+            let labels = &statement[..statement.len() - self.scanner().rest().len()];
+            let used = labels.split(',').map(str::trim).find(|label| self.labels_as_variables.contains(label));
+            used.unwrap_or(labels.trim()).into()
+        };
         self.variables.push(variable);
         self.arrow()?;
         let pattern = self.pattern()?;
@@ -220,4 +231,15 @@ impl<'a> Reader<'a> {
         }
         Ok(known)
     }
+}
+
+/// The names that the statement at the start of a text relates: `VP` and `NP` in `@ [VP:SUBJ===NP]`.
+fn related_names(text: &str) -> Vec<&str> {
+    let statement = text.split_once("].").or(text.split_once("] .")).map_or(text, |(statement, _)| statement);
+    let relations = statement.split_once('@').map_or("", |(_, relations)| relations);
+    let mut names = Vec::new();
+    for relation in relations.split(['[', ']', ',']) {
+        names.extend(relation.split("===").filter_map(|side| side.split(':').next()).map(str::trim));
+    }
+    names
 }

@@ -32,6 +32,9 @@ pub(super) static NOTATION: Notation =
 
 /// A file may well start with a rule that NLTK could have, so any line decides.
 fn recognise(line: &str) -> Option<Sign> {
+    if line.contains('\u{2192}') && line.contains(['\u{2191}', '\u{2193}']) {
+        return Some(Sign::Decisive);
+    }
     let after_colon = line.split_once(':').filter(|_| !line.contains(['@', '"']) && !line.contains("--->"));
     let is_annotated = line.contains(['>', '\u{2192}'])
         && after_colon.is_some_and(|(_, rest)| {

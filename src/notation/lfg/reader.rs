@@ -4,7 +4,9 @@ use crate::notation::lfg::equations::{EMPTY_DAUGHTER, Equation, EquationReader, 
 use crate::source::{Diagnostic, Span};
 
 const VERSION: usize = 1;
-const ARROWS: [&str; 3] = ["->", "-->", "\u{2192}"];
+/// A rule that is written with this, as in books, may end with its line.
+const PRINTED_ARROW: &str = "\u{2192}";
+const ARROWS: [&str; 3] = ["->", "-->", PRINTED_ARROW];
 
 #[derive(Clone, Debug)]
 pub(super) enum Item {
@@ -32,6 +34,7 @@ fn starred(items: Vec<Item>) -> Item {
 pub(super) fn statement(reader: &mut EquationReader) -> Result<(Statement, Span), Misread> {
     let start = reader.scanner.position();
     reader.begin_statement();
+    let mut is_as_in_print = false;
     let statement = if reader.scanner.eat_keyword("version") {
         reader.scanner.version(VERSION).map(|()| Statement::Other)?
     } else if reader.scanner.eat_keyword("let") {
@@ -40,6 +43,7 @@ pub(super) fn statement(reader: &mut EquationReader) -> Result<(Statement, Span)
         Statement::Start(reader.scanner.name("a label")?)
     } else {
         let name = reader.scanner.name("a rule or a word")?;
+        is_as_in_print = reader.scanner.sees(PRINTED_ARROW);
         if reader.scanner.eat_any(&ARROWS) {
             Statement::Rule(name, vec![Item::Choice(alternatives(reader)?)])
         } else if reader.scanner.eat(":") {
@@ -51,7 +55,8 @@ pub(super) fn statement(reader: &mut EquationReader) -> Result<(Statement, Span)
             return Err((span, error.help(help)));
         }
     };
-    match reader.scanner.eat(".") {
+    let has_line_ended = reader.scanner.starts_line() || reader.scanner.rest().is_empty();
+    match reader.scanner.eat(".") || is_as_in_print && has_line_ended {
         true => Ok((statement, reader.scanner.since(start))),
         false if reader.scanner.starts_line() => {
             Err((reader.scanner.after_last(), Diagnostic::error("this statement lacks its full stop")))
@@ -81,7 +86,11 @@ fn readings(reader: &mut EquationReader) -> Result<Vec<(Name, Vec<Stated>)>, Mis
 fn sees_statement(scanner: &Scanner) -> bool {
     let mut ahead = scanner.clone();
     let is_named = scanner.starts_line() && ahead.name("").is_ok();
-    is_named && (ahead.eat_any(&ARROWS) || ahead.eat(":") && ahead.sees_name())
+    let is_declaration = ["start", "let"].iter().any(|keyword| scanner.clone().eat_keyword(keyword));
+    is_named
+        && (is_declaration && ahead.sees_name() && !ahead.starts_line()
+            || ahead.eat_any(&ARROWS)
+            || ahead.eat(":") && ahead.sees_name())
 }
 
 fn sequence(reader: &mut EquationReader) -> Result<Vec<Item>, Misread> {
@@ -119,11 +128,26 @@ fn alternatives(reader: &mut EquationReader) -> Result<Vec<Vec<Item>>, Misread> 
     Ok(alternatives)
 }
 
+/// Equations as books print them after a daughter: `(↑SUBJ=↓) (↓CASE=NOM)`. An optional daughter also
+/// starts with a bracket, but has no arrow next.
+fn bracketed_equations(reader: &mut EquationReader) -> Result<Vec<Stated>, Misread> {
+    let mut equations = Vec::new();
+    loop {
+        let mut ahead = reader.scanner.clone();
+        while ahead.eat("(") {}
+        if !ahead.eat_any(&["^", "!", "\u{2191}", "\u{2193}"]) || !reader.scanner.eat("(") {
+            return Ok(equations);
+        }
+        equations.extend(reader.list()?);
+        reader.scanner.expect(")")?;
+    }
+}
+
 fn daughter(reader: &mut EquationReader) -> Result<Item, Misread> {
     let (start, is_quoted) = (reader.scanner.position(), reader.scanner.sees("\""));
     let label = Some(reader.scanner.name("a daughter")?).filter(|label| is_quoted || &**label != EMPTY_DAUGHTER);
     let (span, is_starred) = (reader.scanner.since(start), reader.scanner.eat("*"));
-    let mut equations = if reader.scanner.eat(":") { reader.list()? } else { Vec::new() };
+    let mut equations = if reader.scanner.eat(":") { reader.list()? } else { bracketed_equations(reader)? };
     if label.is_some() && !equations.iter().any(|stated| stated.equation.mentions(|root| root == Root::Down)) {
         equations.insert(0, Stated::new(Equation::HEAD, span));
     }

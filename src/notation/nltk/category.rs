@@ -11,23 +11,32 @@ use crate::fs::{Symbol, Symbols, Terms, Value, Workspace};
 use crate::limits::{Limit, Limits, deeper};
 use crate::source::Diagnostic;
 
-const PLAIN_NAME: Alphabet = Alphabet::with(b"/^<>-$");
+const PLAIN_NAME: Alphabet = Alphabet::with(b"/^<>-$+@");
 const CATEGORY_NAME: Alphabet = Alphabet::with(b"-$");
 const FEATURE_NAME: Alphabet = Alphabet::with(b"!#$%&*+./:;?@\\^`{|}~");
 const WORD: Alphabet = Alphabet::with(b"");
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Dialect {
     /// The file is a feature grammar. In a plain one, `S/NP` is just a name.
     pub reads_features: bool,
     /// Some file of the grammar is, so plain names must be maps too.
     pub builds_maps: bool,
     pub has_slashes: bool,
+    /// Some production has the treebank's tag `''` on its left, so that it is no empty word.
+    pub defines_quote_tag: bool,
+    /// Likewise for `#`, which then starts no comment after a production.
+    pub defines_hash_tag: bool,
+    /// The file is as NLTK prints a grammar: only spaces end a name, and words have Python's escapes.
+    pub is_printed: bool,
 }
 
 impl Dialect {
     pub fn number(self) -> u8 {
-        u8::from(self.reads_features) | u8::from(self.builds_maps) << 1 | u8::from(self.has_slashes) << 2
+        let Dialect { reads_features, builds_maps, has_slashes, defines_quote_tag, defines_hash_tag, is_printed } =
+            self;
+        let flags = [reads_features, builds_maps, has_slashes, defines_quote_tag, defines_hash_tag, is_printed];
+        flags.into_iter().fold(0, |number, flag| number << 1 | u8::from(flag))
     }
 }
 
@@ -73,7 +82,7 @@ impl<'t> Categories<'t> {
         if self.dialect.reads_features {
             return self.structure(cursor, symbols);
         }
-        let name = treebank_tag(cursor).unwrap_or_else(|| cursor.name(&PLAIN_NAME));
+        let name = if self.dialect.is_printed { cursor.until(char::is_whitespace) } else { plain_name(cursor) };
         if name.is_empty() {
             return Err(cursor.expected("a category"));
         }
@@ -98,6 +107,7 @@ impl<'t> Categories<'t> {
             node
         });
         let first_feature = self.features.len();
+        let name_start = cursor.position();
         let is_variable = cursor.eat("?");
         match cursor.name(&CATEGORY_NAME) {
             "" if is_variable || cursor.peek() != Some(b'[') => {
@@ -105,7 +115,11 @@ impl<'t> Categories<'t> {
             }
             "" => {}
             name => {
-                let name = if is_variable { self.variable(name) } else { Value::atom(symbols.intern(name)) };
+                let name = if is_variable {
+                    self.variable(cursor.since(name_start))
+                } else {
+                    Value::atom(symbols.intern(name))
+                };
                 self.features.push((Symbol::TYPE, name));
             }
         }
@@ -241,10 +255,12 @@ impl<'t> Categories<'t> {
                 _ => Err(cursor.expected("a value")),
             };
         }
+        let written = ahead.since(cursor.position());
         *cursor = ahead;
         Ok(match name {
-            _ if is_variable => self.variable(name),
+            _ if is_variable => self.variable(written),
             _ if is_string => Value::atom(symbols.intern(&string_atom(cursor.string()?))),
+            _ if is_integer(name) => Value::atom(symbols.intern(&integer_atom(name))),
             "True" => Value::atom(Symbol::PLUS),
             "False" => Value::atom(Symbol::MINUS),
             _ => Value::atom(symbols.intern(name)),
@@ -309,10 +325,25 @@ impl<'t> Categories<'t> {
     }
 }
 
+fn is_integer(text: &str) -> bool {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// `07` is `7`, and `-0` is `0`.
+fn integer_atom(written: &str) -> String {
+    match written.trim_start_matches(['-', '0']) {
+        "" => "0".to_owned(),
+        digits if written.starts_with('-') => format!("-{digits}"),
+        digits => digits.to_owned(),
+    }
+}
+
 /// `'sg'` is `sg`, but `'3'` is not the number and `'+'` is not true, so those keep their quotes.
 fn string_atom(string: String) -> String {
-    let is_special =
-        string.parse::<i64>().is_ok() || matches!(&*string, "+" | "-" | "None" | "[]") || string.starts_with('\'');
+    let is_special = is_integer(string.strip_prefix('+').unwrap_or(&string))
+        || matches!(&*string, "+" | "-" | "None" | "[]")
+        || string.starts_with('\'');
     if is_special { format!("'{string}'") } else { string }
 }
 
@@ -343,12 +374,30 @@ fn opens_list(mut cursor: Cursor) -> bool {
     !cursor.eat("=") && !cursor.eat("->")
 }
 
+/// A name in a grammar without features. NLTK's normal forms join names, the treebank's tags for
+/// punctuation among them, as in `S|<NP-,>`, `NP^<S>` and `FRAG+.`.
+fn plain_name<'t>(cursor: &mut Cursor<'t>) -> &'t str {
+    let from = cursor.position();
+    let name = treebank_tag(cursor).unwrap_or_else(|| cursor.name(&PLAIN_NAME));
+    let mut ahead = *cursor;
+    let goes_on = match cursor.peek() {
+        None | Some(b' ' | b'\n') => false,
+        _ => ahead.eat("|<") || name.contains("^<") && !name.ends_with('>') || name.ends_with(['+', '@']),
+    };
+    if goes_on && !name.is_empty() {
+        cursor.until(char::is_whitespace);
+    }
+    cursor.since(from)
+}
+
 /// The Penn Treebank's tags for punctuation, where they stand alone.
 fn treebank_tag<'t>(cursor: &mut Cursor<'t>) -> Option<&'t str> {
     let mut ahead = *cursor;
-    let is_likely = matches!(cursor.peek()?, b'\'' | b'`' | b',' | b'.' | b':');
-    let tag =
-        is_likely.then(|| ahead.until(char::is_whitespace)).filter(|tag| ["''", "``", ",", ".", ":"].contains(tag))?;
+    let is_likely = matches!(cursor.peek()?, b'\'' | b'`' | b',' | b'.' | b':' | b'#');
+    let tag = is_likely.then(|| ahead.until(char::is_whitespace))?;
+    if !["''", "``", ",", ".", ":", "#"].contains(&tag) {
+        return None;
+    }
     *cursor = ahead;
     Some(tag)
 }

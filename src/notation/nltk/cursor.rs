@@ -1,5 +1,6 @@
 //! A position in an NLTK grammar. A statement is a line, or lines joined by a final backslash.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::source::Diagnostic;
@@ -14,6 +15,8 @@ pub(super) struct Mistake {
 pub(super) struct Cursor<'t> {
     text: &'t str,
     position: usize,
+    /// A lone `#` is the treebank's tag, except at the start of a line that is no production.
+    pub reads_hash_as_tag: bool,
 }
 
 /// The ASCII characters that some kind of name may have. Letters of other scripts always may.
@@ -39,7 +42,7 @@ impl Alphabet {
 
 impl<'t> Cursor<'t> {
     pub fn new(text: &'t str) -> Self {
-        Cursor { text, position: 0 }
+        Cursor { text, position: 0, reads_hash_as_tag: false }
     }
 
     pub fn position(&self) -> usize {
@@ -62,7 +65,7 @@ impl<'t> Cursor<'t> {
         &self.text[self.position..]
     }
 
-    fn rest_of_line(&self) -> &'t str {
+    pub fn rest_of_line(&self) -> &'t str {
         self.rest().split('\n').next().unwrap_or_default()
     }
 
@@ -103,12 +106,16 @@ impl<'t> Cursor<'t> {
     /// Skips space, and says whether only a comment is left of the statement.
     pub fn at_statement_end(&mut self) -> bool {
         self.skip_space();
-        matches!(self.peek(), None | Some(b'\n' | b'#'))
+        match self.peek() {
+            None | Some(b'\n') => true,
+            Some(b'#') => !(self.reads_hash_as_tag && self.rest_of_line().split_whitespace().next() == Some("#")),
+            _ => false,
+        }
     }
 
     /// Moves past blank lines and comments, and says whether anything is left.
     pub fn next_statement(&mut self) -> bool {
-        while self.at_statement_end() {
+        while self.at_statement_end() || self.peek() == Some(b'#') && !defines_tag(self.rest_of_line(), "#") {
             self.position += self.rest_of_line().len();
             if !self.eat("\n") {
                 return false;
@@ -156,16 +163,28 @@ impl<'t> Cursor<'t> {
         self.since(from)
     }
 
-    /// A word in quotes. It has no escapes, and may hold the other kind of quote.
-    pub fn terminal(&mut self) -> Result<&'t str, Mistake> {
+    /// A word in quotes, which may hold the other kind of quote. NLTK knows no escapes here, so `'\'` is
+    /// a word, and a backslash is an escape only before a quote that plainly does not end the word.
+    pub fn terminal(&mut self) -> Result<Cow<'t, str>, Mistake> {
         let (quote, inside) = (self.rest().as_bytes()[0], &self.rest()[1..]);
-        match inside.bytes().position(|byte| byte == quote || byte == b'\n') {
-            Some(length) if inside.as_bytes()[length] == quote => {
-                self.position += length + 2;
-                Ok(&inside[..length])
+        let length = inside.bytes().position(|byte| byte == quote || byte == b'\n');
+        let Some(length) = length.filter(|&length| inside.as_bytes()[length] == quote) else {
+            return Err(self.unclosed_quote());
+        };
+        let (word, after) = (&inside[..length], &inside[length + 1..]);
+        if word.ends_with('\\') {
+            let is_joined = after.starts_with(|next: char| !next.is_whitespace() && !"|[".contains(next));
+            let quotes_left = after.bytes().take_while(|&byte| byte != b'\n').filter(|&byte| byte == quote).count();
+            let mut ahead = *self;
+            if (is_joined || word.len() > 1 && quotes_left % 2 == 1)
+                && let Ok(escaped) = ahead.string()
+            {
+                *self = ahead;
+                return Ok(escaped.into());
             }
-            _ => Err(self.unclosed_quote()),
         }
+        self.position += length + 2;
+        Ok(word.into())
     }
 
     /// A string in quotes, with Python's commonest escapes.
@@ -180,6 +199,10 @@ impl<'t> Cursor<'t> {
             }
             match (character == '\\').then(|| characters.next()).flatten() {
                 Some((_, escaped @ ('\\' | '\'' | '"'))) => string.push(escaped),
+                Some((at, kind)) if let Some((coded, digits)) = coded(kind, &self.rest()[at + kind.len_utf8()..]) => {
+                    string.push(coded);
+                    characters.nth(digits - 1);
+                }
                 Some((_, other)) => string.extend(['\\', other]),
                 None => string.push(character),
             }
@@ -209,4 +232,17 @@ impl<'t> Cursor<'t> {
     pub fn mistake_since(&self, from: usize, error: Diagnostic) -> Mistake {
         Mistake { at: from..self.position, error }
     }
+}
+
+/// The character of an escape such as `\xe9`, and how many digits it has.
+fn coded(kind: char, rest: &str) -> Option<(char, usize)> {
+    let digits = 2 << ['x', 'u', 'U'].iter().position(|&known| known == kind)?;
+    let character = char::from_u32(u32::from_str_radix(rest.get(..digits)?, 16).ok()?)?;
+    (!character.is_control()).then_some((character, digits))
+}
+
+/// Whether a line gives a word to a tag, as `# -> '#'` does.
+pub(super) fn defines_tag(line: &str, tag: &str) -> bool {
+    let right_side = line.trim_start().strip_prefix(tag).and_then(|rest| rest.trim_start().strip_prefix("->"));
+    right_side.is_some_and(|words| words.trim_start().starts_with(['\'', '"']))
 }

@@ -1,7 +1,7 @@
 //! Reads NLTK's logic syntax, which stands between `<` and `>`.
 
 use super::cursor::{Cursor, Mistake};
-use crate::fs::{BINDERS, NEGATION, Symbols, Term, TermId, Terms, Value};
+use crate::fs::{BINDERS, NEGATION, Sort, Symbols, Term, TermId, Terms, Value};
 use crate::limits::{Limit, Limits, deeper};
 use crate::source::Diagnostic;
 
@@ -40,7 +40,7 @@ const WHOLE: u8 = 10;
 pub(super) struct LogicReader<'a, 't> {
     pub cursor: &'a mut Cursor<'t>,
     pub symbols: &'a mut Symbols,
-    /// The value of `?x` or `@x`.
+    /// The value of `?x`, `@x` or a free `x`.
     pub variable: &'a mut dyn FnMut(&'t str) -> Value,
     pub limits: &'a Limits,
     pub terms: Terms,
@@ -50,8 +50,30 @@ pub(super) struct LogicReader<'a, 't> {
 impl<'t> LogicReader<'_, 't> {
     /// Reads up to and including the closing `>`.
     pub fn read(&mut self) -> Result<TermId, Mistake> {
-        let term = self.expression(WHOLE, 0)?;
+        let term = match self.app_shorthand() {
+            Some([function, argument]) => {
+                let (function, argument) = (self.leaf(function)?, self.leaf(argument)?);
+                self.add(Term::Apply(function, argument))?
+            }
+            None => self.expression(WHOLE, 0)?,
+        };
         if self.eat(">") { Ok(term) } else { Err(self.cursor.expected("`>`")) }
+    }
+
+    /// `<app(?f,?a)>` is `<?f(?a)>`, but only as a whole value whose variables have only small letters.
+    fn app_shorthand(&mut self) -> Option<[&'t str; 2]> {
+        let mut ahead = *self.cursor;
+        let inside = ahead.eat("app(").then(|| ahead.until(|next| next == ')'))?;
+        let (function, argument) = inside.split_once(',')?;
+        let names = [function.trim_end(), argument.trim_start()];
+        let is_plain = |name: &&str| {
+            name.len() > 1 && name.starts_with('?') && name.bytes().skip(1).all(|byte| byte.is_ascii_lowercase())
+        };
+        if !(names.iter().all(is_plain) && ahead.eat(")") && ahead.peek() == Some(b'>')) {
+            return None;
+        }
+        *self.cursor = ahead;
+        Some(names)
     }
 
     fn name(&mut self) -> &'t str {
@@ -123,28 +145,58 @@ impl<'t> LogicReader<'_, 't> {
         } else if let Some((_, quantifier)) = QUANTIFIERS.iter().find(|(written, _)| self.eat(written)) {
             return self.binding(quantifier, QUANTIFIED, depth);
         }
-        let term = match self.name() {
-            "" => return Err(self.cursor.expected("an expression")),
-            name => match self.bound.iter().rev().position(|&bound| bound == name) {
-                Some(index) => Term::Bound(index),
-                None if name.starts_with(['?', '@']) => Term::Open((self.variable)(name.trim_start_matches('?'))),
-                None => Term::Constant(self.symbols.intern(name)),
-            },
+        let from = self.cursor.position();
+        let name = self.name();
+        if name.is_empty() {
+            return Err(self.cursor.expected("an expression"));
+        } else if name.starts_with('[') {
+            let error = Diagnostic::error("this looks like a DRS, and DRSs are not supported");
+            let help = "write the meaning in first-order logic, as `exists x.owl(x)`".to_owned();
+            return Err(self.cursor.mistake_since(from, error.help(help)));
+        }
+        if !self.eat("(") {
+            return self.leaf(name);
+        }
+        // NLTK refuses `p(x)`, since `p` is an individual variable. Its writer means a constant.
+        let is_constant = matches!(Sort::of(name), Some(Sort::Individual | Sort::Event)) && !self.bound.contains(&name);
+        let function = if is_constant { self.applied(name, &[])? } else { self.leaf(name)? };
+        self.arguments(function, depth)
+    }
+
+    fn leaf(&mut self, name: &'t str) -> Result<TermId, Mistake> {
+        let term = match self.bound.iter().rev().position(|&bound| bound == name) {
+            Some(index) => Term::Bound(index),
+            None if name.starts_with('@') => Term::Open((self.variable)(name), None),
+            None if name.starts_with('?') || Sort::of(name).is_some() => {
+                Term::Open((self.variable)(name), Some(self.symbols.intern(name)))
+            }
+            None => Term::Constant(self.symbols.intern(name)),
         };
-        let term = self.add(term)?;
-        if self.eat("(") { self.arguments(term, depth) } else { Ok(term) }
+        self.add(term)
     }
 
     fn binding(&mut self, binder: &str, context: u8, depth: usize) -> Result<TermId, Mistake> {
-        let names: Vec<&str> = std::iter::from_fn(|| Some(self.name()).filter(|name| !name.is_empty())).collect();
+        let mut names = Vec::new();
+        loop {
+            let before = *self.cursor;
+            let name = self.name();
+            if name.is_empty() || name == "not" || QUANTIFIERS.iter().any(|&(written, _)| written == name) {
+                *self.cursor = before;
+                break;
+            }
+            names.push(name);
+        }
         if names.is_empty() {
             return Err(self.cursor.expected("a variable"));
         }
         self.eat(".");
         self.bound.extend(&names);
-        let body = self.expression(context, depth + names.len())?;
+        let mut body = self.expression(context, depth + names.len())?;
         self.bound.truncate(self.bound.len() - names.len());
         let binder = BINDERS.iter().position(|&known| known == binder).unwrap_or_default();
-        names.iter().try_fold(body, |body, _| self.add(Term::Bind(binder, body)))
+        for name in names.into_iter().rev() {
+            body = self.add(Term::Bind(binder, Sort::of(name).unwrap_or(Sort::Individual), body))?;
+        }
+        Ok(body)
     }
 }

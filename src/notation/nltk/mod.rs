@@ -9,8 +9,10 @@ mod cursor;
 mod logic;
 mod twins;
 
+use std::borrow::Cow;
+
 use category::{Categories, Dialect};
-use cursor::{Cursor, Mistake};
+use cursor::{Cursor, Mistake, defines_tag};
 pub(super) use twins::add_witnesses;
 
 use super::loader::Loader;
@@ -20,6 +22,9 @@ use crate::fs::{Fs, Symbol, Value};
 use crate::grammar::{Conventions, Counting};
 use crate::grammar::{Grammar, Start};
 use crate::source::{FileId, Source, Span};
+
+/// How NLTK starts to print a grammar.
+const PRINTED_HEADER: &str = "Grammar with ";
 
 pub(super) static NOTATION: Notation = Notation {
     conventions: Conventions {
@@ -40,16 +45,22 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let sources: Vec<_> = files.iter().map(|&(file, _)| loader.sources.get(file).clone()).collect();
     let featured: Vec<bool> = sources.iter().map(|source| has_features(source)).collect();
     let has_slash =
-        |source: &Source| productions_with(source, '/').chain(productions_with(source, '*')).next().is_some();
+        |source: &Source| productions_with(source, "/").chain(productions_with(source, "*")).next().is_some();
+    let is_defined =
+        |tag: &str| sources.iter().any(|source| lines_with(source, tag).any(|line| defines_tag(line, tag)));
+    let (quote_is_defined, hash_is_defined) = (is_defined("''"), is_defined("#"));
     let mut dialect = Dialect {
-        reads_features: false,
         builds_maps: featured.contains(&true),
         has_slashes: sources.iter().zip(&featured).any(|(source, &featured)| featured && has_slash(source)),
+        ..Dialect::default()
     };
     let first_rule = loader.builder.rules.len();
     let mut first_mother = None;
     for ((&(file, parts), source), featured) in files.iter().zip(&sources).zip(featured) {
         dialect.reads_features = featured;
+        dialect.defines_quote_tag = quote_is_defined && !featured;
+        dialect.defines_hash_tag = hash_is_defined && !featured;
+        dialect.is_printed = source.text.trim_start().starts_with(PRINTED_HEADER);
         let categories = Categories::new(dialect, loader.reading.limits);
         let mut reader = Reader {
             loader,
@@ -74,8 +85,10 @@ fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let sample = grammar.rules.first().map(|rule| &rule.fs).or(grammar.lexicon.categories().iter().next());
     let builds_maps = sample.is_some_and(|fs| !fs.is_atomic());
     let has_slashes = sample.is_some_and(|fs| fs.follow(fs.root(0), &[Symbol::SLASH]).is_some());
-    let categories =
-        Categories::new(Dialect { reads_features: builds_maps, builds_maps, has_slashes }, loader.reading.limits);
+    let categories = Categories::new(
+        Dialect { reads_features: builds_maps, builds_maps, has_slashes, ..Dialect::default() },
+        loader.reading.limits,
+    );
     let cursor = Cursor::new(&source.text);
     let mut reader = Reader {
         loader,
@@ -96,16 +109,19 @@ fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     }
 }
 
-/// The lines that have a character and are not comments.
-fn productions_with(source: &Source, wanted: char) -> impl Iterator<Item = &str> {
+fn lines_with<'s>(source: &'s Source, wanted: &str) -> impl Iterator<Item = &'s str> {
     let mut rest = source.text.as_str();
-    let lines = std::iter::from_fn(move || {
-        let start = rest[..rest.find(wanted)?].rfind('\n').map_or(0, |newline| newline + 1);
+    let finder = memchr::memmem::Finder::new(wanted);
+    std::iter::from_fn(move || {
+        let start = rest[..finder.find(rest.as_bytes())?].rfind('\n').map_or(0, |newline| newline + 1);
         let line;
         (line, rest) = rest[start..].split_once('\n').unwrap_or((&rest[start..], ""));
         Some(line)
-    });
-    lines.filter(|line| !line.trim_start().starts_with('#'))
+    })
+}
+
+fn productions_with<'s>(source: &'s Source, wanted: &str) -> impl Iterator<Item = &'s str> {
+    lines_with(source, wanted).filter(|line| !line.trim_start().starts_with('#'))
 }
 
 fn has_features(source: &Source) -> bool {
@@ -116,7 +132,7 @@ fn has_features(source: &Source) -> bool {
             .skip(1)
             .any(|rest| !rest.starts_with(|first: char| first.is_ascii_digit() || first == '.'))
     };
-    super::table::extension(source) == "fcfg" || productions_with(source, '[').any(opens_features)
+    super::table::extension(source) == "fcfg" || productions_with(source, "[").any(opens_features)
 }
 
 struct Reader<'a, 'b, 't> {
@@ -127,13 +143,14 @@ struct Reader<'a, 'b, 't> {
     categories: Categories<'t>,
     /// The mother and the daughters of the alternative being read.
     roots: Vec<Value>,
-    words: Vec<(usize, &'t str)>,
+    words: Vec<(usize, Cow<'t, str>)>,
     /// The start category unless one is declared.
     first_mother: &'a mut Option<Start>,
 }
 
 impl Reader<'_, '_, '_> {
     fn read(&mut self) {
+        self.cursor.reads_hash_as_tag = self.categories.dialect.defines_hash_tag;
         while self.cursor.next_statement() && !self.loader.should_give_up() {
             let (start, context, text) = (self.cursor.position(), self.categories.dialect.number(), self.cursor.text());
             // The first production may give the start category, so that one is always read.
@@ -145,7 +162,13 @@ impl Reader<'_, '_, '_> {
                 continue;
             }
             self.categories.clear();
-            let result = if self.cursor.eat("%") { self.directive() } else { self.production() };
+            let result = if self.cursor.eat("%") {
+                self.directive()
+            } else if self.categories.dialect.is_printed && self.cursor.eat(PRINTED_HEADER) {
+                self.printed_header()
+            } else {
+                self.production()
+            };
             if let Err(mistake) = result {
                 self.report(mistake);
                 self.cursor.skip_statement();
@@ -170,6 +193,28 @@ impl Reader<'_, '_, '_> {
         let start = self.lone_category()?;
         if self.parts.rules {
             self.loader.builder.start = Some(start);
+        }
+        Ok(())
+    }
+
+    /// The rest of `Grammar with 2 productions (start state = S)`.
+    fn printed_header(&mut self) -> Result<(), Mistake> {
+        self.cursor.until(|next| next == '(');
+        let line = self.cursor.rest_of_line().trim_end();
+        if !line.ends_with(')') || !self.cursor.eat("(start state = ") {
+            return Err(self.cursor.expected("`(start state = S)`"));
+        }
+        // Without the bracket, which a plain name would take in.
+        let (from, close) =
+            (self.cursor.position(), self.cursor.position() + self.cursor.rest_of_line().trim_end().len() - 1);
+        let whole = self.cursor;
+        self.cursor = Cursor::new(&whole.text()[..close]);
+        self.cursor.jump_to(from);
+        let start = self.lone_category();
+        self.cursor = whole;
+        self.cursor.jump_to(close + 1);
+        if self.parts.rules {
+            self.loader.builder.start = Some(start?);
         }
         Ok(())
     }
@@ -227,15 +272,27 @@ impl Reader<'_, '_, '_> {
             self.cursor = ahead;
             return if is_probability && self.cursor.eat("]") { Ok(()) } else { Err(mistake) };
         }
-        // No word is empty, so in a plain grammar `''` is the treebank's tag.
-        let is_tag = ahead.eat("''") && !self.categories.dialect.reads_features;
-        let root = if matches!(self.cursor.peek(), Some(b'\'' | b'"')) && !is_tag {
-            self.words.push((self.roots.len() - 1, self.cursor.terminal()?));
-            Value::atom(Symbol::NIL)
-        } else {
-            self.categories.read(&mut self.cursor, &mut self.loader.builder.symbols)?
-        };
-        self.roots.push(root);
+        let Dialect { defines_quote_tag, is_printed, .. } = self.categories.dialect;
+        let is_tag = defines_quote_tag && ahead.eat("''");
+        if is_tag || !matches!(self.cursor.peek(), Some(b'\'' | b'"')) {
+            let category = self.categories.read(&mut self.cursor, &mut self.loader.builder.symbols)?;
+            self.roots.push(category);
+            return Ok(());
+        }
+        let word = if is_printed { self.cursor.string()?.into() } else { self.cursor.terminal()? };
+        // No sentence has an empty word, so whoever writes one means no word.
+        if !word.is_empty() {
+            self.words.push((self.roots.len() - 1, with_single_spaces(word)));
+            self.roots.push(Value::atom(Symbol::NIL));
+        }
         Ok(())
     }
+}
+
+/// A terminal of several words is one form. One that is only space stays, for grammars over characters.
+fn with_single_spaces(word: Cow<str>) -> Cow<str> {
+    if !word.contains(char::is_whitespace) || word.trim().is_empty() {
+        return word;
+    }
+    word.split_whitespace().collect::<Vec<_>>().join(" ").into()
 }

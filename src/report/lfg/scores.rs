@@ -25,7 +25,7 @@ pub(crate) fn with_probability(record: Record, logarithm: Option<f64>) -> Record
     record.field("probability", logarithm.map(f64::exp)).field("log_probability", logarithm)
 }
 
-fn score_json(score: Score) -> serde_json::Value {
+pub(crate) fn score_json(score: Score) -> serde_json::Value {
     let [precision, recall, f_score] = score.shares();
     json!({"gold": score.gold, "given": score.given, "right": score.right, "precision": precision, "recall": recall, "f": f_score})
 }

@@ -4,6 +4,7 @@ use super::query::{answer, start};
 use super::{Arguments, Outcome, Output, State, built};
 use crate::chart::Parser;
 use crate::corpus::{self, Case, Cases, Verdict};
+use crate::forest::Count;
 use crate::limits::Budget;
 use crate::report::approx::Answer;
 use crate::report::{Record, Style, Text, counted};
@@ -27,8 +28,9 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
 
     let judge = |(cursor, parser): &mut (_, Option<Parser>), case: Case| {
         let (budget, line) = (Budget::timed(reading.limits, &reading.cancel), case.line);
+        let expected = if case.must_parse { Some(Count::Finite(1u8.into())) } else { case.expected.clone() };
         let answer = answer((&approximation, &grammar), cursor, case.words.clone(), budget.clone());
-        let answer = answer.map(|answer| Answer { expected: case.expected.clone(), ..answer });
+        let answer = answer.map(|answer| Answer { expected, ..answer });
         (line, answer, parser.as_mut().map(|parser| Verdict::of(case, parser, budget, false).parses).transpose())
     };
     let mut table = Answer::table(with_parses);
@@ -64,6 +66,11 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
     let (status, style) = if failed > 0 { (Status::Failure, Style::Bad) } else { (Status::Success, Style::Good) };
     output.fail(status);
     output.text(&table.draw(output.columns())).and(outcome)?;
+    if sentences == 0 && output.status == Status::Error {
+        return Ok(());
+    } else if sentences == 0 {
+        output.advise(&stream.nothing_found("sentences"));
+    }
     let total = counted(sentences, "sentence", "sentences");
     output.result(
         || Record::new("summary").field("sentences", sentences).field("failed", failed).field("accepted", accepted),

@@ -2,6 +2,7 @@
 
 mod coverage;
 mod recfile;
+mod tally;
 mod watch;
 
 use super::{Command, Outcome, Output, State, Takes};
@@ -14,11 +15,12 @@ use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "recfile [--count] [--failures] [--save-baseline F] [--baseline F] [--junit F] [--force] [--watch] FILE",
+        usage: "recfile [--count] [--failures] [--plain CHAR] [--save-baseline F] [--baseline F] [--junit F] [--force] [--watch] FILE",
         aliases: &[],
         summary: "Parse a corpus, and check the counts that it expects.",
         details: "A line is `WORDS`, `test([WORDS]).`, `N : WORDS` for exactly N parses, or `* WORDS` for none. The categories of a sentence \
                   with no expectation are printed. --count only counts trees, and --failures lists only the sentences that fail. \
+                  With --plain every line is just a sentence, up to a comment that starts with CHAR. \
                   The file `-` is standard input. --save-baseline F keeps the results, and --baseline F reports the sentences that have \
                   since been gained, lost, or changed in count or structure. --junit F writes the run for a CI server. --watch runs \
                   again whenever a file changes.",
@@ -56,6 +58,18 @@ pub(super) fn parse_each<T: Send>(
     typed: &str,
     with_categories: bool,
     examine: Option<&Examine<T>>,
+    take: impl FnMut(&mut Output, Result<Sentence<T>, Diagnostic>, bool) -> Outcome,
+) -> Outcome {
+    parse_each_line(state, output, (typed, None), with_categories, examine, take)
+}
+
+/// As [`parse_each`]. With a comment character, every line is just a sentence.
+fn parse_each_line<T: Send>(
+    state: &mut State,
+    output: &mut Output,
+    (typed, plain): (&str, Option<char>),
+    with_categories: bool,
+    examine: Option<&Examine<T>>,
     mut take: impl FnMut(&mut Output, Result<Sentence<T>, Diagnostic>, bool) -> Outcome,
 ) -> Outcome {
     let grammar = state.grammar()?.clone();
@@ -65,7 +79,7 @@ pub(super) fn parse_each<T: Send>(
     let (lines, stream) = state.open(output, typed, &mut file)?;
     let Stream { name, reading, jobs, .. } = &stream;
 
-    let mut done = 0;
+    let (mut done, mut is_empty) = (0, true);
     let parse = |parser: &mut Parser, case: Case| {
         reading.cancel.check()?;
         let (line, offset, budget) = (case.line, case.offset, Budget::timed(reading.limits, &reading.cancel));
@@ -75,8 +89,9 @@ pub(super) fn parse_each<T: Send>(
         };
         Ok((offset, Sentence { line, verdict, examined }))
     };
-    let cases = Cases::new(lines, name.clone(), Some(&grammar.lexicon));
+    let cases = Cases::new(lines, name.clone(), Some(&grammar.lexicon)).plain(plain);
     let report = |result: Result<Result<(usize, Sentence<T>), Stop>, Diagnostic>, will_wait: bool| {
+        is_empty = false;
         let (offset, sentence) = match result {
             Ok(parsed) => reading.cancel.check().and(parsed).map_err(|stop| stop.blame(""))?,
             Err(malformed) => {
@@ -94,5 +109,8 @@ pub(super) fn parse_each<T: Send>(
     };
     let outcome = corpus::run(cases, *jobs, || new_parser(grammar.clone(), mode), parse, report);
     output.progress(None);
+    if is_empty {
+        output.advise(&stream.nothing_found("sentences"));
+    }
     outcome
 }

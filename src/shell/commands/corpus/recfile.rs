@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::{Sentence, parse_each, watch};
+use super::tally::Tally;
+use super::{Sentence, parse_each_line, watch};
 use crate::corpus::{Analysis, Baseline, Change, Structure};
 use crate::notation::{Reading, read_text};
 use crate::report::junit::Suite;
-use crate::report::{Record, Style, Text, changes, counted, verdict};
+use crate::report::{Text, changes, verdict};
 use crate::shell::files::{Guard, Kind};
 use crate::shell::{Arguments, Outcome, Output, State, Status};
 use crate::source::Diagnostic;
@@ -19,6 +20,7 @@ struct Options {
     corpus: String,
     with_categories: bool,
     only_failures: bool,
+    plain: Option<char>,
     baseline: Option<PathBuf>,
     new_baseline: Option<PathBuf>,
     junit: Option<PathBuf>,
@@ -35,6 +37,8 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
     let mut list = arguments.list()?;
     let (with_categories, only_failures) = (!list.flag("--count"), list.flag("--failures"));
     let watches = list.flag("--watch");
+    let plain = list.value("--plain")?.map(|typed| typed.parse::<char>()).transpose();
+    let plain = plain.map_err(|_| arguments.misuse("--plain takes the one character that starts a comment"))?;
     let mut guard = Guard::take(&mut list);
     let mut path = |option| Ok::<_, Diagnostic>(list.value(option)?.map(|typed| state.path(&typed)));
     let (baseline, new_baseline, junit) = (path("--baseline")?, path("--save-baseline")?, path("--junit")?);
@@ -42,7 +46,7 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
     if corpus != "-" {
         guard.spare(&state.path(&corpus));
     }
-    let options = Options { corpus, with_categories, only_failures, baseline, new_baseline, junit, guard };
+    let options = Options { corpus, with_categories, only_failures, plain, baseline, new_baseline, junit, guard };
     if options.corpus == "-" {
         return if watches {
             Err(arguments.misuse("standard input cannot be watched"))
@@ -92,23 +96,23 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
     let (grammar, shown, started) = (state.grammar()?.clone(), state.shown(), Instant::now());
     let (with_categories, needs_structure) = (options.with_categories, kept.results.is_some());
     let mut table = verdict::table(with_categories);
-    let (mut sentences, mut failed) = (0, 0);
-    let outcome = parse_each(
+    let mut tally = Tally::default();
+    let outcome = parse_each_line(
         state,
         output,
-        &options.corpus,
+        (&options.corpus, options.plain),
         with_categories,
         needs_structure.then_some(&Structure::of),
         |output, parsed, will_wait| {
             kept.add(&parsed);
+            tally.unreadable += usize::from(parsed.is_err());
             if let Ok(Sentence { line, verdict: result, .. }) = parsed {
-                sentences += 1;
-                failed += usize::from(!result.is_ok());
+                tally.add(line, &result);
                 if options.only_failures && result.is_ok() {
                 } else if output.is_json() {
                     output.result(|| verdict::json(&grammar, &result).field("line", line), Text::default)?;
                 } else {
-                    if with_categories && result.expected.is_none() {
+                    if with_categories && !result.has_expectation() {
                         let mut text = verdict::string(&result.words, output.columns());
                         output.text(text.append(&verdict::categories(&grammar, &result, shown)).end_line())?;
                     }
@@ -122,19 +126,24 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
             Ok(())
         },
     );
-    output.fail(if failed > 0 { Status::Failure } else { Status::Success });
+    output.fail(if tally.failed > 0 { Status::Failure } else { Status::Success });
     output.text(&table.draw(output.columns())).and(outcome)?;
 
+    if tally.sentences == 0 && tally.unreadable > 0 {
+        // The errors say it all, and "0 failed" would belie them.
+        return Ok(());
+    }
+    let name = if options.corpus == "-" {
+        "standard input".to_owned()
+    } else {
+        state.path(&options.corpus).display().to_string()
+    };
+    if let Some(warning) = tally.warning(&name) {
+        output.advise(&warning);
+    }
     let seconds = if output.asks { format!(" in {:.2} s", started.elapsed().as_secs_f64()) } else { String::new() };
-    output.result(
-        || Record::new("summary").field("sentences", sentences).field("failed", failed),
-        || {
-            Text::of_line(
-                if failed > 0 { Style::Bad } else { Style::Good },
-                format!("{}, {failed} failed{seconds}", counted(sentences, "sentence", "sentences")),
-            )
-        },
-    )
+    let caveats = if output.is_transcript { String::new() } else { tally.caveats(kept.results.is_some()) };
+    output.result(|| tally.json(), || tally.text(&seconds, &caveats))
 }
 
 impl Kept {

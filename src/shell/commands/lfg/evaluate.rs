@@ -1,13 +1,17 @@
 //! `evaluate`: scores a model, or a file of answers, against a gold file.
 
-use super::treebank::analyse;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::treebank::{analyse, each_tree};
 use crate::corpus::Supply;
-use crate::lfg::{Annotator, Answer, ModelParser, Scores};
+use crate::lfg::{Annotator, Answer, ModelParser, Scores, Templates};
 use crate::limits::{Budget, Limits, Stop};
+use crate::report::Style;
 use crate::report::lfg::scores as report;
 use crate::shell::streams::Position;
 use crate::shell::{Arguments, Outcome, Output, State};
-use crate::source::{Diagnostic, Lines, Location};
+use crate::source::{Diagnostic, Lines, Location, Source};
 use crate::treebank::{Tree, Trees};
 
 const COMMONEST: usize = 10;
@@ -83,6 +87,9 @@ pub(super) fn evaluate(state: &mut State, output: &mut Output, arguments: &Argum
     let mut list = arguments.list()?;
     let (most, longest) =
         (if list.flag("--all") { usize::MAX } else { COMMONEST }, list.number("--max-words")?.unwrap_or(usize::MAX));
+    if list.flag("--marks") {
+        return against_marks(state, output, &list.finish(1..=1)?[0], longest);
+    }
     let files = list.finish(1..=2)?;
     let advice = "name a second file, or have a model parse the words: `train TREES` or `model FILE`";
     let model = (files.len() == 1)
@@ -125,6 +132,49 @@ pub(super) fn evaluate(state: &mut State, output: &mut Output, arguments: &Argum
         own.into_iter().for_each(|own| scores.add(own));
         Ok(())
     })?;
+    if scores.sentences == 0 {
+        output.advise(&stream.nothing_found("sentences to score"));
+    }
     let columns = output.columns();
     output.result(|| report::json(&scores, skipped), || report::text(&scores, skipped, most, columns))
+}
+
+/// Scores the templates in use, and beside them no templates at all.
+fn against_marks(state: &mut State, output: &mut Output, typed: &str, longest: usize) -> Outcome {
+    let no_templates = Arc::new(Templates::read(Source::new(Path::new(""), String::new()), state.reading.limits));
+    let work = |annotator: &mut Annotator, _, tree: Tree, budget: &mut Budget| {
+        if tree.words().count() > longest {
+            return Ok(None);
+        }
+        let own = analyse(annotator, tree.clone().unmarked(), budget)?;
+        let idle = analyse(&mut Annotator::new(no_templates.clone()), tree.clone().unmarked(), budget)?;
+        Ok(Some([own, idle].map(|analysis| Scores::of_marks(&tree, &analysis))))
+    };
+    let (mut scores, mut baseline, mut skipped) = (Scores::default(), Scores::default(), 0);
+    each_tree(state, output, (typed, None), work, |_, scored| {
+        match scored {
+            Some([own, idle]) => {
+                scores.add(own);
+                baseline.add(idle);
+            }
+            None => skipped += 1,
+        }
+        Ok(())
+    })?;
+    if scores.marks().gold == 0 {
+        return Err(Diagnostic::error(format!("{typed} has no function tags or traces to score against")));
+    }
+    let ([precision, recall, f_score], columns) =
+        (baseline.marks().shares().map(|share| 100.0 * share), output.columns());
+    output.result(
+        || report::json(&scores, skipped).field("baseline", report::score_json(baseline.marks())),
+        || {
+            let mut text = report::text(&scores, skipped, usize::MAX, columns);
+            text.line(
+                Style::Plain,
+                format!("Without templates: precision {precision:.1}, recall {recall:.1}, F {f_score:.1}"),
+            );
+            text
+        },
+    )
 }

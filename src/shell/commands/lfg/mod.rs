@@ -82,11 +82,12 @@ pub(super) const COMMANDS: &[Command] = &[
         run: best::bestfile,
     },
     Command {
-        usage: "evaluate [--max-words N] [--all] GOLD [FILE]",
+        usage: "evaluate [--max-words N] [--all] [--marks] GOLD [FILE]",
         aliases: &[],
-        summary: "Score brackets, annotations and triples against a gold file.",
+        summary: "Score brackets, annotations, rules and triples against a gold file.",
         details: "Either file has trees, which the templates annotate, or JSON lines as `annotate` writes them. Without FILE, \
-                  the model parses the gold file's words. --all lists every label and function.",
+                  the model parses the gold file's words. --all lists every label and function. --marks scores the \
+                  templates themselves, against the function tags and traces of a Penn treebank, which they do not see.",
         example: "evaluate grammars/lfg/news.mrg",
         takes: Takes::Files,
         run: evaluate::evaluate,

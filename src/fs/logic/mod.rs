@@ -3,16 +3,49 @@
 //! A term is stored with de Bruijn indices, so that terms that differ only in the names of bound
 //! variables are equal, and substitution can capture nothing. It is taken out of the structure to
 //! be reduced or printed.
+//!
+//! A free variable is a feature variable with its name beside it. So each use of a word has its own,
+//! as in NLTK, and it is still printed as it was written.
 
-use super::{Node, Symbol, Symbols, Value, Workspace};
+mod printer;
+
+pub(super) use printer::Printer;
+
+use rustc_hash::FxHashSet;
+
+use super::{Fs, Node, Symbol, Value, Workspace};
 use crate::limits::deeper;
 
 /// A term with no normal form, or a vast one, is left as it is after this many nodes.
 const MOST_NODES: usize = 50_000;
 
 pub(crate) const BINDERS: [&str; 4] = ["\\", "all", "exists", "iota"];
-const CONNECTIVES: [&str; 5] = ["&", "|", "->", "<->", "="];
+const SORTS: [Sort; 3] = [Sort::Individual, Sort::Event, Sort::Function];
 pub(crate) const NEGATION: &str = "-";
+
+/// What a variable ranges over, which its name says.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sort {
+    Individual,
+    Event,
+    Function,
+}
+
+impl Sort {
+    /// A variable is one letter and any digits. `None` for a constant.
+    pub fn of(name: &str) -> Option<Sort> {
+        match name.trim_end_matches(|last: char| last.is_ascii_digit()).as_bytes() {
+            b"e" => Some(Sort::Event),
+            [b'a'..=b'z'] => Some(Sort::Individual),
+            [b'A'..=b'Z'] => Some(Sort::Function),
+            _ => None,
+        }
+    }
+
+    fn letters(self) -> &'static str {
+        ["xyz", "e", "PQR"][self as usize]
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct TermId(usize);
@@ -23,11 +56,12 @@ pub(crate) enum Term {
     Constant(Symbol),
     /// The number of binders between it and its own.
     Bound(usize),
-    /// A feature variable that has no value, or a variable that is new at each use (`@x`).
-    Open(Value),
+    /// A feature variable that has no value, with the name that it was written with: `?n`, or `x` for
+    /// a free variable. One that is to get a new name at each use (`@x`) has none.
+    Open(Value, Option<Symbol>),
     Apply(TermId, TermId),
     /// One of [`BINDERS`], by its index.
-    Bind(usize, TermId),
+    Bind(usize, Sort, TermId),
 }
 
 #[derive(Default)]
@@ -43,16 +77,24 @@ impl Terms {
     fn read<'a>(&mut self, node_of: &dyn Fn(Value) -> Node<'a>, value: Value) -> Option<TermId> {
         let mut inner = |value: Value| deeper(|| self.read(node_of, value));
         let term = match node_of(value) {
+            Node::Term(Symbol::LOGIC, parts) if parts.len() == 2 => {
+                let term = inner(parts.get(0))?;
+                if let Term::Open(_, name @ None) = &mut self.0[term.0] {
+                    *name = node_of(parts.get(1)).name();
+                }
+                return Some(term);
+            }
             Node::Term(Symbol::LOGIC, parts) => return inner(parts.get(0)),
             Node::Term(Symbol::APPLY, parts) if parts.len() == 2 => {
                 Term::Apply(inner(parts.get(0))?, inner(parts.get(1))?)
             }
-            Node::Term(Symbol::BIND, parts) if parts.len() <= BINDERS.len() => {
-                Term::Bind(parts.len() - 1, inner(parts.get(0))?)
+            Node::Term(Symbol::BIND, parts) if (1..=BINDERS.len() * SORTS.len()).contains(&parts.len()) => {
+                let kind = parts.len() - 1;
+                Term::Bind(kind % BINDERS.len(), SORTS[kind / BINDERS.len()], inner(parts.get(0))?)
             }
             Node::Term(Symbol::BOUND, parts) => Term::Bound(parts.len()),
-            node @ (Node::Atom(_) | Node::Set(_)) => node.name().map_or(Term::Open(value), Term::Constant),
-            _ => Term::Open(value),
+            node @ (Node::Atom(_) | Node::Set(_)) => node.name().map_or(Term::Open(value, None), Term::Constant),
+            _ => Term::Open(value, None),
         };
         self.add(term)
     }
@@ -62,10 +104,14 @@ impl Terms {
         let tally = |count: usize| std::iter::repeat_n(Value::atom(Symbol::NIL), count);
         let (functor, parts): (Symbol, Vec<Value>) = match self.0[term.0] {
             Term::Constant(name) => return Value::atom(name),
-            Term::Open(value) => return value,
+            Term::Open(value, None) => return value,
+            Term::Open(value, Some(name)) => (Symbol::LOGIC, vec![value, Value::atom(name)]),
             Term::Bound(index) => (Symbol::BOUND, tally(index).collect()),
             Term::Apply(function, argument) => (Symbol::APPLY, vec![inner(function), inner(argument)]),
-            Term::Bind(binder, body) => (Symbol::BIND, [inner(body)].into_iter().chain(tally(binder)).collect()),
+            Term::Bind(binder, sort, body) => {
+                let kind = binder + BINDERS.len() * sort as usize;
+                (Symbol::BIND, [inner(body)].into_iter().chain(tally(kind)).collect())
+            }
         };
         workspace.term(functor, &parts)
     }
@@ -87,7 +133,7 @@ impl Terms {
             Term::Apply(function, argument) => {
                 Some(Term::Apply(self.replace(function, depth, by)?, self.replace(argument, depth, by)?))
             }
-            Term::Bind(binder, body) => Some(Term::Bind(binder, self.replace(body, depth + 1, by)?)),
+            Term::Bind(binder, sort, body) => Some(Term::Bind(binder, sort, self.replace(body, depth + 1, by)?)),
             leaf => Some(leaf),
         })?;
         self.add(copy)
@@ -97,10 +143,10 @@ impl Terms {
     fn reduce(&mut self, mut term: TermId) -> Option<TermId> {
         loop {
             let reduced = match self.0[term.0] {
-                Term::Bind(binder, body) => Term::Bind(binder, deeper(|| self.reduce(body))?),
+                Term::Bind(binder, sort, body) => Term::Bind(binder, sort, deeper(|| self.reduce(body))?),
                 Term::Apply(function, argument) => {
                     let function = deeper(|| self.reduce(function))?;
-                    if let Term::Bind(0, body) = self.0[function.0] {
+                    if let Term::Bind(0, _, body) = self.0[function.0] {
                         term = self.replace(body, 0, &|terms, index, depth| match index == depth {
                             true => {
                                 terms.replace(argument, 0, &|terms, index, _| terms.add(Term::Bound(index + depth)))
@@ -135,9 +181,33 @@ impl Terms {
                     || self.is_applied(function, index)
                     || self.is_applied(argument, index)
             }
-            Term::Bind(_, body) => self.is_applied(body, index + 1),
+            Term::Bind(_, _, body) => self.is_applied(body, index + 1),
             _ => false,
         })
+    }
+}
+
+impl Fs {
+    /// The written names of the variables that occur in lambda terms alone, where nothing can bind them.
+    /// The roots from `categories` on are jobs, which bind nothing either.
+    pub fn variables_only_in_terms(&self, categories: usize) -> Vec<Symbol> {
+        let (mut seen, mut named) = (FxHashSet::default(), Vec::new());
+        let mut pending: Vec<(Value, bool)> =
+            self.roots().enumerate().map(|(at, root)| (root, at < categories)).collect();
+        while let Some((value, can_bind)) = pending.pop() {
+            if value.is_atom() || !seen.insert((value, can_bind)) {
+                continue;
+            }
+            let node = self.node(value);
+            if let Node::Term(Symbol::LOGIC, parts) = node
+                && parts.len() == 2
+            {
+                named.push((parts.get(0), parts.get(1)));
+            }
+            pending.extend(node.children().map(|inner| (inner, can_bind && node.name() != Some(Symbol::LOGIC))));
+        }
+        named.retain(|&(variable, _)| !seen.contains(&(variable, true)));
+        named.into_iter().filter_map(|(_, name)| self.node(name).name()).collect()
     }
 }
 
@@ -147,104 +217,5 @@ impl Workspace {
         let mut terms = Terms::default();
         let read = terms.read(&|value| self.node(value), value);
         read.and_then(|term| terms.reduce(term)).map_or(value, |term| terms.write(term, self))
-    }
-}
-
-/// Writes terms as NLTK does.
-pub(super) struct Printer<'a> {
-    symbols: &'a Symbols,
-    terms: Terms,
-    bound: Vec<String>,
-    /// Open variables are numbered as they are met.
-    open: Vec<Value>,
-    /// Unless they have a name here.
-    pub names: Vec<(Value, String)>,
-}
-
-impl<'a> Printer<'a> {
-    pub fn new(symbols: &'a Symbols) -> Self {
-        Printer { symbols, terms: Terms::default(), bound: Vec::new(), open: Vec::new(), names: Vec::new() }
-    }
-
-    pub fn print<'n>(&mut self, node_of: &dyn Fn(Value) -> Node<'n>, value: Value) -> String {
-        self.terms.0.clear();
-        self.terms.read(node_of, value).map_or("\u{2026}".to_owned(), |term| self.term(term))
-    }
-
-    /// A name that is neither bound here nor a constant of the term.
-    fn fresh(&self, letters: &str) -> String {
-        let is_constant = |name: &str| {
-            self.terms
-                .0
-                .iter()
-                .any(|term| matches!(term, Term::Constant(constant) if self.symbols.name(*constant) == name))
-        };
-        let numbered = (1..).map(|number| format!("{}{number}", &letters[..1]));
-        letters
-            .chars()
-            .map(String::from)
-            .chain(numbered)
-            .find(|name| !self.bound.contains(name) && !is_constant(name))
-            .unwrap_or_default()
-    }
-
-    fn term(&mut self, term: TermId) -> String {
-        deeper(|| match self.terms.0[term.0] {
-            Term::Constant(name) => self.symbols.name(name).to_owned(),
-            Term::Bound(index) => self.bound.iter().rev().nth(index).cloned().unwrap_or_default(),
-            Term::Open(value) => {
-                if let Some((_, name)) = self.names.iter().find(|(named, _)| *named == value) {
-                    return name.clone();
-                }
-                self.open.extend((!self.open.contains(&value)).then_some(value));
-                format!("z{}", self.open.iter().take_while(|&&other| other != value).count() + 1)
-            }
-            Term::Bind(binder, _) => {
-                let (outer, mut body) = (self.bound.len(), term);
-                while let Term::Bind(same, inner) = self.terms.0[body.0]
-                    && same == binder
-                {
-                    self.bound.push(self.fresh(if self.terms.is_applied(inner, 0) { "PQR" } else { "xyz" }));
-                    body = inner;
-                }
-                let text = format!(
-                    "{}{}{}.{}",
-                    BINDERS[binder],
-                    if binder == 0 { "" } else { " " },
-                    self.bound[outer..].join(" "),
-                    self.term(body)
-                );
-                self.bound.truncate(outer);
-                text
-            }
-            Term::Apply(..) => self.application(term),
-        })
-    }
-
-    fn constant(&self, term: TermId) -> &'a str {
-        if let Term::Constant(name) = self.terms.0[term.0] { self.symbols.name(name) } else { "" }
-    }
-
-    fn application(&mut self, term: TermId) -> String {
-        let (function, arguments) = self.terms.spine(term);
-        let name = self.constant(function);
-        let mut parts: Vec<String> = arguments.iter().map(|&argument| self.term(argument)).collect();
-        match parts.len() {
-            1 if name == NEGATION => format!("-{}", parts[0]),
-            2 if CONNECTIVES.contains(&name) => {
-                // A run of the same `&` or `|` has one pair of brackets.
-                for (part, &argument) in parts.iter_mut().zip(&arguments).filter(|_| name == "&" || name == "|") {
-                    let (inner, operands) = self.terms.spine(argument);
-                    if self.constant(inner) == name && operands.len() == 2 {
-                        *part = part[1..part.len() - 1].to_owned();
-                    }
-                }
-                format!("({} {name} {})", parts[0], parts[1])
-            }
-            _ if matches!(self.terms.0[function.0], Term::Bind(..)) => {
-                format!("({})({})", self.term(function), parts.join(","))
-            }
-            _ => format!("{}({})", self.term(function), parts.join(",")),
-        }
     }
 }
