@@ -1,7 +1,7 @@
 //! A grammar writer's workbench: unification grammars, a chart parser and the tools to debug them.
 //!
 //! [`Grammar`] loads files in any notation, [parses](Grammar::parse), gives [trees](Parses::trees)
-//! and [approximates](Grammar::approximate).
+//! and [approximates](Grammar::approximate). A [`Session`] adds limits, cancelling, `why`, `generate` and `lint`.
 //!
 //! ```
 //! let grammar = chartwright::Grammar::load(&["grammars/agreement.prop"])?;
@@ -41,6 +41,7 @@ mod api;
 mod approx;
 mod automata;
 mod chart;
+mod closure;
 mod corpus;
 mod explain;
 mod export;
@@ -54,12 +55,13 @@ mod lint;
 mod notation;
 mod pcfg;
 mod report;
+mod session;
 mod shell;
 mod source;
 #[cfg(test)]
 mod testing;
 mod treebank;
 
-pub use api::{Automaton, Count, Grammar, Node, Parses, Problem, Tree};
+pub use api::{Automaton, Category, Count, Explanation, Finding, Grammar, Node, Parses, Problem, Session, Tree};
 pub use report::{Style, Text};
 pub use shell::{Channel, Completions, Console, Progress, Replay, Status, UnknownName, Workbench};

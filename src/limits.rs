@@ -72,6 +72,15 @@ impl Limits {
         self.0[limit as usize] = value;
     }
 
+    /// Sets a value that the user gives.
+    pub fn choose(&mut self, limit: Limit, value: usize) -> Result<(), Diagnostic> {
+        if !(1..=limit.ceiling()).contains(&value) {
+            return Err(Diagnostic::error(format!("{} must be between 1 and {}", limit.name(), limit.ceiling())));
+        }
+        self.set(limit, value);
+        Ok(())
+    }
+
     pub fn check(&self, limit: Limit, used: usize) -> Result<(), Stop> {
         if used > self.get(limit) { Err(Stop::Limit(limit, self.get(limit))) } else { Ok(()) }
     }

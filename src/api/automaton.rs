@@ -1,6 +1,6 @@
 //! The finite-state approximation of a grammar.
 
-use super::{Grammar, Problem, budget};
+use super::{Grammar, Problem, budget, forms};
 use crate::approx::{Approximation, Options};
 use crate::automata::{Cursor, Meter};
 use crate::limits::{Budget, Limit, Limits};
@@ -26,7 +26,7 @@ impl Grammar {
         let (limits, mut unseen) = (Limits::default(), |_, _: &str| {});
         let mut meter = Meter::new(Budget::untimed(limits, &Default::default()), &mut unseen);
         let approximation = Approximation::build(&self.compiled, Options::new(limits.get(Limit::States)), &mut meter);
-        Ok(Automaton { grammar: self.clone(), approximation: approximation.map_err(Problem)? })
+        Ok(Automaton { grammar: self.clone(), approximation: approximation.map_err(Problem::new)? })
     }
 }
 
@@ -47,10 +47,11 @@ impl Automaton {
     }
 
     fn after(&self, words: &[impl AsRef<str>]) -> Result<Cursor<'_>, Problem> {
-        let (classes, mut budget) = (self.approximation.alphabet.look_up(&self.grammar.forms(words)), budget());
+        let (classes, mut budget) =
+            (self.approximation.alphabet.look_up(&forms(&self.grammar.compiled, words)), budget());
         let cursor = Cursor::new(&self.approximation.network, &mut budget);
         cursor
             .and_then(|mut cursor| cursor.read(&classes, &mut budget).map(|_| cursor))
-            .map_err(|stop| Problem(stop.blame("this input")))
+            .map_err(|stop| Problem::new(stop.blame("this input")))
     }
 }

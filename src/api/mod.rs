@@ -1,16 +1,23 @@
-//! Loading, parsing and approximating from Rust, with the default settings and limits.
+//! The Rust API: a thin client of [sessions](crate::session).
 
 mod automaton;
+mod category;
+mod explanation;
 mod parses;
+mod session;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 pub use automaton::Automaton;
+pub use category::Category;
+pub use explanation::{Explanation, Finding};
 pub use parses::{Count, Node, Parses, Tree};
+pub use session::Session;
 
 use crate::limits::Budget;
-use crate::notation::{self, Reading, Recipe};
+use crate::notation::{self, Notation, Reading, Recipe};
 use crate::source::Diagnostic;
 
 /// An error or a warning, with its place if it has one.
@@ -20,23 +27,48 @@ use crate::source::Diagnostic;
 /// assert!(problem.message().starts_with("cannot read no-such-file.prop"));
 /// ```
 #[derive(Clone, Debug)]
-pub struct Problem(Diagnostic);
+pub struct Problem {
+    diagnostic: Box<Diagnostic>,
+    later: Vec<Problem>,
+}
 
 impl Problem {
+    fn new(diagnostic: Diagnostic) -> Self {
+        Problem { diagnostic: Box::new(diagnostic), later: Vec::new() }
+    }
+
+    /// This problem and, if it is the first error of a load, all the others.
+    ///
+    /// ```
+    /// let problem = chartwright::Grammar::from_text("a ---> @x.\nb ---> @y.", None).unwrap_err();
+    /// let lines: Vec<usize> = problem.all().map(|error| error.place().unwrap().1).collect();
+    /// assert_eq!(lines, [1, 2]);
+    /// ```
+    pub fn all(&self) -> impl Iterator<Item = &Problem> {
+        [self].into_iter().chain(&self.later)
+    }
+
+    /// Advice on how to mend it.
+    pub fn help(&self) -> Option<&str> {
+        self.diagnostic.help.as_deref()
+    }
+
     /// What is wrong.
     pub fn message(&self) -> &str {
-        &self.0.message
+        &self.diagnostic.message
     }
 
     /// The file, and the line and column from 1.
     pub fn place(&self) -> Option<(&str, usize, usize)> {
-        self.0.location.as_ref().map(|place| (&*place.file, place.line, place.column))
+        self.diagnostic.location.as_ref().map(|place| (&*place.file, place.line, place.column))
     }
 }
 
 impl fmt::Display for Problem {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        self.place().into_iter().try_for_each(|(file, line, column)| write!(formatter, "{file}:{line}:{column}: "))?;
+        if let Some((file, line, column)) = self.place() {
+            write!(formatter, "{file}:{line}:{column}: ")?;
+        }
         formatter.write_str(self.message())
     }
 }
@@ -55,29 +87,76 @@ impl std::error::Error for Problem {}
 pub struct Grammar {
     compiled: crate::grammar::Grammar,
     warnings: Vec<Problem>,
+    /// Sessions between two uses, so that what their parsers have learnt is not lost.
+    idle: Arc<Mutex<Vec<Session>>>,
 }
 
 impl Grammar {
     /// Loads files into one grammar, or gives their first error.
     pub fn load(files: &[impl AsRef<Path>]) -> Result<Grammar, Problem> {
         let files: Vec<PathBuf> = files.iter().map(|file| file.as_ref().to_owned()).collect();
-        let (compiled, diagnostics) =
-            notation::load(&Recipe::whole(&files), &Reading::default(), &mut Default::default());
-        let (errors, warnings): (Vec<_>, _) =
-            diagnostics.into_iter().map(Problem).partition(|problem| problem.0.is_error());
-        let first_error = || errors.into_iter().next().expect("a load fails only with an error");
-        compiled.map(|compiled| Grammar { compiled, warnings }).ok_or_else(first_error)
+        Grammar::read(&files, &Reading::default())
+    }
+
+    /// Loads a grammar from its text, which errors call `<text>`. The notation has the name that
+    /// `--notation` takes, and without one it is told from the text.
+    ///
+    /// ```
+    /// let grammar = chartwright::Grammar::from_text("S -> 'a' S | 'a'", None)?;
+    /// assert_eq!(grammar.parse(&["a", "a"])?.count().to_u64(), Some(1));
+    /// # Ok::<(), chartwright::Problem>(())
+    /// ```
+    pub fn from_text(text: &str, notation: Option<&str>) -> Result<Grammar, Problem> {
+        let path = PathBuf::from("<text>");
+        let mut reading = Reading { texts: vec![(path.clone(), text.into())], ..Reading::default() };
+        if let Some(name) = notation {
+            let unknown = || format!("unknown notation `{name}`; this version reads {}", Notation::all_names());
+            reading.notation = Some(Notation::named(name).ok_or_else(|| Problem::new(Diagnostic::error(unknown())))?);
+        }
+        Grammar::read(&[path], &reading)
+    }
+
+    fn read(files: &[PathBuf], reading: &Reading) -> Result<Grammar, Problem> {
+        let (compiled, diagnostics) = notation::load(&Recipe::whole(files), reading, &mut Default::default());
+        let (mut errors, warnings): (Vec<_>, _) =
+            diagnostics.into_iter().map(Problem::new).partition(|problem| problem.diagnostic.is_error());
+        match compiled {
+            Some(compiled) => Ok(Grammar { compiled, warnings, idle: Arc::default() }),
+            None => Err(Problem { later: errors.split_off(1), ..errors.remove(0) }),
+        }
+    }
+
+    /// A session with the default limits, for setting others, for cancelling, and for all that is not parsing.
+    pub fn session(&self) -> Session {
+        Session::new(&self.compiled)
+    }
+
+    /// Parses a sentence. One without a parse has a count of 0; only a limit is an error.
+    ///
+    /// ```
+    /// let grammar = chartwright::Grammar::load(&["grammars/agreement.prop"])?;
+    /// assert_eq!(grammar.parse(&["the", "knights", "feast"])?.count().to_u64(), Some(1));
+    /// assert_eq!(grammar.parse(&["the", "knights", "feasts"])?.count().to_u64(), Some(0));
+    /// # Ok::<(), chartwright::Problem>(())
+    /// ```
+    pub fn parse(&self, words: &[impl AsRef<str>]) -> Result<Parses, Problem> {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let waiting = idle().pop();
+        let mut session = waiting.unwrap_or_else(|| self.session());
+        let parses = session.parse(words);
+        idle().push(session);
+        parses
     }
 
     /// What the load warned of.
     pub fn warnings(&self) -> &[Problem] {
         &self.warnings
     }
+}
 
-    fn forms(&self, words: &[impl AsRef<str>]) -> Vec<String> {
-        let words: Vec<String> = words.iter().map(|word| crate::source::nfc(word.as_ref()).into_owned()).collect();
-        self.compiled.forms(&words).into_owned()
-    }
+fn forms(grammar: &crate::grammar::Grammar, words: &[impl AsRef<str>]) -> Vec<String> {
+    let words: Vec<String> = words.iter().map(|word| crate::source::nfc(word.as_ref()).into_owned()).collect();
+    grammar.forms(&words).into_owned()
 }
 
 fn budget() -> Budget {

@@ -2,20 +2,20 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::{Grammar, Problem, budget};
-use crate::chart::{Mode, Parser};
-use crate::corpus::look_up;
-use crate::forest::{self, Counts, Way};
-use crate::fs::{self, Writer};
+use super::{Category, Problem};
+use crate::forest::{self, Counts, Forest, Way};
+use crate::grammar::Grammar;
+use crate::limits::Limits;
 use crate::report::pictures::{Figure, Format, TreeFigure};
 use crate::report::tree::labels;
 
 /// A number of trees, which can be of any size or infinite. It prints in full.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Count(forest::Count);
+pub struct Count(pub(super) forest::Count);
 
 impl Count {
     /// `None` if it is too large for that, or infinite.
@@ -32,38 +32,24 @@ impl fmt::Display for Count {
 
 /// All parses of one sentence, packed.
 pub struct Parses {
-    parser: Parser,
-    counts: Counts,
-    words: Vec<String>,
-}
-
-impl Grammar {
-    /// Parses a sentence. One without a parse has a count of 0; only a limit is an error.
-    ///
-    /// ```
-    /// let grammar = chartwright::Grammar::load(&["grammars/agreement.prop"])?;
-    /// assert_eq!(grammar.parse(&["the", "knights", "feast"])?.count().to_u64(), Some(1));
-    /// assert_eq!(grammar.parse(&["the", "knights", "feasts"])?.count().to_u64(), Some(0));
-    /// # Ok::<(), chartwright::Problem>(())
-    /// ```
-    pub fn parse(&self, words: &[impl AsRef<str>]) -> Result<Parses, Problem> {
-        let (grammar, words) = (&self.compiled, self.forms(words));
-        let mode = Mode {
-            subsumption: grammar.conventions.counting.subsumption,
-            prune: true,
-            quick_check: true,
-            staged: false,
-        };
-        let mut parser = Parser::new(grammar.clone(), mode);
-        let counts = parser.parse(&look_up(grammar, &words), &mut budget(), None).map_err(Problem)?;
-        Ok(Parses { parser, counts, words })
-    }
+    pub(super) grammar: Arc<Grammar>,
+    pub(super) forest: Forest,
+    pub(super) counts: Counts,
+    pub(super) words: Arc<[String]>,
+    pub(super) limits: Limits,
 }
 
 impl Parses {
     /// The number of trees, found without building any.
     pub fn count(&self) -> Count {
         Count(self.counts.total())
+    }
+
+    /// The different categories that span the sentence.
+    pub fn categories(&self) -> Vec<Category> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let categories = self.counts.roots().iter().map(|&root| &self.forest.constituent(root).category);
+        categories.filter(|&fs| seen.insert(fs)).map(|fs| Category::new(&self.grammar, fs, fs.root(0))).collect()
     }
 
     /// Builds the trees one by one. Of infinitely many, it gives those that go round no cycle.
@@ -82,28 +68,34 @@ impl Parses {
     /// # Ok::<(), chartwright::Problem>(())
     /// ```
     pub fn trees(&self) -> impl Iterator<Item = Result<Tree, Problem>> {
-        let (grammar, forest) = (self.parser.grammar(), self.parser.forest());
-        let goals = grammar.goals();
-        (0u64..).map_while(move |number| {
-            let unpacked =
-                forest::Tree::unpack(grammar, forest, &self.counts, goals, BigUint::from(number), &Default::default());
-            let tree = |tree| Tree {
-                labels: labels(grammar, &tree, &self.words),
-                tree,
-                grammar: grammar.clone(),
-                words: self.words.clone(),
-            };
-            Some(unpacked.transpose()?.map(tree).map_err(|stop| Problem(stop.blame("this tree"))))
-        })
+        (0..).map_while(|number| self.tree(number).transpose())
+    }
+
+    /// The tree with this number, from 0, if there are that many. The others are not built.
+    pub fn tree(&self, number: u64) -> Result<Option<Tree>, Problem> {
+        let Parses { grammar, forest, counts, words, limits } = self;
+        let unpacked = forest::Tree::unpack(grammar, forest, counts, grammar.goals(), BigUint::from(number), limits);
+        let Some(tree) = unpacked.map_err(|stop| Problem::new(stop.blame("this tree")))? else { return Ok(None) };
+        let texts =
+            tree.nodes.iter().map(|node| (!matches!(node.way, Way::Rule(..))).then(|| node.text(words))).collect();
+        Ok(Some(Tree {
+            labels: labels(grammar, &tree, words),
+            texts,
+            tree,
+            grammar: grammar.clone(),
+            words: words.clone(),
+        }))
     }
 }
 
 /// One parse. It prints in Penn brackets.
 pub struct Tree {
-    grammar: crate::grammar::Grammar,
+    grammar: Arc<Grammar>,
     tree: forest::Tree,
     labels: Vec<String>,
-    words: Vec<String>,
+    /// The form at each leaf.
+    texts: Vec<Option<String>>,
+    words: Arc<[String]>,
 }
 
 impl Tree {
@@ -141,8 +133,7 @@ impl<'a> Node<'a> {
 
     /// Its word, unless it is a phrase.
     pub fn word(self) -> Option<&'a str> {
-        let node = &self.tree.tree.nodes[self.index];
-        (!matches!(node.way, Way::Rule(..))).then(|| &*self.tree.words[node.start])
+        self.tree.texts[self.index].as_deref()
     }
 
     /// Its daughters, from the left.
@@ -152,11 +143,12 @@ impl<'a> Node<'a> {
 
     /// The atom, string or lambda term that the whole parse puts at a path of its category.
     pub fn feature(self, path: &[&str]) -> Option<String> {
-        let (symbols, categories) = (&self.tree.grammar.symbols, &self.tree.tree.categories);
-        let path: Vec<_> = path.iter().map(|feature| symbols.get(feature)).collect::<Option<_>>()?;
-        let value = categories.follow(categories.root(self.index), &path)?;
-        let node = categories.node(value);
-        (matches!(node, fs::Node::Atom(_)) || node.is_computed())
-            .then(|| Writer::new(symbols).write(&|value| categories.node(value), value))
+        self.category().get(path)?.atom()
+    }
+
+    /// Its category, with all that the whole parse puts there.
+    pub fn category(self) -> Category {
+        let categories = &self.tree.tree.categories;
+        Category::new(&self.tree.grammar, categories, categories.root(self.index))
     }
 }

@@ -31,8 +31,7 @@ pub(super) struct Blame<'a> {
 }
 
 pub(super) fn parses(parser: &mut Parser, words: &[&str], meter: &Meter) -> Result<bool, Diagnostic> {
-    let words: Vec<_> = words.iter().map(|word| parser.grammar().lexicon.word(word)).collect();
-    Ok(!parser.parse(&words, &mut meter.budget.clone(), None)?.roots().is_empty())
+    Ok(!parser.parse(parser.grammar().lattice(words), &mut meter.budget.clone(), None)?.roots().is_empty())
 }
 
 fn stopped(stop: Stop) -> Diagnostic {

@@ -16,7 +16,7 @@ use crate::testing::{grammar, seeded};
 const LONGEST: usize = 6;
 const PHRASES: usize = 4;
 const WORDS: [&str; 2] = ["a", "b"];
-const MODE: Mode = Mode { subsumption: false, prune: true, quick_check: true, staged: false };
+const MODE: Mode = Mode::PRUNED;
 
 /// One letter for each word.
 type Language = BTreeSet<String>;
@@ -137,8 +137,8 @@ fn check_against_the_parser(grammar: &Grammar, every: &[Options]) {
     limits.set(crate::limits::Limit::Edges, 2_000);
     let mut parser = Parser::new(grammar.clone(), MODE);
     let verdicts = all_strings(LONGEST).map_while(|words| {
-        let known: Vec<_> = words.iter().map(|word| grammar.lexicon.word(word)).collect();
-        let counts = parser.parse(&known, &mut Budget::untimed(limits, &Cancel::default()), None).ok()?;
+        let counts =
+            parser.parse(grammar.lattice(&words), &mut Budget::untimed(limits, &Cancel::default()), None).ok()?;
         Some((words.concat(), !counts.roots().is_empty()))
     });
     let verdicts: Vec<_> = verdicts.collect();

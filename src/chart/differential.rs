@@ -1,5 +1,6 @@
-//! Compares the chart, with each optimisation on and off, with a naive enumerator that shares no
-//! code with it, on random grammars with variables, empty rules, cycles and nameless categories.
+//! Compares the chart, under every strategy and with each optimisation on and off, with a naive
+//! enumerator that shares no code with it. The random grammars have nested and shared values, empty
+//! rules, cycles and nameless categories, and the input is a lattice.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,54 +8,89 @@ use proptest::prelude::*;
 
 use super::{Mode, Parser};
 use crate::forest::{Count, Tree};
+use crate::grammar::{Lattice, Token};
 use crate::limits::{Budget, Cancel, Limits};
 use crate::testing;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Slot {
+/// As in Prolog. A variable may stand for a whole nested value, which is how values get shared.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Term {
     Atom(u8),
     Variable(u8),
+    Pair(Box<[Term; 2]>),
 }
 
-/// The values of the features `c`, `f` and `g`.
-type Category = [Slot; 3];
+impl Term {
+    fn map_variables(&self, change: &mut impl FnMut(u8) -> Term) -> Term {
+        match self {
+            Term::Atom(_) => self.clone(),
+            Term::Variable(variable) => change(*variable),
+            Term::Pair(parts) => Term::Pair(Box::new(parts.each_ref().map(|part| part.map_variables(change)))),
+        }
+    }
+
+    fn contains(&self, other: &Term) -> bool {
+        self == other || matches!(self, Term::Pair(parts) if parts.iter().any(|part| part.contains(other)))
+    }
+}
+
+/// The values of the features `c`, `f`, `g` and `h`. Only `h` nests, so categories stay finitely many.
+type Category = [Term; 4];
 /// The mother first.
 type Rule = Vec<Category>;
 /// The number of trees for each category over a span.
 type Cell = BTreeMap<Category, u64>;
+/// A start, an end and the number of a word.
+type Arc = (usize, usize, usize);
 
 const INFINITE: u64 = u64::MAX;
+/// The enumerator gives up on a span that has more, as it would take minutes.
+const MOST_CATEGORIES: usize = 7;
+
+fn map_variables(categories: &[Category], mut change: impl FnMut(u8) -> Term) -> Rule {
+    categories.iter().map(|category| category.each_ref().map(|term| term.map_variables(&mut change))).collect()
+}
 
 /// Numbers the variables in order, so that variants are equal.
 fn normal(categories: &[Category]) -> Rule {
     let mut seen = Vec::new();
-    let mut rename = |slot| match slot {
-        Slot::Atom(_) => slot,
-        Slot::Variable(_) => {
-            seen.extend((!seen.contains(&slot)).then_some(slot));
-            Slot::Variable(seen.iter().position(|&other| other == slot).unwrap() as u8)
+    map_variables(categories, |variable| {
+        if !seen.contains(&variable) {
+            seen.push(variable);
         }
-    };
-    categories.iter().map(|category| category.map(&mut rename)).collect()
+        Term::Variable(seen.iter().position(|&other| other == variable).unwrap() as u8)
+    })
 }
 
-/// The rule after its last daughter has been unified with `found` and removed.
-fn consume(rule: &Rule, found: Category) -> Option<Rule> {
-    let apart = found.map(|slot| if let Slot::Variable(number) = slot { Slot::Variable(100 + number) } else { slot });
-    let mut all = [&rule[..], &[apart]].concat();
-    for feature in 0..3 {
-        let (old, new) = match (all[rule.len() - 1][feature], all[rule.len()][feature]) {
-            (variable @ Slot::Variable(_), other) | (other, variable @ Slot::Variable(_)) => (variable, other),
-            (left, right) if left == right => continue,
-            _ => return None,
-        };
-        all.iter_mut().flatten().filter(|slot| **slot == old).for_each(|slot| *slot = new);
+/// The first pair of parts in which two terms differ.
+fn disagreement<'a>(left: &'a Term, right: &'a Term) -> Option<(&'a Term, &'a Term)> {
+    match (left, right) {
+        _ if left == right => None,
+        (Term::Pair(lefts), Term::Pair(rights)) => (0..2).find_map(|part| disagreement(&lefts[part], &rights[part])),
+        _ => Some((left, right)),
     }
-    Some(normal(&all[..rule.len() - 1]))
 }
 
-fn subsumes(general: Category, specific: Category) -> bool {
-    consume(&vec![general, general], specific) == Some(vec![specific])
+/// The rule after its last daughter has been unified with `found`, by Robinson's method, and removed.
+fn consume(rule: &Rule, found: &Category) -> Option<Rule> {
+    let apart = map_variables(std::slice::from_ref(found), |variable| Term::Variable(100 + variable));
+    let (mut all, last) = ([&rule[..], &apart].concat(), rule.len() - 1);
+    while let Some(pair) = (0..4).find_map(|feature| disagreement(&all[last][feature], &all[last + 1][feature])) {
+        let ((old @ Term::Variable(_), new) | (new, old @ Term::Variable(_))) = pair else { return None };
+        if new.contains(old) {
+            return None;
+        }
+        all =
+            map_variables(
+                &all,
+                |variable| if Term::Variable(variable) == *old { new.clone() } else { Term::Variable(variable) },
+            );
+    }
+    Some(normal(&all[..last]))
+}
+
+fn subsumes(general: &Category, specific: &Category) -> bool {
+    consume(&vec![general.clone(), general.clone()], specific) == Some(vec![specific.clone()])
 }
 
 struct Naive<'a> {
@@ -64,94 +100,102 @@ struct Naive<'a> {
 
 impl Naive<'_> {
     fn apply(&self, rule: &Rule, (start, end): (usize, usize), trees: u64, into: &mut Cell) {
-        if rule.len() == 1 && start == end {
-            let count = into.entry(rule[0]).or_default();
-            *count = count.saturating_add(trees);
+        if rule.len() == 1 {
+            if start == end {
+                let count = into.entry(rule[0].clone()).or_default();
+                *count = count.saturating_add(trees);
+            }
+            return;
         }
-        for middle in (start..=end).filter(|_| rule.len() > 1) {
-            for (&found, &below) in self.cells.get(&(middle, end)).into_iter().flatten() {
-                consume(rule, found)
-                    .inspect(|rest| self.apply(rest, (start, middle), trees.saturating_mul(below), into));
+        for middle in start..=end {
+            for (found, &below) in self.cells.get(&(middle, end)).into_iter().flatten() {
+                if let Some(rest) = consume(rule, found) {
+                    self.apply(&rest, (start, middle), trees.saturating_mul(below), into);
+                }
             }
         }
     }
 
     /// Recounts until nothing changes. A count that grows for longer than a tree can be tall never stops.
-    fn settle(&mut self, span: (usize, usize), lexical: &Cell, allowed: impl Fn(&Category) -> bool) {
+    fn settle(&mut self, span: (usize, usize), lexical: &Cell, allowed: impl Fn(&Category) -> bool) -> Option<()> {
         self.cells.remove(&span);
-        for round in 0.. {
+        let mut round = 0;
+        loop {
             let mut cell = lexical.clone();
-            self.rules.iter().for_each(|rule| self.apply(rule, span, 1, &mut cell));
+            for rule in self.rules {
+                self.apply(rule, span, 1, &mut cell);
+            }
             cell.retain(|category, _| allowed(category));
             let old = self.cells.remove(&span).unwrap_or_default();
             if round > cell.len() + 1 {
-                cell.iter_mut()
-                    .filter(|(category, count)| old.get(*category) != Some(count))
-                    .for_each(|(_, count)| *count = INFINITE);
+                for (_, count) in cell.iter_mut().filter(|(category, count)| old.get(*category) != Some(count)) {
+                    *count = INFINITE;
+                }
             }
             self.cells.insert(span, cell.clone());
-            if cell == old {
-                return;
+            if cell.len() > MOST_CATEGORIES {
+                return None;
             }
+            if cell == old {
+                return Some(());
+            }
+            round += 1;
         }
     }
 
     fn parse(
         rules: &BTreeSet<Rule>,
         lexicon: &[BTreeSet<Category>],
-        words: &[usize],
+        (last, arcs): &(usize, BTreeSet<Arc>),
         subsumption: bool,
-    ) -> BTreeMap<(usize, usize), Cell> {
+    ) -> Option<BTreeMap<(usize, usize), Cell>> {
         let mut naive = Naive { rules, cells: BTreeMap::new() };
-        for (length, start) in
-            (0..=words.len()).flat_map(|length| (0..=words.len() - length).map(move |start| (length, start)))
-        {
-            let span = (start, start + length);
-            let mut lexical: Cell = words[start..span.1]
-                .iter()
-                .filter(|_| length == 1)
-                .flat_map(|&word| &lexicon[word])
-                .map(|&entry| (entry, 1))
-                .collect();
-            naive.settle(span, &lexical, |_| true);
+        for span in (0..=*last).flat_map(|length| (0..=last - length).map(move |start| (start, start + length))) {
+            let mut lexical = Cell::new();
+            for &(_, _, word) in arcs.iter().filter(|&&(start, end, _)| (start, end) == span) {
+                for entry in &lexicon[word] {
+                    *lexical.entry(entry.clone()).or_default() += 1;
+                }
+            }
+            naive.settle(span, &lexical, |_| true)?;
             if subsumption {
-                let all: Vec<Category> = naive.cells[&span].keys().copied().collect();
+                let all: Vec<Category> = naive.cells[&span].keys().cloned().collect();
                 let survives = |category: &Category| {
-                    all.contains(category) && !all.iter().any(|other| other != category && subsumes(*other, *category))
+                    all.contains(category) && !all.iter().any(|other| other != category && subsumes(other, category))
                 };
-                naive.settle(span, &lexical, survives);
+                naive.settle(span, &lexical, survives)?;
                 // A survivor that was built only from what it subsumes lies on a cycle.
-                lexical.extend(
-                    all.iter()
-                        .filter(|category| !naive.cells[&span].contains_key(*category))
-                        .map(|&category| (category, INFINITE)),
-                );
-                naive.settle(span, &lexical, survives);
+                for category in all.iter().filter(|category| !naive.cells[&span].contains_key(*category)) {
+                    lexical.insert(category.clone(), INFINITE);
+                }
+                naive.settle(span, &lexical, survives)?;
             }
         }
-        naive.cells
+        Some(naive.cells)
+    }
+}
+
+fn written(term: &Term) -> String {
+    match term {
+        Term::Atom(atom) => format!("a{atom}"),
+        Term::Variable(variable) => format!("V{variable}"),
+        Term::Pair(parts) => format!("p({}, {})", written(&parts[0]), written(&parts[1])),
     }
 }
 
 fn description(category: &Category) -> String {
-    let [c, f, g] = category.map(|slot| match slot {
-        Slot::Atom(atom) => format!("a{atom}"),
-        Slot::Variable(variable) => format!("V{variable}"),
-    });
-    format!("(c:{c}, f:{f}, g:{g})")
+    let [c, f, g, h] = category.each_ref().map(written);
+    format!("(c:{c}, agr:(f:{f}, in:g:{g}), h:{h})")
 }
 
-fn as_prop(rules: &BTreeSet<Rule>, lexicon: &[BTreeSet<Category>], goal: Option<Category>) -> String {
+fn as_text(rules: &BTreeSet<Rule>, lexicon: &[BTreeSet<Category>], goal: &Option<Category>) -> String {
     let mut text: String = goal.iter().map(|goal| format!("start {}.\n", description(goal))).collect();
     for rule in rules {
         let daughters: Vec<String> = (1..rule.len()).map(|index| format!("n{index}")).collect();
+        let daughters = if daughters.is_empty() { "[]".to_owned() } else { daughters.join(",") };
         let parts: Vec<String> =
             rule.iter().enumerate().map(|(index, category)| format!("n{index}:{}", description(category))).collect();
-        text += &format!(
-            "{} ===> n0 if {}.\n",
-            if daughters.is_empty() { "[]".to_owned() } else { daughters.join(",") },
-            parts.join(", ")
-        );
+        text += &format!("{daughters} ===> n0 if {}.\n", parts.join(", "));
     }
     for (word, entries) in lexicon.iter().enumerate() {
         text.extend(entries.iter().map(|entry| format!("w{word} ---> {}.\n", description(entry))));
@@ -159,17 +203,43 @@ fn as_prop(rules: &BTreeSet<Rule>, lexicon: &[BTreeSet<Category>], goal: Option<
     text
 }
 
+/// Variables 0 to 2 stand for atoms, and 3 and 4 for pairs.
 fn category() -> impl Strategy<Value = Category> {
-    let slot = |atoms: u8, weight| prop_oneof![weight => (0..atoms).prop_map(Slot::Atom), 2 => (0..3u8).prop_map(Slot::Variable)];
-    (slot(3, 30), slot(2, 1), slot(2, 1)).prop_map(|(c, f, g)| [c, f, g])
+    let simple = |atoms: u8, weight| prop_oneof![weight => (0..atoms).prop_map(Term::Atom), 2 => (0..3u8).prop_map(Term::Variable)];
+    let pair = (simple(2, 1), simple(2, 1)).prop_map(|(left, right)| Term::Pair(Box::new([left, right])));
+    let nested = prop_oneof![1 => pair, 2 => (3..5u8).prop_map(Term::Variable)];
+    (simple(3, 30), simple(2, 1), simple(2, 1), nested).prop_map(|(c, f, g, h)| [c, f, g, h])
 }
 
 fn rules() -> impl Strategy<Value = BTreeSet<Rule>> {
     let length = prop_oneof![1 => Just(1usize), 3 => Just(2), 8 => Just(3), 2 => Just(4)];
-    prop::collection::btree_set(
-        length.prop_flat_map(|length| prop::collection::vec(category(), length)).prop_map(|rule| normal(&rule)),
-        3..9,
-    )
+    let rule = length.prop_flat_map(|length| prop::collection::vec(category(), length));
+    prop::collection::btree_set(rule.prop_map(|rule| normal(&rule)), 3..8)
+}
+
+/// A sentence, with up to two more arcs.
+fn lattice() -> impl Strategy<Value = (usize, BTreeSet<Arc>)> {
+    let more = prop::collection::vec((0..4usize, 1..4usize, 0..2usize), 0..3);
+    (prop::collection::vec(0..2usize, 0..5), more).prop_map(|(words, more)| {
+        let mut arcs: BTreeSet<Arc> = words.iter().enumerate().map(|(start, &word)| (start, start + 1, word)).collect();
+        let more = more.into_iter().map(|(start, length, word)| (start, start + length, word));
+        arcs.extend(more.filter(|&(_, end, _)| end <= words.len()));
+        (words.len(), arcs)
+    })
+}
+
+fn modes(subsumption: bool) -> [Mode; 7] {
+    use super::Strategy::{Auto, Chart, Staged};
+    [
+        (false, false, Chart),
+        (true, false, Chart),
+        (false, true, Chart),
+        (true, true, Chart),
+        (false, false, Staged),
+        (true, true, Staged),
+        (true, true, Auto),
+    ]
+    .map(|(prune, quick_check, strategy)| Mode { subsumption, prune, quick_check, strategy })
 }
 
 proptest! {
@@ -178,26 +248,29 @@ proptest! {
     #[test]
     fn the_chart_agrees_with_a_naive_enumerator(
         rules in rules(),
-        lexicon in prop::collection::vec(prop::collection::btree_set(category().prop_map(|entry| normal(&[entry])[0]), 1..4), 2),
+        lexicon in prop::collection::vec(prop::collection::btree_set(category().prop_map(|entry| normal(&[entry]).remove(0)), 1..4), 2),
         goal in prop::option::of(category()),
-        sentences in prop::collection::vec(prop::collection::vec(0..2usize, 0..5), 2),
+        lattices in prop::collection::vec(lattice(), 2),
         subsumption: bool,
     ) {
-        let text = as_prop(&rules, &lexicon, goal);
+        let text = as_text(&rules, &lexicon, &goal);
         let grammar = testing::grammar("prop", &text);
-        let charts: Vec<_> = sentences.iter().map(|words| Naive::parse(&rules, &lexicon, words, subsumption)).collect();
-        for [prune, quick_check, staged] in [0, 1, 2, 3, 4, 7].map(|bits| [1, 2, 4].map(|bit| bits & bit != 0)) {
-            let mut parser = Parser::new(grammar.clone(), Mode { subsumption, prune, quick_check, staged });
-            for (words, chart) in sentences.iter().zip(&charts) {
-                let known: Vec<_> = words.iter().map(|word| grammar.lexicon.word(&format!("w{word}"))).collect();
-                let counts = parser.parse(&known, &mut Budget::untimed(Limits::default(), &Cancel::default()), None).unwrap();
-                let is_goal = |found: Category| goal.is_none_or(|goal| consume(&vec![goal], found).is_some());
-                let parses: Vec<u64> = chart[&(0, words.len())].iter().filter(|(found, _)| is_goal(**found)).map(|(_, &trees)| trees).collect();
+        let charts: Option<Vec<_>> = lattices.iter().map(|lattice| Naive::parse(&rules, &lexicon, lattice, subsumption)).collect();
+        prop_assume!(charts.is_some());
+        let charts = charts.unwrap();
+        for mode in modes(subsumption) {
+            let mut parser = Parser::new(grammar.clone(), mode);
+            for ((last, arcs), chart) in lattices.iter().zip(&charts) {
+                let token = |&(start, end, word): &Arc| Token { start, end, word: grammar.lexicon.word(&format!("w{word}")).unwrap() };
+                let lattice = Lattice::new(arcs.iter().map(token).collect(), *last);
+                let counts = parser.parse(lattice, &mut Budget::untimed(Limits::default(), &Cancel::default()), None).unwrap();
+                let is_goal = |found: &Category| goal.as_ref().is_none_or(|goal| consume(&vec![goal.clone()], found).is_some());
+                let parses: Vec<u64> = chart[&(0, *last)].iter().filter(|(found, _)| is_goal(found)).map(|(_, &trees)| trees).collect();
                 let total = parses.iter().fold(0, |total: u64, &trees| total.saturating_add(trees));
                 let expected = if total == INFINITE { Count::Infinite } else { Count::Finite(total.into()) };
-                prop_assert_eq!((counts.total(), counts.roots().len()), (expected, parses.len()), "{:?} in\n{}", words, text);
+                prop_assert_eq!((counts.total(), counts.roots().len()), (expected, parses.len()), "{:?} {:?} in\n{}", mode, arcs, text);
 
-                for (&(start, end), cell) in chart.iter().filter(|_| !prune && !staged) {
+                for (&(start, end), cell) in chart.iter().filter(|_| !mode.prune && !parser.is_staged()) {
                     let edges = parser.inactive(start, end).filter(|&edge| !parser.forest().is_dropped(edge));
                     prop_assert_eq!(edges.count(), cell.len(), "the whole chart from {} to {} in\n{}", start, end, text);
                 }

@@ -1,8 +1,8 @@
-//! The keys that can begin with a word, remembered for words that have the same keys.
+//! The keys that can begin with the next tokens, remembered for tokens that have the same keys.
 
 use rustc_hash::FxHashMap;
 
-use crate::grammar::{Grammar, Key, KeySet, Word};
+use crate::grammar::{Grammar, Key, KeySet, Token};
 
 const CACHE_BITS: usize = 32 << 20;
 
@@ -14,10 +14,10 @@ pub(super) struct LookAhead {
 }
 
 impl LookAhead {
-    /// `None` is the end of the sentence, or an unknown word.
-    pub fn look_at(&mut self, grammar: &Grammar, word: Option<Word>) {
+    /// There are no tokens at the end of the sentence, or before an unknown word.
+    pub fn look_at(&mut self, grammar: &Grammar, tokens: &[Token]) {
         self.word_keys.clear();
-        self.word_keys.extend(word.into_iter().flat_map(|word| grammar.backbone.keys_of_word(word, &grammar.lexicon)));
+        self.word_keys.extend(tokens.iter().flat_map(|token| grammar.keys_of_token(token)));
         self.word_keys.sort_unstable();
         self.word_keys.dedup();
         if let Some(known) = self.known.get(&self.word_keys) {

@@ -21,10 +21,22 @@ pub(crate) use staged::{obstacle, structure_building};
 pub(crate) use work::{Pass, RuleWork, Work};
 
 use crate::forest::{Counts, Forest, NodeId, Way};
-use crate::fs::{Fs, Workspace};
-use crate::grammar::{Grammar, Key, RuleId, Word};
+use crate::fs::Workspace;
+use crate::grammar::{Grammar, Key, Lattice, RuleId};
 use crate::limits::{Budget, Limit, Stop};
 use crate::source::Diagnostic;
+
+/// How the chart gets filled. No result depends on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Strategy {
+    Chart,
+    /// Build only the edges that survive the [stages](staged), if the grammar allows.
+    Staged,
+    /// The faster way for each sentence. That is the chart alone, unless features that build structure
+    /// keep it from packing, which shows in the number of categories over one span.
+    #[default]
+    Auto,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Mode {
@@ -33,11 +45,19 @@ pub(crate) struct Mode {
     /// Leave out edges that the left-corner and look-ahead filters show to be in no parse.
     /// Without it the chart is the whole bottom-up chart. No result depends on it.
     pub prune: bool,
-    /// No result depends on this either.
+    /// Skip the unifications that the quick check sees would fail. Only tests turn it off.
     pub quick_check: bool,
-    /// Build only the edges that survive the [stages](staged), if the grammar allows. Nor on this.
-    pub staged: bool,
+    pub strategy: Strategy,
 }
+
+impl Mode {
+    /// Every edge, for tools that look at the chart.
+    pub const WHOLE: Mode = Mode { subsumption: false, prune: false, quick_check: true, strategy: Strategy::Chart };
+    /// For tools that only want the parses.
+    pub const PRUNED: Mode = Mode { prune: true, ..Mode::WHOLE };
+}
+
+pub(crate) type Observer<'a> = Option<&'a mut dyn FnMut(Event)>;
 
 /// A sequence of the forest, as an active edge.
 #[derive(Clone, Copy, Debug)]
@@ -52,19 +72,19 @@ struct Active {
 const CACHE_BYTES: usize = 40 << 20;
 
 /// Up to this many categories over the same words, a chart costs less than the stages would.
-const FEW_CATEGORIES: usize = 300;
+/// Tests have small grammars, and must see both ways.
+const FEW_CATEGORIES: usize = if cfg!(test) { 2 } else { 300 };
 
 /// Parses one sentence after another, and holds the chart of the last.
 pub(crate) struct Parser {
     grammar: Grammar,
     mode: Mode,
     automaton: Automaton,
+    lattice: Lattice,
     forest: Forest,
     actives: Vec<Active>,
     scratch: Scratch,
     stages: Option<Box<Stages>>,
-    /// The stages are used only for a sentence whose chart does not pack.
-    is_choosing: bool,
 }
 
 impl Parser {
@@ -72,34 +92,24 @@ impl Parser {
         Self::with_tolerance(grammar, mode, 0)
     }
 
-    /// A parser that takes the faster way for each sentence. That is the chart alone, unless features
-    /// that build structure keep it from packing, which shows in the categories over one span.
-    pub fn choosing(grammar: Grammar, mode: Mode) -> Self {
-        Parser { is_choosing: true, ..Self::new(grammar, Mode { staged: false, ..mode }) }
-    }
-
     /// A parser whose analyses may each have this many clashes.
     pub fn lenient(grammar: Grammar, clashes: u8) -> Self {
-        Self::with_tolerance(
-            grammar,
-            Mode { subsumption: false, prune: true, quick_check: true, staged: false },
-            clashes,
-        )
+        Self::with_tolerance(grammar, Mode::PRUNED, clashes)
     }
 
     fn with_tolerance(grammar: Grammar, mut mode: Mode, tolerance: u8) -> Self {
         mode.quick_check &= !grammar.quick_check.is_empty();
-        let stages = mode.staged.then(|| Stages::new(&grammar, mode)).flatten().map(Box::new);
+        let stages = if mode.strategy == Strategy::Staged { Stages::new(&grammar, mode).map(Box::new) } else { None };
         let automaton = Automaton::new(&grammar, mode.quick_check, tolerance);
         Parser {
             grammar,
             mode,
             automaton,
+            lattice: Lattice::default(),
             forest: Forest::default(),
             actives: Vec::new(),
             scratch: Scratch::default(),
             stages,
-            is_choosing: false,
         }
     }
 
@@ -111,55 +121,57 @@ impl Parser {
         &self.forest
     }
 
-    /// Fills the chart and counts the parses. `None` is a word that the grammar does not know.
-    /// `observer` is told of each edge as it is added.
-    pub fn parse(
-        &mut self,
-        words: &[Option<Word>],
-        budget: &mut Budget,
-        observer: Option<&mut dyn FnMut(Event)>,
-    ) -> Result<Counts, Diagnostic> {
-        budget.limits.check(Limit::Words, words.len()).map_err(|stop| stop.blame("this input"))?;
+    pub fn mode(&self) -> Mode {
+        self.mode
+    }
+
+    /// The input of the last parse.
+    pub fn lattice(&self) -> &Lattice {
+        &self.lattice
+    }
+
+    /// Fills the chart and counts the parses. `observer` is told of each edge as it is added.
+    pub fn parse(&mut self, lattice: Lattice, budget: &mut Budget, observer: Observer) -> Result<Counts, Diagnostic> {
+        let last = lattice.last();
+        budget.limits.check(Limit::Words, last).map_err(|stop| stop.blame("this input"))?;
+        self.lattice = lattice;
         let started = Instant::now();
-        let is_small = self.is_choosing && {
-            let mut small = budget.clone();
-            small.limits.set(Limit::Categories, FEW_CATEGORIES.min(budget.limits.get(Limit::Categories)));
-            self.fill(words, None, &mut small, None).is_ok()
-        };
-        if self.is_choosing && !is_small && self.stages.is_none() {
-            self.stages = Stages::new(&self.grammar, self.mode).map(Box::new);
+        let is_filled = self.mode.strategy == Strategy::Auto && self.fill_if_it_packs(budget);
+        let mut sieve = None;
+        if !is_filled && let Some(stages) = &mut self.stages {
+            let sifted = stages.sift(&self.grammar, &self.lattice, budget, self.automaton.work.as_mut());
+            sieve = Some(sifted.map_err(|stop| stop.blame("this sentence"))?);
         }
-        let sift = |stages: &mut Box<Stages>| stages.sift(&self.grammar, words, budget, self.automaton.work.as_mut());
-        let sieve = self
-            .stages
-            .as_mut()
-            .filter(|_| !is_small)
-            .map(sift)
-            .transpose()
-            .map_err(|stop| stop.blame("this sentence"))?;
-        let filled = if is_small { Ok(()) } else { self.fill(words, sieve.as_ref(), budget, observer) };
+        let filled = if is_filled { Ok(()) } else { self.fill(sieve.as_ref(), budget, observer) };
         let chart_time = started.elapsed();
-        let counts = filled.and_then(|()| {
-            Ok(Counts::new(&self.forest, self.parses(words.len()), budget)?
-                .cutting_cycles(self.grammar.conventions.counting.cuts_cycles))
-        });
-        let built = (sieve.is_some() && self.automaton.work.is_some()).then(|| Sieve::of_chart(self, words.len()));
-        if let Some(work) = &mut self.automaton.work {
-            built.iter().for_each(|built| work.add_pass(Pass::Last, built.applications(&self.grammar)));
+        let counts = filled.and_then(|()| Ok(Counts::new(&self.forest, self.parses(), budget)?));
+        if let Some(mut work) = self.automaton.work.take() {
+            if sieve.is_some() {
+                work.add_pass(Pass::Last, Sieve::of_chart(self, last).applications(&self.grammar));
+            }
             work.chart_time += chart_time;
             work.count_time += started.elapsed() - chart_time;
             work.add_edges(&self.forest, self.actives.len());
+            self.automaton.work = Some(work);
         }
-        counts.map_err(|halt| self.explain(halt))
+        match counts {
+            Ok(counts) => Ok(counts.cutting_cycles(self.grammar.conventions.counting.cuts_cycles)),
+            Err(halt) => Err(self.explain(halt)),
+        }
     }
 
-    fn fill(
-        &mut self,
-        words: &[Option<Word>],
-        sieve: Option<&Sieve>,
-        budget: &mut Budget,
-        observer: Option<&mut dyn FnMut(Event)>,
-    ) -> Result<(), Halt> {
+    /// Tries the chart alone. If some span gets many categories, it gives up and makes the stages ready.
+    fn fill_if_it_packs(&mut self, budget: &Budget) -> bool {
+        let mut small = budget.clone();
+        small.limits.set(Limit::Categories, FEW_CATEGORIES.min(budget.limits.get(Limit::Categories)));
+        let packs = self.fill(None, &mut small, None).is_ok();
+        if !packs && self.stages.is_none() {
+            self.stages = Stages::new(&self.grammar, self.mode).map(Box::new);
+        }
+        packs
+    }
+
+    fn fill(&mut self, sieve: Option<&Sieve>, budget: &mut Budget, observer: Observer) -> Result<(), Halt> {
         self.forest.clear();
         self.actives.clear();
         if self.automaton.bytes() > CACHE_BYTES.min(budget.limits.get(Limit::Memory) << 18) {
@@ -167,11 +179,11 @@ impl Parser {
             self.automaton = Automaton::new(&self.grammar, self.mode.quick_check, self.automaton.tolerance);
             self.automaton.work = work;
         }
-        Fill::new(self, sieve, budget, observer.map(|observer| observer as _)).run(words)
+        Fill::new(self, sieve, budget, observer.map(|observer| observer as _)).run()
     }
 
     pub fn is_staged(&self) -> bool {
-        self.stages.is_some()
+        self.mode.strategy == Strategy::Staged && self.stages.is_some()
     }
 
     /// Starts to count what [`into_work`](Self::into_work) returns.
@@ -193,29 +205,35 @@ impl Parser {
     }
 
     /// The edges over all the words that unify with the start category.
-    fn parses(&self, length: usize) -> Vec<NodeId> {
+    fn parses(&self) -> Vec<NodeId> {
         let mut workspace = Workspace::default();
-        let spanning: Vec<NodeId> = self.inactive(0, length).collect();
-        let is_parse = |&&(node, category): &&(NodeId, CategoryId)| {
-            let category = self.automaton.category(category);
-            let failures = self.grammar.last_failures(&mut workspace, &category.whole);
-            let Some(allowed) = usize::from(self.automaton.tolerance - category.clashes).checked_sub(failures) else {
-                return false;
-            };
-            let mut goals = self.grammar.goals().iter();
-            let fits = |goal: &Fs| match allowed as u8 {
-                0 => workspace.compatible(goal, &category.fs),
-                allowed => {
-                    let keys = [self.grammar.backbone.key(goal, goal.root(0)), category.key];
-                    let [goal, found] = [goal, &category.fs].map(|fs| workspace.load_pinned(fs).root(0));
-                    (keys[0] == keys[1] || keys.contains(&Key::ANY))
-                        && workspace.unify_leniently(goal, found, allowed).is_some()
-                }
-            };
-            spanning.binary_search(&node).is_ok() && (self.grammar.start.is_none() || goals.any(fits))
-        };
+        let spanning: Vec<NodeId> = self.inactive(0, self.lattice.last()).collect();
         // The longest span is the last to be filled, and its dropped edges are gone from this list.
-        self.scratch.inactives.iter().filter(is_parse).map(|&(node, _)| node).collect()
+        let mut parses = Vec::new();
+        for &(node, category) in &self.scratch.inactives {
+            if spanning.binary_search(&node).is_ok() && self.is_sentence(category, &mut workspace) {
+                parses.push(node);
+            }
+        }
+        parses
+    }
+
+    fn is_sentence(&self, category: CategoryId, workspace: &mut Workspace) -> bool {
+        let category = self.automaton.category(category);
+        let failures = self.grammar.last_failures(workspace, &category.whole);
+        let Some(allowed) = usize::from(self.automaton.tolerance - category.clashes).checked_sub(failures) else {
+            return false;
+        };
+        let Some(start) = &self.grammar.start else { return true };
+        start.alternatives.iter().any(|goal| {
+            if allowed == 0 {
+                return workspace.compatible(goal, &category.fs);
+            }
+            let keys = [self.grammar.backbone.key(goal, goal.root(0)), category.key];
+            let [goal, found] = [goal, &category.fs].map(|fs| workspace.load_pinned(fs).root(0));
+            (keys[0] == keys[1] || keys.contains(&Key::ANY))
+                && workspace.unify_leniently(goal, found, allowed as u8).is_some()
+        })
     }
 
     fn explain(&self, Halt(stop, rule): Halt) -> Diagnostic {

@@ -16,7 +16,6 @@ pub(crate) use structure::{Phrase, Structure};
 use crate::chart::Parser;
 use crate::forest::{Count, Counts};
 use crate::fs::Fs;
-use crate::grammar::{Grammar, Word};
 use crate::limits::{Budget, Stop};
 use crate::source::Diagnostic;
 
@@ -36,12 +35,7 @@ pub(crate) struct Verdict {
 
 impl Verdict {
     pub fn new(words: Vec<String>, parser: &Parser, counts: Result<Option<&Counts>, Diagnostic>) -> Self {
-        let mut unknown: Vec<String> = Vec::new();
-        let forms = parser.grammar().forms(&words);
-        let mut seen = rustc_hash::FxHashSet::default();
-        unknown.extend(
-            forms.iter().filter(|word| parser.grammar().lexicon.word(word).is_none() && seen.insert(*word)).cloned(),
-        );
+        let unknown = parser.grammar().unknown_words(&words);
         let roots = counts.as_ref().ok().map(|counts| counts.map_or(&[][..], Counts::roots));
         let categories = roots.map(|roots| {
             let mut seen = rustc_hash::FxHashSet::default();
@@ -56,12 +50,7 @@ impl Verdict {
         Verdict { words, expected: None, must_parse: false, unknown, parses, categories }
     }
 
-    /// Parses a line of a corpus. One with an unknown word needs no chart.
-    pub fn of(case: Case, parser: &mut Parser, budget: Budget, with_categories: bool) -> Self {
-        Self::examining(case, parser, budget, with_categories, |_, _, _| Ok(())).0
-    }
-
-    /// As [`of`](Self::of), and reads something more off the chart.
+    /// Parses a line of a corpus, and reads something more off the chart. One with an unknown word needs no chart.
     pub fn examining<T>(
         case: Case,
         parser: &mut Parser,
@@ -69,10 +58,11 @@ impl Verdict {
         with_categories: bool,
         examine: impl Fn(&Parser, &Counts, &mut Budget) -> Result<T, Stop>,
     ) -> (Self, Option<T>) {
-        let words = look_up(parser.grammar(), &parser.grammar().forms(&case.words));
+        let lattice = parser.grammar().lattice(&parser.grammar().forms(&case.words));
         let mut examined = None;
-        let counts = (!words.contains(&None)).then(|| {
-            let counts = parser.parse(&words, &mut budget, None)?;
+        let is_known = lattice.unknown().next().is_none();
+        let counts = is_known.then(|| {
+            let counts = parser.parse(lattice, &mut budget, None)?;
             examined = Some(examine(parser, &counts, &mut budget).map_err(|stop| stop.blame("this sentence"))?);
             Ok(counts)
         });
@@ -95,8 +85,4 @@ impl Verdict {
     pub fn is_vacuous(&self) -> bool {
         self.expected.as_ref().is_some_and(Count::is_zero) && !self.unknown.is_empty()
     }
-}
-
-pub(crate) fn look_up(grammar: &Grammar, words: &[String]) -> Vec<Option<Word>> {
-    words.iter().map(|word| grammar.lexicon.word(word)).collect()
 }

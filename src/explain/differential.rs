@@ -6,7 +6,6 @@ use proptest::prelude::*;
 
 use super::functional::skeleton;
 use crate::chart::{Mode, Parser};
-use crate::corpus::look_up;
 use crate::lfg::Analysis;
 use crate::limits::Budget;
 use crate::testing::{grammar, seeded};
@@ -65,18 +64,18 @@ fn the_chart_counts_what_the_solver_accepts() {
     let (accepted, refused) = (std::cell::Cell::new(0), std::cell::Cell::new(0));
     proptest!(seeded(100), |(text in grammars())| {
         let grammar = grammar("lfg", &text);
-        let mode = Mode { subsumption: false, prune: true, quick_check: true, staged: false };
+        let mode = Mode::PRUNED;
         let mut budget = Budget::untimed(Default::default(), &Default::default());
         let (mut chart, mut trees) = (Parser::new(grammar.clone(), mode), Parser::new(skeleton(&grammar), Mode { quick_check: false, ..mode }));
         for sentence in ["x", "x y", "y x", "x y x", "y y x", "x y y x"] {
             let words: Vec<String> = sentence.split(' ').map(str::to_owned).collect();
-            let all = trees.parse(&look_up(&grammar, &words), &mut budget, None).unwrap();
+            let all = trees.parse(grammar.lattice(&words), &mut budget, None).unwrap();
             if all.unpackable() > MOST_TREES.into() {
                 continue;
             }
             let analyses = Analysis::of_parses(&grammar, (trees.forest(), &all), (0..MOST_TREES).map(BigUint::from), &words, &mut budget).unwrap();
             let good = analyses.iter().filter(|analysis| analysis.problems.is_empty() && !analysis.structure.has_cycle()).count();
-            let counted = chart.parse(&look_up(&grammar, &words), &mut budget, None).unwrap().unpackable();
+            let counted = chart.parse(grammar.lattice(&words), &mut budget, None).unwrap().unpackable();
             prop_assert_eq!(counted, good.into(), "{}\n{}", sentence, text);
             accepted.set(accepted.get() + good);
             refused.set(refused.get() + analyses.len() - good);

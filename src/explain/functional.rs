@@ -6,7 +6,6 @@
 use num_bigint::BigUint;
 
 use crate::chart::{Mode, Parser};
-use crate::corpus::look_up;
 use crate::fs::{Symbol, Value, Workspace};
 use crate::grammar::{Grammar, Rule};
 use crate::lfg::{Analysis, Problem};
@@ -43,7 +42,7 @@ pub(super) fn flawed_trees(
     budget: &mut Budget,
 ) -> Result<Vec<Analysis>, Diagnostic> {
     let unchecked = Grammar { checks: None, ..grammar.clone() };
-    let mode = Mode { subsumption: false, prune: true, quick_check: false, staged: false };
+    let mode = Mode { quick_check: false, ..Mode::PRUNED };
     let parsers =
         [Parser::new(unchecked.clone(), mode), Parser::lenient(unchecked, 1), Parser::new(skeleton(grammar), mode)];
     let mut found: Vec<Analysis> = Vec::new();
@@ -51,7 +50,7 @@ pub(super) fn flawed_trees(
         if found.iter().any(|flawed| flawed.problems.len() < clashes) {
             break;
         }
-        let counts = parser.parse(&look_up(grammar, words), budget, None)?;
+        let counts = parser.parse(grammar.lattice(words), budget, None)?;
         let total = counts.unpackable();
         let numbers = (0..MOST_TREES)
             .map(BigUint::from)

@@ -14,7 +14,6 @@ pub(crate) use compare::{Difference, differences, missing_from};
 pub(crate) use gap::{Gap, Piece};
 
 use crate::chart::{Mode, Parser};
-use crate::corpus::look_up;
 use crate::forest::Count;
 use crate::grammar::{Grammar, RuleId};
 use crate::lfg::Analysis;
@@ -71,9 +70,10 @@ pub(crate) fn why(
     if question.span.is_some() || !question.rules.is_empty() {
         grammar.start = None;
     }
-    let known = look_up(&grammar, &words[offset..end]);
-    let mut parser = Parser::new(grammar.clone(), Mode { subsumption, prune: false, quick_check: true, staged: false });
-    let counts = parser.parse(&known, budget, None)?;
+    let lattice = grammar.lattice(&words[offset..end]);
+    let known: Vec<_> = words[offset..end].iter().map(|word| grammar.lexicon.word(word)).collect();
+    let mut parser = Parser::new(grammar.clone(), Mode { subsumption, ..Mode::WHOLE });
+    let counts = parser.parse(lattice.clone(), budget, None)?;
     let parses = relax::built_by(&parser, counts, &question.rules, budget)
         .map_err(|stop| stop.blame("this sentence"))?
         .1
@@ -93,14 +93,14 @@ pub(crate) fn why(
         return Ok(explanation);
     }
 
-    let unknown = (offset..end).filter(|position| known[position - offset].is_none());
+    let unknown = lattice.unknown().map(|position| position + offset);
     explanation.findings.extend(unknown.map(|position| {
         let near = near_spellings(&words[position], grammar.lexicon.spellings());
         Finding::UnknownWord { position, near: near.into_iter().map(str::to_owned).collect() }
     }));
     let mut is_settled = false;
     if explanation.findings.is_empty() {
-        let search = relax::search(&grammar, &known, &question.rules, budget)?;
+        let search = relax::search(&grammar, &lattice, &question.rules, budget)?;
         let ranked = rank::best_first(&grammar, &known, search.candidates, question.rules.is_empty(), budget);
         is_settled = ranked.first().is_some_and(|best| best.clashes.len() == 1);
         explanation

@@ -6,7 +6,7 @@ use super::relax::Candidate;
 use super::{Clash, Giver, Relaxation};
 use crate::chart::{Mode, Parser};
 use crate::fs::{Node, Symbol};
-use crate::grammar::{EntryId, Grammar, Word};
+use crate::grammar::{EntryId, Grammar, Lattice, Word};
 use crate::limits::Budget;
 
 const MOST_FINDINGS: usize = 5;
@@ -27,8 +27,7 @@ pub(super) fn best_first(
     budget: &mut Budget,
 ) -> Vec<Relaxation> {
     let telling = grammar.telling_paths();
-    let parser =
-        Parser::new(grammar.clone(), Mode { subsumption: false, prune: true, quick_check: true, staged: false });
+    let parser = Parser::new(grammar.clone(), Mode::PRUNED);
     let mut forms = Forms { parser, words, fitting: FxHashMap::default() };
     let mut ranked = Vec::new();
     for Candidate { clashes, size } in candidates {
@@ -82,7 +81,9 @@ impl Forms<'_> {
             let mut words = self.words.to_vec();
             let parses = |form: &Word| {
                 words[position] = Some(*form);
-                self.parser.parse(&words, budget, None).is_ok_and(|counts| !counts.roots().is_empty())
+                self.parser
+                    .parse(Lattice::of_words(words.iter().copied()), budget, None)
+                    .is_ok_and(|counts| !counts.roots().is_empty())
             };
             forms.into_iter().take(MOST_FORMS).filter_map(|(_, form)| lexicon.word(form)).filter(parses).collect()
         })

@@ -12,7 +12,7 @@ use num_bigint::BigUint;
 use super::clashes::{self, Clash};
 use crate::chart::Parser;
 use crate::forest::{Counts, Forest, Tree, Way};
-use crate::grammar::{Grammar, RuleId, Word};
+use crate::grammar::{Grammar, Lattice, RuleId};
 use crate::limits::{Budget, Limit, Stop};
 use crate::source::Diagnostic;
 
@@ -33,7 +33,7 @@ pub(super) struct Search {
 
 pub(super) fn search(
     grammar: &Grammar,
-    words: &[Option<Word>],
+    lattice: &Lattice,
     rules: &[RuleId],
     budget: &mut Budget,
 ) -> Result<Search, Diagnostic> {
@@ -45,7 +45,7 @@ pub(super) fn search(
     within.limits.set(Limit::Edges, budget.limits.get(Limit::Search));
     for allowed in 1..=MOST_CLASHES {
         let mut parser = Parser::lenient(grammar.clone(), allowed);
-        let counts = parser.parse(words, &mut within, None).ok();
+        let counts = parser.parse(lattice.clone(), &mut within, None).ok();
         match counts.and_then(|counts| candidates(&parser, counts, rules, &mut within).ok()) {
             Some(candidates) if candidates.is_empty() => {}
             Some(candidates) => return Ok(Search { candidates, gave_up_at: None }),

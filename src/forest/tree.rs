@@ -17,6 +17,13 @@ pub(crate) struct TreeNode {
     pub children: std::ops::Range<usize>,
 }
 
+impl TreeNode {
+    /// The words that it covers. A leaf has several if its form has spaces.
+    pub fn text(&self, words: &[String]) -> String {
+        words[self.start..self.end].join(" ")
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Tree {
     /// The root first, and parents before children.

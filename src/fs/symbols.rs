@@ -119,6 +119,12 @@ impl Symbols {
         }
     }
 
+    /// Whether some name has this byte, which is far quicker to find than by going through them.
+    pub fn any_contains(&self, byte: u8) -> bool {
+        memchr::memchr(byte, self.text.as_bytes()).is_some()
+            || self.base.as_ref().is_some_and(|base| base.any_contains(byte))
+    }
+
     /// `head:agr:num`.
     pub fn path(&self, features: &[Symbol]) -> String {
         features.iter().map(|&feature| self.name(feature)).collect::<Vec<_>>().join(":")

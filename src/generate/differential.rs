@@ -7,7 +7,6 @@ use fastrand::Rng;
 
 use super::{Fillers, Generator, Request, next_words};
 use crate::chart::{Mode, Parser};
-use crate::corpus::look_up;
 use crate::grammar::Grammar;
 use crate::limits::{Budget, Cancel, Limits};
 
@@ -38,11 +37,11 @@ fn strings_up_to(length: usize) -> Vec<Vec<String>> {
 }
 
 fn parser(grammar: &Grammar) -> Parser {
-    Parser::new(grammar.clone(), Mode { subsumption: false, prune: false, quick_check: true, staged: false })
+    Parser::new(grammar.clone(), Mode::WHOLE)
 }
 
 fn parses(parser: &mut Parser, words: &[String]) -> bool {
-    !parser.parse(&look_up(parser.grammar(), words), &mut budget(), None).unwrap().total().is_zero()
+    !parser.parse(parser.grammar().lattice(words), &mut budget(), None).unwrap().total().is_zero()
 }
 
 fn generated(grammar: &Grammar, count: Option<usize>, most_words: usize) -> Vec<Vec<String>> {
@@ -88,7 +87,7 @@ fn next_misses_no_word_and_without_features_adds_none() {
             let after = sentences.iter().filter_map(|words| words.strip_prefix(&prefix[..])?.first());
             let expected: BTreeSet<&str> = after.map(String::as_str).collect();
             parses(&mut parser, &prefix);
-            let listed = next_words(&parser, &fillers, &look_up(&grammar, &prefix), &mut budget()).unwrap();
+            let listed = next_words(&parser, &fillers, &mut budget()).unwrap();
             let listed: BTreeSet<&str> = listed.into_iter().collect();
             assert!(if extension == "cfg" { listed == expected } else { listed.is_superset(&expected) }, "{text}");
             compared += expected.len();

@@ -5,10 +5,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::fs::{Fs, Node, Pool, Symbol, Workspace};
-use crate::grammar::{EntryId, Grammar, Key, RuleId, Signature};
+use crate::grammar::{ByKey, EntryId, Grammar, RuleId, Signature};
 use crate::limits::{Budget, Limit, Stop};
 
 pub(crate) type SlotId = usize;
@@ -196,34 +196,5 @@ impl Fillers {
     /// The entries that have the same category as this one.
     pub fn entries_like(&self, grammar: &Grammar, entry: EntryId) -> &[EntryId] {
         &self.entries[grammar.lexicon.entry(entry).category.index()]
-    }
-}
-
-/// Things indexed by the backbone key of a category.
-pub(super) struct ByKey<T>(FxHashMap<Key, Vec<T>>);
-
-impl<T> Default for ByKey<T> {
-    fn default() -> Self {
-        ByKey(FxHashMap::default())
-    }
-}
-
-impl<T> ByKey<T> {
-    pub fn add(&mut self, key: Key, thing: T) {
-        self.0.entry(key).or_default().push(thing);
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &T> {
-        self.0.values().flatten()
-    }
-
-    /// Those whose category could unify with one that has this key.
-    pub fn matching<'a>(&'a self, grammar: &'a Grammar, key: Key) -> impl Iterator<Item = &'a T> {
-        let is_category = |key: Key| !grammar.backbone.is_terminal(key);
-        let others = (key == Key::ANY).then(|| self.0.iter()).into_iter().flatten();
-        let others = others.filter(move |&(&other, _)| other != Key::ANY && is_category(other));
-        let own = self.0.get(&key).filter(|_| key != Key::ANY);
-        let any = self.0.get(&Key::ANY).filter(|_| is_category(key));
-        own.into_iter().chain(any).chain(others.map(|(_, things)| things)).flatten()
     }
 }

@@ -1,6 +1,6 @@
 //! Lists the sentences of each length in turn.
 //!
-//! Each phrase of the [`Ground`] grammar gets its set of word strings, so the work does not grow
+//! Each phrase of the [`Closure`] gets its set of word strings, so the work does not grow
 //! with the number of trees. When only `n` sentences are wanted every set stops at `n`: a union or
 //! product with one such set has `n` strings too, so none is missed that was needed.
 
@@ -9,16 +9,16 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ground::{PhraseId, Way};
-use super::{Fillers, Ground, Restrictor};
-use crate::fs::Workspace;
-use crate::grammar::{Grammar, Word};
+use super::Fillers;
+use crate::closure::{Closure, PhraseId, Way};
+use crate::fs::{Restrictor, Workspace};
+use crate::grammar::{Grammar, RuleId, Word};
 use crate::limits::{Budget, Limit, Stop, deeper};
 
 type Strings = BTreeSet<Vec<Word>>;
 
 pub(super) struct Listing<'a> {
-    ground: Ground<'a>,
+    closure: Closure<'a>,
     fillers: &'a Fillers,
     most_words: usize,
     most_strings: usize,
@@ -27,26 +27,28 @@ pub(super) struct Listing<'a> {
     /// The phrases that are sentences, among the first `examined`.
     roots: Vec<PhraseId>,
     examined: usize,
-    /// By phrase, up to `most_words`. Known once the ground grammar is complete.
+    /// By phrase, up to `most_words`. Known once the closure is complete.
     longest: Option<Vec<usize>>,
     known: FxHashMap<(PhraseId, usize), Rc<Strings>>,
     bytes: usize,
 }
 
 impl<'a> Listing<'a> {
-    /// With a restrictor it may also list strings that are no sentences.
+    /// Unless the restrictor keeps everything, it may also list strings that are no sentences.
     pub fn new(
         grammar: &'a Grammar,
         fillers: &'a Fillers,
-        restrictor: Option<Restrictor>,
+        restrictor: Restrictor,
         most_words: usize,
         most_strings: usize,
     ) -> Self {
-        let fits = move |rule, dot, words: usize| {
-            fillers.shortest_besides(rule, dot).is_some_and(|besides| besides.saturating_add(words) <= most_words)
+        let fits = move |rule: usize, dot, words: usize| {
+            fillers
+                .shortest_besides(RuleId(rule as u32), dot)
+                .is_some_and(|besides| besides.saturating_add(words) <= most_words)
         };
         Listing {
-            ground: Ground::new(grammar, restrictor, Box::new(fits)),
+            closure: Closure::new(grammar, restrictor, Box::new(fits)),
             fillers,
             most_words,
             most_strings,
@@ -67,9 +69,17 @@ impl<'a> Listing<'a> {
             return Ok(None);
         }
         if self.longest.is_none() {
-            self.ground.add_level(budget)?;
+            if words == 0 {
+                self.closure.add_all_rules();
+            } else {
+                self.closure.open_level();
+            }
+            if words == 1 {
+                self.closure.add_all_words();
+            }
+            self.closure.close_level(budget)?;
             self.find_roots();
-            self.longest = self.ground.is_complete().then(|| self.measure_longest(budget)).transpose()?;
+            self.longest = self.closure.is_complete().then(|| self.measure_longest(budget)).transpose()?;
         }
         self.words += 1;
         let roots = if words == 0 { Vec::new() } else { self.roots.clone() };
@@ -77,25 +87,26 @@ impl<'a> Listing<'a> {
     }
 
     fn find_roots(&mut self) {
-        let (mut workspace, all) = (Workspace::default(), self.ground.phrases.len());
+        let (mut workspace, all) = (Workspace::default(), self.closure.phrases.len());
         let is_root = |&phrase: &PhraseId| {
             let mut goals = self.fillers.start.iter().map(|&slot| &self.fillers.slots[slot].category);
-            self.ground.category(phrase).is_some_and(|fs| goals.any(|goal| workspace.compatible(goal, fs)))
+            self.closure.category(phrase).is_some_and(|fs| goals.any(|goal| workspace.compatible(goal, fs)))
         };
         self.roots.extend((self.examined as PhraseId..all as PhraseId).filter(is_root));
         self.examined = all;
     }
 
     fn measure_longest(&self, budget: &mut Budget) -> Result<Vec<usize>, Stop> {
-        let mut longest: Vec<usize> = self.ground.phrases.iter().map(|phrase| phrase.shortest).collect();
+        let mut longest: Vec<usize> = self.closure.phrases.iter().map(|phrase| phrase.shortest).collect();
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
-            for (id, phrase) in self.ground.phrases.iter().enumerate() {
+            for (id, phrase) in self.closure.phrases.iter().enumerate() {
                 budget.spend(phrase.ways.len())?;
                 for way in &phrase.ways {
                     let words = match *way {
                         Way::Empty => 0,
                         Way::Word(_) => 1,
+                        Way::Finished(item) => longest[item as usize],
                         Way::Pair(left, right) => longest[left as usize] + longest[right as usize],
                     };
                     if words.min(self.most_words) > longest[id] {
@@ -110,7 +121,7 @@ impl<'a> Listing<'a> {
     /// The lengths that a phrase might have.
     fn lengths(&self, phrase: PhraseId) -> (usize, usize) {
         let longest = self.longest.as_ref().map_or(usize::MAX, |longest| longest[phrase as usize]);
-        (self.ground.phrases[phrase as usize].shortest, longest)
+        (self.closure.phrases[phrase as usize].shortest, longest)
     }
 
     fn strings(&mut self, phrase: PhraseId, words: usize, budget: &mut Budget) -> Result<Rc<Strings>, Stop> {
@@ -128,16 +139,23 @@ impl<'a> Listing<'a> {
         let mut seen: FxHashSet<PhraseId> = pending.iter().copied().collect();
         let mut strings = Strings::new();
         while let Some(phrase) = pending.pop() {
-            for index in 0..self.ground.phrases[phrase as usize].ways.len() {
+            for index in 0..self.closure.phrases[phrase as usize].ways.len() {
                 budget.spend(4)?;
-                match self.ground.phrases[phrase as usize].ways[index] {
+                match self.closure.phrases[phrase as usize].ways[index] {
                     _ if strings.len() >= self.most_strings => return Ok(strings),
                     Way::Word(word) if words == 1 => _ = strings.insert(vec![word]),
                     Way::Word(_) | Way::Empty => {}
+                    Way::Finished(item) => {
+                        if seen.insert(item) {
+                            pending.push(item);
+                        }
+                    }
                     Way::Pair(left, right) => {
                         // Beside an empty part the other has the whole length, and may lead back here.
                         for (part, beside) in [(left, right), (right, left)] {
-                            pending.extend((self.lengths(beside).0 == 0 && seen.insert(part)).then_some(part));
+                            if self.lengths(beside).0 == 0 && seen.insert(part) {
+                                pending.push(part);
+                            }
                         }
                         self.add_products([left, right], words, &mut strings, budget)?;
                     }
@@ -174,9 +192,9 @@ impl<'a> Listing<'a> {
                     self.bytes += 64 + words * size_of::<Word>();
                 }
                 budget.spend(16 + words)?;
-                budget.limits.check(Limit::Memory, (self.bytes + self.ground.bytes()) >> 20)?;
+                budget.limits.check(Limit::Memory, (self.bytes + self.closure.bytes()) >> 20)?;
             }
         }
-        budget.limits.check(Limit::Memory, (self.bytes + self.ground.bytes()) >> 20)
+        budget.limits.check(Limit::Memory, (self.bytes + self.closure.bytes()) >> 20)
     }
 }

@@ -2,29 +2,26 @@
 //!
 //! Random sentences are [sampled](sample) top down, which is quick in a large language but cannot
 //! tell when a small one is used up. So once sampling finds nothing new, the rest are
-//! [listed](list) by length, from the categories that [`ground`] builds bottom up.
+//! [listed](list) by length, from the categories that the [closure](crate::closure) builds bottom up.
 //!
 //! Where every phrase has its own meaning, those categories are too many. Listing then forgets the
 //! features that no rule tests, and the parser checks each string that comes of it.
 
 mod fillers;
-mod ground;
 mod list;
 mod next;
-mod restrict;
 mod sample;
 
 use rustc_hash::FxHashSet;
 
 pub(crate) use fillers::{Fillers, SlotId};
-pub(crate) use ground::Ground;
 use list::Listing;
 pub(crate) use next::next_words;
-pub(crate) use restrict::Restrictor;
 use sample::Sampler;
 
 use crate::chart::{Mode, Parser};
-use crate::grammar::{Grammar, Word};
+use crate::fs::Restrictor;
+use crate::grammar::{Grammar, Lattice, Word};
 use crate::limits::{Budget, Limit, Stop};
 use crate::source::Diagnostic;
 
@@ -64,7 +61,7 @@ impl<'a> Generator<'a> {
             request,
             random: fastrand::Rng::with_seed(request.seed),
             sampler: request.count.map(|_| Sampler::new(grammar, fillers, request.most_words)),
-            listing: Listing::new(grammar, fillers, None, request.most_words, enough),
+            listing: Listing::new(grammar, fillers, Restrictor::default(), request.most_words, enough),
             listed: Vec::new(),
             given: FxHashSet::default(),
             checker: grammar.is_procedural().then(|| checker(grammar)),
@@ -118,9 +115,8 @@ impl<'a> Generator<'a> {
                 Err(Stop::Limit(Limit::Memory | Limit::Edges, _)) => {}
                 listed => return listed,
             }
-            let restrictor = Restrictor { depth: usize::MAX, features: Some(self.fillers.tested_features()) };
-            self.listing =
-                Listing::new(self.grammar, self.fillers, Some(restrictor), self.request.most_words, usize::MAX);
+            let restrictor = Restrictor::default().keeping_only(self.fillers.tested_features());
+            self.listing = Listing::new(self.grammar, self.fillers, restrictor, self.request.most_words, usize::MAX);
             (self.checker, self.has_forgotten) = (Some(checker(self.grammar)), true);
             (0..words).try_for_each(|_| self.listing.of_next_length(budget).map(drop))?;
         }
@@ -129,13 +125,13 @@ impl<'a> Generator<'a> {
 
     fn parses(&mut self, sentence: &[Word], budget: &mut Budget) -> Result<bool, Diagnostic> {
         let Some(parser) = &mut self.checker else { return Ok(true) };
-        let words: Vec<Option<Word>> = sentence.iter().copied().map(Some).collect();
-        Ok(!parser.parse(&words, budget, None)?.total().is_zero())
+        let words = Lattice::of_words(sentence.iter().copied().map(Some));
+        Ok(!parser.parse(words, budget, None)?.total().is_zero())
     }
 }
 
 fn checker(grammar: &Grammar) -> Parser {
-    Parser::new(grammar.clone(), Mode { subsumption: false, prune: true, quick_check: true, staged: false })
+    Parser::new(grammar.clone(), Mode::PRUNED)
 }
 
 fn blame(stop: Stop) -> Diagnostic {

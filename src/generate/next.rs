@@ -8,23 +8,17 @@ use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fillers::ByKey;
-use super::{Fillers, Restrictor};
+use super::Fillers;
 use crate::chart::{ActiveEdge, Parser};
-use crate::fs::{Fs, Outline, Subsumption, Workspace};
-use crate::grammar::{Grammar, Key, KeySet, Signature, Word};
+use crate::fs::{Fs, Outline, Restrictor, Subsumption, Workspace};
+use crate::grammar::{ByKey, Grammar, Key, KeySet, Signature};
 use crate::limits::{Budget, Limit, Stop};
 
 /// Goals are cut to the first of these depths that keeps them this few at each position.
 const DEPTHS: [(usize, usize); 4] = [(64, 3_000), (6, 3_000), (3, 10_000), (1, usize::MAX)];
 
-/// `parser` holds the whole chart of `prefix`. The words are sorted by spelling.
-pub(crate) fn next_words<'a>(
-    parser: &'a Parser,
-    fillers: &Fillers,
-    prefix: &[Option<Word>],
-    budget: &mut Budget,
-) -> Result<Vec<&'a str>, Stop> {
+/// `parser` holds the whole chart of the prefix. The words are sorted by spelling.
+pub(crate) fn next_words<'a>(parser: &'a Parser, fillers: &Fillers, budget: &mut Budget) -> Result<Vec<&'a str>, Stop> {
     let grammar = parser.grammar();
     let unbegun = |rule| ActiveEdge { rule, dot: 0, fs: grammar.rule(rule).fs.clone(), start: 0, end: 0 };
     let rules = index(grammar, fillers, grammar.rule_ids().map(unbegun));
@@ -33,13 +27,13 @@ pub(crate) fn next_words<'a>(
             parser,
             fillers,
             rules: &rules,
-            restrictor: Restrictor { depth, features: None },
+            restrictor: Restrictor::default().to_depth(depth),
             most_goals,
-            positions: (0..=prefix.len()).map(|_| Goals::default()).collect(),
+            positions: (0..=parser.lattice().last()).map(|_| Goals::default()).collect(),
             words: BTreeSet::new(),
             workspace: Workspace::default(),
         };
-        if prediction.run(prefix, budget)? {
+        if prediction.run(budget)? {
             return Ok(prediction.words.into_iter().collect());
         }
     }
@@ -96,20 +90,21 @@ struct Prediction<'a, 'b> {
 
 impl Prediction<'_, '_> {
     /// Returns false if the goals were too many.
-    fn run(&mut self, prefix: &[Option<Word>], budget: &mut Budget) -> Result<bool, Stop> {
-        let (parser, grammar, last) = (self.parser, self.parser.grammar(), prefix.len());
+    fn run(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
+        let (parser, grammar, last) = (self.parser, self.parser.grammar(), self.parser.lattice().last());
         for &slot in &self.fillers.start {
             self.positions[0].add(grammar, self.fillers.slots[slot].category.clone(), budget)?;
         }
         let mut ahead = KeySet::default();
         for start in 0..=last {
             let begun = index(grammar, self.fillers, (start..=last).flat_map(|end| parser.active(start, end)));
-            match prefix.get(start) {
-                Some(&word) => grammar.backbone.beginning_with(
-                    word.into_iter().flat_map(|word| grammar.backbone.keys_of_word(word, &grammar.lexicon)).collect(),
-                    &mut ahead,
-                ),
-                None => ahead.reset(grammar.backbone.key_count(), true),
+            if start < last {
+                let tokens = parser.lattice().starting_at(start).iter();
+                grammar
+                    .backbone
+                    .beginning_with(tokens.flat_map(|token| grammar.keys_of_token(token)).collect(), &mut ahead);
+            } else {
+                ahead.reset(grammar.backbone.key_count(), true);
             }
             let mut expanded = 0;
             while let Some((key, goal)) = self.positions[start].agenda.pop_front() {

@@ -6,6 +6,7 @@
 
 use std::any::Any;
 use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 
 use rustc_hash::FxHashSet;
 
@@ -27,7 +28,7 @@ pub(crate) enum Finishing {
 }
 
 /// Conditions on categories that unification cannot express, which a notation brings along.
-pub(crate) trait Checks: Any + Debug + Send + Sync {
+pub(crate) trait Checks: Any + Debug + Send + Sync + RefUnwindSafe {
     /// Settles what a finished rule can, and leaves the rest in its mother. False if a check fails.
     fn finish(&self, workspace: &mut Workspace, symbols: &Symbols, mother: Value, extra: Value) -> bool;
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::Grammar;
+use super::{Grammar, Word};
 
 /// How a word that the lexicon lacks may still be found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,13 +23,16 @@ impl Grammar {
         if self.conventions.counting.takes_longest_form { self.join_forms(&forms).into() } else { forms }
     }
 
+    pub(super) fn look_up(&self, form: &str, leniency: Leniency) -> Option<Word> {
+        match self.lexicon.word(form) {
+            None if leniency.folds_case => self.lexicon.word_in_any_case(form),
+            found => found,
+        }
+    }
+
     /// The known forms that one word stands for. Punctuation that the lexicon lacks is left out.
     pub fn found_as(&self, word: &str, leniency: Leniency) -> Option<Vec<String>> {
-        let known = |word: &str| {
-            let found =
-                self.lexicon.word(word).or_else(|| leniency.folds_case.then(|| self.lexicon.word_in_any_case(word))?);
-            found.map(|found| self.lexicon.spelling(found).to_owned())
-        };
+        let known = |word: &str| Some(self.lexicon.spelling(self.look_up(word, leniency)?).to_owned());
         if let Some(form) = known(word) {
             return Some(vec![form]);
         }

@@ -119,7 +119,12 @@ impl Lexicon {
 
     /// The most words that one form has, as `New York` has two.
     pub fn longest_form(&self) -> usize {
-        *self.longest_form.get_or_init(|| self.spellings().map(|form| form.split(' ').count()).max().unwrap_or(1))
+        *self.longest_form.get_or_init(|| {
+            if !self.words.any_contains(b' ') {
+                return 1;
+            }
+            self.spellings().map(|form| form.split(' ').count()).max().unwrap_or(1)
+        })
     }
 
     pub fn spelling(&self, word: Word) -> &str {

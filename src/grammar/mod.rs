@@ -1,12 +1,15 @@
 //! The compiled grammar that every notation lowers to. It is immutable, and cheap to clone.
 
+mod advance;
 mod backbone;
 mod builder;
+mod by_key;
 mod conventions;
 mod finishing;
 mod forms;
 mod key_set;
 mod label;
+mod lattice;
 mod lexicon;
 mod path_census;
 mod procedures;
@@ -15,18 +18,21 @@ mod quick_check;
 
 use std::sync::Arc;
 
+pub(crate) use advance::{Advancer, DottedRule};
 pub(crate) use backbone::{Backbone, Key};
 pub(crate) use builder::Builder;
+pub(crate) use by_key::ByKey;
 pub(crate) use conventions::{Conventions, Counting};
 pub(crate) use finishing::{Checks, Finishing};
 pub(crate) use forms::Leniency;
 pub(crate) use key_set::KeySet;
+pub(crate) use lattice::{Lattice, Token};
 pub(crate) use lexicon::{Entry, EntryId, Lexicon, Word};
 pub(crate) use procedures::{Action, Connective, Formula, Place, Procedure, Procedures, assign, open_nodes};
 pub(crate) use provenance::{Clause, Site, Trace, Tracer};
 pub(crate) use quick_check::{QuickCheck, Signature};
 
-use crate::fs::{Fs, Symbol, Symbols};
+use crate::fs::{Fs, Symbol, Symbols, Workspace};
 use crate::source::{Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -66,6 +72,15 @@ impl Rule {
 
     pub fn extra_root(&self) -> Option<usize> {
         Some(self.arity + 1).filter(|&root| root < self.fs.root_count())
+    }
+
+    /// The mother and the daughters alone. The mother leaves open whatever a finishing step may change,
+    /// so this allows at least what the rule does.
+    pub fn without_finishing(&self, workspace: &mut Workspace) -> Fs {
+        match self.extra_root() {
+            Some(extra) => workspace.select(&self.fs, &(0..extra).collect::<Vec<_>>()).to_fs(),
+            None => self.fs.clone(),
+        }
     }
 
     pub fn has_witness(&self) -> bool {

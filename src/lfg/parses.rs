@@ -62,7 +62,7 @@ impl Annotated {
                     let entry = grammar.lexicon.entry(entry);
                     let category = grammar.lexicon.category(entry);
                     let lexical = functional.entries.get(&(entry.word, entry.category));
-                    add(grammar.label(category, category.root(0)), Some(&words[node.start]), lexical);
+                    add(grammar.label(category, category.root(0)), Some(&node.text(words)), lexical);
                 }
                 Way::Rule(rule, _) => {
                     let (rule, mut children) = (grammar.rule(rule), node.children.clone());
@@ -74,7 +74,7 @@ impl Annotated {
                     // A rule from a file in another notation has no equations.
                     pending.extend(children.rev().map(|child| (Some(child), own, Some(&[][..]))));
                 }
-                Way::Terminal | Way::Extension(..) => _ = add(None, Some(&words[node.start]), None),
+                Way::Terminal | Way::Extension(..) => _ = add(None, Some(&node.text(words)), None),
             }
         }
         annotated

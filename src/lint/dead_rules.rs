@@ -9,8 +9,10 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::{Kind, Linter};
+use crate::closure::Closure;
+use crate::fs::Restrictor;
 use crate::fs::{Conflict, Fs, Node, Value, Workspace};
-use crate::generate::{Ground, Restrictor, SlotId};
+use crate::generate::SlotId;
 use crate::grammar::RuleId;
 use crate::limits::{Limit, Stop};
 use crate::source::counted;
@@ -139,9 +141,17 @@ impl Linter<'_> {
         let tested = self.fillers.tested_features();
         let mut budget = self.budget.clone();
         budget.limits.set(Limit::Edges, MOST_UNIFICATIONS);
-        for (depth, features) in [(8, None), (6, Some(tested.clone())), (3, Some(tested))] {
-            match Ground::progress_of_rules(self.grammar, Restrictor { depth, features }, &mut budget) {
-                Ok(progress) => return Ok(Some(progress)),
+        let (all, tested) = (Restrictor::default(), Restrictor::default().keeping_only(tested));
+        for restrictor in [all.to_depth(8), tested.clone().to_depth(6), tested.to_depth(3)] {
+            let mut closure = Closure::new(self.grammar, restrictor, Box::new(|_, _, _| true));
+            closure.add_all_rules();
+            closure.add_all_words();
+            match closure.close_level(&mut budget) {
+                Ok(()) => {
+                    return Ok(Some(
+                        closure.furthest_items().iter().map(|item| item.map_or(0, |item| item.dot)).collect(),
+                    ));
+                }
                 Err(stop @ (Stop::Cancelled | Stop::Limit(Limit::Seconds, _))) => return Err(stop),
                 Err(Stop::Limit(..)) => {}
             }

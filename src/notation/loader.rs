@@ -1,7 +1,8 @@
 //! What the notations share while a grammar loads: its files, its builder and its diagnostics.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::recipe::Parts;
 use super::reuse::{Context, Runs, Snapshot};
@@ -18,6 +19,8 @@ pub(crate) struct Reading {
     pub notation: Option<&'static Notation>,
     /// For PC-PATR files. `None` detects it.
     pub comment: Option<char>,
+    /// Texts that stand in for the files at these paths, which need not exist.
+    pub texts: Vec<(PathBuf, Arc<str>)>,
     pub limits: Limits,
     pub cancel: Cancel,
 }
@@ -31,14 +34,21 @@ pub(crate) fn read_text(path: &Path, reading: &Reading) -> Result<Source, Diagno
     let too_large = |size: usize| {
         reading.limits.check(Limit::FileSize, size).map_err(|stop| stop.blame(&format!("reading {}", path.display())))
     };
-    let failed = |error| Diagnostic::io("read", path, &error);
-    let (file, size) = open(path)?;
-    let size = size.unwrap_or(0) as usize;
-    too_large(size)?;
-    let mut bytes = Vec::with_capacity(size + 1);
-    file.take(reading.limits.get(Limit::FileSize) as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
+    let mut bytes = Vec::new();
+    let mut encoding = reading.encoding;
+    if let Some((_, text)) = reading.texts.iter().find(|(given, _)| given == path) {
+        bytes.extend(text.bytes());
+        encoding = Encoding::named("utf-8");
+    } else {
+        let (file, size) = open(path)?;
+        let size = size.unwrap_or(0) as usize;
+        too_large(size)?;
+        bytes.reserve_exact(size + 1);
+        let read = file.take(reading.limits.get(Limit::FileSize) as u64 + 1).read_to_end(&mut bytes);
+        read.map_err(|error| Diagnostic::io("read", path, &error))?;
+    }
     too_large(bytes.len())?;
-    let text = decode(bytes, reading.encoding).map_err(|(valid, encoding)| {
+    let text = decode(bytes, encoding).map_err(|(valid, encoding)| {
         let end = valid.len();
         Diagnostic::error(format!("this is not valid {}", encoding.name()))
             .at(Location::new(&Source::new(path, valid), end..end + 1))

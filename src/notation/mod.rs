@@ -104,3 +104,6 @@ pub(crate) fn with_start(grammar: &Grammar, text: &str, reading: &Reading) -> Re
     grammar.start = Some(Start { text: text.to_owned(), alternatives });
     Ok(grammar)
 }
+
+#[cfg(test)]
+mod tests;

@@ -31,7 +31,7 @@ struct Facts {
 type Rows = (Option<String>, Vec<(String, Value)>);
 
 /// Prints parts of one structure, with tags that hold across them.
-pub(super) struct Matrices<'a> {
+pub(crate) struct Matrices<'a> {
     fs: &'a Fs,
     symbols: &'a Symbols,
     facts: FxHashMap<Value, Facts>,

@@ -12,7 +12,7 @@ mod json;
 pub(crate) mod junit;
 pub(crate) mod lfg;
 mod markup;
-mod matrix;
+pub(crate) mod matrix;
 pub(crate) mod pictures;
 pub(crate) mod stats;
 mod table;

@@ -40,7 +40,7 @@ pub(crate) fn with_matrices(grammar: &Grammar, tree: &Tree, words: &[String]) ->
             matrices.write(text.pad_to(indent), tree.categories.root(index));
         }
         if !matches!(node.way, Way::Rule(..)) {
-            text.pad_to(indent).line(Style::Word, format!("<{}>", words[node.start]));
+            text.pad_to(indent).line(Style::Word, format!("<{}>", node.text(words)));
         }
         pending.extend(node.children.clone().rev().map(|child| (child, indent + INDENT)));
     }
@@ -72,7 +72,7 @@ pub(super) fn shapes(grammar: &Grammar, tree: &Tree, words: &[String]) -> Vec<Sh
     let mut shapes = Vec::new();
     let mut leaves = Vec::new();
     for (index, node) in tree.nodes.iter().enumerate() {
-        let word = || Shape { label: words[node.start].clone(), style: Style::Word, children: 0..0 };
+        let word = || Shape { label: node.text(words), style: Style::Word, children: 0..0 };
         let mut children = node.children.clone();
         match node.way {
             Way::Terminal => {

@@ -76,9 +76,9 @@ fn leniency_advice(grammar: &Grammar, word: &str) -> Option<String> {
     })
 }
 
-pub(crate) fn unknown_words(grammar: &Grammar, verdict: &Verdict) -> Text {
+pub(crate) fn unknown_words(grammar: &Grammar, unknown: &[String]) -> Text {
     let mut text = Text::default();
-    for word in &verdict.unknown {
+    for word in unknown {
         let advice = leniency_advice(grammar, word)
             .or_else(|| did_you_mean(word, grammar.lexicon.spellings()))
             .map(|advice| format!("; {advice}"));
@@ -95,7 +95,7 @@ pub(crate) fn categories(grammar: &Grammar, verdict: &Verdict, most: usize) -> T
         Matrices::write_alone(text.line(Style::Heading, "CATEGORY:"), category, &grammar.symbols);
         text.end_line();
     }
-    text.append(&unknown_words(grammar, verdict));
+    text.append(&unknown_words(grammar, &verdict.unknown));
     let parses = match &verdict.parses {
         Err(_) => return text,
         Ok(parses) if parses.is_zero() => {

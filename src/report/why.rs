@@ -7,7 +7,7 @@ use super::tree::node_label;
 use super::{Record, Style, Text, counted};
 use crate::explain::{Clash, Explanation, Finding, Gap, Giver, Origin, Piece, Relaxation, Want};
 use crate::forest::Count;
-use crate::fs::Symbol;
+use crate::fs::{Step, Symbol};
 use crate::grammar::{Clause, Grammar, Rule, Site};
 use crate::source::Location;
 
@@ -36,10 +36,28 @@ fn sources(grammar: &Grammar, value: &Origin) -> Vec<Location> {
     };
     let provenance = grammar.provenance(clause);
     let spans = match provenance.of_value(&Site::category(root).then(&value.steps)).first() {
-        Some(trail) => trail.fact.spans.clone(),
+        // A macro's argument is written in the clause, and the macro then puts it in its place.
+        Some(trail) => [trail.fact]
+            .iter()
+            .chain(trail.links.first().filter(|link| link.spans.len() > trail.fact.spans.len()))
+            .flat_map(|fact| fact.spans.clone())
+            .collect(),
         None => vec![grammar.span_of(clause)],
     };
     spans.into_iter().map(|span| grammar.sources.locate(span)).collect()
+}
+
+/// Where the rule makes the two values that clash the same.
+fn links(grammar: &Grammar, clash: &Clash) -> Vec<Location> {
+    let (Some((rule, daughter)), Want::Same { depth, daughter: other, path }) = (clash.place, &clash.want) else {
+        return Vec::new();
+    };
+    let site = |root: usize, path: &[Symbol]| {
+        Site::category(root).then(&path.iter().map(|&feature| Step::Feature(feature)).collect::<Vec<_>>())
+    };
+    let provenance = grammar.provenance(Clause::Rule(rule));
+    let links = provenance.of_link(&site(daughter, &clash.conflict.path[..*depth]), &site(*other, path));
+    links.into_iter().flatten().flat_map(|link| &link.spans).map(|&span| grammar.sources.locate(span)).collect()
 }
 
 /// `np`, or `the second NP` where a rule has several.
@@ -132,13 +150,14 @@ fn clash_json(grammar: &Grammar, clash: &Clash, rank: usize, repair: &Option<(us
         "path": clash.conflict.path.iter().map(|&feature| grammar.symbols.name(feature)).collect::<Vec<_>>(),
         "values": clash.conflict.values,
         "origins": clash.origins.each_ref().map(|origins| origins.iter().map(origin_json).collect::<Vec<_>>()),
+        "links": links(grammar, clash).iter().map(|place| json!({"file": place.file, "line": place.line, "column": place.column})).collect::<Vec<_>>(),
         "rank": rank,
         "repair": repair.as_ref().map(|(position, word)| json!({"position": position, "word": word})),
         "message": statement(grammar, clash),
     })
 }
 
-pub(crate) fn json(grammar: &Grammar, explanation: &Explanation) -> Record {
+pub(crate) fn findings(grammar: &Grammar, explanation: &Explanation) -> Vec<Json> {
     let mut findings = Vec::new();
     for (rank, finding) in (1..).zip(&explanation.findings) {
         match finding {
@@ -157,10 +176,14 @@ pub(crate) fn json(grammar: &Grammar, explanation: &Explanation) -> Record {
             })),
         }
     }
+    findings
+}
+
+pub(crate) fn json(grammar: &Grammar, explanation: &Explanation) -> Record {
     Record::new("why")
         .field("words", &explanation.words)
         .count("parses", Some(&explanation.parses))
-        .field("findings", findings)
+        .field("findings", findings(grammar, explanation))
         .field("complete", explanation.gave_up_at.is_none())
 }
 

@@ -5,19 +5,20 @@ use std::sync::Arc;
 
 use super::recorder::Recorder;
 use super::{Outcome, Output};
-use crate::chart::{Mode, Parser};
+use crate::chart::Strategy;
 use crate::forest::Counts;
 use crate::grammar::{Grammar, Leniency, Start};
 use crate::limits::Budget;
 use crate::notation::{self, Reading, Recipe};
 use crate::pcfg::{Model, Probabilistic};
 use crate::report::{self, Style, Text};
+use crate::session::{Session, Settings};
 use crate::source::{Diagnostic, Lines};
 
 /// The last sentence parsed, with its whole chart.
 pub(super) struct Parsed {
     pub words: Vec<String>,
-    pub parser: Parser,
+    pub session: Session,
     /// `None` if the parse stopped early, which leaves only edges to look at.
     pub counts: Option<Counts>,
 }
@@ -41,8 +42,7 @@ pub(super) struct State {
     pub start: Option<String>,
     /// `None` leaves it to the notation.
     pub subsumption: Option<bool>,
-    /// `None` leaves it to the grammar and the command.
-    pub staged: Option<bool>,
+    pub strategy: Strategy,
     pub leniency: Leniency,
     pub shown: Option<usize>,
     pub is_tracing: bool,
@@ -98,9 +98,9 @@ impl State {
     /// Makes these words the last sentence, as `rec` does.
     pub fn parse_quietly(&mut self, words: Vec<String>) -> Outcome {
         let words = self.grammar()?.forms(&words).into_owned();
-        let mut parser = Parser::new(self.grammar()?.clone(), self.mode(false));
-        let counts = parser.parse(&crate::corpus::look_up(self.grammar()?, &words), &mut self.budget(), None)?;
-        self.parsed = Some(Parsed { words, parser, counts: Some(counts) });
+        let mut session = Session::with_whole_chart(self.grammar()?.clone(), &self.settings());
+        let counts = session.parse(&words)?;
+        self.parsed = Some(Parsed { words, session, counts: Some(counts) });
         Ok(())
     }
 
@@ -117,13 +117,18 @@ impl State {
         self.shown.unwrap_or(SHOWN)
     }
 
-    pub fn mode(&self, prune: bool) -> Mode {
-        Mode { subsumption: self.uses_subsumption(), prune, quick_check: true, staged: self.staged == Some(true) }
+    pub fn settings(&self) -> Settings {
+        let (limits, cancel) = (self.reading.limits, self.reading.cancel.clone());
+        Settings { limits, cancel, subsumption: self.subsumption, strategy: self.strategy }
+    }
+
+    pub fn session(&self) -> Result<Session, Diagnostic> {
+        Ok(Session::new(self.grammar()?.clone(), &self.settings()))
     }
 
     pub fn warn_if_unstaged(&self, output: &mut Output) {
         if let Some(obstacle) =
-            self.grammar.as_ref().filter(|_| self.staged == Some(true)).and_then(crate::chart::obstacle)
+            self.grammar.as_ref().filter(|_| self.strategy == Strategy::Staged).and_then(crate::chart::obstacle)
         {
             output.report(&Diagnostic::warning(format!(
                 "the chart parser is used, as this grammar cannot be staged: {obstacle}"

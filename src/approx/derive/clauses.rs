@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::paths::Path;
-use super::restrict::Restrictor;
+use super::paths::{Path, restrictor};
 use crate::automata::Meter;
 use crate::fs::{Fs, Node, Symbol, Symbols, Value, Workspace};
 use crate::grammar::{Builder, Grammar, Rule, Start};
@@ -26,14 +25,9 @@ impl<'a> Clauses<'a> {
         let mut workspace = Workspace::default();
         let variable = workspace.variable();
         let anything = workspace.extract(&[variable]).expect("a variable has no cycle").to_fs();
-        // A rule's mother leaves open whatever its procedures may change, so they can be ignored.
-        let without_extra_root = |rule: &'a Rule| match rule.extra_root().is_some() {
-            true => (rule, workspace.select(&rule.fs, &(0..=rule.arity).collect::<Vec<_>>()).to_fs()),
-            false => (rule, rule.fs.clone()),
-        };
         Clauses {
             grammar,
-            rules: grammar.rules.iter().map(without_extra_root).collect(),
+            rules: grammar.rules.iter().map(|rule| (rule, rule.without_finishing(&mut workspace))).collect(),
             entries: grammar.lexicon.categories().iter().cloned().enumerate().collect(),
             goals: grammar.start.as_ref().map_or(vec![anything], |start| start.alternatives.clone()),
         }
@@ -58,8 +52,8 @@ impl<'a> Clauses<'a> {
     }
 
     pub fn without(&self, paths: &[Path], meter: &mut Meter) -> Result<Self, Stop> {
-        let mut restrictor = Restrictor::new(paths);
-        self.rewritten(|fs| meter.spend(fs.size()).map(|()| vec![restrictor.apply(fs)]))
+        let (restrictor, mut workspace) = (restrictor(paths), Workspace::default());
+        self.rewritten(|fs| meter.spend(fs.size()).map(|()| vec![restrictor.apply(fs, &mut workspace)]))
     }
 
     /// With every set of values multiplied out.

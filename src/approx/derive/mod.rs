@@ -12,7 +12,6 @@ mod inert;
 mod paths;
 mod productions;
 mod ranking;
-mod restrict;
 
 pub(super) use clauses::Clauses;
 pub(crate) use paths::Path;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Clauses;
 use crate::automata::Meter;
-use crate::fs::{Fs, Step, Symbols, Value, steps};
+use crate::fs::{Fs, Restrictor, Step, Symbols, Value, steps};
 use crate::limits::Stop;
 use crate::source::{Diagnostic, did_you_mean};
 
@@ -18,6 +18,11 @@ impl Path {
     pub fn name(&self, symbols: &Symbols) -> String {
         self.0.iter().map(|step| step.name(symbols)).collect::<Vec<_>>().join(":")
     }
+}
+
+/// Drops every path that ends as one of these does.
+pub(super) fn restrictor(dropped: &[Path]) -> Restrictor {
+    Restrictor::default().dropping(dropped.iter().map(|path| path.0.clone()))
 }
 
 /// Visits every arc below a root once, with the first path that leads through it.

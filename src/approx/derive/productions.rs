@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use super::fixpoint::Fixpoint;
 use crate::approx::cfg::{Cfg, Phrase, Symbol};
 use crate::automata::{Alphabet, Label, Meter};
+use crate::closure::{Kind, PhraseId, Way};
 use crate::fs::Workspace;
 use crate::limits::{Stop, deeper};
 
@@ -24,55 +25,70 @@ pub(super) fn read_off(fixpoint: &Fixpoint, meter: &mut Meter) -> Result<(Cfg, A
     cfg.start = cfg.add_phrase(None);
     let mut by_uses: FxHashMap<Vec<(u32, u32)>, Phrase> = FxHashMap::default();
     let mut phrases = Vec::new();
-    for (mut uses, fs) in uses(fixpoint, meter)?.into_iter().zip(fixpoint.categories.iter()) {
+    let closure = &fixpoint.closure;
+    for (id, mut uses) in (0..).zip(uses(fixpoint, meter)?) {
+        let Some(fs) = closure.category(id).filter(|_| !uses.is_empty()) else {
+            phrases.push(None);
+            continue;
+        };
         uses.sort_unstable();
-        phrases.push((!uses.is_empty()).then(|| {
-            *by_uses.entry(uses).or_insert_with_key(|uses| {
-                let phrase = cfg.add_phrase(fixpoint.clauses.grammar.label(fs, fs.root(0)).map(Arc::from));
-                if uses.last() == Some(&GOAL) {
-                    cfg.add(cfg.start, vec![Symbol::Phrase(phrase)]);
-                }
-                phrase
-            })
-        }));
+        let phrase = by_uses.entry(uses).or_insert_with_key(|uses| {
+            let phrase = cfg.add_phrase(fixpoint.clauses.grammar.label(fs, fs.root(0)).map(Arc::from));
+            if uses.last() == Some(&GOAL) {
+                cfg.add(cfg.start, vec![Symbol::Phrase(phrase)]);
+            }
+            phrase
+        });
+        phrases.push(Some(*phrase));
     }
     let (alphabet, terminals) = classify(fixpoint, &phrases, &mut cfg);
     let (choices, beginnings) = Default::default();
     let mut reader = Reader { fixpoint, cfg, phrases, terminals, choices, beginnings };
-    for &(dotted, mother) in &fixpoint.finished {
-        meter.spend(16 * fixpoint.sources[dotted as usize].len())?;
-        let Some(phrase) = reader.phrases[mother.index()] else { continue };
-        let rule = fixpoint.clauses.rules[fixpoint.dotted[dotted as usize].clause].0;
-        let name = &mut reader.cfg.names[phrase as usize];
-        *name = name.take().or_else(|| fixpoint.clauses.grammar.role_label(rule, 0).map(Arc::from));
-        reader.ways(dotted).into_iter().for_each(|way| reader.cfg.add(phrase, way));
+    for (id, mother) in closure.phrases.iter().enumerate() {
+        let Some(phrase) = reader.phrases[id] else { continue };
+        for way in &mother.ways {
+            let Way::Finished(item) = *way else { continue };
+            meter.spend(16 * closure.phrases[item as usize].ways.len())?;
+            let name = &mut reader.cfg.names[phrase as usize];
+            if name.is_none()
+                && let Some(item) = closure.item(item)
+            {
+                *name = fixpoint.clauses.grammar.role_label(fixpoint.clauses.rules[item.rule].0, 0).map(Arc::from);
+            }
+            for body in reader.bodies(item) {
+                reader.cfg.add(phrase, body);
+            }
+        }
     }
     Ok((reader.cfg.reduced(), alphabet))
 }
 
 /// For each category, the moves of the dot that it makes on the way to some sentence.
-fn uses(fixpoint: &Fixpoint, meter: &mut Meter) -> Result<Vec<Vec<(u32, u32)>>, Stop> {
-    let mut builders = vec![Vec::new(); fixpoint.categories.len()];
-    fixpoint.finished.iter().for_each(|&(dotted, mother)| builders[mother.index()].push(dotted));
-    let (mut uses, mut pending) = (vec![Vec::new(); builders.len()], Vec::new());
+fn uses(fixpoint: &Fixpoint, meter: &mut Meter) -> Result<Vec<Vec<(PhraseId, PhraseId)>>, Stop> {
+    let closure = &fixpoint.closure;
+    let (mut uses, mut pending) = (vec![Vec::new(); closure.phrases.len()], Vec::new());
     let mut workspace = Workspace::default();
-    for (index, category) in fixpoint.categories.iter().enumerate() {
+    for id in 0..closure.phrases.len() as PhraseId {
+        let Some(category) = closure.category(id) else { continue };
         meter.spend(16 * fixpoint.clauses.goals.len())?;
         if fixpoint.clauses.goals.iter().any(|goal| workspace.compatible(goal, category)) {
-            uses[index].push(GOAL);
-            pending.append(&mut builders[index]);
+            uses[id as usize].push(GOAL);
+            pending.push(id);
         }
     }
-    let mut is_seen = vec![false; fixpoint.dotted.len()];
-    while let Some(dotted) = pending.pop() {
-        if std::mem::replace(&mut is_seen[dotted as usize], true) {
+    let mut is_seen = vec![false; closure.phrases.len()];
+    while let Some(id) = pending.pop() {
+        if std::mem::replace(&mut is_seen[id as usize], true) {
             continue;
         }
-        for &(source, category) in &fixpoint.sources[dotted as usize] {
-            pending.push(source);
-            if let Some(category) = category {
-                uses[category.index()].push((source, dotted));
-                pending.append(&mut builders[category.index()]);
+        for way in &closure.phrases[id as usize].ways {
+            match *way {
+                Way::Finished(item) => pending.push(item),
+                Way::Pair(item, found) => {
+                    uses[found as usize].push((item, id));
+                    pending.extend([item, found]);
+                }
+                Way::Empty | Way::Word(_) => {}
             }
         }
     }
@@ -83,8 +99,8 @@ fn uses(fixpoint: &Fixpoint, meter: &mut Meter) -> Result<Vec<Vec<(u32, u32)>>, 
 fn classify(fixpoint: &Fixpoint, phrases: &[Option<Phrase>], cfg: &mut Cfg) -> (Alphabet, Vec<Label>) {
     let grammar = fixpoint.clauses.grammar;
     let mut of_category = vec![Vec::new(); grammar.lexicon.categories().len()];
-    for ((index, _), category) in fixpoint.clauses.entries.iter().zip(&fixpoint.lexical) {
-        of_category[*index].extend(phrases[category.index()]);
+    for ((index, _), &category) in fixpoint.clauses.entries.iter().zip(&fixpoint.lexical) {
+        of_category[*index].extend(phrases[category as usize]);
     }
     let mut of_word: Vec<Vec<Phrase>> = vec![Vec::new(); grammar.lexicon.word_count()];
     grammar
@@ -123,30 +139,31 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     /// The sequences of symbols that bring a rule to where this dotted rule is.
-    fn ways(&mut self, dotted: u32) -> Vec<Vec<Symbol>> {
-        let fixpoint = self.fixpoint;
-        let state = fixpoint.dotted[dotted as usize];
-        let Some(last) = state.found.checked_sub(1) else { return vec![Vec::new()] };
-        let word = fixpoint.clauses.rules[state.clause].0.terminal(last);
-        let word = word.map(|word| Symbol::Class(self.terminals[word.index()]));
-        let mut by_source: BTreeMap<u32, Vec<Symbol>> = BTreeMap::new();
-        for &(source, category) in &fixpoint.sources[dotted as usize] {
-            let phrase = category.and_then(|category| self.phrases[category.index()]).map(Symbol::Phrase);
-            by_source.entry(source).or_default().extend(phrase.or(word));
+    fn bodies(&mut self, item: PhraseId) -> Vec<Vec<Symbol>> {
+        let phrases = &self.fixpoint.closure.phrases;
+        let mut by_source: BTreeMap<PhraseId, Vec<Symbol>> = BTreeMap::new();
+        for way in &phrases[item as usize].ways {
+            let Way::Pair(source, found) = *way else { return vec![Vec::new()] };
+            let filler = match phrases[found as usize].kind {
+                Kind::Terminal(word) => Some(Symbol::Class(self.terminals[word.index()])),
+                _ => self.phrases[found as usize].map(Symbol::Phrase),
+            };
+            by_source.entry(source).or_default().extend(filler);
         }
-        let way = |(source, fillers)| {
-            let mut way = deeper(|| self.beginning(source));
-            way.push(self.choice(fillers));
-            way
-        };
-        by_source.into_iter().map(way).collect()
+        let mut bodies = Vec::new();
+        for (source, fillers) in by_source {
+            let mut body = deeper(|| self.beginning(source));
+            body.push(self.choice(fillers));
+            bodies.push(body);
+        }
+        bodies
     }
 
     fn beginning(&mut self, dotted: u32) -> Vec<Symbol> {
         if let Some(known) = self.beginnings.get(&dotted) {
             return known.clone();
         }
-        let beginning = match <[_; 1]>::try_from(self.ways(dotted)) {
+        let beginning = match <[_; 1]>::try_from(self.bodies(dotted)) {
             Ok([only]) => only,
             Err(ways) => {
                 let phrase = self.cfg.add_phrase(None);

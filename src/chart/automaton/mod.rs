@@ -2,8 +2,8 @@
 //!
 //! A state is the set of dotted rules that some sequence of daughters leads to, each with what is
 //! left of its structure. For a context-free grammar the states form the trie of rule prefixes.
-//! Categories and states are numbered and steps are remembered, so no unification is done twice,
-//! within a sentence or across sentences, and the chart itself handles only integers.
+//! Categories and states are numbered and steps are remembered, so a state and a category
+//! meet once, within a sentence or across sentences, and the chart itself handles only integers.
 
 mod step;
 
@@ -13,8 +13,8 @@ use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
 
 use super::Work;
-use crate::fs::{Fs, FsId, Outline, Pool, Symbol, Value, Workspace};
-use crate::grammar::{EntryId, Grammar, Key, RuleId, Signature};
+use crate::fs::{Fs, FsId, Outline, Pool, Symbol};
+use crate::grammar::{Advancer, EntryId, Grammar, Key, RuleId, Signature};
 use crate::limits::Stop;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -126,8 +126,7 @@ pub(super) struct Automaton {
     new_items: Vec<Item>,
     new_completions: Vec<Completion>,
     witnessed: Vec<(FsId, u8)>,
-    workspace: Workspace,
-    roots: Vec<Value>,
+    advancer: Advancer,
 }
 
 impl Automaton {
@@ -214,7 +213,11 @@ impl Automaton {
     fn intern_category(&mut self, grammar: &Grammar, id: FsId, clashes: u8) -> CategoryId {
         *self.category_of.entry((id, clashes)).or_insert_with(|| {
             let whole = self.pool[id].clone();
-            let fs = if whole.root_count() == 1 { whole.clone() } else { self.workspace.select(&whole, &[0]).to_fs() };
+            let fs = if whole.root_count() == 1 {
+                whole.clone()
+            } else {
+                self.advancer.workspace.select(&whole, &[0]).to_fs()
+            };
             let key = grammar.backbone.key(&fs, fs.root(0));
             self.categories.push(Category {
                 key,

@@ -6,8 +6,8 @@ use std::ops::Range;
 use rustc_hash::FxBuildHasher;
 
 use super::{Automaton, CategoryId, Completion, Group, Halt, Item, State, StateId, structure, widen};
-use crate::fs::{FsId, Workspace};
-use crate::grammar::{Grammar, Key, RuleId};
+use crate::fs::FsId;
+use crate::grammar::{DottedRule, Grammar, Key, RuleId};
 use crate::limits::{Budget, Limit, Stop};
 
 /// A step that takes fewer quick checks than this is as fast to repeat as to look up.
@@ -42,18 +42,15 @@ impl Automaton {
         let mut cost = 0;
         for index in self.candidates(grammar, state, self.category(category).key).into_iter().flatten() {
             let item = self.items[index];
-            let outcome = match self.is_refused(grammar, index, category) {
-                true => None,
-                false => {
-                    Some(self.advance(grammar, item, category, budget).map_err(|stop| Halt(stop, Some(item.rule)))?)
-                }
-            };
-            cost += if outcome.is_some() { WORTH_REMEMBERING } else { 1 };
+            let is_tried = !self.is_refused(grammar, index, category);
+            let fits = is_tried
+                && self.try_item(grammar, item, category, budget).map_err(|stop| Halt(stop, Some(item.rule)))?;
+            cost += if is_tried { WORTH_REMEMBERING } else { 1 };
             if let Some(work) = &mut self.work {
                 let work = &mut work.rules[item.rule.index()];
-                work.avoided += usize::from(outcome.is_none());
-                work.tried += usize::from(outcome.is_some());
-                work.failed += usize::from(outcome == Some(false));
+                work.avoided += usize::from(!is_tried);
+                work.tried += usize::from(is_tried);
+                work.failed += usize::from(is_tried && !fits);
             }
         }
         let is_dead = self.new_items.is_empty() && self.new_completions.is_empty();
@@ -96,9 +93,8 @@ impl Automaton {
         refused.meets(held) && (allowed == 0 || refused.meetings(held) > allowed.into())
     }
 
-    /// The fundamental rule of chart parsing: if the category unifies with the item's next
-    /// daughter, the item moves over it into the state under construction.
-    fn advance(
+    /// Moves an item over the category and into the state under construction, if they unify.
+    fn try_item(
         &mut self,
         grammar: &Grammar,
         item: Item,
@@ -107,8 +103,9 @@ impl Automaton {
     ) -> Result<bool, Stop> {
         let (fs, next) = structure(&self.pool, grammar, item);
         let found = &self.categories[category.index()].whole;
-        let mut clashes = item.clashes + self.categories[category.index()].clashes;
+        let clashes = item.clashes + self.categories[category.index()].clashes;
         let is_terminal = grammar.backbone.is_terminal(item.wants);
+        // Where nothing can be bound, as in a context-free rule, the rule stays as it was written.
         if item.remainder.is_none() && (is_terminal || fs.is_atomic() && found.is_atomic()) {
             let fits = is_terminal || fs.root(next) == found.root(0);
             if fits {
@@ -116,39 +113,19 @@ impl Automaton {
             }
             return Ok(fits);
         }
-        if grammar.refuses_nameless(grammar.rule(item.rule), item.dot as usize, found) {
+        let dotted = DottedRule { rule: grammar.rule(item.rule), dot: item.dot as usize, fs, next };
+        if grammar.refuses_nameless(dotted.rule, dotted.dot, found) {
             return Ok(false);
         }
         budget.spend(fs.size() + found.size())?;
-        self.workspace.clear();
-        let load = if self.tolerance > 0 { Workspace::load_pinned } else { Workspace::load };
-        let loaded = load(&mut self.workspace, fs);
-        let daughter = loaded.root(next);
-        self.roots.clear();
-        self.roots.push(loaded.root(0));
-        self.roots.extend((next + 1..fs.root_count()).map(|root| loaded.root(root)));
-        if !is_terminal {
-            let found = load(&mut self.workspace, found);
-            let forgiven = match self.tolerance {
-                0 => self.workspace.unify(daughter, found.root(0)).ok().map(|()| 0),
-                tolerance => self.workspace.unify_leniently(daughter, found.root(0), tolerance - clashes),
-            };
-            let Some(forgiven) = forgiven else { return Ok(false) };
-            clashes += forgiven;
-            self.roots.extend(found.roots().skip(1));
-        }
-        let rule = grammar.rule(item.rule);
-        if item.dot as usize + 1 == rule.arity {
-            let failures = grammar.finish_roots(&mut self.workspace, rule, &mut self.roots);
-            let Some(failures) = failures.filter(|&failures| failures <= usize::from(self.tolerance - clashes)) else {
-                return Ok(false);
-            };
-            clashes += failures as u8;
-        }
-        let Ok(remainder) = self.workspace.extract_dropping(&self.roots, &[daughter]) else { return Ok(false) };
+        let may_forgive = (self.tolerance > 0).then(|| self.tolerance - clashes);
+        let found = (!is_terminal).then_some(found);
+        let Some((remainder, forgiven)) = self.advancer.advance(grammar, dotted, found, may_forgive) else {
+            return Ok(false);
+        };
         budget.limits.check(Limit::Size, remainder.size())?;
         let remainder = self.pool.intern(remainder);
-        self.keep(grammar, item.rule, item.dot + 1, Some(remainder), clashes);
+        self.keep(grammar, item.rule, item.dot + 1, Some(remainder), clashes + forgiven);
         Ok(true)
     }
 
@@ -161,14 +138,14 @@ impl Automaton {
         let mut result = remainder.unwrap_or_else(|| {
             let fs = &grammar.rule(rule).fs;
             let roots = [0, fs.root_count() - 1];
-            self.pool.intern(self.workspace.select(fs, &roots[..1 + usize::from(has_witness)]))
+            self.pool.intern(self.advancer.workspace.select(fs, &roots[..1 + usize::from(has_witness)]))
         });
         if has_witness {
             if self.witnessed.contains(&(result, clashes)) {
                 return;
             }
             self.witnessed.push((result, clashes));
-            let mother = self.workspace.select(&self.pool[result], &[0]);
+            let mother = self.advancer.workspace.select(&self.pool[result], &[0]);
             result = self.pool.intern(mother);
         }
         let mother = self.intern_category(grammar, result, clashes);

@@ -4,6 +4,7 @@
 
 mod adding;
 mod filters;
+mod inference;
 
 use std::collections::VecDeque;
 
@@ -11,8 +12,8 @@ use super::automaton::{Automaton, CategoryId, Halt, StateId};
 use super::look_ahead::LookAhead;
 use super::most_general::MostGeneral;
 use super::{Active, Event, Mode, Parser, Sieve};
-use crate::forest::{Forest, NodeId, Way};
-use crate::grammar::{Grammar, Key, KeySet, Word};
+use crate::forest::{Forest, NodeId};
+use crate::grammar::{Grammar, Key, KeySet, Lattice};
 use crate::limits::{Budget, Limit};
 
 /// How often categories have grown over the current span on the way to an edge, and to what size.
@@ -85,6 +86,7 @@ pub(super) struct Scratch {
 
 pub(super) struct Fill<'a> {
     grammar: &'a Grammar,
+    lattice: &'a Lattice,
     mode: Mode,
     automaton: &'a mut Automaton,
     forest: &'a mut Forest,
@@ -105,9 +107,10 @@ impl<'a> Fill<'a> {
         budget: &'a mut Budget,
         observer: Option<&'a mut dyn FnMut(Event)>,
     ) -> Self {
-        let Parser { grammar, mode, automaton, forest, actives, scratch, .. } = parser;
+        let Parser { grammar, lattice, mode, automaton, forest, actives, scratch, .. } = parser;
         Fill {
             grammar,
+            lattice,
             mode: *mode,
             automaton,
             forest,
@@ -122,26 +125,27 @@ impl<'a> Fill<'a> {
         }
     }
 
-    pub fn run(mut self, words: &[Option<Word>]) -> Result<(), Halt> {
-        if self.scratch.positions.len() <= words.len() {
-            self.scratch.positions.resize_with(words.len() + 1, Position::default);
+    pub fn run(mut self) -> Result<(), Halt> {
+        let (last, longest_token) = (self.lattice.last(), self.lattice.longest_token());
+        if self.scratch.positions.len() <= last {
+            self.scratch.positions.resize_with(last + 1, Position::default);
         }
-        for end in 0..=words.len() {
+        for end in 0..=last {
             let position = &mut self.scratch.positions[end];
             position.waiting.clear();
             position.proposals.clear();
             position.empty_inactives.clear();
             position.empty_actives.clear();
             position.empty_actives.push((None, StateId::INITIAL));
-            self.scratch.ahead.look_at(self.grammar, words.get(end).copied().flatten());
+            self.scratch.ahead.look_at(self.grammar, self.lattice.starting_at(end));
 
-            self.fill_span(end, end, None)?;
+            self.fill_span(end, end, false)?;
             let first_active = self.actives.len();
             for start in (0..end).rev() {
-                let word = if start + 1 == end { words[start] } else { None };
-                if word.is_some() || !self.scratch.positions[start].proposals.is_empty() {
-                    self.fill_span(start, end, word)?;
-                    self.propose_longer_edges()?;
+                let has_token = end - start <= longest_token && self.lattice.over(start, end).next().is_some();
+                if has_token || !self.scratch.positions[start].proposals.is_empty() {
+                    self.fill_span(start, end, has_token)?;
+                    self.fundamental_rule()?;
                 }
             }
             self.budget.spend(end)?;
@@ -150,7 +154,7 @@ impl<'a> Fill<'a> {
         Ok(())
     }
 
-    fn fill_span(&mut self, start: usize, end: usize, word: Option<Word>) -> Result<(), Halt> {
+    fn fill_span(&mut self, start: usize, end: usize, has_token: bool) -> Result<(), Halt> {
         (self.start, self.end) = (start, end);
         self.scratch.span += 1;
         self.scratch.agenda.clear();
@@ -161,8 +165,8 @@ impl<'a> Fill<'a> {
         if start == end {
             self.complete(None, StateId::INITIAL, Growth::default())?;
         }
-        if let Some(word) = word {
-            self.scan(word)?;
+        if has_token {
+            self.scan()?;
         }
         let mut proposals = std::mem::take(&mut self.scratch.positions[start].proposals);
         self.proposed -= proposals.len();
@@ -174,10 +178,10 @@ impl<'a> Fill<'a> {
         let mut tasks = 0usize;
         while let Some(task) = self.scratch.agenda.pop_front() {
             match task {
-                Task::Inactive(node, category, growth) => self.begin_rules(node, category, growth)?,
+                Task::Inactive(node, category, growth) => self.predict_bottom_up(node, category, growth)?,
                 Task::Active(node, state, growth) => {
                     self.complete(Some(node), state, growth)?;
-                    self.skip_empty_daughters(node, state, growth)?;
+                    self.fundamental_rule_with_empties(node, state, growth)?;
                 }
             }
             tasks += 1;
@@ -188,106 +192,6 @@ impl<'a> Fill<'a> {
         self.check_limits()?;
         if self.scratch.most_general.has_dropped() {
             self.forget_dropped(first_node, first_active);
-        }
-        Ok(())
-    }
-
-    /// The bottom-up initialisation rule: a word's entries are inactive edges.
-    fn scan(&mut self, word: Word) -> Result<(), Halt> {
-        for entry in self.grammar.lexicon.entries_of(word) {
-            let category = self.automaton.entry_category(self.grammar, entry);
-            self.add_inactive(category, Way::Entry(entry), Growth::default())?;
-        }
-        if let Some(key) = self.grammar.backbone.terminal_key(word) {
-            let category = self.automaton.terminal_category(key);
-            self.add_inactive(category, Way::Terminal, Growth::default())?;
-        }
-        Ok(())
-    }
-
-    /// The bottom-up prediction rule: an inactive edge begins every rule whose first daughter it
-    /// can be, and continues those that have so far found only empty daughters.
-    fn begin_rules(&mut self, node: NodeId, category: CategoryId, growth: Growth) -> Result<(), Halt> {
-        if self.forest.is_dropped(node) {
-            return Ok(());
-        }
-        for index in 0..self.scratch.positions[self.start].empty_actives.len() {
-            let (before, state) = self.scratch.positions[self.start].empty_actives[index];
-            if let Some(state) = self.automaton.step(self.grammar, state, category, self.budget)? {
-                self.add_active(Proposal { state, before, last: node }, growth);
-            }
-        }
-        if self.start == self.end {
-            self.scratch.positions[self.end].empty_inactives.push((node, category));
-        }
-        Ok(())
-    }
-
-    /// The fundamental rule, for an active edge and the empty edges at its end.
-    fn skip_empty_daughters(&mut self, node: NodeId, state: StateId, growth: Growth) -> Result<(), Halt> {
-        let empties = if self.automaton.wants_nullable(state) {
-            self.scratch.positions[self.end].empty_inactives.len()
-        } else {
-            0
-        };
-        for index in 0..empties {
-            let (last, category) = self.scratch.positions[self.end].empty_inactives[index];
-            if let Some(state) = self.automaton.step(self.grammar, state, category, self.budget)? {
-                self.add_active(Proposal { state, before: Some(node), last }, growth);
-            }
-        }
-        if self.start == self.end && !self.automaton.groups(state).is_empty() {
-            self.scratch.positions[self.end].empty_actives.push((Some(node), state));
-        }
-        Ok(())
-    }
-
-    /// The rules that have found all their daughters give inactive edges.
-    fn complete(&mut self, daughters: Option<NodeId>, state: StateId, growth: Growth) -> Result<(), Halt> {
-        for index in 0..self.automaton.completions(state).len() {
-            let completion = self.automaton.completions(state)[index];
-            if !self.has_survived(completion.rule, None) {
-                continue;
-            }
-            self.add_inactive(completion.mother, Way::Rule(completion.rule, daughters), growth)
-                .map_err(|Halt(stop, _)| Halt(stop, Some(completion.rule)))?;
-        }
-        Ok(())
-    }
-
-    /// The fundamental rule, for the finished span's inactive edges and the active edges before it.
-    fn propose_longer_edges(&mut self) -> Result<(), Halt> {
-        let (earlier, here) = self.scratch.positions.split_at_mut(self.start);
-        let waiting = &here[0].waiting;
-        let wanting = |key: Key| {
-            let rest = &waiting[waiting.partition_point(|&(wanted, _)| wanted < key)..];
-            &rest[..rest.partition_point(|&(wanted, _)| wanted == key)]
-        };
-        let wanting_any = wanting(Key::ANY);
-        for &(last, category) in &self.scratch.inactives {
-            let mut distinct;
-            let candidates = match self.automaton.category(category).key {
-                Key::ANY => {
-                    distinct = waiting.clone();
-                    distinct.sort_by_key(|(_, active)| active.node);
-                    distinct.dedup_by_key(|(_, active)| active.node);
-                    [&distinct[..], &[]]
-                }
-                key => [wanting(key), wanting_any],
-            };
-            for (_, active) in candidates.into_iter().flatten() {
-                if self.sieve.is_some_and(|sieve| sieve.over(active.start as usize, self.end).is_empty()) {
-                    continue;
-                }
-                if let Some(state) = self.automaton.step(self.grammar, active.state, category, self.budget)? {
-                    earlier[active.start as usize].proposals.push(Proposal { state, before: Some(active.node), last });
-                    self.proposed += 1;
-                }
-            }
-            if candidates.iter().any(|some| !some.is_empty()) {
-                self.budget.spend(candidates[0].len() + candidates[1].len())?;
-                check_memory(self.budget, self.forest, self.automaton, self.proposed)?;
-            }
         }
         Ok(())
     }

@@ -7,7 +7,7 @@
 use super::bits::{self, Rows};
 use super::sieve::{Sieve, span_count, span_index};
 use super::skeleton::Skeleton;
-use crate::grammar::{Grammar, Word};
+use crate::grammar::{Grammar, Lattice};
 use crate::limits::{Budget, Limit, Stop};
 
 struct Chart<'a> {
@@ -23,19 +23,19 @@ struct Chart<'a> {
 pub(super) fn parse(
     skeleton: &Skeleton,
     grammar: &Grammar,
-    words: &[Option<Word>],
+    lattice: &Lattice,
     budget: &mut Budget,
     wants_all: bool,
 ) -> Result<(Option<Sieve>, Sieve), Stop> {
-    let (length, spans, width) = (words.len(), span_count(words.len()), skeleton.complete.len());
+    let (length, spans, width) = (lattice.last(), span_count(lattice.last()), skeleton.complete.len());
     budget.limits.check(Limit::Memory, (spans * (4 * 8 * width + 64)) >> 20)?;
     let (holding, offering) = (Rows::new(spans, width), Rows::new(spans, width));
     let mut chart =
         Chart { skeleton, holding, offering, symbols: vec![Vec::new(); spans], is_occupied: vec![false; spans] };
     let shortest_first = || (1..=length).flat_map(|size| (0..=length - size).map(move |start| (start, start + size)));
     for (start, end) in shortest_first() {
-        let word = words[start].filter(|_| end == start + 1);
-        chart.fill(start, end, word.map_or(Vec::new(), |word| skeleton.symbols_of(grammar, word)));
+        let symbols = lattice.over(start, end).flat_map(|token| skeleton.symbols_of(grammar, token.word));
+        chart.fill(start, end, symbols.collect());
         budget.spend(width * (end - start))?;
     }
     let (mut useful, mut used) = (Rows::new(spans, width), Rows::new(spans, width));

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::fs::{Fs, Node, Symbol, Value, Workspace};
+use crate::fs::{Fs, Node, Restrictor, Step, Symbol, Value, Workspace};
 use crate::grammar::{Grammar, Rule};
 
 /// A value and all that it holds.
@@ -61,18 +61,10 @@ pub(crate) fn structure_building(grammar: &Grammar) -> Vec<Symbol> {
 /// The same rules under the same numbers, without these features.
 pub(super) fn without(grammar: &Grammar, dropped: &[Symbol]) -> Grammar {
     let mut workspace = Workspace::default();
+    let restrictor = Restrictor::default().dropping(dropped.iter().map(|&feature| vec![Step::Feature(feature)]));
     let restrict = |rule: &Rule| {
-        workspace.clear();
-        let mut restricted = FxHashMap::default();
-        let roots = workspace.load(&rule.fs).roots().take(rule.arity + 1).map(|root| {
-            *restricted.entry(root).or_insert_with(|| {
-                let Node::Map(features) = workspace.node(root) else { return root };
-                let mut kept: Vec<_> = features.iter().filter(|(feature, _)| !dropped.contains(feature)).collect();
-                workspace.map(&mut kept)
-            })
-        });
-        let roots: Vec<Value> = roots.collect();
-        Rule { fs: workspace.extract(&roots).expect("dropping features adds no cycle").to_fs(), ..rule.clone() }
+        let plain = rule.without_finishing(&mut workspace);
+        Rule { fs: restrictor.apply(&plain, &mut workspace), ..rule.clone() }
     };
     Grammar { rules: grammar.rules.iter().map(restrict).collect(), ..grammar.clone() }
 }

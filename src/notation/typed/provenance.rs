@@ -86,7 +86,11 @@ impl<'a> Scope<'a> {
         match &expression.form {
             Form::Any => {}
             Form::Name if tracer.name_at(site) == Some(written) => tracer.value(site, written, span),
-            Form::Name => self.variable(tracer, expression.at, site),
+            Form::Name => {
+                // A variable for a category also says which category that is.
+                tracer.whatever_is_at(&site.then(&[Step::Feature(Symbol::TYPE)]), span);
+                self.variable(tracer, expression.at, site);
+            }
             Form::Text | Form::Concatenation(_) => tracer.whatever_is_at(site, span),
             Form::Choice(values) => {
                 let names: Vec<&str> = values.iter().map(|value| value.text(self.text)).collect();

@@ -125,7 +125,7 @@ fn diff(pair: [&Fs; 2], symbols: &Symbols, record: Record, columns: usize) -> (R
 
 fn diff_trees(state: &State, output: &mut Output, numbers: [&str; 2]) -> Outcome {
     let trees = [operands::tree(state, numbers[0])?, operands::tree(state, numbers[1])?];
-    let (words, grammar) = (&state.parsed()?.words, state.parsed()?.parser.grammar());
+    let (words, grammar) = (&state.parsed()?.words, state.parsed()?.session.parser.grammar());
     let steps = |tree: &Tree| -> BTreeSet<_> {
         let step = |node: &crate::forest::TreeNode| {
             let (name, span, id) = match node.way {

@@ -5,6 +5,7 @@ use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::forest::NodeId;
 use crate::report::pictures::{ChartFigure, Figure};
 use crate::report::{Style, Text, counted, edges};
+use crate::session::Session;
 use crate::shell::arguments::number;
 use crate::shell::state::Parsed;
 use crate::source::Diagnostic;
@@ -43,7 +44,7 @@ fn chart(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outco
     let mut list = arguments.list()?;
     let export = Export::take(&mut list, state)?;
     list.finish(0..=0)?;
-    let Parsed { words, parser, counts } = state.parsed()?;
+    let Parsed { words, session: Session { parser, .. }, counts } = state.parsed()?;
     match export {
         Some(export) => export.write(state, output, &[Figure::Chart(ChartFigure::new(parser, words, counts.as_ref()))]),
         None => output.text(&edges::overview(parser, words).draw(output.columns())),
@@ -54,7 +55,7 @@ fn edge(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcom
     let positions = arguments.list()?.finish(2..=2)?;
     let parsed = state.parsed()?;
     let (start, end) = span(parsed, &positions[0], &positions[1])?;
-    let parser = &parsed.parser;
+    let parser = &parsed.session.parser;
     let (inactive, active): (Vec<NodeId>, _) = (parser.inactive(start, end).collect(), parser.active(start, end));
 
     let mut title = Text::default();

@@ -57,7 +57,7 @@ fn explain_failure(state: &mut State, output: &mut Output, arguments: &Arguments
     if let Some(rule) = rule {
         question.rules = rules_called(grammar, &rule)?;
     }
-    let explanation = explain::why(grammar, &words, &question, state.uses_subsumption(), &mut state.budget())?;
+    let explanation = state.session()?.why(&words, &question)?;
     let columns = output.columns().min(100);
     output.result(
         || why::json(grammar, &explanation),
@@ -74,8 +74,8 @@ fn explain_ambiguity(state: &mut State, output: &mut Output, arguments: &Argumen
         state.parse_quietly(rest.words()?)?;
     }
     let parsed = state.parsed()?;
-    let (grammar, counts, columns) = (parsed.parser.grammar(), parsed.counts()?, output.columns());
-    let points = explain::choice_points(parsed.parser.forest(), counts, &mut state.budget())
+    let (grammar, counts, columns) = (parsed.session.parser.grammar(), parsed.counts()?, output.columns());
+    let points = explain::choice_points(parsed.session.parser.forest(), counts, &mut state.budget())
         .map_err(|stop| stop.blame("this forest"))?;
     output.result(
         || compare::ambiguity_json(grammar, &counts.total(), &points),

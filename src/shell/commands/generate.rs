@@ -1,12 +1,11 @@
 //! Generating sentences, and listing the words that can continue one.
 
 use super::{Arguments, Command, Outcome, Output, State, Takes, set_start};
-use crate::chart::{Mode, Parser};
-use crate::corpus::{Verdict, look_up};
-use crate::generate::{Fillers, Generator, Request, next_words};
+use crate::generate::Request;
 use crate::grammar::Grammar;
 use crate::limits::Limit;
 use crate::report::{Record, Style, Text, counted, verdict};
+use crate::session::Session;
 use crate::shell::arguments::number;
 use crate::source::Diagnostic;
 
@@ -48,21 +47,14 @@ fn generate(state: &mut State, output: &mut Output, arguments: &Arguments) -> Ou
     let positional = usize::from(!wants_all);
     let count = list.finish(positional..=positional)?.pop().as_deref().map(number).transpose()?;
     let grammar = category.map_or_else(|| state.grammar().cloned(), |category| starting_from(state, &category))?;
-    let grammar = grammar.checks.as_ref().map_or(grammar.clone(), |checks| checks.anticipated_in(&grammar));
-    // A longer sentence would not be parsed.
     let most_words = state.reading.limits.get(Limit::Words).min(asked_words.unwrap_or(usize::MAX));
 
-    let fillers = Fillers::new(&grammar, &mut state.budget()).map_err(|stop| stop.blame("this grammar"))?;
-    let mut generator = Generator::new(&grammar, &fillers, Request { count, seed: seed.unwrap_or(0), most_words });
     let mut printed = 0;
-    while let Some(sentence) = generator.next(&mut state.budget())? {
-        let words: Vec<&str> = sentence.iter().map(|&word| grammar.lexicon.spelling(word)).collect();
-        output.result(
-            || Record::new("sentence").field("words", &words),
-            || Text::of_line(Style::Plain, words.join(" ")),
-        )?;
+    let request = Request { count, seed: seed.unwrap_or(0), most_words };
+    Session::new(grammar, &state.settings()).generate(request, |words| {
         printed += 1;
-    }
+        output.result(|| Record::new("sentence").field("words", words), || Text::of_line(Style::Plain, words.join(" ")))
+    })?;
     if Some(printed) == count {
         return Ok(());
     }
@@ -76,19 +68,12 @@ fn generate(state: &mut State, output: &mut Output, arguments: &Arguments) -> Ou
 
 fn next(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let (typed, grammar) = (arguments.words()?, state.grammar()?);
-    let (prefix, mut budget) = (look_up(grammar, &typed), state.budget());
-    // The stages would leave out what is in no parse of the prefix itself.
-    let mut parser = Parser::new(grammar.clone(), Mode { staged: false, ..state.mode(false) });
-    let counts = parser.parse(&prefix, &mut budget, None)?;
-    let words = Fillers::new(grammar, &mut budget)
-        .and_then(|fillers| next_words(&parser, &fillers, &prefix, &mut budget))
-        .map_err(|stop| stop.blame("looking for the next words"))?;
-    let (may_end, columns) = (!counts.total().is_zero(), output.columns());
-    let parsed = Verdict::new(typed, &parser, Ok(Some(&counts)));
+    let (words, may_end) = state.session()?.next_words(&typed)?;
+    let (unknown, columns) = (grammar.unknown_words(&typed), output.columns());
     output.result(
-        || Record::new("next").field("words", &words).field("end", may_end).field("unknown", &parsed.unknown),
+        || Record::new("next").field("words", &words).field("end", may_end).field("unknown", &unknown),
         || {
-            let mut text = verdict::unknown_words(grammar, &parsed);
+            let mut text = verdict::unknown_words(grammar, &unknown);
             if !words.is_empty() {
                 text.wrapped(Style::Word, &words.join(" "), columns);
             }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
-use crate::lint::{self, Kind};
+use crate::lint::Kind;
 use crate::report::{Record, Style, Text, counted};
 
 pub(super) const COMMANDS: &[Command] = &[Command {
@@ -37,8 +37,7 @@ fn lint(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcom
     arguments.none()?;
     let mut findings = Vec::new();
     if state.grammar.is_some() || !state.templates.are_in_use() {
-        let found =
-            lint::lint(state.grammar()?, &mut state.budget()).map_err(|stop| stop.blame("checking this grammar"))?;
+        let found = state.session()?.lint()?;
         findings.extend(found.into_iter().map(|finding| (finding.kind, finding.warning)));
     }
     if state.templates.are_in_use() {

@@ -48,9 +48,10 @@ pub(super) fn split<'a>(arguments: &Arguments<'a>) -> Result<[&'a str; 2], Diagn
 
 pub(super) fn tree(state: &State, typed: &str) -> Result<Tree, Diagnostic> {
     let (parsed, wanted): (_, BigUint) = (state.parsed()?, number(typed)?);
-    let (grammar, counts) = (parsed.parser.grammar(), parsed.counts()?);
+    let (grammar, counts) = (parsed.session.parser.grammar(), parsed.counts()?);
     let goals = grammar.goals();
-    let unpack = || Tree::unpack(grammar, parsed.parser.forest(), counts, goals, &wanted - 1u8, &state.reading.limits);
+    let unpack =
+        || Tree::unpack(grammar, parsed.session.parser.forest(), counts, goals, &wanted - 1u8, &state.reading.limits);
     let found = (wanted != BigUint::ZERO).then(unpack).transpose().map_err(|stop| stop.blame("this tree"))?.flatten();
     found.ok_or_else(|| {
         Diagnostic::error(format!("there is no tree {wanted}; the last sentence has {}", counts.unpackable()))
@@ -75,9 +76,10 @@ pub(super) fn categories(state: &State, grammar: &mut Grammar, operand: &str) ->
             let (start, end) = span(parsed, start, end)?;
             (
                 parsed
+                    .session
                     .parser
                     .inactive(start, end)
-                    .map(|edge| parsed.parser.forest().constituent(edge).category.clone())
+                    .map(|edge| parsed.session.parser.forest().constituent(edge).category.clone())
                     .collect(),
                 chosen.first(),
             )

@@ -3,11 +3,12 @@
 use num_bigint::BigUint;
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
-use crate::chart::{Event, Parser};
-use crate::corpus::{Verdict, look_up};
+use crate::chart::Event;
+use crate::corpus::Verdict;
 use crate::lfg::Analysis;
 use crate::limits::Budget;
 use crate::report::{Style, edges, lfg, verdict};
+use crate::session::Session;
 use crate::shell::state::Parsed;
 use crate::source::Diagnostic;
 
@@ -56,7 +57,7 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     let grammar = state.grammar()?.clone();
     let words = grammar.forms(&typed).into_owned();
     state.parsed = None;
-    let mut parser = Parser::new(grammar.clone(), state.mode(false));
+    let mut session = Session::with_whole_chart(grammar.clone(), &state.settings());
     if !output.is_json() {
         output.text(&verdict::string(&words, output.columns()))?;
         output.flush();
@@ -78,14 +79,14 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
             }
         }
     };
-    let counts = parser.parse(&look_up(&grammar, &words), &mut budget, was_tracing.then_some(&mut trace as _));
+    let counts = session.parse_within(&words, &mut budget, was_tracing.then_some(&mut trace as _));
     cancel.check().map_err(|stop| stop.blame(""))?;
 
-    let result = Verdict::new(typed, &parser, counts.as_ref().map(Some).map_err(Diagnostic::clone));
+    let result = Verdict::new(typed, &session.parser, counts.as_ref().map(Some).map_err(Diagnostic::clone));
     result.parses.as_ref().err().into_iter().for_each(|limit| output.report(limit));
     let most = if output.asks { CATEGORIES_ON_A_TERMINAL.min(state.shown()) } else { state.shown() };
-    let is_other_category = parser.inactive(0, words.len()).next().is_some();
-    state.parsed = Some(Parsed { words, parser, counts: counts.ok() });
+    let is_other_category = session.parser.inactive(0, words.len()).next().is_some();
+    state.parsed = Some(Parsed { words, session, counts: counts.ok() });
     show_result(state, output, &result, most)?;
     let has_failed = result.parses.is_ok_and(|parses| parses.is_zero()) && result.unknown.is_empty();
     match &grammar.start {
@@ -120,7 +121,9 @@ fn show_result(state: &mut State, output: &mut Output, result: &Verdict, most: u
 
 /// The c-structures and f-structures of the last sentence, if the grammar is in the `.lfg` notation.
 fn first_analyses(state: &State, most: usize) -> Result<Vec<Analysis>, Diagnostic> {
-    let Parsed { words, parser, counts: Some(counts) } = state.parsed()? else { return Ok(Vec::new()) };
+    let Parsed { words, session: Session { parser, .. }, counts: Some(counts) } = state.parsed()? else {
+        return Ok(Vec::new());
+    };
     Analysis::of_parses(
         parser.grammar(),
         (parser.forest(), counts),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::corpus::{Sentence, parse_each};
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::chart::{Mode, Parser};
-use crate::corpus::{Verdict, look_up};
+use crate::corpus::Verdict;
 use crate::explain::{self, Question};
 use crate::forest::{Count, Counts, Tree};
 use crate::lfg::Analysis;
@@ -97,7 +97,7 @@ fn report(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outc
 fn sentence_page(state: &State) -> Result<String, Diagnostic> {
     let advice = "parse one with `rec WORDS`, or name a corpus after the page";
     let parsed = state.parsed().map_err(|error| error.help(advice.to_owned()))?;
-    let (parser, words, mut budget) = (&parsed.parser, &parsed.words, state.budget());
+    let (parser, words, mut budget) = (&parsed.session.parser, &parsed.words, state.budget());
     let mut sections = match &parsed.counts {
         Some(counts) if counts.total().is_zero() => findings(state, parser, words)?,
         Some(counts) => {
@@ -117,7 +117,7 @@ fn corpus_page(state: &mut State, output: &mut Output, corpus: &str) -> Result<S
         Ok(())
     })?;
     let grammar = state.grammar()?;
-    let mut parser = Parser::new(grammar.clone(), Mode { staged: false, ..state.mode(false) });
+    let mut parser = Parser::new(grammar.clone(), Mode { subsumption: state.uses_subsumption(), ..Mode::WHOLE });
     let mut rows = String::new();
     for (done, Sentence { line, verdict, .. }) in results.iter().enumerate() {
         let fraction = Some(done as f64 / results.len() as f64);
@@ -144,7 +144,7 @@ fn line_sections(state: &State, parser: &mut Parser, verdict: &Verdict) -> Resul
     if verdict.is_ok() && verdict.expected == Some(Count::zero()) {
         return findings(state, parser, words);
     }
-    let counts = parser.parse(&look_up(parser.grammar(), words), &mut state.budget(), None)?;
+    let counts = parser.parse(parser.grammar().lattice(words), &mut state.budget(), None)?;
     let most = TREES_OF_A_CORPUS_LINE.min(state.shown());
     let sections = match counts.total().is_zero() {
         true => findings(state, parser, words)?,

@@ -1,6 +1,7 @@
 //! `set`: the start category, the parser's options and the limits.
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
+use crate::chart::Strategy;
 use crate::fs::Workspace;
 use crate::grammar::Grammar;
 use crate::limits::{Limit, Limits};
@@ -59,9 +60,11 @@ const SETTINGS: &[Setting] = &[
         name: "parser",
         about: "the parsing algorithm",
         choices: &["chart", "staged", "auto"],
-        get: |state| state.staged.map_or("auto", |staged| if staged { "staged" } else { "chart" }).to_owned(),
-        is_changed: |state| state.staged.is_some(),
-        set: Setter::Choice(|state, chosen| state.staged = [Some(false), Some(true), None][chosen]),
+        get: |state| format!("{:?}", state.strategy).to_lowercase(),
+        is_changed: |state| state.strategy != Strategy::Auto,
+        set: Setter::Choice(|state, chosen| {
+            state.strategy = [Strategy::Chart, Strategy::Staged, Strategy::Auto][chosen]
+        }),
     },
     Setting {
         name: "case",
@@ -144,11 +147,7 @@ fn set(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
         return show(state, output, &name);
     }
     if let Some(&limit) = Limit::ALL.iter().find(|limit| limit.name() == name) {
-        let value = number(value.text())?;
-        if !(1..=limit.ceiling()).contains(&value) {
-            return Err(Diagnostic::error(format!("{name} must be between 1 and {}", limit.ceiling())));
-        }
-        state.reading.limits.set(limit, value);
+        state.reading.limits.choose(limit, number(value.text())?)?;
     }
     SETTINGS
         .iter()

@@ -3,10 +3,10 @@
 use std::time::{Duration, Instant};
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
-use crate::chart::Parser;
-use crate::corpus::{Cases, look_up};
-use crate::limits::Budget;
+use crate::chart::Strategy;
+use crate::corpus::Cases;
 use crate::report::stats::Stats;
+use crate::session::Session;
 use crate::shell::Progress;
 use crate::source::Diagnostic;
 
@@ -30,8 +30,12 @@ fn stats(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outco
         (options.flag("--all"), options.flag("--time") || output.asks, options.value("--file")?);
     options.finish(0..=0)?;
     let grammar = state.grammar()?.clone();
-    let (mut parser, reading, mut opened) =
-        (Parser::new(grammar.clone(), state.mode(true)), state.reading.clone(), None);
+    let mut settings = state.settings();
+    // A chart that is given up for the stages would count its work twice.
+    if settings.strategy == Strategy::Auto {
+        settings.strategy = Strategy::Chart;
+    }
+    let (mut session, mut opened) = (Session::new(grammar.clone(), &settings), None);
     let sentences: Box<dyn Iterator<Item = Result<Vec<String>, Diagnostic>>> = match file {
         Some(_) if !sentence.is_empty() => return Err(arguments.misuse("give words or a file, not both")),
         Some(file) => {
@@ -41,21 +45,24 @@ fn stats(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outco
         None => Box::new([Ok(state.sentence_or_last(sentence)?)].into_iter()),
     };
 
-    parser.count_work();
+    session.parser.count_work();
     let (mut done, mut slowest) = (0, (Duration::ZERO, Vec::new()));
     for words in sentences {
         let (words, started) = (words?, Instant::now());
         // The work up to a limit is what shows why it was reached.
-        let mut budget = Budget::timed(reading.limits, &reading.cancel);
-        let limit = parser.parse(&look_up(&grammar, &words), &mut budget, None).err();
-        reading.cancel.check().map_err(|stop| stop.blame(""))?;
+        let limit = session.parse(&grammar.forms(&words)).err();
+        session.cancel.check().map_err(|stop| stop.blame(""))?;
         limit.iter().for_each(|limit| output.report(limit));
         (done, slowest) = (done + 1, slowest.max((started.elapsed(), words)));
         output.progress(Some(Progress { done, unit: "sentences", fraction: None }));
     }
     output.progress(None);
-    let stats =
-        Stats { grammar: &grammar, work: &parser.into_work(), sentences: done, slowest: is_timed.then_some(slowest) };
+    let stats = Stats {
+        grammar: &grammar,
+        work: &session.parser.into_work(),
+        sentences: done,
+        slowest: is_timed.then_some(slowest),
+    };
     let columns = output.columns();
     output.result(|| stats.json(), || stats.text(if all { usize::MAX } else { BUSIEST_RULES }, columns))
 }

@@ -40,12 +40,12 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
     let numbers = list.finish(0..=3)?;
     let parsed = state.parsed()?;
     let whole = parsed.counts()?;
-    let (grammar, forest) = (parsed.parser.grammar(), parsed.parser.forest());
+    let (grammar, forest) = (parsed.session.parser.grammar(), parsed.session.parser.forest());
     let of_span;
     let (counts, goals) = match &numbers[..] {
         [start, end, ..] => {
             let (start, end) = span(parsed, start, end)?;
-            let roots = parsed.parser.inactive(start, end).filter(|&edge| !forest.is_dropped(edge)).collect();
+            let roots = parsed.session.parser.inactive(start, end).filter(|&edge| !forest.is_dropped(edge)).collect();
             of_span =
                 Counts::new(forest, roots, &mut state.budget()).map_err(|stop| stop.blame("counting these trees"))?;
             (&of_span, &[][..])

@@ -2,12 +2,12 @@
 
 use super::query::{answer, start};
 use super::{Arguments, Outcome, Output, State, built};
-use crate::chart::Parser;
-use crate::corpus::{self, Case, Cases, Verdict};
+use crate::corpus::{self, Case, Cases};
 use crate::forest::Count;
 use crate::limits::Budget;
 use crate::report::approx::Answer;
 use crate::report::{Record, Style, Text, counted};
+use crate::session::Session;
 use crate::shell::streams::Stream;
 use crate::shell::{Progress, Status};
 use crate::source::{self, Diagnostic};
@@ -22,20 +22,24 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
     // A missing file is better found before a long build.
     (name != "-").then(|| source::open(&state.path(&name))).transpose()?;
     let (approximation, grammar) = (built(state, output)?, state.grammar()?.clone());
-    let (cursor, mode, mut file) = (start(&approximation, state)?, state.mode(true), None);
+    let (cursor, settings, mut file) = (start(&approximation, state)?, state.settings(), None);
     let (lines, stream) = state.open(output, &name, &mut file)?;
     let Stream { name, reading, jobs, size } = &stream;
 
-    let judge = |(cursor, parser): &mut (_, Option<Parser>), case: Case| {
+    let judge = |(cursor, session): &mut (_, Option<Session>), case: Case| {
         let (budget, line) = (Budget::timed(reading.limits, &reading.cancel), case.line);
         let expected = if case.must_parse { Some(Count::Finite(1u8.into())) } else { case.expected.clone() };
-        let answer = answer((&approximation, &grammar), cursor, case.words.clone(), budget.clone());
+        let answer = answer((&approximation, &grammar), cursor, case.words.clone(), budget);
         let answer = answer.map(|answer| Answer { expected, ..answer });
-        (line, answer, parser.as_mut().map(|parser| Verdict::of(case, parser, budget, false).parses).transpose())
+        (
+            line,
+            answer,
+            session.as_mut().map(|session| session.judge(case, false, |_, _, _| Ok(())).0.parses).transpose(),
+        )
     };
     let mut table = Answer::table(with_parses);
     let (mut sentences, mut accepted, mut failed) = (0, 0, 0);
-    let new_worker = || (cursor.clone(), with_parses.then(|| Parser::new(grammar.clone(), mode)));
+    let new_worker = || (cursor.clone(), with_parses.then(|| Session::new(grammar.clone(), &settings)));
     let cases = Cases::new(lines, name.clone(), Some(&grammar.lexicon));
     let outcome = corpus::run(cases, *jobs, new_worker, judge, |result, will_wait| {
         reading.cancel.check().map_err(|stop| stop.blame(""))?;

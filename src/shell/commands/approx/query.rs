@@ -78,7 +78,7 @@ pub(super) fn gap(state: &mut State, output: &mut Output, arguments: &Arguments)
     let count = list.finish(0..=1)?.first().map_or(Ok(GAPS), |typed| number(typed))?;
     let (approximation, grammar) = (built(state, output)?, state.grammar()?);
     let gaps = metered(state.budget(), output, |meter| {
-        approximation.gaps(grammar, state.mode(true), (count, most_words), meter)
+        approximation.gaps(grammar, state.settings().mode(grammar), (count, most_words), meter)
     })?;
     if !output.is_json() {
         return output.text(&report::gaps_text(&approximation, &gaps, count, output.columns()));

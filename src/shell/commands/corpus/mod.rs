@@ -10,6 +10,7 @@ use crate::chart::Parser;
 use crate::corpus::{self, Case, Cases, Verdict};
 use crate::forest::Counts;
 use crate::limits::{Budget, Stop};
+use crate::session::Session;
 use crate::shell::streams::Stream;
 use crate::source::Diagnostic;
 
@@ -73,19 +74,18 @@ fn parse_each_line<T: Send>(
     mut take: impl FnMut(&mut Output, Result<Sentence<T>, Diagnostic>, bool) -> Outcome,
 ) -> Outcome {
     let grammar = state.grammar()?.clone();
-    let mode = state.mode(true);
-    let new_parser = if state.staged.is_none() { Parser::choosing } else { Parser::new };
+    let settings = state.settings();
     let mut file = None;
     let (lines, stream) = state.open(output, typed, &mut file)?;
     let Stream { name, reading, jobs, .. } = &stream;
 
     let (mut done, mut is_empty) = (0, true);
-    let parse = |parser: &mut Parser, case: Case| {
+    let parse = |session: &mut Session, case: Case| {
         reading.cancel.check()?;
-        let (line, offset, budget) = (case.line, case.offset, Budget::timed(reading.limits, &reading.cancel));
+        let (line, offset) = (case.line, case.offset);
         let (verdict, examined) = match examine {
-            Some(examine) => Verdict::examining(case, parser, budget, with_categories, examine),
-            None => (Verdict::of(case, parser, budget, with_categories), None),
+            Some(examine) => session.judge(case, with_categories, examine),
+            None => (session.judge(case, with_categories, |_, _, _| Ok(())).0, None),
         };
         Ok((offset, Sentence { line, verdict, examined }))
     };
@@ -107,7 +107,7 @@ fn parse_each_line<T: Send>(
         output.progress(stream.progress(done, "sentences", offset));
         take(output, Ok(sentence), will_wait)
     };
-    let outcome = corpus::run(cases, *jobs, || new_parser(grammar.clone(), mode), parse, report);
+    let outcome = corpus::run(cases, *jobs, || Session::new(grammar.clone(), &settings), parse, report);
     output.progress(None);
     if is_empty {
         output.advise(&stream.nothing_found("sentences"));

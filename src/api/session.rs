@@ -1,0 +1,105 @@
+//! A grammar with limits of its own and a way to be cancelled.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Explanation, Parses, Problem, forms};
+use crate::explain::Question;
+use crate::generate::Request;
+use crate::grammar::Grammar;
+use crate::limits::Limit;
+use crate::session::{self, Settings};
+use crate::source::{Diagnostic, did_you_mean};
+
+/// A grammar at work. It gets faster with use, and can be sent to another thread.
+///
+/// ```
+/// let mut session = chartwright::Grammar::load(&["grammars/agreement.prop"])?.session();
+/// assert_eq!(session.why(&["the", "knights", "feasts"])?.findings()[0].values(), ["pl", "sg"]);
+/// for sentence in session.generate(5, 1)? {
+///     assert_eq!(session.parse(&sentence)?.count().to_u64(), Some(1));
+/// }
+/// session.set_limit("max-words", 2)?;
+/// assert!(session.parse(&["the", "knights", "feast"]).is_err());
+/// # Ok::<(), chartwright::Problem>(())
+/// ```
+pub struct Session {
+    grammar: Arc<Grammar>,
+    inner: session::Session,
+}
+
+impl Session {
+    pub(super) fn new(grammar: &Grammar) -> Self {
+        Session {
+            grammar: Arc::new(grammar.clone()),
+            inner: session::Session::new(grammar.clone(), &Settings::default()),
+        }
+    }
+
+    /// Sets a limit by the name that the command `set` knows, such as `max-seconds`.
+    pub fn set_limit(&mut self, name: &str, value: usize) -> Result<(), Problem> {
+        let Some(&limit) = Limit::ALL.iter().find(|limit| limit.name() == name) else {
+            let help = did_you_mean(name, Limit::ALL.iter().map(|limit| limit.name()));
+            return Err(Problem::new(Diagnostic::error(format!("unknown limit `{name}`")).help(help)));
+        };
+        self.inner.limits.choose(limit, value).map_err(Problem::new)
+    }
+
+    /// A function that makes the running call return an error, for another thread or a signal handler.
+    pub fn interrupter(&self) -> impl Fn() + Send + Sync + 'static {
+        let cancel = self.inner.cancel.clone();
+        move || cancel.set(true)
+    }
+
+    /// An interruption ends one call only.
+    fn ready(&mut self) -> &mut session::Session {
+        self.inner.cancel.set(false);
+        &mut self.inner
+    }
+
+    /// As [`Grammar::parse`](super::Grammar::parse).
+    pub fn parse(&mut self, words: &[impl AsRef<str>]) -> Result<Parses, Problem> {
+        let words = forms(&self.grammar, words);
+        let counts = self.ready().parse(&words).map_err(Problem::new)?;
+        let (forest, limits) = (self.inner.parser.forest().clone(), self.inner.limits);
+        Ok(Parses { grammar: self.grammar.clone(), forest, counts, words: words.into(), limits })
+    }
+
+    /// Explains why a sentence has no parse.
+    pub fn why(&mut self, words: &[impl AsRef<str>]) -> Result<Explanation, Problem> {
+        let words = forms(&self.grammar, words);
+        let explanation = self.ready().why(&words, &Question::default()).map_err(Problem::new)?;
+        Ok(Explanation::new(&self.grammar, &explanation))
+    }
+
+    /// `count` different random sentences, or fewer if there are no more. A seed always gives the same.
+    pub fn generate(&mut self, count: usize, seed: u64) -> Result<Vec<Vec<String>>, Problem> {
+        let mut sentences = Vec::new();
+        let keep = |words: &[&str]| {
+            sentences.push(words.iter().map(|&word| word.to_owned()).collect());
+            Ok(())
+        };
+        self.ready()
+            .generate(Request { count: Some(count), seed, most_words: usize::MAX }, keep)
+            .map_err(Problem::new)?;
+        Ok(sentences)
+    }
+
+    /// The words that can follow the beginning of a sentence, sorted.
+    pub fn next_words(&mut self, words: &[impl AsRef<str>]) -> Result<Vec<String>, Problem> {
+        let words = forms(&self.grammar, words);
+        Ok(self.ready().next_words(&words).map_err(Problem::new)?.0)
+    }
+
+    /// The likely mistakes in the grammar, in the order of its files.
+    pub fn lint(&mut self) -> Result<Vec<Problem>, Problem> {
+        let findings = self.ready().lint().map_err(Problem::new)?;
+        Ok(findings.into_iter().map(|finding| Problem::new(finding.warning)).collect())
+    }
+}
+
+impl fmt::Debug for Session {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Session").field("limits", &self.inner.limits).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,125 @@
+//! Shieber's restriction: a structure with part of its information forgotten.
+//!
+//! The result subsumes the structure, so a grammar of restricted categories allows at least what the
+//! whole one does. It has fewer different categories, so it packs better and a closure over it ends.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Fs, Node, Step, Symbol, Value, Workspace, steps};
+use crate::limits::deeper;
+
+/// The default keeps everything.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Restrictor {
+    /// The levels of maps and terms that are kept.
+    depth: Option<usize>,
+    /// The only features that are kept.
+    features: Option<FxHashSet<Symbol>>,
+    /// The endings of the paths that are dropped, by their last step.
+    dropped: FxHashMap<Step, Vec<Vec<Step>>>,
+}
+
+impl Restrictor {
+    pub fn to_depth(self, depth: usize) -> Self {
+        Restrictor { depth: Some(depth), ..self }
+    }
+
+    pub fn keeping_only(self, features: FxHashSet<Symbol>) -> Self {
+        Restrictor { features: Some(features), ..self }
+    }
+
+    /// Drops every path that ends as one of these does.
+    pub fn dropping(mut self, endings: impl IntoIterator<Item = Vec<Step>>) -> Self {
+        for ending in endings {
+            if let Some(&last) = ending.last() {
+                self.dropped.entry(last).or_default().push(ending);
+            }
+        }
+        self
+    }
+
+    /// A shared node is restricted where it is first met. Clears the workspace.
+    pub fn apply(&self, fs: &Fs, workspace: &mut Workspace) -> Fs {
+        if self.depth.is_none() && self.features.is_none() && self.dropped.is_empty() {
+            return fs.clone();
+        }
+        workspace.clear();
+        let shallow = self.depth.map(|depth| self.nodes_within(fs, depth));
+        let mut copier =
+            Copier { restrictor: self, fs, shallow, copies: FxHashMap::default(), path: Vec::new(), workspace };
+        let roots: Vec<Value> = fs.roots().map(|root| copier.copy(root)).collect();
+        workspace.extract(&roots).expect("forgetting adds no cycle").to_fs()
+    }
+
+    /// Breadth first, so that a shared node counts at its shallowest.
+    fn nodes_within(&self, fs: &Fs, most: usize) -> FxHashSet<Value> {
+        let mut found = FxHashSet::default();
+        let mut pending: VecDeque<(Value, usize)> = fs.roots().map(|root| (root, 0)).collect();
+        while let Some((value, depth)) = pending.pop_front() {
+            if !value.is_atom() && depth < most && found.insert(value) {
+                let kept = steps(fs.node(value)).into_iter().filter(|&(step, _)| self.keeps(&[step]));
+                pending.extend(kept.map(|(_, child)| (child, depth + 1)));
+            }
+        }
+        found
+    }
+
+    fn keeps(&self, path: &[Step]) -> bool {
+        match (path.last(), &self.features) {
+            (None, _) => true,
+            (Some(Step::Feature(feature)), Some(kept)) if !kept.contains(feature) => false,
+            (Some(last), _) => !self.dropped.get(last).into_iter().flatten().any(|ending| path.ends_with(ending)),
+        }
+    }
+}
+
+struct Copier<'a> {
+    restrictor: &'a Restrictor,
+    fs: &'a Fs,
+    /// The nodes that are not too deep, if depth matters.
+    shallow: Option<FxHashSet<Value>>,
+    copies: FxHashMap<Value, Value>,
+    path: Vec<Step>,
+    workspace: &'a mut Workspace,
+}
+
+impl Copier<'_> {
+    fn copy(&mut self, value: Value) -> Value {
+        if value.is_atom() {
+            return value;
+        }
+        if let Some(&known) = self.copies.get(&value) {
+            return known;
+        }
+        let is_shallow = self.shallow.as_ref().is_none_or(|shallow| shallow.contains(&value));
+        let copy = match self.fs.node(value) {
+            Node::Set(members) => self.workspace.set(&members.iter().collect::<Vec<_>>()).expect("a set has members"),
+            Node::Map(features) if is_shallow => {
+                let mut kept = Vec::new();
+                for (feature, child) in features.iter() {
+                    kept.extend(self.copy_if_kept(Step::Feature(feature), child).map(|copy| (feature, copy)));
+                }
+                self.workspace.map(&mut kept)
+            }
+            node @ Node::Term(functor, _) if is_shallow => {
+                let mut arguments = Vec::new();
+                for (step, child) in steps(node) {
+                    arguments.push(self.copy_if_kept(step, child).unwrap_or_else(|| self.workspace.variable()));
+                }
+                self.workspace.term(functor, &arguments)
+            }
+            _ => self.workspace.variable(),
+        };
+        self.copies.insert(value, copy);
+        copy
+    }
+
+    fn copy_if_kept(&mut self, step: Step, child: Value) -> Option<Value> {
+        self.path.push(step);
+        let copy = self.restrictor.keeps(&self.path).then(|| deeper(|| self.copy(child)));
+        self.path.pop();
+        copy
+    }
+}

@@ -1,0 +1,69 @@
+//! What every row of the table must do.
+
+use std::path::PathBuf;
+
+use rustc_hash::FxHashMap;
+
+use super::{Reading, Recipe, load};
+use crate::fs::{Fs, Node, Step, Symbol, steps};
+use crate::grammar::{Clause, EntryId, Grammar, Site};
+
+const EXAMPLES: &[&[&str]] = &[&["grammars/english.prop"], &["grammars/home.apsg"], &["grammars/typed-english.yap"]];
+
+fn example(files: &[&str]) -> Grammar {
+    let files: Vec<PathBuf> = files.iter().map(PathBuf::from).collect();
+    load(&Recipe::whole(&files), &Reading::default(), &mut Default::default()).0.unwrap()
+}
+
+fn clauses(grammar: &Grammar) -> Vec<(Clause, Fs, usize)> {
+    let rules = grammar.rule_ids().filter(|&id| grammar.rule(id).arity > 0);
+    let rules = rules.map(|id| (Clause::Rule(id), grammar.rule(id).fs.clone(), grammar.rule(id).arity + 1));
+    let entries = (0..).zip(grammar.lexicon.entries()).step_by(7);
+    rules.chain(entries.map(|(id, entry)| (Clause::Entry(EntryId(id)), grammar.category_of(entry), 1))).collect()
+}
+
+#[test]
+fn every_atom_and_every_link_of_the_examples_has_a_span() {
+    for files in EXAMPLES {
+        let grammar = example(files);
+        let (mut atoms, mut links) = (0, 0);
+        for (clause, fs, roots) in clauses(&grammar) {
+            let provenance = grammar.provenance(clause);
+            let place = grammar.sources.locate(grammar.span_of(clause));
+            let mut first_sites = FxHashMap::default();
+            let mut pending: Vec<_> = (0..roots).map(|root| (Site::category(root), fs.root(root))).collect();
+            while let Some((site, value)) = pending.pop() {
+                let path: Vec<String> = site.path.iter().map(|step| step.name(&grammar.symbols)).collect();
+                let what = format!("{:?} {path:?} at {}:{}", site.anchor, place.file, place.line);
+                match fs.node(value) {
+                    // A terminal's placeholder, and the absence of a slash, are written nowhere.
+                    Node::Atom(_)
+                        if site.path.is_empty() || site.path.last() == Some(&Step::Feature(Symbol::SLASH)) => {}
+                    Node::Atom(atom) => {
+                        let trails = provenance.of_value(&site);
+                        let span = *trails.first().unwrap_or_else(|| panic!("{what}")).fact.spans.last().unwrap();
+                        let (text, name) =
+                            (&grammar.sources.get(span.file).text[span.range()], grammar.symbols.name(atom));
+                        let is_implied = atom == Symbol::NIL || site.path.last() == Some(&Step::Feature(Symbol::TYPE));
+                        assert!(is_implied || text.contains(name), "{what}: {text}");
+                        atoms += 1;
+                    }
+                    node if node.is_computed() => {}
+                    node @ Node::Term(..) => pending.extend(below(&site, node)),
+                    node => match first_sites.insert(value, site.clone()) {
+                        None => pending.extend(below(&site, node)),
+                        Some(first) => {
+                            assert!(provenance.of_link(&site, &first).is_some(), "{what} and {first:?}");
+                            links += 1;
+                        }
+                    },
+                }
+            }
+        }
+        assert!(atoms > 0 && links > 0, "{files:?}");
+    }
+}
+
+fn below(site: &Site, node: Node) -> Vec<(Site, crate::fs::Value)> {
+    steps(node).into_iter().map(|(step, value)| (site.then(&[step]), value)).collect()
+}

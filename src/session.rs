@@ -1,0 +1,129 @@
+//! A grammar at work: the parser's caches, the limits, the cancel flag and the choice of strategy.
+//!
+//! The shell, each thread of a corpus run and the Rust API all go through a [`Session`]. It gets faster
+//! with use, as the parser remembers its steps, and can be sent to another thread.
+
+use crate::chart::{Mode, Observer, Parser, Strategy};
+use crate::corpus::{Case, Verdict};
+use crate::explain::{self, Explanation, Question};
+use crate::forest::Counts;
+use crate::generate::{Fillers, Generator, Request, next_words};
+use crate::grammar::Grammar;
+use crate::limits::{Budget, Cancel, Limit, Limits, Stop};
+use crate::lint::{self, Finding};
+use crate::source::Diagnostic;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub limits: Limits,
+    pub cancel: Cancel,
+    /// `None` leaves it to the grammar's notation.
+    pub subsumption: Option<bool>,
+    pub strategy: Strategy,
+}
+
+impl Settings {
+    /// For finding the parses of a grammar as fast as may be.
+    pub fn mode(&self, grammar: &Grammar) -> Mode {
+        let subsumption = self.subsumption.unwrap_or(grammar.conventions.counting.subsumption);
+        Mode { subsumption, strategy: self.strategy, ..Mode::PRUNED }
+    }
+}
+
+pub(crate) struct Session {
+    pub limits: Limits,
+    pub cancel: Cancel,
+    /// Holds the chart of the last sentence.
+    pub parser: Parser,
+}
+
+impl Session {
+    /// A session that builds only the edges that may be in a parse.
+    pub fn new(grammar: Grammar, settings: &Settings) -> Self {
+        Self::in_mode(settings.mode(&grammar), grammar, settings)
+    }
+
+    /// A session for looking at the chart. It has every edge, unless the stages were asked for.
+    pub fn with_whole_chart(grammar: Grammar, settings: &Settings) -> Self {
+        let strategy = if settings.strategy == Strategy::Staged { Strategy::Staged } else { Strategy::Chart };
+        Self::in_mode(Mode { prune: false, strategy, ..settings.mode(&grammar) }, grammar, settings)
+    }
+
+    fn in_mode(mode: Mode, grammar: Grammar, settings: &Settings) -> Self {
+        Session { limits: settings.limits, cancel: settings.cancel.clone(), parser: Parser::new(grammar, mode) }
+    }
+
+    pub fn grammar(&self) -> &Grammar {
+        self.parser.grammar()
+    }
+
+    /// For one sentence, or one other piece of work, from now.
+    pub fn budget(&self) -> Budget {
+        Budget::timed(self.limits, &self.cancel)
+    }
+
+    /// Parses the [forms](Grammar::forms) of a sentence.
+    pub fn parse(&mut self, forms: &[String]) -> Result<Counts, Diagnostic> {
+        self.parse_within(forms, &mut self.budget(), None)
+    }
+
+    pub fn parse_within(
+        &mut self,
+        forms: &[String],
+        budget: &mut Budget,
+        observer: Observer,
+    ) -> Result<Counts, Diagnostic> {
+        self.parser.parse(self.grammar().lattice(forms), budget, observer)
+    }
+
+    /// Parses a line of a corpus, and reads something more off its chart if it gets one.
+    pub fn judge<T>(
+        &mut self,
+        case: Case,
+        with_categories: bool,
+        examine: impl Fn(&Parser, &Counts, &mut Budget) -> Result<T, Stop>,
+    ) -> (Verdict, Option<T>) {
+        let budget = self.budget();
+        Verdict::examining(case, &mut self.parser, budget, with_categories, examine)
+    }
+
+    pub fn why(&self, forms: &[String], question: &Question) -> Result<Explanation, Diagnostic> {
+        explain::why(self.grammar(), forms, question, self.parser.mode().subsumption, &mut self.budget())
+    }
+
+    /// Hands each sentence to `take` as it is found.
+    pub fn generate(
+        &self,
+        mut request: Request,
+        mut take: impl FnMut(&[&str]) -> Result<(), Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        let grammar = match &self.grammar().checks {
+            Some(checks) => checks.anticipated_in(self.grammar()),
+            None => self.grammar().clone(),
+        };
+        // A longer sentence would not be parsed.
+        request.most_words = request.most_words.min(self.limits.get(Limit::Words));
+        let fillers = Fillers::new(&grammar, &mut self.budget()).map_err(|stop| stop.blame("this grammar"))?;
+        let mut generator = Generator::new(&grammar, &fillers, request);
+        while let Some(sentence) = generator.next(&mut self.budget())? {
+            take(&sentence.iter().map(|&word| grammar.lexicon.spelling(word)).collect::<Vec<_>>())?;
+        }
+        Ok(())
+    }
+
+    /// The words that can follow a prefix, sorted, and whether the prefix is a sentence itself.
+    pub fn next_words(&self, prefix: &[String]) -> Result<(Vec<String>, bool), Diagnostic> {
+        // Filters and stages would leave out what is in no parse of the prefix itself.
+        let mode = Mode { subsumption: self.parser.mode().subsumption, ..Mode::WHOLE };
+        let (mut parser, mut budget) = (Parser::new(self.grammar().clone(), mode), self.budget());
+        let counts = parser.parse(self.grammar().lattice(prefix), &mut budget, None)?;
+        let words = Fillers::new(self.grammar(), &mut budget)
+            .and_then(|fillers| next_words(&parser, &fillers, &mut budget))
+            .map_err(|stop| stop.blame("looking for the next words"))?;
+        Ok((words.into_iter().map(str::to_owned).collect(), !counts.total().is_zero()))
+    }
+
+    pub fn lint(&self) -> Result<Vec<Finding>, Diagnostic> {
+        lint::lint(self.grammar(), &mut self.budget()).map_err(|stop| stop.blame("checking this grammar"))
+    }
+}
