@@ -144,7 +144,14 @@ impl Parser {
         }
         let filled = if is_filled { Ok(()) } else { self.fill(sieve.as_ref(), budget, observer) };
         let chart_time = started.elapsed();
-        let counts = filled.and_then(|()| Ok(Counts::new(&self.forest, self.parses(), budget)?));
+        let counts = filled.and_then(|()| {
+            let mut counts = Counts::new(&self.forest, self.parses(), budget)?;
+            if counts.is_cyclic() && self.grammar.conventions.counting.cuts_cycles {
+                self.forest.unroll_cycles(&self.grammar, budget)?;
+                counts = Counts::new(&self.forest, self.parses(), budget)?;
+            }
+            Ok(counts)
+        });
         if let Some(mut work) = self.automaton.work.take() {
             if sieve.is_some() {
                 work.add_pass(Pass::Last, Sieve::of_chart(self, last).applications(&self.grammar));
@@ -154,10 +161,7 @@ impl Parser {
             work.add_edges(&self.forest, self.actives.len());
             self.automaton.work = Some(work);
         }
-        match counts {
-            Ok(counts) => Ok(counts.cutting_cycles(self.grammar.conventions.counting.cuts_cycles)),
-            Err(halt) => Err(self.explain(halt)),
-        }
+        counts.map_err(|halt| self.explain(halt))
     }
 
     /// Tries the chart alone. If some span gets many categories, it gives up and makes the stages ready.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::forest::{TreeNode, Way};
 use crate::fs::{Conflict, Fs, Node, Step, Symbol, Value, Workspace, steps};
-use crate::grammar::{EntryId, Grammar, Procedure, Rule, RuleId};
+use crate::grammar::{Action, EntryId, Grammar, Procedure, Rule, RuleId};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -140,8 +140,8 @@ fn failed_test(
     rule: RuleId,
     node: &TreeNode,
 ) -> Clash {
-    let written = grammar.sources.get(test.span.file).text[test.span.range()].split_once("==").unwrap_or_default().1;
-    let values = [written.split_whitespace().collect::<Vec<_>>().join(" "), workspace.summary(value, &grammar.symbols)];
+    let written = if let Action::Test(_, written) = &test.action { written } else { "" };
+    let values = [written.to_owned(), workspace.summary(value, &grammar.symbols)];
     let origins = [Vec::new(), origins_of(workspace, sites, workspace.resolve(value))];
     let conflict = Conflict { path: test.place.1.clone(), values };
     Clash { place: Some((rule, 0)), span: (node.start, node.end), conflict, origins, want: Want::Test(test.span) }

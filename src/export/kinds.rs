@@ -77,6 +77,15 @@ impl Kinds {
         }
     }
 
+    /// Whether a value can have one of its own kind inside it, as a list has.
+    pub fn is_recursive(&self) -> bool {
+        let mut inside = Vec::new();
+        for (outer, kind) in self.kinds.iter().enumerate() {
+            inside.extend(kind.below.values().map(|&inner| (outer as u32, self.merged.find(inner) as u32)));
+        }
+        petgraph::algo::toposort(&petgraph::graph::DiGraph::<(), ()>::from_edges(inside), None).is_err()
+    }
+
     pub fn get(&self, kind: usize) -> &Kind {
         &self.kinds[self.merged.find(kind)]
     }

@@ -7,7 +7,7 @@ use super::names::Names;
 use super::sharing::Sharing;
 use super::{Draft, Production};
 use crate::fs::{Fs, Node, Symbol, Value, Workspace};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 
 pub(super) enum Item<'g> {
     Word(&'g str),
@@ -34,6 +34,12 @@ pub(super) struct Clause<'d> {
     pub items: Vec<Item<'d>>,
     /// `None` for a rule that only leads to the start category.
     pub production: Option<&'d Production<'d>>,
+}
+
+impl Clause<'_> {
+    pub fn span(&self) -> Option<Span> {
+        self.production.map(|production| production.span)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -120,7 +126,8 @@ impl Layout {
             }
             None => {
                 let mothers: BTreeSet<&str> = clauses.iter().map(|clause| clause.items[0].name()).collect();
-                let mothers = if matches!(self, Layout::Native(_)) { ["X"].into() } else { mothers };
+                let is_open = matches!(self, Layout::Native(_)) && mothers.contains("X");
+                let mothers = if is_open { ["X"].into() } else { mothers };
                 mothers
                     .into_iter()
                     .map(|name| (Fs::atom(Symbol::NIL), Item::Category(name.to_owned(), Vec::new())))

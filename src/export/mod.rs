@@ -3,6 +3,7 @@
 //! What the target lacks is first [encoded](encode) in what it has. What cannot be is an error, or
 //! is left out if the caller will take a more lenient grammar.
 
+mod differences;
 mod encode;
 mod kinds;
 mod layout;

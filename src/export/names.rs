@@ -18,7 +18,7 @@ pub(super) fn keeping(name: &str, is_allowed: impl Fn(char) -> bool) -> String {
 
 pub(super) struct Names<'s> {
     symbols: &'s Symbols,
-    respell: fn(&str) -> String,
+    pub respell: fn(&str) -> String,
     given: FxHashMap<String, String>,
     taken: FxHashSet<String>,
 }

@@ -40,6 +40,10 @@ impl Sharing {
         Sharing { uses, numbers: FxHashMap::default() }
     }
 
+    pub fn is_any(&self) -> bool {
+        self.uses.values().any(|&uses| uses > 1)
+    }
+
     pub fn uses(&self, value: Value) -> usize {
         self.uses.get(&value).copied().unwrap_or(0)
     }

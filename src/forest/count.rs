@@ -47,7 +47,6 @@ pub(crate) struct Counts {
     /// By rank.
     numbers: Numbers,
     cyclic: bool,
-    cuts_cycles: bool,
 }
 
 const UNSEEN: u32 = u32::MAX;
@@ -56,8 +55,7 @@ const OPEN: u32 = u32::MAX - 1;
 impl Counts {
     pub fn new(forest: &Forest, roots: Vec<NodeId>, budget: &mut Budget) -> Result<Self, Stop> {
         let ranks = vec![UNSEEN; forest.len()];
-        let mut counts =
-            Counts { roots, ranks, numbers: Numbers::Small(Vec::new()), cyclic: false, cuts_cycles: false };
+        let mut counts = Counts { roots, ranks, numbers: Numbers::Small(Vec::new()), cyclic: false };
         let mut order = counts.rank_depth_first(forest, budget)?;
         if counts.cyclic {
             order = counts.rank_from_leaves(forest, order, budget)?;
@@ -162,9 +160,8 @@ impl Counts {
         Ok(numbers)
     }
 
-    /// Where cycles are cut off, only the trees that can be unpacked count.
-    pub fn cutting_cycles(self, cuts_cycles: bool) -> Self {
-        Counts { cuts_cycles, ..self }
+    pub fn is_cyclic(&self) -> bool {
+        self.cyclic
     }
 
     pub fn roots(&self) -> &[NodeId] {
@@ -185,6 +182,6 @@ impl Counts {
     }
 
     pub fn total(&self) -> Count {
-        if self.cyclic && !self.cuts_cycles { Count::Infinite } else { Count::Finite(self.unpackable()) }
+        if self.cyclic { Count::Infinite } else { Count::Finite(self.unpackable()) }
     }
 }

@@ -6,6 +6,7 @@
 
 mod count;
 mod tree;
+mod unroll;
 
 pub(crate) use count::{Count, Counts};
 pub(crate) use tree::{Tree, TreeNode};

@@ -11,7 +11,7 @@ pub(crate) struct Counting {
     pub keeps_repeats: bool,
     /// Two rules count once where binding their variables makes them the same.
     pub merges_twins: bool,
-    /// A tree never goes round a cycle, so every count is finite.
+    /// A tree goes round a cycle only while that gives something new, so every count is finite.
     pub cuts_cycles: bool,
     /// Where words make up a form such as `New York`, the longest match is their only reading.
     pub takes_longest_form: bool,

@@ -134,6 +134,8 @@ pub(crate) struct Grammar {
     pub sources: Sources,
     /// For each source, what says where the values and links of its clauses were written.
     pub tracers: Arc<[Option<Trace>]>,
+    /// What a notation has kept for its tracer, such as the settings that its files were read with.
+    pub trace_notes: Option<Arc<dyn std::any::Any + Send + Sync>>,
     pub symbols: Arc<Symbols>,
     pub rules: Arc<[Rule]>,
     pub lexicon: Arc<Lexicon>,

@@ -5,7 +5,7 @@
 //! categories that they work on. These are not monotonic, so the rule's own mother leaves open
 //! whatever they may overwrite, and tools that ignore them see a more lenient grammar.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::fs::{Node, Symbol, Value, Workspace};
 use crate::limits::deeper;
@@ -27,6 +27,21 @@ pub(crate) enum Formula {
 }
 
 impl Formula {
+    /// Adds every feature that it looks at.
+    pub fn collect_features(&self, found: &mut FxHashSet<Symbol>) {
+        deeper(|| match self {
+            Formula::Features(features) => {
+                for (feature, formula) in features {
+                    found.insert(*feature);
+                    formula.collect_features(found);
+                }
+            }
+            Formula::Not(formula) => formula.collect_features(found),
+            Formula::Binary(_, sides) => sides.iter().for_each(|side| side.collect_features(found)),
+            Formula::Anything | Formula::Atom(_) | Formula::Binding(_) => {}
+        })
+    }
+
     pub fn holds(&self, workspace: &Workspace, value: Value) -> bool {
         self.evaluate(workspace, value, &mut [None; 10])
     }
@@ -56,7 +71,8 @@ pub(crate) type Place = (usize, Vec<Symbol>);
 pub(crate) enum Action {
     OverlayAtom(Symbol),
     Overlay(Place),
-    Test(Formula),
+    /// With its text, for messages.
+    Test(Formula, std::sync::Arc<str>),
 }
 
 #[derive(Clone, Debug)]
@@ -101,40 +117,115 @@ pub(crate) fn assign(workspace: &mut Workspace, root: Value, path: &[Symbol], va
 }
 
 /// Priority union: `new` wins every clash.
-fn overlay(workspace: &mut Workspace, old: Option<Value>, new: Value) -> Value {
-    let Some(old) = old.filter(|&old| workspace.resolve(old) != workspace.resolve(new)) else { return new };
+fn overlay(workspace: &mut Workspace, old: Value, new: Value, done: &mut FxHashMap<[Value; 2], Value>) -> Value {
+    let pair @ [old, new] = [old, new].map(|value| workspace.resolve(value));
+    if let Some(&known) = done.get(&pair) {
+        return known;
+    }
     let (Some(mut merged), Some(added)) = (features(workspace, old), features(workspace, new)) else {
         return if matches!(workspace.node(new), Node::Variable) { old } else { new };
     };
     for (feature, value) in added {
         match merged.iter().position(|&(other, _)| other == feature) {
-            Some(known) => merged[known].1 = deeper(|| overlay(workspace, Some(merged[known].1), value)),
+            Some(known) => merged[known].1 = deeper(|| overlay(workspace, merged[known].1, value, done)),
             None => merged.push((feature, value)),
         }
     }
-    workspace.map(&mut merged)
+    let result = workspace.map(&mut merged);
+    done.insert(pair, result);
+    result
+}
+
+/// The value, or a copy if something below it is among the `changed` nodes.
+fn rebuilt(workspace: &mut Workspace, value: Value, changed: &mut FxHashMap<Value, Value>) -> Value {
+    let value = workspace.resolve(value);
+    if let Some(&known) = changed.get(&value) {
+        return known;
+    }
+    let Some(mut features) = features(workspace, value) else { return value };
+    let mut differs = false;
+    for (_, below) in &mut features {
+        let old = workspace.resolve(*below);
+        *below = deeper(|| rebuilt(workspace, old, changed));
+        differs |= *below != old;
+    }
+    let result = if differs { workspace.map(&mut features) } else { value };
+    changed.insert(value, result);
+    result
+}
+
+/// The last node on the way to a place that has features or could get some, and the rest of the path.
+fn holder<'p>(workspace: &Workspace, categories: &[Value], (category, path): &'p Place) -> (Value, &'p [Symbol]) {
+    let (mut node, mut rest) = (categories[*category], &path[..]);
+    while let [feature, further @ ..] = rest
+        && !further.is_empty()
+        && let Some(next) = workspace.node(node).feature(*feature).filter(|&next| !workspace.resolve(next).is_atom())
+    {
+        (node, rest) = (next, further);
+    }
+    (workspace.resolve(node), rest)
+}
+
+/// Puts `new` for `old` wherever the categories have it.
+fn replace(workspace: &mut Workspace, categories: &mut [Value], old: Value, new: Value) {
+    let mut changed = FxHashMap::from_iter([(old, new)]);
+    for category in categories {
+        *category = rebuilt(workspace, *category, &mut changed);
+    }
+}
+
+/// Overlays the value at a place. Whatever shared that value keeps the old one, but whatever shares
+/// the structure that holds it sees the new.
+fn overlay_at(workspace: &mut Workspace, categories: &mut [Value], place: &Place, new: Value) {
+    if matches!(workspace.node(new), Node::Variable) {
+        return;
+    }
+    let mut merged = new;
+    if let Some(old) = follow(workspace, categories[place.0], &place.1)
+        && [old, new].iter().all(|&value| matches!(workspace.node(value), Node::Map(_)))
+    {
+        // Two structures are merged as copies, which share nothing with the rest.
+        let [old, new] = [old, new].map(|value| {
+            let copy = workspace.extract(&[value]).expect("the categories have no cycle").to_fs();
+            workspace.load(&copy).root(0)
+        });
+        merged = overlay(workspace, old, new, &mut FxHashMap::default());
+    }
+    let (old, rest) = holder(workspace, categories, place);
+    let new = assign(workspace, old, rest, merged);
+    replace(workspace, categories, old, new);
 }
 
 impl Procedures {
+    /// Replaces a rule's categories by copies that say nothing of what its priority unions may overwrite.
+    pub fn leave_open(&self, workspace: &mut Workspace, categories: &mut [Value]) {
+        for step in self.steps.iter().filter(|step| !matches!(step.action, Action::Test(..))) {
+            let (old, rest) = holder(workspace, categories, &step.place);
+            let known = if matches!(workspace.node(old), Node::Map(_)) { rest.len().min(1) } else { 0 };
+            let anything = workspace.variable();
+            let new = assign(workspace, old, &rest[..known], anything);
+            replace(workspace, categories, old, new);
+        }
+    }
+
     /// `term` has the categories as its arguments, and must have no cycle.
     pub fn run(&self, workspace: &mut Workspace, term: Value) -> Finished<'_> {
         let mut categories: Vec<Value> = workspace.node(term).children().collect();
         let mut failed = Vec::new();
         for step in &self.steps {
             let at = |(category, path): &Place| follow(workspace, categories[*category], path);
-            let (old, new) = match &step.action {
-                Action::OverlayAtom(atom) => (at(&step.place), Some(Value::atom(*atom))),
-                Action::Overlay(source) => (at(&step.place), at(source)),
-                Action::Test(formula) => {
-                    failed.extend(
-                        at(&step.place).filter(|&value| !formula.holds(workspace, value)).map(|value| (step, value)),
-                    );
-                    continue;
+            let new = match &step.action {
+                Action::OverlayAtom(atom) => Some(Value::atom(*atom)),
+                Action::Overlay(source) => at(source),
+                Action::Test(formula, _) => {
+                    if let Some(value) = at(&step.place).filter(|&value| !formula.holds(workspace, value)) {
+                        failed.push((step, value));
+                    }
+                    None
                 }
             };
             if let Some(new) = new {
-                let merged = overlay(workspace, old, new);
-                categories[step.place.0] = assign(workspace, categories[step.place.0], &step.place.1, merged);
+                overlay_at(workspace, &mut categories, &step.place, new);
             }
         }
         let again = self.again.filter(|_| failed.is_empty()).map(|again| workspace.term(again, &categories[..1]));

@@ -17,8 +17,7 @@ use crate::source::{Diagnostic, Encoding, FileId, Location, Source, Sources, Spa
 pub(crate) struct Reading {
     pub encoding: Option<Encoding>,
     pub notation: Option<&'static Notation>,
-    /// For PC-PATR files. `None` detects it.
-    pub comment: Option<char>,
+    pub settings: super::patr::Settings,
     /// Texts that stand in for the files at these paths, which need not exist.
     pub texts: Vec<(PathBuf, Arc<str>)>,
     pub limits: Limits,

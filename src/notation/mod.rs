@@ -6,10 +6,11 @@ mod counting;
 pub(crate) mod lfg;
 mod loader;
 mod nltk;
-mod patr;
+pub(crate) mod patr;
 mod prop;
 mod recipe;
 mod reuse;
+mod settings;
 mod table;
 mod typed;
 
@@ -21,6 +22,7 @@ pub(crate) use loader::{Reading, read_text};
 pub(crate) use prop::{quote_atom, read_arguments};
 pub(crate) use recipe::{Part, Recipe};
 pub(crate) use reuse::Memory;
+pub(crate) use settings::{SETTINGS, ScriptLine, Setting, is_script, script};
 use table::NOTATIONS;
 pub(crate) use table::Notation;
 

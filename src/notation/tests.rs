@@ -8,7 +8,12 @@ use super::{Reading, Recipe, load};
 use crate::fs::{Fs, Node, Step, Symbol, steps};
 use crate::grammar::{Clause, EntryId, Grammar, Site};
 
-const EXAMPLES: &[&[&str]] = &[&["grammars/english.prop"], &["grammars/home.apsg"], &["grammars/typed-english.yap"]];
+const EXAMPLES: &[&[&str]] = &[
+    &["grammars/english.prop"],
+    &["grammars/home.apsg"],
+    &["grammars/typed-english.yap"],
+    &["grammars/patr/spanish.grm", "grammars/patr/spanish.lex"],
+];
 
 fn example(files: &[&str]) -> Grammar {
     let files: Vec<PathBuf> = files.iter().map(PathBuf::from).collect();

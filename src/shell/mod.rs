@@ -11,7 +11,6 @@ mod recorder;
 mod session_file;
 mod state;
 mod streams;
-mod take_file;
 
 use std::path::{Path, PathBuf};
 

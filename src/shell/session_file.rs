@@ -10,7 +10,7 @@ use super::arguments::next_command;
 use super::files::{Guard, Kind};
 use super::{Channel, Console, Outcome, Output, State, Status, evaluate};
 use crate::limits::Limit;
-use crate::notation::read_text;
+use crate::notation::{ScriptLine, is_script, read_text, script};
 use crate::report::{Record, Style, Text, counted};
 use crate::source::{Diagnostic, Location, Source, identity};
 
@@ -84,23 +84,19 @@ fn read(source: &Source) -> Result<Vec<Exchange>, Diagnostic> {
 }
 
 fn read_take_file(source: &Source, output: &mut Output) -> Vec<Exchange> {
-    let mut comment = ';';
-    let step = |(line, text): (usize, &str)| {
-        let warn = |skipped| {
-            output.report(&Diagnostic::warning(skipped).at(Location::in_line(source.name(), line, text, 0..text.len())))
-        };
-        Some(Exchange {
-            typed: super::take_file::translate(text, &mut comment).map_err(warn).ok()?,
-            line,
-            expected: None,
-        })
-    };
-    (1..).zip(source.text.lines()).filter_map(step).collect()
+    let mut steps = Vec::new();
+    for ScriptLine { line, command } in script(source, super::arguments::quoted) {
+        match command {
+            Ok(typed) => steps.push(Exchange { typed, line, expected: None }),
+            Err(skipped) => output.report(&skipped),
+        }
+    }
+    steps
 }
 
 pub(super) fn replay(state: &mut State, output: &mut Output, file: &Path, mode: Replay, guard: &Guard) -> Outcome {
     let source = read_text(file, &state.reading)?;
-    let is_take_file = file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tak"));
+    let is_take_file = is_script(file);
     if is_take_file && mode != Replay::Run {
         return Err(Diagnostic::error("a take file holds no expected output"));
     }

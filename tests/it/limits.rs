@@ -51,7 +51,7 @@ fn half_a_million_brackets_in_each_notation() {
         ("g.fcfg", "S[F=<", "(", ")"),
         ("g.grm", "Rule S -> ", "{", "}"),
         ("g.grm", "Rule S -> A <A> == ", "~", ""),
-        ("g.lex", "\\w a\n\\f <f> = ", "[f: ", "]"),
+        ("g.grm", "Let t be <f> = ", "[f: ", "]"),
         ("g.yap", "\"a\" : S {L=", "(", ")"),
         ("g.lfg", "S -> ", "(", ")"),
         ("g.lfg", "a: A, ", "[", "]"),
@@ -63,6 +63,7 @@ fn half_a_million_brackets_in_each_notation() {
         is_refused(name, format!("{start}{}a{}.", open.repeat(DEPTH), close.repeat(DEPTH)), "max-nesting");
     }
     is_refused("g.grm", format!("Rule S -> A <A {}> = x", "f ".repeat(DEPTH)), "max-nesting");
+    is_refused("g.lex", format!("\\w a\n\\c A\n\\f <{}> = x", "f ".repeat(DEPTH)), "max-nesting");
     is_refused("g.cfg", format!("S -> {}", "A ".repeat(10_000)), "max-daughters");
     // Nothing nests in APSG.
     is_refused("g.apsg", format!("s => {}", "[".repeat(DEPTH)), "expected `]`");

@@ -7,8 +7,8 @@ use super::syntax::{Description, Form};
 use crate::fs::{Conflict, Fs, Node, Symbol, Value, Workspace};
 use crate::limits::{Limit, Stop, deeper};
 use crate::notation::clause::At;
-use crate::notation::loader::Loader;
-use crate::source::{Diagnostic, FileId, did_you_mean};
+use crate::notation::loader::{CYCLE, Loader};
+use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
 #[derive(Clone)]
 pub(super) struct Draft {
@@ -33,20 +33,40 @@ impl Draft {
         path.iter().rfold(value, |inner, &feature| self.workspace.map(&mut [(feature, inner)]))
     }
 
-    /// A default becomes firm where there is no value and no other default differs.
+    /// Keeps one default for each node that has no value yet. Two that differ cancel out.
+    fn settle_defaults(&mut self) {
+        let mut kept: Vec<(Value, Vec<Symbol>, Symbol)> = Vec::new();
+        for (path, atom) in std::mem::take(&mut self.defaults) {
+            let Some(node) = self.at(&path).map(|node| self.workspace.resolve(node)) else { continue };
+            if !matches!(self.workspace.node(node), Node::Variable) {
+                continue;
+            }
+            match kept.iter().position(|earlier| earlier.0 == node) {
+                None => kept.push((node, path, atom)),
+                Some(earlier) if kept[earlier].2 != atom => _ = kept.remove(earlier),
+                Some(_) => {}
+            }
+        }
+        self.defaults = kept.into_iter().map(|(_, path, atom)| (path, atom)).collect();
+    }
+
+    /// Makes the defaults firm.
     pub fn promote_defaults(&mut self) {
-        let open =
-            self.defaults.iter().filter_map(|(path, atom)| Some((self.workspace.resolve(self.at(path)?), *atom)));
-        let open: Vec<(Value, Symbol)> =
-            open.filter(|&(node, _)| matches!(self.workspace.node(node), Node::Variable)).collect();
-        for &(node, atom) in
-            open.iter().filter(|(node, atom)| open.iter().all(|other| other.0 != *node || other.1 == *atom))
-        {
-            self.workspace.unify(node, Value::atom(atom)).expect("the node is open, or has this atom");
+        self.settle_defaults();
+        for (path, atom) in std::mem::take(&mut self.defaults) {
+            let node = self.at(&path).expect("a settled default has its node");
+            self.workspace.unify(node, Value::atom(atom)).expect("the node is open");
         }
     }
 
+    /// The defaults that nothing has overridden.
+    pub fn open_defaults(&mut self) -> &[(Vec<Symbol>, Symbol)] {
+        self.settle_defaults();
+        &self.defaults
+    }
+
     pub fn solution(mut self) -> Option<Solution> {
+        self.settle_defaults();
         Some(Solution { fs: self.workspace.extract(&[self.root]).ok()?.to_fs(), defaults: self.defaults })
     }
 }
@@ -61,6 +81,7 @@ pub(super) struct Solution {
 pub(super) struct Template {
     pub solutions: Vec<Solution>,
     pub is_used: std::cell::Cell<bool>,
+    pub name: Option<Span>,
 }
 
 impl Template {
@@ -79,9 +100,46 @@ pub(super) struct Describer<'a, 'b> {
     pub text: &'a str,
     /// The last clash, for saying why nothing is left.
     pub clash: Option<Conflict>,
+    /// PC-PATR multiplies out a disjunction of values only in a template. In a rule it drops it.
+    pub is_in_rule: bool,
 }
 
-impl Describer<'_, '_> {
+impl<'a, 'b> Describer<'a, 'b> {
+    pub fn new(
+        loader: &'a mut Loader<'b>,
+        templates: &'a FxHashMap<String, Template>,
+        file: FileId,
+        text: &'a str,
+    ) -> Self {
+        Describer { loader, templates, file, text, clash: None, is_in_rule: false }
+    }
+
+    /// Notes for `lint` that something odd is read as PC-PATR reads it.
+    pub fn quirk(&mut self, at: At, message: &'static str) {
+        let (span, quirks) = (at.span(self.file), &mut self.loader.builder.quirks);
+        // Each expansion of a rule comes by the same places.
+        if !quirks.iter().rev().take(64).any(|known| known.0 == span) {
+            quirks.push((span, message));
+        }
+    }
+
+    /// Whether this is a disjunction that a rule takes no notice of.
+    pub fn drops(&mut self, description: &Description) -> bool {
+        let choices = match &description.form {
+            Form::Any(choices) => choices.len(),
+            Form::Template => self.templates.get(description.at.text(self.text)).map_or(1, |known| {
+                known.is_used.set(true);
+                known.solutions.len()
+            }),
+            _ => 1,
+        };
+        let is_dropped = self.is_in_rule && choices > 1;
+        if is_dropped {
+            self.quirk(description.at, "in a rule, a choice of values constrains nothing");
+        }
+        is_dropped
+    }
+
     pub fn symbols(&mut self, names: &[At]) -> Vec<Symbol> {
         names.iter().map(|name| self.loader.builder.symbols.intern(name.text(self.text))).collect()
     }
@@ -91,7 +149,7 @@ impl Describer<'_, '_> {
     }
 
     pub fn last_clash(&mut self) -> String {
-        self.clash.take().map_or("it has no solution".to_owned(), |clash| clash.describe(&self.loader.builder.symbols))
+        self.clash.take().map_or(CYCLE.to_owned(), |clash| clash.describe(&self.loader.builder.symbols))
     }
 
     /// Unifies what `make` returns with the value at `path`, in each draft.
@@ -133,8 +191,6 @@ impl Describer<'_, '_> {
         self.each(drafts, &template.solutions, |describer, solution, drafts| {
             describer.put(drafts, path, |draft| {
                 draft.defaults.extend(solution.defaults.iter().map(|(below, atom)| ([path, below].concat(), *atom)));
-                draft.defaults.sort_unstable();
-                draft.defaults.dedup();
                 draft.workspace.load(&solution.fs).root(0)
             });
             Ok(())
@@ -147,7 +203,24 @@ impl Describer<'_, '_> {
         path: &[Symbol],
         description: &Description,
     ) -> Result<(), Stop> {
+        self.describe_within(drafts, None, path, description)
+    }
+
+    /// `bracket` is how much of `path` leads to the outermost structure that is being read.
+    fn describe_within(
+        &mut self,
+        drafts: &mut Vec<Draft>,
+        bracket: Option<usize>,
+        path: &[Symbol],
+        description: &Description,
+    ) -> Result<(), Stop> {
         let written = description.at.text(self.text);
+        if self.drops(description) {
+            if bracket.is_none() {
+                self.put(drafts, path, |draft| draft.workspace.variable());
+            }
+            return Ok(());
+        }
         match &description.form {
             Form::Atom | Form::Binding(_) => {
                 let atom = self.loader.builder.symbols.intern(written);
@@ -160,29 +233,22 @@ impl Describer<'_, '_> {
                     draft.workspace.variable()
                 });
             }
-            Form::Template => match self.templates.get(written) {
-                Some(template) => self.template(drafts, path, template)?,
-                None => {
-                    let help = did_you_mean(written, self.templates.keys().map(String::as_str));
-                    self.warn(
-                        description.at,
-                        format!("no template `{written}` has been defined, so this adds nothing"),
-                        help,
-                    );
-                }
-            },
+            Form::Template => self.named_template(drafts, path, description.at)?,
             Form::Path(other) => {
-                let other = self.symbols(other);
-                self.put(drafts, &other, |draft| draft.workspace.variable());
-                self.put(drafts, path, |draft| draft.at(&other).expect("the path has just been made"));
+                self.loader.reading.limits.check(Limit::Nesting, other.len())?;
+                let other = [&path[..bracket.unwrap_or(0)], &self.symbols(other)].concat();
+                self.link(drafts, path, &other);
             }
             Form::Feature(features, value) => {
+                self.loader.reading.limits.check(Limit::Nesting, features.len())?;
                 let path = [path, &self.symbols(features)].concat();
-                deeper(|| self.describe(drafts, &path, value))?;
+                deeper(|| self.describe_within(drafts, bracket, &path, value))?;
             }
             Form::All(parts) => {
                 self.put(drafts, path, |draft| draft.workspace.variable());
-                parts.iter().try_for_each(|part| deeper(|| self.describe(drafts, path, part)))?;
+                for part in parts {
+                    deeper(|| self.describe_within(drafts, bracket.or(Some(path.len())), path, part))?;
+                }
             }
             Form::Any(choices) => {
                 self.each(drafts, choices, |describer, choice, drafts| describer.describe(drafts, path, choice))?
@@ -191,16 +257,39 @@ impl Describer<'_, '_> {
         Ok(())
     }
 
+    /// Makes two paths share their value.
+    pub fn link(&mut self, drafts: &mut Vec<Draft>, path: &[Symbol], other: &[Symbol]) {
+        self.put(drafts, other, |draft| draft.workspace.variable());
+        self.put(drafts, path, |draft| draft.at(other).expect("the path has just been made"));
+    }
+
+    fn named_template(&mut self, drafts: &mut Vec<Draft>, path: &[Symbol], name: At) -> Result<(), Stop> {
+        let written = name.text(self.text);
+        let Some(template) = self.templates.get(written) else {
+            let help = did_you_mean(written, self.templates.keys().map(String::as_str));
+            self.warn(name, format!("no template `{written}` has been defined, so this adds nothing"), help);
+            return Ok(());
+        };
+        if template.name.is_some_and(|defined| defined.file == self.file && defined.range().start > name.0) {
+            self.warn(name, format!("PC-PATR will not know `{written}` here, as it is defined further down"), None);
+        }
+        self.template(drafts, path, template)
+    }
+
     /// An item of a template or an entry. One that clashes is dropped whole.
     pub fn item(&mut self, drafts: &mut Vec<Draft>, item: &Description) -> Result<(), Stop> {
         let mut tried = drafts.clone();
         self.describe(&mut tried, &[], item)?;
+        if matches!(&item.form, Form::Feature(_, value) if matches!(value.form, Form::Path(_))) {
+            tried.retain_mut(|draft| draft.workspace.extract_dropping(&[], &[draft.root]).is_ok());
+        }
         if tried.is_empty() {
             let message = format!("this is left out: {}", self.last_clash());
             self.warn(item.at, message, None);
         } else {
             *drafts = tried;
         }
+        self.clash = None;
         Ok(())
     }
 }

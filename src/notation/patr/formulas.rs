@@ -61,6 +61,10 @@ impl<'d, 'a, 'b> Formulas<'d, 'a, 'b> {
                     this.describer.loader.report_once(at.span(this.describer.file), error);
                     return Ok(Formula::Anything);
                 };
+                if this.depth > 1 {
+                    let message = "PC-PATR takes a constraint's name only by itself, and will not load this".to_owned();
+                    this.describer.warn(*at, message, None);
+                }
                 this.copy(formula)
             }
         })
@@ -89,7 +93,11 @@ impl<'d, 'a, 'b> Formulas<'d, 'a, 'b> {
             parts.iter().map(|part| this.pattern(part)).collect::<Result<_, _>>()
         };
         self.part(|this| {
+            if this.describer.drops(description) {
+                return Ok(Formula::Anything);
+            }
             Ok(match &description.form {
+                Form::Feature(_, value) if this.describer.drops(value) => Formula::Anything,
                 Form::Atom | Form::Default => Formula::Atom(this.describer.symbols(&[description.at])[0]),
                 Form::Binding(number) => Formula::Binding(*number),
                 Form::Feature(path, value) => {
@@ -104,7 +112,12 @@ impl<'d, 'a, 'b> Formulas<'d, 'a, 'b> {
                 }
                 Form::All(parts) => joined(|p, q| p && q, all(this, parts)?),
                 Form::Any(parts) => joined(|p, q| p || q, all(this, parts)?),
-                Form::Template | Form::Path(_) => {
+                Form::Path(_) => {
+                    let message = "a test does not look at sharing, and PC-PATR may read this otherwise".to_owned();
+                    this.describer.warn(description.at, message, None);
+                    Formula::Anything
+                }
+                Form::Template => {
                     let mut drafts = vec![Draft::new()];
                     this.describer.describe(&mut drafts, &[], description)?;
                     joined(

@@ -1,37 +1,51 @@
 //! PATR-II as PC-PATR reads it: grammar files (.grm) and lexicon files (.lex).
 
 mod describe;
+pub(crate) mod empties;
 mod formulas;
+mod lexical_rules;
 mod lexicon;
+mod optionals;
+mod provenance;
 mod reader;
+mod records;
 mod rules;
 mod scanner;
+mod settings;
 mod syntax;
+mod take_file;
 
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use describe::{Describer, Draft, Template};
-use lexicon::{Entries, LexicalRule};
+use lexical_rules::LexicalRule;
+use lexicon::Entries;
 use reader::Reader;
-use rules::{Rules, without_index};
+use rules::{Rules, category_of};
 use scanner::{Scanner, detect_comment};
-use syntax::Statement;
+use settings::Field;
+pub(crate) use settings::{SETTINGS, Settings};
+use syntax::{Description, Statement};
+pub(super) use take_file::translate;
 
 use super::clause::At;
 use super::loader::Loader;
 use super::recipe::Parts;
 use super::table::{Notation, Sign};
 use crate::fs::{Fs, Symbol, Value, Workspace};
-use crate::grammar::{Conventions, Counting, Formula, Grammar, Macro, Start};
+use crate::grammar::{Action, Conventions, Counting, Formula, Grammar, Macro, Start};
 use crate::limits::Stop;
-use crate::source::{Diagnostic, FileId, Source};
+use crate::source::{Diagnostic, FileId, Source, Span};
 
-/// The features that every entry gets.
+/// The features that an entry gets from its fields.
 #[derive(Clone, Copy)]
 struct Features {
     category: Symbol,
-    word: Symbol,
+    word: Option<Symbol>,
     gloss: Symbol,
+    root_gloss: Option<Symbol>,
 }
 
 #[derive(Default)]
@@ -39,10 +53,8 @@ struct Definitions {
     templates: FxHashMap<String, Template>,
     lexical_rules: FxHashMap<String, LexicalRule>,
     constraints: FxHashMap<String, Formula>,
-}
-
-fn is_lexicon(source: &Source) -> bool {
-    super::table::extension(source) == "lex" || source.text.lines().any(|line| line.starts_with("\\w "))
+    /// The defaults that stay open in a rule or an entry, each with its last feature.
+    defaults: Vec<(Span, Symbol)>,
 }
 
 pub(super) static NOTATION: Notation = Notation {
@@ -57,6 +69,7 @@ pub(super) static NOTATION: Notation = Notation {
         ..Conventions::usual("patr")
     },
     recognise,
+    trace: provenance::trace,
     ..Notation::new("patr", &["grm", "lex"], load, describe)
 };
 
@@ -68,73 +81,188 @@ fn recognise(line: &str) -> Option<Sign> {
     (is_keyword && !second.ends_with('>') && second != "macro").then_some(Sign::Keyword)
 }
 
+struct File {
+    id: FileId,
+    parts: Parts,
+    source: Arc<Source>,
+    /// How it counts, if `export` wrote it.
+    exported: Option<Counting>,
+}
+
+struct Placed<'f> {
+    file: &'f File,
+    at: At,
+    statement: Statement,
+}
+
+fn has_field(source: &Source, marker: &str) -> bool {
+    source.text.lines().any(|line| line.strip_prefix(marker).is_some_and(|rest| rest.starts_with([' ', '\t'])))
+}
+
+fn is_lexicon(source: &Source, settings: &Settings) -> bool {
+    super::table::extension(source) == "lex" || has_field(source, settings.marker(Field::Word))
+}
+
+/// AMPLE's and FLEx's analyses of a text have `\w` fields too.
+fn is_analysis(source: &Source, settings: &Settings) -> bool {
+    has_field(source, "\\a") && has_field(source, "\\w") && !has_field(source, settings.marker(Field::Category))
+}
+
 fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
-    let sources: Vec<_> = files.iter().map(|&(file, parts)| (file, parts, loader.sources.get(file).clone())).collect();
-    if sources.is_empty() {
+    let settings = &loader.reading.settings;
+    let (mut grammars, mut lexicons) = (Vec::new(), Vec::new());
+    for &(id, parts) in files {
+        let source = loader.sources.get(id).clone();
+        let file = File { id, parts, exported: super::counting::declared_in(&source).ok().flatten(), source };
+        if is_analysis(&file.source, settings) {
+            let error = Diagnostic::error("this is an analysis file, and those cannot be read");
+            loader.report_in(id, error.help("a lexicon (.lex) gives each form with `\\w` and `\\c`".to_owned()));
+        } else if is_lexicon(&file.source, settings) {
+            lexicons.push(file);
+        } else {
+            grammars.push(file);
+        }
+    }
+    if grammars.is_empty() && lexicons.is_empty() {
         return;
     }
-    let comment = loader
-        .reading
-        .comment
-        .unwrap_or_else(|| detect_comment(sources.iter().map(|(_, _, source)| source.text.as_str())));
-    let (lexicons, grammars): (Vec<_>, Vec<_>) = sources.iter().partition(|(_, _, source)| is_lexicon(source));
+    let all = || grammars.iter().chain(&lexicons);
+    let comment = settings.comment.unwrap_or_else(|| detect_comment(all().map(|file| file.source.text.as_str())));
     let mut statements = Vec::new();
-    for &(file, parts, source) in &grammars {
-        let mut reader = Reader::new(Scanner::new(&source.text, 0, comment), loader.reading.limits);
-        while let Some(read) = reader.statement().filter(|_| !loader.should_give_up()) {
-            match read {
-                Ok((at, statement)) => statements.push((*file, *parts, source.text.as_str(), at, statement)),
-                Err((at, error)) => loader.report(at.span(*file), error),
-            }
-        }
+    for file in &grammars {
+        read_statements(loader, file, comment, &mut statements);
     }
-    let parameter = |wanted: &str| {
-        statements.iter().rev().find_map(|(file, _, text, _, statement)| match statement {
-            Statement::Parameter { name, value } if name == wanted => value.map(|at| (at.text(text), at.span(*file))),
-            _ => None,
-        })
-    };
-    let named = [("categoryfeature", "cat"), ("lexicalfeature", "lex"), ("glossfeature", "gloss")];
-    let [category, word, gloss] =
-        named.map(|(name, usual)| loader.builder.symbols.intern(parameter(name).map_or(usual, |(value, _)| value)));
+    let mut features = features(loader, &statements);
     // In a grammar from another notation, a feature that only entries have would change what subsumes what.
-    let mut declared = sources.iter().filter_map(|(_, _, source)| super::counting::declared_in(source).ok()?);
-    let word = if declared.any(|counting| counting.subsumption && !counting.keeps_repeats) { category } else { word };
-    let features = Features { category, word, gloss };
-    (loader.builder.category_feature, loader.builder.gloss_feature) = (Some(category), Some(gloss));
+    if all().filter_map(|file| file.exported).any(|counting| counting.subsumption && !counting.keeps_repeats) {
+        features.word = None;
+    }
+    (loader.builder.category_feature, loader.builder.gloss_feature) = (Some(features.category), Some(features.gloss));
 
-    // Rules come last, so that they can use a template that is defined below them.
+    // Rules come last, so that they can use what is defined below it.
     let mut definitions = Definitions::default();
     let (rules, others): (Vec<_>, Vec<_>) =
-        statements.iter().partition(|statement| matches!(statement.4, Statement::Rule { .. }));
-    let rules: Vec<_> = rules.into_iter().filter(|(_, parts, ..)| parts.rules).collect();
-    for &&(file, _, text, at, ref statement) in others.iter().chain(&rules) {
+        statements.iter().partition(|placed| matches!(placed.statement, Statement::Rule { .. }));
+    for placed in others.into_iter().chain(rules) {
         if loader.should_give_up() {
             return;
-        } else if let Err(stop) = lower(loader, &mut definitions, (file, text, at), statement, features) {
-            loader.report_stop(at.span(file), stop, "this statement");
+        }
+        if let Err(stop) = lower(loader, &mut definitions, placed, features) {
+            loader.report_stop(placed.at.span(placed.file.id), stop, "this statement");
         }
     }
-    let mothers = rules.iter().filter_map(|(_, _, text, _, rule)| {
-        if let Statement::Rule { mother, .. } = rule { Some(without_index(mother.text(text))) } else { None }
-    });
-    let start = parameter("startsymbol");
-    if let Some((name, span)) =
-        start.filter(|(name, _)| !rules.is_empty() && mothers.clone().all(|mother| mother != *name))
-    {
-        loader.report(span, Diagnostic::error(format!("the start symbol `{name}` is not the left side of any rule")));
-    }
-    if let Some(name) = start.map(|(name, _)| name).or(mothers.clone().next()) {
-        let found = Start { text: name.to_owned(), alternatives: vec![symbol_category(loader, category, name)] };
-        loader.builder.start = Some(if start.is_some() { found } else { found.by_default() });
-    }
-    for (file, _, source) in lexicons.into_iter().filter(|(_, parts, _)| parts.lexicon) {
-        let mut describer =
-            Describer { loader, templates: &definitions.templates, file: *file, text: &source.text, clash: None };
-        Entries { describer: &mut describer, lexical_rules: &definitions.lexical_rules, features, comment }.read();
+    set_start(loader, &statements, features.category);
+    for file in lexicons.iter().filter(|file| file.parts.lexicon) {
+        let describer = &mut Describer::new(loader, &definitions.templates, file.id, &file.source.text);
+        let (lexical_rules, defaults) = (&definitions.lexical_rules, &mut definitions.defaults);
+        Entries { describer, lexical_rules, features, comment, is_exported: file.exported.is_some(), defaults }.read();
     }
     for template in &mut loader.builder.macros {
         template.is_used |= definitions.templates.get(&template.name).is_some_and(|template| template.is_used.get());
+    }
+    let mut places = FxHashMap::default();
+    for Placed { file, at, statement } in &statements {
+        if let Statement::Let { name, .. } | Statement::Define { name, .. } = statement {
+            places.insert(name.text(&file.source.text).to_owned(), at.span(file.id));
+        }
+    }
+    let notes = provenance::Notes { settings: settings.clone(), comment, features, definitions: places };
+    loader.builder.trace_notes = Some(Arc::new(notes));
+    warn_of_tested_defaults(loader, &definitions.defaults);
+    if all().all(|file| file.exported.is_none()) {
+        warn_of_empties(loader);
+    }
+}
+
+fn warn_of_empties(loader: &mut Loader) {
+    let rules: Vec<_> = loader.builder.rules.iter().filter(|rule| !rule.names.is_empty()).collect();
+    let category = |&name: &Symbol| category_of(loader.builder.symbols.name(name), false);
+    let outlines: Vec<Vec<&str>> = rules.iter().map(|rule| rule.names.iter().map(category).collect()).collect();
+    if let Some(found) = empties::joining_empties(&outlines) {
+        loader.report(rules[found].span, Diagnostic::warning(empties::LOST_PARSES));
+    }
+}
+
+fn read_statements<'f>(loader: &mut Loader, file: &'f File, comment: char, statements: &mut Vec<Placed<'f>>) {
+    let mut reader = Reader::new(Scanner::new(&file.source.text, 0, comment), loader.reading.limits);
+    while !loader.should_give_up()
+        && let Some(read) = reader.statement()
+    {
+        match read {
+            Ok((_, Statement::Rule { .. })) if !file.parts.rules => {}
+            Ok((at, statement)) => statements.push(Placed { file, at, statement }),
+            Err((at, error)) => loader.report(at.span(file.id), error),
+        }
+    }
+    for (at, warning) in reader.warnings {
+        loader.report(at.span(file.id), warning);
+    }
+}
+
+fn parameter<'f>(statements: &[Placed<'f>], wanted: &str) -> Option<(&'f str, Span)> {
+    for placed in statements.iter().rev() {
+        if let Statement::Parameter { name, value: Some(value) } = &placed.statement
+            && name == wanted
+        {
+            return Some((value.text(&placed.file.source.text), value.span(placed.file.id)));
+        }
+    }
+    None
+}
+
+fn features(loader: &mut Loader, statements: &[Placed]) -> Features {
+    let has_root_glosses = loader.reading.settings.has_root_glosses();
+    let mut named = |name: &str, usual: &str| {
+        loader.builder.symbols.intern(parameter(statements, name).map_or(usual, |(value, _)| value))
+    };
+    Features {
+        category: named("categoryfeature", "cat"),
+        word: Some(named("lexicalfeature", "lex")),
+        gloss: named("glossfeature", "gloss"),
+        root_gloss: if has_root_glosses { Some(named("rootglossfeature", "rootgloss")) } else { None },
+    }
+}
+
+/// Without the parameter, the start is the left side of the first rule.
+fn set_start(loader: &mut Loader, statements: &[Placed], category_feature: Symbol) {
+    let mut mothers = Vec::new();
+    for Placed { file, statement, .. } in statements {
+        if let Statement::Rule { mother, .. } = statement {
+            mothers.push(category_of(mother.text(&file.source.text), file.exported.is_some()));
+        }
+    }
+    let declared = parameter(statements, "startsymbol");
+    if let Some((name, span)) = declared
+        && !mothers.is_empty()
+        && !mothers.contains(&name)
+    {
+        loader.report(span, Diagnostic::error(format!("the start symbol `{name}` is not the left side of any rule")));
+    }
+    let Some(name) = declared.map(|(name, _)| name).or(mothers.first().copied()) else { return };
+    let start = Start { text: name.to_owned(), alternatives: vec![symbol_category(loader, category_feature, name)] };
+    loader.builder.start = Some(if declared.is_some() { start } else { start.by_default() });
+}
+
+/// An open default is an unknown value here, but PC-PATR's tests and priority unions see its atom.
+fn warn_of_tested_defaults(loader: &mut Loader, defaults: &[(Span, Symbol)]) {
+    if defaults.is_empty() {
+        return;
+    }
+    let mut watched = FxHashSet::default();
+    for step in loader.builder.procedures.values().flat_map(|procedures| &procedures.steps) {
+        match &step.action {
+            Action::Test(formula, _) => formula.collect_features(&mut watched),
+            Action::Overlay((_, path)) => watched.extend(path.last()),
+            Action::OverlayAtom(_) => {}
+        }
+    }
+    for &(span, feature) in defaults {
+        if watched.remove(&feature) {
+            let feature = loader.builder.symbols.name(feature);
+            let message =
+                format!("PC-PATR's `==` and `<=` see the default of `{feature}` as a value; here they do not");
+            loader.report(span, Diagnostic::warning(message));
+        }
     }
 }
 
@@ -145,71 +273,78 @@ fn symbol_category(loader: &mut Loader, feature: Symbol, name: &str) -> Fs {
     workspace.extract(&[root]).expect("a flat map has no cycle").to_fs()
 }
 
-fn lower(
-    loader: &mut Loader,
-    definitions: &mut Definitions,
-    (file, text, at): (FileId, &str, At),
-    statement: &Statement,
-    features: Features,
-) -> Result<(), Stop> {
-    if let Statement::Let { name, .. } = statement {
-        // Within its own definition a template is known, and says nothing.
-        let nothing = || Template { solutions: Draft::new().solution().into_iter().collect(), ..Template::default() };
-        definitions.templates.entry(name.text(text).to_owned()).or_insert_with(nothing);
+fn lower(loader: &mut Loader, definitions: &mut Definitions, placed: &Placed, features: Features) -> Result<(), Stop> {
+    let (file, text) = (placed.file.id, placed.file.source.text.as_str());
+    if let Statement::Let { name, .. } | Statement::Define { name, .. } | Statement::Constraint { name, .. } =
+        placed.statement
+    {
+        let written = name.text(text);
+        if definitions.templates.contains_key(written)
+            || definitions.lexical_rules.contains_key(written)
+            || definitions.constraints.contains_key(written)
+        {
+            let message = format!("`{written}` is defined twice, which PC-PATR does not allow");
+            loader.report(name.span(file), Diagnostic::warning(message));
+        }
     }
-    let mut describer = Describer { loader, templates: &definitions.templates, file, text, clash: None };
-    match statement {
+    let mut describer = Describer::new(loader, &definitions.templates, file, text);
+    describer.is_in_rule = true;
+    match &placed.statement {
         Statement::Rule { mother, daughters, equations } => {
-            let (describer, constraints) = (&mut describer, &definitions.constraints);
-            Rules { describer, constraints, category_feature: features.category }
-                .rule(at, *mother, daughters, equations)?
+            let mut rules = Rules {
+                describer: &mut describer,
+                constraints: &definitions.constraints,
+                category_feature: features.category,
+                is_exported: placed.file.exported.is_some(),
+                defaults: &mut definitions.defaults,
+            };
+            rules.rule(placed.at, *mother, daughters, equations)?;
         }
         Statement::Constraint { name, logic } => {
             let formula = formulas::Formulas::compile(&mut describer, &definitions.constraints, logic)?;
             definitions.constraints.insert(name.text(text).to_owned(), formula);
         }
         Statement::Define { name, assignments } => {
-            definitions
-                .lexical_rules
-                .insert(name.text(text).to_owned(), LexicalRule::new(&mut describer, assignments, features));
+            let rule = LexicalRule::new(&mut describer, assignments, features.category);
+            definitions.lexical_rules.insert(name.text(text).to_owned(), rule);
         }
-        Statement::Let { name, items } => {
-            let mut drafts = vec![Draft::new()];
-            items.iter().try_for_each(|item| describer.item(&mut drafts, item))?;
-            let shown = drafts.iter().cloned().filter_map(|mut draft| {
-                draft.promote_defaults();
-                Some(draft.solution()?.fs)
-            });
-            let name = name.text(text).to_owned();
-            let definition = Macro {
-                name: name.clone(),
-                parameters: Vec::new(),
-                solutions: shown.collect(),
-                span: at.span(file),
-                is_used: false,
-                is_used_by_entries: false,
-            };
-            loader.builder.macros.push(definition);
-            definitions.templates.insert(
-                name,
-                Template { solutions: drafts.into_iter().filter_map(Draft::solution).collect(), ..Template::default() },
-            );
-        }
-        Statement::Parameter { name, .. } => {
-            let known = [
-                "startsymbol",
-                "restrictor",
-                "attributeorder",
-                "categoryfeature",
-                "lexicalfeature",
-                "glossfeature",
-                "rootglossfeature",
-            ];
-            if !known.contains(&name.as_str()) {
-                describer.warn(at, "unknown parameter".to_owned(), None);
-            }
-        }
+        Statement::Let { name, items } => define_template(loader, &mut definitions.templates, placed, *name, items)?,
+        Statement::Parameter { .. } => {}
     }
+    Ok(())
+}
+
+fn define_template(
+    loader: &mut Loader,
+    templates: &mut FxHashMap<String, Template>,
+    placed: &Placed,
+    name: At,
+    items: &[Description],
+) -> Result<(), Stop> {
+    let (file, text) = (placed.file.id, placed.file.source.text.as_str());
+    let written = name.text(text).to_owned();
+    // Within its own definition a template is known, and says nothing.
+    let nothing = Template { solutions: Draft::new().solution().into_iter().collect(), ..Template::default() };
+    templates.entry(written.clone()).or_insert(nothing);
+    let (mut describer, mut drafts) = (Describer::new(loader, templates, file, text), vec![Draft::new()]);
+    for item in items {
+        describer.item(&mut drafts, item)?;
+    }
+    let mut shown = Vec::new();
+    for mut draft in drafts.iter().cloned() {
+        draft.promote_defaults();
+        shown.extend(draft.solution().map(|solution| solution.fs));
+    }
+    loader.builder.macros.push(Macro {
+        name: written.clone(),
+        parameters: Vec::new(),
+        solutions: shown.into_iter().collect(),
+        span: placed.at.span(file),
+        is_used: false,
+        is_used_by_entries: false,
+    });
+    let solutions = drafts.into_iter().filter_map(Draft::solution).collect();
+    templates.insert(written, Template { solutions, name: Some(name.span(file)), ..Template::default() });
     Ok(())
 }
 
@@ -229,8 +364,7 @@ fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
         grammar.macros.iter().map(|template| (template.name.clone(), Template::of(&template.solutions))).collect();
     let items =
         Reader::new(Scanner::new(&source.text, source.text.len() - text.len(), '\0'), loader.reading.limits).items();
-    let (mut describer, mut drafts) =
-        (Describer { loader, templates: &templates, file, text: &source.text, clash: None }, vec![Draft::new()]);
+    let (mut describer, mut drafts) = (Describer::new(loader, &templates, file, &source.text), vec![Draft::new()]);
     match items.map(|items| items.iter().try_for_each(|item| describer.item(&mut drafts, item))) {
         Ok(Ok(())) => {}
         Ok(Err(stop)) => loader.report_in(file, stop.blame("this description")),

@@ -1,56 +1,97 @@
 //! PC-PATR's rules: one for each expansion of the right side and each branch of the equations.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::describe::{Describer, Draft};
 use super::formulas::Formulas;
+use super::optionals::{bound_to_first_branch, mentions, warn_of_early_unions};
 use super::syntax::{Description, Equation, EquationForm, Form, Part};
-use crate::fs::{Fs, Node, Symbol, Value, Workspace};
-use crate::grammar::{Action, Formula, Place, Procedure, Procedures, Rule, assign};
+use crate::fs::{Fs, Symbol, Value};
+use crate::grammar::{Action, Finishing, Formula, Place, Procedure, Procedures, Rule};
 use crate::limits::{Limit, Stop, deeper};
 use crate::notation::clause::At;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 
 /// `NP` for `NP_2`.
-pub(super) fn without_index(symbol: &str) -> &str {
-    symbol.rsplit_once('_').map(|(name, _)| name).filter(|name| !name.is_empty()).unwrap_or(symbol)
+fn without_index(symbol: &str) -> &str {
+    symbol.split_once('_').map(|(name, _)| name).filter(|name| !name.is_empty()).unwrap_or(symbol)
 }
+
+/// The first exports wrote `NP_sg_1` for a category `NP_sg`, and PC-PATR could not read that.
+fn without_exported_index(symbol: &str) -> &str {
+    match symbol.rsplit_once('_') {
+        Some((name, index)) if !name.is_empty() && index.parse::<usize>().is_ok() => name,
+        _ => without_index(symbol),
+    }
+}
+
+pub(super) fn category_of(symbol: &str, is_exported: bool) -> &str {
+    if is_exported { without_exported_index(symbol) } else { without_index(symbol) }
+}
+
+/// Field grammars have long runs of optional daughters, so this many expansions count as one solution.
+const EXPANSIONS_PER_SOLUTION: usize = 16;
 
 pub(super) struct Rules<'d, 'a, 'b> {
     pub describer: &'d mut Describer<'a, 'b>,
     pub constraints: &'d FxHashMap<String, Formula>,
     pub category_feature: Symbol,
+    pub is_exported: bool,
+    /// Collects the defaults that stay open, each with its last feature.
+    pub defaults: &'d mut Vec<(Span, Symbol)>,
 }
 
 /// One expansion's symbols, the mother first. In a draft each is a feature of the root.
 struct Expansion<'t> {
     written: Vec<&'t str>,
     slots: Vec<Symbol>,
+    /// The daughters that get the equations of a disjunction's first branch in all its branches.
+    bound: Vec<&'t str>,
+}
+
+/// Which equations are applied: all those of a rule, or within a disjunction those of the bound daughters or the rest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Share {
+    Whole,
+    OfBound,
+    OfOthers,
 }
 
 impl Expansion<'_> {
-    /// A repeated symbol means its first use on the right side.
+    /// A repeated symbol means its first use.
     fn find(&self, symbol: &str) -> Option<usize> {
-        (1..self.written.len()).chain([0]).find(|&index| self.written[index] == symbol)
+        self.written.iter().position(|&written| written == symbol)
     }
 }
 
 impl<'a> Rules<'_, 'a, '_> {
+    fn check_expansions(&self, count: usize) -> Result<(), Stop> {
+        self.describer.loader.reading.cancel.check()?;
+        self.describer.loader.reading.limits.check(Limit::Solutions, count.div_ceil(EXPANSIONS_PER_SOLUTION))
+    }
+
     fn expand(&self, part: &Part) -> Result<Vec<Vec<At>>, Stop> {
         let mut expansions = Vec::new();
         match part {
             Part::Symbol(at) => expansions.push(vec![*at]),
+            Part::Optional(inner) => {
+                expansions = deeper(|| self.expand(inner))?;
+                expansions.push(Vec::new());
+            }
             Part::Choice(choices) => {
                 for choice in choices {
                     expansions.extend(deeper(|| self.expand(choice))?);
-                    self.describer.loader.reading.limits.check(Limit::Solutions, expansions.len())?;
+                    self.check_expansions(expansions.len())?;
                 }
             }
             Part::Sequence(parts) => {
                 expansions.push(Vec::new());
                 for part in parts {
                     let endings = deeper(|| self.expand(part))?;
-                    self.describer.loader.reading.limits.check(Limit::Solutions, expansions.len() * endings.len())?;
+                    self.check_expansions(expansions.len() * endings.len())?;
+                    let longest = expansions.iter().map(Vec::len).max().unwrap_or(0);
+                    let symbols = expansions.len() * endings.len() * longest;
+                    self.describer.loader.reading.limits.check(Limit::Size, symbols / EXPANSIONS_PER_SOLUTION)?;
                     expansions = expansions
                         .iter()
                         .flat_map(|start| endings.iter().map(move |end| [&start[..], end].concat()))
@@ -61,55 +102,102 @@ impl<'a> Rules<'_, 'a, '_> {
         Ok(expansions)
     }
 
-    fn quirk(&mut self, at: At, message: &'static str) {
-        self.describer.loader.builder.quirks.push((at.span(self.describer.file), message));
-    }
-
     pub fn rule(&mut self, whole: At, mother: At, daughters: &Part, equations: &[Equation]) -> Result<(), Stop> {
         let (text, before) = (self.describer.text, self.describer.loader.builder.rules.len());
+        let mut all_written = FxHashSet::default();
+        let mut last_written = Vec::new();
+        let bound = bound_to_first_branch(self.describer, daughters, equations);
         for daughters in self.expand(daughters)? {
             let places: Vec<At> = [mother].into_iter().chain(daughters).collect();
             let symbols = &mut self.describer.loader.builder.symbols;
             let slots = (0..places.len()).map(|slot| symbols.intern(&format!("*symbol {slot}*"))).collect();
-            let expansion = Expansion { written: places.iter().map(|at| at.text(text)).collect(), slots };
-            if let Some(repeat) = (0..places.len()).find(|&slot| expansion.find(expansion.written[slot]) != Some(slot))
-            {
-                let help = format!("to tell them apart, call one {}_2", expansion.written[repeat]);
-                let message = format!(
-                    "`{}` occurs twice, and equations reach only its first use on the right",
-                    expansion.written[repeat]
-                );
-                self.describer.warn(places[repeat], message, Some(help));
+            let bound = places.iter().skip(2).filter(|at| bound.contains(at)).map(|at| at.text(text)).collect();
+            let expansion = Expansion { written: places.iter().map(|at| at.text(text)).collect(), slots, bound };
+            self.check_symbols(&expansion, &places);
+            self.add_expansion(whole, &expansion, &places, equations)?;
+            self.check_expansions(self.describer.loader.builder.rules.len() - before)?;
+            all_written.extend(expansion.written.iter().copied());
+            last_written = expansion.written;
+        }
+        self.note_strangers(&all_written, equations);
+        warn_of_early_unions(self.describer, daughters, equations);
+        if self.describer.loader.builder.rules.len() == before {
+            let mut clash = self.describer.last_clash();
+            for (slot, written) in last_written.iter().enumerate() {
+                clash = clash.replace(&format!("*symbol {slot}*"), written);
             }
-            let mut drafts = vec![Draft::new()];
-            for (&slot, written) in expansion.slots.iter().zip(&expansion.written) {
-                let name = Some(without_index(written))
-                    .filter(|&name| name != "X")
-                    .map(|name| self.describer.loader.builder.symbols.intern(name));
-                self.describer.put(&mut drafts, &[slot, self.category_feature], |draft| {
-                    name.map_or_else(|| draft.workspace.variable(), Value::atom)
-                });
-            }
-            self.equations(&mut drafts, &expansion, equations, false)?;
-            if places.len() == 1 && without_index(expansion.written[0]) == "X" {
-                self.quirk(mother, "an empty X whose category stays open fills only a daughter X");
-            }
-            let (procedures, used) = self.procedures(&expansion, equations)?;
-            let names = self.describer.symbols(&places).into_boxed_slice();
-            for fs in drafts
-                .into_iter()
-                .filter_map(|draft| compile(draft, &expansion, procedures, &used, self.describer))
-                .collect::<Vec<_>>()
-            {
-                let plain = Rule::new(fs, places.len() - 1, whole.span(self.describer.file));
-                let finishing = plain.extra_root().map(|_| crate::grammar::Finishing::Procedures);
-                let rule = Rule { names: names.clone(), finishing, ..plain };
-                self.describer.loader.builder.rules.push(rule);
+            self.describer.warn(whole, format!("this rule is unsatisfiable: {clash}"), None);
+        }
+        Ok(())
+    }
+
+    fn check_symbols(&mut self, expansion: &Expansion, places: &[At]) {
+        let mut seen = FxHashSet::default();
+        if let Some(repeat) = expansion.written.iter().position(|&written| !seen.insert(written)) {
+            let symbol = expansion.written[repeat];
+            let message = format!("`{symbol}` occurs twice, and equations reach only the first");
+            let help = format!("to tell them apart, call one {}_2", without_index(symbol));
+            self.describer.warn(places[repeat], message, Some(help));
+        }
+        if places.len() == 1 && without_index(expansion.written[0]) == "X" {
+            self.describer.quirk(places[0], "an empty X whose category stays open fills only a daughter X");
+        }
+    }
+
+    /// An equation is dropped from an expansion that lacks its symbol, even if they all do.
+    fn note_strangers(&mut self, written: &FxHashSet<&str>, equations: &[Equation]) {
+        for equation in equations {
+            let (left, right) = match &equation.form {
+                EquationForm::Equal(left, right)
+                | EquationForm::Overwrite(left, right)
+                | EquationForm::Overlay(left, right) => (left, Some(&right.form)),
+                EquationForm::Test(left, ..) => (left, None),
+                EquationForm::Choice(choices) => {
+                    choices.iter().for_each(|choice| deeper(|| self.note_strangers(written, choice)));
+                    continue;
+                }
+            };
+            let other = if let Some(Form::Path(path)) = right { path.first() } else { None };
+            for &symbol in left.first().into_iter().chain(other) {
+                if !written.contains(symbol.text(self.describer.text)) {
+                    self.describer.quirk(symbol, "an equation with a symbol that its rule lacks is dropped");
+                }
             }
         }
-        if self.describer.loader.builder.rules.len() == before {
-            let message = format!("this rule is unsatisfiable: {}", self.describer.last_clash());
-            self.describer.warn(whole, message, None);
+    }
+
+    fn add_expansion(
+        &mut self,
+        whole: At,
+        expansion: &Expansion,
+        places: &[At],
+        equations: &[Equation],
+    ) -> Result<(), Stop> {
+        let mut drafts = vec![Draft::new()];
+        for (&slot, written) in expansion.slots.iter().zip(&expansion.written) {
+            let path = [slot, self.category_feature];
+            match category_of(written, self.is_exported) {
+                "X" => self.describer.put(&mut drafts, &path, |draft| draft.workspace.variable()),
+                name => {
+                    let name = self.describer.loader.builder.symbols.intern(name);
+                    self.describer.put(&mut drafts, &path, |_| Value::atom(name));
+                }
+            }
+        }
+        self.equations(&mut drafts, expansion, equations, Share::Whole)?;
+        let (procedures, used) = self.procedures(expansion, equations)?;
+        let (names, span) = (self.describer.symbols(places).into_boxed_slice(), whole.span(self.describer.file));
+        for mut draft in drafts {
+            self.defaults.extend(draft.open_defaults().iter().filter_map(|(path, _)| Some((span, *path.last()?))));
+            if let Some(fs) = compile(draft, expansion, procedures, &used, self.describer) {
+                let plain = Rule::new(fs, places.len() - 1, span);
+                let rule = Rule {
+                    names: names.clone(),
+                    finishing: plain.extra_root().map(|_| Finishing::Procedures),
+                    ..plain
+                };
+                self.describer.loader.builder.rules.push(rule);
+            }
         }
         Ok(())
     }
@@ -118,58 +206,69 @@ impl<'a> Rules<'_, 'a, '_> {
     fn place(&mut self, expansion: &Expansion, path: &[At]) -> Option<Place> {
         let (symbol, features) = path.split_first()?;
         if let Some(&sign) = features.iter().find(|feature| feature.text(self.describer.text) == "=") {
-            self.quirk(sign, "a path that lacks its `>` runs on to the next one");
+            self.describer.quirk(sign, "a path that lacks its `>` runs on to the next one");
         }
         Some((expansion.find(symbol.text(self.describer.text))?, self.describer.symbols(features)))
     }
 
+    /// Applies the equations with `=`.
     fn equations(
         &mut self,
         drafts: &mut Vec<Draft>,
         expansion: &Expansion,
         equations: &[Equation],
-        is_choice: bool,
+        part: Share,
     ) -> Result<(), Stop> {
-        let path = |(slot, features): Place| [&[expansion.slots[slot]], &features[..]].concat();
+        let text = self.describer.text;
         for equation in equations {
             match &equation.form {
-                EquationForm::Equal(left, right) => {
-                    let Some(left) = self.place(expansion, left).map(path) else { continue };
-                    match &right.form {
-                        Form::Path(right) => {
-                            let Some(right) = self.place(expansion, right).map(path) else { continue };
-                            self.describer.put(drafts, &right, |draft| draft.workspace.variable());
-                            self.describer
-                                .put(drafts, &left, |draft| draft.at(&right).expect("the path has just been made"));
-                        }
-                        Form::Any(choices)
-                            if choices.len() > 1
-                                && choices.iter().all(|choice| matches!(choice.form, Form::Atom | Form::Default)) =>
-                        {
-                            self.quirk(right.at, "in a rule, a list of values in braces constrains nothing");
-                        }
-                        _ => {
-                            if right.at.text(self.describer.text) == "=" {
-                                self.quirk(right.at, "a second `=` is taken as an atom");
-                            }
-                            self.describer.describe(drafts, &left, right)?;
-                        }
+                EquationForm::Equal(left, right) | EquationForm::Overwrite(left, right) => {
+                    let is_bound = expansion.bound.iter().any(|symbol| mentions(equation, &[symbol], text));
+                    if part == Share::Whole || is_bound == (part == Share::OfBound) {
+                        self.equation(drafts, expansion, left, right)?;
                     }
                 }
                 EquationForm::Choice(choices) => {
+                    if part != Share::OfOthers && !expansion.bound.is_empty() {
+                        deeper(|| self.equations(drafts, expansion, &choices[0], Share::OfBound))?;
+                    }
+                    if part == Share::OfBound {
+                        continue;
+                    }
                     let before = std::mem::take(drafts);
                     for choice in choices {
                         let mut chosen = before.clone();
-                        deeper(|| self.equations(&mut chosen, expansion, choice, true))?;
+                        deeper(|| self.equations(&mut chosen, expansion, choice, Share::OfOthers))?;
                         drafts.append(&mut chosen);
                         self.describer.loader.reading.limits.check(Limit::Solutions, drafts.len())?;
                     }
                 }
-                _ if is_choice => self.error(equation.at, Diagnostic::error("only `=` can stand inside a disjunction")),
-                _ => {}
+                _ if part == Share::Whole => {}
+                _ => self.error(equation.at, Diagnostic::error("only `=` can stand inside a disjunction")),
             }
         }
         Ok(())
+    }
+
+    fn equation(
+        &mut self,
+        drafts: &mut Vec<Draft>,
+        expansion: &Expansion,
+        left: &[At],
+        right: &Description,
+    ) -> Result<(), Stop> {
+        let path = |(slot, features): Place| [&[expansion.slots[slot]], &features[..]].concat();
+        let Some(left) = self.place(expansion, left).map(path) else { return Ok(()) };
+        if let Form::Path(right) = &right.form {
+            if let Some(right) = self.place(expansion, right).map(path) {
+                self.describer.link(drafts, &left, &right);
+            }
+            return Ok(());
+        }
+        if right.at.text(self.describer.text) == "=" {
+            self.describer.quirk(right.at, "a second `=` is taken as an atom");
+        }
+        self.describer.describe(drafts, &left, right)
     }
 
     fn error(&mut self, at: At, error: Diagnostic) {
@@ -189,31 +288,34 @@ impl<'a> Rules<'_, 'a, '_> {
         };
         let (mut steps, mut tests) = (Vec::new(), Vec::new());
         for equation in equations {
-            let (EquationForm::Overlay(left, _) | EquationForm::Test(left, _)) = &equation.form else { continue };
+            let (EquationForm::Overlay(left, _) | EquationForm::Test(left, ..)) = &equation.form else { continue };
             let action = match &equation.form {
                 EquationForm::Overlay(_, Description { form: Form::Path(right), .. }) => {
                     self.place(expansion, right).map(|right| Action::Overlay(argument(right)))
                 }
-                EquationForm::Overlay(_, Description { form: Form::Atom | Form::Default, at }) => {
+                EquationForm::Overlay(_, Description { form: Form::Atom | Form::Binding(_), at }) => {
                     Some(Action::OverlayAtom(self.describer.symbols(&[*at])[0]))
                 }
-                EquationForm::Test(_, logic) => {
-                    Some(Action::Test(Formulas::compile(self.describer, self.constraints, logic)?))
+                EquationForm::Test(_, logic, at) => {
+                    let written = at.text(self.describer.text).split_whitespace().collect::<Vec<_>>().join(" ");
+                    Some(Action::Test(Formulas::compile(self.describer, self.constraints, logic)?, written.into()))
                 }
                 _ => {
-                    self.error(equation.at, Diagnostic::error("`<=` takes a path or an atom"));
+                    let message = "`<=` takes a path or a plain atom, so this does nothing".to_owned();
+                    self.describer.warn(equation.at, message, None);
                     None
                 }
             };
             if let (Some(action), Some(place)) = (action, self.place(expansion, left)) {
-                let list = if matches!(action, Action::Test(_)) { &mut tests } else { &mut steps };
+                let list = if matches!(action, Action::Test(..)) { &mut tests } else { &mut steps };
                 list.push(Procedure { place: argument(place), action, span: equation.at.span(self.describer.file) });
             }
         }
         let is_unindexed = without_index(expansion.written[0]) == expansion.written[0];
         let repeated: Vec<Procedure> = tests.iter().filter(|test| test.place.0 == 0 && is_unindexed).cloned().collect();
         for test in &repeated {
-            self.describer.loader.builder.quirks.push((test.span, "a test on an unindexed mother is run again on the finished tree, and can fail on what comes from above"));
+            let at = At(test.span.range().start, test.span.range().end);
+            self.describer.quirk(at, "a test on an unindexed mother is run again on the finished tree, and can fail on what comes from above");
         }
         steps.append(&mut tests);
         let again = self.store(Procedures { steps: repeated, again: None });
@@ -246,25 +348,11 @@ fn compile(
             // An empty rule has all its daughters already.
             roots[0] = Some(procedures.run(workspace, term)).filter(|finished| finished.failed.is_empty())?.mother;
         } else {
-            for step in
-                procedures.steps.iter().filter(|step| step.place.0 == 0 && !matches!(step.action, Action::Test(_)))
-            {
-                roots[0] = opened(workspace, roots[0], &step.place.1);
-            }
+            let mut categories: Vec<Value> = used.iter().map(|&slot| roots[slot]).collect();
+            procedures.leave_open(workspace, &mut categories);
+            roots[0] = categories[0];
             roots.push(term);
         }
     }
     workspace.extract(&roots).ok().map(|fs| fs.to_fs())
-}
-
-/// A copy of a mother that says nothing at `path`, nor from where the path leaves its known features.
-fn opened(workspace: &mut Workspace, mother: Value, path: &[Symbol]) -> Value {
-    let mut node = Some(mother);
-    let known = path.iter().take_while(|&&feature| {
-        let map = node.map(|value| workspace.node(value)).filter(|node| matches!(node, Node::Map(_)));
-        node = map.and_then(|map| map.feature(feature));
-        map.is_some()
-    });
-    let (depth, anything) = (known.count(), workspace.variable());
-    assign(workspace, mother, &path[..depth], anything)
 }

@@ -6,9 +6,17 @@ use crate::source::Diagnostic;
 
 pub(super) type Mistake = (At, Diagnostic);
 
-const PUNCTUATION: &str = "<>[]{}():=";
-const KEYWORDS: [&str; 10] =
-    ["rule", "let", "define", "constraint", "parameter", "comment", "co", "lexicon", "word", "end"];
+pub(super) const PUNCTUATION: &str = "<>[]{}():=";
+pub(super) const COMMENT_CHARACTERS: [char; 4] = [';', '|', '%', '#'];
+
+/// These open a statement wherever they stand, in any letter case and with or without a backslash.
+/// `Word` does so only between statements.
+const KEYWORDS: [&str; 8] = ["rule", "let", "define", "constraint", "parameter", "comment", "lexicon", "end"];
+
+pub(super) fn keyword(name: &str) -> Option<&'static str> {
+    let bare = if name.eq_ignore_ascii_case("\\co") { "comment" } else { name.trim_start_matches('\\') };
+    KEYWORDS.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(bare))
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Scanner<'t> {
@@ -51,100 +59,145 @@ impl<'t> Scanner<'t> {
     }
 
     pub fn eat(&mut self, wanted: &str) -> bool {
-        self.sees(wanted).then(|| self.advance(wanted.len())).is_some()
+        let is_there = self.sees(wanted);
+        if is_there {
+            self.advance(wanted.len());
+        }
+        is_there
     }
 
     pub fn expect(&mut self, wanted: &str) -> Result<(), Mistake> {
         if self.eat(wanted) { Ok(()) } else { Err(self.expected(&format!("`{wanted}`"))) }
     }
 
-    /// A full stop inside a name is part of it.
+    /// A full stop is part of a name unless a space follows it.
     fn name_length(&self, ends: &str) -> usize {
         let rest = self.rest();
-        let is_break = |next: char| {
-            next.is_whitespace() || next == self.comment || PUNCTUATION.contains(next) || ends.contains(next)
-        };
-        let length = rest.find(is_break).unwrap_or(rest.len());
-        let before_arrow =
-            rest[..length].strip_suffix('-').filter(|_| rest[length..].starts_with('>') && !ends.contains('>'));
-        before_arrow.unwrap_or(rest[..length].trim_end_matches('.')).len()
+        let is_sign = |next: char| PUNCTUATION.contains(next) || ends.contains(next);
+        let length = rest.find(|next: char| next.is_whitespace() || next == self.comment || is_sign(next));
+        let (name, after) = rest.split_at(length.unwrap_or(rest.len()));
+        if name.ends_with('-') && after.starts_with('>') && !ends.contains('>') {
+            name.len() - 1
+        } else if name == "." || !after.starts_with(is_sign) {
+            name.strip_suffix('.').unwrap_or(name).len()
+        } else {
+            name.len()
+        }
     }
 
     /// A name, which one of `ends` also ends.
     pub fn name(&mut self, ends: &str) -> Option<At> {
-        Some(self.name_length(ends)).filter(|&length| length > 0).map(|length| self.advance(length))
+        let length = self.name_length(ends);
+        if length > 0 { Some(self.advance(length)) } else { None }
     }
 
     pub fn required_name(&mut self, ends: &str, what: &str) -> Result<At, Mistake> {
         self.name(ends).ok_or_else(|| self.expected(what))
     }
 
-    /// PC-PATR takes a stray `=` as a name, and a `<` inside a path, and published grammars have both.
-    pub fn name_or_sign(&mut self, ends: &str, what: &str) -> Result<At, Mistake> {
-        if self.sees("=") || self.sees("<") { Ok(self.advance(1)) } else { self.required_name(ends, what) }
+    /// A name or a sign. In most places PC-PATR takes a sign that it does not expect as a name.
+    pub fn token(&mut self, ends: &str, what: &str) -> Result<At, Mistake> {
+        if self.at_end() { Err(self.expected(what)) } else { Ok(self.advance(self.token_length(ends))) }
+    }
+
+    fn token_length(&self, ends: &str) -> usize {
+        match self.name_length(ends) {
+            0 if self.sees("<->") => 3,
+            0 if ["->", "=>", "<=", "=="].iter().any(|sign| self.sees(sign)) => 2,
+            0 => self.rest().chars().next().map_or(0, char::len_utf8),
+            length => length,
+        }
+    }
+
+    /// The place of the next token.
+    pub fn next(&self) -> At {
+        At(self.position, self.position + self.token_length(""))
+    }
+
+    pub fn skip_token(&mut self) {
+        self.advance(self.token_length(""));
+    }
+
+    pub fn skip_line(&mut self) {
+        self.advance(self.rest().find('\n').unwrap_or(self.rest().len()));
     }
 
     pub fn eat_word(&mut self, word: &str) -> bool {
-        self.rest()[..self.name_length("")].eq_ignore_ascii_case(word).then(|| self.advance(word.len())).is_some()
+        self.next().text(self.text).eq_ignore_ascii_case(word) && self.name("").is_some()
     }
 
-    /// The word that opens a statement, if one is next.
     pub fn keyword(&self) -> Option<&'static str> {
-        let name = &self.rest()[..self.name_length("")];
-        let bare = name.trim_start_matches('\\');
-        KEYWORDS.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(bare) && (*keyword != "co" || bare != name))
+        keyword(self.next().text(self.text))
+    }
+
+    /// The word that would open a statement here, if the last one has ended.
+    pub fn opening(&self) -> Option<&'static str> {
+        let is_word = self.next().text(self.text).trim_start_matches('\\').eq_ignore_ascii_case("word");
+        if is_word { Some("word") } else { self.keyword() }
     }
 
     pub fn at_end(&self) -> bool {
         self.rest().is_empty()
     }
 
+    pub fn at_full_stop(&self) -> bool {
+        self.sees(".") && self.name_length("") == 0
+    }
+
     pub fn at_statement_end(&self) -> bool {
-        self.at_end() || self.keyword().is_some() || self.sees(".") && self.name_length("") == 0
+        self.at_end() || self.keyword().is_some() || self.at_full_stop()
     }
 
-    /// Whether the next word is a keyword that starts a line or follows a full stop.
-    pub fn at_line_with_keyword(&self) -> bool {
-        self.keyword().is_some() && self.text[..self.position].trim_end_matches([' ', '\t']).ends_with(['\n', '.'])
+    fn follows(&self, marks: &[char]) -> bool {
+        let before = self.text[..self.position].trim_end_matches([' ', '\t', '\u{feff}']);
+        before.is_empty() || before.ends_with(marks)
     }
 
+    pub fn starts_line(&self) -> bool {
+        self.follows(&['\n'])
+    }
+
+    /// Goes on to a keyword that starts a line or follows a full stop.
     pub fn skip_statement(&mut self) {
-        while !self.at_end() && !self.at_line_with_keyword() {
-            self.advance(self.next_length());
+        while !(self.at_end() || self.keyword().is_some() && self.follows(&['\n', '.'])) {
+            self.skip_token();
         }
-    }
-
-    /// The length of the next name or character.
-    fn next_length(&self) -> usize {
-        self.name_length("").max(self.rest().chars().next().map_or(0, char::len_utf8))
     }
 
     /// Takes a rule's label, which is any text in braces.
     pub fn label(&mut self) -> Result<(), Mistake> {
         if self.sees("{") {
-            let length = self.rest().find('}').ok_or_else(|| {
-                (At(self.position, self.position + 1), Diagnostic::error("this label is never closed"))
-            })?;
+            let Some(length) = self.rest().find('}') else {
+                return Err((self.next(), Diagnostic::error("this label is never closed")));
+            };
             self.advance(length + 1);
         }
         Ok(())
     }
 
     pub fn expected(&self, what: &str) -> Mistake {
-        let found = At(self.position, self.position + self.next_length());
-        (found, unexpected(what, found.text(self.text)))
+        (self.next(), unexpected(what, self.next().text(self.text)))
     }
 }
 
-/// The character that most often starts a line, among those that people use for comments.
-pub(super) fn detect_comment<'t>(texts: impl Iterator<Item = &'t str> + Clone) -> char {
-    let lines = texts.flat_map(str::lines);
-    let starting = |candidate: char| lines.clone().filter(|line| line.trim_start().starts_with(candidate)).count();
-    let trailing = |candidate: char| {
-        lines.clone().filter(|line| line.split_whitespace().any(|word| word.starts_with(candidate))).count()
-    };
-    let score = |&candidate: &char| {
-        (starting(candidate), if candidate == '|' || candidate == ';' { trailing(candidate) } else { 0 })
-    };
-    ['#', '%', '|', ';'].into_iter().max_by_key(score).unwrap_or(';')
+/// The character that most often starts a line, among those that people use for comments. Failing
+/// that, a `|` is one if it more often than `;` starts a word that is neither a value nor a field.
+pub(super) fn detect_comment<'t>(texts: impl Iterator<Item = &'t str>) -> char {
+    let mut scores = [(0, 0); COMMENT_CHARACTERS.len()];
+    for line in texts.flat_map(str::lines) {
+        let mut before: Option<&str> = None;
+        for word in line.split_whitespace() {
+            if let Some(found) = COMMENT_CHARACTERS.iter().position(|&candidate| word.starts_with(candidate)) {
+                match before {
+                    None => scores[found].0 += 1,
+                    Some(before) if before.ends_with(['=', ':']) || before.starts_with('\\') => {}
+                    Some(_) => scores[found].1 += usize::from(word.starts_with([';', '|'])),
+                }
+            }
+            before = Some(word);
+        }
+    }
+    // Of equal scores the last is taken, and that should be `;`.
+    let best = COMMENT_CHARACTERS.into_iter().zip(scores).rev().max_by_key(|&(_, score)| score);
+    best.map_or(';', |(character, _)| character)
 }

@@ -16,6 +16,7 @@ pub(super) enum Part {
     Symbol(At),
     Sequence(Vec<Part>),
     Choice(Vec<Part>),
+    Optional(Box<Part>),
 }
 
 pub(super) struct Equation {
@@ -25,8 +26,11 @@ pub(super) struct Equation {
 
 pub(super) enum EquationForm {
     Equal(Vec<At>, Description),
+    /// `=>`, in a lexical rule.
+    Overwrite(Vec<At>, Description),
     Overlay(Vec<At>, Description),
-    Test(Vec<At>, Logic),
+    /// With the place of the logic.
+    Test(Vec<At>, Logic, At),
     Choice(Vec<Vec<Equation>>),
 }
 
@@ -42,10 +46,12 @@ pub(super) enum Form {
     Template,
     /// `^1`.
     Binding(u8),
-    /// The value at a path from the root.
+    /// The value at a path, which starts at the outermost bracket around it, or else at the root.
     Path(Vec<At>),
     Feature(Vec<At>, Box<Description>),
+    /// `[ ]`.
     All(Vec<Description>),
+    /// `{ }`.
     Any(Vec<Description>),
 }
 

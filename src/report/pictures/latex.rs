@@ -1,18 +1,38 @@
 //! A LaTeX document that is cropped to its picture. Trees use the package `forest`, and matrices
 //! are plain arrays, so the picture and its three macros can be pasted into any paper.
 
+use std::collections::BTreeSet;
+
 use super::avm::{Avm, Content, Piece};
 use super::{ChartFigure, TreeFigure};
 use crate::report::Style;
 use crate::report::text::escaped;
 
 const PREAMBLE: &str = r"\documentclass[border=6pt]{standalone}
-\usepackage{forest}
+\usepackage{forest,iftex}
+\ifPDFTeX\usepackage[T1]{fontenc}\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}\fi
 \newcommand{\cwstack}[1]{\begin{tabular}[t]{@{}c@{}}#1\end{tabular}}
 \newcommand{\cwavm}[1]{$\left[\begin{tabular}{@{\,}l@{\enspace}l@{\,}}#1\end{tabular}\right]$}
 \newcommand{\cwtag}[1]{{\setlength{\fboxsep}{1.5pt}\fbox{\scriptsize #1}}}
-\begin{document}
 ";
+
+const STAND_INS: &str = r"% pdflatex shows a character that its fonts lack as its code. To see it, add a font and use lualatex.
+\ifPDFTeX
+\newcommand{\cwspare}[2]{\ifcsname u8:\detokenize{#1}\endcsname\else\DeclareUnicodeCharacter{#2}{\cwtag{\upshape U+#2}}\fi}
+";
+
+fn document(body: &str) -> String {
+    let mut document = PREAMBLE.to_owned();
+    let beyond_ascii: BTreeSet<char> = body.chars().filter(|character| !character.is_ascii()).collect();
+    if !beyond_ascii.is_empty() {
+        document += STAND_INS;
+        for character in beyond_ascii {
+            document += &format!("\\cwspare{{{character}}}{{{:04X}}}\n", u32::from(character));
+        }
+        document += "\\fi\n";
+    }
+    format!("{document}\\begin{{document}}\n{body}\\end{{document}}\n")
+}
 
 /// In braces, so that `forest` and a preceding `\\` take nothing in it for their own.
 fn text(plain: &str) -> String {
@@ -24,7 +44,7 @@ fn text(plain: &str) -> String {
             '\\' | '^' | '~' | '<' | '>' | '|' | '"' | '`' => {
                 safe += &format!(r"\texttt{{\symbol{{{}}}}}", character as u8)
             }
-            '-' | '\'' => safe.extend([character, '{', '}']),
+            '-' | '\'' | ',' => safe.extend([character, '{', '}']),
             '×' => safe += r"$\times$",
             'ε' => safe += r"$\varepsilon$",
             '…' => safe += r"\ldots{}",
@@ -69,7 +89,7 @@ pub(super) fn tree(tree: &TreeFigure) -> String {
         pending.push(None);
         pending.extend(shape.children.clone().rev().map(|child| Some((child, depth + 1))));
     }
-    format!("{PREAMBLE}\\begin{{forest}}\n{body}\n\\end{{forest}}\n\\end{{document}}\n")
+    document(&format!("\\begin{{forest}}\n{body}\n\\end{{forest}}\n"))
 }
 
 /// The triangle as a table, with a row for each start and a column for each end.
@@ -97,5 +117,5 @@ pub(super) fn chart(chart: &ChartFigure) -> String {
         table += " \\\\\\hline\n";
     }
     table.extend(chart.cell(0, 0).map(|_| format!("$\\varepsilon$ & {} \\\\\n", labels(0, 0))));
-    format!("{PREAMBLE}{table}\\end{{tabular}}\n\\end{{document}}\n")
+    document(&format!("{table}\\end{{tabular}}\n"))
 }

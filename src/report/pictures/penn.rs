@@ -6,7 +6,9 @@ use crate::report::text::escaped;
 use crate::treebank::bracket_token;
 
 fn token(text: &str) -> String {
-    bracket_token(&escaped(text)).into_owned()
+    let token = bracket_token(&escaped(text)).into_owned();
+    // NLTK would take a backslash as the escape of a bracket after it.
+    if token.ends_with('\\') { token + " " } else { token }
 }
 
 const NO_WORDS: &str = "(-NONE- *)";

@@ -5,7 +5,7 @@ use crate::chart::Strategy;
 use crate::fs::Workspace;
 use crate::grammar::Grammar;
 use crate::limits::{Limit, Limits};
-use crate::notation::{readings_of_name, with_start};
+use crate::notation::{self, Reading, readings_of_name, with_start};
 use crate::report::{Column, Style, Table};
 use crate::shell::arguments::number;
 use crate::source::{Diagnostic, did_you_mean};
@@ -83,20 +83,6 @@ const SETTINGS: &[Setting] = &[
         set: Setter::Choice(|state, chosen| state.leniency.splits_punctuation = chosen == 1),
     },
     Setting {
-        name: "comment",
-        about: "what starts a comment in the PC-PATR files loaded from now on",
-        choices: &["auto"],
-        get: |state| state.reading.comment.map_or("auto".to_owned(), String::from),
-        is_changed: |state| state.reading.comment.is_some(),
-        set: Setter::Text(|state, value| {
-            let unquoted = if value.len() > 2 { value.trim_matches(['\'', '"']) } else { value };
-            let character = (value != "auto").then(|| unquoted.parse()).transpose();
-            state.reading.comment = character
-                .map_err(|_| Diagnostic::error(format!("expected one character or `auto`, found `{value}`")))?;
-            Ok(())
-        }),
-    },
-    Setting {
         name: "shown",
         about: "trees or categories printed without asking",
         choices: &[],
@@ -118,10 +104,14 @@ impl Setting {
 }
 
 pub(in crate::shell) fn setting_names() -> impl Iterator<Item = &'static str> {
-    SETTINGS.iter().map(|setting| setting.name).chain(Limit::ALL.iter().map(|limit| limit.name()))
+    let of_files = notation::SETTINGS.iter().map(|setting| setting.name);
+    SETTINGS.iter().map(|setting| setting.name).chain(of_files).chain(Limit::ALL.iter().map(|limit| limit.name()))
 }
 
 pub(in crate::shell) fn setting_values(name: &str) -> &'static [&'static str] {
+    if let Some(setting) = notation::SETTINGS.iter().find(|setting| setting.name == name) {
+        return setting.choices;
+    }
     SETTINGS.iter().find(|setting| setting.name == name).map_or(&[], |setting| setting.choices)
 }
 
@@ -133,7 +123,11 @@ pub(in crate::shell) fn settings_to_restore(state: &State) -> impl Iterator<Item
         .iter()
         .filter(|setting| (setting.is_changed)(state))
         .map(|setting| (setting.name, (setting.get)(state)));
-    limits.chain(settings).map(|(name, value)| format!("set {name} {value}"))
+    let of_files = notation::SETTINGS
+        .iter()
+        .filter(|setting| (setting.get)(&state.reading) != (setting.get)(&Reading::default()))
+        .map(|setting| (setting.name, (setting.get)(&state.reading)));
+    limits.chain(of_files).chain(settings).map(|(name, value)| format!("set {name} {value}"))
 }
 
 fn set(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
@@ -149,10 +143,16 @@ fn set(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     if let Some(&limit) = Limit::ALL.iter().find(|limit| limit.name() == name) {
         state.reading.limits.choose(limit, number(value.text())?)?;
     }
-    SETTINGS
-        .iter()
-        .filter(|setting| setting.name == name)
-        .try_for_each(|setting| setting.apply(state, value.text()))?;
+    if let Some(setting) = SETTINGS.iter().find(|setting| setting.name == name) {
+        setting.apply(state, value.text())?;
+    }
+    if let Some(setting) = notation::SETTINGS.iter().find(|setting| setting.name == name) {
+        let old = (setting.get)(&state.reading);
+        (setting.set)(&mut state.reading, value.text())?;
+        if setting.reloads && state.grammar.is_some() && (setting.get)(&state.reading) != old {
+            state.load(state.recipe.clone(), output);
+        }
+    }
     state.grammar.iter_mut().for_each(|grammar| grammar.leniency = state.leniency);
     if name == "parser" {
         state.warn_if_unstaged(output);
@@ -171,11 +171,18 @@ fn set(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
 fn show(state: &State, output: &mut Output, name: &str) -> Outcome {
     let settings =
         SETTINGS.iter().map(|setting| [setting.name.to_owned(), (setting.get)(state), setting.about.to_owned()]);
+    let of_files = notation::SETTINGS
+        .iter()
+        .map(|setting| [setting.name.to_owned(), (setting.get)(&state.reading), setting.about.to_owned()]);
     let limits = Limit::ALL
         .iter()
         .map(|&limit| [limit.name().to_owned(), state.reading.limits.get(limit).to_string(), limit.about().to_owned()]);
     let mut table = Table::new(["setting", "value", "meaning"].map(Column::text));
-    settings.chain(limits).filter(|row| name.is_empty() || row[0] == name).for_each(|row| table.add(Style::Plain, row));
+    settings
+        .chain(of_files)
+        .chain(limits)
+        .filter(|row| name.is_empty() || row[0] == name)
+        .for_each(|row| table.add(Style::Plain, row));
     output.text(&table.draw(output.columns()))
 }
 
