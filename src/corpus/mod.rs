@@ -14,7 +14,7 @@ pub(crate) use run::{Supply, run};
 pub(crate) use structure::{Phrase, Structure};
 
 use crate::chart::Parser;
-use crate::forest::{Count, Counts};
+use crate::forest::{Count, Counts, Inside, Likelihood};
 use crate::fs::Fs;
 use crate::limits::{Budget, Stop};
 use crate::source::Diagnostic;
@@ -31,6 +31,8 @@ pub(crate) struct Verdict {
     pub parses: Result<Count, Diagnostic>,
     /// The spanning categories, if they were asked for.
     pub categories: Option<Vec<Fs>>,
+    /// For a parse by a grammar with probabilities.
+    pub likelihood: Option<Likelihood>,
 }
 
 impl Verdict {
@@ -47,7 +49,7 @@ impl Verdict {
                 .collect()
         });
         let parses = counts.map(|counts| counts.map_or(Count::zero(), Counts::total));
-        Verdict { words, expected: None, must_parse: false, unknown, parses, categories }
+        Verdict { words, expected: None, must_parse: false, unknown, parses, categories, likelihood: None }
     }
 
     /// Parses a line of a corpus, and reads something more off the chart. One with an unknown word needs no chart.
@@ -59,17 +61,19 @@ impl Verdict {
         examine: impl Fn(&Parser, &Counts, &mut Budget) -> Result<T, Stop>,
     ) -> (Self, Option<T>) {
         let lattice = parser.grammar().lattice(&parser.grammar().forms(&case.words));
-        let mut examined = None;
+        let (mut examined, mut likelihood) = (None, None);
         let is_known = lattice.unknown().next().is_none();
         let counts = is_known.then(|| {
             let counts = parser.parse(lattice, &mut budget, None)?;
+            let inside = Inside::of(parser.grammar(), parser.forest(), &counts, &mut budget);
+            likelihood = inside.map_err(|stop| stop.blame("this sentence"))?.map(|inside| inside.likelihood);
             examined = Some(examine(parser, &counts, &mut budget).map_err(|stop| stop.blame("this sentence"))?);
             Ok(counts)
         });
         let counts = counts.transpose();
         let verdict = Verdict::new(case.words, parser, counts.as_ref().map(Option::as_ref).map_err(Diagnostic::clone));
         let categories = verdict.categories.filter(|_| with_categories);
-        (Verdict { expected: case.expected, must_parse: case.must_parse, categories, ..verdict }, examined)
+        (Verdict { expected: case.expected, must_parse: case.must_parse, categories, likelihood, ..verdict }, examined)
     }
 
     pub fn is_ok(&self) -> bool {

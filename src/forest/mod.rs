@@ -5,10 +5,12 @@
 //! constituent. Each node lists the [`Way`]s it was built, and has at least one finite derivation.
 
 mod count;
+mod inside;
 mod tree;
 mod unroll;
 
 pub(crate) use count::{Count, Counts};
+pub(crate) use inside::{Inside, Likelihood};
 pub(crate) use tree::{Tree, TreeNode};
 
 use crate::fs::Fs;

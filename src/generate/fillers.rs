@@ -157,6 +157,10 @@ impl Fillers {
         &self.daughters[rule.index()]
     }
 
+    pub fn has_features(&self) -> bool {
+        !self.slots.iter().all(|slot| slot.category.is_atomic())
+    }
+
     pub fn slots_of(&self, rule: RuleId) -> impl Iterator<Item = SlotId> {
         self.daughters(rule).iter().flatten().copied()
     }

@@ -11,6 +11,7 @@ mod fillers;
 mod list;
 mod next;
 mod sample;
+mod weighted;
 
 use rustc_hash::FxHashSet;
 
@@ -18,6 +19,7 @@ pub(crate) use fillers::{Fillers, SlotId};
 use list::Listing;
 pub(crate) use next::next_words;
 use sample::Sampler;
+use weighted::WeightedSampler;
 
 use crate::chart::{Mode, Parser};
 use crate::fs::Restrictor;
@@ -27,6 +29,8 @@ use crate::source::Diagnostic;
 
 /// Attempts in a row that give nothing new before sampling is given up.
 const PATIENCE: usize = 300;
+/// A draw by probabilities is cheap, and a sentence may well be rare.
+const PATIENCE_WITH_PROBABILITIES: usize = 20_000;
 /// The megabytes that listing may take before it forgets features.
 const MEMORY_FOR_EXACT_LISTING: usize = 64;
 
@@ -42,6 +46,8 @@ pub(crate) struct Request {
 pub(crate) struct Generator<'a> {
     request: Request,
     random: fastrand::Rng,
+    /// Where there is one, it is used until it finds nothing new.
+    weighted: Option<WeightedSampler<'a>>,
     sampler: Option<Sampler<'a>>,
     listing: Listing<'a>,
     /// The sentences of the length that was listed last, to be taken from the end.
@@ -60,11 +66,13 @@ impl<'a> Generator<'a> {
         Generator {
             request,
             random: fastrand::Rng::with_seed(request.seed),
+            weighted: request.count.and_then(|_| WeightedSampler::new(grammar, fillers, request.most_words)),
             sampler: request.count.map(|_| Sampler::new(grammar, fillers, request.most_words)),
             listing: Listing::new(grammar, fillers, Restrictor::default(), request.most_words, enough),
             listed: Vec::new(),
             given: FxHashSet::default(),
-            checker: grammar.is_procedural().then(|| checker(grammar)),
+            checker: (grammar.is_procedural() || grammar.probabilities.is_some() && fillers.has_features())
+                .then(|| checker(grammar)),
             has_forgotten: false,
             grammar,
             fillers,
@@ -76,13 +84,18 @@ impl<'a> Generator<'a> {
         if Some(self.given.len()) == self.request.count {
             return Ok(None);
         }
+        for _ in 0..PATIENCE_WITH_PROBABILITIES {
+            let Some(sampler) = &mut self.weighted else { break };
+            let sentence = sampler.attempt(&mut self.random, budget).map_err(blame)?;
+            if let Some(new) = self.if_new(sentence, budget)? {
+                return Ok(Some(new));
+            }
+        }
+        self.weighted = None;
         for _ in 0..PATIENCE * if self.checker.is_some() { 10 } else { 1 } {
             let Some(sampler) = &mut self.sampler else { break };
             let sentence = sampler.attempt(&mut self.random, budget).map_err(blame)?;
-            if let Some(new) = sentence.filter(|words| !words.is_empty() && !self.given.contains(words))
-                && self.parses(&new, budget)?
-            {
-                self.given.insert(new.clone());
+            if let Some(new) = self.if_new(sentence, budget)? {
                 return Ok(Some(new));
             }
         }
@@ -106,9 +119,20 @@ impl<'a> Generator<'a> {
         }
     }
 
+    /// Takes a sampled sentence, if it is good and has not been given.
+    fn if_new(&mut self, sampled: Option<Vec<Word>>, budget: &mut Budget) -> Result<Option<Vec<Word>>, Diagnostic> {
+        let Some(words) = sampled.filter(|words| !words.is_empty() && !self.given.contains(words)) else {
+            return Ok(None);
+        };
+        if !self.parses(&words, budget)? {
+            return Ok(None);
+        }
+        self.given.insert(words.clone());
+        Ok(Some(words))
+    }
+
     fn list_next_length(&mut self, budget: &mut Budget) -> Result<Option<Vec<Vec<Word>>>, Stop> {
-        let has_features = !self.fillers.slots.iter().all(|slot| slot.category.is_atomic());
-        if !self.has_forgotten && has_features {
+        if !self.has_forgotten && self.fillers.has_features() {
             let (words, mut tight) = (self.listing.words, budget.clone());
             tight.limits.set(Limit::Memory, MEMORY_FOR_EXACT_LISTING.min(budget.limits.get(Limit::Memory)));
             match self.listing.of_next_length(&mut tight) {

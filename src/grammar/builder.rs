@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::path_census::PathCensus;
 use super::{
-    Backbone, Checks, Conventions, Entry, Grammar, Lexicon, Macro, Procedures, QuickCheck, Repeat, Rule, Start, Trace,
-    Word,
+    Backbone, Checks, Conventions, Entry, Grammar, Lexicon, Macro, Probabilities, Procedures, QuickCheck, Repeat, Rule,
+    Start, Trace, Word,
 };
 use crate::fs::{Fs, FsId, Pool, Symbol, Symbols};
 use crate::source::{Sources, Span};
@@ -16,6 +16,8 @@ pub(crate) struct Builder {
     pub symbols: Symbols,
     pub rules: Vec<Rule>,
     pub macros: Vec<Macro>,
+    /// Of the productions that have one, by their spans.
+    pub probabilities: FxHashMap<Span, f64>,
     pub redefinitions: Vec<(Span, Span)>,
     pub declared: FxHashMap<Symbol, Fs>,
     pub incorporated: FxHashMap<Symbol, Vec<Vec<Symbol>>>,
@@ -41,6 +43,7 @@ impl Builder {
             symbols: Symbols::with_reserved(),
             rules: Vec::new(),
             macros: Vec::new(),
+            probabilities: FxHashMap::default(),
             redefinitions: Vec::new(),
             declared: FxHashMap::default(),
             incorporated: FxHashMap::default(),
@@ -110,6 +113,7 @@ impl Builder {
 
         let lexicon = reused
             .unwrap_or_else(|| Lexicon::new(self.words, self.categories, self.entries, &mut repeats, keeps_repeats));
+        let probabilities = Probabilities::new(self.probabilities, &self.rules, &lexicon, &repeats).map(Arc::new);
         let census = PathCensus::take(&self.rules, &lexicon);
         Grammar {
             conventions,
@@ -124,6 +128,7 @@ impl Builder {
             macros: self.macros.into(),
             redefinitions: self.redefinitions.into(),
             repeats: repeats.into(),
+            probabilities,
             declared: Arc::new(self.declared),
             incorporated: Arc::new(self.incorporated),
             procedures: Arc::new(self.procedures),

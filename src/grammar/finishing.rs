@@ -70,7 +70,10 @@ impl Grammar {
     pub fn finish_roots(&self, workspace: &mut Workspace, rule: &Rule, roots: &mut Vec<Value>) -> Option<usize> {
         if roots.len() == 1 {
             return Some(0);
-        } else if rule.has_witness() {
+        } else if rule.ends_in_witness() {
+            if rule.jobs().is_some() && !workspace.work_out(roots.remove(1)) {
+                return None;
+            }
             roots[1] = workspace.with_parts_unshared(roots[1])?;
             return Some(0);
         }

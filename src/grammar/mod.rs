@@ -12,6 +12,7 @@ mod label;
 mod lattice;
 mod lexicon;
 mod path_census;
+mod probabilities;
 mod procedures;
 mod provenance;
 mod quick_check;
@@ -28,6 +29,7 @@ pub(crate) use forms::Leniency;
 pub(crate) use key_set::KeySet;
 pub(crate) use lattice::{Lattice, Token};
 pub(crate) use lexicon::{Entry, EntryId, Lexicon, Word};
+pub(crate) use probabilities::Probabilities;
 pub(crate) use procedures::{Action, Connective, Formula, Place, Procedure, Procedures, assign, open_nodes};
 pub(crate) use provenance::{Clause, Site, Trace, Tracer};
 pub(crate) use quick_check::{QuickCheck, Signature};
@@ -87,6 +89,11 @@ impl Rule {
         self.finishing == Some(Finishing::Witness) && self.extra_root().is_some()
     }
 
+    /// Whether its last root is a witness. A rule that computes values has that after its jobs.
+    pub fn ends_in_witness(&self) -> bool {
+        self.has_witness() || self.jobs().is_some_and(|jobs| jobs + 1 < self.fs.root_count())
+    }
+
     /// The root that lists the values to be computed once all daughters are found.
     pub fn jobs(&self) -> Option<usize> {
         self.extra_root().filter(|_| self.finishing == Some(Finishing::Compute))
@@ -143,6 +150,8 @@ pub(crate) struct Grammar {
     /// Where a macro is first defined, and where again.
     pub redefinitions: Arc<[(Span, Span)]>,
     pub repeats: Arc<[Repeat]>,
+    /// `None` unless some production has one.
+    pub probabilities: Option<Arc<Probabilities>>,
     /// For each category that has a declaration, its most general form.
     pub declared: Arc<rustc_hash::FxHashMap<Symbol, Fs>>,
     /// For a category's name, the paths whose values the staged parser compiles into its backbone.

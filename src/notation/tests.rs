@@ -11,6 +11,7 @@ use crate::grammar::{Clause, EntryId, Grammar, Site};
 const EXAMPLES: &[&[&str]] = &[
     &["grammars/english.prop"],
     &["grammars/home.apsg"],
+    &["grammars/meaning.fcfg"],
     &["grammars/typed-english.yap"],
     &["grammars/patr/spanish.grm", "grammars/patr/spanish.lex"],
 ];

@@ -1,12 +1,16 @@
-//! The probabilities of a `.pcfg` grammar, and its most probable parse.
+//! The most probable parse by a grammar with probabilities.
+//!
+//! Any forest gives it. For a plain grammar the models' search does so without a forest, which on a
+//! treebank grammar would be vast.
 
 use rustc_hash::FxHashMap;
 
 use super::Chart;
 use super::viterbi::{Rules, Symbol};
+use crate::forest::{Forest, Inside, Way};
 use crate::fs::{Fs, Value};
-use crate::grammar::{Grammar, Word};
-use crate::limits::{Budget, Stop};
+use crate::grammar::{EntryId, Grammar, Word};
+use crate::limits::{Budget, Limit, Stop};
 use crate::source::Span;
 use crate::treebank::{Label, Tree};
 
@@ -27,33 +31,46 @@ pub(crate) struct Probabilistic {
 
 /// What a production says in brackets after its daughters.
 pub(crate) fn written_probability(grammar: &Grammar, span: Span) -> Option<f64> {
-    let text = grammar.sources.get(span.file).text[span.range()]
-        .strip_suffix(']')
-        .filter(|_| grammar.conventions.notation == "nltk")?;
-    text.rsplit_once('[')?.1.trim().parse().ok().filter(|probability| (0.0..=1.0).contains(probability))
+    grammar.probabilities.as_ref()?.written_at(span)
+}
+
+/// The best tree of a forest, if any has a probability.
+pub(crate) fn best_tree(
+    grammar: &Grammar,
+    forest: &Forest,
+    inside: &Inside,
+    budget: &mut Budget,
+) -> Result<Option<Tree>, Stop> {
+    let Some(root) = inside.best_root else { return Ok(None) };
+    let mut tree = Tree { is_collins: true, ..Tree::default() };
+    let mut pending = vec![(root, None, None)];
+    while let Some((node, mother, terminal)) = pending.pop() {
+        budget.limits.check(Limit::Size, tree.nodes.len())?;
+        let (category, spelling) =
+            (&forest.constituent(node).category, |word| grammar.lexicon.spelling(word).to_owned());
+        let label = || Label::named(grammar.label(category, category.root(0)).unwrap_or_default());
+        match inside.best_way(node) {
+            Some(Way::Rule(rule, _)) => {
+                let (own, rule) = (tree.add(mother, label(), None), grammar.rule(rule));
+                for (daughter, position) in inside.best_daughters(node).into_iter().zip((0..rule.arity).rev()) {
+                    pending.push((daughter, Some(own), rule.terminal(position)));
+                }
+            }
+            Some(Way::Entry(entry)) => _ = tree.add(mother, label(), Some(spelling(grammar.lexicon.entry(entry).word))),
+            _ => _ = tree.add(mother, Label::default(), terminal.map(spelling)),
+        }
+    }
+    Ok(Some(tree))
 }
 
 impl Probabilistic {
-    /// `None` for a grammar without probabilities. As in NLTK, a production that has none has 0.
+    /// `None` unless the grammar has probabilities, and neither features nor forms of several words.
     pub fn of(grammar: &Grammar) -> Option<Probabilistic> {
-        let lexicon = &grammar.lexicon;
+        let (lexicon, table) = (&grammar.lexicon, grammar.probabilities.as_ref()?);
         let mut structures = grammar.rules.iter().map(|rule| &rule.fs).chain(lexicon.categories().iter());
-        let spans =
-            || grammar.rules.iter().map(|rule| rule.span).chain(lexicon.entries().iter().map(|entry| entry.span));
-        if !structures.all(Fs::is_atomic) {
+        if !structures.all(Fs::is_atomic) || lexicon.longest_form() > 1 {
             return None;
         }
-        spans().find_map(|span| written_probability(grammar, span))?;
-        // Of a production that is written twice, the likelier wins.
-        let mut repeated: FxHashMap<Span, f64> = FxHashMap::default();
-        for repeat in grammar.repeats.iter() {
-            let known = repeated.entry(repeat.original).or_default();
-            *known = known.max(written_probability(grammar, repeat.span).unwrap_or(0.0));
-        }
-        let weight = |span: Span| {
-            written_probability(grammar, span).unwrap_or(0.0).max(repeated.get(&span).copied().unwrap_or(0.0)).ln()
-        };
-
         let (mut kinds, mut numbers, mut rules) = (Vec::new(), FxHashMap::default(), Vec::new());
         let mut number = |kind: Kind, rules: &mut Vec<_>| {
             *numbers.entry(kind).or_insert_with_key(|kind| {
@@ -65,8 +82,8 @@ impl Probabilistic {
             })
         };
         let category = |fs: &Fs, root: Value| Kind::Category(grammar.label(fs, root).unwrap_or_default());
-        for rule in grammar.rules.iter() {
-            let mut daughters = Vec::new();
+        for id in grammar.rule_ids() {
+            let (rule, mut daughters) = (grammar.rule(id), Vec::new());
             for at in 0..rule.arity {
                 if let [before, last] = daughters[..] {
                     daughters = vec![number(Kind::Prefix(before, last), &mut rules)];
@@ -77,15 +94,15 @@ impl Probabilistic {
                 ));
             }
             let mother = number(category(&rule.fs, rule.fs.root(0)), &mut rules);
-            rules.push((mother, daughters, weight(rule.span)));
+            rules.push((mother, daughters, table.of_rule(id).greatest.ln()));
         }
         let mut entries: FxHashMap<Word, Vec<(Symbol, f64)>> = FxHashMap::default();
-        for entry in lexicon.entries() {
+        for (id, entry) in (0..).zip(lexicon.entries()) {
             let fs = lexicon.category(entry);
             entries
                 .entry(entry.word)
                 .or_default()
-                .push((number(category(fs, fs.root(0)), &mut rules), weight(entry.span)));
+                .push((number(category(fs, fs.root(0)), &mut rules), table.of_entry(EntryId(id)).greatest.ln()));
         }
         Some(Probabilistic { rules: Rules::new(kinds.len(), &rules), kinds, numbers, entries })
     }

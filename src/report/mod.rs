@@ -1,6 +1,7 @@
 //! Results as styled text for people and as JSON lines for programs.
 
 pub(crate) mod approx;
+pub(crate) mod brackets;
 pub(crate) mod changes;
 pub(crate) mod compare;
 pub(crate) mod coverage;
@@ -14,6 +15,7 @@ pub(crate) mod lfg;
 mod markup;
 pub(crate) mod matrix;
 pub(crate) mod pictures;
+pub(crate) mod probability;
 pub(crate) mod stats;
 mod table;
 mod text;

@@ -1,7 +1,7 @@
 //! The result of parsing a sentence.
 
 use super::matrix::Matrices;
-use super::{Column, Record, Style, Table, Text, counted};
+use super::{Column, Record, Style, Table, Text, counted, probability};
 use crate::corpus::Verdict;
 use crate::forest::Count;
 use crate::fs::{Fs, Writer};
@@ -17,6 +17,10 @@ pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
         .count("expected", verdict.expected.as_ref())
         .field("ok", verdict.is_ok());
     let record = if verdict.must_parse { record.field("grammatical", true) } else { record };
+    let record = match grammar.probabilities {
+        Some(_) => probability::with_likelihood(record, verdict.likelihood),
+        None => record,
+    };
     let feature = grammar.conventions.meaning_features.iter().find_map(|feature| grammar.symbols.get(feature));
     let (Some(feature), Some(categories)) = (feature, &verdict.categories) else { return record };
     let meaning = |fs: &Fs| {
@@ -110,12 +114,19 @@ pub(crate) fn categories(grammar: &Grammar, verdict: &Verdict, most: usize) -> T
     text
 }
 
-pub(crate) fn table(with_categories: bool) -> Table {
+pub(crate) fn table(with_categories: bool, with_probabilities: bool) -> Table {
     let counts = ["line", "parses"].into_iter().chain(with_categories.then_some("categories")).chain(["expected"]);
+    let counts = counts.chain(["best", "total"].into_iter().filter(|_| with_probabilities));
     Table::new(counts.map(Column::number).chain([Column::text(""), Column::text("sentence")]))
 }
 
-pub(crate) fn add_row(table: &mut Table, line: usize, verdict: &Verdict, with_categories: bool) {
+pub(crate) fn add_row(
+    table: &mut Table,
+    line: usize,
+    verdict: &Verdict,
+    with_categories: bool,
+    with_probabilities: bool,
+) {
     let (style, mark) = match (&verdict.parses, expectation(verdict)) {
         (Err(_), _) => (Style::Bad, "LIMIT"),
         _ if !verdict.is_ok() => (Style::Bad, "FAIL"),
@@ -129,6 +140,11 @@ pub(crate) fn add_row(table: &mut Table, line: usize, verdict: &Verdict, with_ca
         with_categories
             .then(|| verdict.categories.as_ref().map(|categories| categories.len().to_string()).unwrap_or_default()),
     );
-    cells.extend([expectation(verdict).unwrap_or_default(), mark.to_owned(), verdict.words.join(" ") + &unknown]);
+    cells.push(expectation(verdict).unwrap_or_default());
+    if with_probabilities {
+        let logarithms = verdict.likelihood.map(|likelihood| [likelihood.best, likelihood.total]);
+        cells.extend(logarithms.map(|logarithms| logarithms.map(probability::text)).unwrap_or_default());
+    }
+    cells.extend([mark.to_owned(), verdict.words.join(" ") + &unknown]);
     table.add(style, cells);
 }

@@ -83,7 +83,7 @@ impl State {
         self.model.as_ref().ok_or_else(missing)
     }
 
-    /// `None` unless the grammar is a `.pcfg` one.
+    /// `None` unless the grammar is a plain one with probabilities.
     pub fn probabilities(&mut self) -> Option<Arc<Probabilistic>> {
         let grammar = self.grammar.as_ref()?;
         self.probabilities.get_or_insert_with(|| Probabilistic::of(grammar).map(Arc::new)).clone()

@@ -134,7 +134,7 @@ impl Automaton {
         if let Some(&wants) = grammar.backbone.keys_of(rule).get(dot as usize + 1) {
             return self.new_items.push(Item { wants, rule, dot, remainder, clashes });
         }
-        let has_witness = grammar.rule(rule).has_witness();
+        let has_witness = grammar.rule(rule).ends_in_witness();
         let mut result = remainder.unwrap_or_else(|| {
             let fs = &grammar.rule(rule).fs;
             let roots = [0, fs.root_count() - 1];

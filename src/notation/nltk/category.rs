@@ -3,11 +3,13 @@
 //! A category's name is the feature `*type*`, and what follows a slash is `*slash*`. NLTK takes a
 //! missing slash to be false, so in a grammar that has slashes every map gets that default.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::cursor::{Alphabet, Cursor, Mistake};
 use super::logic::LogicReader;
-use crate::fs::{Symbol, Symbols, Terms, Value, Workspace};
+use crate::fs::{Step, Symbol, Symbols, Terms, Value, Workspace};
 use crate::limits::{Limit, Limits, deeper};
 use crate::source::Diagnostic;
 
@@ -52,6 +54,18 @@ pub(super) struct Categories<'t> {
     /// The features of the maps that are open, the innermost last.
     features: Vec<(Symbol, Value)>,
     depth: usize,
+    /// What has been read, if that is being traced.
+    pub notes: Option<Vec<Note<'t>>>,
+    /// From the category to the value being read.
+    path: Vec<Step>,
+}
+
+/// What some text says of a place in its category.
+pub(super) struct Note<'t> {
+    pub path: Vec<Step>,
+    pub at: Range<usize>,
+    /// The variable or tag that it links the place to. Without one, it gives a value.
+    pub link: Option<&'t str>,
 }
 
 impl<'t> Categories<'t> {
@@ -66,6 +80,8 @@ impl<'t> Categories<'t> {
             tags,
             features: Vec::new(),
             depth: 0,
+            notes: None,
+            path: Vec::new(),
         }
     }
 
@@ -75,21 +91,39 @@ impl<'t> Categories<'t> {
         self.tags.clear();
         self.jobs.clear();
         self.features.clear();
+        self.path.clear();
         self.depth = 0;
+    }
+
+    fn note(&mut self, below: &[Step], at: Range<usize>, link: Option<&'t str>) {
+        if let Some(notes) = &mut self.notes {
+            notes.push(Note { path: [&self.path, below].concat(), at, link });
+        }
+    }
+
+    /// Reads what stands one step further down.
+    fn below<T>(&mut self, step: Step, read: impl FnOnce(&mut Self) -> T) -> T {
+        self.path.push(step);
+        let result = read(self);
+        self.path.pop();
+        result
     }
 
     pub fn read(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
         if self.dialect.reads_features {
             return self.structure(cursor, symbols);
         }
+        let from = cursor.position();
         let name = if self.dialect.is_printed { cursor.until(char::is_whitespace) } else { plain_name(cursor) };
         if name.is_empty() {
             return Err(cursor.expected("a category"));
         }
         let name = Value::atom(symbols.intern(name));
         if !self.dialect.builds_maps {
+            self.note(&[], from..cursor.position(), None);
             return Ok(name);
         }
+        self.note(&[Step::Feature(Symbol::TYPE)], from..cursor.position(), None);
         let mut features = [(Symbol::TYPE, name), (Symbol::SLASH, Value::atom(Symbol::MINUS))];
         Ok(self.workspace.map(&mut features[..1 + usize::from(self.dialect.has_slashes)]))
     }
@@ -104,6 +138,7 @@ impl<'t> Categories<'t> {
         let tagged = tag(cursor).map(|tag| {
             let node = self.workspace.variable();
             self.tags.insert(tag, node);
+            self.note(&[], from..from + tag.len() + 2, Some(tag));
             node
         });
         let first_feature = self.features.len();
@@ -121,6 +156,8 @@ impl<'t> Categories<'t> {
                     Value::atom(symbols.intern(name))
                 };
                 self.features.push((Symbol::TYPE, name));
+                let link = is_variable.then(|| cursor.since(name_start));
+                self.note(&[Step::Feature(Symbol::TYPE)], name_start..cursor.position(), link);
             }
         }
         let value = if self.features.len() == first_feature && opens_list(*cursor) {
@@ -154,12 +191,13 @@ impl<'t> Categories<'t> {
         if ahead.eat("/") {
             *cursor = ahead;
             cursor.skip_space();
-            let slash = self.structure(cursor, symbols)?;
+            let slash = self.below(Step::Feature(Symbol::SLASH), |own| own.structure(cursor, symbols))?;
             self.features.push((Symbol::SLASH, slash));
         } else if self.dialect.has_slashes
             && self.features[first_feature..].iter().all(|&(feature, _)| feature != Symbol::SLASH)
         {
             self.features.push((Symbol::SLASH, Value::atom(Symbol::MINUS)));
+            self.note(&[Step::Feature(Symbol::SLASH)], from..cursor.position(), None);
         }
         let features = &mut self.features[first_feature..];
         let map = self.workspace.map(features);
@@ -174,16 +212,20 @@ impl<'t> Categories<'t> {
     }
 
     fn list(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
-        let mut items = Vec::new();
+        let (mut items, outer) = (Vec::new(), self.path.len());
         cursor.eat("[");
-        self.items(cursor, |categories, cursor| {
-            items.push(if cursor.eat("->") {
-                categories.reference(cursor)?
-            } else {
-                categories.value(cursor, symbols)?
-            });
+        self.items(cursor, |own, cursor| {
+            let from = cursor.position();
+            items.push(own.below(Step::Argument(Symbol::CONS, 0), |own| match cursor.eat("->") {
+                true => own.reference(cursor),
+                false => own.value(cursor, symbols),
+            })?);
+            own.note(&[], from..cursor.position(), None);
+            own.path.push(Step::Argument(Symbol::CONS, 1));
             Ok(())
         })?;
+        self.note(&[], cursor.position() - 1..cursor.position(), None);
+        self.path.truncate(outer);
         Ok(items
             .into_iter()
             .rfold(Value::atom(Symbol::NIL), |rest, item| self.workspace.term(Symbol::CONS, &[item, rest])))
@@ -209,37 +251,57 @@ impl<'t> Categories<'t> {
     }
 
     fn feature(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<(Symbol, Value), Mistake> {
+        let from = cursor.position();
         let sign = if cursor.eat("+") { Some(Symbol::PLUS) } else { cursor.eat("-").then_some(Symbol::MINUS) };
         let feature = match cursor.name(&FEATURE_NAME) {
             "" => return Err(cursor.expected("a feature or `]`")),
             name => symbols.intern(name),
         };
+        let step = Step::Feature(feature);
         if let Some(sign) = sign {
+            self.note(&[step], from..cursor.position(), None);
             return Ok((feature, Value::atom(sign)));
         }
         cursor.skip_space();
-        if cursor.eat("->") {
-            return Ok((feature, self.reference(cursor)?));
-        } else if !cursor.eat("=") {
+        let is_reference = cursor.eat("->");
+        if !is_reference && !cursor.eat("=") {
             return Err(cursor.expected("`=`"));
         }
         cursor.skip_space();
-        Ok((
-            feature,
-            if feature == Symbol::SLASH { self.structure(cursor, symbols)? } else { self.value(cursor, symbols)? },
-        ))
+        let value = self.below(step, |own| match feature {
+            _ if is_reference => own.reference(cursor),
+            Symbol::SLASH => own.structure(cursor, symbols),
+            _ => own.value(cursor, symbols),
+        });
+        Ok((feature, value?))
     }
 
     fn reference(&mut self, cursor: &mut Cursor<'t>) -> Result<Value, Mistake> {
         cursor.skip_space();
         let from = cursor.position();
         let tag = tag(cursor).ok_or_else(|| cursor.expected("a tag such as `(1)`"))?;
+        self.note(&[], from..cursor.position(), Some(tag));
         let undefined =
             || cursor.mistake_since(from, Diagnostic::error(format!("the tag ({tag}) has not been given a value")));
         self.tags.get(tag).copied().ok_or_else(undefined)
     }
 
     fn value(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+        let (from, earlier_notes) = (cursor.position(), self.notes.as_ref().map_or(0, Vec::len));
+        let value = self.untraced_value(cursor, symbols)?;
+        let written = cursor.since(from);
+        if let Some(notes) = &mut self.notes {
+            // A structure has noted its own parts. Those of a tuple or set have no paths.
+            let is_sequence = written.starts_with(['(', '{']) && written.ends_with([')', '}']);
+            if is_sequence || notes.len() == earlier_notes && !written.ends_with(']') {
+                notes.truncate(earlier_notes);
+                self.note(&[], from..cursor.position(), written.starts_with('?').then_some(written));
+            }
+        }
+        Ok(value)
+    }
+
+    fn untraced_value(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
         let mut ahead = *cursor;
         let is_tagged = tag(&mut ahead).is_some();
         let is_variable = ahead.eat("?");

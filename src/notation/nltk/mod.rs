@@ -7,12 +7,16 @@
 mod category;
 mod cursor;
 mod logic;
+mod provenance;
+mod sums;
 mod twins;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use category::{Categories, Dialect};
 use cursor::{Cursor, Mistake, defines_tag};
+use sums::Sums;
 pub(super) use twins::add_witnesses;
 
 use super::loader::Loader;
@@ -21,7 +25,7 @@ use super::table::{Notation, Sign};
 use crate::fs::{Fs, Symbol, Value};
 use crate::grammar::{Conventions, Counting};
 use crate::grammar::{Grammar, Start};
-use crate::source::{FileId, Source, Span};
+use crate::source::{Diagnostic, FileId, Source, Span};
 
 /// How NLTK starts to print a grammar.
 const PRINTED_HEADER: &str = "Grammar with ";
@@ -33,6 +37,7 @@ pub(super) static NOTATION: Notation = Notation {
         ..Conventions::usual("nltk")
     },
     recognise,
+    trace: provenance::trace,
     ..Notation::new("nltk", &["cfg", "fcfg", "pcfg"], load, describe)
 };
 
@@ -43,41 +48,61 @@ fn recognise(line: &str) -> Option<Sign> {
 
 fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let sources: Vec<_> = files.iter().map(|&(file, _)| loader.sources.get(file).clone()).collect();
-    let featured: Vec<bool> = sources.iter().map(|source| has_features(source)).collect();
-    let has_slash =
-        |source: &Source| productions_with(source, "/").chain(productions_with(source, "*")).next().is_some();
-    let is_defined =
-        |tag: &str| sources.iter().any(|source| lines_with(source, tag).any(|line| defines_tag(line, tag)));
-    let (quote_is_defined, hash_is_defined) = (is_defined("''"), is_defined("#"));
-    let mut dialect = Dialect {
-        builds_maps: featured.contains(&true),
-        has_slashes: sources.iter().zip(&featured).any(|(source, &featured)| featured && has_slash(source)),
-        ..Dialect::default()
-    };
+    let dialects = dialects(&sources.iter().map(|source| &**source).collect::<Vec<_>>());
+    let is_weighted =
+        |(source, dialect): (&Arc<Source>, &Dialect)| !dialect.reads_features && has_probabilities(source);
+    let weighted: Vec<bool> = sources.iter().zip(&dialects).map(is_weighted).collect();
     let first_rule = loader.builder.rules.len();
-    let mut first_mother = None;
-    for ((&(file, parts), source), featured) in files.iter().zip(&sources).zip(featured) {
-        dialect.reads_features = featured;
-        dialect.defines_quote_tag = quote_is_defined && !featured;
-        dialect.defines_hash_tag = hash_is_defined && !featured;
-        dialect.is_printed = source.text.trim_start().starts_with(PRINTED_HEADER);
-        let categories = Categories::new(dialect, loader.reading.limits);
-        let mut reader = Reader {
-            loader,
-            file,
-            parts,
-            cursor: Cursor::new(&source.text),
-            categories,
-            roots: Vec::new(),
-            words: Vec::new(),
-            first_mother: &mut first_mother,
-        };
+    let (mut first_mother, mut sums) = (None, weighted.contains(&true).then(Sums::default));
+    for (index, &(file, parts)) in files.iter().enumerate() {
+        let mut reader = Reader::new(loader, file, &sources[index].text, dialects[index]);
+        (reader.parts, reader.has_probabilities) = (parts, weighted[index]);
+        (reader.first_mother, reader.sums) = (first_mother, sums);
         reader.read();
+        (first_mother, sums) = (reader.first_mother, reader.sums);
     }
-    if dialect.builds_maps {
+    if let Some(sums) = sums {
+        sums.check(loader);
+    }
+    if dialects[0].builds_maps {
         add_witnesses(&mut loader.builder.rules[first_rule..]);
     }
     loader.builder.start = loader.builder.start.take().or(first_mother);
+}
+
+/// How each of the files of one grammar is to be read.
+fn dialects(sources: &[&Source]) -> Vec<Dialect> {
+    let featured: Vec<bool> = sources.iter().map(|source| has_features(source)).collect();
+    let has_slash =
+        |source: &Source| productions_with(source, "/").chain(productions_with(source, "*")).next().is_some();
+    let has_slashes = sources.iter().zip(&featured).any(|(source, &featured)| featured && has_slash(source));
+    let is_defined =
+        |tag: &str| sources.iter().any(|source| lines_with(source, tag).any(|line| defines_tag(line, tag)));
+    let (quote_is_defined, hash_is_defined) = (is_defined("''"), is_defined("#"));
+    let dialect = |(source, &reads_features): (&&Source, &bool)| Dialect {
+        reads_features,
+        builds_maps: featured.contains(&true),
+        has_slashes,
+        defines_quote_tag: quote_is_defined && !reads_features,
+        defines_hash_tag: hash_is_defined && !reads_features,
+        is_printed: source.text.trim_start().starts_with(PRINTED_HEADER),
+    };
+    sources.iter().zip(&featured).map(dialect).collect()
+}
+
+fn has_probabilities(source: &Source) -> bool {
+    let has_one = |line: &str| {
+        let mut cursor = Cursor::new(line);
+        loop {
+            cursor.until(|next| "[#'\"".contains(next));
+            match cursor.peek() {
+                Some(b'[') => return true,
+                Some(b'\'' | b'"') if cursor.terminal().is_ok() => {}
+                _ => return false,
+            }
+        }
+    };
+    productions_with(source, "[").any(|line| super::table::extension(source) == "pcfg" || has_one(line))
 }
 
 fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
@@ -85,21 +110,8 @@ fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let sample = grammar.rules.first().map(|rule| &rule.fs).or(grammar.lexicon.categories().iter().next());
     let builds_maps = sample.is_some_and(|fs| !fs.is_atomic());
     let has_slashes = sample.is_some_and(|fs| fs.follow(fs.root(0), &[Symbol::SLASH]).is_some());
-    let categories = Categories::new(
-        Dialect { reads_features: builds_maps, builds_maps, has_slashes, ..Dialect::default() },
-        loader.reading.limits,
-    );
-    let cursor = Cursor::new(&source.text);
-    let mut reader = Reader {
-        loader,
-        file,
-        parts: Parts::default(),
-        cursor,
-        categories,
-        roots: Vec::new(),
-        words: Vec::new(),
-        first_mother: &mut None,
-    };
+    let dialect = Dialect { reads_features: builds_maps, builds_maps, has_slashes, ..Dialect::default() };
+    let mut reader = Reader::new(loader, file, &source.text, dialect);
     match reader.lone_category() {
         Ok(start) => start.alternatives,
         Err(mistake) => {
@@ -145,16 +157,39 @@ struct Reader<'a, 'b, 't> {
     roots: Vec<Value>,
     words: Vec<(usize, Cow<'t, str>)>,
     /// The start category unless one is declared.
-    first_mother: &'a mut Option<Start>,
+    first_mother: Option<Start>,
+    has_probabilities: bool,
+    /// That of the alternative being read.
+    probability: Option<f64>,
+    /// `None` unless some file of the grammar has probabilities.
+    sums: Option<Sums>,
 }
 
-impl Reader<'_, '_, '_> {
+impl<'a, 'b, 't> Reader<'a, 'b, 't> {
+    fn new(loader: &'a mut Loader<'b>, file: FileId, text: &'t str, dialect: Dialect) -> Self {
+        Reader {
+            categories: Categories::new(dialect, loader.reading.limits),
+            loader,
+            file,
+            parts: Parts::default(),
+            cursor: Cursor::new(text),
+            roots: Vec::new(),
+            words: Vec::new(),
+            first_mother: None,
+            has_probabilities: false,
+            probability: None,
+            sums: None,
+        }
+    }
+
     fn read(&mut self) {
         self.cursor.reads_hash_as_tag = self.categories.dialect.defines_hash_tag;
         while self.cursor.next_statement() && !self.loader.should_give_up() {
             let (start, context, text) = (self.cursor.position(), self.categories.dialect.number(), self.cursor.text());
             // The first production may give the start category, so that one is always read.
+            // So are all, if their probabilities are to be summed.
             if self.parts.lexicon
+                && self.sums.is_none()
                 && (self.first_mother.is_some() || !self.parts.rules)
                 && let Some(end) = self.loader.runs.claim(self.file, text, start, context)
             {
@@ -235,8 +270,9 @@ impl Reader<'_, '_, '_> {
     fn production(&mut self) -> Result<(), Mistake> {
         let from = self.cursor.position();
         let mother = self.categories.read(&mut self.cursor, &mut self.loader.builder.symbols)?;
+        let mother_text = self.cursor.since(from);
         if self.parts.rules && self.first_mother.is_none() {
-            *self.first_mother = Some(self.as_start(from, mother).by_default());
+            self.first_mother = Some(self.as_start(from, mother).by_default());
         }
         self.cursor.skip_space();
         if !self.cursor.eat("->") {
@@ -248,12 +284,14 @@ impl Reader<'_, '_, '_> {
             self.roots.clear();
             self.roots.push(mother);
             self.words.clear();
+            self.probability = None;
             let mut end = self.cursor.position();
             while !self.cursor.at_statement_end() && self.cursor.peek() != Some(b'|') {
                 self.daughter()?;
                 end = self.cursor.position();
             }
             let span = Span::new(self.file, from, end);
+            self.weigh(mother_text, span);
             let Categories { workspace, jobs, .. } = &mut self.categories;
             let jobs = (!jobs.is_empty()).then(|| workspace.term(Symbol::JOBS, jobs));
             self.loader.add_production(workspace, &self.roots, jobs, &self.words, span, self.parts);
@@ -263,14 +301,31 @@ impl Reader<'_, '_, '_> {
         }
     }
 
+    fn weigh(&mut self, mother: &str, span: Span) {
+        let is_entry = self.roots.len() == 2 && self.words.len() == 1;
+        let is_supplied = if is_entry { self.parts.lexicon } else { self.parts.rules };
+        let Some(sums) = self.sums.as_mut().filter(|_| is_supplied) else { return };
+        if self.has_probabilities && self.probability.is_none() {
+            let is_cut_short = self.cursor.peek() == Some(b'#');
+            let help = is_cut_short.then(|| "`#` starts a comment, unless a line `# -> '#'` makes it a tag".to_owned());
+            self.loader
+                .report(span, Diagnostic::warning("this production has no probability, so it gets 0").help(help));
+            self.probability = Some(0.0);
+        }
+        sums.add(mother, span, self.probability);
+        if let Some(probability) = self.probability {
+            self.loader.builder.probabilities.insert(span, probability);
+        }
+    }
+
     fn daughter(&mut self) -> Result<(), Mistake> {
         let mut ahead = self.cursor;
         if ahead.eat("[") && !self.categories.dialect.reads_features {
-            let is_probability =
-                ahead.until(|next| next == ']').trim().parse().is_ok_and(|number: f64| (0.0..=1.0).contains(&number));
+            let written = ahead.until(|next| next == ']').trim().parse().ok();
+            self.probability = written.filter(|number: &f64| (0.0..=1.0).contains(number));
             let mistake = self.cursor.expected("a probability from 0 to 1 in brackets");
             self.cursor = ahead;
-            return if is_probability && self.cursor.eat("]") { Ok(()) } else { Err(mistake) };
+            return if self.probability.is_some() && self.cursor.eat("]") { Ok(()) } else { Err(mistake) };
         }
         let Dialect { defines_quote_tag, is_printed, .. } = self.categories.dialect;
         let is_tag = defines_quote_tag && ahead.eat("''");

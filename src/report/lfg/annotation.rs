@@ -1,9 +1,10 @@
 //! What `annotate` says of one tree, and of a file.
 
 use super::problems::Problems;
-use super::{drawn, fstructure, quoted};
+use super::{fstructure, quoted};
 use crate::lfg::{Analysis, Annotated, Source, Tally};
 use crate::notation::lfg::equations::{Equation, Stated, listed};
+use crate::report::brackets::drawn;
 use crate::report::text::width;
 use crate::report::{Record, Style, Text, counted};
 use crate::source::Sources;

@@ -1,10 +1,10 @@
-//! The analyses that a `.lfg` grammar gives a sentence, and the best tree of a `.pcfg` one.
+//! The analyses that a `.lfg` grammar gives a sentence.
 
-use super::{drawn, fstructure, scores};
+use super::fstructure;
 use crate::corpus::Verdict;
 use crate::lfg::Analysis;
+use crate::report::brackets::drawn;
 use crate::report::{Record, Style, Text, verdict};
-use crate::treebank::Tree;
 
 pub(crate) fn text(analysis: &Analysis, columns: usize) -> Text {
     let mut text = Text::of_line(Style::Heading, "C-STRUCTURE:");
@@ -21,14 +21,6 @@ pub(crate) fn first(analyses: &[Analysis], result: &Verdict, columns: usize) -> 
     let note = if is_all { String::new() } else { format!(" ({} shown; `tree N` shows any one)", analyses.len()) };
     all.push(Style::Good, verdict::summary(result)).line(Style::Faint, note);
     all
-}
-
-pub(crate) fn most_probable(tree: &Tree, logarithm: f64, result: &Verdict, columns: usize) -> Text {
-    let mut text = Text::default();
-    text.push(Style::Heading, "MOST PROBABLE TREE:")
-        .line(Style::Plain, format!("   probability {}", scores::probability(logarithm)));
-    text.append(&drawn(tree, columns)).end_line().line(Style::Good, verdict::summary(result));
-    text
 }
 
 pub(crate) fn json(analysis: &Analysis) -> Record {

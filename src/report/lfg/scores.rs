@@ -1,29 +1,9 @@
-//! The result of `evaluate`, and of a best parse.
+//! The result of `evaluate`.
 
 use serde_json::json;
 
 use crate::lfg::{MEASURES, Score, Scores};
 use crate::report::{Column, Record, Style, Table, Text, counted};
-use crate::treebank::Tree;
-
-/// A probability that may be too small for a float, from its natural logarithm.
-pub(crate) fn probability(logarithm: f64) -> String {
-    let power = (logarithm / std::f64::consts::LN_10 + 1e-9).floor();
-    let digits =
-        |value: f64, places: usize| format!("{value:.places$}").trim_end_matches('0').trim_end_matches('.').to_owned();
-    match power {
-        -4.0.. => digits(logarithm.exp(), (5.0 - power) as usize),
-        _ => format!("{}e{power}", digits((logarithm - power * std::f64::consts::LN_10).exp(), 5)),
-    }
-}
-
-pub(crate) fn with_tree(record: Record, tree: Option<&Tree>, logarithm: Option<f64>) -> Record {
-    with_probability(record.field("tree", tree.map(Tree::to_string)), logarithm)
-}
-
-pub(crate) fn with_probability(record: Record, logarithm: Option<f64>) -> Record {
-    record.field("probability", logarithm.map(f64::exp)).field("log_probability", logarithm)
-}
 
 pub(crate) fn score_json(score: Score) -> serde_json::Value {
     let [precision, recall, f_score] = score.shares();

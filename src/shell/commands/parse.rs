@@ -5,12 +5,15 @@ use num_bigint::BigUint;
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::chart::Event;
 use crate::corpus::Verdict;
+use crate::forest::Inside;
 use crate::lfg::Analysis;
-use crate::limits::Budget;
-use crate::report::{Style, edges, lfg, verdict};
+use crate::limits::{Budget, Stop};
+use crate::pcfg::best_tree;
+use crate::report::{Style, edges, lfg, probability, verdict};
 use crate::session::Session;
 use crate::shell::state::Parsed;
 use crate::source::Diagnostic;
+use crate::treebank::Tree;
 
 pub(super) const COMMANDS: &[Command] = &[Command {
     usage: "rec WORDS",
@@ -82,12 +85,19 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     let counts = session.parse_within(&words, &mut budget, was_tracing.then_some(&mut trace as _));
     cancel.check().map_err(|stop| stop.blame(""))?;
 
-    let result = Verdict::new(typed, &session.parser, counts.as_ref().map(Some).map_err(Diagnostic::clone));
+    let inside = match &counts {
+        Ok(counts) => Inside::of(&grammar, session.parser.forest(), counts, &mut budget).map_err(blame)?,
+        Err(_) => None,
+    };
+    let best = inside.as_ref().map(|inside| best_tree(&grammar, session.parser.forest(), inside, &mut budget));
+    let best = best.transpose().map_err(blame)?.flatten();
+    let mut result = Verdict::new(typed, &session.parser, counts.as_ref().map(Some).map_err(Diagnostic::clone));
+    result.likelihood = inside.map(|inside| inside.likelihood);
     result.parses.as_ref().err().into_iter().for_each(|limit| output.report(limit));
     let most = if output.asks { CATEGORIES_ON_A_TERMINAL.min(state.shown()) } else { state.shown() };
     let is_other_category = session.parser.inactive(0, words.len()).next().is_some();
     state.parsed = Some(Parsed { words, session, counts: counts.ok() });
-    show_result(state, output, &result, most)?;
+    show_result(state, output, &result, best, most)?;
     let has_failed = result.parses.is_ok_and(|parses| parses.is_zero()) && result.unknown.is_empty();
     match &grammar.start {
         _ if !has_failed || output.is_json() => Ok(()),
@@ -98,22 +108,20 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     }
 }
 
+fn blame(stop: Stop) -> Diagnostic {
+    stop.blame("this sentence")
+}
+
 /// With what the grammar's notation adds: c-structures and f-structures, or the most probable tree.
-fn show_result(state: &mut State, output: &mut Output, result: &Verdict, most: usize) -> Outcome {
-    let (probabilities, analyses, columns) = (state.probabilities(), first_analyses(state, most)?, output.columns());
-    let (grammar, words) = (state.grammar()?, &state.parsed()?.words);
-    let best = probabilities
-        .as_ref()
-        .filter(|_| result.parses.is_ok())
-        .map(|own| own.best(grammar, words, &mut Default::default(), &mut state.budget()));
-    let (tree, logarithm) = best.transpose().map_err(|stop| stop.blame("this sentence"))?.flatten().unzip();
+fn show_result(state: &mut State, output: &mut Output, result: &Verdict, best: Option<Tree>, most: usize) -> Outcome {
+    let (grammar, analyses, columns) = (state.grammar()?, first_analyses(state, most)?, output.columns());
     let json = || match verdict::json(grammar, result) {
         record if grammar.checks.is_some() => record.records("analyses", analyses.iter().map(lfg::parses::json)),
-        record if probabilities.is_some() => lfg::scores::with_tree(record, tree.as_ref(), logarithm),
+        record if grammar.probabilities.is_some() => record.field("tree", best.as_ref().map(Tree::to_string)),
         record => record,
     };
-    output.result(json, || match tree.as_ref().zip(logarithm) {
-        Some((tree, logarithm)) => lfg::parses::most_probable(tree, logarithm, result, columns),
+    output.result(json, || match best.as_ref().zip(result.likelihood) {
+        Some((tree, likelihood)) => probability::most_probable(tree, likelihood.best, result, columns),
         None if analyses.is_empty() => verdict::categories(grammar, result, most),
         None => lfg::parses::first(&analyses, result, columns),
     })

@@ -8,7 +8,7 @@ use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::forest::{Count, Counts, Tree};
 use crate::lfg::Analysis;
 use crate::report::pictures::{Figure, Format, TreeFigure};
-use crate::report::{Style, Text, lfg, tree};
+use crate::report::{Style, Text, brackets, lfg, tree};
 use crate::shell::arguments::number;
 use crate::source::Diagnostic;
 
@@ -72,7 +72,7 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
         let of = if total == Count::Infinite { "infinitely many".to_owned() } else { total.to_string() };
         let mut text = Text::of_line(Style::Heading, format!("TREE {number} OF {of}"));
         text.append(&match (analyse(&unpacked)?, is_drawn) {
-            (Some(analysis), true) => lfg::drawn(&analysis.annotated.tree, columns),
+            (Some(analysis), true) => brackets::drawn(&analysis.annotated.tree, columns),
             (Some(analysis), false) => lfg::parses::text(&analysis, columns),
             (None, true) => tree::drawn(grammar, &unpacked, &parsed.words, columns),
             (None, false) => tree::with_matrices(grammar, &unpacked, &parsed.words),

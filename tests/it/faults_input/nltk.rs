@@ -94,3 +94,92 @@ fn random_meanings_are_nltks_and_it_reads_them_back() {
         .unwrap();
     assert!(run.status.success(), "{}{}", String::from_utf8_lossy(&run.stdout), String::from_utf8_lossy(&run.stderr));
 }
+
+#[test]
+fn a_terminal_with_spaces_is_several_words() {
+    let grammar = "S -> 'to' P | 'San  Remo' 'rocks'\nP -> 'San Remo' | 'Pisa'";
+    check_counts("cfg", grammar, &[(1, "to San Remo"), (1, "San Remo rocks"), (0, "to San")]);
+    let run = json("pcfg", "S -> 'to' P [1.0]\nP -> 'San Remo' [0.25] | 'Pisa' [0.75]", "rec to San Remo\nbest");
+    assert_eq!([run.fields("rec", "probability"), run.fields("best", "probability")], [["0.25"]; 2]);
+}
+
+/// The counts are NLTK's.
+#[test]
+fn rules_with_lambda_terms_merge_too_and_survive_an_export() {
+    let grammar = "%start S\nS[SEM=<?v(ada)>] -> V[N=?n, SEM=?v]\nS[SEM=<?w(ada)>] -> V[N=pl, SEM=?w]
+                   V[N=pl, SEM=<hum>] -> 'hum'\nV[SEM=<hum>] -> 'hummed'";
+    check_counts("fcfg", grammar, &[(1, "hum"), (2, "hummed")]);
+    let run = json("fcfg", grammar, "export o.fcfg\nload o.fcfg\nrec hum\nrec hummed");
+    assert_eq!(run.exits(0).fields("rec", "parses"), ["1", "2"]);
+    assert_eq!(run.fields("rec", "semantics"), [r#"["hum(ada)"]"#; 2]);
+}
+
+#[test]
+fn probabilities_are_checked_on_load() {
+    let warnings = |grammar| json("pcfg", grammar, "").exits(0).places("warning");
+    assert_eq!(warnings("S -> 'a' [0.5] | 'b' [0.2]"), ["1:1 the probabilities of S sum to 0.7, not 1"]);
+    assert_eq!(
+        warnings("S -> A [1.0]\nA -> 'a' [0.7]\nA -> 'b' [0.7]"),
+        ["2:1 the probabilities of A sum to 1.4, not 1"]
+    );
+    assert_eq!(warnings("S -> 'a' [1.0]\nS -> # CD [0.0]"), ["2:1 this production has no probability, so it gets 0"]);
+    assert!(warnings("S -> 'a' [0.333] | 'b' [0.333] | '[' [0.333]").is_empty());
+    assert!(json("cfg", "S -> '[' 'a' | 'b' # [0.5]", "").records("warning").is_empty());
+}
+
+#[track_caller]
+fn check_probabilities(run: &crate::support::Run, expected: &[[f64; 2]]) {
+    let records = run.exits(0).records("rec");
+    assert_eq!(records.len(), expected.len());
+    for (record, expected) in records.iter().zip(expected) {
+        for (field, expected) in ["probability", "total_probability"].into_iter().zip(expected) {
+            assert!((record[field].as_f64().unwrap() - expected).abs() < 1e-9, "{record}");
+        }
+    }
+}
+
+#[test]
+fn a_sentence_has_its_best_and_its_total_probability() {
+    let cases = [
+        ("S -> A [0.6] | B [0.4]\nA -> 'x' [1.0]\nB -> 'x' [1.0]", "x", [0.6, 1.0]),
+        // Five trees, each with three branchings and four words.
+        ("S -> S S [0.5] | 'x' [0.5]", "x x x x", [1.0 / 128.0, 5.0 / 128.0]),
+        // A geometric series: 0.25 / (1 - 0.5).
+        ("S -> S [0.5] | 'x' [0.25] | 'y' [0.25]", "x", [0.25, 0.5]),
+        ("S -> 'x' [0.3] | 'x' [0.2] | 'y' [0.5]", "x", [0.3, 0.5]),
+        ("S -> 'x' [0.0] | 'y' [1.0]", "x", [0.0, 0.0]),
+    ];
+    for (grammar, words, expected) in cases {
+        check_probabilities(&json("pcfg", grammar, &format!("rec {words}\nrecfile -\n{words}")), &[expected; 2]);
+    }
+    text("pcfg", cases[1].0, "recfile -\n5 : x x x x").has("0.0078125").has("0.0390625");
+}
+
+#[test]
+fn probabilities_survive_when_files_are_mixed() {
+    let folder = Folder::with(&[
+        ("rules.pcfg", "S -> N V [0.75] | V [0.25]\nV -> 'hoot' [1.0]"),
+        ("words.cfg", "N -> 'owls' | 'larks'"),
+        ("words.fcfg", "N[NUM=pl] -> 'owls' | 'larks'"),
+    ]);
+    for words in ["words.cfg", "words.fcfg"] {
+        let run = folder.pipe(&["rules.pcfg", words, "--json"], "rec owls hoot\nrec hoot\nbest\ngenerate 5");
+        check_probabilities(&run, &[[0.375; 2], [0.25; 2]]);
+        assert_eq!(run.fields("best", "tree"), [r#""(S (V hoot))""#]);
+        assert_eq!((run.records("sentence").len(), run.records("warning").len()), (3, 0));
+    }
+}
+
+#[test]
+fn generation_follows_the_probabilities() {
+    let commands: String = (0..1_000).map(|seed| format!("generate 1 --seed {seed}\n")).collect();
+    let grammar = "S -> W [0.8] | W 'and' S [0.2]\nW -> 'rain' [0.9] | 'snow' [0.1] | 'hail' [0.0]";
+    let printed = text("pcfg", grammar, &commands).stdout;
+    let share = |sentence: &str| printed.lines().filter(|line| *line == sentence).count() as f64 / 1_000.0;
+    for (sentence, probability) in [("rain", 0.72), ("snow", 0.08), ("rain and rain", 0.1296)] {
+        assert!((share(sentence) - probability).abs() < 0.04, "{sentence}: {}", share(sentence));
+    }
+    assert!(!printed.contains("hail"));
+    let all = text("pcfg", "S -> 'hail' [0.0] | 'snow' [0.01] | 'rain' [0.99]", "generate 4").stdout;
+    assert_eq!(all.lines().skip(2).collect::<Vec<_>>(), ["hail"]);
+}

@@ -68,8 +68,10 @@ fn random_grammars_with_empty_and_unary_rules_agree_with_a_naive_search() {
             words.iter().fold("best".to_owned(), |line, &word| line + " " + &names[word][1..2]) + "\n"
         };
         let found = json("pcfg", &grammar, &sentences.iter().map(typed).collect::<String>()).exits(0).records("best");
-        assert_eq!(found.len(), sentences.len());
-        for (words, found) in sentences.iter().zip(found) {
+        let commands = sentences.iter().map(typed).collect::<String>().replace("best", "rec");
+        let in_forests = json("pcfg", &grammar, &commands).exits(0).records("rec");
+        assert_eq!([found.len(), in_forests.len()], [sentences.len(); 2]);
+        for (words, found) in sentences.iter().cycle().zip(found.into_iter().chain(in_forests)) {
             let (expected, found) = (best_by_relaxation(&rules, words), found["probability"].as_f64().unwrap_or(0.0));
             assert!((expected - found).abs() <= expected * 1e-9, "{grammar}{words:?}: {expected} and {found}");
             parsed += usize::from(found > 0.0);

@@ -95,7 +95,9 @@ fn run(state: &mut State, output: &mut Output, options: &Options) -> Outcome {
 fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept: &mut Kept) -> Outcome {
     let (grammar, shown, started) = (state.grammar()?.clone(), state.shown(), Instant::now());
     let (with_categories, needs_structure) = (options.with_categories, kept.results.is_some());
-    let mut table = verdict::table(with_categories);
+    // Stored transcripts were blessed without these columns.
+    let with_probabilities = grammar.probabilities.is_some() && !output.is_transcript;
+    let mut table = verdict::table(with_categories, with_probabilities);
     let mut tally = Tally::default();
     let outcome = parse_each_line(
         state,
@@ -116,7 +118,7 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
                         let mut text = verdict::string(&result.words, output.columns());
                         output.text(text.append(&verdict::categories(&grammar, &result, shown)).end_line())?;
                     }
-                    verdict::add_row(&mut table, line, &result, with_categories);
+                    verdict::add_row(&mut table, line, &result, with_categories, with_probabilities);
                 }
             }
             if table.len() >= ROWS_AT_ONCE || will_wait {

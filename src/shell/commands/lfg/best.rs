@@ -3,14 +3,17 @@
 use std::sync::Arc;
 
 use super::annotate::parts;
+use crate::chart::Parser;
 use crate::corpus::{Case, Cases};
+use crate::forest::{Counts, Inside};
 use crate::grammar::Grammar;
 use crate::lfg::{ModelParser, Templates};
 use crate::limits::{Budget, Stop};
-use crate::pcfg::{Chart, Model, Probabilistic};
+use crate::pcfg::{Chart, Model, Probabilistic, best_tree};
+use crate::report::brackets::drawn;
 use crate::report::lfg::annotation::{self, Parts};
-use crate::report::lfg::{drawn, scores};
-use crate::report::{Record, Style, Text};
+use crate::report::{Record, Style, Text, probability};
+use crate::session::{Session, Settings};
 use crate::shell::files::{Guard, Kind};
 use crate::shell::streams::Position;
 use crate::shell::{Arguments, Outcome, Output, State};
@@ -27,20 +30,22 @@ enum Form {
 
 enum Chooser {
     Model(Arc<Model>, Arc<Templates>),
-    Grammar(Box<Grammar>, Arc<Probabilistic>),
+    Grammar(Box<Grammar>, Option<Arc<Probabilistic>>, Settings),
 }
 
 #[derive(Default)]
 struct Worker {
     parser: Option<ModelParser>,
     chart: Chart,
+    session: Option<Session>,
 }
 
 impl Chooser {
     /// Whichever came last, if there are both.
     fn of(state: &mut State) -> Result<Chooser, Diagnostic> {
-        match (state.probabilities().filter(|_| !state.is_model_newer), state.model.clone()) {
-            (Some(probabilities), _) => Ok(Chooser::Grammar(Box::new(state.grammar()?.clone()), probabilities)),
+        let grammar = state.grammar.clone().filter(|grammar| grammar.probabilities.is_some() && !state.is_model_newer);
+        match (grammar, state.model.clone()) {
+            (Some(grammar), _) => Ok(Chooser::Grammar(Box::new(grammar), state.probabilities(), state.settings())),
             (None, Some(model)) => Ok(Chooser::Model(model, state.templates.get())),
             (None, None) => Err(Diagnostic::error("there are no probabilities to choose a parse by")
                 .help("load a .pcfg grammar, or use `train TREES` or `model FILE`".to_owned())),
@@ -62,7 +67,7 @@ impl Chooser {
                 let (analysis, logarithm) = parser.parse(words, budget).map_err(blame)?;
                 let text = match form {
                     Form::Json => {
-                        scores::with_probability(annotation::json(record, &analysis, &templates.sources), logarithm)
+                        probability::with_best(annotation::json(record, &analysis, &templates.sources), logarithm)
                             .into_text()
                     }
                     Form::Parts(parts, columns) => annotation::text(&analysis, &templates.sources, parts, columns),
@@ -70,20 +75,24 @@ impl Chooser {
                 };
                 (text, Some(analysis.annotated.tree), logarithm)
             }
-            Chooser::Grammar(grammar, probabilities) => {
+            Chooser::Grammar(grammar, plain, settings) => {
                 let forms = grammar.forms(words);
-                let (tree, logarithm) =
-                    probabilities.best(grammar, &forms, &mut worker.chart, budget).map_err(blame)?.unzip();
-                let unknown: Vec<&String> = forms.iter().filter(|word| grammar.lexicon.word(word).is_none()).collect();
+                let found = match plain {
+                    Some(plain) => plain.best(grammar, &forms, &mut worker.chart, budget).map_err(blame)?,
+                    None => {
+                        let session = worker.session.get_or_insert_with(|| Session::new((**grammar).clone(), settings));
+                        let counts = session.parse_within(&forms, budget, None)?;
+                        best_in_forest(&session.parser, &counts, budget).map_err(blame)?
+                    }
+                };
+                let ((tree, logarithm), unknown) = (found.unzip(), grammar.unknown_words(words));
                 let mut text = Text::default();
                 match form {
                     Form::Json => {
-                        text = scores::with_tree(
-                            record.field("words", words).field("unknown", unknown),
-                            tree.as_ref(),
-                            logarithm,
-                        )
-                        .into_text()
+                        let record = record.field("words", words).field("unknown", unknown);
+                        text =
+                            probability::with_best(record.field("tree", tree.as_ref().map(Tree::to_string)), logarithm)
+                                .into_text();
                     }
                     Form::Parts(_, columns) => {
                         tree.iter().for_each(|tree| _ = text.append(&drawn(tree, columns)).end_line());
@@ -100,7 +109,7 @@ impl Chooser {
         match (form, logarithm) {
             (Form::Json, _) => &mut text,
             (Form::Brackets, _) => text.line(Style::Plain, &brackets),
-            (_, Some(logarithm)) => text.line(Style::Good, format!("probability {}", scores::probability(logarithm))),
+            (_, Some(logarithm)) => text.line(Style::Good, format!("probability {}", probability::text(logarithm))),
             _ => text.line(
                 Style::Bad,
                 if tree.is_some() { "no parse; these are the likeliest fragments" } else { "no parse" },
@@ -108,6 +117,11 @@ impl Chooser {
         };
         Ok((text, brackets))
     }
+}
+
+fn best_in_forest(parser: &Parser, counts: &Counts, budget: &mut Budget) -> Result<Option<(Tree, f64)>, Stop> {
+    let Some(inside) = Inside::of(parser.grammar(), parser.forest(), counts, budget)? else { return Ok(None) };
+    Ok(best_tree(parser.grammar(), parser.forest(), &inside, budget)?.map(|tree| (tree, inside.likelihood.best)))
 }
 
 pub(super) fn best(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
