@@ -92,7 +92,14 @@ impl Grammar {
         let open = open_nodes(workspace, roots.clone());
         for tests in waiting {
             if self.tests_any(workspace, tests, &open) {
-                roots.push(tests);
+                // Round a cycle of rules the same tests come again, and must not pile up.
+                let is_known = |&known: &Value| {
+                    workspace.node(known).name() == workspace.node(tests).name()
+                        && self.tested_nodes(workspace, known) == self.tested_nodes(workspace, tests)
+                };
+                if !roots[1..].iter().any(is_known) {
+                    roots.push(tests);
+                }
             } else {
                 failures += self.run_procedures(workspace, tests)?.failed.len();
             }
@@ -119,14 +126,20 @@ impl Grammar {
 
     /// Whether the waiting tests look at any of these nodes.
     fn tests_any(&self, workspace: &Workspace, tests: Value, nodes: &FxHashSet<Value>) -> bool {
-        let Some(procedures) = self.procedures_named_by(workspace, tests) else { return false };
-        let Some(mother) = workspace.node(tests).children().next() else { return false };
+        let tested = self.tested_nodes(workspace, tests).into_iter().map(|(_, node)| node).collect();
+        !open_nodes(workspace, tested).is_disjoint(nodes)
+    }
+
+    /// For each waiting test, how much of its path there is so far, and the node at the end of that.
+    fn tested_nodes(&self, workspace: &Workspace, tests: Value) -> Vec<(usize, Value)> {
+        let Some(procedures) = self.procedures_named_by(workspace, tests) else { return Vec::new() };
+        let Some(mother) = workspace.node(tests).children().next() else { return Vec::new() };
         let mut deepest = Vec::new();
         for step in &procedures.steps {
-            let path = &step.place.1;
-            deepest.extend((0..=path.len()).rev().find_map(|depth| follow(workspace, mother, &path[..depth])));
+            let reached = |depth| Some((depth, workspace.resolve(follow(workspace, mother, &step.place.1[..depth])?)));
+            deepest.extend((0..=step.place.1.len()).rev().find_map(reached));
         }
-        !open_nodes(workspace, deepest).is_disjoint(nodes)
+        deepest
     }
 
     /// Where daughters are matched by symbol first, a category without a name fills only a wildcard.
