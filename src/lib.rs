@@ -49,7 +49,6 @@ mod forest;
 mod fs;
 mod generate;
 mod grammar;
-mod lfg;
 mod limits;
 mod lint;
 mod notation;

@@ -3,7 +3,6 @@
 mod ambiguity;
 mod clashes;
 mod compare;
-mod functional;
 mod gap;
 mod rank;
 mod relax;
@@ -16,8 +15,8 @@ pub(crate) use gap::{Gap, Piece};
 use crate::chart::{Mode, Parser};
 use crate::forest::Count;
 use crate::grammar::{Grammar, RuleId};
-use crate::lfg::Analysis;
 use crate::limits::Budget;
+use crate::notation::{Analysed, Notation};
 use crate::source::{Diagnostic, near_spellings};
 
 /// What is asked about.
@@ -43,8 +42,8 @@ pub(crate) enum Finding {
     },
     Relaxation(Relaxation),
     Gap(Gap),
-    /// A tree of a `.lfg` grammar whose f-structure is not well formed.
-    Flawed(Analysis),
+    /// A tree that fails the checks of the grammar's notation.
+    Flawed(Box<dyn Analysed>),
 }
 
 pub(crate) struct Explanation {
@@ -83,12 +82,13 @@ pub(crate) fn why(
         return Ok(explanation);
     }
 
-    if grammar.checks.is_some() && question.span.is_none() && question.rules.is_empty() {
-        explanation
-            .findings
-            .extend(functional::flawed_trees(&grammar, words, budget)?.into_iter().map(Finding::Flawed));
+    if let Some(analyser) = Notation::analyser_of(&grammar)
+        && question.span.is_none()
+        && question.rules.is_empty()
+    {
+        explanation.findings.extend(analyser.flawed_trees(&grammar, words, budget)?.into_iter().map(Finding::Flawed));
         if explanation.findings.is_empty() {
-            explanation.findings = why(&functional::skeleton(&grammar), words, question, false, budget)?.findings;
+            explanation.findings = why(&analyser.skeleton(&grammar), words, question, false, budget)?.findings;
         }
         return Ok(explanation);
     }
@@ -130,6 +130,3 @@ impl Relaxation {
         self
     }
 }
-
-#[cfg(test)]
-mod differential;

@@ -29,6 +29,9 @@ pub(crate) enum Finishing {
 
 /// Conditions on categories that unification cannot express, which a notation brings along.
 pub(crate) trait Checks: Any + Debug + Send + Sync + RefUnwindSafe {
+    /// The name of the notation that they come from.
+    fn notation(&self) -> &'static str;
+
     /// Settles what a finished rule can, and leaves the rest in its mother. False if a check fails.
     fn finish(&self, workspace: &mut Workspace, symbols: &Symbols, mother: Value, extra: Value) -> bool;
 

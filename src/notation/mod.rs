@@ -1,5 +1,6 @@
 //! Reads grammar files of any notation into one compiled [`Grammar`].
 
+mod analyser;
 mod apsg;
 mod clause;
 mod counting;
@@ -16,6 +17,7 @@ mod typed;
 
 use std::sync::Arc;
 
+pub(crate) use analyser::{Analysed, analyse};
 pub(crate) use counting::header;
 use loader::Loader;
 pub(crate) use loader::{Reading, read_text};

@@ -1,5 +1,6 @@
 //! The one table of notations, and how a file's notation is told: by its extension, or else by its content.
 
+use super::analyser::Analyser;
 use super::loader::Loader;
 use super::recipe::Parts;
 use super::{apsg, lfg, nltk, patr, prop, typed};
@@ -24,6 +25,8 @@ pub(crate) struct Notation {
     /// The descriptions that a bare name might be meant as, the likeliest first.
     pub(super) readings_of_name: fn(&str) -> Vec<String>,
     pub(super) trace: Trace,
+    /// For a notation whose parses are shown and explained by more than their categories.
+    pub(super) analyser: Option<&'static dyn Analyser>,
 }
 
 /// How surely a line shows its notation, the weakest first.
@@ -51,6 +54,7 @@ impl Notation {
             describe,
             readings_of_name: |_| Vec::new(),
             trace: |_| {},
+            analyser: None,
         }
     }
 

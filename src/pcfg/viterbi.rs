@@ -37,7 +37,7 @@ pub(super) struct Rules {
 }
 
 /// A node of a derivation. They come in the order of their opening brackets.
-pub(super) struct Step {
+pub(super) struct DerivedNode {
     pub symbol: Symbol,
     pub mother: Option<usize>,
     /// The position of its word, if it is a leaf.
@@ -184,7 +184,7 @@ impl Chart {
         rules: &Rules,
         tops: &[(Symbol, usize, usize)],
         budget: &mut Budget,
-    ) -> Result<Vec<Step>, Stop> {
+    ) -> Result<Vec<DerivedNode>, Stop> {
         let (mut steps, mut pending): (_, Vec<_>) = (Vec::new(), tops.iter().rev().map(|&top| (top, None)).collect());
         while let Some(((symbol, start, end), mother)) = pending.pop() {
             let daughters = match start == end {
@@ -193,7 +193,7 @@ impl Chart {
             };
             let word = (start < end && daughters.is_empty()).then_some(start);
             pending.extend(daughters.into_iter().rev().map(|daughter| (daughter, Some(steps.len()))));
-            steps.push(Step { symbol, mother, word });
+            steps.push(DerivedNode { symbol, mother, word });
             budget.limits.check(Limit::Size, steps.len())?;
         }
         Ok(steps)

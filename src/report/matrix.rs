@@ -6,9 +6,11 @@ use rustc_hash::FxHashMap;
 use super::text::width;
 use super::{Style, Text};
 use crate::fs::{Fs, Node, Symbol, Symbols, Value, Writer};
-use crate::lfg::SET;
 use crate::limits::deeper;
 use crate::notation::quote_atom;
+
+/// The functor of a term whose arguments are shown as the members of a set, and the sign before each.
+pub(crate) const SET: &str = "\u{2208}";
 
 /// Terms are values and need no tags, but a large one that recurs is not worth repeating.
 const LARGEST_REPEATED_TERM: usize = 24;

@@ -61,7 +61,7 @@ pub(super) fn escaped(text: &str) -> Cow<'_, str> {
 }
 
 /// Columns on a terminal.
-pub(super) fn width(text: &str) -> usize {
+pub(crate) fn width(text: &str) -> usize {
     escaped(text).width()
 }
 

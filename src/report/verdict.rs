@@ -6,6 +6,7 @@ use crate::corpus::Verdict;
 use crate::forest::Count;
 use crate::fs::{Fs, Writer};
 use crate::grammar::{Grammar, Leniency};
+use crate::notation::Analysed;
 use crate::source::did_you_mean;
 
 pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
@@ -111,6 +112,18 @@ pub(crate) fn categories(grammar: &Grammar, verdict: &Verdict, most: usize) -> T
     text.push(Style::Good, parses)
         .push(Style::Plain, format!(", {}", counted(categories.len(), "category", "categories")));
     text.line(Style::Faint, if categories.len() > most { format!(" ({most} shown)") } else { String::new() });
+    text
+}
+
+/// The first trees as their notation shows them, and how many there are.
+pub(crate) fn analyses(analyses: &[Box<dyn Analysed>], verdict: &Verdict, columns: usize) -> Text {
+    let mut text = Text::default();
+    for analysis in analyses {
+        text.append(&analysis.text(columns)).end_line();
+    }
+    let is_all = verdict.parses.as_ref().is_ok_and(|parses| parses.to_string() == analyses.len().to_string());
+    let note = if is_all { String::new() } else { format!(" ({} shown; `tree N` shows any one)", analyses.len()) };
+    text.push(Style::Good, summary(verdict)).line(Style::Faint, note);
     text
 }
 

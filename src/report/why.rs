@@ -2,7 +2,6 @@
 
 use serde_json::{Value as Json, json};
 
-use super::lfg::problems::Problems;
 use super::tree::node_label;
 use super::{Record, Style, Text, counted};
 use crate::explain::{Clash, Explanation, Finding, Gap, Giver, Origin, Piece, Relaxation, Want};
@@ -165,7 +164,7 @@ pub(crate) fn findings(grammar: &Grammar, explanation: &Explanation) -> Vec<Json
                 findings.push(json!({"kind": "unknown-word", "span": [position, position + 1], "word": explanation.words[*position], "near": near, "rank": rank}));
             }
             Finding::Relaxation(Relaxation { clashes, repair }) => findings.extend(clashes.iter().map(|clash| clash_json(grammar, clash, rank, repair))),
-            Finding::Flawed(flawed) => findings.extend(Problems::new(&flawed.annotated, &grammar.sources).findings(&flawed.problems, rank)),
+            Finding::Flawed(flawed) => findings.extend(flawed.flaws_json(grammar, rank)),
             Finding::Gap(gap) => findings.push(json!({
                 "kind": "gap",
                 "span": [gap.stuck_at, (gap.stuck_at + 1).min(explanation.span.1)],
@@ -200,7 +199,7 @@ pub(crate) fn text(grammar: &Grammar, explanation: &Explanation, most: usize, co
     };
     let is_hidden = |index: usize| match &explanation.findings[index] {
         Finding::Relaxation(relaxation) => index > 0 && (index + 1) * relaxation.clashes.len() > most,
-        Finding::Flawed(flawed) => index > 0 && (index + 1) * flawed.problems.len() > most,
+        Finding::Flawed(flawed) => index > 0 && (index + 1) * flawed.flaw_count() > most,
         _ => false,
     };
     for (number, index) in (1..).zip((0..explanation.findings.len()).filter(|&index| !is_hidden(index))) {
@@ -208,9 +207,7 @@ pub(crate) fn text(grammar: &Grammar, explanation: &Explanation, most: usize, co
         match &explanation.findings[index] {
             Finding::UnknownWord { position, near } => page.unknown_word(*position, near),
             Finding::Relaxation(relaxation) => page.relaxation(relaxation),
-            Finding::Flawed(flawed) => {
-                Problems::new(&flawed.annotated, &grammar.sources).explain(&mut page.text, &flawed.problems, columns)
-            }
+            Finding::Flawed(flawed) => flawed.write_flaws(grammar, &mut page.text, columns),
             Finding::Gap(gap) => page.gap(gap),
         }
     }

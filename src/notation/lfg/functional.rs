@@ -186,6 +186,10 @@ impl Functional {
 }
 
 impl Checks for Functional {
+    fn notation(&self) -> &'static str {
+        super::NOTATION.name()
+    }
+
     fn finish(&self, workspace: &mut Workspace, symbols: &Symbols, mother: Value, extra: Value) -> bool {
         let [Some(structure), Some(waits)] =
             [self.structure, self.waits].map(|name| workspace.node(mother).feature(name))

@@ -1,12 +1,18 @@
-//! Annotated LFG rules and a lexicon.
+//! LFG: annotated rules and a lexicon, and in [`analysis`] the way from trees to f-structures.
 //!
 //! Optional parts and disjunctions are multiplied out, and a starred part becomes a category of its
 //! own. Defining equations are unified into the rule; [`Functional`] has what waits until later.
 
+mod analyser;
+pub(crate) mod analysis;
+#[cfg(test)]
+mod differential;
 pub(crate) mod equations;
+mod flaws;
 mod functional;
 mod provenance;
 mod reader;
+pub(crate) mod report;
 
 use std::sync::Arc;
 
@@ -27,8 +33,12 @@ use crate::notation::lfg::equations::{
 };
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
-pub(super) static NOTATION: Notation =
-    Notation { recognise, trace: provenance::trace, ..Notation::new("lfg", &["lfg"], load, describe) };
+pub(super) static NOTATION: Notation = Notation {
+    recognise,
+    analyser: Some(&analyser::Solver),
+    trace: provenance::trace,
+    ..Notation::new("lfg", &["lfg"], load, describe)
+};
 
 /// A file may well start with a rule that NLTK could have, so any line decides.
 fn recognise(line: &str) -> Option<Sign> {

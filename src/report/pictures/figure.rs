@@ -7,17 +7,27 @@ use rustc_hash::FxHashSet;
 use super::avm::Avm;
 use crate::chart::Parser;
 use crate::forest::{Counts, NodeId, Tree, Way};
+use crate::fs::{Fs, Symbols};
 use crate::grammar::Grammar;
-use crate::lfg::{Annotated, FStructure};
-use crate::notation::lfg::equations::{Stated, listed};
+use crate::report::brackets;
 use crate::report::drawing::Shape;
-use crate::report::lfg;
 use crate::report::matrix::Matrices;
 use crate::report::tree::{node_label, shapes};
+use crate::treebank;
 
 pub(crate) enum Figure<'a> {
     Tree(TreeFigure),
     Chart(ChartFigure<'a>),
+}
+
+/// A tree whose nodes have notes, such as equations, and structures that are not their categories.
+pub(crate) struct AnnotatedTree {
+    pub tree: treebank::Tree,
+    /// By node.
+    pub notes: Vec<String>,
+    /// A root for each node.
+    pub structures: Fs,
+    pub symbols: Symbols,
 }
 
 pub(crate) struct TreeFigure {
@@ -43,23 +53,18 @@ impl TreeFigure {
         TreeFigure { shapes, matrices }
     }
 
-    /// With an f-structure, that stands at the root, and each other node has its equations.
-    pub fn annotated(annotated: &Annotated, structure: Option<&FStructure>) -> Self {
-        let (shapes, nodes) = lfg::shapes(&annotated.tree);
-        let Some((fs, symbols)) = structure.map(|structure| structure.to_fs(&[0])) else {
-            return TreeFigure { shapes, matrices: nodes.iter().map(|_| None).collect() };
-        };
-        let below = |node: Option<usize>| match &annotated.nodes[node?].equations[..] {
-            _ if node == Some(0) => Avm::under("", &mut Matrices::new(&fs, &symbols, fs.roots()), fs.root(0)),
-            [] => None,
-            equations => Some(Avm::line(with_arrows(equations))),
+    /// With matrices, the root has its structure and each other node its note.
+    pub fn annotated(annotated: &AnnotatedTree, with_matrices: bool) -> Self {
+        let AnnotatedTree { tree, notes, structures, symbols } = annotated;
+        let (shapes, nodes) = brackets::shapes(tree);
+        let whole = structures.root(0);
+        let below = |node: Option<usize>| match node.filter(|_| with_matrices)? {
+            0 => Avm::under("", &mut Matrices::new(structures, symbols, [whole]), whole),
+            node if notes[node].is_empty() => None,
+            node => Some(Avm::line(notes[node].clone())),
         };
         TreeFigure { shapes, matrices: nodes.into_iter().map(below).collect() }
     }
-}
-
-pub(super) fn with_arrows(equations: &[Stated]) -> String {
-    listed(equations, ", ").replace('^', "\u{2191}").replace('!', "\u{2193}").replace('$', "\u{2208}")
 }
 
 pub(super) struct Edge {

@@ -4,18 +4,17 @@
 //! *card*, and the script only shows and lights up what is already there.
 
 use super::avm::{Avm, Content, Piece};
-use super::figure::with_arrows;
+use super::figure::AnnotatedTree;
 use super::{ChartFigure, TreeFigure, svg};
 use crate::chart::Parser;
 use crate::corpus::Verdict;
 use crate::forest::{Count, Counts, Tree, Way};
 use crate::grammar::Grammar;
-use crate::lfg::Analysis;
 use crate::report::compare::abridged;
 use crate::report::edges::origin;
 use crate::report::markup::xml;
 use crate::report::matrix::Matrices;
-use crate::report::{Text, counted, grammar::summary, lfg, verdict};
+use crate::report::{Text, brackets, counted, grammar::summary, verdict};
 
 /// Edges whose matrices a cell's card has.
 const MOST_EDGES: usize = 12;
@@ -83,24 +82,22 @@ pub(crate) fn tree(grammar: &Grammar, tree: &Tree, words: &[String], number: usi
     tree_section(&figure, &cards, number, total)
 }
 
-/// As [`tree`], for a c-structure. Each node opens its equations and its f-structure.
-pub(crate) fn analysis(analysis: &Analysis, words: &[String], number: usize, total: &Count) -> String {
-    let (annotated, spans) = (&analysis.annotated, analysis.annotated.tree.spans());
-    let (fs, symbols) = analysis.structure.to_fs(&analysis.structure.of_node);
-    let (mut matrices, mut cards) = (Matrices::new(&fs, &symbols, [fs.root(0)]), String::new());
+/// As [`tree`], but each node opens its note and its structure.
+pub(crate) fn annotated_tree(annotated: &AnnotatedTree, words: &[String], number: usize, total: &Count) -> String {
+    let (fs, symbols, spans) = (&annotated.structures, &annotated.symbols, annotated.tree.spans());
+    let (mut matrices, mut cards) = (Matrices::new(fs, symbols, [fs.root(0)]), String::new());
     // A daughter that only lends a feature has a structure outside the sentence's.
     fs.roots().for_each(|root| matrices.include(root));
     for (index, node) in
-        lfg::shapes(&annotated.tree).1.into_iter().enumerate().filter_map(|(index, node)| Some((index, node?)))
+        brackets::shapes(&annotated.tree).1.into_iter().enumerate().filter_map(|(index, node)| Some((index, node?)))
     {
         matrices.spell_again();
         let avm = (cards.len() < LARGEST_VIEW).then(|| Avm::under("", &mut matrices, fs.root(node))).flatten();
-        let (label, equations) =
-            (xml(annotated.tree.nodes[node].name()), note(&with_arrows(&annotated.nodes[node].equations)));
+        let (label, equations) = (xml(annotated.tree.nodes[node].name()), note(&annotated.notes[node]));
         let content = format!("<h4>{label}</h4>{equations}{}", avm.as_ref().map(matrix).unwrap_or_default());
         cards += &card(index, &words[spans[node].0..spans[node].1], &content);
     }
-    tree_section(&TreeFigure::annotated(annotated, None), &cards, number, total)
+    tree_section(&TreeFigure::annotated(annotated, false), &cards, number, total)
 }
 
 fn card(index: usize, covered: &[String], content: &str) -> String {

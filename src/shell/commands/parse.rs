@@ -5,11 +5,11 @@ use num_bigint::BigUint;
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::chart::Event;
 use crate::corpus::Verdict;
-use crate::forest::Inside;
-use crate::lfg::Analysis;
+use crate::forest::{self, Inside};
 use crate::limits::{Budget, Stop};
+use crate::notation::{Analysed, Notation};
 use crate::pcfg::best_tree;
-use crate::report::{Style, edges, lfg, probability, verdict};
+use crate::report::{Style, edges, probability, verdict};
 use crate::session::Session;
 use crate::shell::state::Parsed;
 use crate::source::Diagnostic;
@@ -112,32 +112,34 @@ fn blame(stop: Stop) -> Diagnostic {
     stop.blame("this sentence")
 }
 
-/// With what the grammar's notation adds: c-structures and f-structures, or the most probable tree.
+/// With what the grammar's notation adds: its own analyses, or the most probable tree.
 fn show_result(state: &mut State, output: &mut Output, result: &Verdict, best: Option<Tree>, most: usize) -> Outcome {
     let (grammar, analyses, columns) = (state.grammar()?, first_analyses(state, most)?, output.columns());
     let json = || match verdict::json(grammar, result) {
-        record if grammar.checks.is_some() => record.records("analyses", analyses.iter().map(lfg::parses::json)),
+        record if Notation::analyser_of(grammar).is_some() => {
+            record.records("analyses", analyses.iter().map(|analysis| analysis.json()))
+        }
         record if grammar.probabilities.is_some() => record.field("tree", best.as_ref().map(Tree::to_string)),
         record => record,
     };
     output.result(json, || match best.as_ref().zip(result.likelihood) {
         Some((tree, likelihood)) => probability::most_probable(tree, likelihood.best, result, columns),
         None if analyses.is_empty() => verdict::categories(grammar, result, most),
-        None => lfg::parses::first(&analyses, result, columns),
+        None => verdict::analyses(&analyses, result, columns),
     })
 }
 
-/// The c-structures and f-structures of the last sentence, if the grammar is in the `.lfg` notation.
-fn first_analyses(state: &State, most: usize) -> Result<Vec<Analysis>, Diagnostic> {
-    let Parsed { words, session: Session { parser, .. }, counts: Some(counts) } = state.parsed()? else {
-        return Ok(Vec::new());
+/// What the grammar's notation makes of the first trees of the last sentence, if anything.
+fn first_analyses(state: &State, most: usize) -> Result<Vec<Box<dyn Analysed>>, Diagnostic> {
+    let (Parsed { words, session, counts }, mut budget) = (state.parsed()?, state.budget());
+    let mut analyses = Vec::new();
+    let (Some(counts), Some(analyser)) = (counts, Notation::analyser_of(session.grammar())) else {
+        return Ok(analyses);
     };
-    Analysis::of_parses(
-        parser.grammar(),
-        (parser.forest(), counts),
-        (0..most).map(BigUint::from),
-        words,
-        &mut state.budget(),
-    )
-    .map_err(|stop| stop.blame("this sentence"))
+    for number in (0..most).map(BigUint::from) {
+        let derivation = forest::Tree::derivation(session.parser.forest(), counts, number, &budget.limits);
+        let Some(derivation) = derivation.map_err(blame)? else { break };
+        analyses.extend(analyser.analyse(session.grammar(), &derivation, words, &mut budget).map_err(blame)?);
+    }
+    Ok(analyses)
 }

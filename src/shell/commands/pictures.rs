@@ -8,8 +8,8 @@ use crate::chart::{Mode, Parser};
 use crate::corpus::Verdict;
 use crate::explain::{self, Question};
 use crate::forest::{Count, Counts, Tree};
-use crate::lfg::Analysis;
 use crate::limits::{Budget, Stop};
+use crate::notation;
 use crate::report::pictures::{Figure, Format, page};
 use crate::report::{Record, Style, Text, why};
 use crate::shell::Progress;
@@ -165,8 +165,8 @@ fn trees(parser: &Parser, counts: &Counts, words: &[String], most: usize, budget
         if index == most || sections.len() > LARGE_PAGE {
             return Ok(sections + &page::note("There are more trees. `tree N --save FILE` draws any one."));
         }
-        let section = match Analysis::of_parse(grammar, &tree.nodes, words, budget)? {
-            Some(analysis) => page::analysis(&analysis, words, index + 1, &counts.total()),
+        let section = match notation::analyse(grammar, &tree.nodes, words, budget)? {
+            Some(analysis) => page::annotated_tree(&analysis.annotated_tree(), words, index + 1, &counts.total()),
             None => page::tree(grammar, &tree, words, index + 1, &counts.total()),
         };
         budget.spend(section.len())?;

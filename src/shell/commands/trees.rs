@@ -6,9 +6,9 @@ use super::edges::span;
 use super::pictures::Export;
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::forest::{Count, Counts, Tree};
-use crate::lfg::Analysis;
+use crate::notation;
 use crate::report::pictures::{Figure, Format, TreeFigure};
-use crate::report::{Style, Text, brackets, lfg, tree};
+use crate::report::{Style, Text, brackets, tree};
 use crate::shell::arguments::number;
 use crate::source::Diagnostic;
 
@@ -64,7 +64,7 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
         })
     };
     let analyse = |tree: &Tree| {
-        Analysis::of_parse(grammar, &tree.nodes, &parsed.words, &mut state.budget())
+        notation::analyse(grammar, &tree.nodes, &parsed.words, &mut state.budget())
             .map_err(|stop| stop.blame("this tree"))
     };
     let show = |number: BigUint| {
@@ -72,8 +72,8 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
         let of = if total == Count::Infinite { "infinitely many".to_owned() } else { total.to_string() };
         let mut text = Text::of_line(Style::Heading, format!("TREE {number} OF {of}"));
         text.append(&match (analyse(&unpacked)?, is_drawn) {
-            (Some(analysis), true) => brackets::drawn(&analysis.annotated.tree, columns),
-            (Some(analysis), false) => lfg::parses::text(&analysis, columns),
+            (Some(analysis), true) => brackets::drawn(&analysis.annotated_tree().tree, columns),
+            (Some(analysis), false) => analysis.text(columns),
             (None, true) => tree::drawn(grammar, &unpacked, &parsed.words, columns),
             (None, false) => tree::with_matrices(grammar, &unpacked, &parsed.words),
         });
@@ -93,9 +93,7 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
         let figure = |number| {
             let unpacked = unpack(&number)?;
             Ok(Figure::Tree(match analyse(&unpacked)? {
-                Some(analysis) => {
-                    TreeFigure::annotated(&analysis.annotated, (!is_drawn).then_some(&analysis.structure))
-                }
+                Some(analysis) => TreeFigure::annotated(&analysis.annotated_tree(), !is_drawn),
                 None => TreeFigure::new(grammar, &unpacked, &parsed.words, !is_drawn),
             }))
         };

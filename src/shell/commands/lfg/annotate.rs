@@ -1,9 +1,10 @@
 //! `annotate`: from trees to annotated rules and f-structures.
 
 use super::treebank::{analyse, each_tree};
-use crate::lfg::{Analysis, Annotator, GrammarWriter, Tally};
 use crate::limits::Budget;
-use crate::report::lfg::annotation::{self, Parts};
+use crate::notation::Analysed;
+use crate::notation::lfg::analysis::{Analysis, Annotator, GrammarWriter, Tally};
+use crate::notation::lfg::report::annotation::{self, Parts};
 use crate::report::pictures::{Figure, TreeFigure};
 use crate::report::{Record, Style, Text, counted};
 use crate::shell::commands::pictures::Export;
@@ -66,11 +67,8 @@ pub(super) fn annotate(state: &mut State, output: &mut Output, arguments: &Argum
         tally.add(&own);
         if let Some(analysis) = analysis {
             grammar.iter().for_each(|_| writer.add(number, &analysis));
-            figures.extend(
-                picture
-                    .iter()
-                    .map(|_| Figure::Tree(TreeFigure::annotated(&analysis.annotated, Some(&analysis.structure)))),
-            );
+            figures
+                .extend(picture.iter().map(|_| Figure::Tree(TreeFigure::annotated(&analysis.annotated_tree(), true))));
         }
         let Some(text) = text.filter(|_| wants_more) else { return Ok(()) };
         wants_more =

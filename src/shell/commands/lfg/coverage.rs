@@ -1,9 +1,9 @@
 //! `coverage` of a treebank: the local trees that the templates miss.
 
 use super::treebank::{analyse, each_tree};
-use crate::lfg::{Coverage, Tally};
+use crate::notation::lfg::analysis::{Coverage, Tally};
+use crate::notation::lfg::report::{annotation, coverage as report};
 use crate::report::Text;
-use crate::report::lfg::{annotation, coverage as report};
 use crate::shell::{Outcome, Output, State};
 use crate::source::{Lines, Span};
 

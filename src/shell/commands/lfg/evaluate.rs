@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::treebank::{analyse, each_tree};
 use crate::corpus::Supply;
-use crate::lfg::{Annotator, Answer, ModelParser, Scores, Templates};
 use crate::limits::{Budget, Limits, Stop};
+use crate::notation::lfg::analysis::{Annotator, Answer, ModelParser, Scores, Templates};
+use crate::notation::lfg::report::scores as report;
 use crate::report::Style;
-use crate::report::lfg::scores as report;
 use crate::shell::streams::Position;
 use crate::shell::{Arguments, Outcome, Output, State};
 use crate::source::{Diagnostic, Lines, Location, Source};

@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub(super) use coverage::{coverage, holds_trees};
 
 use super::{Command, Output, State, Takes};
-use crate::lfg::Templates;
+use crate::notation::lfg::analysis::Templates;
 use crate::notation::read_text;
 use crate::report::{Style, Text, counted};
 use crate::source::Diagnostic;

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::treebank::each_tree;
-use crate::lfg::{ModelParser, training_tree};
+use crate::notation::lfg::analysis::{ModelParser, training_tree};
 use crate::notation::read_text;
 use crate::pcfg::{Counts, Model, Trainer};
 use crate::report::{Record, Style, Text, counted};

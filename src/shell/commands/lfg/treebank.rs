@@ -1,8 +1,8 @@
 //! The one loop that every command on a file of trees shares.
 
 use crate::corpus::Supply;
-use crate::lfg::{Analysis, Annotator};
 use crate::limits::{Budget, Stop};
+use crate::notation::lfg::analysis::{Analysis, Annotator};
 use crate::notation::lfg::equations::Frames;
 use crate::shell::streams::Position;
 use crate::shell::{Outcome, Output, State};

@@ -4,8 +4,8 @@ use std::cell::{Cell, RefCell};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::lfg::{Content, FStructure, MEMBERS, Triple};
 use crate::limits::deeper;
+use crate::notation::lfg::analysis::{Content, FStructure, MEMBERS, Triple};
 use crate::report::matrix::Matrices;
 use crate::report::{Column, Style, Table, Text};
 

@@ -1,12 +1,12 @@
 //! The f-structures of a tree's nodes, as far as some equations have described them.
 
 use crate::fs::{Symbols, Value, Workspace};
-use crate::lfg::Annotated;
+use crate::notation::lfg::analysis::Annotated;
 use crate::notation::lfg::equations::{Checker, Definer, Equation, Frames, Membership, Scope, Stated};
 
 /// One equation on one node.
 #[derive(Clone, Copy)]
-pub(super) struct Step<'a> {
+pub(super) struct Posting<'a> {
     /// `stated`, or a part of it.
     pub equation: &'a Equation,
     pub stated: &'a Stated,
@@ -14,11 +14,11 @@ pub(super) struct Step<'a> {
     pub is_lexical: bool,
 }
 
-impl<'a> Step<'a> {
-    pub fn all(annotated: &'a Annotated, is_lexical: bool) -> impl Iterator<Item = Step<'a>> {
+impl<'a> Posting<'a> {
+    pub fn all(annotated: &'a Annotated, is_lexical: bool) -> impl Iterator<Item = Posting<'a>> {
         annotated.nodes.iter().enumerate().flat_map(move |(node, annotation)| {
             let equations = if is_lexical { &annotation.lexical } else { &annotation.equations };
-            equations.iter().map(move |stated| Step { equation: &stated.equation, stated, node, is_lexical })
+            equations.iter().map(move |stated| Posting { equation: &stated.equation, stated, node, is_lexical })
         })
     }
 }
@@ -40,7 +40,7 @@ impl<'a> Context<'a> {
         Checker { workspace: &state.workspace, symbols: &self.symbols, frames: &self.frames }
     }
 
-    pub fn scope<'b>(&self, nodes: &'b [Value], step: Step) -> Scope<'b> {
+    pub fn scope<'b>(&self, nodes: &'b [Value], step: Posting) -> Scope<'b> {
         let up = self.parents[step.node].filter(|_| !step.is_lexical).unwrap_or(step.node);
         Scope { up: nodes[up], down: nodes[step.node], nodes }
     }
@@ -52,11 +52,11 @@ pub(super) struct State<'a> {
     pub nodes: Vec<Value>,
     pub memberships: Vec<Membership>,
     /// The step of each membership.
-    pub joinings: Vec<Step<'a>>,
+    pub joinings: Vec<Posting<'a>>,
     /// Each use of a semantic form: its mark, and the word that it belongs to, if it is lexical.
     pub instances: Vec<(Value, Option<usize>)>,
-    pub applied: Vec<Step<'a>>,
-    pub constraints: Vec<Step<'a>>,
+    pub applied: Vec<Posting<'a>>,
+    pub constraints: Vec<Posting<'a>>,
 }
 
 impl<'a> State<'a> {
@@ -73,14 +73,14 @@ impl<'a> State<'a> {
     }
 
     /// Returns false if the step clashes, which spoils the state.
-    pub fn apply(&mut self, context: &mut Context, step: Step<'a>) -> bool {
+    pub fn apply(&mut self, context: &mut Context, step: Posting<'a>) -> bool {
         self.apply_with(context, step, |workspace, _, left, right| workspace.unify(left, right).is_ok())
     }
 
     pub fn apply_with(
         &mut self,
         context: &mut Context,
-        step: Step<'a>,
+        step: Posting<'a>,
         mut unify: impl FnMut(&mut Workspace, &Symbols, Value, Value) -> bool,
     ) -> bool {
         let scope = context.scope(&self.nodes, step);

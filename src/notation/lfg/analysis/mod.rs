@@ -19,7 +19,7 @@ mod triples;
 pub(crate) use annotate::Annotator;
 pub(crate) use coverage::{Coverage, Miss, Tally};
 pub(crate) use evaluation::{Answer, MEASURES, Score, Scores};
-pub(crate) use fstructure::{Content, FStructure, MEMBERS, Part, SET};
+pub(crate) use fstructure::{Content, FStructure, MEMBERS, Part};
 pub(crate) use grammar_writer::GrammarWriter;
 pub(crate) use models::{ModelParser, training_tree};
 pub(crate) use solver::{Analysis, Problem, Use};

@@ -8,8 +8,8 @@ use num_bigint::BigUint;
 use crate::chart::{Mode, Parser};
 use crate::fs::{Symbol, Value, Workspace};
 use crate::grammar::{Grammar, Rule};
-use crate::lfg::{Analysis, Problem};
 use crate::limits::Budget;
+use crate::notation::lfg::analysis::{Analysis, Problem};
 use crate::source::Diagnostic;
 
 /// Trees that are solved for each degree of leniency.

@@ -5,7 +5,7 @@ use crate::limits::deeper;
 use crate::treebank::{Node, standard_tag};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::lfg) enum Mark {
+pub(in crate::notation::lfg::analysis) enum Mark {
     /// A head rule has chosen it.
     Head,
     Word,
@@ -29,7 +29,7 @@ impl Mark {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::lfg) enum Test {
+pub(in crate::notation::lfg::analysis) enum Test {
     Label(Symbol),
     /// With any marks or tags.
     Category(Symbol),
@@ -46,7 +46,7 @@ pub(in crate::lfg) enum Test {
 /// All that the tests of some templates can tell about a node. Local trees with the same features
 /// get the same annotation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(in crate::lfg) struct Features {
+pub(in crate::notation::lfg::analysis) struct Features {
     label: Option<Symbol>,
     category: Option<Symbol>,
     functions: u32,
@@ -66,7 +66,7 @@ impl Features {
 
 /// The names that tests mention.
 #[derive(Debug, Default)]
-pub(in crate::lfg) struct Vocabulary {
+pub(in crate::notation::lfg::analysis) struct Vocabulary {
     pub labels: Symbols,
     pub head_words: Symbols,
     pub functions: u32,

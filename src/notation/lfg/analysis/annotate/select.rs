@@ -1,8 +1,8 @@
 //! Chooses among the templates that match a local tree: the consistent group that annotates the
 //! most daughters, and of those the one with the earliest templates and the leftmost alignments.
 
-use crate::lfg::templates::{Function, Link};
 use crate::limits::{Budget, Stop, deeper};
+use crate::notation::lfg::analysis::templates::{Function, Link};
 use crate::notation::lfg::equations::Stated;
 use crate::source::Span;
 

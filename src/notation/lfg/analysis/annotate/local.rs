@@ -1,9 +1,9 @@
 //! Annotates one local tree: its head, and the templates that match it.
 
 use super::select::{Proposal, Selection, select};
-use crate::lfg::Templates;
-use crate::lfg::templates::{Alignment, Body, Features, MOTHER, Mark, UNBOUND};
 use crate::limits::{Budget, Stop};
+use crate::notation::lfg::analysis::Templates;
+use crate::notation::lfg::analysis::templates::{Alignment, Body, Features, MOTHER, Mark, UNBOUND};
 
 /// `others` are proposals from templates in the flat notation.
 pub(super) fn selection(

@@ -18,8 +18,8 @@ pub(super) use test::{Features, Mark};
 use crate::limits::Limits;
 use crate::source::{Diagnostic, Location, Source, Sources, Span};
 
-const ENGLISH: (&str, &str) = ("english.tpl", include_str!("../../../grammars/lfg/english.tpl"));
-const ENGLISH_WORDS: (&str, &str) = ("words.tpl", include_str!("../../../grammars/lfg/words.tpl"));
+const ENGLISH: (&str, &str) = ("english.tpl", include_str!("../../../../../grammars/lfg/english.tpl"));
+const ENGLISH_WORDS: (&str, &str) = ("words.tpl", include_str!("../../../../../grammars/lfg/words.tpl"));
 
 #[derive(Debug, Default)]
 pub(crate) struct Templates {

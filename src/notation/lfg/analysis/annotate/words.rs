@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::lfg::Templates;
-use crate::lfg::lemma::lemma;
-use crate::lfg::templates::{Features, Mark};
+use crate::notation::lfg::analysis::Templates;
+use crate::notation::lfg::analysis::lemma::lemma;
+use crate::notation::lfg::analysis::templates::{Features, Mark};
 use crate::notation::lfg::equations::{Equation, Form, Name, Operand, Place, Root, Stated};
 use crate::treebank::Tree;
 

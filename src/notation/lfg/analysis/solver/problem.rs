@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::state::{Context, State, Step};
+use super::state::{Context, Posting, State};
 use crate::fs::{Node, Value};
 use crate::notation::lfg::equations::{Equation, Fault, PRED, Stated, mismatch, summary};
 
@@ -15,7 +15,7 @@ pub(crate) struct Use {
 }
 
 impl Use {
-    pub(super) fn of(step: Step) -> Use {
+    pub(super) fn of(step: Posting) -> Use {
         Use {
             stated: Stated::new(step.equation.clone(), step.stated.span),
             node: step.node,
@@ -121,7 +121,7 @@ pub(super) fn find(context: &Context, state: &mut State) -> Vec<Problem> {
 
 /// The first equation that puts `value` under `attribute`.
 fn giver(context: &Context, state: &State, attribute: &str, value: Value) -> Option<Use> {
-    let gives_it = |step: &&Step| {
+    let gives_it = |step: &&Posting| {
         let (Equation::Define(place, _) | Equation::Member(_, place) | Equation::SoleMember(_, place)) = step.equation
         else {
             return false;

@@ -1,7 +1,7 @@
 //! Finds the fragments of a tree that a template in the flat notation describes.
 
-use crate::lfg::templates::{Alignment, Condition, Features, Fragment, UNBOUND};
 use crate::limits::{Budget, Limit, Stop, deeper};
+use crate::notation::lfg::analysis::templates::{Alignment, Condition, Features, Fragment, UNBOUND};
 use crate::treebank::Tree;
 
 pub(super) struct Finder<'a> {

@@ -7,8 +7,6 @@ pub(crate) mod parses;
 pub(crate) mod problems;
 pub(crate) mod scores;
 
-pub(super) use super::brackets::shapes;
-
 /// Words in quotes, the middle of a long run left out.
 fn quoted(words: &[&str]) -> String {
     match words {

@@ -2,7 +2,7 @@
 
 use super::problems::Problems;
 use super::{fstructure, quoted};
-use crate::lfg::{Analysis, Annotated, Source, Tally};
+use crate::notation::lfg::analysis::{Analysis, Annotated, Source, Tally};
 use crate::notation::lfg::equations::{Equation, Stated, listed};
 use crate::report::brackets::drawn;
 use crate::report::text::width;

@@ -6,12 +6,12 @@ use crate::notation::lfg::equations::{Name, Stated};
 use crate::source::Span;
 
 /// Numbers a template's variables from 0. In a template with a pattern, 0 is the mother.
-pub(in crate::lfg) type Variable = usize;
+pub(in crate::notation::lfg::analysis) type Variable = usize;
 
-pub(in crate::lfg) const MOTHER: Variable = 0;
+pub(in crate::notation::lfg::analysis) const MOTHER: Variable = 0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::lfg) enum Link {
+pub(in crate::notation::lfg::analysis) enum Link {
     Equal,
     /// `$`.
     Member,
@@ -21,7 +21,7 @@ pub(in crate::lfg) enum Link {
 
 /// What a daughter is to its mother.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(in crate::lfg) struct Function {
+pub(in crate::notation::lfg::analysis) struct Function {
     /// From the mother. There are several where the template has a `/`.
     pub paths: Vec<Vec<Name>>,
     pub link: Link,
@@ -42,7 +42,7 @@ impl Function {
 
 /// `parent:PATH===child`, with its path still from the parent.
 #[derive(Clone, Debug)]
-pub(in crate::lfg) struct Relation {
+pub(in crate::notation::lfg::analysis) struct Relation {
     pub parent: Variable,
     pub child: Variable,
     pub function: Function,
@@ -51,7 +51,7 @@ pub(in crate::lfg) struct Relation {
 
 /// A relation with its path from the mother.
 #[derive(Clone, Debug)]
-pub(in crate::lfg) struct Resolved {
+pub(in crate::notation::lfg::analysis) struct Resolved {
     pub daughter: Variable,
     pub function: Function,
     /// Optional variables that must have matched for this to apply.
@@ -60,7 +60,7 @@ pub(in crate::lfg) struct Resolved {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::lfg) enum Condition {
+pub(in crate::notation::lfg::analysis) enum Condition {
     /// The first is the mother of the second.
     Dominates(Variable, Variable),
     Precedes(Variable, Variable),
@@ -68,7 +68,7 @@ pub(in crate::lfg) enum Condition {
 
 /// A template in the flat notation, which describes any fragment of a tree.
 #[derive(Debug)]
-pub(in crate::lfg) struct Fragment {
+pub(in crate::notation::lfg::analysis) struct Fragment {
     /// By variable.
     pub tests: Vec<Test>,
     pub conditions: Vec<Condition>,
@@ -76,13 +76,13 @@ pub(in crate::lfg) struct Fragment {
 }
 
 #[derive(Debug)]
-pub(in crate::lfg) enum Body {
+pub(in crate::notation::lfg::analysis) enum Body {
     Local { mother: Test, pattern: Pattern, relations: Vec<Resolved> },
     Flat(Fragment),
 }
 
 #[derive(Debug)]
-pub(in crate::lfg) struct Template {
+pub(in crate::notation::lfg::analysis) struct Template {
     pub body: Body,
     /// The second part: equations that are copied onto a node.
     pub extras: Vec<(Variable, Stated)>,
@@ -91,14 +91,14 @@ pub(in crate::lfg) struct Template {
 
 /// Says which daughter is `HEAD`: the one that its pattern names.
 #[derive(Debug)]
-pub(in crate::lfg) struct HeadRule {
+pub(in crate::notation::lfg::analysis) struct HeadRule {
     pub mother: Test,
     pub pattern: Pattern,
 }
 
 /// The lexical equations of the words that pass a test.
 #[derive(Debug)]
-pub(in crate::lfg) struct WordRule {
+pub(in crate::notation::lfg::analysis) struct WordRule {
     pub test: Test,
     pub equations: Vec<Stated>,
 }

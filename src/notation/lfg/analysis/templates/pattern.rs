@@ -7,7 +7,7 @@ use super::test::{Features, Mark, Test};
 use crate::limits::{Budget, Limit, Stop};
 
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::lfg) enum Step {
+pub(in crate::notation::lfg::analysis) enum Element {
     Daughter(Test, Option<Variable>),
     /// `*`.
     Anything,
@@ -17,12 +17,12 @@ pub(in crate::lfg) enum Step {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(in crate::lfg) struct Pattern(pub Vec<Step>);
+pub(in crate::notation::lfg::analysis) struct Pattern(pub Vec<Element>);
 
 /// For each variable, the daughter that it names, or [`UNBOUND`].
-pub(in crate::lfg) type Alignment = Vec<usize>;
+pub(in crate::notation::lfg::analysis) type Alignment = Vec<usize>;
 
-pub(in crate::lfg) const UNBOUND: usize = usize::MAX;
+pub(in crate::notation::lfg::analysis) const UNBOUND: usize = usize::MAX;
 
 impl Pattern {
     pub fn choice(alternatives: Vec<Pattern>) -> Pattern {
@@ -31,16 +31,16 @@ impl Pattern {
         for (number, Pattern(alternative)) in (1..).zip(alternatives) {
             let length = alternative.len() as isize;
             left -= length + 2;
-            steps.extend((number < count).then_some(Step::Fork(length + 2)));
+            steps.extend((number < count).then_some(Element::Fork(length + 2)));
             steps.extend(alternative);
-            steps.extend((number < count).then_some(Step::Jump(left + 1)));
+            steps.extend((number < count).then_some(Element::Jump(left + 1)));
         }
         Pattern(steps)
     }
 
     pub fn repeated(self) -> Pattern {
         let length = self.0.len() as isize;
-        Pattern([vec![Step::Fork(length + 2)], self.0, vec![Step::Jump(-length - 1)]].concat())
+        Pattern([vec![Element::Fork(length + 2)], self.0, vec![Element::Jump(-length - 1)]].concat())
     }
 
     /// Whether it could match two daughters or more.
@@ -48,10 +48,10 @@ impl Pattern {
         let mut most = vec![0; self.0.len() + 1];
         for (at, step) in self.0.iter().enumerate().rev() {
             most[at] = match *step {
-                Step::Anything | Step::Jump(..0) => 2,
-                Step::Daughter(..) => 1 + most[at + 1],
-                Step::Fork(by) => most[at + 1].max(most[at + by as usize]),
-                Step::Jump(by) => most[at + by as usize],
+                Element::Anything | Element::Jump(..0) => 2,
+                Element::Daughter(..) => 1 + most[at + 1],
+                Element::Fork(by) => most[at + 1].max(most[at + by as usize]),
+                Element::Jump(by) => most[at + by as usize],
             };
         }
         most[0] > 1
@@ -61,8 +61,8 @@ impl Pattern {
     fn required(&self) -> impl Iterator<Item = &Test> {
         let mut choice_end = 0;
         self.0.iter().enumerate().filter_map(move |(at, step)| match step {
-            Step::Daughter(test, _) if at >= choice_end => Some(test),
-            Step::Fork(by) | Step::Jump(by) => {
+            Element::Daughter(test, _) if at >= choice_end => Some(test),
+            Element::Fork(by) | Element::Jump(by) => {
                 choice_end = choice_end.max(at.wrapping_add_signed(*by));
                 None
             }
@@ -76,7 +76,7 @@ impl Pattern {
             return Ok(Vec::new());
         }
         let variables =
-            self.0.iter().filter_map(|step| if let Step::Daughter(_, variable) = step { *variable } else { None });
+            self.0.iter().filter_map(|step| if let Element::Daughter(_, variable) = step { *variable } else { None });
         let mut alignments = vec![vec![UNBOUND; variables.max().map_or(0, |last| last + 1)]];
         let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![(0, 0, 0)]);
         while let Some(state @ (at, position, bound)) = pending.pop() {
@@ -93,15 +93,15 @@ impl Pattern {
                     budget.limits.check(Limit::Solutions, found.len())?;
                 }
                 None => {}
-                Some(Step::Anything) => pending
+                Some(Element::Anything) => pending
                     .extend([(at + 1, position, bound)].into_iter().chain(daughter.map(|_| (at, position + 1, bound)))),
-                Some(&Step::Fork(by)) => {
+                Some(&Element::Fork(by)) => {
                     pending.extend([at + 1, at.wrapping_add_signed(by)].map(|at| (at, position, bound)))
                 }
-                Some(&Step::Jump(by)) => pending.push((at.wrapping_add_signed(by), position, bound)),
-                Some(Step::Daughter(test, _)) if !daughter.is_some_and(|node| test.matches(node)) => {}
-                Some(Step::Daughter(_, None)) => pending.push((at + 1, position + 1, bound)),
-                Some(&Step::Daughter(_, Some(variable))) => {
+                Some(&Element::Jump(by)) => pending.push((at.wrapping_add_signed(by), position, bound)),
+                Some(Element::Daughter(test, _)) if !daughter.is_some_and(|node| test.matches(node)) => {}
+                Some(Element::Daughter(_, None)) => pending.push((at + 1, position + 1, bound)),
+                Some(&Element::Daughter(_, Some(variable))) => {
                     let mut alignment = alignments[bound].clone();
                     alignment[variable] = position;
                     pending.push((at + 1, position + 1, alignments.len()));

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::lfg::{MEASURES, Score, Scores};
+use crate::notation::lfg::analysis::{MEASURES, Score, Scores};
 use crate::report::{Column, Record, Style, Table, Text, counted};
 
 pub(crate) fn score_json(score: Score) -> serde_json::Value {

@@ -1,6 +1,6 @@
 //! Reads patterns, and the tests in them.
 
-use super::pattern::{Pattern, Step};
+use super::pattern::{Element, Pattern};
 use super::reader::Reader;
 use super::syntax::{MOTHER, Variable};
 use super::test::{Mark, Test};
@@ -19,7 +19,7 @@ impl Reader<'_> {
         loop {
             let start = self.scanner().position();
             if self.scanner().eat("*") {
-                steps.push(Step::Anything);
+                steps.push(Element::Anything);
             } else if self.scanner().eat("?") {
                 let span = self.scanner().after_last();
                 self.warn(
@@ -33,7 +33,7 @@ impl Reader<'_> {
                 steps.extend(Pattern::choice([self.alternatives(")")?, vec![Pattern::default()]].concat()).0);
             } else if self.scanner().eat("{") {
                 let repeated = Pattern::choice(self.alternatives("}")?).repeated();
-                if repeated.0.iter().any(|step| matches!(step, Step::Daughter(_, Some(_)))) {
+                if repeated.0.iter().any(|step| matches!(step, Element::Daughter(_, Some(_)))) {
                     return Err((
                         self.scanner().since(start),
                         Diagnostic::error("a repeated part cannot have a variable"),
@@ -51,7 +51,7 @@ impl Reader<'_> {
                 } else {
                     self.label_as_variable(&text[..span.range().len()], span)?
                 };
-                steps.push(Step::Daughter(test, variable));
+                steps.push(Element::Daughter(test, variable));
             } else {
                 return Ok(Pattern(steps));
             }
@@ -76,7 +76,7 @@ impl Reader<'_> {
         while self.scanner().eat("|") {
             alternatives.push(Scanner::nested(self, Self::pattern)?);
         }
-        if alternatives.len() > 1 && alternatives.iter().any(|alternative| alternative.0 == [Step::Anything]) {
+        if alternatives.len() > 1 && alternatives.iter().any(|alternative| alternative.0 == [Element::Anything]) {
             let span = self.scanner().since(start);
             self.warn(
                 span,

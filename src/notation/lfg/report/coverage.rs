@@ -1,7 +1,7 @@
 //! The local trees that templates miss, and the templates that a treebank leaves unused.
 
 use super::quoted;
-use crate::lfg::{Miss, Templates};
+use crate::notation::lfg::analysis::{Miss, Templates};
 use crate::notation::lfg::equations::listed;
 use crate::report::{Column, Record, Style, Table, Text, counted};
 use crate::source::Span;

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::quoted;
-use crate::lfg::{Annotated, Problem, Use};
+use crate::notation::lfg::analysis::{Annotated, Problem, Use};
 use crate::notation::lfg::equations::{Equation, Fault, Operand};
 use crate::report::{Style, Text};
 use crate::source::Sources;

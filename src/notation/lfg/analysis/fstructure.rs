@@ -8,6 +8,7 @@ use crate::limits::deeper;
 use crate::notation::lfg::equations::{
     Checker, Equation, Form, Frame, GOVERNABLE, Membership, Operand, PRED, Place, Root, summary,
 };
+use crate::report::matrix::SET;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Content {
@@ -38,9 +39,6 @@ pub(crate) struct FStructure {
 
 /// The attribute under which a structure that also has others shows its members.
 pub(crate) const MEMBERS: &str = "$";
-
-/// The functor of a set in [`FStructure::to_fs`], and what a matrix shows before each member.
-pub(crate) const SET: &str = "\u{2208}";
 
 fn rank(attribute: &str) -> (usize, &str) {
     let known = [PRED].iter().chain(&GOVERNABLE).position(|&known| known == attribute);

@@ -1,15 +1,15 @@
 //! Narrows a clash down to the equations without which it would not happen.
 
 use super::problem::{Problem, Use};
-use super::state::{Context, State, Step};
+use super::state::{Context, Posting, State};
 use crate::limits::{Budget, Stop};
 use crate::notation::lfg::equations::mismatch;
 
 /// `applied` have a solution, and `failing` clashes with it.
 pub(super) fn explain<'a>(
     context: &mut Context<'a>,
-    applied: &[Step<'a>],
-    failing: Step<'a>,
+    applied: &[Posting<'a>],
+    failing: Posting<'a>,
     budget: &mut Budget,
 ) -> Result<Problem, Stop> {
     // Each round adds the first step that makes the core fail, which no smaller core can do without.
@@ -20,7 +20,7 @@ pub(super) fn explain<'a>(
         if !core.iter().all(|&step| state.apply(context, step)) {
             break;
         }
-        let is_new = |step: &&Step| {
+        let is_new = |step: &&Posting| {
             !core.iter().any(|known| std::ptr::eq(known.equation, step.equation) && known.node == step.node)
         };
         let Some(&needed) = applied.iter().filter(is_new).find(|&&step| !state.apply(context, step)) else { break };

@@ -9,7 +9,7 @@ mod problem;
 mod state;
 
 pub(crate) use problem::{Problem, Use};
-use state::{Context, State, Step};
+use state::{Context, Posting, State};
 
 use super::{Annotated, FStructure};
 use crate::limits::{Budget, Limit, Stop, deeper};
@@ -50,8 +50,8 @@ fn solve(
 ) -> Result<(FStructure, Vec<Problem>, Vec<Use>), Stop> {
     let mut context = Context::new(annotated, frames);
     // Functions come before words, so that a clash costs a feature and leaves the words linked.
-    let mut steps: Vec<Step> =
-        [false, true].into_iter().flat_map(|is_lexical| Step::all(annotated, is_lexical)).collect();
+    let mut steps: Vec<Posting> =
+        [false, true].into_iter().flat_map(|is_lexical| Posting::all(annotated, is_lexical)).collect();
     let mut clashes = Vec::new();
     loop {
         let mut search = Search { context: &mut context, budget, failures: 0, best: None, furthest: None };
@@ -89,7 +89,7 @@ struct Search<'a, 'b> {
     /// The whole choice with the fewest problems.
     best: Option<(State<'a>, Vec<Problem>)>,
     /// The clash that came after the most choices: their number, what had been unified, and what then failed.
-    furthest: Option<(usize, Vec<Step<'a>>, Step<'a>)>,
+    furthest: Option<(usize, Vec<Posting<'a>>, Posting<'a>)>,
 }
 
 impl<'a> Search<'a, '_> {
@@ -98,12 +98,12 @@ impl<'a> Search<'a, '_> {
     fn run(
         &mut self,
         mut state: State<'a>,
-        steps: &[Step<'a>],
-        mut open: Vec<Step<'a>>,
+        steps: &[Posting<'a>],
+        mut open: Vec<Posting<'a>>,
         chosen: usize,
     ) -> Result<bool, Stop> {
         self.budget.spend(16 * steps.len() + state.workspace.size() / 8)?;
-        let is_choice = |step: &&Step| matches!(step.equation, Equation::Any(_));
+        let is_choice = |step: &&Posting| matches!(step.equation, Equation::Any(_));
         open.extend(steps.iter().rev().filter(is_choice));
         for &step in steps.iter().filter(|step| !is_choice(step)) {
             if !state.apply(self.context, step) {
@@ -114,7 +114,7 @@ impl<'a> Search<'a, '_> {
             }
         }
         self.budget.limits.check(Limit::Memory, (chosen * state.bytes()) >> 20)?;
-        let Some(choice @ Step { equation: Equation::Any(alternatives), .. }) = open.pop() else {
+        let Some(choice @ Posting { equation: Equation::Any(alternatives), .. }) = open.pop() else {
             let problems = problem::find(self.context, &mut state);
             let is_solved = problems.is_empty();
             if self.best.as_ref().is_none_or(|(_, fewest)| problems.len() < fewest.len()) {
@@ -123,7 +123,7 @@ impl<'a> Search<'a, '_> {
             return if is_solved { Ok(true) } else { self.fail() };
         };
         for alternative in alternatives {
-            let steps: Vec<Step> = alternative.iter().map(|equation| Step { equation, ..choice }).collect();
+            let steps: Vec<Posting> = alternative.iter().map(|equation| Posting { equation, ..choice }).collect();
             if deeper(|| self.run(state.clone(), &steps, open.clone(), chosen + 1))? {
                 return Ok(true);
             }

@@ -4,10 +4,10 @@
 use num_bigint::BigUint;
 use proptest::prelude::*;
 
-use super::functional::skeleton;
+use super::flaws::skeleton;
 use crate::chart::{Mode, Parser};
-use crate::lfg::Analysis;
 use crate::limits::Budget;
+use crate::notation::lfg::analysis::Analysis;
 use crate::testing::{grammar, seeded};
 
 const ON_DAUGHTERS: [&str; 14] = [

@@ -1,0 +1,20 @@
+//! The analyses that a `.lfg` grammar gives a sentence.
+
+use super::fstructure;
+use crate::notation::lfg::analysis::Analysis;
+use crate::report::brackets::drawn;
+use crate::report::{Record, Style, Text};
+
+pub(crate) fn text(analysis: &Analysis, columns: usize) -> Text {
+    let mut text = Text::of_line(Style::Heading, "C-STRUCTURE:");
+    text.append(&drawn(&analysis.annotated.tree, columns)).end_line();
+    text.line(Style::Heading, "F-STRUCTURE:").append(&fstructure::matrix(&analysis.structure));
+    text
+}
+
+pub(crate) fn json(analysis: &Analysis) -> Record {
+    Record::object()
+        .field("tree", analysis.annotated.tree.to_string())
+        .field("fstructure", fstructure::Json::new(&analysis.structure))
+        .field("triples", analysis.structure.triples())
+}
