@@ -77,12 +77,8 @@ impl Terms {
     fn read<'a>(&mut self, node_of: &dyn Fn(Value) -> Node<'a>, value: Value) -> Option<TermId> {
         let mut inner = |value: Value| deeper(|| self.read(node_of, value));
         let term = match node_of(value) {
-            Node::Term(Symbol::LOGIC, parts) if parts.len() == 2 => {
-                let term = inner(parts.get(0))?;
-                if let Term::Open(_, name @ None) = &mut self.0[term.0] {
-                    *name = node_of(parts.get(1)).name();
-                }
-                return Some(term);
+            Node::Term(Symbol::LOGIC, parts) if parts.len() == 2 && matches!(node_of(parts.get(0)), Node::Variable) => {
+                Term::Open(parts.get(0), node_of(parts.get(1)).name())
             }
             Node::Term(Symbol::LOGIC, parts) => return inner(parts.get(0)),
             Node::Term(Symbol::APPLY, parts) if parts.len() == 2 => {

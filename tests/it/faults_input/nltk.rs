@@ -17,6 +17,7 @@ fn lambda_terms_keep_their_variables_and_sorts() {
         ("meet(?n,?v)", "x", "x", "meet(x,x2)"),
         ("meet(?n,?v)", "b1", "b2", "meet(b1,b2)"),
         ("meet(?n,?v)", "on(e,e)", "on(e,e2)", "meet(on(e,e),on(e3,e2))"),
+        ("?v(?n)", "@x", "hum", "hum(z1)"),
         ("?v(?m)", "ada", r"\x.hum(x)", "hum(?m)"),
         ("?v(?n)", "ada", r"\x.exists e.(hum(e) & agent(e,x))", "exists e.(hum(e) & agent(e,ada))"),
         ("?v(?n)", "ada", r"\x.\P.\e1.\Q.P(e1,x)", r"\P e Q.P(e,ada)"),
