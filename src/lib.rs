@@ -44,7 +44,6 @@ mod chart;
 mod closure;
 mod corpus;
 mod explain;
-mod export;
 mod forest;
 mod fs;
 mod generate;

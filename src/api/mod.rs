@@ -23,8 +23,8 @@ use crate::source::Diagnostic;
 /// An error or a warning, with its place if it has one.
 ///
 /// ```
-/// let problem = chartwright::Grammar::load(&["no-such-file.prop"]).unwrap_err();
-/// assert!(problem.message().starts_with("cannot read no-such-file.prop"));
+/// let problem = chartwright::Grammar::load(&["no-such-file"]).unwrap_err();
+/// assert!(problem.message().starts_with("cannot read no-such-file"));
 /// ```
 #[derive(Clone, Debug)]
 pub struct Problem {

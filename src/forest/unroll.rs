@@ -1,4 +1,4 @@
-//! Makes a forest with cycles finite, by the rule that PC-PATR has: a tree may go round a cycle, but
+//! Makes a forest with cycles finite, where counting cuts them off: a tree may go round a cycle, but
 //! over the same words it never applies a rule twice with the same result.
 
 use petgraph::algo::kosaraju_scc;

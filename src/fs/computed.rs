@@ -29,7 +29,7 @@ impl Node<'_> {
     }
 }
 
-/// Writes values on one line, as NLTK does.
+/// Writes values on one line.
 pub(crate) struct Writer<'a> {
     symbols: &'a Symbols,
     logic: Printer<'a>,
@@ -117,7 +117,7 @@ impl Workspace {
         if self.extract_dropping(&[], &[jobs]).is_err() {
             return false;
         }
-        // As in NLTK, a tuple, set or lambda term that has variables is no pattern: it matches no value.
+        // A tuple, set or lambda term that has variables is no pattern: it matches no value.
         let is_matched = |&job: &Value| match self.node(job) {
             Node::Term(Symbol::LOGIC | Symbol::TUPLE | Symbol::COLLECTION, parts) => {
                 !matches!(self.node(parts.get(0)), Node::Variable)

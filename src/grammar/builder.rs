@@ -25,7 +25,7 @@ pub(crate) struct Builder {
     pub checks: Option<Arc<dyn Checks>>,
     pub tracers: Vec<Option<Trace>>,
     pub trace_notes: Option<Arc<dyn std::any::Any + Send + Sync>>,
-    pub quirks: Vec<(Span, &'static str)>,
+    pub quirks: Vec<(Span, String)>,
     pub category_feature: Option<Symbol>,
     pub gloss_feature: Option<Symbol>,
     pub start: Option<Start>,

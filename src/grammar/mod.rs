@@ -159,7 +159,7 @@ pub(crate) struct Grammar {
     pub procedures: Arc<rustc_hash::FxHashMap<Symbol, Procedures>>,
     pub checks: Option<Arc<dyn Checks>>,
     /// The places that rely on an oddity of the tool that the notation comes from.
-    pub quirks: Arc<[(Span, &'static str)]>,
+    pub quirks: Arc<[(Span, String)]>,
     /// The features that hold a category's name and a word's gloss, where the grammar says which.
     pub category_feature: Option<Symbol>,
     pub gloss_feature: Option<Symbol>,

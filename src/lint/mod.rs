@@ -57,8 +57,8 @@ pub(crate) fn lint(grammar: &Grammar, budget: &mut Budget) -> Result<Vec<Finding
     linter.redundant()?;
     linter.typos()?;
     linter.unbound_variables();
-    for &(span, quirk) in grammar.quirks.iter() {
-        linter.report(Kind::Quirk, span, format!("this relies on a quirk of PC-PATR: {quirk}"), None);
+    for (span, quirk) in grammar.quirks.iter() {
+        linter.report(Kind::Quirk, *span, quirk.clone(), None);
     }
     let mut findings = linter.findings;
     findings.sort_by(|left, right| left.order().cmp(&right.order()));

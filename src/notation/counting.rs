@@ -7,7 +7,7 @@ use crate::source::{Diagnostic, Location, Source};
 const VERSION: u32 = 1;
 
 /// Without the comment character.
-pub(crate) fn header(counts_as: &str, subsumption: bool) -> String {
+pub(super) fn header(counts_as: &str, subsumption: bool) -> String {
     let subsumption = if subsumption { "on" } else { "off" };
     format!("chartwright export {VERSION}: counts as {counts_as}, subsumption {subsumption}")
 }

@@ -1,16 +1,24 @@
 //! The one table of notations, and how a file's notation is told: by its extension, or else by its content.
 
 use super::analyser::Analyser;
+use super::export::Target;
 use super::loader::Loader;
 use super::recipe::Parts;
-use super::{apsg, lfg, nltk, patr, prop, typed};
+use super::{apsg, dcg, lfg, nltk, patr, prop, typed};
 use crate::fs::Fs;
 use crate::grammar::{Conventions, Grammar, Trace};
 use crate::source::{Diagnostic, FileId, Source};
 
 /// Files of several notations load in this order. Where two have the same claim to a file, the earlier wins.
-pub(super) static NOTATIONS: &[&Notation] =
-    &[&prop::NOTATION, &nltk::NOTATION, &apsg::NOTATION, &typed::NOTATION, &patr::NOTATION, &lfg::NOTATION];
+pub(super) static NOTATIONS: &[&Notation] = &[
+    &prop::NOTATION,
+    &dcg::NOTATION,
+    &nltk::NOTATION,
+    &apsg::NOTATION,
+    &typed::NOTATION,
+    &patr::NOTATION,
+    &lfg::NOTATION,
+];
 
 #[derive(Debug)]
 pub(crate) struct Notation {
@@ -25,6 +33,8 @@ pub(crate) struct Notation {
     /// The descriptions that a bare name might be meant as, the likeliest first.
     pub(super) readings_of_name: fn(&str) -> Vec<String>,
     pub(super) trace: Trace,
+    /// The kinds of file that `export` can write in it.
+    pub(super) write: &'static [Target],
     /// For a notation whose parses are shown and explained by more than their categories.
     pub(super) analyser: Option<&'static dyn Analyser>,
 }
@@ -54,6 +64,7 @@ impl Notation {
             describe,
             readings_of_name: |_| Vec::new(),
             trace: |_| {},
+            write: &[],
             analyser: None,
         }
     }

@@ -10,6 +10,7 @@ use crate::grammar::{Clause, EntryId, Grammar, Site};
 
 const EXAMPLES: &[&[&str]] = &[
     &["grammars/english.prop"],
+    &["grammars/garden.pl"],
     &["grammars/home.apsg"],
     &["grammars/meaning.fcfg"],
     &["grammars/typed-english.yap"],

@@ -9,5 +9,5 @@ mod viterbi;
 
 pub(crate) use induce::Trainer;
 pub(crate) use model::{Counts, Model};
-pub(crate) use of_grammar::{Probabilistic, best_tree, written_probability};
+pub(crate) use of_grammar::{Probabilistic, best_tree};
 pub(crate) use viterbi::Chart;

@@ -11,7 +11,6 @@ use crate::forest::{Forest, Inside, Way};
 use crate::fs::{Fs, Value};
 use crate::grammar::{EntryId, Grammar, Word};
 use crate::limits::{Budget, Limit, Stop};
-use crate::source::Span;
 use crate::treebank::{Label, Tree};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -27,11 +26,6 @@ pub(crate) struct Probabilistic {
     kinds: Vec<Kind>,
     numbers: FxHashMap<Kind, Symbol>,
     rules: Rules,
-}
-
-/// What a production says in brackets after its daughters.
-pub(crate) fn written_probability(grammar: &Grammar, span: Span) -> Option<f64> {
-    grammar.probabilities.as_ref()?.written_at(span)
 }
 
 /// The best tree of a forest, if any has a probability.

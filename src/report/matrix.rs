@@ -1,4 +1,4 @@
-//! Feature structure matrices, as the PROP manual prints them: `|atom|` for an atom, and `(n)` for
+//! Feature structure matrices: `|atom|` for an atom, and `(n)` for
 //! a shared value, which is spelt out only where it first appears.
 
 use rustc_hash::FxHashMap;

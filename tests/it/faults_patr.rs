@@ -32,7 +32,7 @@ fn every_fixture_has_its_count_or_a_warning() {
         }
         checked += 1;
     }
-    assert_eq!(checked, 25);
+    assert_eq!(checked, 26);
 }
 
 const A_AND_B: &str = r"\w a \c A \f <f> = x \w b \c B \f <f> = y";

@@ -17,6 +17,7 @@ const READERS: &[(&str, &str)] = &[
     ("grammars/meaning.fcfg", GRAMMAR),
     ("grammars/weighted.pcfg", "load FILE\nbestfile CORPUS\nrec we eat figs\nexport out.pcfg"),
     ("grammars/home.apsg", GRAMMAR),
+    ("grammars/garden.pl", GRAMMAR),
     ("grammars/typed-english.yap", GRAMMAR),
     (
         "grammars/lfg/english.lfg",

@@ -5,6 +5,7 @@ mod apsg;
 mod bad_input;
 mod commands;
 mod corpus;
+mod dcg;
 mod examples;
 mod explain;
 mod export;

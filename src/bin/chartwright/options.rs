@@ -53,7 +53,7 @@ pub struct Options {
     /// The encoding of every file [default: by byte-order mark, else UTF-8, else Windows-1252]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
-    /// The notation of every grammar file: prop, nltk, apsg, patr, typed or lfg [default: by extension, else by content]
+    /// The notation of every grammar file; an unknown name lists them [default: by extension, else by content]
     #[arg(long, value_name = "NAME")]
     notation: Option<String>,
     /// Print the completion script for a shell

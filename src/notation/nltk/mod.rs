@@ -10,6 +10,7 @@ mod logic;
 mod provenance;
 mod sums;
 mod twins;
+mod write;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -38,6 +39,7 @@ pub(super) static NOTATION: Notation = Notation {
     },
     recognise,
     trace: provenance::trace,
+    write: write::TARGETS,
     ..Notation::new("nltk", &["cfg", "fcfg", "pcfg"], load, describe)
 };
 

@@ -119,7 +119,7 @@ impl<'a, 'b> Describer<'a, 'b> {
         let (span, quirks) = (at.span(self.file), &mut self.loader.builder.quirks);
         // Each expansion of a rule comes by the same places.
         if !quirks.iter().rev().take(64).any(|known| known.0 == span) {
-            quirks.push((span, message));
+            quirks.push((span, format!("this relies on a quirk of PC-PATR: {message}")));
         }
     }
 

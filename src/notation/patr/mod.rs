@@ -1,7 +1,8 @@
 //! PATR-II as PC-PATR reads it: grammar files (.grm) and lexicon files (.lex).
 
 mod describe;
-pub(crate) mod empties;
+mod differences;
+mod empties;
 mod formulas;
 mod lexical_rules;
 mod lexicon;
@@ -14,6 +15,7 @@ mod scanner;
 mod settings;
 mod syntax;
 mod take_file;
+mod write;
 
 use std::sync::Arc;
 
@@ -70,6 +72,7 @@ pub(super) static NOTATION: Notation = Notation {
     },
     recognise,
     trace: provenance::trace,
+    write: write::TARGETS,
     ..Notation::new("patr", &["grm", "lex"], load, describe)
 };
 

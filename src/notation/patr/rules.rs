@@ -111,7 +111,14 @@ impl<'a> Rules<'_, 'a, '_> {
             let places: Vec<At> = [mother].into_iter().chain(daughters).collect();
             let symbols = &mut self.describer.loader.builder.symbols;
             let slots = (0..places.len()).map(|slot| symbols.intern(&format!("*symbol {slot}*"))).collect();
-            let bound = places.iter().skip(2).filter(|at| bound.contains(at)).map(|at| at.text(text)).collect();
+            let is_first_use = |at: &&At| places.iter().find(|other| other.text(text) == at.text(text)) == Some(at);
+            let bound = places
+                .iter()
+                .skip(2)
+                .filter(|at| bound.contains(at))
+                .filter(is_first_use)
+                .map(|at| at.text(text))
+                .collect();
             let expansion = Expansion { written: places.iter().map(|at| at.text(text)).collect(), slots, bound };
             self.check_symbols(&expansion, &places);
             self.add_expansion(whole, &expansion, &places, equations)?;

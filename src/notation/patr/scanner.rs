@@ -13,9 +13,14 @@ pub(super) const COMMENT_CHARACTERS: [char; 4] = [';', '|', '%', '#'];
 /// `Word` does so only between statements.
 const KEYWORDS: [&str; 8] = ["rule", "let", "define", "constraint", "parameter", "comment", "lexicon", "end"];
 
-pub(super) fn keyword(name: &str) -> Option<&'static str> {
+fn keyword(name: &str) -> Option<&'static str> {
     let bare = if name.eq_ignore_ascii_case("\\co") { "comment" } else { name.trim_start_matches('\\') };
     KEYWORDS.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(bare))
+}
+
+/// A keyword, or `Word`.
+pub(super) fn opening(name: &str) -> Option<&'static str> {
+    if name.trim_start_matches('\\').eq_ignore_ascii_case("word") { Some("word") } else { keyword(name) }
 }
 
 #[derive(Clone, Copy)]
@@ -132,8 +137,7 @@ impl<'t> Scanner<'t> {
 
     /// The word that would open a statement here, if the last one has ended.
     pub fn opening(&self) -> Option<&'static str> {
-        let is_word = self.next().text(self.text).trim_start_matches('\\').eq_ignore_ascii_case("word");
-        if is_word { Some("word") } else { self.keyword() }
+        opening(self.next().text(self.text))
     }
 
     pub fn at_end(&self) -> bool {

@@ -10,6 +10,7 @@ mod reader;
 mod solve;
 mod syntax;
 mod token;
+mod write;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all)]
@@ -52,6 +53,7 @@ pub(super) static NOTATION: Notation = Notation {
     recognise,
     readings_of_name,
     trace: provenance::trace,
+    write: write::TARGETS,
     ..Notation::new("prop", &["prop", "pl"], load, describe)
 };
 

@@ -7,7 +7,7 @@ use crate::treebank::bracket_token;
 
 fn token(text: &str) -> String {
     let token = bracket_token(&escaped(text)).into_owned();
-    // NLTK would take a backslash as the escape of a bracket after it.
+    // Some readers take a backslash as the escape of a bracket after it.
     if token.ends_with('\\') { token + " " } else { token }
 }
 

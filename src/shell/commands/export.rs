@@ -1,15 +1,15 @@
 //! `export`: the grammar in another notation.
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
-use crate::export::{self, Options, Target};
+use crate::notation::{self, ExportOptions, Target};
 use crate::report::{Record, Style, Text};
 use crate::shell::files::{Guard, Kind, format_of};
 
 pub(super) const COMMANDS: &[Command] = &[Command {
     usage: "export [--lenient] [--force] FILE",
     aliases: &[],
-    summary: "Write the grammar as PROP, NLTK or PC-PATR text.",
-    details: "The name says which: .prop, .cfg, .pcfg, .fcfg, or .grm with a .lex beside it. The export gives the same counts. \
+    summary: "Write the grammar in another notation.",
+    details: "The extension says which, and an unknown one lists them. A lexicon may go in a file beside it. The export gives the same counts. \
               A construct that has no equivalent there is an error, and --lenient leaves it out.",
     example: "export english.fcfg",
     takes: Takes::Files,
@@ -21,13 +21,12 @@ fn export(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outc
     let is_lenient = list.flag("--lenient");
     let guard = Guard::take(&mut list);
     let path = state.path(&list.finish(1..=1)?[0]);
-    let target = format_of(&path, &Target::EXTENSIONS)?;
-    let options = Options { target, subsumption: state.uses_subsumption(), is_lenient, limits: state.reading.limits };
-    let export = export::export(state.grammar()?, options)?;
-    let files = match export.lexicon {
-        Some(lexicon) => vec![(path.with_extension("grm"), export.text), (path.with_extension("lex"), lexicon)],
-        None => vec![(path, export.text)],
-    };
+    let target = format_of(&path, &Target::all())?;
+    let options =
+        ExportOptions { target, subsumption: state.uses_subsumption(), is_lenient, limits: state.reading.limits };
+    let export = notation::export(state.grammar()?, options)?;
+    let named = |extension: Option<&str>| extension.map_or(path.clone(), |extension| path.with_extension(extension));
+    let files: Vec<_> = export.files.into_iter().map(|(extension, text)| (named(extension), text)).collect();
     guard.write(state, Kind::Export, &files)?;
     export.warnings.iter().for_each(|warning| output.report(warning));
     let names: Vec<String> = files.iter().map(|(path, _)| path.display().to_string()).collect();

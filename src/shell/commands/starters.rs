@@ -29,6 +29,7 @@ pub(super) const COMMANDS: &[Command] = &[
 ];
 
 const STARTER: &str = "grammars/starter";
+const STARTER_GRAMMAR: &str = "grammars/starter/grammar.prop";
 
 fn init(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut options = arguments.list()?;
@@ -39,7 +40,8 @@ fn init(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcom
         .into_iter()
         .filter_map(|(path, text)| Some((folder.join(path.strip_prefix(STARTER).ok()?), text)));
     copy(state, output, &guard, &files.collect::<Vec<_>>())?;
-    output.message(&Text::of_line(Style::Faint, format!("Load {} to begin.", folder.join("grammar.prop").display())))
+    let grammar = folder.join(&STARTER_GRAMMAR[STARTER.len() + 1..]);
+    output.message(&Text::of_line(Style::Faint, format!("Load {} to begin.", grammar.display())))
 }
 
 fn examples(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {

@@ -9,7 +9,7 @@ use super::{Draft, Production};
 use crate::fs::{Fs, Node, Symbol, Value, Workspace};
 use crate::source::{Diagnostic, Span};
 
-pub(super) enum Item<'g> {
+pub(in crate::notation) enum Item<'g> {
     Word(&'g str),
     /// A name, and its features. A value without a feature is the category itself.
     Category(String, Vec<(Option<Symbol>, Value)>),
@@ -29,7 +29,7 @@ impl Item<'_> {
 }
 
 /// A mother and her daughters.
-pub(super) struct Clause<'d> {
+pub(in crate::notation) struct Clause<'d> {
     pub fs: Fs,
     pub items: Vec<Item<'d>>,
     /// `None` for a rule that only leads to the start category.
@@ -43,7 +43,7 @@ impl Clause<'_> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Layout {
+pub(in crate::notation) enum Layout {
     /// PC-PATR's own, in which this feature is the name, and `X` stands for any.
     Native(Symbol),
     Other {

@@ -3,140 +3,140 @@
 //! What the target lacks is first [encoded](encode) in what it has. What cannot be is an error, or
 //! is left out if the caller will take a more lenient grammar.
 
-mod differences;
 mod encode;
-mod kinds;
-mod layout;
-mod names;
-mod nltk;
-mod patr;
-mod prop;
-mod sharing;
+pub(super) mod kinds;
+pub(super) mod layout;
+pub(super) mod names;
+pub(super) mod sharing;
 
+use super::counting::header;
+use super::table::NOTATIONS;
 use crate::fs::{Fs, Node, Symbol, Symbols, Value, Workspace};
 use crate::grammar::{Grammar, Rule};
 use crate::limits::Limits;
-use crate::notation::header;
-use crate::pcfg::written_probability;
 use crate::source::{Diagnostic, Span};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Target {
-    Prop,
-    Cfg,
-    Pcfg,
-    Fcfg,
-    Patr,
+/// A kind of file that a notation can write.
+#[derive(Debug)]
+pub(crate) struct Target {
+    pub(super) extensions: &'static [&'static str],
+    /// For messages.
+    pub(super) name: &'static str,
+    pub(super) has: &'static [Construct],
+    /// Takes the text of the first line's comment.
+    pub(super) write: fn(&mut Draft, &str) -> Result<Files, Diagnostic>,
+}
+
+/// What not every target has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Construct {
+    Terms,
+    /// Lambda terms, tuples and sets.
+    ComputedValues,
+    /// A structure without features that is still no atom.
+    EmptyStructures,
+    /// Priority unions, logical constraints and wildcard symbols.
+    Procedures,
+    Probabilities,
+    /// Its own program drops subsumed edges.
+    Subsumption,
+    /// Its own program counts two rules once where their variables make them the same.
+    MergedTwins,
 }
 
 impl Target {
-    pub const EXTENSIONS: [(&str, Target); 7] = [
-        ("prop", Target::Prop),
-        ("pl", Target::Prop),
-        ("cfg", Target::Cfg),
-        ("pcfg", Target::Pcfg),
-        ("fcfg", Target::Fcfg),
-        ("grm", Target::Patr),
-        ("lex", Target::Patr),
-    ];
-
-    fn name(self) -> &'static str {
-        ["PROP", "a .cfg file", "a .pcfg file", "NLTK", "PC-PATR"][self as usize]
+    /// Each extension that can be written, with its target.
+    pub fn all() -> Vec<(&'static str, &'static Target)> {
+        let mut all = Vec::new();
+        for target in NOTATIONS.iter().flat_map(|notation| notation.write) {
+            all.extend(target.extensions.iter().map(|&extension| (extension, target)));
+        }
+        all
     }
 
-    fn is_nltk(self) -> bool {
-        !matches!(self, Target::Prop | Target::Patr)
+    pub(super) fn has(&self, construct: Construct) -> bool {
+        self.has.contains(&construct)
     }
 }
 
+/// The text of each file, with its extension if that need not be the one that was asked for.
+pub(crate) type Files = Vec<(Option<&'static str>, String)>;
+
 pub(crate) struct Export {
-    pub text: String,
-    /// Where the notation keeps it in a file of its own.
-    pub lexicon: Option<String>,
+    pub files: Files,
     pub warnings: Vec<Diagnostic>,
 }
 
 /// A rule, or an entry as a rule whose only daughter is a word.
-struct Production<'g> {
+pub(super) struct Production<'g> {
     /// As [`Rule::fs`], but an entry has no root for its word.
-    fs: Fs,
+    pub fs: Fs,
     /// For each daughter, the word that it is.
-    words: Vec<Option<&'g str>>,
-    rule: Option<&'g Rule>,
-    span: Span,
+    pub words: Vec<Option<&'g str>>,
+    pub rule: Option<&'g Rule>,
+    pub span: Span,
 }
 
 impl Production<'_> {
     /// The mother, and the daughters that are no words.
-    fn categories(&self) -> impl Iterator<Item = Value> {
+    pub fn categories(&self) -> impl Iterator<Item = Value> {
         let daughters = (1..).zip(&self.words).filter(|(_, word)| word.is_none()).map(|(root, _)| root);
         [0].into_iter().chain(daughters).map(|root| self.fs.root(root))
     }
 
-    fn extra(&self) -> Option<Value> {
+    pub fn extra(&self) -> Option<Value> {
         self.fs.roots().nth(1 + self.words.len())
     }
 }
 
 /// The grammar on its way to the target.
-struct Draft<'g> {
-    grammar: &'g Grammar,
-    target: Target,
+pub(super) struct Draft<'g> {
+    pub grammar: &'g Grammar,
+    pub target: &'static Target,
     is_lenient: bool,
-    symbols: Symbols,
-    productions: Vec<Production<'g>>,
+    pub symbols: Symbols,
+    pub productions: Vec<Production<'g>>,
     /// The alternatives of the start category.
-    start: Option<Vec<Fs>>,
+    pub start: Option<Vec<Fs>>,
     /// The feature that names a term which has become a map.
     functor: Option<Symbol>,
-    warnings: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Options {
-    pub target: Target,
+pub(crate) struct ExportOptions {
+    pub target: &'static Target,
     /// The setting under which the counts are to stay the same.
     pub subsumption: bool,
     pub is_lenient: bool,
     pub limits: Limits,
 }
 
-pub(crate) fn export(grammar: &Grammar, options: Options) -> Result<Export, Diagnostic> {
-    let Options { target, subsumption, is_lenient, limits } = options;
+pub(crate) fn export(grammar: &Grammar, options: ExportOptions) -> Result<Export, Diagnostic> {
+    let ExportOptions { target, subsumption, is_lenient, limits } = options;
     let mut draft = Draft::of(grammar, target, is_lenient)?;
     encode::encode(&mut draft, limits)?;
-    let has_twins = grammar.rules.iter().any(Rule::has_witness);
+    // Without twins, merging them changes nothing, and the plainest way of counting will do.
     let counting = grammar.conventions.counting;
-    let counts_as = if counting.merges_twins && !has_twins && !target.is_nltk() { "prop" } else { counting.counts_as };
-    let header = header(counts_as, subsumption);
-    let (text, lexicon) = match target {
-        Target::Prop => (prop::write(&draft, &header), None),
-        Target::Patr => patr::write(&mut draft, &header).map(|(rules, lexicon)| (rules, Some(lexicon)))?,
-        _ => (nltk::write(&mut draft, &header)?, None),
-    };
+    let is_plain = counting.merges_twins && !draft.has_twins() && !target.has(Construct::MergedTwins);
+    let counts_as = if is_plain { NOTATIONS[0].name() } else { counting.counts_as };
+    let files = (target.write)(&mut draft, &header(counts_as, subsumption))?;
+
     let has_features = !draft.productions.iter().all(|production| production.fs.is_atomic());
-    let has_probabilities =
-        draft.productions.iter().any(|production| written_probability(grammar, production.span).is_some());
-    let name = target.name();
-    let differences = [
-        (
-            subsumption && has_features && target != Target::Prop,
-            format!("{name} itself drops no subsumed edge, so it will count as with `set subsumption off`"),
-        ),
-        (
-            has_twins && target == Target::Patr,
-            format!("{name} itself counts two rules twice where their variables make them the same"),
-        ),
-        (has_probabilities && target != Target::Pcfg, "the probabilities are left out".to_owned()),
-    ];
-    draft.warnings.extend(
-        differences.into_iter().filter(|(applies, _)| *applies).map(|(_, message)| Diagnostic::warning(message)),
-    );
-    Ok(Export { text, lexicon, warnings: draft.warnings })
+    if subsumption && has_features && !target.has(Construct::Subsumption) {
+        let message =
+            format!("{} itself drops no subsumed edge, so it will count as with `set subsumption off`", target.name);
+        draft.warnings.push(Diagnostic::warning(message));
+    }
+    let has_probabilities = draft.productions.iter().any(|production| draft.probability(production.span).is_some());
+    if has_probabilities && !target.has(Construct::Probabilities) {
+        draft.warnings.push(Diagnostic::warning("the probabilities are left out"));
+    }
+    Ok(Export { files, warnings: draft.warnings })
 }
 
 impl<'g> Draft<'g> {
-    fn of(grammar: &'g Grammar, target: Target, is_lenient: bool) -> Result<Self, Diagnostic> {
+    fn of(grammar: &'g Grammar, target: &'static Target, is_lenient: bool) -> Result<Self, Diagnostic> {
         let (symbols, start) =
             (Symbols::extending(&grammar.symbols), grammar.start.as_ref().map(|start| start.alternatives.clone()));
         let mut draft = Draft {
@@ -176,9 +176,9 @@ impl<'g> Draft<'g> {
 
     /// Whether the rule does more than unify, and the target can do that too.
     fn keeps_extra(&mut self, rule: &Rule) -> Result<bool, Diagnostic> {
-        let (fs, is_patr) = (&rule.fs, self.target == Target::Patr);
+        let (fs, has_procedures) = (&rule.fs, self.target.has(Construct::Procedures));
         let name = self.grammar.category_feature.and_then(|feature| fs.follow(fs.root(0), &[feature]));
-        if !is_patr && rule.arity == 0 && name.is_some_and(|name| matches!(fs.node(name), Node::Variable)) {
+        if !has_procedures && rule.arity == 0 && name.is_some_and(|name| matches!(fs.node(name), Node::Variable)) {
             self.leave_out("the matching of an empty X by its symbol has", Some(rule.span))?;
         }
         let Some(extra) = rule.extra_root().filter(|_| !rule.has_witness()).map(|root| fs.node(fs.root(root))) else {
@@ -187,8 +187,8 @@ impl<'g> Draft<'g> {
         let is_string = |job: Value| matches!(fs.node(job).name(), Some(Symbol::STRING | Symbol::SPACE));
         let (construct, is_kept) = match rule.jobs() {
             Some(_) if extra.children().any(is_string) => ("the concatenation of strings has", false),
-            Some(_) => ("lambda terms, tuples and sets have", self.target.is_nltk()),
-            None => ("priority unions and logical constraints have", is_patr),
+            Some(_) => ("lambda terms, tuples and sets have", self.target.has(Construct::ComputedValues)),
+            None => ("priority unions and logical constraints have", has_procedures),
         };
         if !is_kept {
             self.leave_out(construct, Some(rule.span))?;
@@ -196,12 +196,20 @@ impl<'g> Draft<'g> {
         Ok(is_kept)
     }
 
-    /// `construct` ends in its verb.
-    fn refusal(&self, construct: &str, span: Option<Span>) -> Diagnostic {
-        self.placed(Diagnostic::error(format!("{construct} no equivalent in {}", self.target.name())), span)
+    pub fn has_twins(&self) -> bool {
+        self.grammar.rules.iter().any(Rule::has_witness)
     }
 
-    fn placed(&self, error: Diagnostic, span: Option<Span>) -> Diagnostic {
+    pub fn probability(&self, production: Span) -> Option<f64> {
+        self.grammar.probabilities.as_ref()?.written_at(production)
+    }
+
+    /// `construct` ends in its verb.
+    pub fn refusal(&self, construct: &str, span: Option<Span>) -> Diagnostic {
+        self.placed(Diagnostic::error(format!("{construct} no equivalent in {}", self.target.name)), span)
+    }
+
+    pub fn placed(&self, error: Diagnostic, span: Option<Span>) -> Diagnostic {
         span.into_iter().fold(error, |error, span| error.at(self.grammar.sources.locate(span)))
     }
 
@@ -220,7 +228,7 @@ impl<'g> Draft<'g> {
     }
 
     /// Every structure with its categories, those of the start category too.
-    fn structures(&self) -> impl Iterator<Item = (&Fs, Vec<Value>)> {
+    pub fn structures(&self) -> impl Iterator<Item = (&Fs, Vec<Value>)> {
         let goals = self.start.iter().flatten().map(|goal| (goal, vec![goal.root(0)]));
         self.productions.iter().map(|production| (&production.fs, production.categories().collect())).chain(goals)
     }

@@ -5,18 +5,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::fs::{Symbol, Symbols};
 
 /// `wanted`, or else that with the lowest number that is free.
-pub(super) fn first_free(wanted: &str, is_free: impl Fn(&str) -> bool) -> String {
+pub(in crate::notation) fn first_free(wanted: &str, is_free: impl Fn(&str) -> bool) -> String {
     let numbered = (2..).map(|number| format!("{wanted}{number}"));
     [wanted.to_owned()].into_iter().chain(numbered).find(|name| is_free(name)).unwrap_or_default()
 }
 
 /// The name with `_` for each run of other characters than these.
-pub(super) fn keeping(name: &str, is_allowed: impl Fn(char) -> bool) -> String {
+pub(in crate::notation) fn keeping(name: &str, is_allowed: impl Fn(char) -> bool) -> String {
     let parts: Vec<&str> = name.split(|character| !is_allowed(character)).filter(|part| !part.is_empty()).collect();
     if parts.is_empty() { "mark".to_owned() } else { parts.join("_") }
 }
 
-pub(super) struct Names<'s> {
+pub(in crate::notation) struct Names<'s> {
     symbols: &'s Symbols,
     pub respell: fn(&str) -> String,
     given: FxHashMap<String, String>,

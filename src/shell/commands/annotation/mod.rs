@@ -18,6 +18,8 @@ use crate::notation::read_text;
 use crate::report::{Style, Text, counted};
 use crate::source::Diagnostic;
 
+pub(super) const HEADING: &str = "LFG";
+
 pub(super) const COMMANDS: &[Command] = &[
     Command {
         usage: "templates [FILE]",

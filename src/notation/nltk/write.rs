@@ -6,13 +6,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::layout::{Clause, Item, Layout};
-use super::names::{Names, keeping};
-use super::sharing::{Sharing, variables};
-use super::{Draft, Target};
 use crate::fs::{Fs, Node, Symbol, Value, Workspace, Writer};
 use crate::limits::deeper;
-use crate::pcfg::written_probability;
+use crate::notation::export::layout::{Clause, Item, Layout};
+use crate::notation::export::names::{Names, keeping};
+use crate::notation::export::sharing::{Sharing, variables};
+use crate::notation::export::{Construct, Draft, Files, Target};
 use crate::source::Diagnostic;
 
 /// In a larger group of look-alikes, marking each is cheaper than comparing all pairs.
@@ -22,7 +21,20 @@ fn is_word_character(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 
-pub(super) fn write(draft: &mut Draft, header: &str) -> Result<String, Diagnostic> {
+const USUAL: &[Construct] = &[Construct::ComputedValues, Construct::EmptyStructures, Construct::MergedTwins];
+
+pub(super) const TARGETS: &[Target] = &[
+    Target { extensions: &["cfg"], name: "a .cfg file", has: USUAL, write },
+    Target {
+        extensions: &["pcfg"],
+        name: "a .pcfg file",
+        has: &[Construct::ComputedValues, Construct::EmptyStructures, Construct::MergedTwins, Construct::Probabilities],
+        write,
+    },
+    Target { extensions: &["fcfg"], name: "NLTK", has: USUAL, write },
+];
+
+fn write(draft: &mut Draft, header: &str) -> Result<Files, Diagnostic> {
     let (layout, draft) = (Layout::of(draft), &*draft);
     let mut categories =
         Names::new(&draft.symbols, &[], |name| keeping(name, |next| is_word_character(next) || next == '-'));
@@ -41,7 +53,9 @@ pub(super) fn write(draft: &mut Draft, header: &str) -> Result<String, Diagnosti
                 Item::Word(word) => terminal(word)
                     .ok_or_else(|| draft.refusal("a word that is empty or has both kinds of quote has", span))?,
                 Item::Category(name, _) if pairs.is_empty() => name.clone(),
-                Item::Category(name, _) if draft.target == Target::Fcfg => format!("{name}[{}]", pairs.join(", ")),
+                Item::Category(name, _) if draft.target.extensions == ["fcfg"] => {
+                    format!("{name}[{}]", pairs.join(", "))
+                }
                 _ => return Err(draft.refusal("features have", span).help("a .fcfg file can hold them".to_owned())),
             });
         }
@@ -53,8 +67,8 @@ pub(super) fn write(draft: &mut Draft, header: &str) -> Result<String, Diagnosti
         if span.is_none() && draft.grammar.conventions.notation == "nltk" && draft.start.is_some() {
             start = items.swap_remove(1);
             continue;
-        } else if draft.target == Target::Pcfg {
-            let probability = span.map_or(Some(1.0), |span| written_probability(draft.grammar, span));
+        } else if draft.target.has(Construct::Probabilities) {
+            let probability = span.map_or(Some(1.0), |span| draft.probability(span));
             items.push(format!(
                 "[{}]",
                 probability.ok_or_else(|| draft.refusal("a production without a probability has", span))?
@@ -65,7 +79,7 @@ pub(super) fn write(draft: &mut Draft, header: &str) -> Result<String, Diagnosti
         // chartwright joins the words of a form as PC-PATR does, but NLTK gets them one by one.
         if let [_, Item::Word(form)] = clause.items[..]
             && form.contains(' ')
-            && draft.grammar.conventions.counting.keeps_repeats
+            && draft.grammar.conventions.counting.takes_longest_form
         {
             items.splice(2..3, form.split(' ').filter_map(terminal));
             text += &(items.join(" ") + "\n");
@@ -76,7 +90,7 @@ pub(super) fn write(draft: &mut Draft, header: &str) -> Result<String, Diagnosti
             "\n# This lets a rule both share a value and constrain it, or differ from a look-alike.\n{same}[a=?x, b=?x] ->\n"
         );
     }
-    Ok(format!("# {header}\n\n%start {start}\n\n{text}"))
+    Ok(vec![(None, format!("# {header}\n\n%start {start}\n\n{text}"))])
 }
 
 fn terminal(word: &str) -> Option<String> {

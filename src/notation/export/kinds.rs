@@ -9,14 +9,14 @@ use rustc_hash::FxHashMap;
 use crate::fs::{Fs, Node, Step, Symbol, Value, steps};
 
 #[derive(Default)]
-pub(super) struct Kind {
+pub(in crate::notation) struct Kind {
     below: FxHashMap<Step, usize>,
     pub atoms: BTreeSet<Symbol>,
     pub has_set: bool,
     pub has_term: bool,
 }
 
-pub(super) struct Kinds {
+pub(in crate::notation) struct Kinds {
     merged: UnionFind<usize>,
     kinds: Vec<Kind>,
     /// Whether some category has a slash. If none has, no other need say that it has none.

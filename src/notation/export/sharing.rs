@@ -5,13 +5,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::fs::{Fs, Node, Symbol, Value};
 
 /// Equal terms are one node. One like this is as well written twice.
-pub(super) fn is_flat_term(fs: &Fs, value: Value) -> bool {
+pub(in crate::notation) fn is_flat_term(fs: &Fs, value: Value) -> bool {
     let node = fs.node(value);
     matches!(node, Node::Term(..))
         && node.children().all(|child| matches!(fs.node(child), Node::Atom(_) | Node::Variable))
 }
 
-pub(super) fn variables(fs: &Fs, below: Value) -> Vec<Value> {
+pub(in crate::notation) fn variables(fs: &Fs, below: Value) -> Vec<Value> {
     let (mut pending, mut seen, mut found) = (vec![below], FxHashSet::default(), Vec::new());
     while let Some(value) = pending.pop() {
         found.extend(matches!(fs.node(value), Node::Variable).then_some(value));
@@ -21,7 +21,7 @@ pub(super) fn variables(fs: &Fs, below: Value) -> Vec<Value> {
 }
 
 /// Lambda terms are not looked into.
-pub(super) struct Sharing {
+pub(in crate::notation) struct Sharing {
     uses: FxHashMap<Value, usize>,
     numbers: FxHashMap<Value, usize>,
 }

@@ -4,13 +4,13 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
-use super::Draft;
-use super::kinds::Kinds;
-use super::layout::{Clause, Item};
-use super::patr::{is_wildcard, rewrites_to_itself};
-use super::sharing::Sharing;
+use super::empties::{Categories, LOST_PARSES, Outline, is_among, joining_empties, maybe_empty};
+use super::write::{is_wildcard, rewrites_to_itself};
 use crate::fs::Workspace;
-use crate::notation::patr::empties::{Categories, LOST_PARSES, Outline, is_among, joining_empties, maybe_empty};
+use crate::notation::export::Draft;
+use crate::notation::export::kinds::Kinds;
+use crate::notation::export::layout::{Clause, Item};
+use crate::notation::export::sharing::Sharing;
 use crate::source::Diagnostic;
 
 pub(super) fn differences<'c>(
@@ -62,6 +62,11 @@ pub(super) fn differences<'c>(
         };
         let message = "if a value shared here comes to contain itself, PC-PATR accepts the phrase, and we do not";
         warn(clauses.iter().find(shares), message);
+    }
+    if draft.has_twins() {
+        warnings.push(Diagnostic::warning(
+            "PC-PATR itself counts two rules twice where their variables make them the same",
+        ));
     }
     warnings
 }

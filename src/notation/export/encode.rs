@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::kinds::{Kind, Kinds};
 use super::sharing::{is_flat_term, variables};
-use super::{Draft, Target};
+use super::{Construct, Draft};
 use crate::fs::{Fs, Node, Symbol, Value, Workspace, Writer, steps};
 use crate::limits::{Limit, Limits, deeper};
 use crate::source::{Diagnostic, Span};
@@ -74,14 +74,14 @@ impl Encoder<'_, '_> {
 
     fn copy(&mut self, value: Value, kind: Option<usize>) -> Result<Value, Diagnostic> {
         let (kinds, node, target) = (self.kinds, self.fs.node(value), self.draft.target);
-        if node.is_computed() && (!target.is_nltk() || node.name() == Some(Symbol::STRING)) {
+        if node.is_computed() && (!target.has(Construct::ComputedValues) || node.name() == Some(Symbol::STRING)) {
             return self.spelt_out(value);
         }
         let kind = kind.filter(|_| !node.is_computed());
         let own = kind.map(|kind| kinds.get(kind));
         let child = |(step, child)| Ok((step, self.value(child, kind.and_then(|kind| kinds.below(kind, step)))?));
         let children = steps(node).into_iter().map(child).collect::<Result<Vec<_>, Diagnostic>>()?;
-        let lacks_terms = target != Target::Prop && own.is_some_and(|own| own.has_term);
+        let lacks_terms = !target.has(Construct::Terms) && own.is_some_and(|own| own.has_term);
         Ok(match (node, own.filter(|own| own.has_set)) {
             (Node::Atom(atom), Some(own)) => self.choice(own, |other| other == atom),
             (Node::Set(members), Some(own)) => self.choice(own, |other| members.contains(other)),
@@ -102,7 +102,7 @@ impl Encoder<'_, '_> {
                 features.retain(|&(feature, _)| feature != Symbol::SLASH || kinds.has_slash);
                 if lacks_terms {
                     features.push(self.functor("none"));
-                } else if features.is_empty() && !target.is_nltk() {
+                } else if features.is_empty() && !target.has(Construct::EmptyStructures) {
                     // Elsewhere only a feature keeps a structure from unifying with an atom.
                     features.push((self.draft.fresh("structure"), self.workspace.variable()));
                 }

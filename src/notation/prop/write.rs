@@ -2,19 +2,26 @@
 
 use std::collections::BTreeSet;
 
-use super::names::{Names, first_free, keeping};
-use super::sharing::Sharing;
-use super::{Draft, Production};
+use super::quote_atom;
 use crate::fs::{Fs, Node, Symbol, Symbols, Value};
 use crate::limits::deeper;
-use crate::notation::quote_atom;
+use crate::notation::export::names::{Names, first_free, keeping};
+use crate::notation::export::sharing::Sharing;
+use crate::notation::export::{Construct, Draft, Production, Target};
 
 /// A word, feature or functor, which unlike an atom cannot be a bare sign.
 fn constant(name: &str) -> String {
     if matches!(name, "+" | "-") { format!("'{name}'") } else { quote_atom(name).into_owned() }
 }
 
-pub(super) fn write(draft: &Draft, header: &str) -> String {
+pub(super) const TARGETS: &[Target] = &[Target {
+    extensions: &["prop", "pl"],
+    name: "PROP",
+    has: &[Construct::Terms, Construct::Subsumption],
+    write: |draft, header| Ok(vec![(None, write(draft, header))]),
+}];
+
+fn write(draft: &Draft, header: &str) -> String {
     let mut writer = Writer { symbols: &draft.symbols, features: Names::new(&draft.symbols, &[], str::to_owned) };
     let mut text = format!("% {header}\n\n");
     if let Some(goals) = &draft.start {

@@ -4,29 +4,33 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::Draft;
 use super::differences::differences;
-use super::layout::{Clause, Item, Layout};
-use super::names::{Names, keeping};
-use super::sharing::Sharing;
+use super::scanner::{COMMENT_CHARACTERS, PUNCTUATION, opening};
 use crate::fs::{Fs, Node, Symbol, Value};
 use crate::grammar::{Action, Formula, Place, Procedures};
 use crate::limits::deeper;
+use crate::notation::export::layout::{Clause, Item, Layout};
+use crate::notation::export::names::{Names, keeping};
+use crate::notation::export::sharing::Sharing;
+use crate::notation::export::{Construct, Draft, Files, Target};
 use crate::source::Diagnostic;
 
-const COMMENT_CHARACTERS: [char; 4] = [';', '|', '%', '#'];
-const KEYWORDS: [&str; 9] = ["rule", "let", "define", "constraint", "parameter", "comment", "lexicon", "word", "end"];
+pub(super) const TARGETS: &[Target] =
+    &[Target { extensions: &["grm", "lex"], name: "PC-PATR", has: &[Construct::Procedures], write }];
 
 /// PC-PATR keeps only the start of a longer token.
 const LONGEST_NAME: usize = 200;
 
 fn atom_name(name: &str) -> String {
     let is_allowed = |next: char| {
-        !next.is_whitespace() && !"<>[]{}():=/!^\\&~".contains(next) && !COMMENT_CHARACTERS.contains(&next)
+        !next.is_whitespace()
+            && !PUNCTUATION.contains(next)
+            && !"/!^\\&~".contains(next)
+            && !COMMENT_CHARACTERS.contains(&next)
     };
     let name = keeping(name.trim_matches('.'), is_allowed);
     let name = name[..name.floor_char_boundary(LONGEST_NAME)].trim_matches('.').to_owned();
-    if name.is_empty() || KEYWORDS.contains(&&*name.to_lowercase()) { name + "1" } else { name }
+    if name.is_empty() || opening(&name).is_some() { name + "1" } else { name }
 }
 
 /// In a path, `<-` and `->` would be arrows.
@@ -45,11 +49,11 @@ fn category_name(name: &str) -> String {
     name
 }
 
-pub(super) fn write(draft: &mut Draft, header: &str) -> Result<(String, String), Diagnostic> {
+fn write(draft: &mut Draft, header: &str) -> Result<Files, Diagnostic> {
     let layout = draft.grammar.category_feature.map_or_else(|| Layout::of(draft), Layout::Native);
     let (rules, lexicon, warnings) = write_in(layout, draft, header)?;
     draft.warnings.extend(warnings);
-    Ok((rules, lexicon))
+    Ok(vec![(Some("grm"), rules), (Some("lex"), lexicon)])
 }
 
 fn write_in(layout: Layout, draft: &Draft, header: &str) -> Result<(String, String, Vec<Diagnostic>), Diagnostic> {

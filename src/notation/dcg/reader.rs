@@ -1,0 +1,294 @@
+//! Reads Prolog's clauses by operator precedence. A file can declare operators, so there is no fixed grammar.
+
+use rustc_hash::FxHashMap;
+
+use super::operators::{Operator, Operators};
+use super::syntax::{Clause, Form, Term};
+use super::token::{Token, token_at, unescape};
+use crate::limits::{Limit, Limits, deeper};
+use crate::notation::clause::{At, unexpected};
+use crate::source::Diagnostic;
+
+pub(super) type Mistake = (At, Diagnostic);
+
+const CLAUSE: u32 = 1200;
+const ARGUMENT: u32 = 999;
+
+pub(super) struct Reader<'a> {
+    text: &'a str,
+    operators: &'a mut Operators,
+    limits: Limits,
+    next: Option<(Token, usize, usize)>,
+    /// Where the last token that was taken ends.
+    taken_to: usize,
+    variables: FxHashMap<&'a str, usize>,
+    variable_count: usize,
+    depth: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(text: &'a str, operators: &'a mut Operators, limits: Limits) -> Self {
+        let start = if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 };
+        let (next, variables) = (token_at(text, start), FxHashMap::default());
+        Reader { text, operators, limits, next, taken_to: start, variables, variable_count: 0, depth: 0 }
+    }
+
+    fn place(&self) -> At {
+        self.next.map_or(At(self.taken_to, self.taken_to), |(_, start, end)| At(start, end))
+    }
+
+    fn token(&self) -> Option<Token> {
+        self.next.map(|(token, ..)| token)
+    }
+
+    fn written(&self) -> &'a str {
+        self.place().text(self.text)
+    }
+
+    fn advance(&mut self) {
+        self.taken_to = self.place().1;
+        self.next = token_at(self.text, self.taken_to);
+    }
+
+    fn eat(&mut self, sign: &str) -> bool {
+        let is_there = self.written() == sign;
+        if is_there {
+            self.advance();
+        }
+        is_there
+    }
+
+    fn expected(&self, what: &str) -> Mistake {
+        let error = match self.written() {
+            "'" | "\"" | "`" | "/*" => Diagnostic::error("this is never closed"),
+            found => unexpected(what, found),
+        };
+        (self.place(), error)
+    }
+
+    fn expect(&mut self, sign: &str) -> Result<(), Mistake> {
+        if self.eat(sign) { Ok(()) } else { Err(self.expected(&format!("`{sign}`"))) }
+    }
+
+    /// After a mistake, reading goes on after the next full stop.
+    pub fn clause(&mut self) -> Option<Result<Clause, Mistake>> {
+        let (_, start, _) = self.next?;
+        self.variables.clear();
+        (self.variable_count, self.depth) = (0, 0);
+        let mut term = self.term(CLAUSE);
+        if term.is_ok() && self.token() != Some(Token::End) {
+            term = Err(self.expected("an operator or a full stop"));
+        }
+        while self.token().is_some_and(|token| token != Token::End) {
+            self.advance();
+        }
+        self.advance();
+        if let Ok(Some((":-" | "?-", [directive]))) = term.as_ref().map(Term::callable) {
+            self.declare_operators(directive);
+        }
+        Some(term.map(|term| Clause { at: At(start, self.taken_to), term, variables: self.variable_count }))
+    }
+
+    /// A term that is all of the text.
+    pub fn description(&mut self) -> Result<Clause, Mistake> {
+        let term = self.term(CLAUSE)?;
+        if self.token().is_some() && !self.eat(".") {
+            return Err(self.expected("the end"));
+        }
+        Ok(Clause { at: term.at, term, variables: self.variable_count })
+    }
+
+    /// `op/3`, also in a conjunction or among a module's exports.
+    fn declare_operators(&mut self, directive: &Term) {
+        match &directive.form {
+            Form::Chain(",", parts) | Form::List(parts, _) => {
+                parts.iter().for_each(|part| deeper(|| self.declare_operators(part)));
+            }
+            Form::Compound(name, arguments) => match (name.as_str(), &arguments[..]) {
+                ("module", [_, exports]) => deeper(|| self.declare_operators(exports)),
+                ("op", [priority, kind, names]) => {
+                    let priority = priority.constant().and_then(|priority| priority.parse().ok());
+                    let (Some(priority), Some(kind)) = (priority, kind.constant()) else { return };
+                    let names =
+                        if let Form::List(names, _) = &names.form { names } else { std::slice::from_ref(names) };
+                    for (name, _) in names.iter().filter_map(Term::callable) {
+                        self.operators.declare(priority, &kind, name);
+                    }
+                }
+                _ => {}
+            },
+            _ => {}
+        }
+    }
+
+    fn descend(&mut self) -> Result<(), Mistake> {
+        self.depth += 1;
+        self.limits.check(Limit::Nesting, self.depth).map_err(|stop| (self.place(), stop.blame("this clause")))
+    }
+
+    fn ending_here(&self, start: usize, form: Form) -> Term {
+        Term { at: At(start, self.taken_to), form }
+    }
+
+    fn term(&mut self, highest: u32) -> Result<Term, Mistake> {
+        let (start, depth) = (self.place().0, self.depth);
+        self.descend()?;
+        let (mut left, mut priority) = deeper(|| self.operand(highest))?;
+        while matches!(self.token(), Some(Token::Name | Token::Punctuation)) {
+            let name = self.written();
+            let fits = |operator: &&Operator| operator.priority <= highest && priority <= operator.left;
+            let form = if let Some(&operator) = self.operators.infix.get(name).filter(fits) {
+                priority = operator.priority;
+                self.infix(left, operator.left, operator.right)?
+            } else if let Some(&operator) = self.operators.postfix.get(name).filter(fits) {
+                priority = operator.priority;
+                self.advance();
+                Form::Compound(name.to_owned(), vec![left])
+            } else {
+                break;
+            };
+            left = self.ending_here(start, form);
+            self.descend()?;
+        }
+        self.depth = depth;
+        Ok(left)
+    }
+
+    /// The operator is next.
+    fn infix(&mut self, left: Term, highest_left: u32, highest_right: u32) -> Result<Form, Mistake> {
+        let (name, mut parts) = (self.written(), vec![left]);
+        if name == "," {
+            while self.eat(",") {
+                parts.push(self.term(highest_left)?);
+            }
+            return Ok(Form::Chain(",", parts));
+        }
+        if name == ";" || name == "|" {
+            while self.eat(";") || self.eat("|") {
+                parts.push(self.term(highest_left)?);
+            }
+            return Ok(Form::Chain(";", parts));
+        }
+        self.advance();
+        parts.push(self.term(highest_right)?);
+        Ok(Form::Compound(name.to_owned(), parts))
+    }
+
+    fn arguments(&mut self) -> Result<Vec<Term>, Mistake> {
+        let mut arguments = vec![self.argument()?];
+        while self.eat(",") {
+            arguments.push(self.argument()?);
+        }
+        Ok(arguments)
+    }
+
+    /// SWI-Prolog lets an argument have any operator but the comma and the bar, as in `f(a :- b)`.
+    fn argument(&mut self) -> Result<Term, Mistake> {
+        let (start, left) = (self.place().0, self.term(ARGUMENT)?);
+        let name = self.written();
+        if self.token() != Some(Token::Name)
+            || self.operators.infix.get(name).is_none_or(|operator| operator.priority <= ARGUMENT)
+        {
+            return Ok(left);
+        }
+        self.advance();
+        self.descend()?;
+        let right = deeper(|| self.argument())?;
+        self.depth -= 1;
+        Ok(self.ending_here(start, Form::Compound(name.to_owned(), vec![left, right])))
+    }
+
+    /// A term without an operator after it, and its priority.
+    fn operand(&mut self, highest: u32) -> Result<(Term, u32), Mistake> {
+        let (start, written) = (self.place().0, self.written());
+        let inner = || unescape(&written[1..written.len() - 1], written.as_bytes()[0].into());
+        let form = match self.token() {
+            Some(Token::Name) => return self.named(written.to_owned(), highest),
+            Some(Token::Quoted) => return self.named(inner(), 0),
+            Some(Token::Punctuation) if "([{".contains(written) => return Ok((self.bracketed()?, 0)),
+            Some(Token::Variable) => Form::Variable(self.variable(written)),
+            Some(Token::Number) => Form::Number(number(written)),
+            Some(Token::Code) => Form::Code(unescape(&written[2..], '\'').chars().next().unwrap_or_default()),
+            Some(Token::Text) => Form::Text(inner()),
+            _ => return Err(self.expected("a term")),
+        };
+        self.advance();
+        Ok((self.ending_here(start, form), 0))
+    }
+
+    fn variable(&mut self, name: &'a str) -> usize {
+        if name == "_" || !self.variables.contains_key(name) {
+            self.variables.insert(name, self.variable_count);
+            self.variable_count += 1;
+        }
+        self.variables[name]
+    }
+
+    /// An atom, a compound term, a negative number, or a prefix operator with its operand.
+    fn named(&mut self, name: String, highest: u32) -> Result<(Term, u32), Mistake> {
+        let start = self.place().0;
+        self.advance();
+        let is_adjacent = self.place().0 == self.taken_to;
+        if is_adjacent && self.eat("(") {
+            let arguments = self.arguments()?;
+            self.expect(")")?;
+            return Ok((self.ending_here(start, Form::Compound(name, arguments)), 0));
+        }
+        if is_adjacent && name == "-" && self.token() == Some(Token::Number) {
+            let negative = format!("-{}", number(self.written()));
+            self.advance();
+            return Ok((self.ending_here(start, Form::Number(negative)), 0));
+        }
+        let has_operand = match self.token() {
+            None | Some(Token::End) => false,
+            Some(Token::Punctuation) => "([{".contains(self.written()),
+            Some(Token::Name) => {
+                !self.operators.infix.contains_key(self.written()) || self.operators.prefix.contains_key(self.written())
+            }
+            Some(_) => true,
+        };
+        match self.operators.prefix.get(&name).copied() {
+            Some(operator) if has_operand && highest > 0 => {
+                let operand = self.term(operator.right.min(highest))?;
+                Ok((self.ending_here(start, Form::Compound(name, vec![operand])), operator.priority.min(highest)))
+            }
+            _ => Ok((self.ending_here(start, Form::Atom(name)), 0)),
+        }
+    }
+
+    fn bracketed(&mut self) -> Result<Term, Mistake> {
+        let (start, opening) = (self.place().0, self.written());
+        self.advance();
+        let form = match opening {
+            "(" => {
+                let inner = self.term(CLAUSE)?;
+                self.expect(")")?;
+                inner.form
+            }
+            "{" if self.eat("}") => Form::Atom("{}".to_owned()),
+            "{" => {
+                let inner = self.term(CLAUSE)?;
+                self.expect("}")?;
+                Form::Compound("{}".to_owned(), vec![inner])
+            }
+            _ if self.eat("]") => Form::List(Vec::new(), None),
+            _ => {
+                let items = self.arguments()?;
+                let tail = if self.eat("|") { Some(Box::new(self.argument()?)) } else { None };
+                self.expect("]")?;
+                Form::List(items, tail)
+            }
+        };
+        Ok(self.ending_here(start, form))
+    }
+}
+
+fn number(written: &str) -> String {
+    let radix = [("0x", 16), ("0o", 8), ("0b", 2)].into_iter().find(|(prefix, _)| written.starts_with(prefix));
+    let integer = radix.map_or_else(|| written.parse(), |(_, radix)| u128::from_str_radix(&written[2..], radix));
+    match (integer, written.parse::<f64>()) {
+        (Ok(integer), _) => integer.to_string(),
+        (_, Ok(float)) if written.contains(['.', 'e', 'E']) => format!("{float:?}"),
+        _ => written.to_owned(),
+    }
+}

@@ -1,0 +1,387 @@
+//! Turns a grammar rule into productions: one for each choice in its body and each solution of its goals.
+//!
+//! A pure goal means the same whenever it runs, so it can run as the grammar loads. The search is
+//! Prolog's, depth first, with a copy of the bindings at each choice.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::program::{Definition, Program};
+use super::syntax::{Form, Term, word_of};
+use crate::fs::{Node, Symbol, Symbols, Value, Workspace};
+use crate::limits::{Budget, Stop, deeper};
+use crate::source::{Diagnostic, FileId, Span, did_you_mean};
+
+/// The nonterminal that stands in for a terminal which nothing in its rule determines.
+pub(super) const ANY_WORD: &str = "any word";
+
+/// Calls within calls, past which a recursion is taken not to end.
+const DEEPEST_CALL: usize = 200;
+
+const ONLY_PRINT: [&str; 7] = ["write", "writeln", "writeq", "print", "format", "nl", "tab"];
+
+/// One use of a clause.
+pub(super) struct Frame {
+    pub file: FileId,
+    pub variables: Vec<Value>,
+    /// The goal that called it, and that goal's frame.
+    pub caller: Option<(Span, Rc<Frame>)>,
+    depth: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct Use<'p> {
+    pub term: &'p Term,
+    pub frame: Rc<Frame>,
+}
+
+impl<'p> Use<'p> {
+    fn part(&self, term: &'p Term) -> Self {
+        Use { term, frame: self.frame.clone() }
+    }
+
+    pub fn span(&self) -> Span {
+        self.term.at.span(self.frame.file)
+    }
+}
+
+#[derive(Clone)]
+enum Task<'p> {
+    Body(Use<'p>),
+    Goal(Use<'p>),
+    /// The alternatives that are left, of a body or else of a goal.
+    Choose(Use<'p>, &'p [Term], bool),
+    /// The clauses that are left to try for a goal.
+    Call(Use<'p>, &'p [Definition]),
+    /// An element, and the rest of the list.
+    Member(Use<'p>, Value, Value),
+}
+
+#[derive(Clone)]
+enum Daughter<'p> {
+    Nonterminal(Value, Use<'p>),
+    Terminal(Value, Use<'p>),
+    Character(char),
+}
+
+#[derive(Clone)]
+struct Branch<'p> {
+    workspace: Workspace,
+    /// The next one last.
+    tasks: Vec<Task<'p>>,
+    daughters: Vec<Daughter<'p>>,
+    unified: Vec<[Use<'p>; 2]>,
+}
+
+impl Branch<'_> {
+    /// With the occurs check, as in the chart.
+    fn unifies(&mut self, left: Value, right: Value) -> bool {
+        self.workspace.unify(left, right).is_ok() && self.workspace.extract_dropping(&[], &[left]).is_ok()
+    }
+}
+
+pub(super) struct Production<'p> {
+    pub workspace: Workspace,
+    /// The mother and the daughters, with a placeholder for each word.
+    pub roots: Vec<Value>,
+    pub words: Vec<(usize, String)>,
+    /// The term of each root that is a nonterminal.
+    pub terms: Vec<(usize, Use<'p>)>,
+    /// Each goal with the head that it met, and the two sides of each `=`.
+    pub unified: Vec<[Use<'p>; 2]>,
+}
+
+pub(super) struct Unfolder<'p, 'a> {
+    program: &'p Program,
+    symbols: &'a mut Symbols,
+    budget: Budget,
+    mother: (Value, Use<'p>),
+    branches: Vec<Branch<'p>>,
+    /// An error ends the search.
+    pub problems: Vec<(Span, Diagnostic)>,
+    pub uses_any_word: bool,
+}
+
+pub(super) fn value_of(term: &Term, variables: &[Value], workspace: &mut Workspace, symbols: &mut Symbols) -> Value {
+    let mut values = |terms: &[Term]| -> Vec<Value> {
+        terms.iter().map(|term| deeper(|| value_of(term, variables, workspace, symbols))).collect()
+    };
+    match &term.form {
+        Form::Variable(number) => variables[*number],
+        Form::Compound(name, arguments) => {
+            let arguments = values(arguments);
+            workspace.term(symbols.intern(name), &arguments)
+        }
+        Form::Chain(name, parts) => {
+            let (parts, functor) = (values(parts), symbols.intern(name));
+            parts
+                .into_iter()
+                .rev()
+                .reduce(|rest, first| workspace.term(functor, &[first, rest]))
+                .expect("a chain has parts")
+        }
+        Form::List(items, tail) => {
+            let end = tail.as_deref().map_or(Value::atom(Symbol::NIL), |tail| values(std::slice::from_ref(tail))[0]);
+            values(items).into_iter().rfold(end, |rest, first| workspace.term(Symbol::CONS, &[first, rest]))
+        }
+        _ => Value::atom(symbols.intern(&term.constant().expect("the rest are constants"))),
+    }
+}
+
+impl<'p, 'a> Unfolder<'p, 'a> {
+    pub fn new(program: &'p Program, rule: &'p Definition, symbols: &'a mut Symbols, budget: Budget) -> Self {
+        let mut workspace = Workspace::default();
+        let variables: Vec<Value> = (0..rule.variables).map(|_| workspace.variable()).collect();
+        let mother = value_of(&rule.head, &variables, &mut workspace, symbols);
+        let frame = Rc::new(Frame { file: rule.span.file, variables, caller: None, depth: 0 });
+        let head = Use { term: &rule.head, frame };
+        let tasks = rule.body.iter().map(|body| Task::Body(head.part(body))).collect();
+        let branches = vec![Branch { workspace, tasks, daughters: Vec::new(), unified: Vec::new() }];
+        Unfolder {
+            program,
+            symbols,
+            budget,
+            mother: (mother, head),
+            branches,
+            problems: Vec::new(),
+            uses_any_word: false,
+        }
+    }
+
+    pub fn next(&mut self) -> Result<Option<Production<'p>>, Stop> {
+        'branches: while let Some(mut branch) = self.branches.pop() {
+            while let Some(task) = branch.tasks.pop() {
+                self.budget.spend(1 + branch.workspace.size() / 16)?;
+                if !self.step(&mut branch, task) {
+                    continue 'branches;
+                }
+            }
+            if let Some(production) = self.production(branch) {
+                return Ok(Some(production));
+            }
+        }
+        Ok(None)
+    }
+
+    fn warn(&mut self, place: &Use, message: String, help: Option<String>) {
+        if self.problems.iter().all(|(span, _)| *span != place.span()) {
+            self.problems.push((place.span(), Diagnostic::warning(message).help(help)));
+        }
+    }
+
+    /// Fails this branch and all others.
+    fn refuse(&mut self, place: &Use, message: String) -> bool {
+        self.problems.push((place.span(), Diagnostic::error(message)));
+        self.branches.clear();
+        false
+    }
+
+    fn value(&mut self, branch: &mut Branch, place: &Use) -> Value {
+        value_of(place.term, &place.frame.variables, &mut branch.workspace, self.symbols)
+    }
+
+    fn come_back_to(&mut self, branch: &Branch<'p>, task: Task<'p>) {
+        let mut later = branch.clone();
+        later.tasks.push(task);
+        self.branches.push(later);
+    }
+
+    /// False if the branch fails.
+    fn step(&mut self, branch: &mut Branch<'p>, task: Task<'p>) -> bool {
+        match task {
+            Task::Body(body) => self.body(branch, body),
+            Task::Goal(goal) => self.goal(branch, goal),
+            Task::Call(goal, clauses) => self.call(branch, goal, clauses),
+            Task::Choose(whole, choices, is_body) => {
+                if choices.len() > 1 {
+                    self.come_back_to(branch, Task::Choose(whole.clone(), &choices[1..], is_body));
+                }
+                let first = whole.part(&choices[0]);
+                branch.tasks.push(if is_body { Task::Body(first) } else { Task::Goal(first) });
+                true
+            }
+            Task::Member(goal, element, list) => match branch.workspace.node(list) {
+                Node::Term(Symbol::CONS, cell) => {
+                    let (first, rest) = (cell.get(0), cell.get(1));
+                    self.come_back_to(branch, Task::Member(goal, element, rest));
+                    branch.unifies(element, first)
+                }
+                Node::Variable => {
+                    self.refuse(&goal, "the list of `member` must be known from this rule alone".to_owned())
+                }
+                _ => false,
+            },
+        }
+    }
+
+    fn body(&mut self, branch: &mut Branch<'p>, body: Use<'p>) -> bool {
+        match &body.term.form {
+            Form::Chain(",", parts) => branch.tasks.extend(parts.iter().rev().map(|part| Task::Body(body.part(part)))),
+            Form::Chain(_, choices) => branch.tasks.push(Task::Choose(body, choices, true)),
+            Form::List(items, None) => {
+                for item in items.iter().map(|item| body.part(item)) {
+                    let terminal = match item.term.form {
+                        Form::Code(character) => Daughter::Character(character),
+                        _ => Daughter::Terminal(self.value(branch, &item), item),
+                    };
+                    branch.daughters.push(terminal);
+                }
+            }
+            Form::Text(text) => {
+                if text.contains(char::is_whitespace) {
+                    let message = "a string is a terminal for each character, and a space is never a word".to_owned();
+                    self.warn(&body, message, Some("for words, write a list such as `[new, york]`".to_owned()));
+                }
+                branch.daughters.extend(text.chars().map(Daughter::Character));
+            }
+            _ => return self.nonterminal(branch, body),
+        }
+        true
+    }
+
+    fn nonterminal(&mut self, branch: &mut Branch<'p>, body: Use<'p>) -> bool {
+        let Some((name, arguments)) = body.term.callable() else {
+            return self.refuse(&body, "expected a nonterminal, a whole list, a string or `{}`".to_owned());
+        };
+        let (arity, program) = (arguments.len(), self.program);
+        match (name, arguments) {
+            ("{}", _) => branch.tasks.extend(arguments.iter().map(|goal| Task::Goal(body.part(goal)))),
+            ("!", []) => branch.tasks.push(Task::Goal(body)),
+            ("\\+", [_]) | ("->" | "*->", [_, _]) | ("call" | "phrase", [_, ..]) => {
+                return self.refuse(
+                    &body,
+                    format!("`{name}` depends on Prolog's order of search, and has no meaning in a chart"),
+                );
+            }
+            _ => {
+                if program.predicates.contains_key(&(name.to_owned(), arity + 2)) {
+                    let message =
+                        format!("`{name}//{arity}` has clauses with the lists spelt out; write them with `-->`");
+                    return self.refuse(&body, message);
+                }
+                if !program.nonterminals.contains(&(name.to_owned(), arity)) {
+                    let known =
+                        program.nonterminals.iter().filter(|known| known.1 == arity).map(|known| known.0.as_str());
+                    self.warn(&body, format!("no rule defines `{name}//{arity}`"), did_you_mean(name, known));
+                }
+                let category = self.value(branch, &body);
+                branch.daughters.push(Daughter::Nonterminal(category, body));
+            }
+        }
+        true
+    }
+
+    fn goal(&mut self, branch: &mut Branch<'p>, goal: Use<'p>) -> bool {
+        if let Form::Chain(name, parts) = &goal.term.form {
+            match *name {
+                "," => branch.tasks.extend(parts.iter().rev().map(|part| Task::Goal(goal.part(part)))),
+                _ => branch.tasks.push(Task::Choose(goal, parts, false)),
+            }
+            return true;
+        }
+        let Some((name, arguments)) = goal.term.callable() else {
+            return self.refuse(&goal, "expected a goal that is written out".to_owned());
+        };
+        if let Some(clauses) = self.program.predicates.get(&(name.to_owned(), arguments.len())) {
+            return self.call(branch, goal, clauses);
+        }
+        let values: Vec<Value> = arguments.iter().map(|argument| self.value(branch, &goal.part(argument))).collect();
+        match (name, &values[..]) {
+            ("true", []) => true,
+            ("fail" | "false", []) => false,
+            ("=", &[left, right]) => {
+                branch.unified.push([goal.part(&arguments[0]), goal.part(&arguments[1])]);
+                branch.unifies(left, right)
+            }
+            ("\\=" | "\\==" | "dif" | "==", &[left, right]) if is_ground(&branch.workspace, values.clone()) => {
+                branch.workspace.clone().unify(left, right).is_ok() == (name == "==")
+            }
+            ("\\=" | "\\==" | "dif" | "==", [_, _]) => {
+                self.refuse(&goal, format!("`{name}` can only compare what earlier goals of its rule have made known"))
+            }
+            ("member", &[element, list]) => {
+                if let Form::List(items, None) = &arguments[1].form {
+                    // Provenance asks only about the item that the production has.
+                    branch.unified.extend(items.iter().map(|item| [goal.part(&arguments[0]), goal.part(item)]));
+                }
+                branch.tasks.push(Task::Member(goal, element, list));
+                true
+            }
+            ("!", []) => {
+                self.warn(&goal, "this cut is ignored, so there may be more parses than Prolog finds".to_owned(), None);
+                true
+            }
+            _ if ONLY_PRINT.contains(&name) => {
+                self.warn(&goal, format!("`{name}` is skipped, and prints nothing"), None);
+                true
+            }
+            _ => {
+                let problem = "has no clause, and of Prolog's built-ins only those that unify are known";
+                self.refuse(&goal, format!("`{name}/{}` {problem}", values.len()))
+            }
+        }
+    }
+
+    fn call(&mut self, branch: &mut Branch<'p>, goal: Use<'p>, clauses: &'p [Definition]) -> bool {
+        if goal.frame.depth >= DEEPEST_CALL {
+            return self.refuse(&goal, "this recursion does not end with what its rule alone makes known".to_owned());
+        }
+        let Some((clause, others)) = clauses.split_first() else { return false };
+        if !others.is_empty() {
+            self.come_back_to(branch, Task::Call(goal.clone(), others));
+        }
+        let variables = (0..clause.variables).map(|_| branch.workspace.variable()).collect();
+        let caller = Some((goal.span(), goal.frame.clone()));
+        let frame = Rc::new(Frame { file: clause.span.file, variables, caller, depth: goal.frame.depth + 1 });
+        let head = Use { term: &clause.head, frame };
+        branch.tasks.extend(clause.body.iter().map(|body| Task::Goal(head.part(body))));
+        let (wanted, found) = (self.value(branch, &goal), self.value(branch, &head));
+        branch.unified.push([goal, head]);
+        branch.unifies(wanted, found)
+    }
+
+    fn production(&mut self, Branch { mut workspace, daughters, unified, .. }: Branch<'p>) -> Option<Production<'p>> {
+        let (mut roots, mut words, mut terms) = (vec![self.mother.0], Vec::new(), vec![(0, self.mother.1.clone())]);
+        for (position, daughter) in daughters.into_iter().enumerate() {
+            let mut root = Value::atom(Symbol::NIL);
+            match daughter {
+                Daughter::Nonterminal(category, term) => {
+                    root = category;
+                    terms.push((position + 1, term));
+                }
+                Daughter::Character(character) => words.push((position, character.to_string())),
+                Daughter::Terminal(value, term) => match workspace.node(value) {
+                    Node::Atom(word) => words.push((position, word_of(self.symbols.name(word)).to_owned())),
+                    Node::Variable => {
+                        self.warn(
+                            &term,
+                            "this takes any word in Prolog, but here only an atom of the grammar".to_owned(),
+                            None,
+                        );
+                        self.uses_any_word = true;
+                        root = workspace.term(self.symbols.intern(ANY_WORD), &[value]);
+                    }
+                    _ => {
+                        self.refuse(&term, "a terminal must be a word, not a compound term".to_owned());
+                        return None;
+                    }
+                },
+            }
+            roots.push(root);
+        }
+        Some(Production { workspace, roots, words, terms, unified })
+    }
+}
+
+fn is_ground(workspace: &Workspace, mut pending: Vec<Value>) -> bool {
+    let mut seen = FxHashSet::default();
+    while let Some(value) = pending.pop() {
+        let node = workspace.node(value);
+        if matches!(node, Node::Variable) {
+            return false;
+        }
+        pending.extend(node.children().filter(|&child| seen.insert(child)));
+    }
+    true
+}
