@@ -60,6 +60,8 @@ const COUNTS: &[(&str, &str, &str, u32)] = &[
     ("Define R as <out f> => z <out f> = y\nRule S -> A <A f> = z", r"\w a \c A \f <f> = x R", "a", 1),
     ("Define R as <out f> = []\nRule S -> A <A gloss> = other", r"\w a \c A \g one \f R", "a", 0),
     // Slips that PC-PATR lets through.
+    ("Rule S -> A <<A f> = y", A_AND_B, "a", 0),
+    ("Rule S -> A\nRule S/B -> A", A_AND_B, "a", 1),
     ("Rule S -> A <A f> <= [g: y]", A_AND_B, "a", 1),
     ("Let t be <g> = y ) <h> = z\nRule S -> A <A h> = x", r"\w a \c A \f t", "a", 0),
     ("Rule S -> A\nRule S -> B\n S -> A B", A_AND_B, "b", 0),

@@ -1,11 +1,11 @@
-//! Lambda terms, as NLTK's semantics has them.
+//! Lambda terms, for meanings.
 //!
 //! A term is stored with de Bruijn indices, so that terms that differ only in the names of bound
 //! variables are equal, and substitution can capture nothing. It is taken out of the structure to
 //! be reduced or printed.
 //!
 //! A free variable is a feature variable with its name beside it. So each use of a word has its own,
-//! as in NLTK, and it is still printed as it was written.
+//! and it is still printed as it was written.
 
 mod printer;
 

@@ -1,4 +1,4 @@
-//! Writes terms as NLTK does, and so that it reads them back.
+//! Writes terms in the syntax that they are read in, so that they read back the same.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -99,7 +99,7 @@ impl<'a> Printer<'a> {
         while let Term::Bind(same, sort, inner) = self.terms.0[body.0]
             && same == binder
         {
-            // NLTK lets only a function variable take arguments.
+            // The syntax lets only a function variable take arguments.
             self.bound.push(self.fresh(if self.terms.is_applied(inner, 0) { Sort::Function } else { sort }));
             body = inner;
         }
@@ -150,7 +150,7 @@ impl<'a> Printer<'a> {
         if may_take_arguments {
             return format!("{head}({rest})");
         }
-        // NLTK has no direct way to write that a formula or an individual is applied to something.
+        // The syntax has no direct way to write that a formula or an individual is applied to something.
         let is_used = |name: &String| rest.contains(name) || self.bound.contains(name);
         let name = (1..).map(|number| format!("F{number}")).find(|name| !is_used(name)).unwrap_or_default();
         format!("(\\{name}.{name}({rest}))({head})")

@@ -80,7 +80,8 @@ fn recognise(line: &str) -> Option<Sign> {
     let mut words = line.split_whitespace();
     let (first, second) = (words.next()?, words.next()?);
     let keyword = first.trim_start_matches('\\').to_lowercase();
-    let is_keyword = ["rule", "let", "parameter", "parameter:", "w"].contains(&&*keyword) && first != "w";
+    let is_keyword =
+        ["rule", "let", "define", "constraint", "parameter", "parameter:", "w"].contains(&&*keyword) && first != "w";
     (is_keyword && !second.ends_with('>') && second != "macro").then_some(Sign::Keyword)
 }
 

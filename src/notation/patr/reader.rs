@@ -32,7 +32,7 @@ pub(super) struct Reader<'t> {
     depth: usize,
     /// Whether the last statement was a `Comment`, which runs on to the next keyword.
     is_in_comment: bool,
-    /// A slash ends the value of an equation in a rule, but not in a lexical rule.
+    /// A slash ends a value or a feature in a rule, but not in other statements.
     value_ends: &'static str,
 }
 
@@ -190,7 +190,10 @@ impl<'t> Reader<'t> {
 
     fn rule(&mut self) -> Read<Statement> {
         self.scanner.label()?;
-        let mother = self.scanner.required_name("/", "a symbol")?;
+        let mother = self.scanner.required_name("", "a symbol")?;
+        if self.text(mother).contains('/') {
+            self.warn(mother, "no rule can use this symbol, as on a right side `/` separates choices");
+        }
         if !self.scanner.eat("->") && !self.scanner.eat("=") {
             return Err(self.scanner.expected("`->`"));
         }
@@ -242,6 +245,11 @@ impl<'t> Reader<'t> {
             }
             self.scanner.expect("}").map(|()| EquationForm::Choice(choices))?
         } else {
+            // PC-PATR passes over a doubled `<` here, and published grammars have some.
+            let mut ahead = self.scanner;
+            if ahead.eat("<") && ahead.sees("<") {
+                self.scanner = ahead;
+            }
             let path = self.path()?;
             if self.scanner.eat("==") {
                 let start = self.scanner.position;
@@ -261,7 +269,14 @@ impl<'t> Reader<'t> {
 
     /// A path that lacks its `>` runs on to the next one, and published grammars have some.
     fn path(&mut self) -> Read<Vec<At>> {
+        let opening = self.scanner.next();
+        if self.scanner.sees("<-") {
+            self.warn(opening, "PC-PATR takes `<-` for an arrow: put a space after the `<`");
+        }
         self.scanner.expect("<")?;
+        if self.scanner.sees(">") {
+            self.warn(opening, "at an empty path PC-PATR skips to the next statement, and misreads that");
+        }
         let (mut path, mut stray) = (Vec::new(), None);
         while !self.scanner.eat(">") {
             let is_new_statement = self.scanner.starts_line()
@@ -272,7 +287,10 @@ impl<'t> Reader<'t> {
             if stray.is_none() && ["(", ")", "[", "]", "{", "}"].iter().any(|sign| self.scanner.sees(sign)) {
                 stray = Some(self.scanner.expected("a feature or `>`"));
             }
-            path.push(self.scanner.token(">", "a feature or `>`")?);
+            if self.value_ends == "/" && self.scanner.sees("/") {
+                self.warn(self.scanner.next(), "in a rule, `/` is a feature of its own, as in PC-PATR");
+            }
+            path.push(self.scanner.token(if self.value_ends == "/" { ">/" } else { ">" }, "a feature or `>`")?);
             self.limits.check(Limit::Nesting, path.len()).map_err(|stop| (path[0], stop.blame("this path")))?;
         }
         Ok(path)
