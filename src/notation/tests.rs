@@ -91,7 +91,7 @@ fn no_file_outside_this_folder_names_a_notation() {
         ["differential", "properties", "testing", "laws"].iter().any(|stem| path.file_stem().unwrap() == *stem)
     };
     files.retain(|path| {
-        !path.starts_with("src/notation") && !path.starts_with("src/shell/commands/annotation") && !is_test(path)
+        !path.starts_with("src/notation") && !path.starts_with("src/shell/commands/lfg") && !is_test(path)
     });
     // "typed" is an everyday word too.
     let names: Vec<&str> = NOTATIONS.iter().map(|notation| notation.name()).filter(|&name| name != "typed").collect();
@@ -100,7 +100,13 @@ fn no_file_outside_this_folder_names_a_notation() {
         for (number, line) in (1..).zip(std::fs::read_to_string(&path).unwrap().lines()) {
             let words =
                 line.split_whitespace().filter(|word| !word.contains("grammars/") && !word.contains("sessions/"));
-            let mut parts = words.flat_map(|word| word.split(|character: char| !character.is_alphanumeric()));
+            // The shell has to name the module of those commands.
+            let is_module = |word: &&str| {
+                path.starts_with("src/shell") && ["lfg::", "lfg;", "lfg};"].iter().any(|end| word.contains(end))
+            };
+            let mut parts = words
+                .filter(|word| !is_module(word))
+                .flat_map(|word| word.split(|character: char| !character.is_alphanumeric()));
             if parts.any(|part| names.contains(&&*part.to_lowercase())) {
                 mentions.push(format!("{}:{number}: {}", path.display(), line.trim()));
             }

@@ -48,7 +48,7 @@ pub(super) struct State {
     pub is_tracing: bool,
     pub parsed: Option<Parsed>,
     pub approximation: super::commands::approx::Built,
-    pub templates: super::commands::annotation::Loaded,
+    pub templates: super::commands::lfg::Loaded,
     pub model: Option<Arc<Model>>,
     /// The model came after the grammar, so `best` uses it even if that has probabilities.
     pub is_model_newer: bool,

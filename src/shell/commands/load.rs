@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Arguments, Command, Outcome, Output, State, Takes, annotation};
+use super::{Arguments, Command, Outcome, Output, State, Takes, lfg};
 use crate::notation::{Part, Recipe};
 use crate::source::Diagnostic;
 
@@ -29,7 +29,7 @@ pub(super) const COMMANDS: &[Command] = &[
         run: |state, output, arguments| {
             arguments.none()?;
             let templates = state.templates.path.clone();
-            if let Some(summary) = templates.clone().and_then(|path| annotation::load(state, output, Some(path))) {
+            if let Some(summary) = templates.clone().and_then(|path| lfg::load(state, output, Some(path))) {
                 output.text(&summary)?;
             }
             if state.recipe == Recipe::default() {

@@ -1,6 +1,5 @@
 //! The table of commands, from which dispatch, `help` and completion all work.
 
-pub(super) mod annotation;
 pub(super) mod approx;
 mod compare;
 mod corpus;
@@ -10,6 +9,7 @@ mod export;
 mod generate;
 mod help;
 mod inspect;
+pub(super) mod lfg;
 mod lint;
 mod load;
 mod operands;
@@ -67,7 +67,7 @@ const GROUPS: &[(&str, &[&[Command]])] = &[
     ),
     ("Debugging", &[explain::COMMANDS, compare::COMMANDS, lint::COMMANDS, generate::COMMANDS, stats::COMMANDS]),
     ("Approximation", &[approx::COMMANDS]),
-    (annotation::HEADING, &[annotation::COMMANDS]),
+    (lfg::HEADING, &[lfg::COMMANDS]),
     ("The shell", &[settings::COMMANDS, session::COMMANDS, starters::COMMANDS, help::COMMANDS]),
 ];
 
