@@ -46,7 +46,7 @@ fn expectation(verdict: &Verdict) -> Option<String> {
     if verdict.must_parse { Some("some".to_owned()) } else { verdict.expected.as_ref().map(Count::to_string) }
 }
 
-fn trees(parses: &Count) -> String {
+pub(crate) fn trees(parses: &Count) -> String {
     if *parses == Count::Infinite { "infinitely many parses".to_owned() } else { counted(parses, "parse", "parses") }
 }
 

@@ -1,5 +1,7 @@
 //! Completion of commands and of the names in the loaded grammar.
 
+use std::path::{Path, PathBuf};
+
 use super::arguments::is_unfinished;
 use super::commands::{self, Takes};
 use crate::grammar::Grammar;
@@ -8,11 +10,17 @@ use crate::grammar::Grammar;
 #[derive(Clone)]
 pub struct Completions {
     grammar: Option<Grammar>,
+    folder: PathBuf,
 }
 
 impl Completions {
-    pub(super) fn new(grammar: Option<Grammar>) -> Self {
-        Completions { grammar }
+    pub(super) fn new(grammar: Option<Grammar>, folder: PathBuf) -> Self {
+        Completions { grammar, folder }
+    }
+
+    /// What file names are relative to. It is empty until `cd` is used.
+    pub fn folder(&self) -> &Path {
+        &self.folder
     }
 
     /// Whether the text is the start of a command that goes on in another line.
@@ -55,11 +63,21 @@ impl Completions {
                 let names = grammar.flat_map(|grammar| grammar.rules.iter().map(|rule| grammar.rule_name(rule)));
                 matching(typed, rest.trim_start_matches([' ', '(']), names)
             }
-            (Takes::Macro | Takes::Setting, _) if last.starts_with('@') => matching(typed, &last[1..], macros),
+            (Takes::Macro | Takes::Setting | Takes::Clause, _) if last.starts_with('@') => {
+                matching(typed, &last[1..], macros)
+            }
+            (Takes::Clause, []) => {
+                let rules =
+                    grammar.clone().flat_map(|grammar| grammar.rules.iter().map(|rule| grammar.rule_name(rule)));
+                let words = grammar.flat_map(|grammar| grammar.lexicon.spellings());
+                matching(typed, last, words.chain(macros).map(str::to_owned).chain(rules))
+            }
             (Takes::Macro, []) => matching(typed, last, macros),
             (Takes::Setting, []) => matching(typed, last, commands::setting_names()),
             (Takes::Setting, [setting]) => matching(typed, last, commands::setting_values(setting)),
-            (Takes::Command, []) => matching(typed, last, commands::all().flat_map(|command| command.names())),
+            (Takes::Command, []) => {
+                matching(typed, last, commands::all().flat_map(|command| command.names()).chain(commands::topics()))
+            }
             _ => (typed.len(), Vec::new()),
         })
     }

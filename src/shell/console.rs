@@ -1,6 +1,7 @@
 //! What the workbench needs from whoever shows its output.
 
 use std::io::{self, Read};
+use std::path::Path;
 
 use crate::report::Text;
 
@@ -41,6 +42,16 @@ pub struct Progress<'a> {
 pub trait Console {
     /// Shows whole lines. An error halts the workbench.
     fn write(&mut self, channel: Channel, text: &Text) -> io::Result<()>;
+
+    /// Shows a result to a person, who may want a pager if it is long.
+    fn page(&mut self, text: &Text) -> io::Result<()> {
+        self.write(Channel::Result, text)
+    }
+
+    /// Lets the user edit a file from this line on, and returns when that is done.
+    fn edit(&mut self, _file: &Path, line: usize) -> io::Result<()> {
+        Err(io::Error::other(format!("there is no editor here; the place is line {line}")))
+    }
 
     /// Called after each command, and before waiting for input.
     fn flush(&mut self) -> io::Result<()> {

@@ -9,6 +9,7 @@ mod files;
 mod output;
 mod recorder;
 mod session_file;
+mod stamps;
 mod state;
 mod streams;
 
@@ -132,7 +133,12 @@ impl Workbench {
 
     /// What a line editor needs to know, for the grammar that is loaded now.
     pub fn completions(&self) -> Completions {
-        Completions::new(self.state.grammar.clone())
+        Completions::new(self.state.grammar.clone(), self.state.folder.clone())
+    }
+
+    /// The commands that `history` lists, the latest last. A front end may add those of earlier runs.
+    pub fn history(&mut self) -> &mut Vec<String> {
+        &mut self.state.history
     }
 
     fn with_output(
@@ -148,13 +154,25 @@ impl Workbench {
     }
 }
 
-/// Runs one command. An error that has no place of its own is given `origin`.
+/// Runs one command, and any that is typed at its questions. An error that has no place of its own is given `origin`.
 fn evaluate(state: &mut State, output: &mut Output, typed: &str, origin: Option<Location>) {
+    evaluate_one(state, output, typed, origin);
+    while let Some(answer) = output.next_command.take() {
+        evaluate_one(state, output, &answer, None);
+    }
+}
+
+fn evaluate_one(state: &mut State, output: &mut Output, typed: &str, origin: Option<Location>) {
+    if state.replaying.is_empty() && !typed.trim().is_empty() {
+        state.history.push(typed.trim().to_owned());
+    }
+    output.pages = !state.skips_pager;
     let typed = nfc(typed);
     let earlier = std::mem::replace(&mut output.status, Status::Success);
     let outcome = Arguments::of_command(&typed).and_then(|command| {
         let Some((name, arguments)) = command else { return Ok(()) };
         let command = commands::named(name)?;
+        commands::reload_before(state, output, command)?;
         state.paths_named.clear();
         let outcome = (command.run)(state, output, &arguments.of(command));
         // A command that failed would fail every replay.

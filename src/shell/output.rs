@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{Channel, Console, Outcome, Progress, Status};
+use super::{Channel, Console, Outcome, Progress, Status, commands};
 use crate::limits::{Cancel, Stop};
 use crate::report::{Record, Style, Text, diagnostic_json, diagnostic_text};
 use crate::source::Diagnostic;
@@ -14,6 +14,10 @@ pub(super) struct Output<'a> {
     pub asks: bool,
     /// What is printed goes into a session file, or is compared with one.
     pub is_transcript: bool,
+    /// Long results may go through a pager, where questions may be put.
+    pub pages: bool,
+    /// A command that was typed in answer to a question.
+    pub next_command: Option<String>,
     json: bool,
     cancel: Cancel,
     is_closed: bool,
@@ -26,6 +30,8 @@ impl<'a> Output<'a> {
             console,
             status: Status::Success,
             is_transcript: false,
+            pages: false,
+            next_command: None,
             json,
             cancel,
             is_closed: false,
@@ -107,11 +113,19 @@ impl<'a> Output<'a> {
         Ok(true)
     }
 
-    /// Anything but a no is a yes, as in the manual. `None` if the user broke off.
+    /// Anything but a no or a command is a yes, as in the manual. `None` if the user broke off.
     pub fn ask(&mut self, question: &str) -> Option<bool> {
         self.flush();
-        let answer = self.console.ask(question)?.to_lowercase();
-        Some(!matches!(answer.trim().trim_end_matches('.'), "n" | "no" | "q" | "quit"))
+        let answer = self.console.ask(question)?;
+        let answer = answer.trim();
+        if matches!(answer.to_lowercase().trim_end_matches('.'), "n" | "no" | "q" | "quit") {
+            return Some(false);
+        }
+        let is_command = answer.contains([' ', '(']) || commands::named(answer.trim_end_matches('.')).is_ok();
+        if is_command {
+            self.next_command = Some(answer.to_owned());
+        }
+        Some(!is_command)
     }
 
     pub fn progress(&mut self, progress: Option<Progress>) {
@@ -126,7 +140,8 @@ impl<'a> Output<'a> {
     /// Fails once the command has been interrupted or its output has nowhere to go.
     fn write(&mut self, channel: Channel, text: &Text) -> Outcome {
         if !self.is_closed {
-            let written = self.console.write(channel, text);
+            let is_paged = self.pages && self.asks && channel == Channel::Result;
+            let written = if is_paged { self.console.page(text) } else { self.console.write(channel, text) };
             self.note(written);
         }
         self.cancel.check().map_err(|stop: Stop| Diagnostic::error(stop.to_string()))

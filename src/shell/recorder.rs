@@ -53,7 +53,8 @@ pub(super) fn start(state: &mut State, file: PathBuf, guard: &Guard) -> Outcome 
 /// Adds a command that has run to the recording, if there is one.
 pub(super) fn note(state: &mut State, command: &Command, typed: &str, arguments: &Arguments) -> Outcome {
     let is_own = |recorder: &mut Recorder| {
-        state.replaying.len() <= recorder.depth && !matches!(command.name(), "record" | "halt")
+        state.replaying.len() <= recorder.depth
+            && !matches!(command.name(), "record" | "halt" | "cd" | "edit" | "history")
     };
     let Some(mut recorder) = state.recorder.take_if(is_own) else { return Ok(()) };
     let line = if state.paths_named.is_empty() {

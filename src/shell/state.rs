@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::recorder::Recorder;
+use super::stamps::{Stamps, stamps};
 use super::{Outcome, Output};
 use crate::chart::Strategy;
 use crate::forest::Counts;
@@ -13,7 +14,7 @@ use crate::notation::{self, Reading, Recipe};
 use crate::pcfg::{Model, Probabilistic};
 use crate::report::{self, Style, Text};
 use crate::session::{Session, Settings};
-use crate::source::{Diagnostic, Lines};
+use crate::source::{self, Diagnostic, Lines, Sources};
 
 /// The last sentence parsed, with its whole chart.
 pub(super) struct Parsed {
@@ -60,6 +61,19 @@ pub(super) struct State {
     /// The files that the running command has named, as typed and as found.
     pub paths_named: Vec<(String, PathBuf)>,
     pub has_halted: bool,
+    /// The grammar's files as they were when they were last read, even if they had errors.
+    pub stamps: Stamps,
+    /// The file and line of the first error, if the last load failed.
+    pub load_error: Option<(PathBuf, usize)>,
+    /// The records of the last `why` with this grammar.
+    pub findings: Vec<serde_json::Value>,
+    /// The grammar's text before the last load that changed it.
+    pub earlier: Option<Sources>,
+    pub ignores_edits: bool,
+    pub skips_pager: bool,
+    /// Where `cd` has led. The process stays where it is, so that the paths of loaded files hold.
+    pub folder: PathBuf,
+    pub history: Vec<String>,
     memory: notation::Memory,
     input: Option<Lines<'static>>,
 }
@@ -150,17 +164,37 @@ impl State {
 
     /// A file that a command names, which in a session file is relative to that file.
     pub fn path(&mut self, typed: &str) -> PathBuf {
-        let folder = self.replaying.last().and_then(|file| file.parent()).unwrap_or(Path::new(""));
+        let folder = self.replaying.last().and_then(|file| file.parent()).unwrap_or(&self.folder);
         let at_home = typed.strip_prefix("~/").and_then(|rest| Some(dirs::home_dir()?.join(rest)));
-        let path = at_home.unwrap_or_else(|| folder.join(typed));
+        let mut path = at_home.unwrap_or_else(|| folder.join(typed));
+        let is_built_in = || !Path::new(typed).exists() && source::open(Path::new(typed)).is_ok();
+        if self.replaying.is_empty() && !path.exists() && is_built_in() {
+            path = typed.into();
+        }
         self.paths_named.push((typed.to_owned(), path.clone()));
         path
     }
 
     /// Replaces the grammar, unless the new one has errors. Returns a line that says what it holds.
     pub fn load(&mut self, recipe: Recipe, output: &mut Output) -> Option<Text> {
+        // Stamped before they are read, so that an edit during a long load is not missed.
+        let before = stamps(self, &[]);
+        let summary = self.replace_grammar(recipe.clone(), output);
+        if self.recipe == recipe {
+            let others = self.load_error.iter().map(|(file, _)| file.clone()).collect::<Vec<_>>();
+            self.stamps = stamps(self, &others);
+            for (path, stamp) in before {
+                self.stamps.entry(path).and_modify(|known| *known = stamp);
+            }
+        }
+        summary
+    }
+
+    fn replace_grammar(&mut self, recipe: Recipe, output: &mut Output) -> Option<Text> {
         let (grammar, diagnostics) = notation::load(&recipe, &self.reading, &mut self.memory);
         diagnostics.iter().for_each(|diagnostic| output.report(diagnostic));
+        let place = diagnostics.iter().filter(|found| found.is_error()).find_map(|error| error.location.as_ref());
+        self.load_error = place.map(|place| (place.file.clone().into(), place.line));
         let Some(mut grammar) = grammar else {
             match self.grammar {
                 Some(_) => {
@@ -174,6 +208,12 @@ impl State {
         let is_related =
             self.grammar.is_none() || recipe.paths().any(|path| self.recipe.paths().any(|old| old == path));
         grammar.leniency = self.leniency;
+        if let Some(old) = &self.grammar
+            && !old.sources.iter().map(|source| &source.text).eq(grammar.sources.iter().map(|source| &source.text))
+        {
+            self.earlier = Some(old.sources.clone());
+        }
+        self.findings.clear();
         self.declared_start = grammar.start.clone();
         (self.approximation, self.probabilities, self.is_model_newer) = Default::default();
         (self.grammar, self.recipe, self.parsed) = (Some(grammar), recipe, None);

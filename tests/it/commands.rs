@@ -121,6 +121,10 @@ fn every_command_is_in_the_reference_and_its_example_runs() {
         assert!(reference.contains(&format!("`{name}")), "the docs lack {name}");
         let help = Folder::with(&[]).run(&["-e", &format!("help {name}")]).stdout;
         let example = help.split_once("Example: ").unwrap().1.trim();
+        // This needs an editor, which the terminal's tests give it.
+        if name == "edit" {
+            continue;
+        }
         let commands = format!("train grammars/lfg/news.mrg\nrec the knights feast\n{example}");
         on_file(if name.contains(' ') { "grammars/agreement.prop" } else { "grammars/english.prop" }, &commands)
             .exits(0);

@@ -14,8 +14,15 @@ struct Shell(OsSession);
 
 impl Shell {
     fn start(folder: &Folder, grammar: &str) -> Self {
+        Shell::with(folder, grammar, &[])
+    }
+
+    fn with(folder: &Folder, grammar: &str, variables: &[(&str, &str)]) -> Self {
         let mut command = Command::new(PROGRAM);
         command
+            .env("PAGER", "cat")
+            .env_remove("VISUAL")
+            .envs(variables.iter().copied())
             .arg(grammar)
             .current_dir(folder.path(""))
             .env("TERM", "xterm")
@@ -97,4 +104,59 @@ fn ctrl_c_cancels_a_parse_and_keeps_the_shell() {
     shell.press("rec w\r").see("0 w 1");
     shell.answer("\x03", "interrupted");
     shell.answer("rec ok\r", "1 parse");
+}
+
+#[test]
+fn a_changed_file_is_reloaded_and_a_broken_one_keeps_the_grammar() {
+    let folder = Folder::with(&[("g.cfg", "S -> 'a'")]);
+    let mut shell = Shell::start(&folder, "g.cfg");
+    shell.answer("rec a a\r", "no parse");
+    folder.write("g.cfg", "S -> 'a' | S S");
+    let said = shell.answer("draw\r", "TREE 1 OF 1");
+    assert!(said.contains("g.cfg has changed") && said.contains("a a: no parse → 1 parse"), "{said}");
+    folder.write("g.cfg", "S -> 'a");
+    assert!(shell.answer("rec a a a\r", "2 parses").contains("loaded before stays"));
+    assert!(!shell.answer("rec a\r", "1 parse").contains("has changed"));
+    shell.answer("set autoreload off\r", "\n");
+    folder.write("g.cfg", "S -> 'b' 'b'");
+    shell.answer("rec a\r", "1 parse");
+    shell.answer("reload\r", "1 parse → no parse");
+}
+
+#[test]
+fn edit_opens_the_clause_and_reloads() {
+    let grammar = "S -> N[NUM=?n] V[NUM=?n]\nN[NUM=sg] -> 'Kim'\nV[NUM=pl] -> 'runs'\n";
+    let editor = "echo \"opened $*\"; sed s/pl/sg/ \"$2\" > new && mv new \"$2\"";
+    let folder = Folder::with(&[("my g.fcfg", grammar), ("editor", editor)]);
+    let mut shell = Shell::with(&folder, "my g.fcfg", &[("EDITOR", "sh editor")]);
+    shell.answer("rec Kim runs\r", "no parse");
+    assert!(shell.answer("edit runs\r", "no parse → 1 parse").contains("opened +3 my g.fcfg"));
+    shell.answer("edit S\r", "opened +1 my g.fcfg");
+    folder.write("my g.fcfg", grammar.replace("'Kim'", "'Kim"));
+    shell.answer("edit\r", "opened +2 my g.fcfg");
+}
+
+#[test]
+fn a_command_at_a_question_is_run_and_remembered() {
+    let folder = Folder::with(&[("g.cfg", "S -> S S | 'a'"), ("sub/other.cfg", "S -> 'b'")]);
+    let mut shell = Shell::start(&folder, "g.cfg");
+    shell.answer("rec a a a a\r", "5 parses");
+    shell.press("draw\r").see("Another?");
+    assert!(!shell.answer("rec a a a\r", "2 parses").contains("TREE"));
+    shell.answer("history\r", "3  rec a a a");
+    shell.answer("cd sub\r", "/sub");
+    shell.answer("reconsult\r", "still 2 parses");
+    shell.answer("load ot\t\r", "sub/other.cfg: ");
+}
+
+#[test]
+fn only_long_output_goes_through_the_pager() {
+    let folder = Folder::with(&[("g.cfg", "S -> 'a'")]);
+    let mut shell = Shell::with(&folder, "g.cfg", &[("PAGER", "sed s/^/paged:/")]);
+    shell.0.get_process_mut().set_window_size(80, 24).unwrap();
+    assert!(!shell.answer("rec a\r", "1 parse").contains("paged:"));
+    shell.answer("help\r", "paged:Grammars");
+    shell.answer("set pager off\r", "\n");
+    assert!(!shell.answer("help\r", "Grammars").contains("paged:"));
+    Shell::with(&folder, "g.cfg", &[("PAGER", "./no-such-pager")]).answer("help\r", "Grammars");
 }

@@ -18,12 +18,31 @@ struct Helper {
     files: FilenameCompleter,
 }
 
+impl Helper {
+    /// The completer knows only the folder of the process, so the one that `cd` chose is put before the name.
+    fn complete_file(&self, typed: &str) -> rustyline::Result<(usize, Vec<Pair>)> {
+        let (start, found) = self.files.complete_path(typed, typed.len())?;
+        let (folder, name) = (self.completions.folder(), &typed[start..]);
+        if folder.as_os_str().is_empty() || name.starts_with(['/', '~']) {
+            return Ok((start, found));
+        }
+        let folder = folder.join("").display().to_string();
+        let folder = if typed[..start].ends_with(['"', '\'']) { folder } else { folder.replace(' ', "\\ ") };
+        let whole = format!("{}{folder}{name}", &typed[..start]);
+        let (_, mut found) = self.files.complete_path(&whole, whole.len())?;
+        for pair in &mut found {
+            pair.replacement = pair.replacement.strip_prefix(&folder).unwrap_or(&pair.replacement).to_owned();
+        }
+        Ok((start, found))
+    }
+}
+
 impl Completer for Helper {
     type Candidate = Pair;
 
     fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
         let Some((start, names)) = self.completions.complete(&line[..cursor]) else {
-            return self.files.complete_path(line, cursor);
+            return self.complete_file(&line[..cursor]);
         };
         Ok((start, names.into_iter().map(|name| Pair { display: name.clone(), replacement: name }).collect()))
     }
@@ -75,6 +94,7 @@ fn read_commands(workbench: &mut Workbench, terminal: &mut Terminal) -> rustylin
     // The shell works without history, as on a first run or in a read-only home.
     let history = history_file();
     history.iter().for_each(|file| _ = editor.load_history(file));
+    workbench.history().extend(editor.history().iter().cloned());
     eprintln!("chartwright {}. Type `help` for the commands, and Tab to complete.", env!("CARGO_PKG_VERSION"));
     let styled = if terminal.is_coloured() { paint(Style::Heading, PROMPT).to_string() } else { PROMPT.to_owned() };
     while !workbench.has_halted() {
@@ -83,7 +103,12 @@ fn read_commands(workbench: &mut Workbench, terminal: &mut Terminal) -> rustylin
             Ok(typed) => {
                 editor.add_history_entry(typed.trim())?;
                 history.iter().for_each(|file| _ = editor.append_history(file));
+                let known = workbench.history().len();
                 workbench.run(&typed, terminal);
+                // Further commands were typed at a question.
+                for answer in workbench.history().iter().skip(known + 1) {
+                    editor.add_history_entry(answer)?;
+                }
             }
             Err(ReadlineError::Interrupted) => {}
             Err(ReadlineError::Eof) => break,

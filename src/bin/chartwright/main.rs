@@ -2,6 +2,7 @@
 
 mod editor;
 mod options;
+mod programs;
 mod terminal;
 
 use std::io::{ErrorKind, Write};

@@ -1,12 +1,16 @@
 //! The standard streams as a console: colour, questions and the progress bar.
 
 use std::io::{self, BufWriter, IsTerminal, Read, Stdout, Write};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use chartwright::{Channel, Console, Progress, Style, Text};
 use clap::ColorChoice;
 use colored::{ColoredString, Colorize};
 use indicatif::{ProgressBar, ProgressStyle};
+use unicode_width::UnicodeWidthStr;
+
+use crate::programs;
 
 /// Work that ends sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -99,6 +103,25 @@ impl Console for Terminal {
             Some(bar) if self.writes_to_screen || channel != Channel::Result => bar.suspend(write),
             _ => write(),
         }
+    }
+
+    fn page(&mut self, text: &Text) -> io::Result<()> {
+        if let Some((width, height)) = terminal_size::terminal_size() {
+            let rows_of = |line: &str| line.width().div_ceil(width.0.into()).max(1);
+            if text.to_string().lines().map(rows_of).sum::<usize>() >= height.0.into() {
+                self.progress(None);
+                let mut painted = Vec::new();
+                write_text(&mut painted, text, self.colours_results)?;
+                if programs::page(&painted) {
+                    return Ok(());
+                }
+            }
+        }
+        self.write(Channel::Result, text)
+    }
+
+    fn edit(&mut self, file: &Path, line: usize) -> io::Result<()> {
+        programs::edit(file, line)
     }
 
     fn flush(&mut self) -> io::Result<()> {

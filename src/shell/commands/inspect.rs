@@ -1,7 +1,7 @@
 //! Showing what a grammar compiled to.
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
-use crate::grammar::{Grammar, Rule, RuleId};
+use crate::grammar::{EntryId, Grammar, Rule, RuleId};
 use crate::report::{Text, grammar as show};
 use crate::source::{Diagnostic, did_you_mean};
 
@@ -44,25 +44,34 @@ fn show_all(output: &mut Output, found: impl Iterator<Item = Text>, nothing: imp
     output.each(found.map(Ok)).map(drop)
 }
 
+/// Whether the argument is a variable, as in the query `lex(X)`, or there is none.
+fn asks_for_all(arguments: &Arguments) -> bool {
+    let text = arguments.text();
+    let is_variable = text.starts_with(|first: char| first.is_uppercase() || first == '_')
+        && text.chars().all(|character| character.is_alphanumeric() || character == '_');
+    text.is_empty() || arguments.is_query() && is_variable
+}
+
+/// The entries of a word.
+pub(super) fn entries_called(grammar: &Grammar, wanted: &str) -> Vec<EntryId> {
+    grammar.lexicon.word(wanted).into_iter().flat_map(|word| grammar.lexicon.entries_of(word)).collect()
+}
+
 fn lex(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let grammar = state.grammar()?;
     let lexicon = &grammar.lexicon;
-    let mut wanted = arguments.words()?.join(" ");
-    if wanted.is_empty() {
+    if asks_for_all(arguments) && lexicon.word(arguments.text()).is_none() {
         let entries = lexicon.entries().iter().map(|entry| show::entry(grammar, entry));
         return show_all(output, entries, || Diagnostic::warning("the grammar has no lexicon"));
     }
+    let mut wanted = arguments.words()?.join(" ");
     if lexicon.word(&wanted).is_none()
         && let Ok(list) = arguments.list()
     {
         wanted = list.items().join(" ");
     }
-    let word = lexicon.word(&wanted);
-    let entries = word
-        .into_iter()
-        .flat_map(|word| lexicon.entries_of(word))
-        .map(|entry| show::entry(grammar, lexicon.entry(entry)));
-    show_all(output, entries, || match word {
+    let entries = entries_called(grammar, &wanted).into_iter().map(|entry| show::entry(grammar, lexicon.entry(entry)));
+    show_all(output, entries, || match lexicon.word(&wanted) {
         Some(_) => Diagnostic::warning(format!("`{wanted}` has no entry; it stands only inside rules")),
         None => {
             Diagnostic::warning(format!("unknown word `{wanted}`")).help(did_you_mean(&wanted, lexicon.spellings()))
@@ -72,11 +81,10 @@ fn lex(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
 
 fn rule(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let grammar = state.grammar()?;
-    let found = if arguments.text().is_empty() {
-        Ok(grammar.rule_ids().collect())
-    } else {
-        rules_called(grammar, arguments.text())
-    };
+    let mut found = rules_called(grammar, arguments.text());
+    if arguments.text().is_empty() || found.is_err() && asks_for_all(arguments) {
+        found = Ok(grammar.rule_ids().collect());
+    }
     let rules = found.iter().flatten().map(|&rule| show::rule(grammar, grammar.rule(rule)));
     show_all(output, rules, || match &found {
         Ok(_) => Diagnostic::warning("the grammar has no rules"),
@@ -111,7 +119,8 @@ fn is_called(grammar: &Grammar, rule: &Rule, wanted: &str) -> bool {
 
 fn macros(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let grammar = state.grammar()?;
-    let wanted = arguments.list()?.finish(0..=1)?.pop();
+    let is_name = grammar.macros.iter().any(|definition| definition.name == arguments.text());
+    let wanted = if asks_for_all(arguments) && !is_name { None } else { arguments.list()?.finish(0..=1)?.pop() };
     let wanted = wanted.as_deref().map(|name| name.trim_start_matches('@'));
     let found =
         grammar.macros.iter().filter(|definition| wanted.is_none_or(|wanted| definition.name == wanted)).flat_map(

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Arguments, Command, Outcome, Output, State, Takes, lfg};
+use super::{Arguments, Command, Outcome, Output, State, Takes, edit, lfg};
 use crate::notation::{Part, Recipe};
 use crate::source::Diagnostic;
 
@@ -23,19 +23,24 @@ pub(super) const COMMANDS: &[Command] = &[
         usage: "reload",
         aliases: &[],
         summary: "Read the same files again.",
-        details: "They are the grammar's and the templates'. Settings stay as they are.",
+        details: "They are the grammar's and the templates'. Settings stay as they are, and the last sentence is parsed again.",
         example: "reload",
         takes: Takes::Nothing,
+        run: reload,
+    },
+    Command {
+        usage: "reconsult [FILE...]",
+        aliases: &[],
+        summary: "`load` these files, or without any `reload`.",
+        details: "",
+        example: "reconsult",
+        takes: Takes::Files,
         run: |state, output, arguments| {
-            arguments.none()?;
-            let templates = state.templates.path.clone();
-            if let Some(summary) = templates.clone().and_then(|path| lfg::load(state, output, Some(path))) {
-                output.text(&summary)?;
+            if arguments.text().is_empty() {
+                return reload(state, output, arguments);
             }
-            if state.recipe == Recipe::default() {
-                return if templates.is_some() { Ok(()) } else { state.grammar().map(drop) };
-            }
-            load(state, output, state.recipe.clone())
+            let recipe = Recipe::whole(&paths(state, arguments)?);
+            if recipe == state.recipe { edit::reload(state, output, Output::text) } else { load(state, output, recipe) }
         },
     },
     Command {
@@ -66,6 +71,18 @@ pub(super) const COMMANDS: &[Command] = &[
         run: |state, output, arguments| replace(state, output, arguments, Part::Lexicon),
     },
 ];
+
+fn reload(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    arguments.none()?;
+    let templates = state.templates.path.clone();
+    if let Some(summary) = templates.clone().and_then(|path| lfg::load(state, output, Some(path))) {
+        output.text(&summary)?;
+    }
+    if state.recipe == Recipe::default() {
+        return if templates.is_some() { Ok(()) } else { state.grammar().map(drop) };
+    }
+    edit::reload(state, output, Output::text)
+}
 
 fn paths(state: &mut State, arguments: &Arguments) -> Result<Vec<PathBuf>, Diagnostic> {
     Ok(arguments.list()?.finish(1..=usize::MAX)?.iter().map(|typed| state.path(typed)).collect())

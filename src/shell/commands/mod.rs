@@ -4,6 +4,7 @@ pub(super) mod approx;
 mod compare;
 mod corpus;
 mod edges;
+mod edit;
 mod explain;
 mod export;
 mod generate;
@@ -21,6 +22,8 @@ mod starters;
 mod stats;
 mod trees;
 
+pub(super) use edit::reload_before;
+pub(super) use help::topics;
 pub(super) use settings::{set_start, setting_names, setting_values, settings_to_restore};
 
 use super::{Arguments, Outcome, Output, State};
@@ -34,6 +37,8 @@ pub(super) enum Takes {
     Words,
     Rule,
     Macro,
+    /// A word, a rule or a macro.
+    Clause,
     Setting,
     Command,
 }
@@ -60,7 +65,7 @@ impl Command {
 }
 
 const GROUPS: &[(&str, &[&[Command]])] = &[
-    ("Grammars", &[load::COMMANDS, inspect::COMMANDS, export::COMMANDS]),
+    ("Grammars", &[load::COMMANDS, edit::COMMANDS, inspect::COMMANDS, export::COMMANDS]),
     (
         "Parsing",
         &[parse::COMMANDS, trees::COMMANDS, edges::COMMANDS, parse::TRACING, corpus::COMMANDS, pictures::COMMANDS],

@@ -1,9 +1,11 @@
-//! Replaying and recording session files, and leaving.
+//! Replaying and recording session files, and the shell's own small commands.
 
-use super::{Command, Takes};
+use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::report::{Record, Style, Text};
+use crate::shell::arguments::number;
 use crate::shell::files::Guard;
 use crate::shell::{Replay, recorder, session_file};
+use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
@@ -64,6 +66,24 @@ pub(super) const COMMANDS: &[Command] = &[
         },
     },
     Command {
+        usage: "cd [DIR]",
+        aliases: &[],
+        summary: "Change the folder that file names are relative to, or show it.",
+        details: "The loaded grammar stays, and `reload` still finds its files.",
+        example: "cd .",
+        takes: Takes::Files,
+        run: change_folder,
+    },
+    Command {
+        usage: "history [N]",
+        aliases: &[],
+        summary: "List the last commands.",
+        details: "Without N, twenty. The arrow keys bring one back, and Ctrl-R searches them.",
+        example: "history 5",
+        takes: Takes::Nothing,
+        run: history,
+    },
+    Command {
         usage: "halt",
         aliases: &["quit", "exit"],
         summary: "Leave. So does Ctrl-D.",
@@ -73,3 +93,29 @@ pub(super) const COMMANDS: &[Command] = &[
         run: |state, _, arguments| arguments.none().map(|()| state.has_halted = true),
     },
 ];
+
+const LAST_COMMANDS: usize = 20;
+
+fn change_folder(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    if !state.replaying.is_empty() {
+        return Err(Diagnostic::error("a session file cannot use `cd`: its file names are relative to the file"));
+    }
+    let typed = arguments.list()?.finish(0..=1)?.pop().unwrap_or_else(|| ".".to_owned());
+    let path = state.path(if typed == "~" { "~/" } else { &typed });
+    let folder = path.read_dir().and_then(|_| path.canonicalize());
+    let folder = folder.map_err(|error| Diagnostic::io("enter", &path, &error))?;
+    let own = std::env::current_dir().unwrap_or_default();
+    state.folder = folder.strip_prefix(own).unwrap_or(&folder).to_owned();
+    output.line(Style::Faint, folder.display().to_string())
+}
+
+fn history(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let most = arguments.list()?.finish(0..=1)?.first().map_or(Ok(LAST_COMMANDS), |typed| number(typed))?;
+    let earlier = &state.history[..state.history.len().saturating_sub(1)];
+    let first = earlier.len().saturating_sub(most);
+    let mut text = Text::default();
+    for (index, command) in earlier.iter().enumerate().skip(first) {
+        text.push(Style::Faint, format!("{:>4}  ", index + 1)).line(Style::Plain, command.replace('\n', " "));
+    }
+    output.result(|| Record::new("history").field("commands", &earlier[first..]), || text)
+}

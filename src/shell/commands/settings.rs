@@ -52,7 +52,7 @@ const SETTINGS: &[Setting] = &[
         name: "subsumption",
         about: "drop an edge that a more general one subsumes",
         choices: &["on", "off", "default"],
-        get: |state| if state.uses_subsumption() { "on" } else { "off" }.to_owned(),
+        get: |state| on_or_off(state.uses_subsumption()),
         is_changed: |state| state.subsumption.is_some(),
         set: Setter::Choice(|state, chosen| state.subsumption = [Some(true), Some(false), None][chosen]),
     },
@@ -90,7 +90,27 @@ const SETTINGS: &[Setting] = &[
         is_changed: |state| state.shown.is_some(),
         set: Setter::Text(|state, value| number(value).map(|shown| state.shown = Some(shown))),
     },
+    Setting {
+        name: "pager",
+        about: "at a terminal, send long output through $PAGER",
+        choices: &["on", "off"],
+        get: |state| on_or_off(!state.skips_pager),
+        is_changed: |state| state.skips_pager,
+        set: Setter::Choice(|state, chosen| state.skips_pager = chosen == 1),
+    },
+    Setting {
+        name: "autoreload",
+        about: "at a terminal, reload when a file has changed",
+        choices: &["on", "off"],
+        get: |state| on_or_off(!state.ignores_edits),
+        is_changed: |state| state.ignores_edits,
+        set: Setter::Choice(|state, chosen| state.ignores_edits = chosen == 1),
+    },
 ];
+
+fn on_or_off(is_on: bool) -> String {
+    if is_on { "on" } else { "off" }.to_owned()
+}
 
 impl Setting {
     fn apply(&self, state: &mut State, value: &str) -> Outcome {

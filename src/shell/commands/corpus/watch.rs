@@ -1,29 +1,14 @@
 //! Reloads the grammar and repeats some work whenever a file changes, until it is cancelled.
-//!
-//! Files are polled by name, which also notices an editor that saves by renaming.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::path::PathBuf;
+use std::time::Duration;
 
 use crate::limits::Cancel;
 use crate::report::{Style, Text, counted};
+use crate::shell::stamps::{Stamps, stamp, stamps};
 use crate::shell::{Outcome, Output, State, Status};
 
 const POLL: Duration = Duration::from_millis(150);
-
-/// When each file was changed, and its size. `None` while it is missing.
-type Stamps = BTreeMap<PathBuf, Option<(SystemTime, u64)>>;
-
-fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
-    let metadata = path.metadata().ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
-}
-
-fn stamps(state: &State, others: &[PathBuf]) -> Stamps {
-    let loaded = state.grammar.iter().flat_map(|grammar| grammar.sources.iter()).map(|source| &source.path);
-    loaded.chain(state.recipe.paths()).chain(others).map(|path| (path.clone(), stamp(path))).collect()
-}
 
 /// The status that it leaves is that of the last run.
 pub(super) fn watch(
@@ -33,6 +18,8 @@ pub(super) fn watch(
     work: impl Fn(&mut State, &mut Output) -> Outcome,
 ) -> Outcome {
     state.grammar()?;
+    // A pager would hold up the next run.
+    output.pages = false;
     loop {
         // Stamped before they are read, so that an edit during the run is not missed.
         let before = stamps(state, others);
