@@ -138,7 +138,7 @@ impl<'a> Closure<'a> {
             unifications: 0,
             ways: 0,
             largest_size: 0,
-            advancer: Advancer::default(),
+            advancer: Advancer::new(grammar),
         }
     }
 

@@ -44,6 +44,7 @@ limits! {
     Nesting "max-nesting" 500 5_000 "levels of nesting";
     Solutions "max-solutions" 4_096 1_000_000 "solutions of one description";
     Daughters "max-daughters" 5_000 1_000_000_000 "daughters in one rule";
+    Types "max-types" 200_000 1_000_000 "types, with their lower bounds";
     Size "max-size" 1_000_000 100_000_000 "cells in one feature structure";
     Words "max-words" 1_000 1_000_000 "words in a sentence";
     Edges "max-edges" 10_000_000 1_000_000_000 "edges in a chart";

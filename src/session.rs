@@ -20,6 +20,8 @@ pub(crate) struct Settings {
     /// `None` leaves it to the grammar's notation.
     pub subsumption: Option<bool>,
     pub strategy: Strategy,
+    /// How many readings of a line of a corpus are spelt out.
+    pub most_readings: usize,
 }
 
 impl Settings {
@@ -33,6 +35,7 @@ impl Settings {
 pub(crate) struct Session {
     pub limits: Limits,
     pub cancel: Cancel,
+    most_readings: usize,
     /// Holds the chart of the last sentence.
     pub parser: Parser,
 }
@@ -45,12 +48,19 @@ impl Session {
 
     /// A session for looking at the chart. It has every edge, unless the stages were asked for.
     pub fn with_whole_chart(grammar: Grammar, settings: &Settings) -> Self {
-        let strategy = if settings.strategy == Strategy::Staged { Strategy::Staged } else { Strategy::Chart };
+        // The whole chart of a typed grammar can be far too large, and then the stages take over.
+        let is_chart = settings.strategy == Strategy::Auto && grammar.packing.is_none();
+        let strategy = if is_chart { Strategy::Chart } else { settings.strategy };
         Self::in_mode(Mode { prune: false, strategy, ..settings.mode(&grammar) }, grammar, settings)
     }
 
     fn in_mode(mode: Mode, grammar: Grammar, settings: &Settings) -> Self {
-        Session { limits: settings.limits, cancel: settings.cancel.clone(), parser: Parser::new(grammar, mode) }
+        Session {
+            limits: settings.limits,
+            cancel: settings.cancel.clone(),
+            most_readings: settings.most_readings,
+            parser: Parser::new(grammar, mode),
+        }
     }
 
     pub fn grammar(&self) -> &Grammar {
@@ -73,7 +83,7 @@ impl Session {
         budget: &mut Budget,
         observer: Observer,
     ) -> Result<Counts, Diagnostic> {
-        self.parser.parse(self.grammar().lattice(forms), budget, observer)
+        self.parser.parse(self.grammar().lattice_within(forms, budget)?, budget, observer)
     }
 
     /// Parses a line of a corpus, and reads something more off its chart if it gets one.
@@ -84,7 +94,7 @@ impl Session {
         examine: impl Fn(&Parser, &Counts, &mut Budget) -> Result<T, Stop>,
     ) -> (Verdict, Option<T>) {
         let budget = self.budget();
-        Verdict::examining(case, &mut self.parser, budget, with_categories, examine)
+        Verdict::examining(case, &mut self.parser, budget, with_categories, self.most_readings, examine)
     }
 
     pub fn why(&self, forms: &[String], question: &Question) -> Result<Explanation, Diagnostic> {

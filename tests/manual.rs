@@ -102,15 +102,16 @@ fn modules_use_only_those_above_them_in_the_code_map() {
         .filter(|&name| name != "testing")
     {
         let folder = root.join("src").join(module);
-        let mut text = sources(&if folder.is_dir() { folder } else { folder.with_extension("rs") });
-        // A notation that analyses its own parses uses the parser and the reports, and so does the hook to it.
-        for part in ["lfg", "analyser.rs"].iter().filter(|_| module == "notation") {
-            text = text.replace(&sources(&root.join("src/notation").join(part)), "");
-        }
+        let text = sources(&if folder.is_dir() { folder } else { folder.with_extension("rs") });
         for used in
             text.split("crate::").skip(1).filter_map(|rest| rest.split(|next: char| !next.is_alphabetic()).next())
         {
-            assert!(rank(module).is_some() && rank(used) <= rank(module), "{module} uses {used}");
+            let is_allowed = match (module, used) {
+                ("notation", _) => rank(used) < rank("shell"),
+                (_, "notation") => rank(module) > rank("chart"),
+                _ => rank(module).is_some() && rank(used) <= rank(module),
+            };
+            assert!(is_allowed, "{module} uses {used}");
         }
     }
 }

@@ -86,7 +86,7 @@ impl Category {
 impl fmt::Display for Category {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let mut text = Text::default();
-        Matrices::new(&self.fs, &self.symbols, [self.value].into_iter()).write(&mut text, self.value);
+        Matrices::new(&self.fs, &self.symbols, [self.value]).write(&mut text, self.value);
         formatter.write_str(text.to_string().trim_end())
     }
 }

@@ -261,7 +261,7 @@ proptest! {
         for mode in modes(subsumption) {
             let mut parser = Parser::new(grammar.clone(), mode);
             for ((last, arcs), chart) in lattices.iter().zip(&charts) {
-                let token = |&(start, end, word): &Arc| Token { start, end, word: grammar.lexicon.word(&format!("w{word}")).unwrap() };
+                let token = |&(start, end, word): &Arc| Token::of_word(start, end, grammar.lexicon.word(&format!("w{word}")).unwrap());
                 let lattice = Lattice::new(arcs.iter().map(token).collect(), *last);
                 let counts = parser.parse(lattice, &mut Budget::untimed(Limits::default(), &Cancel::default()), None).unwrap();
                 let is_goal = |found: &Category| goal.as_ref().is_none_or(|goal| consume(&vec![goal.clone()], found).is_some());

@@ -1,9 +1,9 @@
 //! Edges as the manual shows them: one dotted rule each, not a state of the automaton.
 
 use super::Parser;
-use super::automaton::{Automaton, Item};
+use super::automaton::{Automaton, Item, StateId};
 use crate::forest::{Constituent, Way};
-use crate::fs::{Fs, Workspace};
+use crate::fs::Fs;
 use crate::grammar::{Grammar, RuleId};
 
 #[derive(Clone, Debug)]
@@ -18,12 +18,19 @@ pub(crate) struct ActiveEdge {
 }
 
 impl ActiveEdge {
-    pub(super) fn new(grammar: &Grammar, automaton: &Automaton, item: Item, start: usize, end: usize) -> Self {
-        let (fs, next) = automaton.structure(grammar, item);
-        let wanted = grammar.rule(item.rule).arity - item.dot as usize;
-        let roots: Vec<usize> = [0].into_iter().chain(next..next + wanted).collect();
-        let fs = Workspace::default().select(fs, &roots).to_fs();
-        ActiveEdge { rule: item.rule, dot: item.dot as usize, fs, start, end }
+    pub(super) fn new(
+        grammar: &Grammar,
+        automaton: &Automaton,
+        (state, item): (StateId, Item),
+        (start, end): (usize, usize),
+    ) -> Option<Self> {
+        Some(ActiveEdge {
+            rule: item.rule,
+            dot: item.dot as usize,
+            fs: automaton.wanting(grammar, state, item)?,
+            start,
+            end,
+        })
     }
 }
 
@@ -39,7 +46,7 @@ impl Parser {
     /// The active edges between two positions, in the order of the grammar's rules.
     pub fn active(&self, start: usize, end: usize) -> Vec<ActiveEdge> {
         let items = self.active_items(start, end).into_iter();
-        items.map(|item| ActiveEdge::new(&self.grammar, &self.automaton, item, start, end)).collect()
+        items.filter_map(|item| ActiveEdge::new(&self.grammar, &self.automaton, item, (start, end))).collect()
     }
 
     pub fn active_count(&self, start: usize, end: usize) -> usize {
@@ -48,16 +55,22 @@ impl Parser {
 
     /// The rule of each active edge, and how many daughters it has found.
     pub fn dotted_rules(&self, start: usize, end: usize) -> impl Iterator<Item = (RuleId, usize)> + use<> {
-        self.active_items(start, end).into_iter().map(|item| (item.rule, item.dot as usize))
+        self.active_items(start, end).into_iter().map(|(_, item)| (item.rule, item.dot as usize))
     }
 
-    fn active_items(&self, start: usize, end: usize) -> Vec<Item> {
+    fn active_items(&self, start: usize, end: usize) -> Vec<(StateId, Item)> {
+        let Some((start, end)) = self.lattice.vertex_at(start).zip(self.lattice.vertex_at(end)) else {
+            return Vec::new();
+        };
         let (start, end) = (start as u32, end as u32);
         let first = self.actives.partition_point(|active| (active.end, start) < (end, active.start));
-        let within = self.actives[first..].iter().take_while(|active| (active.start, active.end) == (start, end));
-        let mut items: Vec<Item> = within.flat_map(|active| self.automaton.items(active.state)).copied().collect();
-        items.sort_unstable_by_key(|&item| (item.rule, item.dot, item));
-        items.dedup();
+        let mut items = Vec::new();
+        for active in self.actives[first..].iter().take_while(|active| (active.start, active.end) == (start, end)) {
+            items.extend(self.automaton.items(active.state).iter().map(|&item| (active.state, item)));
+        }
+        items.sort_by_key(|&(_, item)| (item.rule, item.dot, item));
+        // The items of a typed grammar leave their first daughter to their state.
+        items.dedup_by(|later, earlier| later.1 == earlier.1 && self.grammar.types.is_none());
         items
     }
 }

@@ -21,7 +21,7 @@ pub(crate) use staged::{obstacle, structure_building};
 pub(crate) use work::{Pass, RuleWork, Work};
 
 use crate::forest::{Counts, Forest, NodeId, Way};
-use crate::fs::Workspace;
+use crate::fs::{Fs, Workspace};
 use crate::grammar::{Grammar, Key, Lattice, RuleId};
 use crate::limits::{Budget, Limit, Stop};
 use crate::source::Diagnostic;
@@ -70,10 +70,14 @@ struct Active {
 
 /// What the automaton may remember from one sentence to the next, up to a quarter of `max-memory`.
 const CACHE_BYTES: usize = 40 << 20;
+const ROUGH_CACHE_BYTES: usize = 120 << 20;
 
 /// Up to this many categories over the same words, a chart costs less than the stages would.
 /// Tests have small grammars, and must see both ways.
 const FEW_CATEGORIES: usize = if cfg!(test) { 2 } else { 300 };
+
+/// The whole chart of a typed grammar is built if it has no more edges than this, which takes a moment.
+const FEW_TYPED_EDGES: usize = 12_000;
 
 /// Parses one sentence after another, and holds the chart of the last.
 pub(crate) struct Parser {
@@ -85,6 +89,10 @@ pub(crate) struct Parser {
     actives: Vec<Active>,
     scratch: Scratch,
     stages: Option<Box<Stages>>,
+    /// Whether the last chart has only what the stages left.
+    is_sifted: bool,
+    /// It is the first stage for a typed grammar, and takes analysed tokens in their restricted form.
+    is_rough: bool,
 }
 
 impl Parser {
@@ -97,8 +105,7 @@ impl Parser {
         Self::with_tolerance(grammar, Mode::PRUNED, clashes)
     }
 
-    fn with_tolerance(grammar: Grammar, mut mode: Mode, tolerance: u8) -> Self {
-        mode.quick_check &= !grammar.quick_check.is_empty();
+    fn with_tolerance(grammar: Grammar, mode: Mode, tolerance: u8) -> Self {
         let stages = if mode.strategy == Strategy::Staged { Stages::new(&grammar, mode).map(Box::new) } else { None };
         let automaton = Automaton::new(&grammar, mode.quick_check, tolerance);
         Parser {
@@ -110,6 +117,8 @@ impl Parser {
             actives: Vec::new(),
             scratch: Scratch::default(),
             stages,
+            is_sifted: false,
+            is_rough: false,
         }
     }
 
@@ -136,22 +145,24 @@ impl Parser {
         budget.limits.check(Limit::Words, last).map_err(|stop| stop.blame("this input"))?;
         self.lattice = lattice;
         let started = Instant::now();
-        let is_filled = self.mode.strategy == Strategy::Auto && self.fill_if_it_packs(budget);
-        let mut sieve = None;
-        if !is_filled && let Some(stages) = &mut self.stages {
-            let sifted = stages.sift(&self.grammar, &self.lattice, budget, self.automaton.work.as_mut());
-            sieve = Some(sifted.map_err(|stop| stop.blame("this sentence"))?);
+        let is_auto = self.mode.strategy == Strategy::Auto && observer.is_none();
+        // A typed grammar's edges hardly pack without the stages, so the chart alone is only for looking at.
+        let tries_chart = is_auto && (self.grammar.packing.is_none() || !self.mode.prune);
+        let filled = if tries_chart { self.fill_if_it_packs(budget).map(Ok) } else { None };
+        if is_auto && filled.is_none() && self.stages.is_none() {
+            self.stages = Stages::new(&self.grammar, self.mode).map(Box::new);
         }
-        let filled = if is_filled { Ok(()) } else { self.fill(sieve.as_ref(), budget, observer) };
+        let mut sieve = None;
+        if filled.is_none()
+            && (is_auto || self.mode.strategy == Strategy::Staged)
+            && let Some(stages) = &mut self.stages
+        {
+            sieve = Some(stages.sift(&self.grammar, &mut self.lattice, budget, &mut self.automaton.work)?);
+        }
+        self.is_sifted = sieve.is_some();
+        let filled = filled.unwrap_or_else(|| self.find_parses(sieve.as_ref(), budget, observer));
         let chart_time = started.elapsed();
-        let counts = filled.and_then(|()| {
-            let mut counts = Counts::new(&self.forest, self.parses(), budget)?;
-            if counts.is_cyclic() && self.grammar.conventions.counting.cuts_cycles {
-                self.forest.unroll_cycles(&self.grammar, budget)?;
-                counts = Counts::new(&self.forest, self.parses(), budget)?;
-            }
-            Ok(counts)
-        });
+        let counts = filled.and_then(|parses| Ok(self.count(parses, budget)?));
         if let Some(mut work) = self.automaton.work.take() {
             if sieve.is_some() {
                 work.add_pass(Pass::Last, Sieve::of_chart(self, last).applications(&self.grammar));
@@ -164,30 +175,63 @@ impl Parser {
         counts.map_err(|halt| self.explain(halt))
     }
 
-    /// Tries the chart alone. If some span gets many categories, it gives up and makes the stages ready.
-    fn fill_if_it_packs(&mut self, budget: &Budget) -> bool {
+    fn count(&mut self, parses: Vec<NodeId>, budget: &mut Budget) -> Result<Counts, Stop> {
+        let counts = Counts::new(&self.forest, parses, budget)?;
+        if !counts.is_cyclic() || !self.grammar.conventions.counting.cuts_cycles {
+            return Ok(counts);
+        }
+        self.forest.unroll_cycles(&self.grammar, budget)?;
+        let parses = self.parses();
+        Counts::new(&self.forest, parses, budget)
+    }
+
+    /// Tries the chart alone, and gives up if some span gets many categories.
+    fn fill_if_it_packs(&mut self, budget: &Budget) -> Option<Vec<NodeId>> {
         let mut small = budget.clone();
         small.limits.set(Limit::Categories, FEW_CATEGORIES.min(budget.limits.get(Limit::Categories)));
-        let packs = self.fill(None, &mut small, None).is_ok();
-        if !packs && self.stages.is_none() {
-            self.stages = Stages::new(&self.grammar, self.mode).map(Box::new);
+        if self.grammar.packing.is_some() {
+            small.limits.set(Limit::Edges, FEW_TYPED_EDGES.min(budget.limits.get(Limit::Edges)));
         }
-        packs
+        self.find_parses(None, &mut small, None).ok()
+    }
+
+    /// Fills the chart with the appended lists elided, and again with them whole if something needed their items.
+    fn find_parses(
+        &mut self,
+        sieve: Option<&Sieve>,
+        budget: &mut Budget,
+        observer: Observer,
+    ) -> Result<Vec<NodeId>, Halt> {
+        self.automaton.advancer.elides =
+            self.grammar.packing.as_ref().is_some_and(|packing| !packing.appended_lists.is_empty());
+        self.automaton.advancer.workspace.failure = Default::default();
+        self.fill(sieve, budget, observer)?;
+        let parses = self.parses();
+        if !self.automaton.advancer.workspace.failure.has_met_elided {
+            return Ok(parses);
+        }
+        self.automaton.advancer.elides = false;
+        self.fill(sieve, budget, None)?;
+        Ok(self.parses())
     }
 
     fn fill(&mut self, sieve: Option<&Sieve>, budget: &mut Budget, observer: Observer) -> Result<(), Halt> {
         self.forest.clear();
         self.actives.clear();
-        if self.automaton.bytes() > CACHE_BYTES.min(budget.limits.get(Limit::Memory) << 18) {
-            let work = self.automaton.work.take();
-            self.automaton = Automaton::new(&self.grammar, self.mode.quick_check, self.automaton.tolerance);
-            self.automaton.work = work;
+        let most = match self.is_rough {
+            true => ROUGH_CACHE_BYTES,
+            // Its categories hold the positions of their words, so they do not come again.
+            false if self.grammar.packing.is_some() => 0,
+            false => CACHE_BYTES,
+        };
+        if self.automaton.bytes() > most.min(budget.limits.get(Limit::Memory) << 18) {
+            self.automaton.forget(&self.grammar);
         }
         Fill::new(self, sieve, budget, observer.map(|observer| observer as _)).run()
     }
 
     pub fn is_staged(&self) -> bool {
-        self.mode.strategy == Strategy::Staged && self.stages.is_some()
+        self.is_sifted
     }
 
     /// Starts to count what [`into_work`](Self::into_work) returns.
@@ -201,28 +245,60 @@ impl Parser {
 
     /// The inactive edges between two positions, dropped ones included.
     pub fn inactive(&self, start: usize, end: usize) -> impl Iterator<Item = NodeId> {
+        let vertices = self.lattice.vertex_at(start).zip(self.lattice.vertex_at(end));
+        vertices.into_iter().flat_map(|(start, end)| self.inactive_between([start as u32, end as u32]))
+    }
+
+    fn inactive_between(&self, vertices @ [start, end]: [u32; 2]) -> impl Iterator<Item = NodeId> {
         // Spans are filled by their end, and for each end from the shortest to the longest.
         let constituents = self.forest.constituents();
-        let first = constituents.partition_point(|edge| (edge.end, start) < (end, edge.start));
-        let within = constituents[first..].iter().take_while(move |edge| (edge.start, edge.end) == (start, end));
+        let first = constituents.partition_point(|edge| (edge.vertices[1], start) < (end, edge.vertices[0]));
+        let within = constituents[first..].iter().take_while(move |edge| edge.vertices == vertices);
         within.map(|edge| edge.node).filter(|&node| self.forest.ways(node).next() != Some(Way::Terminal))
     }
 
+    /// The different categories of some parses.
+    pub fn categories_of(&self, counts: &Counts) -> Vec<Fs> {
+        let mut categories: Vec<Fs> =
+            counts.roots().iter().map(|&root| self.forest.constituent(root).category.clone()).collect();
+        if let Some(packing) = &self.grammar.packing {
+            let mut workspace = self.grammar.workspace();
+            categories = categories.iter().map(|category| packing.elided(category, &mut workspace)).collect();
+        } else if self.grammar.procedures.is_empty() {
+            // Only waiting tests could make two roots of one category.
+            return categories;
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        categories.retain(|category| seen.insert(category.clone()));
+        categories
+    }
+
     /// The edges over all the words that unify with the start category.
-    fn parses(&self) -> Vec<NodeId> {
-        let mut workspace = Workspace::default();
-        let spanning: Vec<NodeId> = self.inactive(0, self.lattice.last()).collect();
+    fn parses(&mut self) -> Vec<NodeId> {
+        let mut workspace = std::mem::take(&mut self.automaton.advancer.workspace);
+        let spanning: Vec<NodeId> = self.inactive_between([0, self.lattice.last() as u32]).collect();
         // The longest span is the last to be filled, and its dropped edges are gone from this list.
         let mut parses = Vec::new();
+        let needs_a_rule = self.grammar.conventions.counting.needs_a_rule && self.grammar.start.is_some();
+        let is_too_bare =
+            |node| needs_a_rule && !self.is_rough && matches!(self.forest.ways(node).next(), Some(Way::Entry(_)));
         for &(node, category) in &self.scratch.inactives {
-            if spanning.binary_search(&node).is_ok() && self.is_sentence(category, &mut workspace) {
-                parses.push(node);
+            if spanning.binary_search(&node).is_err() || is_too_bare(node) || !self.fits_start(category, &mut workspace)
+            {
+                continue;
+            }
+            let fs = &self.automaton.category(category).fs;
+            match self.grammar.front_end.as_ref().map_or(Some(true), |front_end| front_end.accepts(&self.grammar, fs)) {
+                Some(true) => parses.push(node),
+                Some(false) => {}
+                None => workspace.failure.has_met_elided = true,
             }
         }
+        self.automaton.advancer.workspace = workspace;
         parses
     }
 
-    fn is_sentence(&self, category: CategoryId, workspace: &mut Workspace) -> bool {
+    fn fits_start(&self, category: CategoryId, workspace: &mut Workspace) -> bool {
         let category = self.automaton.category(category);
         let failures = self.grammar.last_failures(workspace, &category.whole);
         let Some(allowed) = usize::from(self.automaton.tolerance - category.clashes).checked_sub(failures) else {

@@ -17,7 +17,11 @@ use crate::chart::Parser;
 use crate::forest::{Count, Counts, Inside, Likelihood};
 use crate::fs::Fs;
 use crate::limits::{Budget, Stop};
+use crate::notation::{Interpretation, Notation, interpret};
 use crate::source::Diagnostic;
+
+/// The width that meanings are laid out for, as the threads of a run know no terminal.
+const COLUMNS: usize = 100;
 
 /// What came of parsing one sentence.
 pub(crate) struct Verdict {
@@ -33,23 +37,31 @@ pub(crate) struct Verdict {
     pub categories: Option<Vec<Fs>>,
     /// For a parse by a grammar with probabilities.
     pub likelihood: Option<Likelihood>,
+    /// Those of the first readings, if they were asked for and the notation has any.
+    pub interpretations: Option<Vec<Interpretation>>,
 }
 
 impl Verdict {
-    pub fn new(words: Vec<String>, parser: &Parser, counts: Result<Option<&Counts>, Diagnostic>) -> Self {
-        let unknown = parser.grammar().unknown_words(&words);
-        let roots = counts.as_ref().ok().map(|counts| counts.map_or(&[][..], Counts::roots));
-        let categories = roots.map(|roots| {
-            let mut seen = rustc_hash::FxHashSet::default();
-            let categories = roots.iter().map(|&root| &parser.forest().constituent(root).category);
-            // Two roots differ in nothing but their waiting tests only where a grammar has procedures.
-            categories
-                .filter(|&category| parser.grammar().procedures.is_empty() || seen.insert(category))
-                .cloned()
-                .collect()
-        });
+    /// `counts` is `None` for a sentence that needed no chart.
+    pub fn new(
+        words: Vec<String>,
+        unknown: Vec<String>,
+        parser: &Parser,
+        counts: Result<Option<&Counts>, Diagnostic>,
+    ) -> Self {
+        let categories =
+            counts.as_ref().ok().map(|counts| counts.map_or(Vec::new(), |counts| parser.categories_of(counts)));
         let parses = counts.map(|counts| counts.map_or(Count::zero(), Counts::total));
-        Verdict { words, expected: None, must_parse: false, unknown, parses, categories, likelihood: None }
+        Verdict {
+            words,
+            expected: None,
+            must_parse: false,
+            unknown,
+            parses,
+            categories,
+            likelihood: None,
+            interpretations: None,
+        }
     }
 
     /// Parses a line of a corpus, and reads something more off the chart. One with an unknown word needs no chart.
@@ -58,22 +70,43 @@ impl Verdict {
         parser: &mut Parser,
         mut budget: Budget,
         with_categories: bool,
+        most_readings: usize,
         examine: impl Fn(&Parser, &Counts, &mut Budget) -> Result<T, Stop>,
     ) -> (Self, Option<T>) {
-        let lattice = parser.grammar().lattice(&parser.grammar().forms(&case.words));
+        let forms = parser.grammar().forms(&case.words);
+        let lattice = parser.grammar().lattice_within(&forms, &mut budget);
+        let unknown = lattice.as_ref().map_or(Vec::new(), |lattice| lattice.unknown_forms(&forms));
         let (mut examined, mut likelihood) = (None, None);
-        let is_known = lattice.unknown().next().is_none();
-        let counts = is_known.then(|| {
-            let counts = parser.parse(lattice, &mut budget, None)?;
+        let mut interpretations = (with_categories && Notation::of(parser.grammar()).interprets()).then(Vec::new);
+        let counts = unknown.is_empty().then(|| {
+            let counts = parser.parse(lattice?, &mut budget, None)?;
             let inside = Inside::of(parser.grammar(), parser.forest(), &counts, &mut budget);
             likelihood = inside.map_err(|stop| stop.blame("this sentence"))?.map(|inside| inside.likelihood);
+            if let Some(interpretations) = &mut interpretations {
+                let readings =
+                    interpret(parser.grammar(), (parser.forest(), &counts), most_readings, COLUMNS, &mut budget);
+                interpretations.extend(
+                    readings.map_err(|stop| stop.blame("this sentence"))?.into_iter().map(|(_, reading)| reading),
+                );
+            }
             examined = Some(examine(parser, &counts, &mut budget).map_err(|stop| stop.blame("this sentence"))?);
             Ok(counts)
         });
         let counts = counts.transpose();
-        let verdict = Verdict::new(case.words, parser, counts.as_ref().map(Option::as_ref).map_err(Diagnostic::clone));
+        let verdict =
+            Verdict::new(case.words, unknown, parser, counts.as_ref().map(Option::as_ref).map_err(Diagnostic::clone));
         let categories = verdict.categories.filter(|_| with_categories);
-        (Verdict { expected: case.expected, must_parse: case.must_parse, categories, likelihood, ..verdict }, examined)
+        (
+            Verdict {
+                expected: case.expected,
+                must_parse: case.must_parse,
+                categories,
+                likelihood,
+                interpretations,
+                ..verdict
+            },
+            examined,
+        )
     }
 
     pub fn is_ok(&self) -> bool {

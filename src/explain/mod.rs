@@ -93,7 +93,7 @@ pub(crate) fn why(
         return Ok(explanation);
     }
 
-    let unknown = lattice.unknown().map(|position| position + offset);
+    let unknown = lattice.unknown().into_iter().map(|position| position + offset);
     explanation.findings.extend(unknown.map(|position| {
         let near = near_spellings(&words[position], grammar.lexicon.spellings());
         Finding::UnknownWord { position, near: near.into_iter().map(str::to_owned).collect() }

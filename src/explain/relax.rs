@@ -78,7 +78,7 @@ pub(super) fn built_by<'a>(
             .peekable();
         if ways.peek().is_some() {
             let edge = parser.forest().constituent(root);
-            let copy = forest.add_constituent(edge.category.clone(), edge.start, edge.end);
+            let copy = forest.add_like(edge.clone());
             ways.for_each(|way| forest.add_way(copy, way));
             roots.push(copy);
         }

@@ -13,8 +13,10 @@ pub(crate) use count::{Count, Counts};
 pub(crate) use inside::{Inside, Likelihood};
 pub(crate) use tree::{Tree, TreeNode};
 
+use std::sync::Arc;
+
 use crate::fs::Fs;
-use crate::grammar::{EntryId, RuleId};
+use crate::grammar::{EntryId, Lattice, RuleId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(u32);
@@ -51,8 +53,13 @@ impl Way {
 pub(crate) struct Constituent {
     pub node: NodeId,
     pub category: Fs,
+    /// The words that it covers, or lies in.
     pub start: usize,
     pub end: usize,
+    /// Its ends in the lattice, which are the same unless words have been split.
+    pub vertices: [u32; 2],
+    /// If a front end has built it: the form of its token. Its category is then not to be worked out again.
+    pub given: Option<Arc<str>>,
     /// The more general constituent that this one was dropped for.
     pub subsumed_by: Option<NodeId>,
 }
@@ -108,10 +115,22 @@ impl Forest {
         NodeId(self.nodes.len() as u32 - 1)
     }
 
-    pub fn add_constituent(&mut self, category: Fs, start: usize, end: usize) -> NodeId {
+    pub fn add_constituent(
+        &mut self,
+        category: Fs,
+        lattice: &Lattice,
+        [start, end]: [usize; 2],
+        given: Option<Arc<str>>,
+    ) -> NodeId {
+        let (vertices, (start, end)) = ([start as u32, end as u32], lattice.positions(start, end));
+        self.add_like(Constituent { node: NodeId(NONE), category, start, end, vertices, given, subsumed_by: None })
+    }
+
+    /// A new constituent that is like this one, and has no ways yet.
+    pub fn add_like(&mut self, constituent: Constituent) -> NodeId {
         let node = NodeId(self.nodes.len() as u32);
         self.nodes.push(Node { newest_link: NONE, constituent: self.constituents.len() as u32 });
-        self.constituents.push(Constituent { node, category, start, end, subsumed_by: None });
+        self.constituents.push(Constituent { node, subsumed_by: None, ..constituent });
         node
     }
 

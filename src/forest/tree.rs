@@ -4,7 +4,7 @@
 use num_bigint::BigUint;
 
 use super::{Counts, Forest, NodeId, Way};
-use crate::fs::{Fs, Value, Workspace};
+use crate::fs::{Fs, Value};
 use crate::grammar::Grammar;
 use crate::limits::{Limit, Limits, Stop};
 
@@ -13,6 +13,9 @@ pub(crate) struct TreeNode {
     pub way: Way,
     pub start: usize,
     pub end: usize,
+    pub vertices: [u32; 2],
+    /// The category and the form of a node that a front end has built.
+    pub given: Option<(Fs, std::sync::Arc<str>)>,
     /// Indexes into [`Tree::nodes`].
     pub children: std::ops::Range<usize>,
 }
@@ -20,7 +23,10 @@ pub(crate) struct TreeNode {
 impl TreeNode {
     /// The words that it covers. A leaf has several if its form has spaces.
     pub fn text(&self, words: &[String]) -> String {
-        words[self.start..self.end].join(" ")
+        match &self.given {
+            Some((_, form)) => form.to_string(),
+            None => words[self.start..self.end].join(" "),
+        }
     }
 }
 
@@ -44,10 +50,15 @@ impl Tree {
         limits: &Limits,
     ) -> Result<Option<Tree>, Stop> {
         let Some(nodes) = Tree::derivation(forest, counts, number, limits)? else { return Ok(None) };
-        let mut workspace = Workspace::default();
+        let mut workspace = grammar.workspace();
         let values: Vec<Value> = nodes.iter().map(|_| workspace.variable()).collect();
         // Daughters first, so that procedures see what they saw in the parser.
         for (node, &value) in nodes.iter().zip(&values).rev() {
+            if let Some((category, _)) = &node.given {
+                let given = workspace.load(category).root(0);
+                workspace.unify(value, given).expect("this is still a variable");
+                continue;
+            }
             let fs = match node.way {
                 Way::Rule(rule, _) => grammar.rule(rule).fs.clone(),
                 Way::Entry(entry) => grammar.category_of(grammar.lexicon.entry(entry)),
@@ -95,7 +106,15 @@ impl Tree {
             if let Way::Rule(_, sequence) = way {
                 chosen.extend(daughters(forest, counts, sequence, number));
             }
-            nodes.push(TreeNode { way, start: edge.start, end: edge.end, children: first_child..chosen.len() });
+            let given = edge.given.clone().map(|form| (edge.category.clone(), form));
+            nodes.push(TreeNode {
+                way,
+                start: edge.start,
+                end: edge.end,
+                vertices: edge.vertices,
+                given,
+                children: first_child..chosen.len(),
+            });
             limits.check(Limit::Size, chosen.len())?;
         }
         Ok(Some(nodes))

@@ -64,6 +64,11 @@ impl Value {
         self.0 & TAG == SYMBOL
     }
 
+    /// The value must be an atom.
+    pub(super) fn symbol(self) -> Symbol {
+        symbol(self.0)
+    }
+
     pub(super) fn offset(self) -> usize {
         (self.0 >> 2) as usize
     }

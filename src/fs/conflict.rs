@@ -1,6 +1,6 @@
 //! Where two values fail to unify: a slow unification that keeps the path it is on.
 
-use super::{Fs, Node, Symbol, Symbols, Value, Workspace, Writer};
+use super::{Cause, Fs, Lack, Node, Symbol, Symbols, Value, Workspace, Writer};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Conflict {
@@ -20,6 +20,36 @@ impl Conflict {
         first
     }
 
+    /// A typed clash knows its path only if it is not forgiven, so each is found by a run that forgives those before it.
+    fn each_typed(
+        workspace: &mut Workspace,
+        symbols: &Symbols,
+        left: Value,
+        right: Value,
+        mut visit: impl FnMut(&Workspace, Conflict, [Value; 2]) -> bool,
+    ) {
+        for forgiven in 0..u8::MAX {
+            let mut trial = workspace.clone();
+            if trial.unify_leniently(left, right, forgiven).is_some() {
+                *workspace = trial;
+                return;
+            }
+            let (path, cause) = (trial.failure.path(), trial.failure.cause);
+            let values = match cause {
+                Some(Cause::Types(left, right)) => [left, right].map(|sort| symbols.name(sort).to_owned()),
+                Some(Cause::Lack(Lack::Unsatisfiable(sort))) => {
+                    [symbols.name(sort).to_owned(), "its own constraint".to_owned()]
+                }
+                _ => ["a constraint without end".to_owned(), "itself".to_owned()],
+            };
+            let nodes =
+                [left, right].map(|from| workspace.descend(from, &path).map_or(from, |value| workspace.resolve(value)));
+            if !visit(workspace, Conflict { path, values }, nodes) || !matches!(cause, Some(Cause::Types(..))) {
+                return;
+            }
+        }
+    }
+
     /// Unifies, and shows `visit` each conflict with its two nodes. While that returns true, the
     /// conflict is forgiven and unification goes on.
     pub fn each(
@@ -29,6 +59,9 @@ impl Conflict {
         right: Value,
         mut visit: impl FnMut(&Workspace, Conflict, [Value; 2]) -> bool,
     ) {
+        if workspace.types.is_some() {
+            return Conflict::each_typed(workspace, symbols, left, right, visit);
+        }
         // Each pair to unify, with the pair that it came from and the feature that led to it.
         let mut pairs: Vec<(Value, Value, usize, Option<Symbol>)> = vec![(left, right, 0, None)];
         for next in 0.. {

@@ -12,7 +12,8 @@ impl Workspace {
     pub fn load_pinned<'a>(&mut self, fs: &'a Fs) -> Loaded<'a> {
         let mut node = self.size();
         let loaded = self.load(fs);
-        let end = self.size();
+        // A type is no value that could give way by itself, and typed atoms are forgiven where they stand.
+        let end = if self.types.is_some() { node } else { self.size() };
         while node < end {
             let header = self.cells[node];
             let next = node + 1 + cell::body_len(header);
@@ -33,6 +34,12 @@ impl Workspace {
 
     /// Unifies, and returns the number of clashes forgiven; `None` if they are more than `allowed`.
     pub fn unify_leniently(&mut self, left: Value, right: Value, allowed: u8) -> Option<u8> {
+        if self.types.is_some() {
+            self.failure.forgivable = allowed;
+            let unified = self.unify(left, right);
+            let forgiven = allowed - std::mem::take(&mut self.failure.forgivable);
+            return unified.ok().map(|()| forgiven);
+        }
         let mut clashes = 0;
         self.pending.clear();
         self.pending.push((left, right));

@@ -12,12 +12,15 @@ mod cell;
 mod computed;
 mod conflict;
 mod extract;
+mod hierarchy;
 mod lenient;
 mod logic;
 mod restrict;
 mod step;
 mod subsume;
 mod symbols;
+mod typed;
+mod types;
 mod workspace;
 
 use std::sync::Arc;
@@ -26,12 +29,15 @@ use cell::Cell;
 pub(crate) use cell::{Node, Value};
 pub(crate) use computed::Writer;
 pub(crate) use conflict::{Conflict, summary};
+pub(crate) use hierarchy::{Hierarchy, TypeId};
 pub(crate) use logic::{BINDERS, NEGATION, Sort, Term, TermId, Terms};
 pub(crate) use restrict::Restrictor;
 pub(crate) use step::{Step, steps};
 pub(crate) use subsume::{Outline, Subsumption};
 pub(crate) use symbols::{Symbol, Symbols};
-pub(crate) use workspace::Workspace;
+pub(crate) use typed::Cause;
+pub(crate) use types::{Declarations, Lack, Types, View};
+pub(crate) use workspace::{Clash, Workspace};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Fs(Arc<[Cell]>);
@@ -74,6 +80,21 @@ impl Fs {
     /// The value at the end of a path, if the structure has that path.
     pub fn follow(&self, from: Value, path: &[Symbol]) -> Option<Value> {
         path.iter().try_fold(from, |value, &feature| self.node(value).feature(feature))
+    }
+
+    /// The same structure with some atoms changed. It must have no sets or terms.
+    pub fn with_atoms(&self, change: impl Fn(Symbol) -> Symbol) -> Fs {
+        let last = self.0.len() - 1;
+        let changed = |(index, &cell): (usize, &Cell)| match index < last && Value(cell).is_atom() {
+            true => Value::atom(change(Value(cell).symbol())).0,
+            false => cell,
+        };
+        Fs(self.0.iter().enumerate().map(changed).collect())
+    }
+
+    /// Its atoms, features and types, with repeats. It must have no sets.
+    pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
+        self.0[..self.0.len() - 1].iter().map(|&cell| Value(cell)).filter(|value| value.is_atom()).map(Value::symbol)
     }
 
     /// The number of cells.

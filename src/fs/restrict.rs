@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Fs, Node, Step, Symbol, Value, Workspace, steps};
+use super::{Fs, Node, Step, Symbol, Value, Workspace, cell, steps};
 use crate::limits::deeper;
 
 /// The default keeps everything.
@@ -19,10 +19,12 @@ pub(crate) struct Restrictor {
     features: Option<FxHashSet<Symbol>>,
     /// The endings of the paths that are dropped, by their last step.
     dropped: FxHashMap<Step, Vec<Vec<Step>>>,
+    /// A feature is dropped if its value is an atom from this symbol on, and not one of these.
+    late_atoms: Option<(Symbol, FxHashSet<Symbol>)>,
 }
 
 impl Restrictor {
-    pub fn to_depth(self, depth: usize) -> Self {
+    pub fn cut_at_depth(self, depth: usize) -> Self {
         Restrictor { depth: Some(depth), ..self }
     }
 
@@ -40,17 +42,55 @@ impl Restrictor {
         self
     }
 
+    /// Drops each feature whose value is an atom from the symbol `first` on, unless it is `kept`.
+    pub fn dropping_atoms_from(self, first: Symbol, kept: FxHashSet<Symbol>) -> Self {
+        Restrictor { late_atoms: Some((first, kept)), ..self }
+    }
+
     /// A shared node is restricted where it is first met. Clears the workspace.
     pub fn apply(&self, fs: &Fs, workspace: &mut Workspace) -> Fs {
-        if self.depth.is_none() && self.features.is_none() && self.dropped.is_empty() {
+        if self.depth.is_none() && self.features.is_none() && self.dropped.is_empty() && self.late_atoms.is_none() {
             return fs.clone();
         }
         workspace.clear();
+        let is_feature = |ending: &Vec<Step>| matches!(ending[..], [Step::Feature(_)]);
+        if self.depth.is_none() && self.dropped.values().flatten().all(is_feature) {
+            return self.apply_in_one_pass(fs, workspace);
+        }
         let shallow = self.depth.map(|depth| self.nodes_within(fs, depth));
         let mut copier =
             Copier { restrictor: self, fs, shallow, copies: FxHashMap::default(), path: Vec::new(), workspace };
         let roots: Vec<Value> = fs.roots().map(|root| copier.copy(root)).collect();
         workspace.extract(&roots).expect("forgetting adds no cycle").to_fs()
+    }
+
+    /// Where the path to a feature does not matter, the maps can be thinned out as they lie.
+    fn apply_in_one_pass(&self, fs: &Fs, workspace: &mut Workspace) -> Fs {
+        let roots: Vec<Value> = workspace.load(fs).roots().collect();
+        let cells = &mut workspace.cells;
+        let mut node = 0;
+        while node < cells.len() {
+            let next = node + 1 + cell::body_len(cells[node]);
+            if cell::kind(cells[node]) == cell::MAP {
+                let mut kept = node + 1;
+                for pair in (node + 1..next).step_by(2) {
+                    if self.keeps(&[Step::Feature(Value(cells[pair]).symbol())])
+                        && self.keeps_value(Value(cells[pair + 1]))
+                    {
+                        cells.copy_within(pair..pair + 2, kept);
+                        kept += 2;
+                    }
+                }
+                cells[node] = cell::header(cell::MAP, kept - node - 1);
+            }
+            node = next;
+        }
+        workspace.extract(&roots).expect("forgetting adds no cycle").to_fs()
+    }
+
+    fn keeps_value(&self, value: Value) -> bool {
+        let Some((first, kept)) = &self.late_atoms else { return true };
+        !value.is_atom() || value.symbol() < *first || kept.contains(&value.symbol())
     }
 
     /// Breadth first, so that a shared node counts at its shallowest.
@@ -118,7 +158,8 @@ impl Copier<'_> {
 
     fn copy_if_kept(&mut self, step: Step, child: Value) -> Option<Value> {
         self.path.push(step);
-        let copy = self.restrictor.keeps(&self.path).then(|| deeper(|| self.copy(child)));
+        let copy = (self.restrictor.keeps(&self.path) && self.restrictor.keeps_value(child))
+            .then(|| deeper(|| self.copy(child)));
         self.path.pop();
         copy
     }

@@ -1,10 +1,10 @@
 //! Interned names, numbered in the order of their first mention.
 
 use std::hash::BuildHasher;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Symbol(pub(super) u32);
@@ -35,6 +35,11 @@ impl Symbol {
     pub const TUPLE: Symbol = Symbol(14);
     pub const COLLECTION: Symbol = Symbol(15);
 
+    /// The symbol that was made so many after this one.
+    pub fn after(self, others: usize) -> Symbol {
+        Symbol(self.0 + others as u32)
+    }
+
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -49,7 +54,17 @@ pub(crate) struct Symbols {
     ends: Vec<u32>,
     /// Each symbol with part of its hash, so that growing the table reads no text.
     table: HashTable<(u32, Symbol)>,
+    late: Arc<LateSymbols>,
 }
+
+/// Names that first turn up in a sentence, when the table is shared and can no longer change.
+#[derive(Debug, Default)]
+struct LateSymbols {
+    names: boxcar::Vec<Box<str>>,
+    by_name: Mutex<FxHashMap<Box<str>, Symbol>>,
+}
+
+const FIRST_LATE: u32 = 1 << 29;
 
 fn short_hash(name: &str) -> u32 {
     FxBuildHasher.hash_one(name.as_bytes()) as u32
@@ -71,7 +86,7 @@ impl Symbols {
     }
 
     pub fn extending(base: &Arc<Symbols>) -> Self {
-        Symbols { base: Some(base.clone()), first: base.len(), ..Symbols::default() }
+        Symbols { base: Some(base.clone()), first: base.len(), late: base.late.clone(), ..Symbols::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -99,17 +114,42 @@ impl Symbols {
 
     pub fn intern(&mut self, name: &str) -> Symbol {
         let hash = short_hash(name);
-        self.find(name, hash).unwrap_or_else(|| {
-            let symbol = Symbol(self.len() as u32);
-            self.text.push_str(name);
-            self.ends.push(self.text.len() as u32);
-            self.table.insert_unique(long_hash(hash), (hash, symbol), |&(hash, _)| long_hash(hash));
+        self.find(name, hash).unwrap_or_else(|| self.add(name, hash))
+    }
+
+    /// The next symbol, even if the name has one. [`get`](Self::get) goes on finding the first.
+    pub fn add_distinct(&mut self, name: &str) -> Symbol {
+        if self.get(name).is_none() { self.add(name, short_hash(name)) } else { self.push(name) }
+    }
+
+    fn add(&mut self, name: &str, hash: u32) -> Symbol {
+        let symbol = self.push(name);
+        self.table.insert_unique(long_hash(hash), (hash, symbol), |&(hash, _)| long_hash(hash));
+        symbol
+    }
+
+    fn push(&mut self, name: &str) -> Symbol {
+        self.text.push_str(name);
+        self.ends.push(self.text.len() as u32);
+        Symbol(self.len() as u32 - 1)
+    }
+
+    /// The symbol of a name that the grammar may not have, such as the form of a token. It is only good as an atom.
+    pub fn intern_late(&self, name: &str) -> Symbol {
+        self.get(name).unwrap_or_else(|| {
+            let mut by_name = self.late.by_name.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some(&known) = by_name.get(name) {
+                return known;
+            }
+            let symbol = Symbol(FIRST_LATE + self.late.names.push(name.into()) as u32);
+            by_name.insert(name.into(), symbol);
             symbol
         })
     }
 
     pub fn name(&self, symbol: Symbol) -> &str {
         match &self.base {
+            _ if symbol.0 >= FIRST_LATE => &self.late.names[(symbol.0 - FIRST_LATE) as usize],
             Some(base) if symbol.index() < self.first => base.name(symbol),
             _ => {
                 let index = symbol.index() - self.first;

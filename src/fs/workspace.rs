@@ -5,9 +5,12 @@
 //! for a failure, and a success is copied out by [`Workspace::extract`], which also finds cycles.
 //! No step recurses, so depth costs no stack.
 
+use std::sync::Arc;
+
 use super::cell::{self, Cell, MAP, Members, SET, TERM, VARIABLE};
 use super::extract::{Cyclic, Extractor};
-use super::{Extracted, Fs, Node, Symbol, Value};
+use super::typed::Failure;
+use super::{Extracted, Fs, Node, Symbol, Types, Value};
 
 /// The structures do not unify, and the workspace is spoilt. [`Conflict`](super::Conflict) finds
 /// out where, at a cost that the parser does not pay.
@@ -19,6 +22,9 @@ pub(crate) struct Workspace {
     pub(super) cells: Vec<Cell>,
     pub(super) pending: Vec<(Value, Value)>,
     extractor: Extractor,
+    /// With these, unification is [typed](super::typed).
+    pub(super) types: Option<Arc<Types>>,
+    pub failure: Failure,
 }
 
 /// Where a structure lies in a workspace.
@@ -48,6 +54,10 @@ pub(super) fn resolve(cells: &[Cell], mut value: Value) -> Value {
 impl Workspace {
     pub fn with_capacity(cells: usize) -> Self {
         Workspace { cells: Vec::with_capacity(cells), ..Workspace::default() }
+    }
+
+    pub fn for_types(types: Option<&Arc<Types>>) -> Self {
+        Workspace { types: types.cloned(), ..Workspace::default() }
     }
 
     pub fn clear(&mut self) {
@@ -129,6 +139,9 @@ impl Workspace {
     }
 
     pub fn unify(&mut self, left: Value, right: Value) -> Result<(), Clash> {
+        if self.types.is_some() {
+            return self.with_types(|workspace, types| workspace.unify_typed(types, left, right, 0));
+        }
         self.pending.clear();
         self.pending.push((left, right));
         while let Some((left, right)) = self.pending.pop() {

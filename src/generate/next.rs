@@ -27,7 +27,7 @@ pub(crate) fn next_words<'a>(parser: &'a Parser, fillers: &Fillers, budget: &mut
             parser,
             fillers,
             rules: &rules,
-            restrictor: Restrictor::default().to_depth(depth),
+            restrictor: Restrictor::default().cut_at_depth(depth),
             most_goals,
             positions: (0..=parser.lattice().last()).map(|_| Goals::default()).collect(),
             words: BTreeSet::new(),

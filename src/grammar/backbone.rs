@@ -46,7 +46,8 @@ impl Relation {
 
 #[derive(Debug, Default)]
 pub(crate) struct Backbone {
-    path: Vec<Symbol>,
+    /// Without one, all categories have the same key.
+    path: Option<Vec<Symbol>>,
     by_symbol: Vec<Key>,
     by_terminal: FxHashMap<Word, Key>,
     /// Terminals have the keys from this one on.
@@ -62,7 +63,7 @@ pub(crate) struct Backbone {
 }
 
 impl Backbone {
-    pub(super) fn new(path: Vec<Symbol>, rules: &[Rule], lexicon: &Lexicon, symbols: usize) -> Self {
+    pub(super) fn new(path: Option<Vec<Symbol>>, rules: &[Rule], lexicon: &Lexicon, symbols: usize) -> Self {
         let mut backbone =
             Backbone { path, by_symbol: vec![Key::OTHER; symbols], first_terminal: 2, ..Self::default() };
         for rule in rules {
@@ -133,7 +134,8 @@ impl Backbone {
 
     /// The name at the path that keys are read from.
     pub fn name(&self, fs: &Fs, category: Value) -> Option<Symbol> {
-        fs.node(fs.follow(category, &self.path)?).name()
+        let Some(path) = &self.path else { return Some(Symbol::TYPE) };
+        fs.node(fs.follow(category, path)?).name()
     }
 
     pub fn key(&self, fs: &Fs, category: Value) -> Key {

@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::path_census::PathCensus;
 use super::{
-    Backbone, Checks, Conventions, Entry, Grammar, Lexicon, Macro, Probabilities, Procedures, QuickCheck, Repeat, Rule,
-    Start, Trace, Word,
+    Backbone, Checks, Conventions, Entry, FrontEnd, Grammar, Lexicon, Macro, Packing, Probabilities, Procedures,
+    QuickCheck, Repeat, Rule, Start, Trace, Word,
 };
-use crate::fs::{Fs, FsId, Pool, Symbol, Symbols};
+use crate::fs::{Fs, FsId, Pool, Symbol, Symbols, Types};
 use crate::source::{Sources, Span};
 
 pub(crate) struct Builder {
@@ -23,6 +23,9 @@ pub(crate) struct Builder {
     pub incorporated: FxHashMap<Symbol, Vec<Vec<Symbol>>>,
     pub procedures: FxHashMap<Symbol, Procedures>,
     pub checks: Option<Arc<dyn Checks>>,
+    pub types: Option<Arc<Types>>,
+    pub packing: Option<Arc<Packing>>,
+    pub front_end: Option<Arc<dyn FrontEnd>>,
     pub tracers: Vec<Option<Trace>>,
     pub trace_notes: Option<Arc<dyn std::any::Any + Send + Sync>>,
     pub quirks: Vec<(Span, String)>,
@@ -49,6 +52,9 @@ impl Builder {
             incorporated: FxHashMap::default(),
             procedures: FxHashMap::default(),
             checks: None,
+            types: None,
+            packing: None,
+            front_end: None,
             tracers: Vec::new(),
             trace_notes: None,
             quirks: Vec::new(),
@@ -102,7 +108,7 @@ impl Builder {
         let mut seen = FxHashMap::with_capacity_and_hasher(self.rules.len(), Default::default());
         let mut is_kept = Vec::with_capacity(self.rules.len());
         for (index, rule) in self.rules.iter().enumerate() {
-            let first = *seen.entry((&rule.fs, rule.arity, &rule.terminals)).or_insert(index);
+            let first = *seen.entry((&rule.fs, rule.arity, &rule.terminals, rule.name)).or_insert(index);
             if first != index {
                 repeats.push(Repeat { word: None, span: rule.span, original: self.rules[first].span });
             }
@@ -114,13 +120,15 @@ impl Builder {
         let lexicon = reused
             .unwrap_or_else(|| Lexicon::new(self.words, self.categories, self.entries, &mut repeats, keeps_repeats));
         let probabilities = Probabilities::new(self.probabilities, &self.rules, &lexicon, &repeats).map(Arc::new);
-        let census = PathCensus::take(&self.rules, &lexicon);
+        // Different types may unify, so no name tells typed categories apart. The parser learns a check of its own.
+        let census = PathCensus::take(if self.types.is_some() { &[] } else { &self.rules }, &lexicon);
+        let naming_path = self.types.is_none().then(|| census.naming_path());
         Grammar {
             conventions,
             sources,
             tracers: self.tracers.into(),
             trace_notes: self.trace_notes,
-            backbone: Arc::new(Backbone::new(census.naming_path(), &self.rules, &lexicon, self.symbols.len())),
+            backbone: Arc::new(Backbone::new(naming_path, &self.rules, &lexicon, self.symbols.len())),
             quick_check: Arc::new(QuickCheck::new(&census)),
             symbols: Arc::new(self.symbols),
             rules: self.rules.into(),
@@ -133,6 +141,9 @@ impl Builder {
             incorporated: Arc::new(self.incorporated),
             procedures: Arc::new(self.procedures),
             checks: self.checks,
+            types: self.types,
+            packing: self.packing,
+            front_end: self.front_end,
             quirks: self.quirks.into(),
             category_feature: self.category_feature,
             gloss_feature: self.gloss_feature,

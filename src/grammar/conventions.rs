@@ -15,6 +15,8 @@ pub(crate) struct Counting {
     pub cuts_cycles: bool,
     /// Where words make up a form such as `New York`, the longest match is their only reading.
     pub takes_longest_form: bool,
+    /// An entry is no sentence until some rule has applied to it, even if it fits the start category.
+    pub needs_a_rule: bool,
 }
 
 impl Counting {
@@ -27,6 +29,7 @@ impl Counting {
             merges_twins: false,
             cuts_cycles: false,
             takes_longest_form: false,
+            needs_a_rule: false,
         }
     }
 }

@@ -14,7 +14,7 @@ pub(crate) struct Leniency {
 impl Grammar {
     pub fn forms<'w>(&self, words: &'w [String]) -> Cow<'w, [String]> {
         let mut forms = Cow::Borrowed(words);
-        if self.leniency != Leniency::default() {
+        if self.leniency != Leniency::default() && self.front_end.is_none() {
             forms = words
                 .iter()
                 .flat_map(|word| self.found_as(word, self.leniency).unwrap_or_else(|| vec![word.clone()]))

@@ -14,6 +14,9 @@ const NAMING_FEATURES: [&str; 4] = ["cat", "CAT", "category", "maj"];
 impl Grammar {
     /// The name that a category gives itself, such as `np` or `S/NP`.
     pub fn label(&self, fs: &Fs, category: Value) -> Option<String> {
+        if let Some(label) = self.front_end.as_ref().and_then(|front_end| front_end.label(fs, category)) {
+            return Some(label.to_owned());
+        }
         let name = self.symbols.name(self.own_name(fs, category)?);
         Some(match fs.follow(category, &[Symbol::SLASH]).map(|slash| (slash, fs.node(slash))) {
             Some((slash, Node::Map(_))) => {
@@ -42,7 +45,12 @@ impl Grammar {
         let path = self
             .naming_features()
             .find(|&feature| 2 * self.rules.iter().filter(|rule| names(rule, feature)).count() > self.rules.len());
-        let backbone = Backbone::new(path.into_iter().collect(), &self.rules, &self.lexicon, self.symbols.len());
+        let backbone = Backbone::new(
+            self.types.is_none().then(|| path.into_iter().collect()),
+            &self.rules,
+            &self.lexicon,
+            self.symbols.len(),
+        );
         Grammar { backbone: Arc::new(backbone), ..self.clone() }
     }
 
@@ -62,6 +70,9 @@ impl Grammar {
 
     /// As its notation writes it if the rule names its categories, and otherwise `S -> NP VP`.
     pub fn rule_name(&self, rule: &Rule) -> String {
+        if let Some(name) = rule.name {
+            return self.symbols.name(name).to_owned();
+        }
         if let [mother, daughters @ ..] = &*rule.names {
             let daughters: Vec<&str> = daughters.iter().map(|&name| self.symbols.name(name)).collect();
             return (self.conventions.name_rule)(self.symbols.name(*mother), &daughters);

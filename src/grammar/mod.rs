@@ -7,6 +7,7 @@ mod by_key;
 mod conventions;
 mod finishing;
 mod forms;
+mod front_end;
 mod key_set;
 mod label;
 mod lattice;
@@ -26,15 +27,16 @@ pub(crate) use by_key::ByKey;
 pub(crate) use conventions::{Conventions, Counting};
 pub(crate) use finishing::{Checks, Finishing};
 pub(crate) use forms::Leniency;
+pub(crate) use front_end::{Analysis, FrontEnd, Packing};
 pub(crate) use key_set::KeySet;
-pub(crate) use lattice::{Lattice, Token};
+pub(crate) use lattice::{Lattice, Lexeme, Token};
 pub(crate) use lexicon::{Entry, EntryId, Lexicon, Word};
 pub(crate) use probabilities::Probabilities;
 pub(crate) use procedures::{Action, Connective, Formula, Place, Procedure, Procedures, assign, open_nodes};
 pub(crate) use provenance::{Clause, Site, Trace, Tracer};
 pub(crate) use quick_check::{QuickCheck, Signature};
 
-use crate::fs::{Fs, Symbol, Symbols, Workspace};
+use crate::fs::{Fs, Symbol, Symbols, Types, Workspace};
 use crate::source::{Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,6 +46,16 @@ impl RuleId {
     pub fn index(self) -> usize {
         self.0 as usize
     }
+}
+
+/// Where a rule applies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reach {
+    Anywhere,
+    /// Only over the whole sentence.
+    Spanning,
+    /// Only in the [front end](FrontEnd), to words.
+    Lexical,
 }
 
 #[derive(Clone, Debug)]
@@ -58,13 +70,28 @@ pub(crate) struct Rule {
     /// What the writer called the mother and the daughters, in notations that name them.
     pub names: Box<[Symbol]>,
     pub finishing: Option<Finishing>,
+    /// In notations whose rules have a name of their own.
+    pub name: Option<Symbol>,
+    pub reach: Reach,
+    /// The daughter, from 0, that is best unified first. No result depends on it.
+    pub key_daughter: usize,
     pub span: Span,
 }
 
 impl Rule {
     /// A rule that only unifies, and has neither terminals nor names.
     pub fn new(fs: Fs, arity: usize, span: Span) -> Self {
-        Rule { fs, arity, terminals: Box::default(), names: Box::default(), finishing: None, span }
+        Rule {
+            fs,
+            arity,
+            terminals: Box::default(),
+            names: Box::default(),
+            finishing: None,
+            name: None,
+            reach: Reach::Anywhere,
+            key_daughter: 0,
+            span,
+        }
     }
 
     pub fn terminal(&self, daughter: usize) -> Option<Word> {
@@ -158,6 +185,9 @@ pub(crate) struct Grammar {
     pub incorporated: Arc<rustc_hash::FxHashMap<Symbol, Vec<Vec<Symbol>>>>,
     pub procedures: Arc<rustc_hash::FxHashMap<Symbol, Procedures>>,
     pub checks: Option<Arc<dyn Checks>>,
+    pub types: Option<Arc<Types>>,
+    pub packing: Option<Arc<Packing>>,
+    pub front_end: Option<Arc<dyn FrontEnd>>,
     /// The places that rely on an oddity of the tool that the notation comes from.
     pub quirks: Arc<[(Span, String)]>,
     /// The features that hold a category's name and a word's gloss, where the grammar says which.
@@ -174,8 +204,16 @@ impl Grammar {
         &self.rules[id.index()]
     }
 
+    /// A workspace that unifies as this grammar does.
+    pub fn workspace(&self) -> Workspace {
+        Workspace::for_types(self.types.as_ref())
+    }
+
     /// An entry's category, with its word filled in if the stored one leaves a place for that.
     pub fn category_of(&self, entry: &Entry) -> Fs {
+        if let Some(front_end) = &self.front_end {
+            return front_end.category_of(entry);
+        }
         let stored = self.lexicon.category(entry);
         stored.spelled(self.lexicon.spelling(entry.word), &self.symbols).unwrap_or_else(|| stored.clone())
     }

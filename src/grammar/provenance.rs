@@ -178,6 +178,19 @@ impl<'a> Tracer<'a> {
         }
     }
 
+    /// Traces something that is reached through all these uses, the outermost first.
+    pub fn inside(&mut self, uses: &[Span], body: impl FnOnce(&mut Self)) {
+        let outer = self.uses.len();
+        self.uses.extend(uses);
+        body(self);
+        self.uses.truncate(outer);
+    }
+
+    /// The clause as it has been compiled.
+    pub fn structure(&self) -> &Fs {
+        &self.fs
+    }
+
     /// Traces one of several alternatives. Its facts are kept if the compiled clause bears them all out.
     pub fn disjunct(&mut self, body: impl FnOnce(&mut Self)) {
         let first = self.facts.len();

@@ -142,7 +142,7 @@ impl Linter<'_> {
         let mut budget = self.budget.clone();
         budget.limits.set(Limit::Edges, MOST_UNIFICATIONS);
         let (all, tested) = (Restrictor::default(), Restrictor::default().keeping_only(tested));
-        for restrictor in [all.to_depth(8), tested.clone().to_depth(6), tested.to_depth(3)] {
+        for restrictor in [all.cut_at_depth(8), tested.clone().cut_at_depth(6), tested.cut_at_depth(3)] {
             let mut closure = Closure::new(self.grammar, restrictor, Box::new(|_, _, _| true));
             closure.add_all_rules();
             closure.add_all_words();

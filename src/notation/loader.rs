@@ -70,6 +70,7 @@ pub(super) struct Loader<'a> {
     diagnostics: Vec<(Option<Span>, Diagnostic)>,
     reported: rustc_hash::FxHashSet<Span>,
     errors: usize,
+    has_unread_file: bool,
 }
 
 impl<'a> Loader<'a> {
@@ -82,6 +83,7 @@ impl<'a> Loader<'a> {
             diagnostics: Vec::new(),
             reported: Default::default(),
             errors: 0,
+            has_unread_file: false,
         }
     }
 
@@ -110,6 +112,7 @@ impl<'a> Loader<'a> {
             Ok(source) => Some(self.sources.add(source)),
             Err(error) => {
                 self.push(named_at, error);
+                self.has_unread_file = true;
                 None
             }
         }
@@ -181,6 +184,11 @@ impl<'a> Loader<'a> {
 
     pub fn should_give_up(&self) -> bool {
         self.errors >= MOST_ERRORS || self.runs.is_hopeless() || self.reading.cancel.check().is_err()
+    }
+
+    /// Whether some file could not be read, so that whatever it defines would be missed everywhere.
+    pub fn has_unread_file(&self) -> bool {
+        self.has_unread_file
     }
 
     pub fn has_error_in(&self, file: FileId) -> bool {

@@ -6,6 +6,7 @@ mod clause;
 mod counting;
 mod dcg;
 mod export;
+mod interpretation;
 pub(crate) mod lfg;
 mod loader;
 mod nltk;
@@ -15,12 +16,14 @@ mod recipe;
 mod reuse;
 mod settings;
 mod table;
+mod tdl;
 mod typed;
 
 use std::sync::Arc;
 
 pub(crate) use analyser::{Analysed, analyse};
 pub(crate) use export::{ExportOptions, Target, export};
+pub(crate) use interpretation::{Interpretation, interpret};
 use loader::Loader;
 pub(crate) use loader::{Reading, read_text};
 pub(crate) use prop::{quote_atom, read_arguments};
@@ -55,7 +58,7 @@ pub(crate) fn load(recipe: &Recipe, reading: &Reading, memory: &mut Memory) -> (
 fn read_files(recipe: &Recipe, loader: &mut Loader) -> &'static Notation {
     let mut files = Vec::new();
     for (path, parts) in recipe.files() {
-        let Some(file) = loader.read(path, None) else { continue };
+        let Some(file) = loader.read(&Notation::file_for(path), None) else { continue };
         match loader.reading.notation.map_or_else(|| Notation::of_file(loader.sources.get(file)), Ok) {
             Ok(notation) => files.push((notation, file, *parts)),
             Err(error) => loader.report_in(file, error),

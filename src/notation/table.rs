@@ -1,13 +1,17 @@
 //! The one table of notations, and how a file's notation is told: by its extension, or else by its content.
 
+use std::path::{Path, PathBuf};
+
+use super::Interpretation;
 use super::analyser::Analyser;
 use super::export::Target;
 use super::loader::Loader;
 use super::recipe::Parts;
-use super::{apsg, dcg, lfg, nltk, patr, prop, typed};
+use super::{apsg, dcg, lfg, nltk, patr, prop, tdl, typed};
+use crate::forest::Tree;
 use crate::fs::Fs;
 use crate::grammar::{Conventions, Grammar, Trace};
-use crate::source::{Diagnostic, FileId, Source};
+use crate::source::{Diagnostic, FileId, Source, open};
 
 /// Files of several notations load in this order. Where two have the same claim to a file, the earlier wins.
 pub(super) static NOTATIONS: &[&Notation] = &[
@@ -18,12 +22,15 @@ pub(super) static NOTATIONS: &[&Notation] = &[
     &typed::NOTATION,
     &patr::NOTATION,
     &lfg::NOTATION,
+    &tdl::NOTATION,
 ];
 
 #[derive(Debug)]
 pub(crate) struct Notation {
     pub(super) conventions: Conventions,
     pub(super) extensions: &'static [&'static str],
+    /// The files that stand for a whole grammar, relative to its folder.
+    pub(super) in_folder: &'static [&'static str],
     /// Whether a line, trimmed, looks like this notation.
     pub(super) recognise: fn(&str) -> Option<Sign>,
     /// Lowers all the files in this notation, of which there is at least one.
@@ -33,6 +40,8 @@ pub(crate) struct Notation {
     /// The descriptions that a bare name might be meant as, the likeliest first.
     pub(super) readings_of_name: fn(&str) -> Vec<String>,
     pub(super) trace: Trace,
+    /// Reads the meaning off a tree, laid out for so many columns.
+    pub(super) interpret: Option<fn(&Grammar, &Tree, usize) -> Option<Interpretation>>,
     /// The kinds of file that `export` can write in it.
     pub(super) write: &'static [Target],
     /// For a notation whose parses are shown and explained by more than their categories.
@@ -64,6 +73,8 @@ impl Notation {
             describe,
             readings_of_name: |_| Vec::new(),
             trace: |_| {},
+            in_folder: &[],
+            interpret: None,
             write: &[],
             analyser: None,
         }
@@ -71,6 +82,10 @@ impl Notation {
 
     pub fn name(&self) -> &'static str {
         self.conventions.notation
+    }
+
+    pub fn interprets(&self) -> bool {
+        self.interpret.is_some()
     }
 
     pub fn named(wanted: &str) -> Option<&'static Notation> {
@@ -84,6 +99,13 @@ impl Notation {
 
     pub fn all_names() -> String {
         NOTATIONS.iter().map(|notation| notation.name()).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The file itself, or for a grammar's folder the file in it that names the rest.
+    pub(super) fn file_for(path: &Path) -> PathBuf {
+        let mut inside = NOTATIONS.iter().flat_map(|notation| notation.in_folder).map(|name| path.join(name));
+        let may_be_folder = path.is_dir() || !path.exists();
+        inside.find(|inside| may_be_folder && open(inside).is_ok()).unwrap_or_else(|| path.to_owned())
     }
 
     pub(super) fn of_file(source: &Source) -> Result<&'static Notation, Diagnostic> {

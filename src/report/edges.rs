@@ -89,7 +89,7 @@ pub(crate) fn overview(parser: &Parser, words: &[String]) -> Table {
             |same: &[String]| if same.len() == 1 { same[0].clone() } else { format!("{}×{}", same[0], same.len()) };
         let labels: Vec<String> = labels.chunk_by(|left, right| left == right).map(tally).collect();
         let covered = if start == end { "(none)".to_owned() } else { super::compare::abridged(&words[start..end]) };
-        let is_unknown = end == start + 1 && parser.lattice().unknown().any(|position| position == start);
+        let is_unknown = end == start + 1 && parser.lattice().unknown().contains(&start);
         let (style, labels) =
             if is_unknown { (Style::Bad, "unknown word".to_owned()) } else { (Style::Plain, labels.join(" ")) };
         table.add(

@@ -3,7 +3,7 @@
 use super::matrix::Matrices;
 use super::{Column, Record, Style, Table, Text, counted, probability};
 use crate::corpus::Verdict;
-use crate::forest::Count;
+use crate::forest::{Count, Tree};
 use crate::fs::{Fs, Writer};
 use crate::grammar::{Grammar, Leniency};
 use crate::notation::Analysed;
@@ -20,6 +20,12 @@ pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
     let record = if verdict.must_parse { record.field("grammatical", true) } else { record };
     let record = match grammar.probabilities {
         Some(_) => probability::with_likelihood(record, verdict.likelihood),
+        None => record,
+    };
+    let record = match &verdict.interpretations {
+        Some(readings) => record
+            .field("mrs", readings.iter().map(|reading| &reading.meaning).collect::<Vec<_>>())
+            .field("derivations", readings.iter().map(|reading| &reading.derivation).collect::<Vec<_>>()),
         None => record,
     };
     let feature = grammar.conventions.meaning_features.iter().find_map(|feature| grammar.symbols.get(feature));
@@ -94,6 +100,9 @@ pub(crate) fn unknown_words(grammar: &Grammar, unknown: &[String]) -> Text {
 
 /// The first `most` spanning categories, and the number of parses.
 pub(crate) fn categories(grammar: &Grammar, verdict: &Verdict, most: usize) -> Text {
+    if verdict.interpretations.as_ref().is_some_and(|readings| !readings.is_empty()) {
+        return readings(grammar, &[], verdict, 0);
+    }
     let mut text = Text::default();
     let categories = verdict.categories.as_deref().unwrap_or_default();
     for category in categories.iter().take(most) {
@@ -121,8 +130,24 @@ pub(crate) fn analyses(analyses: &[Box<dyn Analysed>], verdict: &Verdict, column
     for analysis in analyses {
         text.append(&analysis.text(columns)).end_line();
     }
-    let is_all = verdict.parses.as_ref().is_ok_and(|parses| parses.to_string() == analyses.len().to_string());
-    let note = if is_all { String::new() } else { format!(" ({} shown; `tree N` shows any one)", analyses.len()) };
+    with_summary(text, verdict, analyses.len())
+}
+
+/// Each reading's tree, if it is given, and its meaning.
+pub(crate) fn readings(grammar: &Grammar, trees: &[Tree], verdict: &Verdict, columns: usize) -> Text {
+    let (mut text, readings) = (Text::default(), verdict.interpretations.as_deref().unwrap_or_default());
+    for (number, reading) in readings.iter().enumerate() {
+        if let Some(tree) = trees.get(number) {
+            text.append(&super::tree::drawn(grammar, tree, &verdict.words, columns)).end_line();
+        }
+        text.append(&reading.shown).end_line();
+    }
+    with_summary(text, verdict, readings.len())
+}
+
+fn with_summary(mut text: Text, verdict: &Verdict, shown: usize) -> Text {
+    let is_all = verdict.parses.as_ref().is_ok_and(|parses| parses.to_string() == shown.to_string());
+    let note = if is_all { String::new() } else { format!(" ({shown} shown; `tree N` shows any one)") };
     text.push(Style::Good, summary(verdict)).line(Style::Faint, note);
     text
 }

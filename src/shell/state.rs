@@ -133,7 +133,7 @@ impl State {
 
     pub fn settings(&self) -> Settings {
         let (limits, cancel) = (self.reading.limits, self.reading.cancel.clone());
-        Settings { limits, cancel, subsumption: self.subsumption, strategy: self.strategy }
+        Settings { limits, cancel, subsumption: self.subsumption, strategy: self.strategy, most_readings: self.shown() }
     }
 
     pub fn session(&self) -> Result<Session, Diagnostic> {

@@ -39,6 +39,10 @@ impl Location {
         format!("{}:{}", std::path::Path::new(&self.file).file_name().unwrap_or_default().display(), self.line)
     }
 
+    pub fn brief_with_column(&self) -> String {
+        format!("{}:{}", self.brief(), self.column)
+    }
+
     /// `text` starts where the line starts, and may run on past its end.
     pub fn in_line(file: String, line: usize, text: &str, range: Range<usize>) -> Self {
         let range = text.floor_char_boundary(range.start)..text.ceil_char_boundary(range.end);

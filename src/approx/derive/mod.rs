@@ -58,6 +58,10 @@ const DOUBT: usize = 100;
 const BISECTION_SHARE: usize = 2;
 
 pub(super) fn derive(grammar: &Grammar, options: &Options, meter: &mut Meter) -> Result<Derived, Diagnostic> {
+    if grammar.front_end.is_some() {
+        let error = "this grammar cannot be approximated: its tokeniser and spelling rules take endlessly many words, and an automaton lists its words";
+        return Err(Diagnostic::error(error));
+    }
     let clauses = Clauses::of(grammar);
     let stopped = |stop: Stop| stop.blame("instantiating the features");
     let survey = Survey::of(&clauses, meter).map_err(stopped)?;

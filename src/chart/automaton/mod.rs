@@ -5,16 +5,22 @@
 //! Categories and states are numbered and steps are remembered, so a state and a category
 //! meet once, within a sentence or across sentences, and the chart itself handles only integers.
 
+mod deferred;
+mod learnt_check;
 mod step;
 
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
 use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
 
+pub(super) use deferred::Within;
+use learnt_check::LearntCheck;
+
 use super::Work;
 use crate::fs::{Fs, FsId, Outline, Pool, Symbol};
-use crate::grammar::{Advancer, EntryId, Grammar, Key, RuleId, Signature};
+use crate::grammar::{Advancer, DottedRule, EntryId, Grammar, Key, Reach, RuleId, Signature};
 use crate::limits::Stop;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,6 +74,12 @@ pub(super) struct Item {
     clashes: u8,
 }
 
+impl Item {
+    fn unbegun(grammar: &Grammar, rule: RuleId) -> Item {
+        Item { wants: grammar.backbone.keys_of(rule)[1], rule, dot: 0, remainder: None, clashes: 0 }
+    }
+}
+
 /// The items of a state that want the same key.
 pub(super) struct Group {
     pub wants: Key,
@@ -86,6 +98,8 @@ struct State {
     groups: Range<u32>,
     completions: Range<u32>,
     wants_nullable: bool,
+    /// The category that the items have [yet to be unified with](deferred).
+    first_daughter: Option<CategoryId>,
 }
 
 /// Work stopped, while applying this rule if one is to blame.
@@ -122,21 +136,43 @@ pub(super) struct Automaton {
     mothers: Vec<Key>,
     completions: Vec<Completion>,
     steps: FxHashMap<(StateId, CategoryId), Option<StateId>>,
+    /// For a typed grammar: the steps that lead to an edge over the whole sentence, where other rules apply.
+    spanning_steps: FxHashMap<(StateId, CategoryId), Option<StateId>>,
+    learnt: Option<Box<LearntCheck>>,
+    attempts: usize,
     // The state under construction, and scratch space.
     new_items: Vec<Item>,
     new_completions: Vec<Completion>,
     witnessed: Vec<(FsId, u8)>,
-    advancer: Advancer,
+    rule_set: FixedBitSet,
+    pub advancer: Advancer,
 }
 
 impl Automaton {
     pub fn new(grammar: &Grammar, use_quick_check: bool, tolerance: u8) -> Self {
-        let mut automaton = Automaton { use_quick_check, tolerance, ..Automaton::default() };
-        for rule in grammar.rule_ids() {
-            automaton.keep(grammar, rule, 0, None, 0);
-        }
-        automaton.finish_state(grammar);
+        let is_learning = use_quick_check && tolerance == 0;
+        let learnt =
+            grammar.types.as_ref().filter(|_| is_learning).map(|types| Box::new(LearntCheck::new(grammar, types)));
+        let use_quick_check = use_quick_check && !grammar.quick_check.is_empty();
+        let mut automaton =
+            Automaton { use_quick_check, tolerance, learnt, advancer: Advancer::new(grammar), ..Automaton::default() };
+        automaton.add_initial_state(grammar);
         automaton
+    }
+
+    fn add_initial_state(&mut self, grammar: &Grammar) {
+        for rule in grammar.rule_ids().filter(|&rule| grammar.rule(rule).reach != Reach::Lexical) {
+            self.keep(grammar, rule, 0, None, 0);
+        }
+        self.finish_state(grammar, None);
+    }
+
+    /// Frees every category and state. What has been learnt about the grammar stays.
+    pub fn forget(&mut self, grammar: &Grammar) {
+        let Automaton { work, use_quick_check, tolerance, mut learnt, advancer, .. } = std::mem::take(self);
+        learnt.iter_mut().for_each(|check| check.forget_categories());
+        *self = Automaton { work, use_quick_check, tolerance, learnt, advancer, ..Automaton::default() };
+        self.add_initial_state(grammar);
     }
 
     pub fn bytes(&self) -> usize {
@@ -147,7 +183,8 @@ impl Automaton {
             + size_of_val(&self.refusals[..])
             + size_of_val(&self.groups[..])
             + size_of_val(&self.completions[..])
-            + self.steps.capacity() * 17
+            + (self.steps.capacity() + self.spanning_steps.capacity()) * 17
+            + self.learnt.as_ref().map_or(0, |check| check.bytes())
     }
 
     pub fn category(&self, id: CategoryId) -> &Category {
@@ -177,9 +214,21 @@ impl Automaton {
         &self.completions[widen(&self.states[state.index()].completions)]
     }
 
-    /// An item's structure, and the root of its next daughter there. Root 0 is the mother.
-    pub fn structure<'a>(&'a self, grammar: &'a Grammar, item: Item) -> (&'a Fs, usize) {
-        structure(&self.pool, grammar, item)
+    /// An item's mother and the daughters that it still wants. `None` if its first daughter turns out not to unify.
+    pub fn wanting(&self, grammar: &Grammar, state: StateId, item: Item) -> Option<Fs> {
+        let (rule, mut advancer) = (grammar.rule(item.rule), Advancer::new(grammar));
+        if let Some(first) = self.states[state.index()].first_daughter {
+            let dotted = DottedRule { rule, dot: 0, fs: &rule.fs, next: 1 };
+            return Some(advancer.advance(grammar, dotted, Some(&self.category(first).fs), None)?.0.to_fs());
+        }
+        let (fs, next) = structure(&self.pool, grammar, item);
+        let roots: Vec<usize> = [0].into_iter().chain(next..next + rule.arity - item.dot as usize).collect();
+        Some(advancer.workspace.select(fs, &roots).to_fs())
+    }
+
+    pub fn given_category(&mut self, grammar: &Grammar, fs: &Fs) -> CategoryId {
+        let fs = self.pool.intern_fs(fs);
+        self.intern_category(grammar, fs, 0)
     }
 
     pub fn entry_category(&mut self, grammar: &Grammar, entry: EntryId) -> CategoryId {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rustc_hash::FxBuildHasher;
 
-use super::{Automaton, CategoryId, Completion, Group, Halt, Item, State, StateId, structure, widen};
+use super::{Automaton, CategoryId, Completion, Group, Halt, Item, State, StateId, Within, structure, widen};
 use crate::fs::FsId;
 use crate::grammar::{DottedRule, Grammar, Key, RuleId};
 use crate::limits::{Budget, Limit, Stop};
@@ -16,13 +16,17 @@ const WORTH_REMEMBERING: usize = 3;
 impl Automaton {
     /// The state after one more daughter, or `None` if no rule takes it.
     #[inline]
-    pub fn step(
+    pub fn step<'a>(
         &mut self,
         grammar: &Grammar,
         state: StateId,
         category: CategoryId,
+        within: impl FnOnce() -> Within<'a>,
         budget: &mut Budget,
     ) -> Result<Option<StateId>, Halt> {
+        if let Some(types) = &grammar.types {
+            return self.typed_step((grammar, types), (state, category), within(), budget);
+        }
         match self.steps.get(&(state, category)) {
             Some(&known) => Ok(known),
             None => self.first_step(grammar, state, category, budget),
@@ -54,7 +58,7 @@ impl Automaton {
             }
         }
         let is_dead = self.new_items.is_empty() && self.new_completions.is_empty();
-        let next = (!is_dead).then(|| self.finish_state(grammar));
+        let next = (!is_dead).then(|| self.finish_state(grammar, None));
         if cost >= WORTH_REMEMBERING {
             self.steps.insert((state, category), next);
         }
@@ -152,12 +156,14 @@ impl Automaton {
         self.new_completions.push(Completion { rule, mother });
     }
 
-    pub(super) fn finish_state(&mut self, grammar: &Grammar) -> StateId {
+    pub(super) fn finish_state(&mut self, grammar: &Grammar, first_daughter: Option<CategoryId>) -> StateId {
         self.new_items.sort_unstable();
         self.new_completions.sort_unstable_by_key(|completion| completion.rule);
-        let hash = FxBuildHasher.hash_one((&self.new_items, &self.new_completions));
+        let hash = FxBuildHasher.hash_one((&self.new_items, &self.new_completions, first_daughter));
         let is_same = |&(_, state): &(u64, StateId)| {
-            self.items(state) == self.new_items && self.completions(state) == self.new_completions
+            self.items(state) == self.new_items
+                && self.completions(state) == self.new_completions
+                && self.states[state.index()].first_daughter == first_daughter
         };
         if let Some(&(_, known)) = self.state_ids.find(hash, is_same) {
             return known;
@@ -181,6 +187,7 @@ impl Automaton {
         self.completions.extend(&self.new_completions);
         let state = StateId(self.states.len() as u32);
         self.states.push(State {
+            first_daughter,
             items: first_item as u32..self.items.len() as u32,
             groups: first_group as u32..self.groups.len() as u32,
             completions: first_completion as u32..self.completions.len() as u32,

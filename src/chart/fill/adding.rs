@@ -4,6 +4,7 @@ use super::{Fill, Growth, Proposal, Task};
 use crate::chart::automaton::{CategoryId, Halt, StateId};
 use crate::chart::{Active, ActiveEdge, Event, most_general};
 use crate::forest::{NodeId, Way};
+use crate::grammar::Analysis;
 use crate::limits::{Limit, schedule};
 
 impl Fill<'_> {
@@ -31,7 +32,10 @@ impl Fill<'_> {
         }
         if let Some(observer) = &mut self.observer {
             for &item in self.automaton.items(state) {
-                observer(Event::Active(ActiveEdge::new(self.grammar, self.automaton, item, self.start, self.end)));
+                let span = self.lattice.positions(self.start, self.end);
+                if let Some(edge) = ActiveEdge::new(self.grammar, self.automaton, (state, item), span) {
+                    observer(Event::Active(edge));
+                }
             }
         }
         Some(node)
@@ -46,7 +50,7 @@ impl Fill<'_> {
         if self.is_filtered() && !self.is_predicted(category.key, self.start) {
             return Ok(());
         }
-        let node = self.forest.add_constituent(category.fs.clone(), self.start, self.end);
+        let node = self.forest.add_constituent(category.fs.clone(), self.lattice, [self.start, self.end], None);
         self.forest.add_way(node, way);
         self.scratch.by_category.set(self.scratch.span, id.index(), Some(node));
         self.scratch.inactives.push((node, id));
@@ -69,6 +73,37 @@ impl Fill<'_> {
         self.schedule(Task::Inactive(node, id, growth));
         self.budget.limits.check(Limit::Growth, growth.times - 1)?;
         Ok(self.budget.limits.check(Limit::Categories, self.scratch.inactives.len())?)
+    }
+
+    /// Adds a token that the front end has analysed, with an edge for its entry and for each of its rules.
+    pub(super) fn add_analysis(&mut self, analysis: &dyn Analysis) {
+        let mut below: Option<NodeId> = None;
+        let categories = analysis.categories(self.grammar);
+        for (applied, category) in categories.iter().enumerate() {
+            let way = match below {
+                None => Way::Entry(analysis.entry()),
+                Some(daughter) => {
+                    let sequence = self.forest.add_sequence();
+                    self.forest.add_way(sequence, Way::Extension(None, daughter));
+                    Way::Rule(analysis.rules()[applied - 1], Some(sequence))
+                }
+            };
+            let form = Some(analysis.form().clone());
+            let node = self.forest.add_constituent(category.clone(), self.lattice, [self.start, self.end], form);
+            self.forest.add_way(node, way);
+            if let Some(observer) = &mut self.observer {
+                observer(Event::Inactive(self.forest.constituent(node), way));
+            }
+            below = Some(node);
+        }
+        let (Some(node), Some(whole)) = (below, categories.last()) else { return };
+        let category = match self.grammar.packing.as_ref().filter(|_| self.automaton.advancer.elides) {
+            Some(packing) => packing.elided(whole, &mut self.automaton.advancer.workspace),
+            None => whole.clone(),
+        };
+        let id = self.automaton.given_category(self.grammar, &category);
+        self.scratch.inactives.push((node, id));
+        self.schedule(Task::Inactive(node, id, Growth::default()));
     }
 
     /// Takes the span's dropped edges, and what was built from them alone, out of use.

@@ -7,23 +7,38 @@
 //! | [the fundamental rule](Fill::fundamental_rule) | an active edge and the inactive one after it | a longer active edge |
 //! | [completion](Fill::complete) | an active edge that lacks nothing | an inactive edge for the mother |
 
-use super::{Fill, Growth, Proposal, check_memory};
+use super::{Fill, Growth, Proposal, check_memory, within};
 use crate::chart::automaton::{CategoryId, Halt, StateId};
 use crate::forest::{NodeId, Way};
-use crate::grammar::Key;
+use crate::grammar::{Key, Lexeme, Word};
 
 impl Fill<'_> {
     /// Scanning, or bottom-up initialisation: the entries of the span's tokens are inactive edges.
     pub(super) fn scan(&mut self) -> Result<(), Halt> {
         for token in self.lattice.over(self.start, self.end) {
-            for entry in self.grammar.lexicon.entries_of(token.word) {
-                let category = self.automaton.entry_category(self.grammar, entry);
-                self.add_inactive(category, Way::Entry(entry), Growth::default())?;
+            match &token.lexeme {
+                Lexeme::Word(word) => self.scan_word(*word)?,
+                Lexeme::Analysis(analysis) if self.is_rough => {
+                    let category = self.automaton.given_category(self.grammar, analysis.restricted());
+                    self.add_inactive(category, Way::Entry(analysis.entry()), Growth::default())?;
+                    let edge = self.scratch.by_category.get(self.scratch.span, category.index()).flatten();
+                    let index = self.lattice.tokens().element_offset(token).expect("it is one of them");
+                    self.scratch.edges_of_tokens[index] = edge;
+                }
+                Lexeme::Analysis(analysis) => self.add_analysis(&**analysis),
             }
-            if let Some(key) = self.grammar.backbone.terminal_key(token.word) {
-                let category = self.automaton.terminal_category(key);
-                self.add_inactive(category, Way::Terminal, Growth::default())?;
-            }
+        }
+        Ok(())
+    }
+
+    fn scan_word(&mut self, word: Word) -> Result<(), Halt> {
+        for entry in self.grammar.lexicon.entries_of(word) {
+            let category = self.automaton.entry_category(self.grammar, entry);
+            self.add_inactive(category, Way::Entry(entry), Growth::default())?;
+        }
+        if let Some(key) = self.grammar.backbone.terminal_key(word) {
+            let category = self.automaton.terminal_category(key);
+            self.add_inactive(category, Way::Terminal, Growth::default())?;
         }
         Ok(())
     }
@@ -36,7 +51,13 @@ impl Fill<'_> {
         }
         for index in 0..self.scratch.positions[self.start].empty_actives.len() {
             let (before, state) = self.scratch.positions[self.start].empty_actives[index];
-            if let Some(state) = self.automaton.step(self.grammar, state, category, self.budget)? {
+            if let Some(state) = self.automaton.step(
+                self.grammar,
+                state,
+                category,
+                || within(self.lattice, self.sieve, self.start, self.end),
+                self.budget,
+            )? {
                 self.add_active(Proposal { state, before, last: node }, growth);
             }
         }
@@ -60,7 +81,13 @@ impl Fill<'_> {
         };
         for index in 0..empties {
             let (last, category) = self.scratch.positions[self.end].empty_inactives[index];
-            if let Some(state) = self.automaton.step(self.grammar, state, category, self.budget)? {
+            if let Some(state) = self.automaton.step(
+                self.grammar,
+                state,
+                category,
+                || within(self.lattice, self.sieve, self.start, self.end),
+                self.budget,
+            )? {
                 self.add_active(Proposal { state, before: Some(node), last }, growth);
             }
         }
@@ -107,7 +134,8 @@ impl Fill<'_> {
                 if self.sieve.is_some_and(|sieve| sieve.over(active.start as usize, self.end).is_empty()) {
                     continue;
                 }
-                if let Some(state) = self.automaton.step(self.grammar, active.state, category, self.budget)? {
+                let within = || within(self.lattice, self.sieve, active.start as usize, self.end);
+                if let Some(state) = self.automaton.step(self.grammar, active.state, category, within, self.budget)? {
                     earlier[active.start as usize].proposals.push(Proposal { state, before: Some(active.node), last });
                     self.proposed += 1;
                 }

@@ -8,7 +8,7 @@ mod inference;
 
 use std::collections::VecDeque;
 
-use super::automaton::{Automaton, CategoryId, Halt, StateId};
+use super::automaton::{Automaton, CategoryId, Halt, StateId, Within};
 use super::look_ahead::LookAhead;
 use super::most_general::MostGeneral;
 use super::{Active, Event, Mode, Parser, Sieve};
@@ -79,6 +79,8 @@ pub(super) struct Scratch {
     agenda: VecDeque<Task>,
     /// Those of the span that was filled last.
     pub inactives: Vec<(NodeId, CategoryId)>,
+    /// In a rough chart, the edge that each token has been packed into.
+    pub edges_of_tokens: Vec<Option<NodeId>>,
     most_general: MostGeneral,
     /// The keys that can begin with the word after the current end.
     ahead: LookAhead,
@@ -88,6 +90,7 @@ pub(super) struct Fill<'a> {
     grammar: &'a Grammar,
     lattice: &'a Lattice,
     mode: Mode,
+    is_rough: bool,
     automaton: &'a mut Automaton,
     forest: &'a mut Forest,
     actives: &'a mut Vec<Active>,
@@ -107,11 +110,12 @@ impl<'a> Fill<'a> {
         budget: &'a mut Budget,
         observer: Option<&'a mut dyn FnMut(Event)>,
     ) -> Self {
-        let Parser { grammar, lattice, mode, automaton, forest, actives, scratch, .. } = parser;
+        let Parser { grammar, lattice, mode, is_rough, automaton, forest, actives, scratch, .. } = parser;
         Fill {
             grammar,
             lattice,
             mode: *mode,
+            is_rough: *is_rough,
             automaton,
             forest,
             actives,
@@ -130,6 +134,10 @@ impl<'a> Fill<'a> {
         if self.scratch.positions.len() <= last {
             self.scratch.positions.resize_with(last + 1, Position::default);
         }
+        if self.is_rough {
+            self.scratch.edges_of_tokens = vec![None; self.lattice.tokens().len()];
+        }
+        self.scratch.inactives.clear();
         for end in 0..=last {
             let position = &mut self.scratch.positions[end];
             position.waiting.clear();
@@ -201,6 +209,11 @@ impl<'a> Fill<'a> {
         self.budget.limits.check(Limit::Edges, self.forest.len())?;
         check_memory(self.budget, self.forest, self.automaton, self.proposed)
     }
+}
+
+fn within<'a>(lattice: &Lattice, sieve: Option<&'a Sieve>, start: usize, end: usize) -> Within<'a> {
+    let survivors = sieve.filter(|_| start < end).map(|sieve| sieve.over(start, end));
+    Within { is_whole_sentence: (start, end) == (0, lattice.last()), survivors }
 }
 
 fn check_memory(budget: &Budget, forest: &Forest, automaton: &Automaton, proposed: usize) -> Result<(), Halt> {

@@ -7,7 +7,7 @@
 use super::bits::{self, Rows};
 use super::sieve::{Sieve, span_count, span_index};
 use super::skeleton::Skeleton;
-use crate::grammar::{Grammar, Lattice};
+use crate::grammar::{Grammar, Lattice, Lexeme};
 use crate::limits::{Budget, Limit, Stop};
 
 struct Chart<'a> {
@@ -34,8 +34,13 @@ pub(super) fn parse(
         Chart { skeleton, holding, offering, symbols: vec![Vec::new(); spans], is_occupied: vec![false; spans] };
     let shortest_first = || (1..=length).flat_map(|size| (0..=length - size).map(move |start| (start, start + size)));
     for (start, end) in shortest_first() {
-        let symbols = lattice.over(start, end).flat_map(|token| skeleton.symbols_of(grammar, token.word));
-        chart.fill(start, end, symbols.collect());
+        let mut symbols = Vec::new();
+        for token in lattice.over(start, end) {
+            if let Lexeme::Word(word) = token.lexeme {
+                symbols.extend(skeleton.symbols_of(grammar, word));
+            }
+        }
+        chart.fill(start, end, symbols);
         budget.spend(width * (end - start))?;
     }
     let (mut useful, mut used) = (Rows::new(spans, width), Rows::new(spans, width));

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::fs::{Fs, Node, Restrictor, Step, Symbol, Value, Workspace};
+use crate::fs::{Fs, Node, Restrictor, Symbol, Value, Workspace};
 use crate::grammar::{Grammar, Rule};
 
 /// A value and all that it holds.
@@ -58,13 +58,12 @@ pub(crate) fn structure_building(grammar: &Grammar) -> Vec<Symbol> {
         .collect()
 }
 
-/// The same rules under the same numbers, without these features.
-pub(super) fn without(grammar: &Grammar, dropped: &[Symbol]) -> Grammar {
+/// The same rules under the same numbers, restricted.
+pub(super) fn restricted(grammar: &Grammar, restrictor: &Restrictor) -> Grammar {
     let mut workspace = Workspace::default();
-    let restrictor = Restrictor::default().dropping(dropped.iter().map(|&feature| vec![Step::Feature(feature)]));
     let restrict = |rule: &Rule| {
         let plain = rule.without_finishing(&mut workspace);
         Rule { fs: restrictor.apply(&plain, &mut workspace), ..rule.clone() }
     };
-    Grammar { rules: grammar.rules.iter().map(restrict).collect(), ..grammar.clone() }
+    Grammar { rules: grammar.rules.iter().map(restrict).collect(), packing: None, front_end: None, ..grammar.clone() }
 }

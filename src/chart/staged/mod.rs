@@ -8,6 +8,9 @@
 //! Each stage hands the next a [`Sieve`], and the last two are the chart parser confined to it. Schmid's
 //! paper repeats its passes because its structures cannot share values. Ours can, so a second round
 //! would change nothing, and the fixed point is reached after one.
+//!
+//! A typed grammar has no backbone, and starts at the second stage: a *rough* chart under its restrictor for
+//! packing (Oepen and Carroll). The last stage then does what their parser does while unpacking.
 
 mod bit_parser;
 mod bits;
@@ -15,55 +18,93 @@ mod building;
 mod sieve;
 mod skeleton;
 
+use std::sync::Arc;
+
 pub(super) use sieve::Sieve;
 use skeleton::Skeleton;
 
 use super::{Mode, Parser, Pass, Work};
+use crate::fs::{Restrictor, Step};
 use crate::grammar::{Grammar, Lattice};
 use crate::limits::{Budget, Stop};
+use crate::source::Diagnostic;
 
 pub(crate) use building::structure_building;
 
 /// Why a grammar cannot be parsed in stages, if it cannot.
 pub(crate) fn obstacle(grammar: &Grammar) -> Option<&'static str> {
-    Skeleton::new(grammar).err()
+    if grammar.packing.is_some() { None } else { Skeleton::new(grammar).err() }
 }
 
 pub(super) struct Stages {
-    skeleton: Skeleton,
+    /// A typed grammar has none.
+    skeleton: Option<Skeleton>,
     /// A parser for the grammar without its structure-building features, if it has any.
     filter: Option<Parser>,
 }
 
 impl Stages {
     pub fn new(grammar: &Grammar, mode: Mode) -> Option<Self> {
-        let building = structure_building(grammar);
         // Whether one edge subsumes another is not known while features are missing.
         let mode = Mode { quick_check: mode.quick_check, ..Mode::PRUNED };
-        let filter = (!building.is_empty()).then(|| Parser::new(building::without(grammar, &building), mode));
-        Some(Stages { skeleton: Skeleton::new(grammar).ok()?, filter })
+        if let Some((types, packing)) = grammar.types.as_ref().zip(grammar.packing.as_ref()) {
+            let mut rough = building::restricted(grammar, &packing.restrictor);
+            rough.types = Some(Arc::new(types.restricted(packing.restrictor.clone())));
+            return Some(Stages {
+                skeleton: None,
+                filter: Some(Parser { is_rough: true, ..Parser::new(rough, mode) }),
+            });
+        }
+        let building = structure_building(grammar);
+        let restrictor = Restrictor::default().dropping(building.iter().map(|&feature| vec![Step::Feature(feature)]));
+        let filter = (!building.is_empty()).then(|| Parser::new(building::restricted(grammar, &restrictor), mode));
+        Some(Stages { skeleton: Some(Skeleton::new(grammar).ok()?), filter })
     }
 
-    /// What is worth computing in full for these words.
+    /// What is worth computing in full for these words. Analysed tokens that are in no parse are taken out.
     pub fn sift(
         &mut self,
         grammar: &Grammar,
-        lattice: &Lattice,
+        lattice: &mut Lattice,
         budget: &mut Budget,
-        mut work: Option<&mut Work>,
-    ) -> Result<Sieve, Stop> {
-        let (found, sieve) = bit_parser::parse(&self.skeleton, grammar, lattice, budget, work.is_some())?;
-        if let (Some(work), Some(found)) = (&mut work, found) {
-            work.add_pass(Pass::BackboneUp, found.applications(grammar));
-            work.add_pass(Pass::BackboneDown, sieve.applications(grammar));
+        work: &mut Option<Work>,
+    ) -> Result<Sieve, Diagnostic> {
+        let blame = |stop: Stop| stop.blame("this sentence");
+        let mut sieve = None;
+        if let Some(skeleton) = &self.skeleton {
+            let (found, useful) =
+                bit_parser::parse(skeleton, grammar, lattice, budget, work.is_some()).map_err(blame)?;
+            if let (Some(work), Some(found)) = (work.as_mut(), found) {
+                work.add_pass(Pass::BackboneUp, found.applications(grammar));
+                work.add_pass(Pass::BackboneDown, useful.applications(grammar));
+            }
+            if self.filter.is_none() || useful.is_empty() {
+                return Ok(useful);
+            }
+            sieve = Some(useful);
         }
-        let Some(filter) = self.filter.as_mut().filter(|_| !sieve.is_empty()) else { return Ok(sieve) };
-        // With fewer features a chart can be endless where the whole one is not. The stage is then skipped.
+        let filter = self.filter.as_mut().expect("there is a stage of one kind or the other");
         filter.lattice.clone_from(lattice);
-        if filter.fill(Some(&sieve), budget, None).is_err() {
-            return budget.check_cancel().map(|()| sieve);
+        // A rough chart is most of the work, so it is counted too.
+        if filter.is_rough {
+            filter.automaton.work = work.take();
         }
-        let surviving = Sieve::reached(filter, filter.parses(), lattice.last());
+        let filled = filter.fill(sieve.as_ref(), budget, None);
+        if filter.is_rough {
+            *work = filter.automaton.work.take();
+        }
+        match (filled, sieve) {
+            (Ok(()), _) => {}
+            // With fewer features a chart can be endless where the whole one is not. The stage is then skipped.
+            (Err(_), Some(sieve)) => return budget.check_cancel().map(|()| sieve).map_err(blame),
+            (Err(halt), None) => return Err(filter.explain(halt)),
+        }
+        let parses = filter.parses();
+        let (surviving, is_reached) = Sieve::reached(filter, parses, lattice.last());
+        if filter.is_rough {
+            *lattice = lattice
+                .keeping(|token| filter.scratch.edges_of_tokens[token].is_some_and(|edge| is_reached[edge.index()]));
+        }
         if let Some(work) = work {
             work.add_pass(Pass::FeaturesUp, Sieve::of_chart(filter, lattice.last()).applications(grammar));
             work.add_pass(Pass::FeaturesDown, surviving.applications(grammar));

@@ -29,34 +29,39 @@ impl Sieve {
 
     /// Everything in a parser's chart.
     pub fn of_chart(parser: &Parser, length: usize) -> Self {
-        Self::reached(parser, parser.forest.constituents().iter().map(|edge| edge.node).collect(), length)
+        Self::reached(parser, parser.forest.constituents().iter().map(|edge| edge.node).collect(), length).0
     }
 
-    /// What the trees of some edges use: a pass top-down.
-    pub(super) fn reached(parser: &Parser, mut edges: Vec<NodeId>, length: usize) -> Self {
+    /// What the trees of some edges use: a pass top-down. It also says which nodes of the forest it has reached.
+    pub(super) fn reached(parser: &Parser, mut edges: Vec<NodeId>, length: usize) -> (Self, Vec<bool>) {
         let (grammar, forest) = (&parser.grammar, &parser.forest);
         let mut spans = vec![Vec::new(); span_count(length)];
         let mut is_reached = vec![false; forest.len()];
         edges.iter().for_each(|edge| is_reached[edge.index()] = true);
         let (mut seen, mut sequences) = (FxHashSet::default(), Vec::new());
         while let Some(edge) = edges.pop().map(|edge| forest.constituent(edge)) {
+            let [start, end] = edge.vertices.map(|vertex| vertex as usize);
             for way in forest.ways(edge.node) {
                 let Way::Rule(rule, Some(daughters)) = way else { continue };
-                sequences.push((daughters, grammar.rule(rule).arity, edge.end));
+                sequences.push((daughters, grammar.rule(rule).arity, end));
                 while let Some((sequence, dot, end)) = sequences.pop() {
-                    if end == edge.start || !seen.insert((rule, sequence)) {
+                    if end == start || !seen.insert((rule, sequence)) {
                         continue;
                     }
-                    spans[span_index(edge.start, end)].push(grammar.backbone.dotted_rule(rule, dot) as u32);
+                    spans[span_index(start, end)].push(grammar.backbone.dotted_rule(rule, dot) as u32);
                     for way in forest.ways(sequence) {
                         let Way::Extension(before, last) = way else { continue };
-                        sequences.extend(before.map(|before| (before, dot - 1, forest.constituent(last).start)));
-                        edges.extend((!std::mem::replace(&mut is_reached[last.index()], true)).then_some(last));
+                        sequences.extend(
+                            before.map(|before| (before, dot - 1, forest.constituent(last).vertices[0] as usize)),
+                        );
+                        if !std::mem::replace(&mut is_reached[last.index()], true) {
+                            edges.push(last);
+                        }
                     }
                 }
             }
         }
-        Sieve::new(spans)
+        (Sieve::new(spans), is_reached)
     }
 
     pub(super) fn is_empty(&self) -> bool {

@@ -149,6 +149,9 @@ impl<'g> Draft<'g> {
             functor: None,
             warnings: Vec::new(),
         };
+        if grammar.front_end.is_some() {
+            return Err(draft.refusal("types, with the constraints that they bring to each unification, have", None));
+        }
         if grammar.checks.is_some() {
             return Err(draft.refusal("LFG's sets, semantic forms, completeness and coherence have", None));
         }

@@ -7,7 +7,7 @@ use crate::chart::Event;
 use crate::corpus::Verdict;
 use crate::forest::{self, Inside};
 use crate::limits::{Budget, Stop};
-use crate::notation::{Analysed, Notation};
+use crate::notation::{Analysed, Notation, interpret};
 use crate::pcfg::best_tree;
 use crate::report::{Style, edges, probability, verdict};
 use crate::session::Session;
@@ -91,13 +91,28 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     };
     let best = inside.as_ref().map(|inside| best_tree(&grammar, session.parser.forest(), inside, &mut budget));
     let best = best.transpose().map_err(blame)?.flatten();
-    let mut result = Verdict::new(typed, &session.parser, counts.as_ref().map(Some).map_err(Diagnostic::clone));
+    let mut result = Verdict::new(
+        typed,
+        session.parser.lattice().unknown_forms(&words),
+        &session.parser,
+        counts.as_ref().map(Some).map_err(Diagnostic::clone),
+    );
     result.likelihood = inside.map(|inside| inside.likelihood);
     result.parses.as_ref().err().into_iter().for_each(|limit| output.report(limit));
     let most = if output.asks { CATEGORIES_ON_A_TERMINAL.min(state.shown()) } else { state.shown() };
+    let mut trees = Vec::new();
+    if let (Ok(counts), true) = (&counts, Notation::of(&grammar).interprets()) {
+        let readings = interpret(&grammar, (session.parser.forest(), counts), most, output.columns(), &mut budget);
+        (trees, *result.interpretations.insert(Vec::new())) = readings.map_err(blame)?.into_iter().unzip();
+    }
     let is_other_category = session.parser.inactive(0, words.len()).next().is_some();
     state.parsed = Some(Parsed { words, session, counts: counts.ok() });
-    show_result(state, output, &result, best, most)?;
+    if trees.is_empty() {
+        show_result(state, output, &result, best, most)?;
+    } else {
+        let columns = output.columns();
+        output.result(|| verdict::json(&grammar, &result), || verdict::readings(&grammar, &trees, &result, columns))?;
+    }
     let has_failed = result.parses.is_ok_and(|parses| parses.is_zero()) && result.unknown.is_empty();
     match &grammar.start {
         _ if !has_failed || output.is_json() => Ok(()),

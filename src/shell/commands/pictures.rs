@@ -106,7 +106,7 @@ fn sentence_page(state: &State) -> Result<String, Diagnostic> {
         None => String::new(),
     };
     sections += &page::chart(parser, words, parsed.counts.as_ref());
-    let result = Verdict::new(words.clone(), parser, parsed.counts().map(Some));
+    let result = Verdict::new(words.clone(), parser.lattice().unknown_forms(words), parser, parsed.counts().map(Some));
     Ok(page::of_sentence(parser.grammar(), &result, &sections))
 }
 

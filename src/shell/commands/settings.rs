@@ -2,7 +2,6 @@
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::chart::Strategy;
-use crate::fs::Workspace;
 use crate::grammar::Grammar;
 use crate::limits::{Limit, Limits};
 use crate::notation::{self, Reading, readings_of_name, with_start};
@@ -232,7 +231,7 @@ pub(in crate::shell) fn set_start(state: &mut State, description: &str) -> Outco
 
 /// Whether any mother or entry unifies with the start category.
 fn can_start(grammar: &Grammar) -> bool {
-    let mut workspace = Workspace::default();
+    let mut workspace = grammar.workspace();
     let mut categories = grammar.rules.iter().map(|rule| &rule.fs).chain(grammar.lexicon.categories().iter());
     grammar.start.as_ref().is_none_or(|start| {
         categories.any(|category| start.alternatives.iter().any(|goal| workspace.compatible(goal, category)))

@@ -1,0 +1,210 @@
+//! The steps of a typed grammar, whose structures are too large to be kept for every active edge.
+//!
+//! A rule does not unify with its first daughter until a second one turns up that passes the
+//! [learnt check](super::learnt_check). Then it takes both at once. So the state after one daughter
+//! holds no structure, only that daughter's category and the rules that it might begin.
+
+use fixedbitset::FixedBitSet;
+
+use super::{Automaton, CategoryId, Halt, Item, StateId, widen};
+use crate::fs::Types;
+use crate::grammar::{DottedRule, Grammar, Reach, RuleId};
+use crate::limits::{Budget, Limit, Stop};
+
+/// The span that a step leads to, as far as it decides which rules are worth trying.
+#[derive(Clone, Copy)]
+pub(in crate::chart) struct Within<'a> {
+    pub is_whole_sentence: bool,
+    /// The dotted rules that an earlier stage has left over it, sorted.
+    pub survivors: Option<&'a [u32]>,
+}
+
+impl Within<'_> {
+    fn wants(self, grammar: &Grammar, rule: RuleId, dot: usize) -> bool {
+        let is_complete = dot == grammar.rule(rule).arity;
+        let fits_span = match grammar.rule(rule).reach {
+            Reach::Spanning if is_complete => self.is_whole_sentence,
+            _ => is_complete || !self.is_whole_sentence,
+        };
+        let dotted = grammar.backbone.dotted_rule(rule, dot) as u32;
+        fits_span && self.survivors.is_none_or(|survivors| survivors.binary_search(&dotted).is_ok())
+    }
+}
+
+impl Automaton {
+    pub(super) fn typed_step(
+        &mut self,
+        (grammar, types): (&Grammar, &Types),
+        (state, category): (StateId, CategoryId),
+        within: Within,
+        budget: &mut Budget,
+    ) -> Result<Option<StateId>, Halt> {
+        let remembered = if within.is_whole_sentence { &self.spanning_steps } else { &self.steps };
+        if within.survivors.is_none()
+            && let Some(&known) = remembered.get(&(state, category))
+        {
+            return Ok(known);
+        }
+        self.new_items.clear();
+        self.new_completions.clear();
+        let attempts = self.attempts;
+        let first = self.states[state.index()].first_daughter;
+        if state == StateId::INITIAL {
+            self.begin_rules(grammar, types, category, within, budget)?;
+        } else if let Some(first) = first {
+            self.pair_up(grammar, types, [first, category], within, budget)?;
+        } else {
+            for index in widen(&self.states[state.index()].items) {
+                let item = self.items[index];
+                if within.wants(grammar, item.rule, item.dot as usize + 1) {
+                    self.attempt(grammar, item, [(0, category)], budget)?;
+                }
+            }
+        }
+        let is_dead = self.new_items.is_empty() && self.new_completions.is_empty();
+        let first_daughter = (state == StateId::INITIAL).then_some(category);
+        let next = (!is_dead).then(|| self.finish_state(grammar, first_daughter));
+        if within.survivors.is_none() && (self.attempts > attempts || state == StateId::INITIAL) {
+            let remembered = if within.is_whole_sentence { &mut self.spanning_steps } else { &mut self.steps };
+            remembered.insert((state, category), next);
+        }
+        if let Some(check) = &mut self.learnt {
+            check.learn_if_due(grammar, types);
+        }
+        Ok(next)
+    }
+
+    /// The rules whose first or second daughter a category could be.
+    fn fitting(
+        &mut self,
+        grammar: &Grammar,
+        types: &Types,
+        category: CategoryId,
+        daughter: usize,
+        rules: &mut FixedBitSet,
+    ) {
+        match &mut self.learnt {
+            Some(check) => {
+                rules.intersect_with(
+                    &check.profile(types, category.index(), &self.categories[category.index()].fs).fits[daughter],
+                );
+            }
+            None => {
+                for (index, rule) in grammar.rules.iter().enumerate() {
+                    if rule.reach == Reach::Lexical || rule.arity <= daughter {
+                        rules.remove(index);
+                    }
+                }
+            }
+        }
+    }
+
+    /// A set of all the rules, in memory that is handed back after use.
+    fn all_rules(&mut self, grammar: &Grammar) -> FixedBitSet {
+        let mut rules = std::mem::take(&mut self.rule_set);
+        rules.grow(grammar.rules.len());
+        rules.insert_range(..);
+        rules
+    }
+
+    fn begin_rules(
+        &mut self,
+        grammar: &Grammar,
+        types: &Types,
+        category: CategoryId,
+        within: Within,
+        budget: &mut Budget,
+    ) -> Result<(), Halt> {
+        let mut rules = self.all_rules(grammar);
+        self.fitting(grammar, types, category, 0, &mut rules);
+        for rule in rules.ones().map(|rule| RuleId(rule as u32)).filter(|&rule| within.wants(grammar, rule, 1)) {
+            if grammar.rule(rule).arity == 1 {
+                self.attempt(grammar, Item::unbegun(grammar, rule), [(0, category)], budget)?;
+            } else {
+                self.keep(grammar, rule, 1, None, 0);
+            }
+        }
+        self.rule_set = rules;
+        Ok(())
+    }
+
+    fn pair_up(
+        &mut self,
+        grammar: &Grammar,
+        types: &Types,
+        pair: [CategoryId; 2],
+        within: Within,
+        budget: &mut Budget,
+    ) -> Result<(), Halt> {
+        let mut rules = self.all_rules(grammar);
+        self.fitting(grammar, types, pair[0], 0, &mut rules);
+        self.fitting(grammar, types, pair[1], 1, &mut rules);
+        for rule in rules.ones().map(|rule| RuleId(rule as u32)).filter(|&rule| within.wants(grammar, rule, 2)) {
+            budget.spend(8)?;
+            // The key daughter is the one that says most about the other.
+            let order = if grammar.rule(rule).key_daughter == 1 { [1, 0] } else { [0, 1] };
+            let passes = self.learnt.as_mut().is_none_or(|check| {
+                order.into_iter().all(|daughter| {
+                    let own = pair[daughter].index();
+                    check.allows(types, rule, daughter, (own, &self.categories[own].fs), pair[1 - daughter].index())
+                })
+            });
+            if !passes {
+                self.work.iter_mut().for_each(|work| work.rules[rule.index()].avoided += 1);
+            } else if !self.attempt(
+                grammar,
+                Item::unbegun(grammar, rule),
+                order.map(|daughter| (daughter, pair[daughter])),
+                budget,
+            )? && self.advancer.culprit == Some(order[0])
+                && let Some(check) = &mut self.learnt
+            {
+                // It failed before the other daughter came into it, so it will fail beside any other.
+                let key = pair[order[0]].index();
+                check.profile(types, key, &self.categories[key].fs).fits[order[0]].remove(rule.index());
+            }
+        }
+        self.rule_set = rules;
+        Ok(())
+    }
+
+    /// Moves an item over categories, each given with its distance from the dot, and into the state under construction.
+    fn attempt<const N: usize>(
+        &mut self,
+        grammar: &Grammar,
+        item: Item,
+        found: [(usize, CategoryId); N],
+        budget: &mut Budget,
+    ) -> Result<bool, Halt> {
+        let blame = |stop: Stop| Halt(stop, Some(item.rule));
+        let clashes = item.clashes + found.iter().map(|&(_, category)| self.category(category).clashes).sum::<u8>();
+        let Some(allowed) = self.tolerance.checked_sub(clashes) else {
+            self.advancer.culprit = None;
+            return Ok(false);
+        };
+        self.attempts += 1;
+        let (fs, next) = super::structure(&self.pool, grammar, item);
+        let dotted = DottedRule { rule: grammar.rule(item.rule), dot: item.dot as usize, fs, next };
+        let found = found.map(|(distance, category)| (distance, Some(&self.categories[category.index()].fs)));
+        budget.spend(fs.size()).map_err(blame)?;
+        let advanced = self.advancer.advance_over(grammar, dotted, found, (self.tolerance > 0).then_some(allowed));
+        if let Some(work) = &mut self.work {
+            work.rules[item.rule.index()].tried += 1;
+            work.rules[item.rule.index()].failed += usize::from(advanced.is_none());
+        }
+        let Some((remainder, forgiven)) = advanced else {
+            let failure = &self.advancer.workspace.failure;
+            if failure.has_met_endless {
+                return Err(blame(Stop::Limit(Limit::Size, budget.limits.get(Limit::Size))));
+            }
+            if let (Some(check), Some(_)) = (&mut self.learnt, self.advancer.culprit) {
+                check.note_failure(&failure.upward_path);
+            }
+            return Ok(false);
+        };
+        budget.limits.check(Limit::Size, remainder.size()).map_err(blame)?;
+        let remainder = self.pool.intern(remainder);
+        self.keep(grammar, item.rule, item.dot + N as u32, Some(remainder), clashes + forgiven);
+        Ok(true)
+    }
+}

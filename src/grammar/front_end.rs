@@ -1,0 +1,69 @@
+//! What a notation supplies if its words are more than keys of a lexicon.
+
+use std::any::Any;
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use super::{EntryId, Grammar, Lattice, RuleId};
+use crate::fs::{Fs, Restrictor, Symbol, Value, Workspace};
+use crate::limits::Budget;
+use crate::source::Diagnostic;
+
+pub(crate) trait FrontEnd: Any + Debug + Send + Sync {
+    /// Splits, analyses and looks up the words of a sentence.
+    fn lattice(&self, grammar: &Grammar, words: &[&str], budget: &mut Budget) -> Result<Lattice, Diagnostic>;
+
+    /// An entry's whole category. The lexicon has only a more general one, which many entries share.
+    fn category_of(&self, entry: &super::Entry) -> Fs;
+
+    fn label(&self, fs: &Fs, category: Value) -> Option<&str>;
+
+    /// Whether a spanning category that fits the start is a sentence. `None` if that depends on what has been elided.
+    fn accepts(&self, grammar: &Grammar, category: &Fs) -> Option<bool>;
+}
+
+/// A token that the front end has taken through an entry and lexical rules.
+pub(crate) trait Analysis: Debug + Send + Sync {
+    fn form(&self) -> &Arc<str>;
+
+    fn entry(&self) -> EntryId;
+
+    /// In the order of their application.
+    fn rules(&self) -> &[RuleId];
+
+    /// The last category, under the [restrictor for packing](Packing::restrictor).
+    fn restricted(&self) -> &Fs;
+
+    /// The category of the entry, and that after each rule.
+    fn categories(&self, grammar: &Grammar) -> Vec<Fs>;
+}
+
+/// How a typed grammar's edges are made to pack. No result depends on it.
+#[derive(Debug)]
+pub(crate) struct Packing {
+    /// The first stage parses with only what this leaves.
+    pub restrictor: Restrictor,
+    /// The paths of the lists that rules only append to, such as the relations of a meaning.
+    pub appended_lists: Vec<Vec<Symbol>>,
+    /// The features of a list's item and of its rest.
+    pub list_features: [Symbol; 2],
+}
+
+impl Packing {
+    /// Leaves out the items of the appended lists.
+    pub fn elide(&self, workspace: &mut Workspace, category: Value) {
+        for path in &self.appended_lists {
+            if let Some(list) = path.iter().try_fold(category, |value, &feature| workspace.node(value).feature(feature))
+            {
+                workspace.elide_list(list, self.list_features);
+            }
+        }
+    }
+
+    pub fn elided(&self, category: &Fs, workspace: &mut Workspace) -> Fs {
+        workspace.clear();
+        let root = workspace.load(category).root(0);
+        self.elide(workspace, root);
+        workspace.extract(&[root]).expect("leaving out adds no cycle").to_fs()
+    }
+}

@@ -1,0 +1,117 @@
+//! Works out the constraint of every declared type, on all cores, and reports those that have none.
+//!
+//! A type is expanded when its turn comes, or earlier if another needs it. Two threads may both expand
+//! one type, but they get the same, so the result does not depend on them.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::describer::{Describer, Kind, Mistake};
+use super::mistakes::report;
+use super::signature::{Signature, Tangle, describe_cycle, tangles};
+use super::syntax::Op;
+use crate::fs::{Cause, Lack, TypeId};
+use crate::limits::{Cancel, Limit};
+use crate::notation::loader::Loader;
+use crate::source::Diagnostic;
+
+const TYPES_PER_TASK: usize = 200;
+
+pub(super) fn expand_types(loader: &mut Loader, signature: &Signature) {
+    let types = &signature.types;
+    for (id, defined) in (0..).zip(&signature.definitions) {
+        if !signature.check_names(loader, defined) || signature.is_broken[id as usize] {
+            types.give_constraint(id, None);
+        }
+    }
+    refuse_recursive_types(loader, signature);
+
+    let mut order = types.hierarchy.children_first();
+    order.reverse();
+    order.retain(|&id| types.constrained_like(types.symbol(id)) == Some(id) && types.known_constraint(id).is_none());
+    let mistakes = Mutex::new(BTreeMap::new());
+    let (cancel, most_cells) = (&loader.reading.cancel, loader.reading.limits.get(Limit::Size));
+    let expand_all = |ids: &[TypeId]| {
+        let mut describer = Describer::new(signature);
+        for &id in ids {
+            expand(signature, &mut describer, id, (cancel, most_cells), &mistakes);
+        }
+    };
+    // Starting the threads takes longer than a small grammar does.
+    if order.len() > 5 * TYPES_PER_TASK {
+        order.par_chunks(TYPES_PER_TASK).for_each(expand_all)
+    } else {
+        expand_all(&order)
+    }
+    for (id, mistake) in mistakes.into_inner().unwrap_or_else(PoisonError::into_inner) {
+        report(loader, signature, &signature.definitions[id as usize], &mistake);
+    }
+}
+
+fn expand(
+    signature: &Signature,
+    describer: &mut Describer,
+    wanted: TypeId,
+    (cancel, most_cells): (&Cancel, usize),
+    mistakes: &Mutex<BTreeMap<TypeId, Mistake>>,
+) {
+    let types = &signature.types;
+    let mut open = vec![wanted];
+    while let Some(&id) = open.last() {
+        if types.known_constraint(id).is_some() || cancel.check().is_err() {
+            open.pop();
+            continue;
+        }
+        let mistake = match describer.constraint(id) {
+            Ok(constraint) if constraint.size() <= most_cells => {
+                types.give_constraint(id, Some(constraint));
+                continue;
+            }
+            Ok(_) => {
+                let span = signature.definitions[id as usize].parts[0].name_span();
+                Mistake { span, path: Vec::new(), kind: Kind::Failure(Cause::Endless) }
+            }
+            Err(mistake) => mistake,
+        };
+        if let Kind::Failure(Cause::Lack(Lack::NotYet(needed))) = mistake.kind
+            && let Some(needed) = types.id(needed).filter(|needed| !open.contains(needed))
+        {
+            open.push(needed);
+            continue;
+        }
+        types.give_constraint(id, None);
+        mistakes.lock().unwrap_or_else(PoisonError::into_inner).insert(id, mistake);
+    }
+}
+
+/// A type that has a node of its own type inside it stands for an infinite structure.
+fn refuse_recursive_types(loader: &mut Loader, signature: &Signature) {
+    let mut arcs = Vec::new();
+    for (id, defined) in (0..).zip(&signature.definitions).filter(|&(id, _)| !signature.is_broken[id as usize]) {
+        let (mut depth, mut used) = (0, Vec::new());
+        for (_, instruction) in defined.instructions() {
+            match instruction.op {
+                Op::Enter(feature) => {
+                    used.extend(signature.introducer(feature).filter(|_| depth > 0));
+                    depth += 1;
+                }
+                Op::Leave => depth -= 1,
+                op => used.extend(signature.type_in(op)),
+            }
+        }
+        used.sort_unstable();
+        used.dedup();
+        arcs.extend(used.into_iter().filter_map(|sort| Some((id, signature.types.id(sort)?))));
+    }
+    for Tangle { members, cycle } in tangles(arcs.into_iter()) {
+        let cited = describe_cycle(loader, &signature.defined_names, &signature.definitions, &cycle, "uses");
+        let error = Diagnostic::error(format!("a cycle of constraints, so the structure would be infinite: {cited}"));
+        let help = "give the inner node a supertype that lacks the feature, as `cons` gives its REST the type `list`";
+        loader.report(signature.definitions[cycle[0] as usize].parts[0].name_span(), error.help(help.to_owned()));
+        for id in members {
+            signature.types.give_constraint(id, None);
+        }
+    }
+}

@@ -1,0 +1,249 @@
+//! Turns instances into the compiled grammar's rules, entries and start categories.
+//!
+//! An entry is checked now, but built only when it is looked up: the lexicon keeps no more than its type.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::config::Config;
+use super::describer::{Describer, Mistake};
+use super::mapping_rule::text_of;
+use super::mistakes::{dotted, explain, report};
+use super::signature::Signature;
+use super::slips::passed_over;
+use super::syntax::{Defined, Op};
+use crate::fs::{Fs, Node, Symbol, Value, Workspace};
+use crate::grammar::{Reach, Rule};
+use crate::notation::loader::Loader;
+use crate::source::{Diagnostic, Span};
+
+const ENTRIES_PER_TASK: usize = 500;
+
+#[derive(Debug)]
+pub(super) struct LexicalEntry {
+    pub span: Span,
+    pub defined: Defined,
+    /// At least one.
+    pub words: Vec<Symbol>,
+    pub is_generic: bool,
+}
+
+pub(super) struct Compiler<'a, 'b> {
+    pub loader: &'a mut Loader<'b>,
+    pub signature: &'a Signature,
+    pub config: &'a Config,
+}
+
+/// The items of a list, as far as they are known.
+pub(super) fn items_of(signature: &Signature, workspace: &mut Workspace, mut list: Value) -> Vec<Value> {
+    let ([first, rest], mut items) = (signature.list_features(), Vec::new());
+    // A list can be no longer than its workspace, unless it has a cycle.
+    while items.len() < workspace.size()
+        && let Some((item, next)) = workspace.child(list, first).zip(workspace.child(list, rest))
+    {
+        items.push(item);
+        list = next;
+    }
+    items
+}
+
+impl Compiler<'_, '_> {
+    /// Does work on a definition whose names are all known, and reports what goes wrong.
+    pub fn checked<T>(&mut self, defined: &Defined, work: impl FnOnce(&Defined) -> Result<T, Mistake>) -> Option<T> {
+        if self.loader.should_give_up() || !self.signature.check_names(self.loader, defined) {
+            return None;
+        }
+        work(defined).map_err(|mistake| report(self.loader, self.signature, defined, &mistake)).ok()
+    }
+
+    pub fn whole(&mut self, defined: &Defined) -> Option<Fs> {
+        let signature = self.signature;
+        self.checked(defined, |defined| Describer::new(signature).whole(defined))
+    }
+
+    /// A root or a label.
+    pub fn test(&mut self, defined: &Defined) -> Option<Fs> {
+        let signature = self.signature;
+        self.checked(defined, |defined| Describer::of_tests(signature).whole(defined))
+    }
+
+    /// The rule, and for a lexical rule the same with the mother's orthography as a second daughter.
+    pub fn rule(&mut self, defined: &Defined, is_lexical: bool, orth_path: &[Symbol]) -> Option<(Rule, Option<Rule>)> {
+        let (signature, part, whole) = (self.signature, &defined.parts[0], self.whole(defined)?);
+        let mut workspace = signature.workspace();
+        let root = workspace.load(&whole).root(0);
+        let arguments = signature.feature_named("ARGS").and_then(|arguments| workspace.child(root, arguments));
+        let daughters = arguments.map_or(Vec::new(), |list| items_of(signature, &mut workspace, list));
+        if daughters.is_empty() || is_lexical && daughters.len() > 1 {
+            let wanted =
+                if is_lexical { "a lexical rule has one daughter" } else { "a rule has at least one daughter" };
+            let error = format!("{wanted} on its ARGS, and this has {}", daughters.len());
+            self.loader.report(part.name_span(), Diagnostic::error(error));
+            return None;
+        }
+        let (key, plus) = (signature.feature_named("KEY-ARG"), signature.type_named("+"));
+        let is_key = |&daughter: &Value| {
+            key.and_then(|key| workspace.child(daughter, key)).map(|key| workspace.sort(key)) == plus
+        };
+        let key_daughter = daughters.iter().map(is_key).position(|is_key| is_key).unwrap_or(0);
+        let orthography = workspace.descend(root, orth_path).filter(|_| is_lexical);
+
+        let deleted: Vec<Symbol> = self
+            .config
+            .features("deleted-daughters", "")
+            .iter()
+            .filter_map(|name| signature.feature_named(name))
+            .collect();
+        let Node::Map(features) = workspace.node(root) else { return None };
+        let mut kept: Vec<_> = features.iter().filter(|(feature, _)| !deleted.contains(feature)).collect();
+        let mut roots = [&[workspace.map(&mut kept)], &daughters[..]].concat();
+
+        let written = part.definition().name_at.text(&self.loader.sources.get(part.file).text).to_owned();
+        let is_spanning =
+            self.config.values("spanning-only-rules").iter().any(|(name, _)| name.eq_ignore_ascii_case(&written));
+        let reach = if is_lexical {
+            Reach::Lexical
+        } else if is_spanning {
+            Reach::Spanning
+        } else {
+            Reach::Anywhere
+        };
+        let name = Some(self.loader.builder.symbols.add_distinct(&written));
+        let mut rule_of = |roots: &[Value]| {
+            let fs = workspace.extract(roots).expect("it has been extracted whole").to_fs();
+            Rule { name, reach, key_daughter, ..Rule::new(fs, roots.len() - 1, part.span()) }
+        };
+        let rule = rule_of(&roots);
+        roots.extend(orthography);
+        Some((rule, orthography.map(|_| rule_of(&roots))))
+    }
+
+    /// The instances that describe something, with the others reported. `is_checked` says which are known to.
+    pub fn sound(&mut self, mut all: Vec<Defined>, is_checked: &dyn Fn(&Defined) -> bool) -> Vec<Defined> {
+        let signature = self.signature;
+        all.retain(|defined| !self.loader.should_give_up() && signature.check_names(self.loader, defined));
+        let unchecked: Vec<(usize, &Defined)> =
+            all.iter().enumerate().filter(|(_, defined)| !is_checked(defined)).collect();
+        let mut is_sound = vec![true; all.len()];
+        for (index, mut mistake) in self.mistakes_in(&unchecked) {
+            let defined = &mut all[index];
+            is_sound[index] = loop {
+                let Some((mended, what)) = passed_over(defined, &mistake) else {
+                    report(self.loader, signature, defined, &mistake);
+                    break false;
+                };
+                if let Some(error) =
+                    explain(&self.loader.sources, &self.loader.builder.symbols, signature, defined, &mistake)
+                {
+                    self.loader.report(
+                        mistake.span,
+                        Diagnostic::warning(format!("{}; {what}", error.message)).help(error.help),
+                    );
+                }
+                *defined = mended;
+                match Describer::new(signature).check(defined) {
+                    Ok(()) => break true,
+                    Err(next) => mistake = next,
+                }
+            };
+        }
+        all.into_iter().zip(is_sound).filter(|&(_, is_sound)| is_sound).map(|(defined, _)| defined).collect()
+    }
+
+    /// Adds sound entries to the lexicon. Each comes with whether it is generic.
+    pub fn entries(&mut self, all: impl Iterator<Item = (Defined, bool)>, orth_path: &[Symbol]) -> Vec<LexicalEntry> {
+        let (signature, mut entries) = (self.signature, Vec::new());
+        let (mut workspace, mut categories) = (signature.workspace(), FxHashMap::default());
+        for (defined, is_generic) in all {
+            let Some(words) = words_of(signature, &defined, orth_path) else { continue };
+            let span = defined.parts[0].span();
+            if words.is_empty() {
+                let path = dotted(&self.loader.builder.symbols, orth_path);
+                self.loader.report(
+                    span,
+                    Diagnostic::warning(format!("this entry has no string on its {path}, so nothing finds it")),
+                );
+                continue;
+            }
+            let builder = &mut self.loader.builder;
+            let sort = defined
+                .outermost()
+                .find_map(|(_, instruction)| signature.type_in(instruction.op))
+                .unwrap_or(signature.types.symbol(0));
+            let category = *categories.entry(sort).or_insert_with(|| {
+                let bare = workspace.typed(sort);
+                builder.categories.intern(workspace.extract(&[bare]).expect("one node has no cycle"))
+            });
+            let spelling = words.iter().map(|&word| text_of(&builder.symbols, word)).collect::<Vec<_>>().join(" ");
+            builder.add_entry(&spelling, category, span);
+            entries.push(LexicalEntry { span, defined, words, is_generic });
+        }
+        entries.sort_unstable_by_key(|entry| entry.span);
+        entries
+    }
+
+    /// Most entries differ from others only in their strings. If one of such a group is sound with
+    /// strings that nothing else has, then all of them are.
+    fn mistakes_in(&self, entries: &[(usize, &Defined)]) -> Vec<(usize, Mistake)> {
+        let mut alike: FxHashMap<Vec<Op>, Vec<(usize, &Defined)>> = FxHashMap::default();
+        for &(index, defined) in entries {
+            let without_string = |op| if matches!(op, Op::Text(_)) { Op::Text(Symbol::NIL) } else { op };
+            alike
+                .entry(defined.instructions().map(|(_, instruction)| without_string(instruction.op)).collect())
+                .or_default()
+                .push((index, defined));
+        }
+        let (signature, cancel) = (self.signature, &self.loader.reading.cancel);
+        let check = |groups: &[Vec<(usize, &Defined)>]| {
+            let (mut exact, mut general) = (Describer::new(signature), Describer::new(signature));
+            let mut fresh = signature.types.first_string().after(signature.string_names.len());
+            general.string = Box::new(move |_| {
+                fresh = fresh.after(1);
+                fresh
+            });
+            let mut mistakes = Vec::new();
+            for group in groups.iter().take_while(|_| cancel.check().is_ok()) {
+                if group.len() == 1 || general.check(group[0].1).is_err() {
+                    mistakes.extend(
+                        group.iter().filter_map(|&(index, defined)| Some((index, exact.check(defined).err()?))),
+                    );
+                }
+            }
+            mistakes
+        };
+        let groups: Vec<_> = alike.into_values().collect();
+        let mut mistakes: Vec<_> = match groups.len() > ENTRIES_PER_TASK {
+            true => groups.par_chunks(ENTRIES_PER_TASK).flat_map(check).collect(),
+            false => check(&groups),
+        };
+        mistakes.sort_by_key(|(_, mistake)| mistake.span);
+        mistakes
+    }
+}
+
+/// The strings of an entry's orthography: as it writes them itself, or else as its types give them. `None` if it is unsound.
+fn words_of(signature: &Signature, defined: &Defined, orth_path: &[Symbol]) -> Option<Vec<Symbol>> {
+    let ([first, rest], mut path, mut words) = (signature.list_features(), Vec::new(), Vec::new());
+    for (_, instruction) in defined.instructions() {
+        match (instruction.op, path.strip_prefix(orth_path)) {
+            (Op::Enter(feature), _) => path.push(signature.feature(feature)),
+            (Op::Leave, _) => _ = path.pop(),
+            (Op::Text(word), Some([rests @ .., last]))
+                if *last == first && rests.len() == words.len() && rests.iter().all(|&step| step == rest) =>
+            {
+                words.push(signature.string(word));
+            }
+            _ => {}
+        }
+    }
+    if words.is_empty() {
+        let mut describer = Describer::new(signature);
+        let root = describer.instance(defined).ok()?;
+        let workspace = &mut describer.workspace;
+        let items = workspace.descend(root, orth_path).map_or(Vec::new(), |list| items_of(signature, workspace, list));
+        words.extend(
+            items.into_iter().map(|item| workspace.sort(item)).take_while(|&sort| signature.types.id(sort).is_none()),
+        );
+    }
+    Some(words)
+}

@@ -1,0 +1,302 @@
+//! Lexical parsing: an entry is unified with its tokens, and lexical rules take it out to the word.
+//!
+//! Spelling rules apply in the order that the word's [spellings](Spellings) allow, and any other lexical
+//! rule may come between them. An edge is finished once it has reached the word as it was written.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use fixedbitset::FixedBitSet;
+
+use super::Language;
+use super::describer::Describer;
+use super::mapping::Matcher;
+use super::mapping_rule::text_of;
+use super::spelling::Spellings;
+use crate::fs::{Fs, Symbol, Value, View};
+use crate::grammar::{Advancer, DottedRule, EntryId, Grammar, Rule, RuleId, assign};
+use crate::limits::{Budget, Limit, Stop};
+
+/// How many of the paths at which a rule has failed are looked at before it is tried again.
+const SUSPECTS_PER_RULE: usize = 6;
+
+/// An entry with its tokens, before any rule.
+#[derive(Debug)]
+pub(super) struct Stem {
+    pub entry: EntryId,
+    pub tokens: Vec<Fs>,
+    /// For a generic entry, what it is spelt as.
+    pub spelling: Option<Symbol>,
+}
+
+/// A finished edge. Few are ever in a parse, so it keeps only what is needed to tell, and how to build it again.
+#[derive(Debug)]
+pub(super) struct LexicalEdge {
+    pub stem: Arc<Stem>,
+    pub rules: Vec<RuleId>,
+    pub restricted: Fs,
+    /// For each chart dependency, the type that it needs some edge to have, and the type that it has itself.
+    pub dependencies: Vec<[Option<Symbol>; 2]>,
+    /// The slots of the lexical filters, end to end, that it unifies with.
+    pub filter_slots: FixedBitSet,
+    categories: OnceLock<Vec<Fs>>,
+}
+
+/// The ways from the stems of one or more tokens to what was written.
+pub(super) struct Routes<'a> {
+    /// Those of the only token, or of the last, which takes the suffixes.
+    pub last: &'a Spellings,
+    /// For an entry of several words: those of the first token, which takes the prefixes, and its stem there.
+    pub first: Option<(&'a Spellings, usize)>,
+}
+
+/// A form of the last token, or else of the first.
+type Place = (bool, usize);
+
+impl Routes<'_> {
+    /// The place, and the one that it also stands for once all suffixes are on.
+    fn reach(&self, place: Place, places: &mut Vec<Place>) {
+        let onwards = self.first.filter(|_| place == (false, 0)).map(|(_, stem)| (true, stem));
+        for place in [place].into_iter().chain(onwards) {
+            if !places.contains(&place) {
+                places.push(place);
+            }
+        }
+    }
+
+    fn goal(&self) -> Place {
+        (self.first.is_some(), 0)
+    }
+
+    fn outwards(&self, (is_first, form): Place) -> &[(RuleId, usize)] {
+        &self.first.filter(|_| is_first).map_or(self.last, |(first, _)| first).outwards[form]
+    }
+}
+
+/// What one thread needs for lexical parsing, and what it has learnt.
+pub(super) struct Scratch {
+    pub advancer: Advancer,
+    pub matcher: Matcher,
+    /// By rule: paths at which it has failed, each with the type that it wants there.
+    suspects: Vec<Vec<(Vec<Symbol>, Symbol)>>,
+}
+
+impl Scratch {
+    pub fn new(grammar: &Grammar) -> Self {
+        Scratch {
+            advancer: Advancer::new(grammar),
+            matcher: Matcher::default(),
+            suspects: vec![Vec::new(); grammar.rules.len()],
+        }
+    }
+}
+
+impl std::fmt::Debug for Scratch {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("Scratch")
+    }
+}
+
+struct Partial {
+    category: Fs,
+    rules: Vec<RuleId>,
+    spelling_rules: usize,
+    places: Vec<Place>,
+}
+
+impl Language {
+    /// The entry's category with its tokens in it. `None` if they do not unify.
+    pub fn stem_category(&self, grammar: &Grammar, stem: &Stem) -> Option<Fs> {
+        let mut describer = Describer::new(&self.signature);
+        let mut root = describer.instance(&self.entry_at(grammar.lexicon.entry(stem.entry).span).defined).ok()?;
+        let workspace = &mut describer.workspace;
+        if let Some(paths) = &self.token_paths {
+            let tokens: Vec<Value> = stem.tokens.iter().map(|token| workspace.load(token).root(0)).collect();
+            let list = self.signature.list_of(workspace, &tokens, None)?;
+            for (path, value) in [(&paths.list, list), (&paths.last, *tokens.last()?)] {
+                if let Some(path) = path {
+                    let place = workspace.descend(root, path)?;
+                    workspace.unify(place, value).ok()?;
+                }
+            }
+        }
+        if let Some(spelling) = stem.spelling {
+            let path = [&self.orth_path[..], &self.signature.list_features()[..1]].concat();
+            let old = workspace.descend(root, &path)?;
+            // Whatever shares the old spelling gets the new one.
+            if old.is_atom() || workspace.resolve(old).is_atom() {
+                let old = workspace.sort(old);
+                return Some(
+                    workspace
+                        .extract(&[root])
+                        .ok()?
+                        .to_fs()
+                        .with_atoms(|atom| if atom == old { spelling } else { atom }),
+                );
+            }
+            root = assign(workspace, root, &path, Value::atom(spelling));
+        }
+        Some(workspace.extract(&[root]).ok()?.to_fs())
+    }
+
+    /// The words in a category's orthography, if they are all strings.
+    fn words_of(&self, category: &Fs) -> Option<Vec<Symbol>> {
+        let (types, [first, rest]) = (&self.signature.types, self.signature.list_features());
+        let (mut list, mut words) = (types.follow(View::of(category, category.root(0)), &self.orth_path)?, Vec::new());
+        while let Some(word) = types.child(list, first).filter(|word| types.id(word.sort).is_none()) {
+            words.push(word.sort);
+            list = types.child(list, rest)?;
+        }
+        (!words.is_empty()).then_some(words)
+    }
+
+    /// A spelling rule takes the new orthography as if that were a second daughter.
+    pub fn apply_lexical_rule(
+        &self,
+        grammar: &Grammar,
+        advancer: &mut Advancer,
+        id: RuleId,
+        category: &Fs,
+    ) -> Option<Fs> {
+        fn unbegun(rule: &Rule) -> DottedRule<'_> {
+            DottedRule { rule, dot: 0, fs: &rule.fs, next: 1 }
+        }
+        advancer.culprit = None;
+        let respelling = self.orthography.rules.get(&id).zip(self.respelling_rules.get(&id));
+        let Some(((spelling, rule), mut words)) = respelling.and_then(|rules| Some((rules, self.words_of(category)?)))
+        else {
+            return Some(advancer.advance(grammar, unbegun(grammar.rule(id)), Some(category), None)?.0.to_fs());
+        };
+        let word = if spelling.is_prefix { words.first_mut() } else { words.last_mut() }?;
+        *word = grammar.symbols.intern_late(&format!("\"{}\"", spelling.inflect(text_of(&grammar.symbols, *word))?));
+        advancer.workspace.clear();
+        let list = self.signature.list_of(
+            &mut advancer.workspace,
+            &words.into_iter().map(Value::atom).collect::<Vec<_>>(),
+            None,
+        )?;
+        let orthography = advancer.workspace.extract(&[list]).ok()?.to_fs();
+        Some(
+            advancer
+                .advance_over(grammar, unbegun(rule), [(0, Some(category)), (1, Some(&orthography))], None)?
+                .0
+                .to_fs(),
+        )
+    }
+
+    /// As [`apply_lexical_rule`](Self::apply_lexical_rule), but it first looks where the rule has failed before.
+    fn try_lexical_rule(&self, grammar: &Grammar, scratch: &mut Scratch, id: RuleId, category: &Fs) -> Option<Fs> {
+        let (types, view) = (&self.signature.types, View::of(category, category.root(0)));
+        let suspects = &mut scratch.suspects[id.index()];
+        let clashes = |(path, wanted): &(Vec<Symbol>, Symbol)| {
+            types.follow(view, path).is_some_and(|found| types.meet(found.sort, *wanted).is_none())
+        };
+        if suspects.iter().any(clashes) {
+            return None;
+        }
+        let result = self.apply_lexical_rule(grammar, &mut scratch.advancer, id, category);
+        if result.is_none() && scratch.advancer.culprit == Some(0) && suspects.len() < SUSPECTS_PER_RULE {
+            let (fs, path) = (&grammar.rule(id).fs, scratch.advancer.workspace.failure.path());
+            let wanted = types.follow(View::of(fs, fs.root(1)), &path).map(|wanted| (path, wanted.sort));
+            suspects.extend(wanted.filter(clashes));
+        }
+        result
+    }
+
+    /// Every finished edge of a stem that is the form `start` of the last token. A limit comes with the rule that reached it.
+    pub fn parse_word(
+        &self,
+        grammar: &Grammar,
+        scratch: &mut Scratch,
+        stem: Stem,
+        (routes, start): (&Routes, usize),
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<Arc<LexicalEdge>>>, (Stop, RuleId)> {
+        let Some(category) = self.stem_category(grammar, &stem) else { return Ok(None) };
+        let (stem, mut places) = (Arc::new(stem), Vec::new());
+        routes.reach((false, start), &mut places);
+        let (mut pending, mut finished) =
+            (vec![Partial { category, rules: Vec::new(), spelling_rules: 0, places }], Vec::new());
+        while let Some(edge) = pending.pop() {
+            let mut moves: Vec<(RuleId, Vec<Place>)> = Vec::new();
+            for &place in edge.places.iter().filter(|_| edge.spelling_rules + 1 < self.orthography.most_rules) {
+                for &(rule, form) in routes.outwards(place) {
+                    let is_at_its_end = routes.first.is_none() || self.orthography.rules[&rule].is_prefix == place.0;
+                    // A rule that leaves the form as it is could otherwise repeat without end.
+                    if is_at_its_end && (form != place.1 || !edge.rules.contains(&rule)) {
+                        let known = moves.iter().position(|&(other, _)| other == rule).unwrap_or_else(|| {
+                            moves.push((rule, Vec::new()));
+                            moves.len() - 1
+                        });
+                        routes.reach((place.0, form), &mut moves[known].1);
+                    }
+                }
+            }
+            let spelt = moves.into_iter().map(|(rule, places)| (rule, Some(places)));
+            for (rule, places) in spelt.chain(self.plain_lexical_rules.iter().map(|&rule| (rule, None))) {
+                budget.spend(100).map_err(|stop| (stop, rule))?;
+                let Some(category) = self.try_lexical_rule(grammar, scratch, rule, &edge.category) else { continue };
+                let checks = [
+                    (Limit::Growth, edge.rules.len()),
+                    (Limit::Size, category.size()),
+                    (Limit::Categories, pending.len() + finished.len()),
+                ];
+                checks
+                    .into_iter()
+                    .try_for_each(|(limit, used)| budget.limits.check(limit, used))
+                    .map_err(|stop| (stop, rule))?;
+                budget.spend(category.size()).map_err(|stop| (stop, rule))?;
+                let (rules, spelling_rules) =
+                    ([&edge.rules[..], &[rule]].concat(), edge.spelling_rules + usize::from(places.is_some()));
+                pending.push(Partial {
+                    category,
+                    rules,
+                    spelling_rules,
+                    places: places.unwrap_or_else(|| edge.places.clone()),
+                });
+            }
+            if edge.places.contains(&routes.goal()) {
+                finished.push(Arc::new(self.finish_edge(grammar, scratch, stem.clone(), edge)));
+            }
+        }
+        finished.sort_by(|left, right| left.rules.cmp(&right.rules));
+        Ok(Some(finished))
+    }
+
+    fn finish_edge(&self, grammar: &Grammar, scratch: &mut Scratch, stem: Arc<Stem>, edge: Partial) -> LexicalEdge {
+        let (types, category, workspace) = (&*self.signature.types, &edge.category, &mut scratch.advancer.workspace);
+        let sort_at =
+            |path: &Vec<Symbol>| types.follow(View::of(category, category.root(0)), path).map(|found| found.sort);
+        let dependencies = self.chart_dependencies.iter().map(|paths| paths.each_ref().map(sort_at)).collect();
+        let mut filter_slots = FixedBitSet::new();
+        let slots =
+            self.lexical_filtering.0.iter().flat_map(|rule| (0..rule.slots.len()).map(move |slot| (rule, slot)));
+        for (number, (rule, slot)) in slots.enumerate() {
+            if scratch.matcher.slot_takes((types, &grammar.symbols), rule, slot, category) {
+                workspace.clear();
+                let (wanted, found) = (workspace.load(&rule.fs).root(slot), workspace.load(category).root(0));
+                if workspace.unify(wanted, found).is_ok() {
+                    filter_slots.grow_and_insert(number);
+                }
+            }
+        }
+        let restricted = self.cache.shared(self.packing.restrictor.apply(category, workspace));
+        LexicalEdge { stem, rules: edge.rules, restricted, dependencies, filter_slots, categories: OnceLock::new() }
+    }
+}
+
+impl LexicalEdge {
+    /// The category of the stem, and that after each rule. `bytes` counts the memory that keeping them takes.
+    pub fn categories(&self, language: &Language, grammar: &Grammar, bytes: &AtomicUsize) -> &[Fs] {
+        self.categories.get_or_init(|| {
+            let mut categories = vec![language.stem_category(grammar, &self.stem).expect("it has been built before")];
+            let mut advancer = Advancer::new(grammar);
+            for &rule in &self.rules {
+                let next = language.apply_lexical_rule(grammar, &mut advancer, rule, &categories[categories.len() - 1]);
+                categories.push(next.expect("it has been applied before"));
+            }
+            bytes.fetch_add(4 * categories.iter().map(Fs::size).sum::<usize>(), Ordering::Relaxed);
+            categories
+        })
+    }
+}

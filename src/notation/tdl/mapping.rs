@@ -1,0 +1,370 @@
+//! Chart mapping: rules that rewrite a lattice. It maps tokens before look-up, and filters lexical edges after it.
+//!
+//! The rules run in order, each for as long as it changes something.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use super::mapping_rule::{MappingRule, Party, Piece, Relation, text_of};
+use crate::fs::{Fs, Symbol, Symbols, Types, Value, View, Workspace};
+use crate::limits::{Budget, Limit, Stop};
+
+pub(super) struct Edge<T> {
+    pub from: usize,
+    pub to: usize,
+    pub item: T,
+}
+
+/// Its vertices are in no order until it is [sorted](Self::sort).
+pub(super) struct Graph<T> {
+    pub edges: Vec<Edge<T>>,
+    pub vertices: usize,
+    pub end: usize,
+    /// For each vertex, those at or after it. It is worked out when it is needed.
+    later: Vec<FixedBitSet>,
+}
+
+/// What the rules are applied to.
+pub(super) trait Items<T> {
+    /// Whether items over the same vertices may have been made from one token.
+    const SHARE_TOKENS: bool = false;
+
+    /// False only if the item cannot fill this slot of the rule with this number.
+    fn fits(&mut self, number: usize, rule: &MappingRule, slot: usize, item: &T) -> bool;
+
+    fn structure(&self, item: &T) -> Fs;
+
+    /// `None` if outputs are not kept.
+    fn output(&self, fs: Fs) -> Option<T>;
+}
+
+/// Applies regular expressions, and remembers the results.
+#[derive(Default)]
+pub(super) struct Matcher(FxHashMap<[Symbol; 2], bool>);
+
+impl Matcher {
+    pub fn slot_takes(
+        &mut self,
+        (types, symbols): (&Types, &Symbols),
+        rule: &MappingRule,
+        slot: usize,
+        fs: &Fs,
+    ) -> bool {
+        let slot = &rule.slots[slot];
+        slot.may_take(types, fs)
+            && slot.patterns.iter().all(|(path, name, pattern)| {
+                let Some(found) = types.follow(View::of(fs, fs.root(0)), path) else { return false };
+                *self.0.entry([*name, found.sort]).or_insert_with(|| {
+                    let text = text_of(symbols, found.sort);
+                    pattern.for_text(text).ok().flatten().is_some_and(|regex| regex.is_match(text).unwrap_or(false))
+                })
+            })
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+}
+
+pub(super) struct Mapper<'a> {
+    pub types: &'a Types,
+    pub symbols: &'a Symbols,
+    pub workspace: &'a mut Workspace,
+    pub budget: &'a mut Budget,
+}
+
+impl<T> Graph<T> {
+    /// Vertex 0 is the start.
+    pub fn new(edges: Vec<Edge<T>>, end: usize) -> Self {
+        Graph { edges, vertices: end + 1, end, later: Vec::new() }
+    }
+
+    fn is_at_or_after(&mut self, vertex: usize, earlier: usize) -> bool {
+        if vertex == earlier {
+            return true;
+        }
+        if self.later.len() != self.vertices {
+            self.later = vec![FixedBitSet::with_capacity(self.vertices); self.vertices];
+            let next = self.successors();
+            for own in self.postorder(&next) {
+                let mut later = FixedBitSet::with_capacity(self.vertices);
+                later.insert(own);
+                next[own].iter().for_each(|&after| later.union_with(&self.later[after]));
+                self.later[own] = later;
+            }
+        }
+        self.later[earlier].contains(vertex)
+    }
+
+    fn successors(&self) -> Vec<Vec<usize>> {
+        let mut next = vec![Vec::new(); self.vertices];
+        for edge in &self.edges {
+            if !next[edge.from].contains(&edge.to) {
+                next[edge.from].push(edge.to);
+            }
+        }
+        next
+    }
+
+    /// The vertices that are in use, each after all that follow it: the end first and the start last.
+    fn postorder(&self, next: &[Vec<usize>]) -> Vec<usize> {
+        let (mut order, mut is_seen) = (Vec::new(), vec![false; self.vertices]);
+        let others = (1..self.vertices).filter(|&vertex| !next[vertex].is_empty());
+        for first in [self.end].into_iter().chain(others).chain([0]) {
+            let mut open = vec![(first, 0)];
+            if std::mem::replace(&mut is_seen[first], true) {
+                continue;
+            }
+            while let Some((vertex, index)) = open.pop() {
+                let Some(&after) = next[vertex].get(index) else {
+                    order.push(vertex);
+                    continue;
+                };
+                open.push((vertex, index + 1));
+                if !std::mem::replace(&mut is_seen[after], true) {
+                    open.push((after, 0));
+                }
+            }
+        }
+        order
+    }
+
+    /// Numbers the vertices from the start to the end, and drops any edge that leads back.
+    pub fn sort(&mut self) {
+        let order = self.postorder(&self.successors());
+        let mut numbers = vec![0; self.vertices];
+        for (number, &vertex) in order.iter().rev().enumerate() {
+            numbers[vertex] = number;
+        }
+        for edge in &mut self.edges {
+            (edge.from, edge.to) = (numbers[edge.from], numbers[edge.to]);
+        }
+        self.edges.retain(|edge| edge.from < edge.to);
+        (self.vertices, self.end, self.later) = (order.len(), order.len() - 1, Vec::new());
+    }
+
+    /// The ends of a party that the chosen edges fix.
+    fn ends(&self, party: Party, chosen: &[usize]) -> Option<[usize; 2]> {
+        match party {
+            Party::Start => Some([0, 0]),
+            Party::End => Some([self.end, self.end]),
+            Party::Slot(slot) => chosen.get(slot).map(|&edge| [self.edges[edge].from, self.edges[edge].to]),
+            Party::Output(_) => None,
+        }
+    }
+
+    fn is_in_position(&mut self, rule: &MappingRule, chosen: &[usize]) -> bool {
+        rule.positions.iter().all(|&(left, relation, right)| {
+            let (Some(left), Some(right)) = (self.ends(left, chosen), self.ends(right, chosen)) else { return true };
+            match relation {
+                Relation::Meets => left[1] == right[0],
+                Relation::Precedes => self.is_at_or_after(right[0], left[1]),
+                Relation::Covers => self.is_at_or_after(right[0], left[0]) && self.is_at_or_after(left[1], right[1]),
+            }
+        })
+    }
+
+    /// Where each output goes. What one meets decides an end of it before what it covers does.
+    fn place_outputs(&mut self, rule: &MappingRule, chosen: &[usize]) -> Vec<[Option<usize>; 2]> {
+        let mut places = vec![[None; 2]; rule.outputs()];
+        for &(left, relation, right) in &rule.positions {
+            match (left, relation, right, self.ends(left, chosen), self.ends(right, chosen)) {
+                (Party::Output(left), Relation::Meets, Party::Output(right), ..) => {
+                    (places[left][1], places[right][0]) = (Some(self.vertices), Some(self.vertices));
+                    self.vertices += 1;
+                }
+                (Party::Output(left), Relation::Meets, _, _, Some(right)) => places[left][1] = Some(right[0]),
+                (_, Relation::Meets, Party::Output(right), Some(left), _) => places[right][0] = Some(left[1]),
+                (Party::Output(left), Relation::Covers, _, _, Some([from, to])) => {
+                    if places[left][0].is_none_or(|own| self.is_at_or_after(own, from)) {
+                        places[left][0] = Some(from);
+                    }
+                    if places[left][1].is_none_or(|own| self.is_at_or_after(to, own)) {
+                        places[left][1] = Some(to);
+                    }
+                }
+                (_, Relation::Covers, Party::Output(right), Some([from, to]), _) => {
+                    places[right] = [places[right][0].or(Some(from)), places[right][1].or(Some(to))];
+                }
+                _ => {}
+            }
+        }
+        places
+    }
+}
+
+impl Mapper<'_> {
+    /// A limit comes with the number of the rule that reached it.
+    pub fn run<T>(
+        &mut self,
+        rules: &[MappingRule],
+        jumps: &[usize],
+        graph: &mut Graph<T>,
+        items: &mut impl Items<T>,
+    ) -> Result<(), (Stop, usize)> {
+        let (mut number, mut changes) = (0, 0);
+        let most_changes = self.budget.limits.get(Limit::Growth) * (graph.edges.len() + 1);
+        let mut candidates: Vec<Vec<usize>> = Vec::new();
+        while let Some(rule) = rules.get(number) {
+            candidates.resize_with(candidates.len().max(rule.slots.len()), Vec::new);
+            let has_all = (0..rule.slots.len()).all(|slot| {
+                candidates[slot].clear();
+                candidates[slot].extend(
+                    (0..graph.edges.len()).filter(|&edge| items.fits(number, rule, slot, &graph.edges[edge].item)),
+                );
+                !candidates[slot].is_empty()
+            });
+            if has_all
+                && self.extend(rule, &candidates, &mut Vec::new(), graph, items).map_err(|stop| (stop, number))?
+            {
+                changes += 1;
+                if changes > most_changes {
+                    return Err((Stop::Limit(Limit::Growth, self.budget.limits.get(Limit::Growth)), number));
+                }
+                number = jumps[number];
+            } else {
+                number += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries edges for the slots that are still open, until some make the rule change the graph.
+    fn extend<T, I: Items<T>>(
+        &mut self,
+        rule: &MappingRule,
+        candidates: &[Vec<usize>],
+        chosen: &mut Vec<usize>,
+        graph: &mut Graph<T>,
+        items: &I,
+    ) -> Result<bool, Stop> {
+        if chosen.len() == rule.slots.len() {
+            return Ok(self.apply(rule, chosen, graph, items));
+        }
+        for &edge in &candidates[chosen.len()] {
+            self.budget.spend(10)?;
+            if chosen.contains(&edge) {
+                continue;
+            }
+            chosen.push(edge);
+            if graph.is_in_position(rule, chosen)
+                && !(I::SHARE_TOKENS && self.is_arbitrary(rule, candidates, chosen, graph))
+                && self.extend(rule, candidates, chosen, graph, items)?
+            {
+                return Ok(true);
+            }
+            chosen.pop();
+        }
+        Ok(false)
+    }
+
+    /// Whether the last edge and another of its token could swap two slots that exclude each other.
+    /// Neither entry has then said which it is, and their one token cannot be both.
+    fn is_arbitrary<T>(
+        &mut self,
+        rule: &MappingRule,
+        candidates: &[Vec<usize>],
+        chosen: &[usize],
+        graph: &Graph<T>,
+    ) -> bool {
+        let last = chosen.len() - 1;
+        let vertices = |slot: usize| (graph.edges[chosen[slot]].from, graph.edges[chosen[slot]].to);
+        let fits = |slot: usize, other: usize| candidates[other].binary_search(&chosen[slot]).is_ok();
+        (0..last).filter(|&slot| vertices(slot) == vertices(last) && fits(slot, last) && fits(last, slot)).any(|slot| {
+            self.workspace.clear();
+            let roots: Vec<Value> = self.workspace.load(&rule.fs).roots().collect();
+            self.workspace.unify(roots[slot], roots[last]).is_err()
+        })
+    }
+
+    fn apply<T>(&mut self, rule: &MappingRule, chosen: &[usize], graph: &mut Graph<T>, items: &impl Items<T>) -> bool {
+        let Some(outputs) =
+            self.outputs(rule, || chosen.iter().map(|&edge| items.structure(&graph.edges[edge].item)).collect())
+        else {
+            return false;
+        };
+        let (mut removed, known) = (chosen[..rule.inputs].to_vec(), graph.edges.len());
+        for (fs, place) in outputs.into_iter().zip(graph.place_outputs(rule, chosen)) {
+            let [Some(from), Some(to)] = place else { continue };
+            // An output that is there already is not added, and if it is an input it stays.
+            match graph.edges.iter().position(|edge| {
+                (edge.from, edge.to) == (from, to) && self.are_equal(&items.structure(&edge.item), &fs)
+            }) {
+                Some(same) => removed.retain(|&edge| edge != same),
+                None => graph.edges.extend(items.output(fs).map(|item| Edge { from, to, item })),
+            }
+        }
+        if graph.edges.len() > known {
+            graph.later.clear();
+        }
+        let has_changed = graph.edges.len() > known || !removed.is_empty();
+        removed.sort_unstable();
+        for edge in removed.into_iter().rev() {
+            graph.edges.remove(edge);
+        }
+        has_changed
+    }
+
+    /// One may be bare where the other is spelt out.
+    fn are_equal(&self, left: &Fs, right: &Fs) -> bool {
+        let mut pending = vec![[left, right].map(|fs| View::of(fs, fs.root(0)))];
+        while let Some([left, right]) = pending.pop() {
+            if left.sort != right.sort {
+                return false;
+            }
+            if left.is_expanded() || right.is_expanded() {
+                pending.extend(
+                    self.types
+                        .children(left)
+                        .zip(self.types.children(right))
+                        .map(|((_, left), (_, right))| [left, right]),
+                );
+            }
+        }
+        true
+    }
+
+    /// `None` if the rule does not unify with what has been found.
+    fn outputs(&mut self, rule: &MappingRule, found: impl FnOnce() -> Vec<Fs>) -> Option<Vec<Fs>> {
+        if !rule.needs_unifying {
+            return Some(Vec::new());
+        }
+        let found = found();
+        self.workspace.clear();
+        let roots: Vec<Value> = self.workspace.load(&rule.fs).roots().collect();
+        for (&slot, fs) in roots.iter().zip(&found) {
+            let item = self.workspace.load(fs).root(0);
+            self.workspace.unify(slot, item).ok()?;
+        }
+        let mut outputs = Vec::new();
+        for &root in &roots[found.len()..] {
+            let output = self.workspace.extract(&[root]).ok()?.to_fs();
+            outputs.push(match rule.templates.is_empty() {
+                true => output,
+                false => output.with_atoms(|atom| {
+                    rule.templates.get(&atom).map_or(atom, |pieces| self.fill_in(rule, pieces, &found))
+                }),
+            });
+        }
+        Some(outputs)
+    }
+
+    fn fill_in(&self, rule: &MappingRule, pieces: &[Piece], found: &[Fs]) -> Symbol {
+        let captured = |slot: usize, pattern: usize, group: usize| {
+            let (path, _, pattern) = &rule.slots[slot].patterns[pattern];
+            let text =
+                text_of(self.symbols, self.types.follow(View::of(&found[slot], found[slot].root(0)), path)?.sort);
+            Some(pattern.for_text(text).ok()??.captures(text).ok()??.get(group)?.as_str())
+        };
+        let mut string = String::from('"');
+        for piece in pieces {
+            match piece {
+                Piece::Text(text) => string += text,
+                &Piece::Capture(slot, pattern, group, change) => {
+                    string += &change(captured(slot, pattern, group).unwrap_or_default())
+                }
+            }
+        }
+        self.symbols.intern_late(&(string + "\""))
+    }
+}

@@ -1,0 +1,272 @@
+//! A chart-mapping rule, compiled: what it takes from a lattice, what it must find there, and what it puts back.
+
+use rustc_hash::FxHashMap;
+
+use super::config::Config;
+use super::describer::Describer;
+use super::instances::{Compiler, items_of};
+use super::pattern::Pattern;
+use super::signature::Signature;
+use super::syntax::Defined;
+use crate::fs::{Fs, Node, Symbol, Symbols, Types, Value, View, Workspace, steps};
+use crate::source::{Diagnostic, Span};
+
+/// One side of a constraint on positions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Party {
+    /// An input, or after those a context.
+    Slot(usize),
+    Output(usize),
+    Start,
+    End,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Relation {
+    Meets,
+    Precedes,
+    Covers,
+}
+
+/// What one input or context must be like.
+#[derive(Debug)]
+pub(super) struct Slot {
+    /// The types at its ends, which rule most edges out without a unification.
+    probes: Vec<(Vec<Symbol>, Symbol)>,
+    /// Each with the symbol that tells it from others.
+    pub patterns: Vec<(Vec<Symbol>, Symbol, Pattern)>,
+}
+
+#[derive(Debug)]
+pub(super) enum Piece {
+    Text(String),
+    /// A slot, one of its patterns, a group of that, and a change of letter case.
+    Capture(usize, usize, usize, fn(&str) -> String),
+}
+
+#[derive(Debug)]
+pub(super) struct MappingRule {
+    pub name: Symbol,
+    pub span: Span,
+    /// Its roots are the slots, and then the outputs.
+    pub fs: Fs,
+    pub inputs: usize,
+    pub slots: Vec<Slot>,
+    /// False only for a filter whose slots share nothing, since each of those is unified with an edge beforehand.
+    pub needs_unifying: bool,
+    pub positions: Vec<(Party, Relation, Party)>,
+    /// The strings of the outputs that are to be filled in from what the patterns matched.
+    pub templates: FxHashMap<Symbol, Vec<Piece>>,
+    /// The name of the rule to go on with after this one has applied, if not itself.
+    pub jump: Option<String>,
+}
+
+impl MappingRule {
+    pub fn outputs(&self) -> usize {
+        self.fs.root_count() - self.slots.len()
+    }
+}
+
+impl Slot {
+    pub fn may_take(&self, types: &Types, fs: &Fs) -> bool {
+        let view = View::of(fs, fs.root(0));
+        let allows = |(path, sort): &(Vec<Symbol>, Symbol)| {
+            types.follow(view, path).is_none_or(|found| types.meet(found.sort, *sort).is_some())
+        };
+        self.probes.iter().all(allows)
+    }
+}
+
+/// A string without its quotes, or else the name of a type.
+pub(super) fn text_of(symbols: &Symbols, sort: Symbol) -> &str {
+    let name = symbols.name(sort);
+    name.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(name)
+}
+
+impl Compiler<'_, '_> {
+    pub fn mapping_rule(&mut self, defined: &Defined, is_filter: bool) -> Option<MappingRule> {
+        let mut describer = Describer::new(self.signature);
+        describer.patterns = Some(Vec::new());
+        let root = self.checked(defined, |defined| describer.instance(defined))?;
+        let whole = self.checked(defined, |defined| describer.extract(defined, &[root]));
+        let compiled = whole.map(|_| {
+            compile(
+                self.signature,
+                self.config,
+                &self.loader.builder.symbols,
+                &mut describer,
+                defined,
+                (root, is_filter),
+            )
+        })?;
+        compiled.map_err(|error| self.loader.report(defined.parts[0].name_span(), Diagnostic::error(error))).ok()
+    }
+}
+
+fn compile(
+    signature: &Signature,
+    config: &Config,
+    symbols: &Symbols,
+    describer: &mut Describer,
+    defined: &Defined,
+    (root, is_filter): (Value, bool),
+) -> Result<MappingRule, String> {
+    let workspace = &mut describer.workspace;
+    let mut at = |part: &str, default: &str| {
+        workspace.descend(root, &signature.path(config, &format!("lattice-mapping-{part}-path"), default)?)
+    };
+    let lists = [at("input", "+INPUT"), at("context", "+CONTEXT"), at("output", "+OUTPUT")];
+    let strings = [at("position", "+POSITION"), at("jump", "+JUMP")];
+    let [inputs, contexts, outputs] =
+        lists.map(|list| list.map_or(Vec::new(), |list| items_of(signature, workspace, list)));
+    let [position, jump] = strings.map(|string| {
+        let sort = workspace.sort(string?);
+        signature.types.id(sort).is_none().then(|| text_of(symbols, sort))
+    });
+    let roots = [&inputs[..], &contexts].concat();
+    if roots.is_empty() {
+        return Err("this rule has neither an input nor a context".to_owned());
+    }
+    let mut slots = Vec::new();
+    for &root in &roots {
+        let mut slot = Slot { probes: Vec::new(), patterns: Vec::new() };
+        survey(workspace, root, &mut Vec::new(), &mut |path, value| {
+            for &(_, pattern) in
+                describer.patterns.iter().flatten().filter(|&&(node, _)| workspace.resolve(node) == value)
+            {
+                let written = symbols.name(pattern);
+                if !slot.patterns.iter().any(|(other_path, other, _)| (&other_path[..], *other) == (path, pattern)) {
+                    slot.patterns.push((
+                        path.to_vec(),
+                        pattern,
+                        Pattern::new(&format!("^(?:{})$", &written[1..written.len() - 1]))?,
+                    ));
+                }
+            }
+            let sort = workspace.sort(value);
+            if signature.says_more_than_its_feature(path, sort) {
+                slot.probes.push((path.to_vec(), sort));
+            }
+            Ok(())
+        })?;
+        slot.probes.sort_by_key(|(path, sort)| (signature.types.mask(*sort).count_ones(), path.len()));
+        slots.push(slot);
+    }
+    let mut size = |roots: &[Value]| workspace.extract(roots).map_or(0, |fs| fs.size() - roots.len() - 1);
+    let is_joint = size(&roots) < roots.iter().map(|&root| size(&[root])).sum();
+    let fs = workspace.extract(&[&roots[..], &outputs].concat()).map_err(|_| "this rule has a cycle")?.to_fs();
+
+    let party = |written: &str| {
+        let number = || written.get(1..)?.parse::<usize>().ok()?.checked_sub(1);
+        let party = match written.chars().next() {
+            Some('^') => Some(Party::Start),
+            Some('$') => Some(Party::End),
+            Some('I') => number().filter(|&number| number < inputs.len()).map(Party::Slot),
+            Some('C') => {
+                number().filter(|&number| number < contexts.len()).map(|number| Party::Slot(inputs.len() + number))
+            }
+            Some('O') => number().filter(|&number| number < outputs.len()).map(Party::Output),
+            _ => None,
+        };
+        party.ok_or_else(|| format!("this rule has no `{written}`"))
+    };
+    let mut templates = FxHashMap::default();
+    for string in
+        fs.symbols().filter(|&symbol| symbol >= signature.types.first_string() && symbols.name(symbol).contains("${"))
+    {
+        templates.insert(string, template(text_of(symbols, string), symbols, &slots, &party)?);
+    }
+    let positions = positions(position.unwrap_or_default(), &party)?;
+    let (name, span, jump) = (defined.name, defined.parts[0].span(), jump.map(str::to_lowercase));
+    Ok(MappingRule {
+        name,
+        span,
+        fs,
+        inputs: inputs.len(),
+        slots,
+        needs_unifying: is_joint || !is_filter,
+        positions,
+        templates,
+        jump,
+    })
+}
+
+/// Shows `visit` each path below a node, as far as the rule spells it out.
+fn survey(
+    workspace: &Workspace,
+    value: Value,
+    path: &mut Vec<Symbol>,
+    visit: &mut dyn FnMut(&[Symbol], Value) -> Result<(), String>,
+) -> Result<(), String> {
+    const DEEPEST: usize = 10;
+    visit(path, workspace.resolve(value))?;
+    if let node @ Node::Map(_) = workspace.node(value) {
+        for (step, child) in steps(node).into_iter().skip(1).filter(|_| path.len() < DEEPEST).collect::<Vec<_>>() {
+            path.push(step.symbol());
+            survey(workspace, child, path, visit)?;
+            path.pop();
+        }
+    }
+    Ok(())
+}
+
+/// `I1<I2, O1@I1`, where a chain such as `I1<I2<I3` is one constraint for each step.
+fn positions(
+    written: &str,
+    party: &dyn Fn(&str) -> Result<Party, String>,
+) -> Result<Vec<(Party, Relation, Party)>, String> {
+    let is_operator = |character: char| "<>@".contains(character);
+    let mut positions = Vec::new();
+    for chain in written.split(',').filter(|chain| !chain.trim().is_empty()) {
+        let parties = chain.split(is_operator).map(str::trim).filter(|part| !part.is_empty());
+        let parties: Vec<Party> = parties.map(party).collect::<Result<_, _>>()?;
+        let operators: Vec<&str> =
+            chain.split(|character| !is_operator(character)).filter(|part| !part.is_empty()).collect();
+        for (pair, operator) in parties.windows(2).zip(&operators) {
+            positions.push(match *operator {
+                "<" => (pair[0], Relation::Meets, pair[1]),
+                ">" => (pair[1], Relation::Meets, pair[0]),
+                "<<" => (pair[0], Relation::Precedes, pair[1]),
+                ">>" => (pair[1], Relation::Precedes, pair[0]),
+                "@" => (pair[0], Relation::Covers, pair[1]),
+                _ => return Err(format!("`{operator}` is none of <, >, <<, >> and @")),
+            });
+        }
+        if operators.is_empty() || parties.len() != operators.len() + 1 {
+            return Err(format!("`{}` is no constraint on positions, such as `I1<I2`", chain.trim()));
+        }
+    }
+    Ok(positions)
+}
+
+/// `${I1:+FORM:2}` is the second group of the pattern at +FORM in the first input. `lc(` or `uc(` may stand round it.
+fn template(
+    mut rest: &str,
+    symbols: &Symbols,
+    slots: &[Slot],
+    party: &dyn Fn(&str) -> Result<Party, String>,
+) -> Result<Vec<Piece>, String> {
+    let mut pieces = Vec::new();
+    while let Some((text, after)) = rest.split_once("${") {
+        let (written, after) = after.split_once('}').ok_or("a `${` lacks its `}`")?;
+        let (reference, change): (_, fn(&str) -> String) = match written.split_once('(') {
+            Some(("lc", inner)) => (inner, str::to_lowercase),
+            Some(("uc", inner)) => (inner, str::to_uppercase),
+            _ => (written, str::to_owned),
+        };
+        let wrong = || format!("`${{{written}}}` names no group of a regular expression");
+        let [owner, path, group] = reference.trim_end_matches(')').split(':').collect::<Vec<_>>()[..] else {
+            return Err(wrong());
+        };
+        let Party::Slot(slot) = party(owner)? else { return Err(wrong()) };
+        let pattern = slots[slot]
+            .patterns
+            .iter()
+            .position(|(own, ..)| super::mistakes::dotted(symbols, own).eq_ignore_ascii_case(path));
+        pieces.push(Piece::Text(text.to_owned()));
+        pieces.push(Piece::Capture(slot, pattern.ok_or_else(wrong)?, group.parse().map_err(|_| wrong())?, change));
+        rest = after;
+    }
+    pieces.push(Piece::Text(rest.to_owned()));
+    Ok(pieces)
+}

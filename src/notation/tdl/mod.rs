@@ -1,0 +1,159 @@
+//! TDL, the notation of DELPH-IN grammars, as ACE reads it.
+//!
+//! | step | files |
+//! | --- | --- |
+//! | reading | `config`, `reader`, `gather` |
+//! | types | `signature`, `expansion`, with `describer` to build what a definition describes |
+//! | rules, entries and roots | `instances`, `language` |
+//! | words, for each sentence | `repp`, `tokens` and `mapping`, then `spelling`, `lexical` and `words` |
+//! | results | `labels`, `semantics`, `vpm`, `mrs`, `readings` |
+
+mod config;
+mod describer;
+mod expansion;
+mod gather;
+mod instances;
+mod labels;
+mod language;
+mod lexical;
+mod mapping;
+mod mapping_rule;
+mod mistakes;
+mod mrs;
+mod origins;
+mod pattern;
+mod provenance;
+mod reader;
+mod readings;
+mod repp;
+mod semantics;
+mod signature;
+mod slips;
+mod spelling;
+mod syntax;
+mod tokens;
+mod vpm;
+mod words;
+
+use std::sync::Arc;
+
+use describer::Describer;
+use language::{Language, Material};
+use signature::Signature;
+use syntax::{Defined, Names, Op, Part};
+
+use super::loader::Loader;
+use super::recipe::Parts;
+use super::table::{Notation, Sign};
+use crate::fs::{Fs, Symbols};
+use crate::grammar::{Conventions, Counting, Grammar};
+use crate::source::{Diagnostic, FileId};
+
+pub(super) static NOTATION: Notation = Notation {
+    // Two entries that are spelt alike are two readings, whatever else they say.
+    conventions: Conventions {
+        counting: Counting { keeps_repeats: true, needs_a_rule: true, ..Counting::of_derivations("tdl") },
+        ..Conventions::usual("tdl")
+    },
+    in_folder: &["ace/config.tdl", "config.tdl"],
+    recognise,
+    trace: provenance::trace,
+    interpret: Some(readings::interpret),
+    ..Notation::new("tdl", &["tdl"], load, describe)
+};
+
+fn recognise(line: &str) -> Option<Sign> {
+    (line.starts_with("grammar-top") || line.starts_with(":begin")).then_some(Sign::Keyword)
+}
+
+fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
+    let file = files[0].0;
+    if loader.sources.iter().count() > 1 {
+        return loader.report_in(
+            file,
+            Diagnostic::error("a TDL grammar is loaded by its configuration alone, with no other file"),
+        );
+    }
+    let text = &loader.sources.get(file).text;
+    if !["grammar-top", "orth-path", ":config"].iter().any(|sign| text.contains(sign)) {
+        let help = "load the grammar's `ace/config.tdl`, or the folder that has it".to_owned();
+        return loader.report_in(
+            file,
+            Diagnostic::error("this TDL file is no configuration: it has no `grammar-top`").help(help),
+        );
+    }
+    let gathered = gather::gather(loader, file, Names::new(), &|_, _| None);
+    let config = &gathered.config;
+    config.warn_of_unsupported(loader);
+    if loader.should_give_up() || loader.has_unread_file() {
+        return;
+    }
+    let Some(signature) = Signature::new(loader, gathered.names, config, gathered.types, None) else { return };
+    expansion::expand_types(loader, &signature);
+    let material = Material {
+        signature: Arc::new(signature),
+        config,
+        instances: gathered.instances,
+        letters: &gathered.letters,
+        is_checked: &|_| false,
+    };
+    let language = Language::compile(loader, material);
+    loader.builder.types = Some(language.signature.types.clone());
+    loader.builder.packing = Some(language.packing.clone());
+    loader.builder.front_end = Some(Arc::new(language));
+}
+
+/// The names of instances, such as roots, or else a description.
+fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
+    let Some(language) = Language::of(grammar) else { return Vec::new() };
+    let (signature, source) = (&*language.signature, loader.sources.get(file).clone());
+    let instance = |name: &str| {
+        Some(
+            &language.instances.all
+                [*language.instances.by_name.get(&signature.defined_names.get(&name.to_lowercase())?)?],
+        )
+    };
+    if let Some(instances) = source.text.split_whitespace().map(instance).collect::<Option<Vec<&Defined>>>() {
+        let built = |defined: &Defined| {
+            signature.knows_all_names(defined).then(|| Describer::of_tests(signature).whole(defined).ok())?
+        };
+        let categories: Option<Vec<Fs>> = instances.into_iter().map(built).collect();
+        if categories.is_none() {
+            loader.report_in(
+                file,
+                Diagnostic::error("nothing satisfies this instance; name it in `parsing-roots` to see why"),
+            );
+        }
+        return categories.unwrap_or_default();
+    }
+    let [defined, features, strings] =
+        [&signature.defined_names, &signature.feature_names, &signature.string_names].map(Symbols::extending);
+    let mut names = Names { defined, features, strings };
+    let parsed = match reader::read_description(&source.text, &mut names, &loader.reading.limits) {
+        Ok(parsed) => parsed,
+        Err((at, error)) => {
+            loader.report(at.span(file), error);
+            return Vec::new();
+        }
+    };
+    let defined =
+        Defined { name: parsed.definitions[0].name, parts: vec![Part { file, parsed: Arc::new(parsed), index: 0 }] };
+    let unknown = defined.instructions().find_map(|(_, instruction)| match instruction.op {
+        Op::Type(name) if signature.type_in(instruction.op).is_none() => {
+            Some(format!("there is no type or instance `{}`", names.defined.name(name)))
+        }
+        Op::Enter(name) if signature.introducer(name).is_none() => {
+            Some(format!("there is no feature {}", names.features.name(name)))
+        }
+        _ => None,
+    });
+    let mut describer = Describer::new(signature);
+    describer.string = Box::new(|string| grammar.symbols.intern_late(names.strings.name(string)));
+    let described = match unknown {
+        None if signature.knows_all_names(&defined) => describer.whole(&defined).map_err(|mistake| {
+            format!("nothing satisfies it at {}", mistakes::dotted(&grammar.symbols, &mistake.path))
+        }),
+        _ => Err(unknown.unwrap_or_else(|| "the grammar has no types for lists".to_owned())),
+    };
+    described.map_err(|error| loader.report_in(file, Diagnostic::error(error))).into_iter().collect()
+}

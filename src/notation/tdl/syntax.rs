@@ -1,0 +1,171 @@
+//! What a TDL file says, in a form that is quick to read and to go through again.
+//!
+//! A description is flat code for a walk over a structure: go into a feature, say something of the node
+//! there, come out again. Lists are spelt out as their features.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::fs::{Symbol, Symbols};
+use crate::notation::clause::At;
+use crate::source::{Diagnostic, FileId, Span};
+
+/// The three kinds of name, each numbered from 0 as it is first met.
+#[derive(Debug)]
+pub(super) struct Names {
+    /// Of types and instances, in lower case.
+    pub defined: Symbols,
+    /// In upper case.
+    pub features: Symbols,
+    /// With their quotes, or for a regular expression with its `^` and `$`.
+    pub strings: Symbols,
+}
+
+/// The features that the notation for lists stands for, which have the first numbers.
+pub(super) const LIST_FEATURES: [&str; 4] = ["FIRST", "REST", "LIST", "LAST"];
+
+impl Names {
+    pub fn new() -> Self {
+        let mut features = Symbols::default();
+        for name in LIST_FEATURES {
+            features.intern(name);
+        }
+        Names { defined: Symbols::default(), features, strings: Symbols::default() }
+    }
+}
+
+/// The types that the notation for lists stands for. The configuration names them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum ListType {
+    List,
+    Cons,
+    Null,
+    Difference,
+}
+
+/// Its symbols are those of the [`Names`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Op {
+    Enter(Symbol),
+    Leave,
+    Type(Symbol),
+    List(ListType),
+    Text(Symbol),
+    Pattern(Symbol),
+    /// Tags are numbered within their definition.
+    Tag(u32),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Instruction {
+    pub op: Op,
+    pub start: u32,
+    pub end: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Affix {
+    pub is_prefix: bool,
+    /// What the stem has and what the word has instead, as written.
+    pub subrules: Vec<[At; 2]>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Definition {
+    pub name: Symbol,
+    pub name_at: At,
+    pub end: usize,
+    pub is_addendum: bool,
+    /// It has a syntax error, which has been reported.
+    pub is_misread: bool,
+    pub code: Range<usize>,
+    pub affix: Option<Box<Affix>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Environment {
+    Config,
+    Types,
+    /// With their status, which may be empty.
+    Instances(String),
+}
+
+#[derive(Debug)]
+pub(super) enum Statement {
+    Define(usize),
+    Begin(Environment),
+    End(At),
+    Include(String, At),
+    /// A letter set or a wild card: `!` or `?`, its name, and its letters.
+    Letters([char; 2], String),
+    Setting(String, At, Vec<(String, At)>),
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Parsed {
+    pub statements: Vec<Statement>,
+    pub definitions: Vec<Definition>,
+    pub code: Vec<Instruction>,
+    pub errors: Vec<(At, Diagnostic)>,
+}
+
+/// One definition or addendum.
+#[derive(Clone, Debug)]
+pub(super) struct Part {
+    pub file: FileId,
+    pub parsed: Arc<Parsed>,
+    pub index: usize,
+}
+
+impl Part {
+    pub fn definition(&self) -> &Definition {
+        &self.parsed.definitions[self.index]
+    }
+
+    pub fn code(&self) -> &[Instruction] {
+        &self.parsed.code[self.definition().code.clone()]
+    }
+
+    pub fn span(&self) -> Span {
+        Span::new(self.file, self.definition().name_at.0, self.definition().end)
+    }
+
+    pub fn name_span(&self) -> Span {
+        self.definition().name_at.span(self.file)
+    }
+
+    pub fn span_of(&self, instruction: &Instruction) -> Span {
+        Span { file: self.file, start: instruction.start, end: instruction.end }
+    }
+
+    /// The instructions that speak of the root, and those that go into its features.
+    pub fn outermost(&self) -> impl Iterator<Item = &Instruction> {
+        let mut depth = 0usize;
+        self.code().iter().filter(move |instruction| {
+            let is_outermost = depth == 0;
+            match instruction.op {
+                Op::Enter(_) => depth += 1,
+                Op::Leave => depth -= 1,
+                _ => {}
+            }
+            is_outermost
+        })
+    }
+}
+
+/// A type or an instance: its definition, and then its addenda. The top type has neither.
+#[derive(Clone, Debug)]
+pub(super) struct Defined {
+    pub name: Symbol,
+    pub parts: Vec<Part>,
+}
+
+impl Defined {
+    pub fn instructions(&self) -> impl Iterator<Item = (&Part, &Instruction)> {
+        self.parts.iter().flat_map(|part| part.code().iter().map(move |instruction| (part, instruction)))
+    }
+
+    pub fn outermost(&self) -> impl Iterator<Item = (&Part, &Instruction)> {
+        self.parts.iter().flat_map(|part| part.outermost().map(move |instruction| (part, instruction)))
+    }
+}

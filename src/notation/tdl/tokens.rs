@@ -1,0 +1,198 @@
+//! From a sentence to a lattice of tokens: the tokeniser, and then token mapping if the grammar has it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Language;
+use super::config::Config;
+use super::mapping::{Edge, Graph, Items, Mapper, Matcher};
+use super::mapping_rule::{MappingRule, text_of};
+use super::signature::Signature;
+use super::syntax::ListType;
+use crate::fs::{Fs, Symbol, Symbols, Types, Value, View, Workspace};
+use crate::grammar::{Grammar, assign};
+use crate::limits::{Budget, Stop};
+use crate::source::Diagnostic;
+
+#[derive(Clone, Debug)]
+pub(super) struct Token {
+    pub form: Arc<str>,
+    pub characters: Range<usize>,
+    /// Only with token mapping.
+    pub fs: Option<Fs>,
+}
+
+/// Where a token's structure has what, and where an entry has its tokens.
+#[derive(Debug)]
+pub(super) struct TokenPaths {
+    sort: Symbol,
+    form: Vec<Symbol>,
+    /// Where it starts and ends.
+    ends: [Option<Vec<Symbol>>; 2],
+    id: Option<Vec<Symbol>>,
+    /// Part-of-speech tags and their probabilities, of which there are none.
+    tags: [Option<Vec<Symbol>>; 2],
+    pub list: Option<Vec<Symbol>>,
+    pub last: Option<Vec<Symbol>>,
+}
+
+impl TokenPaths {
+    /// `None` if the grammar lacks the type or the feature for forms.
+    pub fn new(signature: &Signature, config: &Config) -> Option<Self> {
+        let path = |key, default| signature.path(config, key, default);
+        Some(TokenPaths {
+            sort: signature.type_named(config.value("token-type").unwrap_or("token"))?,
+            form: path("token-form-path", "+FORM")?,
+            ends: [path("token-from-path", ""), path("token-to-path", "")],
+            id: path("token-id-path", ""),
+            tags: [path("token-postags-path", ""), path("token-posprobs-path", "")],
+            list: path("lexicon-tokens-path", ""),
+            last: path("lexicon-last-token-path", ""),
+        })
+    }
+
+    fn build(
+        &self,
+        signature: &Signature,
+        symbols: &Symbols,
+        workspace: &mut Workspace,
+        number: usize,
+        token: &Token,
+    ) -> Option<Fs> {
+        let string = |text: &dyn std::fmt::Display| Value::atom(symbols.intern_late(&format!("\"{text}\"")));
+        workspace.clear();
+        let root = workspace.typed(self.sort);
+        let mut values = vec![(Some(&self.form), string(&token.form))];
+        values.extend(
+            self.ends.iter().map(Option::as_ref).zip([string(&token.characters.start), string(&token.characters.end)]),
+        );
+        for path in &self.tags {
+            values.push((path.as_ref(), workspace.typed(signature.list_type(ListType::Null)?)));
+        }
+        if let (Some(path), Some(sort)) = (&self.id, signature.list_type(ListType::Difference)) {
+            let (ids, end) = (workspace.typed(sort), workspace.typed(signature.list_type(ListType::List)?));
+            let list = signature.list_of(workspace, &[string(&number)], Some(end))?;
+            for (feature, value) in [("LIST", list), ("LAST", end)] {
+                let place = workspace.child(ids, signature.feature_named(feature)?)?;
+                workspace.unify(place, value).ok()?;
+            }
+            values.push((Some(path), ids));
+        }
+        for (path, value) in values {
+            if let Some(place) = path.and_then(|path| workspace.descend(root, path)) {
+                workspace.unify(place, value).ok()?;
+            }
+        }
+        Some(workspace.extract(&[root]).ok()?.to_fs())
+    }
+
+    /// Tokens as they are wherever they stand, so that what has been made of them can be used again.
+    ///
+    /// They lose their ids, and each character position becomes a stand-in. The pairs put the positions back.
+    pub fn abstracted(
+        &self,
+        language: &Language,
+        symbols: &Symbols,
+        workspace: &mut Workspace,
+        tokens: &[&Token],
+    ) -> (Vec<Fs>, Vec<[Symbol; 2]>) {
+        let (mut abstracted, mut positions) = (Vec::new(), Vec::<[Symbol; 2]>::new());
+        for fs in tokens.iter().filter_map(|token| token.fs.as_ref()) {
+            workspace.clear();
+            let mut root = workspace.load(fs).root(0);
+            for path in self.ends.iter().flatten() {
+                let Some(position) = workspace.descend(root, path).map(|value| workspace.sort(value)) else { continue };
+                // Grammars ask whether a token starts the sentence.
+                if language.signature.types.id(position).is_some() || symbols.name(position) == "\"0\"" {
+                    continue;
+                }
+                let known = positions.iter().position(|&[_, other]| other == position).unwrap_or_else(|| {
+                    positions.push([symbols.intern_late(&format!("position {}", positions.len())), position]);
+                    positions.len() - 1
+                });
+                root = assign(workspace, root, path, Value::atom(positions[known][0]));
+            }
+            if let Some(path) = &self.id
+                && let Some(sort) = workspace.descend(root, path).map(|ids| workspace.sort(ids))
+            {
+                let anything = workspace.typed(sort);
+                root = assign(workspace, root, path, anything);
+            }
+            abstracted.push(workspace.extract(&[root]).expect("a token has no cycle").to_fs());
+        }
+        (abstracted, positions)
+    }
+}
+
+struct Tokens<'a> {
+    types: &'a Types,
+    symbols: &'a Symbols,
+    paths: &'a TokenPaths,
+    matcher: &'a mut Matcher,
+}
+
+impl Items<Token> for Tokens<'_> {
+    fn fits(&mut self, _: usize, rule: &MappingRule, slot: usize, token: &Token) -> bool {
+        token.fs.as_ref().is_some_and(|fs| self.matcher.slot_takes((self.types, self.symbols), rule, slot, fs))
+    }
+
+    fn structure(&self, token: &Token) -> Fs {
+        token.fs.clone().expect("only a token with a structure fits a rule")
+    }
+
+    fn output(&self, fs: Fs) -> Option<Token> {
+        let text =
+            |path: &[Symbol]| Some(text_of(self.symbols, self.types.follow(View::of(&fs, fs.root(0)), path)?.sort));
+        let [start, end] = self.paths.ends.each_ref().map(|path| text(path.as_ref()?)?.parse().ok());
+        Some(Token {
+            form: text(&self.paths.form)?.into(),
+            characters: start.unwrap_or(0)..end.unwrap_or(0),
+            fs: Some(fs),
+        })
+    }
+}
+
+impl Language {
+    /// Its vertices are sorted.
+    pub fn tokens(
+        &self,
+        grammar: &Grammar,
+        sentence: &str,
+        workspace: &mut Workspace,
+        matcher: &mut Matcher,
+        budget: &mut Budget,
+    ) -> Result<Graph<Token>, Diagnostic> {
+        let (types, symbols) = (&*self.signature.types, &*grammar.symbols);
+        let mut edges = Vec::new();
+        for (from, (form, characters)) in
+            self.repp.tokenise(sentence, &grammar.sources, budget)?.into_iter().enumerate()
+        {
+            let mut item = Token { form: form.into(), characters, fs: None };
+            item.fs = self
+                .token_paths
+                .as_ref()
+                .and_then(|paths| paths.build(&self.signature, symbols, workspace, from, &item));
+            edges.push(Edge { from, to: from + 1, item });
+        }
+        budget.limits.check(crate::limits::Limit::Words, edges.len()).map_err(|stop| stop.blame("this input"))?;
+        let end = edges.len();
+        let mut graph = Graph::new(edges, end);
+        if let Some(paths) = &self.token_paths {
+            let (rules, jumps) = &self.token_mapping;
+            let outcome = Mapper { types, symbols, workspace, budget }.run(
+                rules,
+                jumps,
+                &mut graph,
+                &mut Tokens { types, symbols, paths, matcher },
+            );
+            outcome.map_err(|(stop, rule)| self.blame_mapping(grammar, stop, &rules[rule]))?;
+            graph.sort();
+        }
+        Ok(graph)
+    }
+
+    pub fn blame_mapping(&self, grammar: &Grammar, stop: Stop, rule: &MappingRule) -> Diagnostic {
+        stop.blame(&format!("the rule `{}`", self.signature.defined_names.name(rule.name)))
+            .at(grammar.sources.locate(rule.span))
+    }
+}

@@ -1,0 +1,113 @@
+//! The variable property mapping: from the types and paths of a grammar's variables to those of its MRSs.
+
+use super::config::Config;
+use super::repp::lines;
+use crate::notation::loader::Loader;
+use crate::source::Diagnostic;
+
+#[derive(Debug)]
+struct Mapping {
+    from: Vec<String>,
+    to: Vec<String>,
+    /// The grammar's value must be the very one, and not just below it.
+    is_exact: bool,
+}
+
+/// Some paths, the properties that they become, and how. The first section has neither, and maps a variable's type.
+#[derive(Debug, Default)]
+struct Section {
+    paths: Vec<String>,
+    properties: Vec<String>,
+    mappings: Vec<Mapping>,
+}
+
+/// Without a file, variables stay as the grammar has them.
+#[derive(Debug, Default)]
+pub(super) struct Vpm(Vec<Section>);
+
+/// Whether the type with the first name is at or above that with the second.
+pub(super) type Subsumes<'a> = &'a dyn Fn(&str, &str) -> bool;
+
+impl Vpm {
+    pub fn read(loader: &mut Loader, config: &Config) -> Vpm {
+        let named = config.files("variable-property-mapping", &loader.sources).pop();
+        let Some(file) = named.and_then(|(path, named_at)| loader.read(&path, Some(named_at))) else {
+            return Vpm::default();
+        };
+        let (source, mut sections) = (loader.sources.get(file).clone(), vec![Section::default()]);
+        for (line, span) in lines(&source.text, file) {
+            let words: Vec<&str> = line.split(';').next().unwrap_or_default().split_whitespace().collect();
+            if words.is_empty() || loader.should_give_up() {
+                continue;
+            }
+            let operator = words.iter().position(|word| [":", "<>", ">>", "<<", "==", "=>", "<="].contains(word));
+            let Some(at) = operator.filter(|&at| 0 < at && at + 1 < words.len()) else {
+                loader.report(
+                    span,
+                    Diagnostic::error("expected `PATHS : PROPERTIES`, or values on both sides of <>, >> or <<"),
+                );
+                continue;
+            };
+            let [from, to] = [&words[..at], &words[at + 1..]]
+                .map(|side| side.iter().map(|&word| word.to_owned()).collect::<Vec<_>>());
+            let section = sections.last_mut().expect("there is the first");
+            match words[at] {
+                ":" => sections.push(Section { paths: from, properties: to, mappings: Vec::new() }),
+                _ if (from.len(), to.len()) != (section.paths.len().max(1), section.properties.len().max(1)) => {
+                    loader.report(
+                        span,
+                        Diagnostic::error("this line needs one value for each path and each property of its section"),
+                    );
+                }
+                "<<" | "<=" => {}
+                operator => section.mappings.push(Mapping { from, to, is_exact: operator.starts_with('=') }),
+            }
+        }
+        Vpm(sections)
+    }
+
+    /// A variable's kind, such as `x`, and its properties.
+    pub fn apply(
+        &self,
+        sort: &str,
+        values: Vec<(String, String)>,
+        subsumes: Subsumes,
+    ) -> (String, Vec<(String, String)>) {
+        let Some((kinds, sections)) = self.0.split_first() else { return (sort.to_owned(), values) };
+        let kind = kinds.map(sort, &[Some(sort)], subsumes).pop().flatten().unwrap_or(sort);
+        let mut properties = Vec::new();
+        for section in sections {
+            let value_at = |path: &String| {
+                values.iter().find(|(own, _)| own.eq_ignore_ascii_case(path)).map(|(_, value)| value.as_str())
+            };
+            let found: Vec<Option<&str>> = section.paths.iter().map(value_at).collect();
+            for (property, value) in section.properties.iter().zip(section.map(sort, &found, subsumes)) {
+                properties.extend(value.map(|value| (property.clone(), value.to_owned())));
+            }
+        }
+        (kind.to_owned(), properties)
+    }
+}
+
+impl Section {
+    /// What the first mapping that fits gives. `*` is any value, `!` is none, and `[e]` asks for a type of variable.
+    fn map<'a>(&'a self, sort: &str, values: &[Option<&'a str>], subsumes: Subsumes) -> Vec<Option<&'a str>> {
+        let is_of_sort = |written: &str| written.starts_with('[') && subsumes(written.trim_matches(['[', ']']), sort);
+        let fits = |mapping: &&Mapping| {
+            mapping.from.iter().zip(values).all(|(wanted, value)| match (wanted.as_str(), value) {
+                ("*", _) => value.is_some(),
+                ("!", _) => value.is_none(),
+                _ if wanted.starts_with('[') => is_of_sort(wanted),
+                (_, Some(value)) => wanted.eq_ignore_ascii_case(value) || !mapping.is_exact && subsumes(wanted, value),
+                (_, None) => false,
+            })
+        };
+        let Some(mapping) = self.mappings.iter().find(fits) else { return Vec::new() };
+        let given = |(index, written): (usize, &'a String)| match written.as_str() {
+            "*" => values.get(index).copied().flatten(),
+            "!" => None,
+            _ => Some(written.as_str()).filter(|written| !is_of_sort(written)),
+        };
+        mapping.to.iter().enumerate().map(given).collect()
+    }
+}

@@ -1,0 +1,407 @@
+//! From tokens to the parser's lattice: look-up, lexical parsing, chart dependencies and lexical filtering.
+//!
+//! What a token gives depends on neither its neighbours nor its place, so it is worked out once and kept.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Language;
+use super::lexical::{LexicalEdge, Routes, Scratch, Stem};
+use super::mapping::{Edge, Graph, Items, Mapper};
+use super::mapping_rule::MappingRule;
+use super::spelling::Spellings;
+use super::tokens::Token;
+use crate::fs::{Fs, Symbol};
+use crate::grammar::{self, Analysis, EntryId, Grammar, Lattice, Lexeme, RuleId};
+use crate::limits::{Budget, Limit, Stop};
+use crate::source::Diagnostic;
+
+const CACHE_BYTES: usize = 100 << 20;
+const MOST_MATCHES_KEPT: usize = 1 << 20;
+
+/// The entries by the first of their words, in lower case.
+#[derive(Debug, Default)]
+pub(super) struct Index {
+    by_first_word: FxHashMap<String, Vec<EntryId>>,
+    /// Each with what it asks of its token.
+    generic: Vec<(EntryId, Option<Fs>)>,
+}
+
+/// The forms of some tokens, their structures, and for several tokens the entry that takes them.
+type Key = (Vec<Arc<str>>, Vec<Fs>, Option<EntryId>);
+/// `None` if no entry was found at all.
+type Found = Option<Arc<[Arc<LexicalEdge>]>>;
+
+#[derive(Debug, Default)]
+pub(super) struct Cache {
+    kept: Mutex<Kept>,
+    bytes: AtomicUsize,
+    idle: Mutex<Vec<Scratch>>,
+}
+
+#[derive(Debug, Default)]
+struct Kept {
+    spellings: FxHashMap<Arc<str>, Arc<Spellings>>,
+    edges: FxHashMap<Key, Found>,
+    restricted: FxHashSet<Fs>,
+}
+
+impl Cache {
+    fn kept(&self) -> MutexGuard<'_, Kept> {
+        self.kept.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Words of one kind have the same restricted categories.
+    pub fn shared(&self, restricted: Fs) -> Fs {
+        let mut kept = self.kept();
+        if let Some(known) = kept.restricted.get(&restricted) {
+            return known.clone();
+        }
+        self.bytes.fetch_add(4 * restricted.size(), Ordering::Relaxed);
+        kept.restricted.insert(restricted.clone());
+        restricted
+    }
+}
+
+/// A lexical edge at one place in a sentence.
+#[derive(Clone, Debug)]
+pub(super) struct Placed {
+    edge: Arc<LexicalEdge>,
+    form: Arc<str>,
+    /// Each stand-in for a character position, and the position.
+    positions: Arc<[[Symbol; 2]]>,
+}
+
+impl Analysis for Placed {
+    fn form(&self) -> &Arc<str> {
+        &self.form
+    }
+
+    fn entry(&self) -> EntryId {
+        self.edge.stem.entry
+    }
+
+    fn rules(&self) -> &[RuleId] {
+        &self.edge.rules
+    }
+
+    fn restricted(&self) -> &Fs {
+        &self.edge.restricted
+    }
+
+    fn categories(&self, grammar: &Grammar) -> Vec<Fs> {
+        let language = Language::of(grammar).expect("its front end has made this");
+        let categories = self.edge.categories(language, grammar, &language.cache.bytes);
+        let Some(lowest) = self.positions.iter().map(|&[stand_in, _]| stand_in).min() else {
+            return categories.to_vec();
+        };
+        let placed = |atom: Symbol| match atom < lowest {
+            true => atom,
+            false => self.positions.iter().find(|pair| pair[0] == atom).map_or(atom, |pair| pair[1]),
+        };
+        categories.iter().map(|category| category.with_atoms(placed)).collect()
+    }
+}
+
+struct Filtered<'a> {
+    grammar: &'a Grammar,
+    /// By rule: the number of its first slot.
+    first_slots: Vec<usize>,
+}
+
+impl Items<Placed> for Filtered<'_> {
+    const SHARE_TOKENS: bool = true;
+
+    fn fits(&mut self, number: usize, _: &MappingRule, slot: usize, item: &Placed) -> bool {
+        item.edge.filter_slots.contains(self.first_slots[number] + slot)
+    }
+
+    fn structure(&self, item: &Placed) -> Fs {
+        item.categories(self.grammar).pop().expect("it has at least its entry's")
+    }
+
+    fn output(&self, _: Fs) -> Option<Placed> {
+        None
+    }
+}
+
+/// Looks up the tokens of one sentence.
+pub(super) struct LookUp<'a> {
+    pub language: &'a Language,
+    pub grammar: &'a Grammar,
+    pub scratch: &'a mut Scratch,
+    pub budget: &'a mut Budget,
+}
+
+impl Language {
+    pub fn index(&self, grammar: &Grammar) -> &Index {
+        self.index.get_or_init(|| {
+            let mut index = Index::default();
+            for (id, entry) in (0..).map(EntryId).zip(grammar.lexicon.entries()) {
+                if self.entry_at(entry.span).is_generic {
+                    index.generic.push((id, self.first_token_of(&grammar.category_of(entry))));
+                    continue;
+                }
+                let first_word = self.entry_at(entry.span).words[0];
+                index.by_first_word.entry(lowered(grammar, first_word)).or_default().push(id);
+            }
+            index
+        })
+    }
+
+    fn first_token_of(&self, category: &Fs) -> Option<Fs> {
+        let mut workspace = self.signature.workspace();
+        let root = workspace.load(category).root(0);
+        let list = workspace.descend(root, self.token_paths.as_ref()?.list.as_ref()?)?;
+        let token = workspace.child(list, self.signature.list_features()[0])?;
+        Some(workspace.extract(&[token]).ok()?.to_fs())
+    }
+
+    /// Runs work with memory that is kept for the next time.
+    pub fn with_scratch<T>(&self, grammar: &Grammar, work: impl FnOnce(&mut Scratch) -> T) -> T {
+        let idle = || self.cache.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let waiting = idle().pop();
+        let mut scratch = waiting
+            .filter(|scratch| scratch.matcher.len() < MOST_MATCHES_KEPT)
+            .unwrap_or_else(|| Scratch::new(grammar));
+        let result = work(&mut scratch);
+        idle().push(scratch);
+        result
+    }
+}
+
+fn lowered(grammar: &Grammar, string: Symbol) -> String {
+    super::mapping_rule::text_of(&grammar.symbols, string).to_lowercase()
+}
+
+impl LookUp<'_> {
+    pub fn lattice(&mut self, words: &[&str]) -> Result<Lattice, Diagnostic> {
+        let (language, grammar) = (self.language, self.grammar);
+        if language.cache.bytes.load(Ordering::Relaxed) > CACHE_BYTES.min(self.budget.limits.get(Limit::Memory) << 18) {
+            *language.cache.kept() = Kept::default();
+            language.cache.bytes.store(0, Ordering::Relaxed);
+        }
+        let tokens = self.tokens(words)?;
+        let (mut graph, is_known) = self.lexical_edges(&tokens)?;
+        self.check_dependencies(&mut graph.edges);
+        let (rules, jumps) = &language.lexical_filtering;
+        let first_slots =
+            rules.iter().scan(0, |next, rule| Some(std::mem::replace(next, *next + rule.slots.len()))).collect();
+        let mut mapper = Mapper {
+            types: &language.signature.types,
+            symbols: &grammar.symbols,
+            workspace: &mut self.scratch.advancer.workspace,
+            budget: self.budget,
+        };
+        let filtered = mapper.run(rules, jumps, &mut graph, &mut Filtered { grammar, first_slots });
+        filtered.map_err(|(stop, rule)| language.blame_mapping(grammar, stop, &rules[rule]))?;
+
+        let positions = positions(&tokens, words);
+        let mut unknown: Vec<(usize, String)> = Vec::new();
+        for gap in (0..tokens.end).filter(|&vertex| !is_known[vertex]) {
+            let token = tokens.edges.iter().find(|edge| edge.from == gap);
+            unknown.extend(token.map(|edge| (positions[gap][0], edge.item.form.to_string())));
+        }
+        let token = |edge: Edge<Placed>| grammar::Token {
+            start: edge.from,
+            end: edge.to,
+            lexeme: Lexeme::Analysis(Arc::new(edge.item)),
+        };
+        Ok(Lattice::inside_words(graph.edges.into_iter().map(token).collect(), words.len(), positions, unknown))
+    }
+
+    pub fn tokens(&mut self, words: &[&str]) -> Result<Graph<Token>, Diagnostic> {
+        let Scratch { advancer, matcher, .. } = self.scratch;
+        self.language.tokens(self.grammar, &words.join(" "), &mut advancer.workspace, matcher, self.budget)
+    }
+
+    /// The second says for each vertex whether some entry has been found for what follows it.
+    fn lexical_edges(&mut self, tokens: &Graph<Token>) -> Result<(Graph<Placed>, Vec<bool>), Diagnostic> {
+        let (mut edges, mut is_known) = (Vec::new(), vec![false; tokens.vertices]);
+        for first in &tokens.edges {
+            let mut runs = vec![(vec![first], None)];
+            self.find_longer_runs(tokens, first, &mut runs)?;
+            for (run, entry) in runs {
+                let (from, to) = (first.from, run[run.len() - 1].to);
+                let run: Vec<&Token> = run.iter().map(|edge| &edge.item).collect();
+                let (structures, positions) = self.abstracted(&run);
+                let key = (run.iter().map(|token| token.form.clone()).collect(), structures, entry);
+                let Some(found) = self.edges_of(key)? else { continue };
+                is_known[from..to].fill(true);
+                let form: Arc<str> = run.iter().map(|token| &*token.form).collect::<Vec<_>>().join(" ").into();
+                let positions: Arc<[_]> = positions.into();
+                let placed = found.iter().map(|edge| Placed {
+                    edge: edge.clone(),
+                    form: form.clone(),
+                    positions: positions.clone(),
+                });
+                edges.extend(placed.map(|item| Edge { from, to, item }));
+            }
+        }
+        Ok((Graph::new(edges, tokens.end), is_known))
+    }
+
+    pub fn abstracted(&mut self, run: &[&Token]) -> (Vec<Fs>, Vec<[Symbol; 2]>) {
+        let Some(paths) = &self.language.token_paths else { return Default::default() };
+        paths.abstracted(self.language, &self.grammar.symbols, &mut self.scratch.advancer.workspace, run)
+    }
+
+    pub fn spellings(&mut self, form: &Arc<str>) -> Result<Arc<Spellings>, Diagnostic> {
+        let cache = &self.language.cache;
+        if let Some(known) = cache.kept().spellings.get(form) {
+            return Ok(known.clone());
+        }
+        let spellings = self.language.orthography.analyse(&form.to_lowercase(), self.budget);
+        let spellings =
+            Arc::new(spellings.map_err(|stop| stop.blame(&format!("undoing the spelling rules on `{form}`")))?);
+        cache.bytes.fetch_add(100 * spellings.forms.len(), Ordering::Relaxed);
+        cache.kept().spellings.insert(form.clone(), spellings.clone());
+        Ok(spellings)
+    }
+
+    /// The entries whose first word is this form, each with its words.
+    pub fn entries_starting(&self, form: &str) -> impl Iterator<Item = (EntryId, &'_ [Symbol])> {
+        let ids = self.language.index(self.grammar).by_first_word.get(form).into_iter().flatten();
+        ids.map(|&id| (id, &self.language.entry_at(self.grammar.lexicon.entry(id).span).words[..]))
+    }
+
+    /// Adds each run of tokens from `first` on that an entry of several words could take.
+    fn find_longer_runs<'t>(
+        &mut self,
+        tokens: &'t Graph<Token>,
+        first: &'t Edge<Token>,
+        runs: &mut Vec<(Vec<&'t Edge<Token>>, Option<EntryId>)>,
+    ) -> Result<(), Diagnostic> {
+        let mut entries: Vec<(EntryId, Vec<Symbol>)> = Vec::new();
+        for stem in &self.spellings(&first.item.form)?.forms {
+            entries.extend(
+                self.entries_starting(stem)
+                    .filter(|(_, words)| words.len() > 1)
+                    .map(|(id, words)| (id, words.to_vec())),
+            );
+        }
+        for (entry, words) in entries {
+            let mut pending = vec![vec![first]];
+            while let Some(run) = pending.pop() {
+                let Some(&word) = words.get(run.len()) else {
+                    runs.push((run, Some(entry)));
+                    continue;
+                };
+                let word = lowered(self.grammar, word);
+                for next in tokens.edges.iter().filter(|next| next.from == run[run.len() - 1].to) {
+                    let forms = &self.spellings(&next.item.form)?.forms;
+                    if if run.len() + 1 == words.len() { forms.contains(&word) } else { forms[0] == word } {
+                        pending.push([&run[..], &[next]].concat());
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn edges_of(&mut self, key: Key) -> Result<Found, Diagnostic> {
+        let (language, grammar) = (self.language, self.grammar);
+        if let Some(known) = language.cache.kept().edges.get(&key) {
+            return Ok(known.clone());
+        }
+        let (forms, tokens, entry) = &key;
+        let [first, last] = [self.spellings(&forms[0])?, self.spellings(&forms[forms.len() - 1])?];
+        let mut routes = Routes { last: &last, first: None };
+        // Each entry, with the form of the last token that it stands for.
+        let mut stems: Vec<(EntryId, usize, Option<Symbol>)> = Vec::new();
+        if let Some(entry) = *entry {
+            let words = &language.entry_at(grammar.lexicon.entry(entry).span).words;
+            let place =
+                |spellings: &Spellings, word| spellings.forms.iter().position(|form| *form == lowered(grammar, word));
+            routes.first = place(&first, words[0]).map(|stem| (&*first, stem));
+            stems.extend(place(&last, words[words.len() - 1]).map(|start| (entry, start, None)));
+        } else {
+            for (start, form) in last.forms.iter().enumerate() {
+                stems.extend(
+                    self.entries_starting(form)
+                        .filter(|(_, words)| words.len() == 1)
+                        .map(|(entry, _)| (entry, start, None)),
+                );
+            }
+            for (entry, wanted) in &language.index(grammar).generic {
+                let mut pair = wanted.iter().zip(tokens);
+                if pair.all(|(wanted, token)| self.scratch.advancer.workspace.compatible(wanted, token)) {
+                    let spelling = |form: &String| {
+                        language.generics_take_spelling.then(|| grammar.symbols.intern_late(&format!("\"{form}\"")))
+                    };
+                    stems.extend(last.forms.iter().enumerate().map(|(start, form)| (*entry, start, spelling(form))));
+                }
+            }
+        }
+        let mut edges: Option<Vec<_>> = None;
+        for (entry, start, spelling) in stems {
+            let stem = Stem { entry, tokens: tokens.clone(), spelling };
+            let parsed = language
+                .parse_word(grammar, self.scratch, stem, (&routes, start), self.budget)
+                .map_err(|(stop, rule)| self.blame(stop, rule))?;
+            if let Some(finished) = parsed {
+                edges.get_or_insert_default().extend(finished);
+            }
+        }
+        let found: Found = edges.map(Arc::from);
+        let bytes =
+            200 * (1 + found.as_ref().map_or(0, |edges| edges.len())) + 4 * tokens.iter().map(Fs::size).sum::<usize>();
+        language.cache.bytes.fetch_add(bytes, Ordering::Relaxed);
+        language.cache.kept().edges.insert(key, found.clone());
+        Ok(found)
+    }
+
+    fn blame(&self, stop: Stop, rule: RuleId) -> Diagnostic {
+        let rule = self.grammar.rule(rule);
+        stop.blame(&format!("the lexical rule `{}`", self.grammar.rule_name(rule)))
+            .at(self.grammar.sources.locate(rule.span))
+    }
+
+    /// An edge that needs a type at some path goes, unless some edge that is still there has it.
+    fn check_dependencies(&self, edges: &mut Vec<Edge<Placed>>) {
+        let types = &self.language.signature.types;
+        let mut offered: Vec<FxHashMap<Symbol, usize>> =
+            vec![FxHashMap::default(); self.language.chart_dependencies.len()];
+        for edge in edges.iter() {
+            for (offered, [_, sort]) in offered.iter_mut().zip(&edge.item.edge.dependencies) {
+                sort.iter().for_each(|&sort| *offered.entry(sort).or_default() += 1);
+            }
+        }
+        edges.retain(|edge| {
+            let dependencies = &edge.item.edge.dependencies;
+            let is_met = |(offered, [needed, _]): (&FxHashMap<Symbol, usize>, &[Option<Symbol>; 2])| {
+                needed.is_none_or(|needed| {
+                    offered.iter().any(|(&sort, &count)| count > 0 && types.meet(sort, needed).is_some())
+                })
+            };
+            let stays = offered.iter().zip(dependencies).all(is_met);
+            for (offered, [_, sort]) in offered.iter_mut().zip(dependencies).filter(|_| !stays) {
+                sort.iter().for_each(|&sort| *offered.entry(sort).or_default() -= 1);
+            }
+            stays
+        });
+    }
+}
+
+/// For each vertex, the word that what starts there starts in, and the one after that in which what ends there ends.
+pub(super) fn positions(tokens: &Graph<Token>, words: &[&str]) -> Vec<[usize; 2]> {
+    let starts: Vec<usize> =
+        words.iter().scan(0, |next, word| Some(std::mem::replace(next, *next + word.chars().count() + 1))).collect();
+    let word_at = |character: usize| starts.partition_point(|&start| start <= character).saturating_sub(1);
+    let mut positions = vec![[words.len(), 0]; tokens.vertices];
+    for Edge { from, to, item } in &tokens.edges {
+        let characters = &item.characters;
+        positions[*from][0] = positions[*from][0].min(word_at(characters.start));
+        positions[*to][1] = positions[*to][1].max(word_at(characters.end.saturating_sub(1).max(characters.start)) + 1);
+    }
+    positions[0] = [0, 0];
+    positions[tokens.end] = [words.len(); 2];
+    // Token mapping may give any positions at all.
+    for vertex in 1..tokens.vertices {
+        positions[vertex] =
+            [0, 1].map(|side| positions[vertex][side].max(positions[vertex - 1][side]).min(words.len()));
+    }
+    positions
+}
