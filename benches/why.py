@@ -1,243 +1,307 @@
-"""Measure how often `why` puts the true cause first, on seeded mistakes.
+"""Measure how often `why` cites the line of a seeded mistake.
 
-A mistake is one of two kinds, and always makes a good sentence lose all its parses:
-
-- a broken constraint: one value in the grammar becomes another value of the same
-  feature. The true cause is a clash with a value that comes from the changed line.
-- a swapped word: one word becomes another of its forms. The true cause is a clash
-  with a value that comes from the entry for that word.
-
-Names of categories are not changed, as a wrong name is a gap and not a clash.
+A mistake makes some good sentence lose all its parses, or for `--not` lets a bad one
+parse. A finding hits if any place in it is the edited line. For a deleted rule it must
+be a missing rule with that mother; for a removed constraint, any line of the clause
+will do; for two mistakes, either. "Edit" counts only the lines that the first finding
+would change. Its edits are also applied here, to see that they work.
 """
 
+import argparse
 import json
 import random
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from itertools import islice
+from dataclasses import dataclass
 from pathlib import Path
+from statistics import mean, median
 from typing import Any
 
-ROOT = Path(__file__).resolve().parent.parent
-BINARY = ROOT / "target/release/chartwright"
-CORPORA = ROOT.parent / "shared/corpora"
-Record = dict[str, Any]
+from mistakes import KINDS, Clause, Mistake, Text
 
-PROP_VALUE = re.compile(r"\b(?P<feature>[a-z]\w*):(?P<value>[a-z0-9]\w*)\b(?![:(])")
-NLTK_VALUE = re.compile(r"\b(?P<feature>\w+)=(?P<value>\w+)\b(?!\[)")
-NLTK_SIGN = re.compile(r"(?<=[\[ ,])(?P<value>[+-])(?P<feature>\w+)")
-# Forms of one word that do not share a stem.
-IRREGULAR = [
-    {"i", "me", "we", "us"},
-    {"he", "him", "she", "her", "they", "them"},
-    {"am", "is", "are", "was", "were", "be", "been", "being"},
-    {"has", "have", "had", "having"},
-    {"do", "does", "did"},
-    {"this", "these"},
-    {"every", "all"},
-    {"der", "die", "den", "dem"},
-    {"ich", "mich", "mir", "wir", "uns"},
-]
-ENDINGS = re.compile(r"(ing|ed|en|es|est|st|s|e|n|t|ren)$")
+ROOT = Path(__file__).resolve().parent.parent
+CORPORA = ROOT.parent / "shared/corpora"
+TWO, REMOVED = "two at once", "constraint removed"
+ATTEMPTS = 12
+Record = dict[str, Any]
+Place = tuple[str, int]
 
 
 @dataclass
 class Subject:
     name: str
-    grammar: Path
+    family: str
+    # The first `loaded` are named on the command line, and include the others.
+    files: list[Path]
     sentences: list[str]
-    mistakes: int
-    parts: list[str] = field(default_factory=list)
-    settings: list[str] = field(default_factory=list)
+    is_held_out: bool = False
+    settings: tuple[str, ...] = ()
+    loaded: int = 2
 
 
 @dataclass
 class Trial:
-    sentence: str
-    change: str
+    subject: Subject
+    kind: str
     rank: int | None
+    is_edited: bool
+    has_edits: bool
+    edits_work: bool
+    lines: int
     seconds: float
-    complete: bool
 
 
-def ask(subject: Subject, grammar: Path, commands: list[str]) -> list[Record]:
-    script = "\n".join(subject.settings + commands)
-    command: list[str | Path] = [BINARY, grammar, "--json"]
-    result = subprocess.run(
-        command, input=script, capture_output=True, text=True, check=False
-    )
-    return [json.loads(line) for line in result.stdout.splitlines()]
-
-
-def having(parses: bool, subject: Subject, grammar: Path, some: list[str]) -> list[str]:
-    """Return the sentences of known words that parse, or those that do not."""
-    records = ask(subject, grammar, ["recfile --count -", *some])
-    known = [r for r in records if r["type"] == "rec" and not r["unknown"]]
-    return [" ".join(r["words"]) for r in known if bool(r["parses"]) == parses]
-
-
-def judge(
-    subject: Subject,
-    grammar: Path,
-    sentence: str,
-    change: str,
-    is_cause: Callable[[str, Record], bool],
-) -> Trial:
-    started = time.perf_counter()
-    answer = ask(subject, grammar, [f"why -- {sentence}"])[-1]
-    seconds = time.perf_counter() - started
-    ranks = [
-        finding["rank"]
-        for finding in answer["findings"]
-        for value, origins in zip(finding.get("values", []), finding.get("origins", []))
-        if any(is_cause(value, origin) for origin in origins)
-    ]
-    rank = min(ranks, default=None)
-    return Trial(sentence, change, rank, seconds, answer["complete"])
-
-
-def values_in(text: str, suffix: str) -> list[re.Match[str]]:
-    patterns = [PROP_VALUE] if suffix == ".prop" else [NLTK_VALUE, NLTK_SIGN]
-    found = [match for pattern in patterns for match in pattern.finditer(text)]
-
-    def is_constraint(match: re.Match[str]) -> bool:
-        line = text[text.rfind("\n", 0, match.start()) + 1 : match.start()]
-        return match["feature"] != "cat" and not re.search("[%#]|^start", line)
-
-    return list(filter(is_constraint, found))
-
-
-def broken_constraints(subject: Subject, chance: random.Random) -> Iterator[Trial]:
-    files = [subject.grammar.name, *subject.parts]
-    texts = {n: (subject.grammar.parent / n).read_text("latin-1") for n in files}
-    places = [
-        (n, m) for n in files for m in values_in(texts[n], subject.grammar.suffix)
-    ]
-    domains: dict[str, set[str]] = {}
-    for _, match in places:
-        domains.setdefault(match["feature"], set()).add(match["value"])
-    chance.shuffle(places)
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in files:
-            (Path(scratch) / name).parent.mkdir(exist_ok=True)
-            shutil.copyfile(subject.grammar.parent / name, Path(scratch) / name)
-        grammar = Path(scratch) / subject.grammar.name
-        for name, match in places:
-            others = sorted(domains[match["feature"]] - {match["value"]})
-            if not others:
-                continue
-            text, new, file = texts[name], chance.choice(others), Path(scratch) / name
-            start, end = match.span("value")
-            file.write_text(text[:start] + new + text[end:], "latin-1")
-            # A change that the load warns about needs no `why`.
-            lost = not ask(subject, grammar, []) and having(
-                False, subject, grammar, subject.sentences
-            )
-            if lost:
-                line = text.count("\n", 0, start) + 1
-                change = f"{name}:{line} {match[0]} to {new}"
-                is_cause = from_line(file, line, new)
-                yield judge(subject, grammar, chance.choice(lost), change, is_cause)
-            file.write_text(text, "latin-1")
-
-
-def from_line(file: Path, line: int, new: str) -> Callable[[str, Record], bool]:
-    return lambda value, origin: (
-        value == new
-        and any((s["file"], s["line"]) == (str(file), line) for s in origin["sources"])
-    )
-
-
-def from_word(position: int) -> Callable[[str, Record], bool]:
-    return lambda _, origin: origin["position"] == position
-
-
-def are_forms(one: str, other: str) -> bool:
-    stems = [{word, ENDINGS.sub("", word)} for word in (one, other)]
-    shares_stem = any(len(stem) > 2 for stem in stems[0] & stems[1])
-    return one != other and (
-        shares_stem or any({one, other} <= forms for forms in IRREGULAR)
-    )
-
-
-def swapped_words(subject: Subject, chance: random.Random) -> Iterator[Trial]:
-    files = [subject.grammar.name, *subject.parts]
-    text = "".join((subject.grammar.parent / n).read_text("latin-1") for n in files)
-    entry = (
-        r"^(\w+)\s*--->" if subject.grammar.suffix == ".prop" else r"['\"](\w+)['\"]"
-    )
-    lexicon = sorted(set(re.findall(entry, text, re.MULTILINE)))
-    swaps = {}
-    for words in map(str.split, subject.sentences):
-        for position, word in enumerate(words):
-            for form in (form for form in lexicon if are_forms(word, form)):
-                swapped = [*words[:position], form, *words[position + 1 :]]
-                swaps[" ".join(swapped)] = (position, f"{word} to {form}")
-    lost = having(False, subject, subject.grammar, list(swaps))
-    chance.shuffle(lost)
-    for sentence in lost:
-        position, change = swaps[sentence]
-        yield judge(subject, subject.grammar, sentence, change, from_word(position))
-
-
-def counted_sentences(corpus: Path) -> list[str]:
+def counted(corpus: Path) -> list[str]:
     return re.findall(r"^[1-9]\d* ?: (.*\S)", corpus.read_text("latin-1"), re.MULTILINE)
 
 
-def column(table: Path, index: int, first: str | None = None) -> list[str]:
+def column(table: Path, first: str | None = None) -> list[str]:
     rows = [line.split("\t") for line in table.read_text().splitlines()[1:]]
-    return [row[index] for row in rows if first in (None, row[0])]
+    return [row[2] for row in rows if first in (None, row[0])]
 
 
 def subjects() -> Iterator[Subject]:
-    english = counted_sentences(ROOT / "grammars/english.txt")
-    parts = ["english/macros.prop", "english/lexicon.prop"]
-    yield Subject("english", ROOT / "grammars/english.prop", english, 60, parts)
-    sample = column(CORPORA / "prop/sample_expected.tsv", 2)
-    grammar = CORPORA / "prop/sample.prop"
-    yield Subject("sample", grammar, sample, 40, settings=["set start @s"])
-    for name in ("feat0", "feat1", "german"):
-        book = column(CORPORA / "nltk/book/expected.tsv", 2, f"{name}.fcfg")
-        yield Subject(name, CORPORA / f"nltk/book/{name}.fcfg", book, 15)
-    alvey = counted_sentences(CORPORA / "nltk/alvey_sentences.txt")
-    yield Subject("alvey", CORPORA / "nltk/alvey.fcfg", alvey[::4], 15)
+    own, nltk, patr = ROOT / "grammars", CORPORA / "nltk", CORPORA / "pcpatr"
+    parts = [own / f"english{part}.prop" for part in ("", "/macros", "/lexicon")]
+    yield Subject("english", "prop", parts, counted(own / "english.txt"), loaded=1)
+    sample = column(CORPORA / "prop/sample_expected.tsv")
+    start = ("set start @s",)
+    yield Subject("sample", "prop", [CORPORA / "prop/sample.prop"], sample, False, start)
+    for name in ("feat0", "feat1", "german", "sql1", "simple-sem", "storage"):
+        book = column(nltk / "book/expected.tsv", f"{name}.fcfg")
+        yield Subject(name, "nltk", [nltk / f"book/{name}.fcfg"], book, name[0] == "s")
+    for name in ("shieber2", "gazdar", "shieber1", "shieber4", "eng-gfs", "tomita"):
+        files = [patr / f"samples/{name}/{name}.{kind}" for kind in ("grm", "lex")]
+        sentences = counted(patr / f"samples/{name}/sentences.txt")
+        settings = ("set comment |",) if name == "eng-gfs" else ()
+        is_held_out = name not in ("shieber2", "gazdar")
+        yield Subject(name, "patr", files, sentences, is_held_out, settings)
+    files = [patr / f"field/Invoker.{kind}" for kind in ("grm", "lex")]
+    sentences = counted(patr / "field/Invoker.txt")
+    yield Subject("Invoker", "patr", files, sentences, False, ("set comment |",))
+    for file in ("alvey.fcfg", "atis.cfg", "commandtalk.cfg"):
+        name = file.split(".")[0]
+        sentences = counted(nltk / f"{name}_sentences.txt")
+        yield Subject(name, "nltk", [nltk / file], sentences, name == "commandtalk")
 
 
-def row(name: str, kind: str, trials: list[Trial]) -> str:
-    def share(within: int) -> str:
-        hits = sum(t.rank is not None and t.rank <= within for t in trials)
-        return f"{hits / len(trials):.0%}"
+def places(part: Any) -> set[Place]:
+    if isinstance(part, list):
+        return {place for item in part for place in places(item)}
+    if not isinstance(part, dict):
+        return set()
+    own = {(part["file"], part["line"])} if part.get("line") else set()
+    return own | places(list(part.values()))
 
-    return (
-        f"| {name} | {kind} | {len(trials)} | {share(1)} | {share(3)} "
-        f"| {max(t.seconds for t in trials):.2f} "
-        f"| {sum(not t.complete for t in trials)} |"
-    )
+
+class Bench:
+    """A copy of one grammar, with a corpus of about a hundred lines that it passes."""
+
+    def __init__(self, subject: Subject, folder: Path, binary: Path, seed: int) -> None:
+        self.subject, self.binary, self.seed = subject, binary, seed
+        self.texts = {
+            folder / file.relative_to(subject.files[0].parent): file.read_text("latin-1")
+            for file in subject.files
+        }
+        self.write(self.texts)
+        comment = {"prop": "%", "nltk": "#", "patr": ";"}[subject.family]
+        comment = "|" if "set comment |" in subject.settings else comment
+        self.text = Text(subject.family, self.texts, comment)
+        chance = random.Random(seed)
+        good = chance.sample(subject.sentences, min(70, len(subject.sentences)))
+        if len(good) < 70 and len(self.text.clauses) < 500:
+            good += self.generated(70 - len(good))
+        self.good = {s: n for s, n in self.counts(good).items() if n}
+        words = " ".join(self.good).split()
+        spoilt = []
+        for sentence in chance.choices(sorted(self.good, key=len)[:40], k=300):
+            parts = sentence.split()
+            at = chance.randrange(len(parts))
+            alike = [word for word in words if word[:2] == parts[at][:2]]
+            parts[at] = chance.choice(chance.choice([words, sorted(set(alike))]))
+            spoilt.append(" ".join(parts))
+        self.bad = [s for s, n in self.counts(spoilt).items() if n == 0]
+        lines = [f"{n} : {s}" for s, n in self.good.items()]
+        self.corpus = folder / "corpus.txt"
+        self.corpus.write_text("\n".join(lines + [f"* {s}" for s in self.bad[:30]]))
+        # Most clauses of a large grammar are in no parse, so a mistake there would not show.
+        report = self.ask([f"coverage {self.corpus}"])
+        unused = places([r for r in report if r.get("unused", 0) == r.get("readings")])
+        self.used = [c for c in self.text.clauses if self.place(c, 0) not in unused]
+
+    def write(self, texts: dict[Path, str]) -> None:
+        for file, text in texts.items():
+            file.parent.mkdir(exist_ok=True)
+            file.write_text(text, "latin-1")
+
+    def ask(self, commands: list[str]) -> list[Record]:
+        files = " ".join(map(str, list(self.texts)[: self.subject.loaded]))
+        settings = self.subject.settings
+        early = [setting for setting in settings if "comment" in setting]
+        late = [setting for setting in settings if setting not in early]
+        result = subprocess.run(
+            [self.binary, "--json", "--jobs", "1"],
+            input="\n".join([*early, f"load {files}", *late, *commands]),
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+        return [json.loads(line) for line in result.stdout.splitlines()]
+
+    def generated(self, count: int) -> list[str]:
+        command = f"generate {count} --seed {self.seed} --max-words 9"
+        records = self.ask(["set max-seconds 1", command])
+        return [" ".join(r["words"]) for r in records if r["type"] == "sentence"]
+
+    def counts(self, sentences: list[str]) -> dict[str, int]:
+        records = self.ask(["set max-seconds 1", "recfile --count -", *sentences])
+        parsed = [r for r in records if isinstance(r.get("parses"), int)]
+        return {" ".join(r["words"]): r["parses"] for r in parsed if not r["unknown"]}
+
+    def place(self, clause: Clause, offset: int) -> Place:
+        line = self.texts[clause.file].count("\n", 0, clause.start + offset) + 1
+        return (str(clause.file), line)
+
+    def mistake(self, kind: str, chance: random.Random) -> Mistake | None:
+        if kind == REMOVED:
+            where, way = chance.choice(["rule", "rule", "entry"]), Text.constraint
+            clauses = [c for c in self.used if c.kind == where]
+        else:
+            clauses = [c for c in self.used if c.kind == KINDS[kind][0]]
+        for clause in chance.sample(clauses, min(30, len(clauses))):
+            try:
+                make = way if kind == REMOVED else KINDS[kind][1]
+                return make(self.text, clause, chance)
+            except IndexError:
+                continue
+        return None
+
+    def seed_in(self, mistakes: list[Mistake]) -> dict[Path, str]:
+        texts = dict(self.texts)
+        for mistake in sorted(mistakes, key=lambda m: -m.clause.start):
+            file, (start, end) = mistake.clause.file, mistake.place
+            before = texts[file][: mistake.clause.start + start]
+            texts[file] = before + mistake.new + texts[file][mistake.clause.start + end :]
+        self.write(texts)
+        return texts
+
+    def harmful(
+        self, kind: str, among: list[str], chance: random.Random
+    ) -> tuple[Mistake, list[str]] | None:
+        """Return a mistake, and the sentences that it makes go wrong."""
+        for _ in range(ATTEMPTS):
+            own = chance.choice(list(KINDS)) if kind == TWO else kind
+            if mistake := self.mistake(own, chance):
+                self.seed_in([mistake])
+                is_small = kind == REMOVED and len(self.text.clauses) < 500
+                more = self.generated(60) if is_small else []
+                counts = self.counts(among + more)
+                wrong = [s for s, n in counts.items() if bool(n) == (kind == REMOVED)]
+                if more and wrong:
+                    self.write(self.texts)
+                    wrong = [s for s, n in self.counts(wrong).items() if n == 0]
+                if wrong:
+                    return mistake, wrong
+        return None
+
+    def trial(self, kind: str, with_corpus: bool, chance: random.Random) -> Trial | None:
+        among = self.bad if kind == REMOVED else list(self.good)
+        mistakes: list[Mistake] = []
+        for _ in range(2 if kind == TWO else 1):
+            found = self.harmful(kind, among, chance)
+            if not found or any(m.clause is found[0].clause for m in mistakes):
+                return None
+            mistakes.append(found[0])
+            among = found[1]
+        texts, sentence = self.seed_in(mistakes), chance.choice(among)
+        options = "--not " * (kind == REMOVED) + f"--corpus {self.corpus} " * with_corpus
+        started = time.perf_counter()
+        answers = self.ask([f"why {options}-- {sentence}"])
+        seconds = time.perf_counter() - started
+        findings = [f for a in answers if a["type"] == "why" for f in a["findings"]]
+
+        lines = {self.place(m.clause, m.place[0]) for m in mistakes if not m.mother}
+        if kind == REMOVED:
+            clause = mistakes[0].clause
+            file, first_line = self.place(clause, 0)
+            lines = {(file, first_line + n) for n in range(clause.text.count("\n") + 1)}
+        mothers = {label(m.mother) for m in mistakes if m.mother}
+
+        def hits(finding: Record, cited: Any) -> bool:
+            if finding["kind"] == "missing-rule":
+                return label(finding["mother"]) in mothers
+            return bool(places(cited) & lines)
+
+        rank = min((f["rank"] for f in findings if hits(f, f)), default=None)
+        first = [finding for finding in findings if finding["rank"] == 1]
+        edits = first[0].get("edits", []) if first else []
+        if rank != 1:
+            told = [f"{m.clause.text[slice(*m.place)][:60]!r} to {m.new[:60]!r}" for m in mistakes]
+            where = sorted(line for _, line in lines)[:2]
+            print(f"  {rank} {self.subject.name}, {kind}: {sentence}; {where} {told}", file=sys.stderr)
+        works = not edits or self.parses_with(texts, edits, sentence) != (kind == REMOVED)
+        is_edited = any(hits(finding, edits) for finding in first)
+        cited = len(places(first))
+        return Trial(self.subject, kind, rank, is_edited, bool(edits), works, cited, seconds)
+
+    def parses_with(self, texts: dict[Path, str], edits: list[Record], words: str) -> bool:
+        lines = {file: text.split("\n") for file, text in texts.items()}
+        for edit in edits:
+            lines[Path(edit["file"])][edit["line"] - 1] = edit["after"]
+        self.write({file: "\n".join(own) for file, own in lines.items()})
+        return any(r.get("parses") for r in self.ask(["recfile --count -", words]))
+
+
+def label(name: str) -> str:
+    return re.sub(r"/.*|(?<!x)_\d+$|(?<=[a-z])\d$", "", name)
+
+
+def table(trials: list[Trial], title: str, group: Callable[[Trial], str]) -> None:
+    print(f"\n| {title} | trials | first | top three | edit | has edits | lines | median s | most s |")
+    print("| --- |" + " ---: |" * 8)
+    for name in dict.fromkeys(map(group, trials)):
+        own = [trial for trial in trials if group(trial) == name]
+        shares = [
+            mean(t.rank == 1 for t in own),
+            mean(t.rank is not None and t.rank <= 3 for t in own),
+            mean(t.is_edited for t in own),
+            mean(t.has_edits for t in own),
+        ]
+        seconds = [trial.seconds for trial in own]
+        print(
+            f"| {name} | {len(own)} | {' | '.join(f'{share:.0%}' for share in shares)} "
+            f"| {mean(t.lines for t in own):.1f} | {median(seconds):.2f} | {max(seconds):.1f} |"
+        )
 
 
 def main() -> None:
-    """usage: why.py [SEED [GRAMMAR...]]. Misses go to standard error."""
-    seed, wanted = (sys.argv[1:] or ["1"])[0], sys.argv[2:]
-    print("| grammar | mistake | trials | first | first three | slowest, s | cut off |")
-    print("| --- | --- | ---: | ---: | ---: | ---: | ---: |")
-    pooled: list[Trial] = []
-    for subject in (s for s in subjects() if not wanted or s.name in wanted):
-        subject.sentences = having(True, subject, subject.grammar, subject.sentences)
-        for kind, make in (("constraint", broken_constraints), ("word", swapped_words)):
-            trials = list(islice(make(subject, random.Random(seed)), subject.mistakes))
-            if trials:
-                print(row(subject.name, kind, trials), flush=True)
-            pooled += trials if subject.name != "alvey" else []
-            for miss in (t for t in trials if t.rank != 1):
-                print(f"  {miss.rank}: {miss.sentence}; {miss.change}", file=sys.stderr)
-    if pooled:
-        print(row("all but alvey", "both", pooled))
+    parser = argparse.ArgumentParser(description=__doc__, epilog="Misses go to standard error.")
+    parser.add_argument("grammars", nargs="*")
+    parser.add_argument("--mode", choices=["one", "corpus", "not"], default="one")
+    parser.add_argument("--each", type=int, default=3, help="trials of a kind in a grammar")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--binary", type=Path, default=ROOT / "target/release/chartwright")
+    options = parser.parse_args()
+    kinds = [REMOVED] if options.mode == "not" else [*KINDS, TWO]
+    trials: list[Trial] = []
+    for subject in subjects():
+        if options.grammars and subject.name not in options.grammars:
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            bench = Bench(subject, Path(folder), options.binary, options.seed)
+            for kind in kinds:
+                for number in range(options.each):
+                    chance = random.Random(f"{options.seed} {subject.name} {kind} {number}")
+                    if trial := bench.trial(kind, options.mode == "corpus", chance):
+                        trials.append(trial)
+    table(sorted(trials, key=lambda t: kinds.index(t.kind)), "mistake", lambda t: t.kind)
+    table(trials, "grammar", lambda t: t.subject.name)
+    table(trials, "grammars", lambda t: "held out" if t.subject.is_held_out else "tuning")
+    print(f"\nEdits that did not work: {sum(not t.edits_work for t in trials)}")
 
 
 if __name__ == "__main__":

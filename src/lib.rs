@@ -60,6 +60,6 @@ mod source;
 mod testing;
 mod treebank;
 
-pub use api::{Automaton, Category, Count, Explanation, Finding, Grammar, Node, Parses, Problem, Session, Tree};
+pub use api::{Automaton, Category, Count, Edit, Explanation, Finding, Grammar, Node, Parses, Problem, Session, Tree};
 pub use report::{Style, Text};
 pub use shell::{Channel, Completions, Console, Progress, Replay, Status, UnknownName, Workbench};

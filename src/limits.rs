@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::source::Diagnostic;
 
@@ -127,6 +127,8 @@ pub(crate) struct Budget {
     pub limits: Limits,
     cancel: Cancel,
     started: Option<Instant>,
+    /// For work that is only worth a little time, and makes do with what it has by then.
+    deadline: Option<Instant>,
     unchecked: usize,
 }
 
@@ -140,7 +142,29 @@ impl Budget {
     }
 
     pub fn untimed(limits: Limits, cancel: &Cancel) -> Self {
-        Budget { limits, cancel: cancel.clone(), started: None, unchecked: 0 }
+        Budget { limits, cancel: cancel.clone(), started: None, deadline: None, unchecked: 0 }
+    }
+
+    /// The same budget for so many seconds from now at most. An unoptimised build gets as far in ten times that.
+    pub fn within(&self, seconds: f32) -> Self {
+        let end =
+            Instant::now() + Duration::from_secs_f32(if cfg!(debug_assertions) { 10.0 * seconds } else { seconds });
+        Budget { deadline: Some(self.deadline.map_or(end, |own| own.min(end))), ..self.clone() }
+    }
+
+    /// The same budget, bound by its limits alone.
+    pub fn unhurried(&self) -> Self {
+        Budget { deadline: None, ..self.clone() }
+    }
+
+    pub fn is_past_limit(&self) -> bool {
+        self.started.is_some_and(|started| started.elapsed().as_secs() as usize >= self.limits.get(Limit::Seconds))
+    }
+
+    pub fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() > deadline)
+            || self.is_past_limit()
+            || self.cancel.check().is_err()
     }
 
     pub fn check_cancel(&self) -> Result<(), Stop> {
@@ -156,8 +180,7 @@ impl Budget {
         }
         self.unchecked = 0;
         self.cancel.check()?;
-        let seconds = self.started.map_or(0, |started| started.elapsed().as_secs() as usize + 1);
-        self.limits.check(Limit::Seconds, seconds)
+        if self.is_late() { Err(Stop::Limit(Limit::Seconds, self.limits.get(Limit::Seconds))) } else { Ok(()) }
     }
 }
 

@@ -12,7 +12,7 @@ use crate::report::why;
 const FINDINGS_PRINTED: usize = 3;
 const COLUMNS: usize = 100;
 
-/// Why a sentence has no parse. It prints as the command `why` does.
+/// Why a sentence has no parse, or has one that it should not. It prints as the command `why` does.
 #[derive(Clone, Debug)]
 pub struct Explanation {
     count: Count,
@@ -46,6 +46,18 @@ impl fmt::Display for Explanation {
     }
 }
 
+/// A line of a grammar, and the text to put in its place.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Edit {
+    /// As errors name it.
+    pub file: String,
+    /// From 1, before any of the edits is made.
+    pub line: usize,
+    /// It may be several lines, or empty.
+    pub after: String,
+}
+
 /// One possible cause. Its fields are those of a finding in the JSON of `why`.
 #[derive(Clone, Debug)]
 pub struct Finding(Json);
@@ -69,6 +81,15 @@ impl Finding {
     /// For a clash, the two values.
     pub fn values(&self) -> Vec<&str> {
         self.strings("values")
+    }
+
+    /// A repair that has been tried, or nothing.
+    pub fn edits(&self) -> Vec<Edit> {
+        let edit = |edit: &Json| {
+            let [file, after] = ["file", "after"].map(|field| edit[field].as_str().map(str::to_owned));
+            Some(Edit { file: file?, line: edit["line"].as_u64()? as usize, after: after? })
+        };
+        self.0["edits"].as_array().into_iter().flatten().filter_map(edit).collect()
     }
 
     /// All its fields, as a JSON object.

@@ -12,12 +12,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 pub use automaton::Automaton;
 pub use category::Category;
-pub use explanation::{Explanation, Finding};
+pub use explanation::{Edit, Explanation, Finding};
 pub use parses::{Count, Node, Parses, Tree};
 pub use session::Session;
 
 use crate::limits::Budget;
-use crate::notation::{self, Notation, Reading, Recipe};
+use crate::notation::{self, Files, Notation, Reading, Recipe};
 use crate::source::Diagnostic;
 
 /// An error or a warning, with its place if it has one.
@@ -86,6 +86,7 @@ impl std::error::Error for Problem {}
 #[derive(Clone, Debug)]
 pub struct Grammar {
     compiled: crate::grammar::Grammar,
+    files: Files,
     warnings: Vec<Problem>,
     /// Sessions between two uses, so that what their parsers have learnt is not lost.
     idle: Arc<Mutex<Vec<Session>>>,
@@ -117,18 +118,19 @@ impl Grammar {
     }
 
     fn read(files: &[PathBuf], reading: &Reading) -> Result<Grammar, Problem> {
-        let (compiled, diagnostics) = notation::load(&Recipe::whole(files), reading, &mut Default::default());
+        let files = Files { recipe: Recipe::whole(files), reading: reading.clone(), has_own_start: false };
+        let (compiled, diagnostics) = notation::load(&files.recipe, reading, &mut Default::default());
         let (mut errors, warnings): (Vec<_>, _) =
             diagnostics.into_iter().map(Problem::new).partition(|problem| problem.diagnostic.is_error());
         match compiled {
-            Some(compiled) => Ok(Grammar { compiled, warnings, idle: Arc::default() }),
+            Some(compiled) => Ok(Grammar { compiled, files, warnings, idle: Arc::default() }),
             None => Err(Problem { later: errors.split_off(1), ..errors.remove(0) }),
         }
     }
 
     /// A session with the default limits, for setting others, for cancelling, and for all that is not parsing.
     pub fn session(&self) -> Session {
-        Session::new(&self.compiled)
+        Session::new(&self.compiled, &self.files)
     }
 
     /// Parses a sentence. One without a parse has a count of 0; only a limit is an error.

@@ -8,6 +8,7 @@ use crate::explain::Question;
 use crate::generate::Request;
 use crate::grammar::Grammar;
 use crate::limits::Limit;
+use crate::notation::Files;
 use crate::session::{self, Settings};
 use crate::source::{Diagnostic, did_you_mean};
 
@@ -25,13 +26,15 @@ use crate::source::{Diagnostic, did_you_mean};
 /// ```
 pub struct Session {
     grammar: Arc<Grammar>,
+    files: Files,
     inner: session::Session,
 }
 
 impl Session {
-    pub(super) fn new(grammar: &Grammar) -> Self {
+    pub(super) fn new(grammar: &Grammar, files: &Files) -> Self {
         Session {
             grammar: Arc::new(grammar.clone()),
+            files: files.clone(),
             inner: session::Session::new(grammar.clone(), &Settings::default()),
         }
     }
@@ -67,8 +70,25 @@ impl Session {
 
     /// Explains why a sentence has no parse.
     pub fn why(&mut self, words: &[impl AsRef<str>]) -> Result<Explanation, Problem> {
+        self.explain(words, false)
+    }
+
+    /// For a sentence that parses and should not, finds the constraint that is missing.
+    ///
+    /// ```
+    /// let text = "S -> N[NUM=?n] V\nN[NUM=pl] -> 'owls'\nV[NUM=sg] -> 'hoots'";
+    /// let explanation = chartwright::Grammar::from_text(text, None)?.session().why_not(&["owls", "hoots"])?;
+    /// assert_eq!(explanation.findings()[0].edits()[0].after, "S -> N[NUM=?n] V[NUM=?n]");
+    /// # Ok::<(), chartwright::Problem>(())
+    /// ```
+    pub fn why_not(&mut self, words: &[impl AsRef<str>]) -> Result<Explanation, Problem> {
+        self.explain(words, true)
+    }
+
+    fn explain(&mut self, words: &[impl AsRef<str>], is_negative: bool) -> Result<Explanation, Problem> {
         let words = forms(&self.grammar, words);
-        let explanation = self.ready().why(&words, &Question::default()).map_err(Problem::new)?;
+        let question = Question { is_negative, files: Some(self.files.clone()), ..Question::default() };
+        let explanation = self.ready().why(&words, &question).map_err(Problem::new)?;
         Ok(Explanation::new(&self.grammar, &explanation))
     }
 

@@ -17,7 +17,7 @@ use automaton::{Automaton, CategoryId, Halt, StateId};
 pub(crate) use edges::{ActiveEdge, Event};
 use fill::{Fill, Scratch};
 use staged::{Sieve, Stages};
-pub(crate) use staged::{obstacle, structure_building};
+pub(crate) use staged::{obstacle, structure_building, without_features};
 pub(crate) use work::{Pass, RuleWork, Work};
 
 use crate::forest::{Counts, Forest, NodeId, Way};
@@ -93,6 +93,7 @@ pub(crate) struct Parser {
     is_sifted: bool,
     /// It is the first stage for a typed grammar, and takes analysed tokens in their restricted form.
     is_rough: bool,
+    stopped_at: Option<Limit>,
 }
 
 impl Parser {
@@ -119,6 +120,7 @@ impl Parser {
             stages,
             is_sifted: false,
             is_rough: false,
+            stopped_at: None,
         }
     }
 
@@ -172,7 +174,13 @@ impl Parser {
             work.add_edges(&self.forest, self.actives.len());
             self.automaton.work = Some(work);
         }
+        self.stopped_at = if let Err(Halt(Stop::Limit(limit, _), _)) = counts { Some(limit) } else { None };
         counts.map_err(|halt| self.explain(halt))
+    }
+
+    /// The limit that ended the last chart early.
+    pub fn stopped_at(&self) -> Option<Limit> {
+        self.stopped_at
     }
 
     fn count(&mut self, parses: Vec<NodeId>, budget: &mut Budget) -> Result<Counts, Stop> {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::forest::{TreeNode, Way};
 use crate::fs::{Conflict, Fs, Node, Step, Symbol, Value, Workspace, steps};
-use crate::grammar::{Action, EntryId, Grammar, Procedure, Rule, RuleId};
+use crate::grammar::{Action, Clause, EntryId, Fact, Grammar, Procedure, Rule, RuleId};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,8 @@ pub(crate) enum Giver {
 #[derive(Clone, Debug)]
 pub(crate) struct Origin {
     pub giver: Giver,
+    /// The place of the giver among the nodes of its tree.
+    pub(super) node: usize,
     /// Where the value is in the giver's category.
     pub steps: Vec<Step>,
     /// The features among those steps.
@@ -53,6 +55,10 @@ pub(crate) struct Clash {
     pub conflict: Conflict,
     pub origins: [Vec<Origin>; 2],
     pub want: Want,
+    /// The two categories, where they are terms and an argument clashes.
+    pub terms: Option<[String; 2]>,
+    /// What carries the two values to each other.
+    pub links: Vec<(Clause, Fact)>,
 }
 
 impl Clash {
@@ -71,23 +77,30 @@ struct Site {
     value: Value,
     name: Option<Symbol>,
     giver: Giver,
+    node: usize,
     /// The site above, and the feature that leads here from it.
     parent: Option<(usize, Step)>,
 }
 
 /// The values below some roots, each once.
-fn survey(workspace: &Workspace, roots: impl Iterator<Item = (Value, Giver)>, sites: &mut Vec<Site>) {
+fn survey(workspace: &Workspace, roots: impl Iterator<Item = (Value, Giver)>, node: usize, sites: &mut Vec<Site>) {
     let mut seen = FxHashSet::default();
     let mut next = sites.len();
-    sites.extend(roots.map(|(value, giver)| Site { value, name: None, giver, parent: None }));
+    sites.extend(roots.map(|(value, giver)| Site { value, name: None, giver, node, parent: None }));
     while let Some(&Site { value, giver, .. }) = sites.get(next) {
-        let node = workspace.node(value);
-        sites[next].name = node.name();
-        let below = if node.is_computed() { Vec::new() } else { steps(node) };
+        let content = workspace.node(value);
+        sites[next].name = content.name();
+        let below = if content.is_computed() { Vec::new() } else { steps(content) };
         let below = below
             .into_iter()
             .filter(|&(_, value)| !matches!(workspace.node(value), Node::Variable) && seen.insert(value));
-        sites.extend(below.map(|(feature, value)| Site { value, name: None, giver, parent: Some((next, feature)) }));
+        sites.extend(below.map(|(feature, value)| Site {
+            value,
+            name: None,
+            giver,
+            node,
+            parent: Some((next, feature)),
+        }));
         next += 1;
     }
 }
@@ -97,7 +110,7 @@ fn origin_of(sites: &[Site], site: &Site) -> Origin {
     let mut steps: Vec<Step> = upwards.map(|(_, step)| step).collect();
     steps.reverse();
     let path = steps.iter().filter(|step| matches!(step, Step::Feature(_))).map(|step| step.symbol()).collect();
-    Origin { giver: site.giver, steps, path, name: site.name }
+    Origin { giver: site.giver, node: site.node, steps, path, name: site.name }
 }
 
 fn origins_of(workspace: &Workspace, sites: &[Site], value: Value) -> Vec<Origin> {
@@ -120,13 +133,23 @@ fn unify(
     place: Option<(RuleId, usize)>,
     node: &TreeNode,
 ) -> Vec<Clash> {
+    let are_terms = pair.iter().all(|&value| matches!(workspace.node(value), Node::Term(..)));
+    let terms = are_terms.then(|| pair.map(|value| workspace.summary(value, &grammar.symbols)));
     let mut clashes = Vec::new();
     Conflict::each(workspace, &grammar.symbols, pair[0], pair[1], |workspace, conflict, values| {
         let origins = values.map(|value| origins_of(workspace, sites, value));
         let want = place
             .and_then(|(rule, daughter)| sharing(grammar.rule(rule), daughter, &conflict.path))
             .unwrap_or(Want::Value);
-        clashes.push(Clash { place, span: (node.start, node.end), conflict, origins, want });
+        clashes.push(Clash {
+            place,
+            span: (node.start, node.end),
+            conflict,
+            origins,
+            want,
+            terms: terms.clone(),
+            links: Vec::new(),
+        });
         true
     });
     clashes
@@ -144,7 +167,15 @@ fn failed_test(
     let values = [written.to_owned(), workspace.summary(value, &grammar.symbols)];
     let origins = [Vec::new(), origins_of(workspace, sites, workspace.resolve(value))];
     let conflict = Conflict { path: test.place.1.clone(), values };
-    Clash { place: Some((rule, 0)), span: (node.start, node.end), conflict, origins, want: Want::Test(test.span) }
+    Clash {
+        place: Some((rule, 0)),
+        span: (node.start, node.end),
+        conflict,
+        origins,
+        want: Want::Test(test.span),
+        terms: None,
+        links: Vec::new(),
+    }
 }
 
 /// Works bottom-up and from the left, as the parser does, so that a clash is met where it met it.
@@ -166,13 +197,18 @@ pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> Vec<Clash> {
             Way::Entry(entry) => Giver::Entry(entry, node.start),
             _ => Giver::Start,
         };
-        survey(&workspace, own.iter().take(count).enumerate().map(|(root, &value)| (value, giver(root))), &mut sites);
+        survey(
+            &workspace,
+            own.iter().take(count).enumerate().map(|(root, &value)| (value, giver(root))),
+            roots.len(),
+            &mut sites,
+        );
         roots.push(own);
     }
     let mut goals = Vec::new();
     for goal in grammar.goals() {
         goals.push(workspace.load_pinned(goal).root(0));
-        survey(&workspace, goals.last().map(|&goal| (goal, Giver::Start)).into_iter(), &mut sites);
+        survey(&workspace, goals.last().map(|&goal| (goal, Giver::Start)).into_iter(), 0, &mut sites);
     }
 
     let (mut clashes, mut waiting) = (Vec::new(), Vec::new());

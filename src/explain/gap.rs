@@ -7,6 +7,7 @@ use crate::chart::Parser;
 use crate::forest::{Forest, NodeId, Way};
 use crate::fs::Fs;
 use crate::grammar::{Grammar, Key, KeySet, RuleId, Word};
+use crate::limits::Budget;
 
 pub(crate) struct Piece {
     pub span: (usize, usize),
@@ -21,6 +22,26 @@ pub(crate) struct Gap {
     pub stuck_at: usize,
     /// What rules were waiting for there, those that had come furthest first.
     pub expected: Vec<String>,
+    pub rewording: Option<Rewording>,
+}
+
+/// A change of the sentence with which it parses.
+#[derive(Clone, Copy)]
+pub(crate) enum Rewording {
+    Without(usize),
+    /// A word and the next.
+    Swapped(usize),
+}
+
+impl Rewording {
+    pub fn of(self, words: &[String]) -> Vec<String> {
+        let mut words = words.to_vec();
+        match self {
+            Rewording::Without(position) => _ = words.remove(position),
+            Rewording::Swapped(position) => words.swap(position, position + 1),
+        }
+        words
+    }
 }
 
 impl Gap {
@@ -32,7 +53,21 @@ impl Gap {
             cover: cover(parser, words.len()).into_iter().map(piece).collect(),
             stuck_at: stuck_at + offset,
             expected,
+            rewording: None,
         }
+    }
+
+    /// Tries the sentence without a doubled word, with two words swapped, and without any word, near the gap first.
+    pub(super) fn reword(&mut self, parser: &mut Parser, words: &[String], budget: &mut Budget) {
+        let mut positions: Vec<usize> = (0..words.len()).filter(|_| words.len() > 1).collect();
+        positions.sort_by_key(|position| position.abs_diff(self.stuck_at));
+        let pairs = || positions.iter().copied().filter(|position| position + 1 < words.len());
+        let doubled = pairs().filter(|&position| words[position] == words[position + 1]).map(Rewording::Without);
+        let others = pairs().map(Rewording::Swapped).chain(positions.iter().copied().map(Rewording::Without));
+        self.rewording = doubled.chain(others).find(|rewording| {
+            let lattice = parser.grammar().lattice(&rewording.of(words));
+            !budget.is_late() && parser.parse(lattice, budget, None).is_ok_and(|counts| !counts.roots().is_empty())
+        });
     }
 }
 

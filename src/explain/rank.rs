@@ -3,13 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::relax::Candidate;
+use super::trace::Provenances;
 use super::{Clash, Giver, Relaxation};
 use crate::chart::{Mode, Parser};
 use crate::fs::{Node, Symbol};
 use crate::grammar::{EntryId, Grammar, Lattice, Word};
 use crate::limits::Budget;
 
-const MOST_FINDINGS: usize = 5;
+const MOST_RELAXATIONS: usize = 40;
 /// How many other forms of a word are tried in its place.
 const MOST_FORMS: usize = 12;
 
@@ -30,19 +31,26 @@ pub(super) fn best_first(
     let parser = Parser::new(grammar.clone(), Mode::PRUNED);
     let mut forms = Forms { parser, words, fitting: FxHashMap::default() };
     let mut ranked = Vec::new();
-    for Candidate { clashes, size } in candidates {
-        let repair = tries_forms.then(|| clashes.iter().find_map(|clash| forms.repair(clash, budget))).flatten();
+    for Candidate { clashes, tree } in candidates {
+        let other_form = tries_forms.then(|| clashes.iter().find_map(|clash| forms.repair(clash, budget))).flatten();
         let cost_of = |clash: &Clash| {
             let from_entry = clash.origins.iter().flatten().any(|origin| matches!(origin.giver, Giver::Entry(..)));
             PER_CLASH + telling.get(&clash.conflict.path).unwrap_or(&0.0) + if from_entry { 0.0 } else { BETWEEN_RULES }
         };
         let cost = clashes.iter().map(cost_of).sum::<f64>()
-            + PER_NODE * size as f64
-            + if repair.is_some() { REPAIRED } else { 0.0 };
-        ranked.push((cost, Relaxation { clashes, repair }));
+            + PER_NODE * tree.len() as f64
+            + if other_form.is_some() { REPAIRED } else { 0.0 };
+        ranked.push((Relaxation { clashes, other_form, repair: None, cost }, tree));
     }
-    ranked.sort_by(|left, right| left.0.total_cmp(&right.0));
-    ranked.into_iter().map(|(_, relaxation)| relaxation).take(MOST_FINDINGS).collect()
+    ranked.sort_by(|left, right| left.0.cost.total_cmp(&right.0.cost));
+    ranked.truncate(MOST_RELAXATIONS);
+    let mut provenances = Provenances::new(grammar);
+    for (relaxation, tree) in &mut ranked {
+        for clash in &mut relaxation.clashes {
+            clash.links = provenances.links_of(clash, tree);
+        }
+    }
+    ranked.into_iter().map(|(relaxation, _)| relaxation).collect()
 }
 
 /// Tries other forms of a word: those spelt most like it.

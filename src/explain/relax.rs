@@ -1,34 +1,79 @@
 //! Finds the smallest relaxations of a grammar that give a sentence a parse.
 //!
 //! The sentence is parsed again by the same parser, which now forgives one clash in each analysis,
-//! and if that is not enough two, and then three. Every tree of the first forest that is not empty
-//! is a smallest relaxation. The trees, or a sample if they are many, are then searched for their
-//! clashes. The names of categories are never relaxed: any string would parse.
+//! and then two and three. Trees that between them take every way through the forest are then
+//! searched for their clashes. The names of categories are never relaxed: any string would parse.
 
 use std::borrow::Cow;
 
-use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 use super::clashes::{self, Clash};
-use crate::chart::Parser;
-use crate::forest::{Counts, Forest, Tree, Way};
+use crate::chart::{Mode, Parser, structure_building, without_features};
+use crate::forest::{Counts, Forest, NodeId, TreeNode, Way};
 use crate::grammar::{Grammar, Lattice, RuleId};
 use crate::limits::{Budget, Limit, Stop};
-use crate::source::Diagnostic;
 
 const MOST_CLASHES: u8 = 3;
-const MOST_TREES: usize = 600;
+const MOST_TREES: usize = 400;
+const LARGEST_TREE: usize = 5_000;
+/// One wrong value may be met twice, so a chart smaller than this is followed by the next even if it has parses.
+const SMALL_CHART: usize = 4_000;
+/// More categories over the same words show that features which build structure keep the chart from packing.
+const PACKED: usize = 300;
 
 pub(super) struct Candidate {
     pub clashes: Vec<Clash>,
-    /// The nodes of its smallest tree.
-    pub size: usize,
+    /// Its smallest tree.
+    pub tree: Vec<TreeNode>,
+}
+
+/// The search for a parse with so many clashes was cut off.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shortfall {
+    pub clashes: u8,
+    /// `None` if it was the time that an answer may take.
+    pub limit: Option<Limit>,
 }
 
 #[derive(Default)]
 pub(super) struct Search {
     pub candidates: Vec<Candidate>,
-    pub gave_up_at: Option<u8>,
+    pub shortfall: Option<Shortfall>,
+}
+
+/// Parses with the grammar, or if that does not pack, without its features that only build structure.
+fn parse_packed(
+    grammar: &Grammar,
+    parser: impl Fn(Grammar) -> Parser,
+    lattice: &Lattice,
+    budget: &mut Budget,
+) -> (Parser, Option<Counts>) {
+    let building = structure_building(grammar);
+    let mut grammar = grammar.clone();
+    if !building.is_empty() {
+        let (mut whole, mut small) = (parser(grammar.clone()), budget.clone());
+        small.limits.set(Limit::Categories, PACKED.min(budget.limits.get(Limit::Categories)));
+        if let Ok(counts) = whole.parse(lattice.clone(), &mut small, None) {
+            return (whole, Some(counts));
+        }
+        grammar = without_features(&grammar, &building);
+    }
+    let mut parser = parser(grammar);
+    let counts = parser.parse(lattice.clone(), budget, None).ok();
+    (parser, counts)
+}
+
+/// Every edge of the words, or as many as the budget allows.
+pub(super) fn whole_chart(
+    grammar: &Grammar,
+    lattice: &Lattice,
+    subsumption: bool,
+    budget: &mut Budget,
+) -> Result<Parser, Stop> {
+    let (chart, _) =
+        parse_packed(grammar, |grammar| Parser::new(grammar, Mode { subsumption, ..Mode::WHOLE }), lattice, budget);
+    budget.check_cancel().map(|()| chart)
 }
 
 pub(super) fn search(
@@ -36,26 +81,32 @@ pub(super) fn search(
     lattice: &Lattice,
     rules: &[RuleId],
     budget: &mut Budget,
-) -> Result<Search, Diagnostic> {
+) -> Result<Search, Stop> {
+    let mut search = Search::default();
     if grammar.rules.iter().all(|rule| rule.fs.is_atomic()) {
-        return Ok(Search::default());
+        return Ok(search);
     }
     let grammar = grammar.keyed_by_name();
-    let mut within = budget.clone();
-    within.limits.set(Limit::Edges, budget.limits.get(Limit::Search));
     for allowed in 1..=MOST_CLASHES {
-        let mut parser = Parser::lenient(grammar.clone(), allowed);
-        let counts = parser.parse(lattice.clone(), &mut within, None).ok();
-        match counts.and_then(|counts| candidates(&parser, counts, rules, &mut within).ok()) {
-            Some(candidates) if candidates.is_empty() => {}
-            Some(candidates) => return Ok(Search { candidates, gave_up_at: None }),
-            None => {
-                budget.check_cancel().map_err(|stop| stop.blame(""))?;
-                return Ok(Search { candidates: Vec::new(), gave_up_at: Some(allowed) });
-            }
+        // Each further clash costs many times more, and explains less.
+        let mut within = if allowed == 1 { budget.clone() } else { budget.within(0.25) };
+        within.limits.set(Limit::Edges, budget.limits.get(Limit::Search));
+        let (parser, counts) =
+            parse_packed(&grammar, |grammar| Parser::lenient(grammar, allowed), lattice, &mut within);
+        budget.check_cancel()?;
+        let Some(counts) = counts else {
+            let limit = parser.stopped_at().map(|limit| if limit == Limit::Edges { Limit::Search } else { limit });
+            let limit = limit.filter(|&limit| limit != Limit::Seconds || within.is_past_limit());
+            search.shortfall = search.candidates.is_empty().then_some(Shortfall { clashes: allowed, limit });
+            break;
+        };
+        let (forest, counts) = built_by(&parser, counts, rules, &mut budget.unhurried())?;
+        add_candidates(&grammar, &forest, &counts, &mut search.candidates, &budget.unhurried().within(0.15));
+        if !search.candidates.is_empty() && (allowed > 1 || forest.len() > SMALL_CHART) {
+            break;
         }
     }
-    Ok(Search::default())
+    Ok(search)
 }
 
 /// The parses whose topmost rule is one of `rules`; all of them if there are none.
@@ -87,24 +138,73 @@ pub(super) fn built_by<'a>(
     Ok((Cow::Owned(forest), counts))
 }
 
-fn candidates(parser: &Parser, counts: Counts, rules: &[RuleId], budget: &mut Budget) -> Result<Vec<Candidate>, Stop> {
-    let (forest, counts) = built_by(parser, counts, rules, budget)?;
-    let total = counts.unpackable();
-    let mut random = fastrand::Rng::with_seed(0);
-    let mut candidates: Vec<Candidate> = Vec::new();
-    for index in (0..MOST_TREES).take_while(|&index| total > index.into()) {
-        let number: BigUint = if total > MOST_TREES.into() { (&total * random.u64(..)) >> 64 } else { index.into() };
-        let Some(nodes) = Tree::derivation(&forest, &counts, number, &budget.limits)? else { continue };
-        budget.spend(1_000 * nodes.len())?;
-        let clashes = clashes::in_tree(parser.grammar(), &nodes);
-        match candidates
-            .iter_mut()
-            .find(|known| known.clashes.iter().map(Clash::identity).eq(clashes.iter().map(Clash::identity)))
-        {
-            Some(known) if nodes.len() < known.size => *known = Candidate { clashes, size: nodes.len() },
-            None if !clashes.is_empty() => candidates.push(Candidate { clashes, size: nodes.len() }),
+fn add_candidates(
+    grammar: &Grammar,
+    forest: &Forest,
+    counts: &Counts,
+    candidates: &mut Vec<Candidate>,
+    budget: &Budget,
+) {
+    const IN_VAIN: usize = 25;
+    let mut tour = Tour { forest, counts, visits: FxHashMap::default() };
+    let mut in_vain = 0;
+    for &root in counts.roots().iter().cycle().take(MOST_TREES) {
+        let visited = tour.visits.len();
+        let Some(tree) = tour.next_tree(root) else { continue };
+        in_vain = if tour.visits.len() == visited { in_vain + 1 } else { 0 };
+        if in_vain > IN_VAIN || budget.is_late() {
+            break;
+        }
+        let clashes = clashes::in_tree(grammar, &tree);
+        let is_same =
+            |known: &&mut Candidate| known.clashes.iter().map(Clash::identity).eq(clashes.iter().map(Clash::identity));
+        match candidates.iter_mut().find(is_same) {
+            Some(known) if tree.len() < known.tree.len() => *known = Candidate { clashes, tree },
+            None if (1..=MOST_CLASHES.into()).contains(&clashes.len()) => candidates.push(Candidate { clashes, tree }),
             _ => {}
         }
     }
-    Ok(candidates)
+}
+
+/// Takes the ways of each node in turn. Trees drawn by their numbers would all have the same few clashes.
+struct Tour<'a> {
+    forest: &'a Forest,
+    counts: &'a Counts,
+    visits: FxHashMap<(NodeId, usize), usize>,
+}
+
+impl Tour<'_> {
+    fn next_way(&mut self, node: NodeId) -> Option<Way> {
+        let ways = self.counts.ways(self.forest, node).enumerate();
+        let (index, way) = ways.min_by_key(|&(index, _)| self.visits.get(&(node, index)).copied().unwrap_or(0))?;
+        // Uneven steps keep two nodes from taking their ways in lockstep.
+        *self.visits.entry((node, index)).or_default() += 2 + (node.index() + index) % 3;
+        Some(way)
+    }
+
+    fn next_tree(&mut self, root: NodeId) -> Option<Vec<TreeNode>> {
+        let (mut chosen, mut nodes) = (vec![root], Vec::new());
+        while let Some(&node) = chosen.get(nodes.len()) {
+            let (way, first_child) = (self.next_way(node)?, chosen.len());
+            let mut sequence = if let Way::Rule(_, sequence) = way { sequence } else { None };
+            while let Some(Way::Extension(before, last)) = sequence.and_then(|sequence| self.next_way(sequence)) {
+                chosen.insert(first_child, last);
+                sequence = before;
+            }
+            let edge = self.forest.constituent(node);
+            let given = edge.given.clone().map(|form| (edge.category.clone(), form));
+            nodes.push(TreeNode {
+                way,
+                start: edge.start,
+                end: edge.end,
+                vertices: edge.vertices,
+                given,
+                children: first_child..chosen.len(),
+            });
+            if chosen.len() > LARGEST_TREE {
+                return None;
+            }
+        }
+        Some(nodes)
+    }
 }

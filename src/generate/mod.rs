@@ -15,7 +15,7 @@ mod weighted;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use fillers::{Fillers, SlotId};
+pub(crate) use fillers::{Fillers, Slot, SlotId};
 use list::Listing;
 pub(crate) use next::next_words;
 use sample::Sampler;

@@ -33,7 +33,7 @@ pub(crate) use lattice::{Lattice, Lexeme, Token};
 pub(crate) use lexicon::{Entry, EntryId, Lexicon, Word};
 pub(crate) use probabilities::Probabilities;
 pub(crate) use procedures::{Action, Connective, Formula, Place, Procedure, Procedures, assign, open_nodes};
-pub(crate) use provenance::{Clause, Site, Trace, Tracer};
+pub(crate) use provenance::{Anchor, Clause, Fact, Provenance, Says, Site, Trace, Tracer};
 pub(crate) use quick_check::{QuickCheck, Signature};
 
 use crate::fs::{Fs, Symbol, Symbols, Types, Workspace};

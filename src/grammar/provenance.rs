@@ -20,7 +20,7 @@ const MOST_USES: usize = 2_000;
 /// Likewise, links can give one value exponentially many paths.
 const MOST_SITES: usize = 5_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Clause {
     Rule(RuleId),
     Entry(EntryId),
@@ -57,7 +57,7 @@ impl Site {
     }
 
     /// The rest of this site's path, if it lies at or below the other.
-    fn below(&self, other: &Site) -> Option<&[Step]> {
+    pub fn below(&self, other: &Site) -> Option<&[Step]> {
         self.path.strip_prefix(&other.path[..]).filter(|_| self.anchor == other.anchor)
     }
 }

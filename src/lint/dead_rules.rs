@@ -76,7 +76,18 @@ impl Linter<'_> {
             let users = format!("{} that can never apply", counted(rules.len(), "rule", "rules"));
             let span = self.narrowed(grammar.rule(rules[0]).span, &name);
             let message = format!("the category `{name}` is used but never defined");
-            self.report(Kind::Undefined, span, message, near.flatten().unwrap_or(format!("that leaves {users}")));
+            // Where categories have capitals, a name without any is a word that has lost its quotes.
+            let has_capital = |name: &str| name.chars().any(char::is_uppercase);
+            let is_word = grammar.rule(rules[0]).names.is_empty()
+                && !has_capital(&name)
+                && defined.iter().all(|other| has_capital(other));
+            let quoted = is_word.then(|| format!("if it is a word, write it in quotes: `'{name}'`"));
+            self.report(
+                Kind::Undefined,
+                span,
+                message,
+                quoted.or(near.flatten()).unwrap_or(format!("that leaves {users}")),
+            );
         }
         Ok(())
     }

@@ -6,6 +6,8 @@
 
 mod cycles;
 mod dead_rules;
+mod lone_variables;
+mod lost;
 mod redundant;
 mod typos;
 mod unbound;
@@ -30,6 +32,7 @@ pub(crate) enum Kind {
     Subsumed,
     UnusedMacro,
     Typo,
+    Lost,
     Quirk,
     Template,
 }
@@ -57,10 +60,16 @@ pub(crate) fn lint(grammar: &Grammar, budget: &mut Budget) -> Result<Vec<Finding
     linter.redundant()?;
     linter.typos()?;
     linter.unbound_variables();
+    linter.lost_constraints()?;
+    linter.lone_variables()?;
     for (span, quirk) in grammar.quirks.iter() {
         linter.report(Kind::Quirk, *span, quirk.clone(), None);
     }
     let mut findings = linter.findings;
+    // A misspelt feature is also one that nothing sets or tests.
+    let typos: FxHashSet<Span> =
+        findings.iter().filter(|found| found.kind == Kind::Typo).map(|found| found.span).collect();
+    findings.retain(|found| found.kind != Kind::Lost || !typos.contains(&found.span));
     findings.sort_by(|left, right| left.order().cmp(&right.order()));
     findings.dedup_by(|left, right| left.order() == right.order());
     Ok(findings)

@@ -112,6 +112,8 @@ fn visit_names(fs: &Fs, mut visit: impl FnMut(Role, Symbol)) {
                     pending.push((Some(Role::ValueOf(feature)), value));
                 }
             }
+            // The names in a meaning are an open class.
+            (node, _) if node.is_computed() => {}
             (node @ Node::Term(functor, _), _) if seen.insert(value) => {
                 pending
                     .extend(node.children().enumerate().map(|(at, child)| (Some(Role::Argument(functor, at)), child)));
@@ -129,7 +131,7 @@ fn are_in_series(name: &str, other: &str) -> bool {
 
 /// Whether two names differ in letter case, or by one key, or by two if they are long. Two letters
 /// are too few to tell, unless they are swapped.
-fn is_slip(typed: &str, meant: &str) -> bool {
+pub(super) fn is_slip(typed: &str, meant: &str) -> bool {
     let (typed, meant) = (typed.to_lowercase(), meant.to_lowercase());
     let lengths = [&typed, &meant].map(|name| name.chars().count());
     let allowed = match lengths[0].max(lengths[1]) {
@@ -138,5 +140,18 @@ fn is_slip(typed: &str, meant: &str) -> bool {
         3..8 => 1,
         _ => 2,
     };
+    let replaced: Vec<(char, char)> = typed.chars().zip(meant.chars()).filter(|(one, other)| one != other).collect();
+    if let ([(one, other)], true) = (&replaced[..], lengths[0] == lengths[1]) {
+        return allowed > 0 && are_confused(*one, *other);
+    }
     lengths[0].abs_diff(lengths[1]) <= allowed && strsim::osa_distance(&typed, &meant) <= allowed
+}
+
+/// Whether two letters are vowels, or neighbours in a row of the keyboard. Otherwise, as with `past` and
+/// `part`, one for the other is more likely another name.
+fn are_confused(one: char, other: char) -> bool {
+    let are_neighbours =
+        |row: &str| row.find(one).zip(row.find(other)).is_some_and(|(one, other)| one.abs_diff(other) == 1);
+    [one, other].iter().all(|&letter| "aeiouy".contains(letter))
+        || ["qwertyuiop", "asdfghjkl", "zxcvbnm"].into_iter().any(are_neighbours)
 }

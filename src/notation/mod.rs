@@ -5,6 +5,7 @@ mod apsg;
 mod clause;
 mod counting;
 mod dcg;
+mod editing;
 mod export;
 mod interpretation;
 pub(crate) mod lfg;
@@ -22,6 +23,7 @@ mod typed;
 use std::sync::Arc;
 
 pub(crate) use analyser::{Analysed, analyse};
+pub(crate) use editing::{Edit, Editor, Files, Holder, Sketch, Splice, spliced, without_item};
 pub(crate) use export::{ExportOptions, Target, export};
 pub(crate) use interpretation::{Interpretation, interpret};
 use loader::Loader;

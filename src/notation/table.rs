@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Interpretation;
 use super::analyser::Analyser;
+use super::editing::Editor;
 use super::export::Target;
 use super::loader::Loader;
 use super::recipe::Parts;
@@ -42,6 +43,8 @@ pub(crate) struct Notation {
     pub(super) trace: Trace,
     /// Reads the meaning off a tree, laid out for so many columns.
     pub(super) interpret: Option<fn(&Grammar, &Tree, usize) -> Option<Interpretation>>,
+    /// Without one, `why` changes values and links but writes nothing new.
+    pub(super) editor: Option<&'static dyn Editor>,
     /// The kinds of file that `export` can write in it.
     pub(super) write: &'static [Target],
     /// For a notation whose parses are shown and explained by more than their categories.
@@ -75,6 +78,7 @@ impl Notation {
             trace: |_| {},
             in_folder: &[],
             interpret: None,
+            editor: None,
             write: &[],
             analyser: None,
         }

@@ -76,6 +76,15 @@ impl Span {
     pub fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
     }
+
+    /// The bytes at these offsets from its start.
+    pub fn part(self, range: std::ops::Range<usize>) -> Span {
+        Span::new(self.file, self.start as usize + range.start, self.start as usize + range.end)
+    }
+
+    pub fn holds(self, other: Span) -> bool {
+        self.file == other.file && self.start <= other.start && other.end <= self.end
+    }
 }
 
 /// The files that make up a grammar.
@@ -94,6 +103,21 @@ impl Sources {
 
     pub fn iter(&self) -> impl Iterator<Item = &Source> {
         self.0.iter().map(|source| &**source)
+    }
+
+    pub fn with_ids(&self) -> impl Iterator<Item = (FileId, &Source)> {
+        (0..).map(FileId).zip(self.iter())
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        &self.get(span.file).text[span.range()]
+    }
+
+    /// From the start of a span's first line to the end of its last, without the line break.
+    pub fn whole_lines(&self, span: Span) -> Span {
+        let (source, range) = (self.get(span.file), span.range());
+        let end = source.text[range.end..].find('\n').map_or(source.text.len(), |at| range.end + at);
+        Span::new(span.file, source.line_at(range.start).1, end)
     }
 
     pub fn line(&self, span: Span) -> usize {

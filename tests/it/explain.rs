@@ -1,5 +1,7 @@
 //! `why`, `unify`, `subsumes`, `diff` and `ambiguity`.
 
+mod repair;
+
 use serde_json::{Value, json};
 
 use crate::support::{Run, json, json_on_file, on_file, project, shared, text};
@@ -11,6 +13,10 @@ fn findings(run: &Run) -> Vec<Value> {
 /// Some fields of the first finding.
 fn first(run: &Run, fields: &[&str]) -> Value {
     fields.iter().map(|&field| findings(run)[0][field].clone()).collect()
+}
+
+fn of_kind(run: &Run, kind: &str) -> Vec<Value> {
+    findings(run).into_iter().filter(|finding| finding["kind"] == kind).collect()
 }
 
 const NUMBER: &str = "S -> NP[N=?n] V[N=?n, +FIN]
@@ -40,7 +46,7 @@ fn a_clash_has_its_rule_path_values_and_source_lines() {
 #[test]
 fn a_value_that_is_passed_on_is_one_mistake() {
     let run = json("fcfg", NUMBER, "why this dogs bark");
-    assert_eq!(findings(&run).len(), 1);
+    assert_eq!(of_kind(&run, "clash").len(), 1);
     assert_eq!(
         first(&run, &["span", "line", "values", "repair"]),
         json!([[0, 2], 2, ["sg", "pl"], {"position": 0, "word": "these"}])
@@ -51,7 +57,7 @@ fn a_value_that_is_passed_on_is_one_mistake() {
 fn a_word_form_is_offered_only_for_the_clash_that_it_mends() {
     let grammar =
         format!("{NUMBER}\nS -> NP V[K=other]\nV[N=sg, +FIN, K=[A=1]] -> 'runs'\nV[N=pl, +FIN, K=[A=1]] -> 'run'");
-    let repairs: Vec<Value> = findings(&json("fcfg", &grammar, "why these dogs runs"))
+    let repairs: Vec<Value> = of_kind(&json("fcfg", &grammar, "why these dogs runs"), "clash")
         .iter()
         .map(|finding| json!([finding["path"], finding["repair"]["word"]]))
         .collect();
@@ -72,7 +78,8 @@ fn two_mistakes_are_found_together() {
     let found = findings(&json("fcfg", NUMBER, "why this dogs barking"));
     let kinds: Vec<Value> =
         found.iter().map(|finding| json!([finding["kind"], finding["path"], finding["rank"]])).collect();
-    assert_eq!(kinds, [json!(["clash", ["N"], 1]), json!(["clash", ["FIN"], 1]), json!(["gap", null, 2])]);
+    assert_eq!(kinds[..2], [json!(["clash", ["N"], 1]), json!(["clash", ["FIN"], 1])]);
+    assert_eq!(found[0]["edits"].as_array().unwrap().len(), 2);
 }
 
 #[test]
@@ -91,9 +98,9 @@ fn without_a_clash_there_are_unknown_words_fragments_and_expectations() {
     );
     let grammar = project("grammars/attachment.cfg");
     let run = json_on_file(&grammar, "why the knight sees the with the telescope");
-    assert_eq!(first(&run, &["kind", "span", "expected"]), json!(["gap", [4, 5], ["N"]]));
-    let spans: Vec<Value> =
-        findings(&run)[0]["fragments"].as_array().unwrap().iter().map(|piece| piece["span"].clone()).collect();
+    let gap = &of_kind(&run, "gap")[0];
+    assert_eq!(json!([gap["span"], gap["expected"]]), json!([[4, 5], ["N"]]));
+    let spans: Vec<Value> = gap["fragments"].as_array().unwrap().iter().map(|piece| piece["span"].clone()).collect();
     assert_eq!(json!(spans), json!([[0, 2], [2, 3], [3, 4], [4, 7]]));
     on_file(&grammar, "why the knight")
         .has("make up NP, but the start category is S")
@@ -121,7 +128,8 @@ fn a_span_and_a_rule_can_be_asked_about() {
 #[test]
 fn a_search_that_is_cut_off_says_so() {
     let run = json("fcfg", NUMBER, "set max-search 2\nwhy this dogs bark");
-    assert_eq!((first(&run, &["kind"]), run.fields("why", "complete")), (json!(["gap"]), vec!["false".to_owned()]));
+    assert_eq!((of_kind(&run, "clash").len(), run.fields("why", "complete")), (0, vec!["false".to_owned()]));
+    text("fcfg", NUMBER, "set max-search 2\nwhy this dogs bark").has("`set max-search N`");
 }
 
 #[test]

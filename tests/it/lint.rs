@@ -92,6 +92,27 @@ fn typos_among_features_and_closed_classes_of_values() {
 }
 
 #[test]
+fn constraints_that_do_nothing() {
+    let misses = [(3, 57, "`agreement` is tested here"), (7, 17, "wrong depth"), (10, 30, "`Nmu` is used once")];
+    check("prop", include_str!("../fixtures/why/lint-misses.prop"), &misses);
+    check(
+        "prop",
+        include_str!("../fixtures/why/catless.prop"),
+        &[(3, 1, "one reading of this clause has no category"), (3, 17, "`case` is set here")],
+    );
+    check("fcfg", "S -> N V\nN[NUM=sg] -> 'owl'\nV[NUM=pl] -> 'hoot'", &[(2, 3, "no rule tests it")]);
+    let grammar = "n ===> s if n:(cat:n, agr:_), s:cat:s.\nplural macro agr:num:pl.\nowls ---> cat:n, agr:plural.\nwe ---> cat:n, @plural.";
+    text("prop", grammar, "lint").has("did you mean `@plural`?");
+}
+
+#[test]
+fn other_names_are_no_typos() {
+    check("fcfg", include_str!("../fixtures/why/lint-apply.fcfg"), &[]);
+    check("fcfg", include_str!("../fixtures/why/lint-past-part.fcfg"), &[]);
+    text("cfg", include_str!("../fixtures/why/lint-unquoted.cfg"), "lint").has("write it in quotes: `'owl'`");
+}
+
+#[test]
 #[ignore = "needs ../shared"]
 fn the_undefined_nonterminals_of_commandtalk() {
     let path = shared("nltk/commandtalk.cfg");

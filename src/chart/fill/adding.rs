@@ -7,6 +7,8 @@ use crate::forest::{NodeId, Way};
 use crate::grammar::Analysis;
 use crate::limits::{Limit, schedule};
 
+const MOST_FORGIVEN_GROWTH: usize = 4;
+
 impl Fill<'_> {
     fn schedule(&mut self, task: Task) {
         let (Task::Active(.., growth) | Task::Inactive(.., growth)) = task;
@@ -48,6 +50,10 @@ impl Fill<'_> {
         }
         let category = self.automaton.category(id);
         if self.is_filtered() && !self.is_predicted(category.key, self.start) {
+            return Ok(());
+        }
+        // A forgiven clash leaves a variable, out of which a rule that takes lists apart could go on for ever.
+        if category.clashes > 0 && growth.times > MOST_FORGIVEN_GROWTH {
             return Ok(());
         }
         let node = self.forest.add_constituent(category.fs.clone(), self.lattice, [self.start, self.end], None);

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::fs::{Fs, Node, Restrictor, Symbol, Value, Workspace};
+use crate::fs::{Fs, Node, Restrictor, Step, Symbol, Value, Workspace};
 use crate::grammar::{Grammar, Rule};
 
 /// A value and all that it holds.
@@ -56,6 +56,10 @@ pub(crate) fn structure_building(grammar: &Grammar) -> Vec<Symbol> {
         .into_iter()
         .filter(|feature| uses.get(feature).is_none_or(|(mentions, tests)| 10 * tests <= *mentions))
         .collect()
+}
+
+pub(crate) fn without_features(grammar: &Grammar, dropped: &[Symbol]) -> Grammar {
+    restricted(grammar, &Restrictor::default().dropping(dropped.iter().map(|&feature| vec![Step::Feature(feature)])))
 }
 
 /// The same rules under the same numbers, restricted.

@@ -24,12 +24,12 @@ pub(super) use sieve::Sieve;
 use skeleton::Skeleton;
 
 use super::{Mode, Parser, Pass, Work};
-use crate::fs::{Restrictor, Step};
+
 use crate::grammar::{Grammar, Lattice};
 use crate::limits::{Budget, Stop};
 use crate::source::Diagnostic;
 
-pub(crate) use building::structure_building;
+pub(crate) use building::{structure_building, without_features};
 
 /// Why a grammar cannot be parsed in stages, if it cannot.
 pub(crate) fn obstacle(grammar: &Grammar) -> Option<&'static str> {
@@ -56,8 +56,7 @@ impl Stages {
             });
         }
         let building = structure_building(grammar);
-        let restrictor = Restrictor::default().dropping(building.iter().map(|&feature| vec![Step::Feature(feature)]));
-        let filter = (!building.is_empty()).then(|| Parser::new(building::restricted(grammar, &restrictor), mode));
+        let filter = (!building.is_empty()).then(|| Parser::new(without_features(grammar, &building), mode));
         Some(Stages { skeleton: Some(Skeleton::new(grammar).ok()?), filter })
     }
 

@@ -6,6 +6,7 @@
 
 mod category;
 mod cursor;
+mod edit;
 mod logic;
 mod provenance;
 mod sums;
@@ -39,6 +40,7 @@ pub(super) static NOTATION: Notation = Notation {
     },
     recognise,
     trace: provenance::trace,
+    editor: Some(&edit::Writer),
     write: write::TARGETS,
     ..Notation::new("nltk", &["cfg", "fcfg", "pcfg"], load, describe)
 };

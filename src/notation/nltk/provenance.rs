@@ -6,14 +6,14 @@ use super::category::{Categories, Dialect, Note};
 use super::cursor::{Cursor, Mistake};
 use super::{PRINTED_HEADER, has_features};
 use crate::fs::{Symbol, Symbols};
-use crate::grammar::{Clause, Site, Tracer};
+use crate::grammar::{Clause, Grammar, Site, Tracer};
 use crate::limits::Limits;
 use crate::source::Span;
 
 pub(super) fn trace(tracer: &mut Tracer) {
-    let Ok(categories) = read(tracer) else { return };
+    let Ok(categories) = read(tracer.grammar, tracer.clause) else { return };
     let mut variables: FxHashMap<&str, Site> = FxHashMap::default();
-    for (root, notes) in categories {
+    for (root, (_, notes)) in categories.into_iter().enumerate() {
         for Note { path, at, link } in notes {
             let (site, span) = (Site::category(root).then(&path), Span::new(tracer.span.file, at.start, at.end));
             match link {
@@ -27,14 +27,21 @@ pub(super) fn trace(tracer: &mut Tracer) {
     }
 }
 
-/// The notes on each category, with its root.
-fn read<'a>(tracer: &Tracer<'a>) -> Result<Vec<(usize, Vec<Note<'a>>)>, Mistake> {
-    let (grammar, span) = (tracer.grammar, tracer.span);
-    let fs = match tracer.clause {
+/// Where the mother and each daughter stand.
+pub(super) fn layout(grammar: &Grammar, clause: Clause) -> Option<Vec<Span>> {
+    Some(read(grammar, clause).ok()?.into_iter().map(|(span, _)| span).collect())
+}
+
+/// The text of the mother and of each daughter, with the notes on it.
+fn read<'a>(grammar: &'a Grammar, clause: Clause) -> Result<Vec<(Span, Vec<Note<'a>>)>, Mistake> {
+    let span = grammar.span_of(clause);
+    let since =
+        |start: usize, cursor: &Cursor| Span::new(span.file, start, start + cursor.since(start).trim_end().len());
+    let fs = match clause {
         Clause::Rule(rule) => &grammar.rule(rule).fs,
         Clause::Entry(entry) => grammar.lexicon.category(grammar.lexicon.entry(entry)),
     };
-    let text = tracer.text_around(span);
+    let text = &grammar.sources.get(span.file).text;
     let dialect = Dialect {
         reads_features: !fs.is_atomic() && has_features(grammar.sources.get(span.file)),
         builds_maps: !fs.is_atomic(),
@@ -45,40 +52,36 @@ fn read<'a>(tracer: &Tracer<'a>) -> Result<Vec<(usize, Vec<Note<'a>>)>, Mistake>
     let (mut categories, mut symbols) =
         (Categories::new(dialect, Limits::highest()), Symbols::extending(&grammar.symbols));
     let mut notes_on = |cursor: &mut Cursor<'a>| {
+        let start = cursor.position();
         categories.notes = Some(Vec::new());
         categories.read(cursor, &mut symbols)?;
-        Ok(categories.notes.take().unwrap_or_default())
+        Ok((since(start, cursor), categories.notes.take().unwrap_or_default()))
     };
     // The span runs from the mother to the end of the clause's own alternative, so that is the last.
     let mut cursor = Cursor::new(&text[..span.end as usize]);
     cursor.jump_to(span.start as usize);
     cursor.reads_hash_as_tag = true;
-    let mut found = vec![(0, notes_on(&mut cursor)?)];
-    let Some(rule) = tracer.rule() else { return Ok(found) };
+    let mut found = vec![notes_on(&mut cursor)?];
+    let Clause::Rule(rule) = clause else { return Ok(found) };
     cursor.skip_space();
     cursor.eat("->");
-    let (mut root, quote_is_tag) = (1, grammar.symbols.get("''").is_some() && !dialect.reads_features);
+    let quote_is_tag = grammar.symbols.get("''").is_some() && !dialect.reads_features;
     while !cursor.at_statement_end() {
         match cursor.peek() {
-            _ if cursor.eat("|") => {
-                found.truncate(1);
-                root = 1;
-            }
+            _ if cursor.eat("|") => found.truncate(1),
             Some(b'[') if !dialect.reads_features => {
                 cursor.until(|next| next == ']');
                 cursor.eat("]");
             }
             Some(b'\'' | b'"') if !(quote_is_tag && cursor.rest_of_line().starts_with("''")) => {
+                let start = cursor.position();
                 let word = if dialect.is_printed { cursor.string()?.into() } else { cursor.terminal()? };
-                root += usize::from(!word.is_empty());
+                found.extend((!word.is_empty()).then(|| (since(start, &cursor), Vec::new())));
             }
-            _ => {
-                found.push((root, notes_on(&mut cursor)?));
-                root += 1;
-            }
+            _ => found.push(notes_on(&mut cursor)?),
         }
     }
-    debug_assert_eq!(root, rule.arity + 1);
+    debug_assert_eq!(found.len(), grammar.rule(rule).arity + 1);
     Ok(found)
 }
 

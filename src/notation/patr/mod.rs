@@ -2,6 +2,7 @@
 
 mod describe;
 mod differences;
+mod edit;
 mod empties;
 mod formulas;
 mod lexical_rules;
@@ -72,6 +73,7 @@ pub(super) static NOTATION: Notation = Notation {
     },
     recognise,
     trace: provenance::trace,
+    editor: Some(&edit::Writer),
     write: write::TARGETS,
     ..Notation::new("patr", &["grm", "lex"], load, describe)
 };

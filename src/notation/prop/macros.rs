@@ -256,7 +256,9 @@ impl Macros {
                 return None;
             }
         };
-        let warning = Diagnostic::warning(format!("{} is unsatisfiable: {reason}", subject()));
+        let written = &text[at.0..at.1];
+        let help = self.by_name.contains_key(written).then(|| format!("did you mean `@{written}`?"));
+        let warning = Diagnostic::warning(format!("{} is unsatisfiable: {reason}", subject())).help(help);
         loader.report(Span::new(span.file, at.0, at.1), warning);
         Some(Vec::new())
     }

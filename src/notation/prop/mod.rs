@@ -4,6 +4,7 @@
 //! before its definition. A second lowers each clause as it is parsed.
 
 mod arguments;
+mod edit;
 mod macros;
 mod provenance;
 mod reader;
@@ -53,6 +54,7 @@ pub(super) static NOTATION: Notation = Notation {
     recognise,
     readings_of_name,
     trace: provenance::trace,
+    editor: Some(&edit::Writer),
     write: write::TARGETS,
     ..Notation::new("prop", &["prop", "pl"], load, describe)
 };

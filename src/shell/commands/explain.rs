@@ -1,18 +1,23 @@
 //! Asking why a sentence fails, or why it has so many trees.
 
+use super::corpus::evidence;
 use super::edges::span;
 use super::inspect::rules_called;
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::explain::{self, Question};
+use crate::notation::Files;
 use crate::report::{compare, why};
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "why [--all] [WORDS | I J [RULE] | --rule RULE]",
+        usage: "why [--not] [--corpus F] [--all] [WORDS | I J [RULE] | --rule RULE]",
         aliases: &[],
         summary: "Explain why a sentence, by default the last one, has no parse.",
-        details: "The findings are the fewest clashes that stand in the way of a parse, likeliest first, with the lines that each \
-                  value comes from. I and J ask about those words of the last sentence, and RULE why that rule does not build them.",
+        details: "The findings are the likeliest mistakes, each with an edit that has been tried: a value or a link that clashes, a \
+                  wrong category, daughters that are out of order, missing or too many, or a missing rule. --not is for a sentence \
+                  that parses and should not, and looks for the missing constraint. --corpus F prefers the edits that mend the \
+                  failures in F and break nothing there. I and J ask about those words of the last sentence, and RULE why that \
+                  rule does not build them.",
         example: "why the knights feasts",
         takes: Takes::Words,
         run: explain_failure,
@@ -31,14 +36,25 @@ pub(super) const COMMANDS: &[Command] = &[
 const LIKELIEST: usize = 3;
 const WIDEST_CHOICES: usize = 8;
 
+impl State {
+    /// A plain question for `why`, with all that it needs to try edits.
+    pub(super) fn question(&self) -> Question {
+        let files =
+            Files { recipe: self.recipe.clone(), reading: self.reading.clone(), has_own_start: self.start.is_some() };
+        Question { files: Some(files), earlier: self.earlier.clone(), ..Question::default() }
+    }
+}
+
 fn explain_failure(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
-    let (mut options, rest) = arguments.split_options(&["--rule"])?;
+    let (mut options, rest) = arguments.split_options(&["--rule", "--corpus"])?;
     let (all, mut rule) = (options.flag("--all"), options.value("--rule")?);
+    let (mut question, corpus) = (state.question(), options.value("--corpus")?);
+    question.is_negative = options.flag("--not");
     options.finish(0..=0)?;
-    let mut question = Question::default();
     let (start, after_start) = rest.split_first();
     let (end, after_end) = after_start.split_first();
-    let is_literal = arguments.text().starts_with("-- ");
+    let is_literal = question.is_negative
+        || arguments.text().strip_suffix(rest.text()).is_some_and(|options| options.trim_end().ends_with("--"));
     let words = match state.parsed() {
         Ok(parsed) if !is_literal && [start, end].iter().all(|position| position.parse::<usize>().is_ok()) => {
             question.span = Some(span(parsed, start, end)?);
@@ -53,8 +69,14 @@ fn explain_failure(state: &mut State, output: &mut Output, arguments: &Arguments
     };
     let is_new = !words.is_empty();
     let words = state.sentence_or_last(words)?;
+    if let Some(corpus) = corpus {
+        question.corpus = evidence(state, output, &corpus)?;
+    }
     let grammar = state.grammar()?;
     if let Some(rule) = rule {
+        if question.is_negative {
+            return Err(arguments.misuse("--not asks about a whole sentence, and takes no rule"));
+        }
         question.rules = rules_called(grammar, &rule)?;
     }
     let explanation = state.session()?.why(&words, &question)?;
@@ -63,6 +85,7 @@ fn explain_failure(state: &mut State, output: &mut Output, arguments: &Arguments
         || why::json(grammar, &explanation),
         || why::text(grammar, &explanation, if all { usize::MAX } else { LIKELIEST }, columns),
     )?;
+    state.findings = why::findings(grammar, &explanation);
     if is_new { state.parse_quietly(words) } else { Ok(()) }
 }
 

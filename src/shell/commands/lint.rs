@@ -11,7 +11,8 @@ pub(super) const COMMANDS: &[Command] = &[Command {
     aliases: &[],
     summary: "Report likely mistakes in the grammar and templates.",
     details: "It finds undefined and unreachable categories, rules that can never apply, cycles that take no words, duplicate \
-              and subsumed entries, unused macros, and features or values that look like typos. Each finding is a warning.",
+              and subsumed entries, unused macros, features or values that look like typos, and constraints that do nothing. \
+              Each finding is a warning.",
     example: "lint",
     takes: Takes::Nothing,
     run: lint,
@@ -28,6 +29,7 @@ fn names(kind: Kind) -> [&'static str; 3] {
         Kind::Subsumed => ["subsumed", "subsumed entry", "subsumed entries"],
         Kind::UnusedMacro => ["unused-macro", "unused macro", "unused macros"],
         Kind::Typo => ["typo", "likely typo", "likely typos"],
+        Kind::Lost => ["lost-constraint", "lost constraint", "lost constraints"],
         Kind::Quirk => ["quirk", "use of a quirk", "uses of quirks"],
         Kind::Template => ["template", "defect of a template", "defects of templates"],
     }

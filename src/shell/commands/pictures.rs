@@ -6,7 +6,7 @@ use super::corpus::{Sentence, parse_each};
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::chart::{Mode, Parser};
 use crate::corpus::Verdict;
-use crate::explain::{self, Question};
+use crate::explain;
 use crate::forest::{Count, Counts, Tree};
 use crate::limits::{Budget, Stop};
 use crate::notation;
@@ -177,7 +177,6 @@ fn trees(parser: &Parser, counts: &Counts, words: &[String], most: usize, budget
 
 fn findings(state: &State, parser: &Parser, words: &[String]) -> Result<String, Diagnostic> {
     let grammar = parser.grammar();
-    let explanation =
-        explain::why(grammar, words, &Question::default(), state.uses_subsumption(), &mut state.budget())?;
+    let explanation = explain::why(grammar, words, &state.question(), state.uses_subsumption(), &mut state.budget())?;
     Ok(page::findings(&why::text(grammar, &explanation, FINDINGS, FINDINGS_COLUMNS)))
 }

@@ -8,6 +8,7 @@ mod watch;
 use super::{Command, Outcome, Output, State, Takes};
 use crate::chart::Parser;
 use crate::corpus::{self, Case, Cases, Verdict};
+use crate::explain::Line;
 use crate::forest::Counts;
 use crate::limits::{Budget, Stop};
 use crate::session::Session;
@@ -16,11 +17,12 @@ use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "recfile [--count] [--failures] [--plain CHAR] [--save-baseline F] [--baseline F] [--junit F] [--force] [--watch] FILE",
+        usage: "recfile [--count] [--failures] [--why] [--plain CHAR] [--save-baseline F] [--baseline F] [--junit F] [--force] [--watch] FILE",
         aliases: &[],
         summary: "Parse a corpus, and check the counts that it expects.",
         details: "A line is `WORDS`, `test([WORDS]).`, `N : WORDS` for exactly N parses, or `* WORDS` for none. The categories of a sentence \
                   with no expectation are printed. --count only counts trees, and --failures lists only the sentences that fail. \
+                  --why groups the failures by their likeliest cause. \
                   With --plain every line is just a sentence, up to a comment that starts with CHAR. \
                   The file `-` is standard input. --save-baseline F keeps the results, and --baseline F reports the sentences that have \
                   since been gained, lost, or changed in count or structure. --junit F writes the run for a CI server. --watch runs \
@@ -48,6 +50,24 @@ pub(super) struct Sentence<T> {
     pub verdict: Verdict,
     /// What was read off its chart, if it got one.
     pub examined: Option<T>,
+}
+
+/// The lines of the corpus that is `typed`, as evidence for `why`. Malformed ones are reported.
+pub(super) fn evidence(state: &mut State, output: &mut Output, typed: &str) -> Result<Vec<Line>, Diagnostic> {
+    let (grammar, mut file, mut evidence) = (state.grammar()?.clone(), None, Vec::new());
+    let (lines, stream) = state.open(output, typed, &mut file)?;
+    for case in Cases::new(lines, stream.name.clone(), Some(&grammar.lexicon)) {
+        match case {
+            Ok(Case { words, expected, line, .. }) => {
+                evidence.push(Line { number: line, forms: grammar.forms(&words).into_owned(), expected });
+            }
+            Err(malformed) => output.report(&malformed),
+        }
+    }
+    if evidence.is_empty() {
+        output.advise(&stream.nothing_found("sentences"));
+    }
+    Ok(evidence)
 }
 
 /// Parses the corpus that is `typed`, and `examine`s each chart on the thread that filled it.

@@ -6,9 +6,10 @@ use std::time::Instant;
 use super::tally::Tally;
 use super::{Sentence, parse_each_line, watch};
 use crate::corpus::{Analysis, Baseline, Change, Structure};
+use crate::explain::{Line, Question, causes};
 use crate::notation::{Reading, read_text};
 use crate::report::junit::Suite;
-use crate::report::{Text, changes, verdict};
+use crate::report::{Text, changes, verdict, why};
 use crate::shell::files::{Guard, Kind};
 use crate::shell::{Arguments, Outcome, Output, State, Status};
 use crate::source::Diagnostic;
@@ -20,6 +21,7 @@ struct Options {
     corpus: String,
     with_categories: bool,
     only_failures: bool,
+    explains: bool,
     plain: Option<char>,
     baseline: Option<PathBuf>,
     new_baseline: Option<PathBuf>,
@@ -31,12 +33,13 @@ struct Options {
 struct Kept {
     results: Option<Baseline>,
     suite: Option<Suite>,
+    lines: Option<Vec<Line>>,
 }
 
 pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
     let (with_categories, only_failures) = (!list.flag("--count"), list.flag("--failures"));
-    let watches = list.flag("--watch");
+    let (watches, explains) = (list.flag("--watch"), list.flag("--why"));
     let plain = list.value("--plain")?.map(|typed| typed.parse::<char>()).transpose();
     let plain = plain.map_err(|_| arguments.misuse("--plain takes the one character that starts a comment"))?;
     let mut guard = Guard::take(&mut list);
@@ -46,7 +49,8 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
     if corpus != "-" {
         guard.spare(&state.path(&corpus));
     }
-    let options = Options { corpus, with_categories, only_failures, plain, baseline, new_baseline, junit, guard };
+    let options =
+        Options { corpus, with_categories, only_failures, explains, plain, baseline, new_baseline, junit, guard };
     if options.corpus == "-" {
         return if watches {
             Err(arguments.misuse("standard input cannot be watched"))
@@ -75,8 +79,12 @@ fn run(state: &mut State, output: &mut Output, options: &Options) -> Outcome {
     let mut kept = Kept {
         results: (old.is_some() || options.new_baseline.is_some()).then(Baseline::default),
         suite: options.junit.as_ref().map(|_| Suite::default()),
+        lines: options.explains.then(Vec::new),
     };
     check_counts(state, output, options, &mut kept)?;
+    if let Some(lines) = kept.lines.take() {
+        report_causes(state, output, lines)?;
+    }
 
     if let (Some(path), Some(old), Some(results)) = (&options.baseline, &old, &kept.results) {
         let changes = results.changes_since(old);
@@ -155,12 +163,27 @@ impl Kept {
             let analysis = verdict.parses.clone().ok().map(|parses| Analysis { parses, structure });
             results.add(&verdict.words, *line, analysis);
         }
+        if let (Some(lines), Ok(Sentence { line, verdict, .. })) = (&mut self.lines, parsed)
+            && verdict.parses.is_ok()
+        {
+            lines.push(Line { number: *line, forms: verdict.words.clone(), expected: verdict.expected.clone() });
+        }
         match (&mut self.suite, parsed) {
             (Some(suite), Ok(sentence)) => suite.add(sentence.line, &sentence.verdict),
             (Some(suite), Err(malformed)) => suite.add_malformed(malformed),
             (None, _) => {}
         }
     }
+}
+
+fn report_causes(state: &State, output: &mut Output, mut corpus: Vec<Line>) -> Outcome {
+    let (grammar, columns) = (state.grammar()?, output.columns().min(100));
+    corpus.iter_mut().for_each(|line| line.forms = grammar.forms(&line.forms).into_owned());
+    let question = Question { corpus, ..state.question() };
+    for cause in causes(grammar, &question, state.uses_subsumption(), || state.budget())? {
+        output.result(|| why::cause_json(grammar, &cause), || why::cause_text(grammar, &cause, columns))?;
+    }
+    Ok(())
 }
 
 fn report_changes(output: &mut Output, file: &str, changes: &[Change]) -> Outcome {

@@ -1,0 +1,186 @@
+//! The signs that an edit undoes what somebody really got wrong, and what each is worth.
+//!
+//! A score is the sum of the weights of its signs, and reads as the logarithm of odds. The weights are
+//! mostly fitted to the mistakes that benches/why.py seeds in its tuning grammars, so that the true edit is
+//! likeliest among those that work. Those for a reload and for a corpus are set by judgment.
+
+macro_rules! signs {
+    ($($(#[$about:meta])* $sign:ident $weight:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(super) enum Sign { $($(#[$about])* $sign),* }
+        const WEIGHTS: &[f32] = &[$($weight),*];
+
+    };
+}
+
+signs! {
+    // What kind of edit it is.
+    ValueInRule 0.4,
+    ValueInEntry 0.2,
+    ValueInMacro -0.3,
+    OtherMacro -0.6,
+    ValueDropped -3.4,
+    Relinked -1.6,
+    Unlinked -3.9,
+    DaughterRenamed -3.9,
+    MotherRenamed -2.2,
+    EntryRenamed -1.1,
+    Swapped 2.0,
+    DaughterDropped -1.2,
+    DaughterAdded -2.7,
+    RuleAdded -3.3,
+    ValueAdded 0.4,
+    ValueAddedToEntry 0.5,
+    ValueAddedToMacro -0.5,
+    LinkAdded -0.5,
+    /// In a clause that the load warned of.
+    Warned 0.0,
+    WarnedDropped -1.0,
+    /// In its macros though it is the only such clause, or in itself though there are others.
+    WarnedElsewhere -1.6,
+    /// A link that no clash points to, above all where one clash is enough.
+    Blind -3.0,
+
+    // How the clause compares with the rest of the grammar.
+    /// How much likelier the new text is than the old.
+    TextGain 0.3,
+    /// The same in a macro, where each value is written once by design.
+    MacroGain 0.2,
+    /// The category's features are usual with its new label rather than its old.
+    Belongs 1.3,
+    /// How unlikely the least likely token of the old text is, and of the new.
+    OldSurprise -0.1,
+    NewSurprise 0.1,
+    /// How much likelier the rule's new sequence of labels is than the old.
+    ShapeGain 0.2,
+    /// How likely the labels of a new rule are.
+    ShapeFit 0.2,
+    /// How many daughters a new rule has beyond two.
+    Long -0.7,
+    /// Another rule has the new sequence of labels.
+    NewTwin -1.3,
+    OldTwin 1.0,
+    /// The clause has a daughter that nothing fills, or fills none itself.
+    Dead 2.5,
+    /// The edit defines a label that nothing does, or uses one that nothing does.
+    Stranded 3.0,
+    /// The old name is written nowhere else.
+    Foreign 0.5,
+    NearSpelling 2.0,
+    /// The rule's constraints speak of the daughter that comes in.
+    Orphan 5.5,
+    /// They do not speak of the one that goes.
+    Bare 3.8,
+    /// They take the daughters in their new order.
+    InOrder 1.7,
+    /// The link now joins features of one name.
+    Agrees 1.7,
+    /// A variable that stood alone gets a partner.
+    Lonely 1.9,
+    /// The line was changed at the last reload.
+    Changed 5.0,
+    /// The share of the clause's siblings that have the constraint.
+    Siblings 3.9,
+    /// The logarithm of the number of clauses that have it anywhere.
+    Customary 0.4,
+    /// The share that have the very value.
+    SameValue 0.4,
+    /// A new link joins features of one name.
+    SameFeature 2.4,
+    /// A new link is between two daughters.
+    Sisters 0.7,
+    /// Nothing links the two categories yet.
+    Unheld -0.5,
+    /// A new value takes the place of a link.
+    Linked -3.1,
+    /// A macro's name suggests the new value rather than the old.
+    Named 2.2,
+    /// The logarithm of the number of values in which two macros differ.
+    Unlike -0.3,
+
+    // How it bears on the sentence.
+    /// What the clash that it removes costs, beyond the likeliest one.
+    ClashCost -0.8,
+    /// The clause is wrong in several places in the sentence, or something else is wrong too.
+    Indirect -1.2,
+    /// It was proposed for a tree with several clashes.
+    Several -1.2,
+    /// It was proposed for another failure in the corpus too.
+    Corroborated 1.0,
+    /// It builds a phrase where nothing fitted.
+    Fresh 0.2,
+    /// The logarithm of the number of parses that it gives.
+    Parses -0.4,
+    /// The number of words in the phrase that it builds, as a share of the sentence.
+    Width -1.3,
+
+    // What loading the edited grammar shows.
+    Revived 3.3,
+    FewerWarnings 2.3,
+    /// An entry becomes just like that of another word, so that a distinction is lost.
+    FewerCategories -2.0,
+    /// Fewer macros say the same as another.
+    FewerTwins 3.9,
+
+    // What a corpus shows, each as a logarithm of a number of lines.
+    /// Lines that pass, and use the clause. It only orders the trials.
+    Trusted -0.7,
+    Unmended -4.0,
+    Broken -4.0,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Evidence([f32; WEIGHTS.len()]);
+
+impl Default for Evidence {
+    fn default() -> Self {
+        Evidence([0.0; WEIGHTS.len()])
+    }
+}
+
+impl Evidence {
+    pub fn of(kind: Sign) -> Self {
+        Evidence::default().with(kind, true)
+    }
+
+    pub fn set(&mut self, sign: Sign, strength: impl Into<f32>) {
+        self.0[sign as usize] = strength.into();
+    }
+
+    pub fn with(mut self, sign: Sign, strength: impl Into<f32>) -> Self {
+        self.set(sign, strength);
+        self
+    }
+
+    /// Counts the strength of one sign as that of another.
+    pub fn recast(&mut self, from: Sign, to: Sign) {
+        self.0[to as usize] = std::mem::take(&mut self.0[from as usize]);
+    }
+
+    pub fn absorb(&mut self, other: &Evidence) {
+        self.0.iter_mut().zip(other.0).for_each(|(own, more)| *own += more);
+    }
+
+    /// The score without the signs that only foretell what loading the edit shows.
+    pub fn score_once_loaded(&self) -> f32 {
+        self.clone().with(Sign::Dead, false).with(Sign::Stranded, false).score()
+    }
+
+    pub fn has(&self, sign: Sign) -> bool {
+        self.0[sign as usize] > 0.0
+    }
+
+    pub fn score(&self) -> f32 {
+        self.0.iter().zip(WEIGHTS).map(|(strength, weight)| strength * weight).sum()
+    }
+}
+
+/// A count as the strength of a sign.
+pub(super) fn damped(count: usize) -> f32 {
+    (count as f32).ln_1p()
+}
+
+/// A fall in a count as the strength of a sign.
+pub(super) fn fall(before: usize, after: usize) -> f32 {
+    if after > before { -damped((after - before).min(8)) } else { damped((before - after).min(8)) }
+}

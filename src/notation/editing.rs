@@ -1,0 +1,193 @@
+//! Changing a grammar's text: what each notation must be able to write, and loading the result.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Notation, Reading, Recipe, load, with_start};
+use crate::grammar::{Grammar, RuleId};
+use crate::source::{Diagnostic, Sources, Span};
+
+/// Text that takes the place of a span, which is empty for an insertion.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Splice {
+    pub span: Span,
+    pub text: String,
+}
+
+/// The splices of one edit. They do not overlap.
+pub(crate) type Edit = Vec<Splice>;
+
+impl Splice {
+    pub fn new(span: Span, text: impl Into<String>) -> Self {
+        Splice { span, text: text.into() }
+    }
+
+    pub fn before(span: Span, text: impl Into<String>) -> Self {
+        Splice::new(Span { end: span.start, ..span }, text)
+    }
+
+    pub fn after(span: Span, text: impl Into<String>) -> Self {
+        Splice::new(Span { start: span.end, ..span }, text)
+    }
+}
+
+/// The text of a span, with those splices made that lie within it.
+pub(crate) fn spliced(sources: &Sources, within: Span, edit: &[Splice]) -> String {
+    let text = &sources.get(within.file).text;
+    let mut own: Vec<&Splice> = edit.iter().filter(|splice| within.holds(splice.span)).collect();
+    own.sort_by_key(|splice| splice.span);
+    let (mut result, mut done) = (String::new(), within.range().start);
+    for splice in own {
+        result += &text[done..splice.span.range().start.max(done)];
+        result += &splice.text;
+        done = done.max(splice.span.range().end);
+    }
+    result + &text[done..within.range().end]
+}
+
+/// A category to be written.
+#[derive(Clone, Debug)]
+pub(crate) struct Sketch {
+    pub label: String,
+    /// A category of some rule that can serve as a model.
+    pub like: Option<(RuleId, usize)>,
+}
+
+/// The category that a constraint is added to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Holder {
+    /// 0 is the mother.
+    Rule(RuleId, usize),
+    Entry(Span),
+    Macro(Span),
+}
+
+/// A category of a rule, and features below it.
+pub(crate) type RulePath<'a> = (usize, &'a [&'a str]);
+
+/// What `why` writes in a notation. Every edit is loaded and tried before it is shown, so a wrong one
+/// costs only time. Changing a value or a link needs none of this: provenance says where those are.
+pub(crate) trait Editor: std::fmt::Debug + Sync {
+    /// Where the mother and each daughter stand.
+    fn layout(&self, grammar: &Grammar, rule: RuleId) -> Option<Vec<Span>>;
+
+    /// The names that a rule's constraints speak of, and that are none of its categories.
+    fn orphans(&self, _: &Grammar, _: RuleId) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn without_daughter(&self, grammar: &Grammar, rule: RuleId, root: usize) -> Option<Edit> {
+        let daughter = self.layout(grammar, rule)?[root];
+        let before = &grammar.sources.get(daughter.file).text[..daughter.range().start];
+        let start = before.trim_end_matches([' ', '\t']).len();
+        Some(vec![Splice::new(Span::new(daughter.file, start, daughter.range().end), "")])
+    }
+
+    /// The ways to put in a daughter after the first `place`.
+    fn with_daughter(&self, grammar: &Grammar, rule: RuleId, place: usize, daughter: &Sketch) -> Vec<Edit>;
+
+    /// A whole rule, from its mother and its daughters.
+    fn new_rule(&self, grammar: &Grammar, categories: &[Sketch]) -> Option<String>;
+
+    fn with_value(&self, grammar: &Grammar, holder: Holder, path: &[&str], value: &str) -> Option<Edit>;
+
+    fn with_link(&self, grammar: &Grammar, rule: RuleId, ends: [RulePath; 2]) -> Option<Edit>;
+}
+
+impl Notation {
+    pub fn editor_of(grammar: &Grammar) -> Option<&'static dyn Editor> {
+        Notation::of(grammar).editor
+    }
+}
+
+/// A daughter after the first `place`, where daughters stand apart by spaces.
+pub(super) fn among_daughters(layout: &[Span], place: usize, text: &str) -> Option<Edit> {
+    Some(vec![match place {
+        0 => Splice::before(*layout.get(1)?, format!("{text} ")),
+        _ => Splice::after(layout[place], format!(" {text}")),
+    }])
+}
+
+/// The name itself if it is free, and otherwise the first that is with a number after it.
+pub(super) fn fresh_name(name: &str, joint: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let numbered = (1..).map(|number| format!("{name}{joint}{number}"));
+    [name.to_owned()].into_iter().chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
+}
+
+/// A range, widened until its round brackets match.
+pub(super) fn balanced(text: &str, Range { mut start, mut end }: Range<usize>) -> Range<usize> {
+    let (mut open, mut unopened) = (0, 0);
+    for character in text[start..end].chars() {
+        match character {
+            '(' => open += 1,
+            ')' if open > 0 => open -= 1,
+            ')' => unopened += 1,
+            _ => {}
+        }
+    }
+    for _ in 0..open {
+        end = text[end..].find(')').map_or(end, |at| end + at + 1);
+    }
+    for _ in 0..unopened {
+        start = text[..start].rfind('(').unwrap_or(start);
+    }
+    start..end
+}
+
+/// Takes out an item of a list, with the features that lead to it and with its comma.
+pub(crate) fn without_item(sources: &Sources, item: Span) -> Splice {
+    let text = &sources.get(item.file).text;
+    let Range { mut start, mut end } = balanced(text, item.range());
+    while let Some(before) = text[..start].trim_end_matches(' ').strip_suffix([':', '=']) {
+        let feature = before.trim_end_matches(|character: char| character.is_alphanumeric() || character == '_');
+        // A colon may also end the head of a rule, which an equation follows.
+        if feature.len() == before.len() || text[item.range()].starts_with('<') && !before.ends_with('=') {
+            break;
+        }
+        start = feature.len();
+    }
+    if let Some(rest) = text[end..].trim_start_matches(' ').strip_prefix(',') {
+        end = text.len() - rest.trim_start_matches(' ').len();
+    } else if let Some(before) = text[..start].trim_end().strip_suffix(',') {
+        start = before.len();
+    }
+    Splice::new(Span::new(item.file, start, end), "")
+}
+
+/// How a grammar was loaded, so that it can be loaded again with other text.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Files {
+    pub recipe: Recipe,
+    pub reading: Reading,
+    /// The user has replaced the start category that the files give.
+    pub has_own_start: bool,
+}
+
+impl Files {
+    /// Stands the texts that a grammar was made from in for its files, which may have changed since.
+    pub fn as_loaded(&self, grammar: &Grammar) -> Files {
+        let texts = grammar.sources.iter().map(|source| (source.path.clone(), Arc::from(&*source.text))).collect();
+        Files { reading: Reading { texts, ..self.reading.clone() }, ..self.clone() }
+    }
+
+    /// The grammar after an edit, and its warnings. `None` if it has an error.
+    pub fn load_edited(&self, grammar: &Grammar, edit: &[Splice]) -> Option<(Grammar, Vec<Diagnostic>)> {
+        let mut reading = self.reading.clone();
+        let mut files: Vec<_> = edit.iter().map(|splice| splice.span.file).collect();
+        files.sort();
+        files.dedup();
+        for file in files {
+            let source = grammar.sources.get(file);
+            let text = spliced(&grammar.sources, Span::new(file, 0, source.text.len()), edit);
+            reading.texts.insert(0, (source.path.clone(), text.into()));
+        }
+        let (edited, warnings) = load(&self.recipe, &reading, &mut Default::default());
+        let mut edited = Grammar { leniency: grammar.leniency, ..edited? };
+        match &grammar.start {
+            _ if !self.has_own_start => {}
+            Some(start) => edited = with_start(&edited, &start.text, &reading).ok()?,
+            None => edited.start = None,
+        }
+        Some((edited, warnings))
+    }
+}

@@ -1,0 +1,129 @@
+//! Writes repairs in NLTK's notation.
+
+use super::provenance::layout;
+use crate::grammar::{Clause, Grammar, RuleId};
+use crate::notation::editing::{Edit, Editor, Holder, RulePath, Sketch, Splice, among_daughters, fresh_name};
+use crate::source::Span;
+
+#[derive(Debug)]
+pub(super) struct Writer;
+
+/// The items between a category's own square brackets, and where the closing one is.
+fn items(grammar: &Grammar, category: Span) -> Option<(Vec<Span>, Span)> {
+    let text = grammar.sources.text(category);
+    let open = text.find(['[', '/']).filter(|&at| text[at..].starts_with('['))?;
+    let (mut items, mut start, mut depth) = (Vec::new(), open + 1, 0);
+    let mut previous = ' ';
+    for (at, character) in text.char_indices().skip_while(|&(at, _)| at <= open) {
+        match character {
+            ',' | ']' if depth == 0 => {
+                let item = text[start..at].trim();
+                if !item.is_empty() {
+                    let from = at - text[start..at].trim_start().len();
+                    items.push(category.part(from..from + item.len()));
+                }
+                if character == ']' {
+                    return Some((items, category.part(at..at + 1)));
+                }
+                start = at + 1;
+            }
+            '[' | '(' | '{' | '<' => depth += 1,
+            '>' if previous == '-' => {}
+            ']' | ')' | '}' | '>' => depth -= 1,
+            _ => {}
+        }
+        previous = character;
+    }
+    None
+}
+
+/// Follows a path as far as the text has it. Returns the text of the value there, and the rest of the path.
+fn descend<'a>(grammar: &Grammar, mut value: Span, mut path: &'a [&'a str]) -> (Span, &'a [&'a str]) {
+    while let Some((feature, rest)) = path.split_first() {
+        let inner = |item: &Span| {
+            let text = grammar.sources.text(*item);
+            let written = text.strip_prefix(feature)?.trim_start().strip_prefix('=')?.trim_start();
+            Some(item.part(text.len() - written.len()..text.len()))
+        };
+        let Some(inner) = items(grammar, value).and_then(|(items, _)| items.iter().find_map(inner)) else { break };
+        (value, path) = (inner, rest);
+    }
+    (value, path)
+}
+
+fn with_item(grammar: &Grammar, category: Span, path: &[&str], value: &str) -> Option<Splice> {
+    let (within, path) = descend(grammar, category, path);
+    let Some((last, outer)) = path.split_last() else {
+        let text = if value == "+" {
+            "True"
+        } else if value == "-" {
+            "False"
+        } else {
+            value
+        };
+        return grammar.sources.text(within).starts_with('?').then(|| Splice::new(within, text));
+    };
+    if path.iter().any(|feature| feature.starts_with('*')) {
+        return None;
+    }
+    let mut item = if ["+", "-"].contains(&value) { format!("{value}{last}") } else { format!("{last}={value}") };
+    for feature in outer.iter().rev() {
+        item = format!("{feature}=[{item}]");
+    }
+    Some(match items(grammar, within) {
+        Some((items, closing)) => match items.last() {
+            Some(&last) => Splice::after(last, format!(", {item}")),
+            None => Splice::before(closing, item),
+        },
+        None => {
+            let text = grammar.sources.text(within);
+            Splice::after(within.part(0..text.find('/').unwrap_or(text.len())), format!("[{item}]"))
+        }
+    })
+}
+
+impl Editor for Writer {
+    fn layout(&self, grammar: &Grammar, rule: RuleId) -> Option<Vec<Span>> {
+        layout(grammar, Clause::Rule(rule))
+    }
+
+    fn with_daughter(&self, grammar: &Grammar, rule: RuleId, place: usize, daughter: &Sketch) -> Vec<Edit> {
+        let Some(own) = self.layout(grammar, rule) else { return Vec::new() };
+        let model =
+            daughter.like.and_then(|(rule, root)| Some(grammar.sources.text(self.layout(grammar, rule)?[root])));
+        // The variables of a long model would meet those of the rule by accident.
+        let model = model.filter(|model| *model != daughter.label && model.matches('?').count() <= 2);
+        [&*daughter.label].into_iter().chain(model).filter_map(|text| among_daughters(&own, place, text)).collect()
+    }
+
+    fn new_rule(&self, grammar: &Grammar, categories: &[Sketch]) -> Option<String> {
+        let daughters: String = categories[1..].iter().map(|daughter| format!(" {}", daughter.label)).collect();
+        let probability = if grammar.probabilities.is_some() { " [0.0001]" } else { "" };
+        Some(format!("{} ->{daughters}{probability}", categories[0].label))
+    }
+
+    fn with_value(&self, grammar: &Grammar, holder: Holder, path: &[&str], value: &str) -> Option<Edit> {
+        let category = match holder {
+            Holder::Rule(rule, root) => self.layout(grammar, rule)?[root],
+            Holder::Entry(span) => span.part(0..grammar.sources.text(span).rsplit_once("->")?.0.trim_end().len()),
+            Holder::Macro(_) => return None,
+        };
+        Some(vec![with_item(grammar, category, path, value)?])
+    }
+
+    fn with_link(&self, grammar: &Grammar, rule: RuleId, ends: [RulePath; 2]) -> Option<Edit> {
+        let layout = self.layout(grammar, rule)?;
+        let production = grammar.sources.text(grammar.rule(rule).span);
+        let variables = ends.map(|(root, path)| {
+            let (value, rest) = descend(grammar, layout[root], path);
+            Some(grammar.sources.text(value)).filter(|text| rest.is_empty() && text.starts_with('?'))
+        });
+        let fresh = format!("?{}", ends[0].1.last()?.to_lowercase());
+        let fresh = fresh_name(&fresh, "", |name| production.contains(name));
+        // Of two variables, the one that is used more stays.
+        let name =
+            variables.into_iter().flatten().max_by_key(|name| production.matches(name).count()).unwrap_or(&fresh);
+        let lacking = ends.into_iter().zip(variables).filter(|&(_, variable)| variable != Some(name));
+        lacking.map(|((root, path), _)| with_item(grammar, layout[root], path, name)).collect()
+    }
+}

@@ -1,0 +1,194 @@
+//! The findings of `why`.
+
+mod clash;
+mod gap;
+mod repair;
+
+use std::ops::Range;
+
+use serde_json::{Value as Json, json};
+
+use super::{Record, Style, Text, counted};
+use crate::explain::{Cause, Explanation, Finding};
+use crate::forest::Count;
+use crate::grammar::Grammar;
+use crate::source::Location;
+
+const MARGIN: usize = 3;
+
+fn quoted(words: &[String], (start, end): (usize, usize)) -> String {
+    format!("\"{}\"", words[start..end].join(" "))
+}
+
+pub(crate) fn findings(grammar: &Grammar, explanation: &Explanation) -> Vec<Json> {
+    let mut findings = Vec::new();
+    for (rank, finding) in (1..).zip(&explanation.findings) {
+        let first = findings.len();
+        match finding {
+            Finding::UnknownWord { position, near } => {
+                let (span, word) = ([*position, position + 1], &explanation.words[*position]);
+                findings.push(json!({"kind": "unknown-word", "span": span, "word": word, "near": near, "rank": rank}));
+            }
+            Finding::Relaxation(found) => {
+                findings.extend(
+                    found.clashes.iter().map(|clash| clash::clash_json(grammar, clash, rank, &found.other_form)),
+                );
+            }
+            Finding::Repair(found) => {
+                findings.extend(found.changes.iter().map(|change| repair::change_json(grammar, change, rank)));
+            }
+            Finding::Flawed(flawed) => findings.extend(flawed.flaws_json(grammar, rank)),
+            Finding::Gap(gap) => findings.push(gap::gap_json(grammar, explanation, gap, rank)),
+        }
+        if let Some(found) = finding.repair() {
+            findings[first..].iter_mut().for_each(|finding| repair::add_edits(grammar, found, finding));
+        }
+    }
+    findings
+}
+
+pub(crate) fn cause_json(grammar: &Grammar, cause: &Cause) -> Record {
+    Record::new("cause")
+        .field("lines", &cause.lines)
+        .field("words", &cause.explanation.words)
+        .field("findings", findings(grammar, &cause.explanation))
+}
+
+pub(crate) fn cause_text(grammar: &Grammar, cause: &Cause, columns: usize) -> Text {
+    let explanation = &cause.explanation;
+    let mut page = Page { grammar, explanation, columns, text: Text::default() };
+    let (count, lines) = (counted(cause.lines.len(), "failure", "failures"), repair::numbered_lines(&cause.lines));
+    let example = quoted(&explanation.words, explanation.span);
+    page.text.end_line().wrapped(Style::Bad, &format!("{count} ({lines}), such as {example}"), columns);
+    match explanation.findings.first() {
+        Some(finding) => page.finding(finding),
+        None => page.prose(Style::Plain, NO_CONSTRAINT),
+    }
+    page.text
+}
+
+const NO_CONSTRAINT: &str = "No one link or value was found that rules it out. `tree` shows how it is built.";
+
+pub(crate) fn json(grammar: &Grammar, explanation: &Explanation) -> Record {
+    Record::new("why")
+        .field("words", &explanation.words)
+        .count("parses", Some(&explanation.parses))
+        .field("findings", findings(grammar, explanation))
+        .field("complete", explanation.shortfall.is_none())
+}
+
+/// The first findings, up to `most` clashes and repairs in all, and every finding of another kind.
+pub(crate) fn text(grammar: &Grammar, explanation: &Explanation, most: usize, columns: usize) -> Text {
+    let mut page = Page { grammar, explanation, columns, text: Text::default() };
+    let words = quoted(&explanation.words, explanation.span);
+    match &explanation.parses {
+        Count::Infinite => page.text.wrapped(Style::Good, &format!("{words} has infinitely many parses."), columns),
+        parses if parses.is_zero() => page.text.wrapped(Style::Bad, &format!("{words} has no parse."), columns),
+        parses => {
+            page.text.wrapped(Style::Good, &format!("{words} has {}.", counted(parses, "parse", "parses")), columns)
+        }
+    };
+    if explanation.findings.is_empty() && !explanation.parses.is_zero() {
+        let is_whole = explanation.span == (0, explanation.words.len());
+        let hint = if explanation.is_negative {
+            NO_CONSTRAINT
+        } else {
+            "If it should have none, `why --not` looks for the missing constraint."
+        };
+        if is_whole {
+            page.text.wrapped(Style::Faint, hint, columns);
+        }
+    }
+    // Where another form of a word would do, the sentence is likelier to be wrong than the grammar.
+    let has_other_form =
+        matches!(explanation.findings.first(), Some(Finding::Relaxation(first)) if first.other_form.is_some());
+    let most = if has_other_form && most < explanation.findings.len() { 1 } else { most };
+    let is_hidden = |index: usize| match &explanation.findings[index] {
+        Finding::Relaxation(relaxation) => index > 0 && (index + 1) * relaxation.clashes.len() > most,
+        Finding::Flawed(flawed) => index > 0 && (index + 1) * flawed.flaw_count() > most,
+        Finding::Repair(_) => index >= most,
+        _ => false,
+    };
+    for index in (0..explanation.findings.len()).filter(|&index| !is_hidden(index)) {
+        let number = index + 1;
+        page.text.end_line().push(Style::Heading, format!("{number}.")).pad_to(MARGIN);
+        page.finding(&explanation.findings[index]);
+    }
+    let hidden = (0..explanation.findings.len()).filter(|&index| is_hidden(index)).count();
+    if hidden > 0 {
+        page.text.end_line().line(Style::Faint, format!("\u{2026} and {} less likely; `why --all` shows them", hidden));
+    }
+    if let Some(shortfall) = explanation.shortfall {
+        let end = match shortfall.limit {
+            Some(limit) => format!("reached a limit; `set {} N` widens it", limit.name()),
+            None => "would take too long; `why I J` asks about fewer words".to_owned(),
+        };
+        let note = format!("The search for a parse with {} {end}.", counted(shortfall.clashes, "clash", "clashes"));
+        page.text.end_line().wrapped(Style::Faint, &note, columns);
+    }
+    page.text
+}
+
+struct Page<'a> {
+    grammar: &'a Grammar,
+    explanation: &'a Explanation,
+    columns: usize,
+    text: Text,
+}
+
+impl Page<'_> {
+    fn prose(&mut self, style: Style, prose: &str) {
+        self.text.pad_to(MARGIN).wrapped(style, prose, self.columns);
+    }
+
+    fn finding(&mut self, finding: &Finding) {
+        match finding {
+            Finding::UnknownWord { position, near } => self.unknown_word(*position, near),
+            Finding::Relaxation(relaxation) => self.relaxation(relaxation),
+            Finding::Repair(repair) => self.repair(repair),
+            Finding::Flawed(flawed) => flawed.write_flaws(self.grammar, &mut self.text, self.columns),
+            Finding::Gap(gap) => self.gap(gap),
+        }
+    }
+
+    fn unknown_word(&mut self, position: usize, near: &[String]) {
+        let advice =
+            if near.is_empty() { String::new() } else { format!(" Did you mean \"{}\"?", near.join("\" or \"")) };
+        self.prose(
+            Style::Heading,
+            &format!("The word \"{}\" is not in the lexicon.{advice}", self.explanation.words[position]),
+        );
+    }
+
+    fn source_line(&mut self, place: &Location) {
+        self.text.pad_to(MARGIN + 2).push(Style::Faint, format!("{}  ", place.brief()));
+        self.excerpt(&place.excerpt, place.marked.clone(), Style::Atom);
+    }
+
+    /// As much of a line as fits around its marked part.
+    fn excerpt(&mut self, line: &str, marked: Range<usize>, mark: Style) {
+        let squeeze = |part: &str| -> Vec<char> {
+            let mut characters: Vec<char> =
+                part.chars().map(|character| if character.is_whitespace() { ' ' } else { character }).collect();
+            characters.dedup_by(|next, previous| (*previous, *next) == (' ', ' '));
+            characters
+        };
+        let mut parts = [line[..marked.start].trim_start(), &line[marked.clone()], &line[marked.end..]].map(squeeze);
+        let room = self.columns.saturating_sub(self.text.column()).max(20);
+        let before = room.saturating_sub(parts[1].len()).max(room / 4);
+        if parts[0].len() > before {
+            let cut = parts[0].len() - before * 2 / 3;
+            parts[0].splice(..cut, ['\u{2026}']);
+        }
+        let mut left = room;
+        for (mut part, style) in parts.into_iter().zip([Style::Plain, mark, Style::Plain]) {
+            if part.len() > left {
+                part.truncate(left.saturating_sub(1));
+                part.extend((left > 0).then_some('\u{2026}'));
+            }
+            left -= part.len();
+            self.text.push(style, part.into_iter().collect::<String>());
+        }
+        self.text.end_line();
+    }
+}

@@ -1,0 +1,162 @@
+//! A repair: its diagnosis, and the lines that it changes.
+
+use serde_json::{Value as Json, json};
+
+use super::{MARGIN, Page, quoted};
+use crate::explain::{Change, Fault, Repair, Testimony};
+use crate::grammar::Grammar;
+use crate::notation::{Splice, spliced};
+use crate::report::{Style, counted};
+use crate::source::{Location, Span};
+
+/// A line of a file, and the text that replaces it, which may be several lines or an empty one.
+struct EditedLine {
+    place: Location,
+    before: String,
+    after: String,
+}
+
+fn edited_lines(grammar: &Grammar, repair: &Repair) -> Vec<EditedLine> {
+    let sources = &grammar.sources;
+    let edit: Vec<Splice> = repair.changes.iter().flat_map(|change| change.edit.clone()).collect();
+    let mut runs: Vec<Span> = edit.iter().map(|splice| sources.whole_lines(splice.span)).collect();
+    runs.sort();
+    runs.dedup_by(|next, run| {
+        let meets = next.file == run.file && next.start <= run.end;
+        run.end = if meets { run.end.max(next.end) } else { run.end };
+        meets
+    });
+    let mut lines = Vec::new();
+    for run in runs {
+        let (old, new) = (sources.text(run), spliced(sources, run, &edit));
+        // Where lines go, the last ones that stay are matched up first.
+        let (old, mut new): (Vec<&str>, Vec<&str>) =
+            (old.split('\n').collect(), new.splitn(old.split('\n').count(), '\n').collect());
+        let kept = old.iter().rev().zip(new.iter().rev()).take_while(|(old, new)| old == new).count();
+        let (gap, mut start) = (new.len() - kept, 0);
+        new.splice(gap..gap, vec![""; old.len() - new.len()]);
+        for (before, after) in old.into_iter().zip(new) {
+            if after != before {
+                let place = sources.locate(run.part(start..start));
+                lines.push(EditedLine { place, before: before.to_owned(), after: after.to_owned() });
+            }
+            start += before.len() + 1;
+        }
+    }
+    lines
+}
+
+/// Adds the fields of a repair to one of its findings.
+pub(super) fn add_edits(grammar: &Grammar, repair: &Repair, finding: &mut Json) {
+    let edit = |line: EditedLine| json!({"file": line.place.file, "line": line.place.line, "before": line.before, "after": line.after});
+    finding["edits"] = edited_lines(grammar, repair).into_iter().map(edit).collect();
+    if let Some(told) = &repair.testimony {
+        finding["corpus"] =
+            json!({"mends": told.mended, "breaks": told.broken, "failing": told.failing, "complete": told.is_complete});
+    }
+}
+
+pub(super) fn change_json(grammar: &Grammar, change: &Change, rank: usize) -> Json {
+    let kind = match change.fault {
+        Fault::Value => "wrong-value",
+        Fault::Link => "wrong-link",
+        Fault::Category => "wrong-category",
+        Fault::Order => "wrong-order",
+        Fault::ExtraDaughter => "extra-daughter",
+        Fault::MissingDaughter => "missing-daughter",
+        Fault::MissingRule { .. } => "missing-rule",
+        Fault::MissingValue => "missing-value",
+        Fault::MissingLink => "missing-link",
+        Fault::Unsatisfiable => "unsatisfiable",
+    };
+    let place = grammar.sources.locate(change.edit[0].span);
+    let mut finding = json!({
+        "kind": kind,
+        "span": change.words,
+        "rule": change.rule,
+        "file": place.file,
+        "line": place.line,
+        "rank": rank,
+        "message": change.message,
+    });
+    if let Fault::MissingRule { mother, daughters } = &change.fault {
+        (finding["mother"], finding["daughters"]) = (json!(mother), json!(daughters));
+    }
+    finding
+}
+
+pub(super) fn numbered_lines(numbers: &[usize]) -> String {
+    const MOST: usize = 8;
+    let listed: Vec<String> = numbers.iter().take(MOST).map(usize::to_string).collect();
+    let more = if numbers.len() > MOST { ", \u{2026}" } else { "" };
+    format!("{} {}{more}", if numbers.len() == 1 { "line" } else { "lines" }, listed.join(", "))
+}
+
+fn verdict(told: &Testimony) -> String {
+    let mends = match told.failing {
+        0 => String::new(),
+        failing => format!("mends {} of {} and ", told.mended.len(), counted(failing, "failure", "failures")),
+    };
+    let breaks = if told.broken.is_empty() { "nothing".to_owned() } else { numbered_lines(&told.broken) };
+    format!(
+        "In the corpus it {mends}breaks {breaks}{}.",
+        if told.is_complete { "" } else { ", as far as it was tried" }
+    )
+}
+
+impl Page<'_> {
+    pub(super) fn repair(&mut self, repair: &Repair) {
+        for change in &repair.changes {
+            self.prose(Style::Heading, &change.message);
+            let (start, end) = change.words;
+            if start < end && change.words != self.explanation.span {
+                self.prose(
+                    Style::Plain,
+                    &format!("That is over {} ({start} to {end}).", quoted(&self.explanation.words, change.words)),
+                );
+            }
+        }
+        self.edits(repair);
+    }
+
+    pub(super) fn edits(&mut self, repair: &Repair) {
+        for EditedLine { place, before, after } in edited_lines(self.grammar, repair) {
+            self.text.pad_to(MARGIN + 2).line(Style::Faint, place.brief());
+            if let Some(added) = after.strip_prefix(&before).and_then(|added| added.strip_prefix('\n')) {
+                added.lines().for_each(|line| self.diff_line('+', line.trim_start(), 0..line.trim_start().len()));
+                continue;
+            }
+            let first = after.lines().next().unwrap_or_default();
+            let same_start: usize = before
+                .chars()
+                .zip(first.chars())
+                .take_while(|(old, new)| old == new)
+                .map(|(old, _)| old.len_utf8())
+                .sum();
+            let ends = before[same_start..].chars().rev().zip(first[same_start..].chars().rev());
+            let same_end: usize = ends.take_while(|(old, new)| old == new).map(|(old, _)| old.len_utf8()).sum();
+            self.diff_line('-', &before, same_start..before.len() - same_end);
+            if !first.trim().is_empty() {
+                self.diff_line('+', first, same_start..first.len() - same_end);
+            }
+            after.lines().skip(1).for_each(|line| self.diff_line('+', line.trim_start(), 0..line.trim_start().len()));
+        }
+        let parses = match &repair.parses {
+            parses if parses.is_zero() => "no parse".to_owned(),
+            crate::forest::Count::Infinite => "infinitely many parses".to_owned(),
+            parses => counted(parses, "parse", "parses"),
+        };
+        let is_harmless = repair.testimony.as_ref().is_none_or(|told| told.broken.is_empty());
+        let corpus = repair.testimony.as_ref().map_or(String::new(), |told| format!(" {}", verdict(told)));
+        self.prose(
+            if is_harmless { Style::Good } else { Style::Warning },
+            &format!("With this edit it has {parses}.{corpus}"),
+        );
+    }
+
+    fn diff_line(&mut self, sign: char, line: &str, marked: std::ops::Range<usize>) {
+        let style = if sign == '+' { Style::Good } else { Style::Bad };
+        self.text.pad_to(MARGIN + 2).push(style, format!("{sign} "));
+        self.excerpt(line, marked, style);
+    }
+}
