@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::automata::Label;
+use crate::fs::Fs;
 
 /// A nonterminal.
 pub(super) type Phrase = u32;
@@ -21,6 +22,8 @@ pub(super) struct Cfg {
     pub bodies: Vec<Vec<Vec<Symbol>>>,
     /// What the grammar calls each. Those that only join others have no name.
     pub names: Vec<Option<Arc<str>>>,
+    /// The categories that they stand for.
+    pub categories: Vec<(Phrase, Fs)>,
 }
 
 pub(super) fn phrases_in(body: &[Symbol]) -> impl Iterator<Item = Phrase> {

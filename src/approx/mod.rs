@@ -16,11 +16,13 @@ mod layers;
 mod lr0;
 mod proof;
 mod published;
+mod stages;
 mod unfold;
 
 pub(crate) use compile::{Approximated, Technique};
 pub(crate) use derive::{Dropped, Reason};
 pub(crate) use gap::{Gap, Gaps};
+pub(crate) use stages::{Diagram, DiagramState, Production, STAGES, stage};
 
 use crate::automata::{Alphabet, Cursor, Dfa, Meter, Network, Size, coarsen, flatten};
 use crate::grammar::Grammar;

@@ -36,18 +36,22 @@ pub(super) fn build(cfg: &Cfg, spoken: &Cfg, options: &Options, meter: &mut Mete
     })
 }
 
-fn run(cfg: &Cfg, options: &Options, stages: &mut Vec<Stage>, meter: &mut Meter) -> Result<Dfa, (&'static str, Stop)> {
+pub(super) fn productions(cfg: &Cfg) -> Productions {
     let first = cfg.classes as Label;
     let label = |symbol: &Symbol| match *symbol {
         Symbol::Class(class) => class,
         Symbol::Phrase(phrase) => first + phrase,
     };
     let bodies = cfg.bodies.iter().map(|bodies| bodies.iter().map(|body| body.iter().map(label).collect()).collect());
-    let (productions, most) = (Productions { first, bodies: bodies.collect() }, options.max_states);
+    Productions { first, bodies: bodies.collect() }
+}
+
+fn run(cfg: &Cfg, options: &Options, stages: &mut Vec<Stage>, meter: &mut Meter) -> Result<Dfa, (&'static str, Stop)> {
+    let (productions, most) = (productions(cfg), options.max_states);
     let during = |stage| move |stop| (stage, stop);
 
-    let mut machine =
-        characteristic_machine(&productions, first + cfg.start, most, meter).map_err(during("the LR(0) machine"))?;
+    let mut machine = characteristic_machine(&productions, productions.first + cfg.start, most, meter)
+        .map_err(during("the LR(0) machine"))?;
     stages.push(Stage { name: "LR(0) machine", size: machine.size() });
     if options.method == Method::Unfold {
         machine = unfolded(&machine, most, meter).map_err(during("unfolding"))?;

@@ -22,6 +22,11 @@ impl Nfa {
         Size { states: self.len(), transitions }
     }
 
+    /// The arcs that read something, and the empty ones.
+    pub fn arcs_from(&self, state: State) -> (&[(Label, State)], &[State]) {
+        (&self.arcs[state as usize], &self.empty_arcs[state as usize])
+    }
+
     /// Returns the first of the new states.
     pub fn add_states(&mut self, count: usize) -> State {
         let first = self.len();

@@ -124,6 +124,11 @@ impl Parser {
         }
     }
 
+    /// No result depends on it.
+    pub fn set_lens(&mut self, lens: std::sync::Arc<crate::grammar::Lens>) {
+        self.grammar.lens = lens;
+    }
+
     pub fn grammar(&self) -> &Grammar {
         &self.grammar
     }

@@ -3,7 +3,7 @@
 //! The file is JSON lines: a header with the version, and then a line for each sentence, so that
 //! it reads well in a diff. Sentences are matched by their words.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
@@ -56,6 +56,21 @@ impl Change {
         [(after, before), (before, after)]
             .map(|(has, lacks)| has.structure.phrases.difference(&lacks.structure.phrases).collect())
     }
+
+    /// For such a sentence, each path of the spanning categories that has changed, with its values before and after.
+    pub fn features(&self) -> BTreeMap<&str, [Vec<&str>; 2]> {
+        let mut paths: BTreeMap<&str, [Vec<&str>; 2]> = BTreeMap::new();
+        let values = [&self.before, &self.after].map(|analysis| analysis.as_ref()?.structure.values.as_ref());
+        if let ([Some(before), Some(after)], ChangeKind::Count | ChangeKind::Structure) = (values, self.kind) {
+            for (side, facts) in [before, after].into_iter().enumerate() {
+                for (path, value) in facts {
+                    paths.entry(path).or_default()[side].push(value);
+                }
+            }
+        }
+        paths.retain(|_, [before, after]| before != after);
+        paths
+    }
 }
 
 /// Each different sentence once, in the order of the corpus.
@@ -101,10 +116,11 @@ impl Baseline {
     pub fn to_text(&self) -> String {
         let analysed = self.sentences.iter().filter_map(|(words, _, analysis)| Some((words, analysis.as_ref()?)));
         let mut text = format!("{HEADER},\"version\":{VERSION},\"sentences\":{}}}\n", analysed.clone().count());
-        for (words, Analysis { parses, structure: Structure { trees, features, phrases } }) in analysed {
+        for (words, Analysis { parses, structure: Structure { trees, features, phrases, values } }) in analysed {
             let (words, phrases) = (json!(words), json!(phrases));
+            let values = values.as_ref().map(|values| format!(r#","values":{}"#, json!(values))).unwrap_or_default();
             text += &format!(
-                r#"{{"words":{words},"parses":"{parses}","trees":"{trees:016x}","features":"{features:016x}","phrases":{phrases}}}"#
+                r#"{{"words":{words},"parses":"{parses}","trees":"{trees:016x}","features":"{features:016x}","phrases":{phrases}{values}}}"#
             );
             text.push('\n');
         }
@@ -181,7 +197,8 @@ impl Line<'_> {
             let phrases: BTreeSet<Phrase> = serde_json::from_value(phrases.clone()).ok()?;
             phrases.iter().all(|&(start, end, _)| start <= end && end <= words.len()).then_some(phrases)
         })?;
-        let structure = Structure { trees: hash("trees")?, features: hash("features")?, phrases };
+        let values = self.field(&fields, "values", |values| serde_json::from_value(values.clone()).ok())?;
+        let structure = Structure { trees: hash("trees")?, features: hash("features")?, phrases, values };
         Ok((words, Analysis { parses, structure }))
     }
 }

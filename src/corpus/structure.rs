@@ -13,13 +13,16 @@ use rustc_hash::FxHashMap;
 
 use crate::chart::Parser;
 use crate::forest::{Count, Counts, Way};
-use crate::fs::{Fs, Node, Symbols};
+use crate::fs::{Fact, Fs, Node, Symbols};
 use crate::limits::{Budget, Stop};
 
 /// A start, an end and a label.
 pub(crate) type Phrase = (usize, usize, String);
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+/// Categories with more paths than this in all are kept by their fingerprint alone.
+const MOST_PATHS: usize = 400;
+
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Structure {
     /// Of the labelled trees. It is 0 where they are infinitely many, and `phrases` must do.
     pub trees: u64,
@@ -27,6 +30,28 @@ pub(crate) struct Structure {
     pub features: u64,
     /// What some tree has.
     pub phrases: BTreeSet<Phrase>,
+    /// What some spanning category says, if that is known. It only puts a change of `features` into words.
+    pub values: Option<BTreeSet<Fact>>,
+}
+
+impl PartialEq for Structure {
+    fn eq(&self, other: &Self) -> bool {
+        (self.trees, self.features, &self.phrases) == (other.trees, other.features, &other.phrases)
+    }
+}
+
+impl Eq for Structure {}
+
+fn values<'a>(categories: impl ExactSizeIterator<Item = &'a Fs>, symbols: &Symbols) -> Option<BTreeSet<Fact>> {
+    let (mut values, share) = (BTreeSet::new(), MOST_PATHS / categories.len().max(1));
+    for fs in categories {
+        let (facts, is_whole) = fs.facts(fs.root(0), symbols, share);
+        if !is_whole {
+            return None;
+        }
+        values.extend(facts.into_iter().filter(|(path, _)| !path.is_empty()));
+    }
+    Some(values)
 }
 
 impl Structure {
@@ -55,8 +80,9 @@ impl Structure {
         let all = counts.roots().iter().fold(Matrix::ZERO, |all, root| all.plus(sums[root.index()]));
         let trees = if counts.total() == Count::Infinite { 0 } else { all.0.into_iter().fold(0, mixed) };
         let categories = counts.roots().iter().map(|&root| &forest.constituent(root).category);
+        let values = values(categories.clone(), &grammar.symbols);
         let features = categories.map(|fs| hash_category(fs, &grammar.symbols)).fold(0, u64::wrapping_add);
-        Ok(Structure { trees, features, phrases })
+        Ok(Structure { trees, features, phrases, values })
     }
 }
 

@@ -11,6 +11,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::forest::{Counts, Forest, NodeId, Way};
+use crate::fs::Fs;
 use crate::grammar::{EntryId, RuleId};
 use crate::limits::{Budget, Limit, Stop};
 
@@ -25,7 +26,11 @@ pub(crate) struct ChoicePoint {
     pub span: (usize, usize),
     /// Each with the number of trees that take it, the commonest first.
     pub alternatives: Vec<(Alternative, BigUint)>,
+    /// For each, the first few of the categories that it builds.
+    pub categories: BTreeMap<Alternative, Vec<Fs>>,
 }
+
+const MOST_CATEGORIES: usize = 8;
 
 /// For each way of dividing a sequence's words, its number of trees.
 type Divisions = BTreeMap<Vec<usize>, BigUint>;
@@ -61,9 +66,16 @@ pub(crate) fn choice_points(forest: &Forest, counts: &Counts, budget: &mut Budge
                     .collect(),
             };
             let edge = forest.constituent(node);
-            let (_, choice) =
-                choices.entry(competitors.find(node.index())).or_insert(((edge.start, edge.end), BTreeMap::new()));
+            let (_, choice, categories) = choices.entry(competitors.find(node.index())).or_insert((
+                (edge.start, edge.end),
+                BTreeMap::new(),
+                BTreeMap::new(),
+            ));
             for (alternative, trees) in alternatives {
+                let built: &mut Vec<Fs> = categories.entry(alternative.clone()).or_default();
+                if built.len() < MOST_CATEGORIES {
+                    built.push(edge.category.clone());
+                }
                 *choice.entry(alternative).or_default() += trees * &around[&node];
                 budget.spend(20)?;
             }
@@ -73,10 +85,10 @@ pub(crate) fn choice_points(forest: &Forest, counts: &Counts, budget: &mut Budge
         divisions.insert(node, own);
     }
 
-    let point = |(span, choice): (_, BTreeMap<_, BigUint>)| {
+    let point = |(span, choice, categories): (_, BTreeMap<_, BigUint>, _)| {
         let mut alternatives: Vec<_> = choice.into_iter().filter(|(_, trees)| *trees != BigUint::ZERO).collect();
         alternatives.sort_by(|left, right| right.1.cmp(&left.1));
-        (alternatives.len() > 1).then_some(ChoicePoint { span, alternatives })
+        (alternatives.len() > 1).then_some(ChoicePoint { span, alternatives, categories })
     };
     let mut points: Vec<ChoicePoint> = choices.into_values().filter_map(point).collect();
     points.sort_by_cached_key(|point| {

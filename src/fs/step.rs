@@ -13,6 +13,10 @@ impl Step {
     pub fn name(self, symbols: &Symbols) -> String {
         match self {
             Step::Feature(feature) => symbols.name(feature).to_owned(),
+            // The parts of a computed value have no names that a user would know.
+            Step::Argument(functor, position) if (Symbol::STRING..=Symbol::COLLECTION).contains(&functor) => {
+                format!("part.{}", position + 1)
+            }
             Step::Argument(functor, position) => format!("{}.{}", symbols.name(functor), position + 1),
         }
     }

@@ -149,6 +149,7 @@ impl Builder {
             gloss_feature: self.gloss_feature,
             start: self.start,
             leniency: Default::default(),
+            lens: Default::default(),
         }
     }
 }

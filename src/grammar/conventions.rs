@@ -45,6 +45,10 @@ pub(crate) struct Conventions {
     pub wildcard: Option<&'static str>,
     /// The features that may hold a category's meaning, which `rec` then reports.
     pub meaning_features: &'static [&'static str],
+    /// The features that serve the machinery more than the reader, which views leave out unless asked.
+    pub bookkeeping: &'static [&'static str],
+    /// The features that lead to what a reader looks for first. They stay when a category is cut to fit a screen.
+    pub spine: &'static [&'static str],
 }
 
 impl Conventions {
@@ -55,6 +59,8 @@ impl Conventions {
             name_rule: |mother, daughters| [&[mother, "->"], daughters].concat().join(" "),
             wildcard: None,
             meaning_features: &[],
+            bookkeeping: &[],
+            spine: &[],
         }
     }
 }

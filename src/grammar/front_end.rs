@@ -16,6 +16,12 @@ pub(crate) trait FrontEnd: Any + Debug + Send + Sync {
     /// An entry's whole category. The lexicon has only a more general one, which many entries share.
     fn category_of(&self, entry: &super::Entry) -> Fs;
 
+    /// As it was written.
+    fn name_of<'a>(&self, grammar: &'a Grammar, entry: EntryId) -> &'a str;
+
+    /// The type of the lists that have no items.
+    fn empty_list(&self) -> Option<Symbol>;
+
     fn label(&self, fs: &Fs, category: Value) -> Option<&str>;
 
     /// Whether a spanning category that fits the start is a sentence. `None` if that depends on what has been elided.

@@ -11,6 +11,7 @@ mod front_end;
 mod key_set;
 mod label;
 mod lattice;
+mod lens;
 mod lexicon;
 mod path_census;
 mod probabilities;
@@ -30,6 +31,7 @@ pub(crate) use forms::Leniency;
 pub(crate) use front_end::{Analysis, FrontEnd, Packing};
 pub(crate) use key_set::KeySet;
 pub(crate) use lattice::{Lattice, Lexeme, Token};
+pub(crate) use lens::{Lens, NamePath, read_path};
 pub(crate) use lexicon::{Entry, EntryId, Lexicon, Word};
 pub(crate) use probabilities::Probabilities;
 pub(crate) use procedures::{Action, Connective, Formula, Place, Procedure, Procedures, assign, open_nodes};
@@ -195,6 +197,7 @@ pub(crate) struct Grammar {
     pub gloss_feature: Option<Symbol>,
     pub start: Option<Start>,
     pub leniency: Leniency,
+    pub lens: Arc<Lens>,
     pub backbone: Arc<Backbone>,
     pub quick_check: Arc<QuickCheck>,
 }

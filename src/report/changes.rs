@@ -16,6 +16,7 @@ const KINDS: [(ChangeKind, &str, &str); 6] = [
 const INDENT: usize = 11;
 /// Of those that came, and of those that went.
 const MOST_PHRASES: usize = 4;
+const MOST_FEATURES: usize = 6;
 
 pub(super) fn name(kind: ChangeKind) -> &'static str {
     KINDS[kind as usize].1
@@ -45,6 +46,12 @@ pub(crate) fn json(change: &Change) -> Record {
         .count("after", change.after.as_ref().map(|after| &after.parses))
         .field("phrases_gained", came)
         .field("phrases_lost", went)
+        .records(
+            "features",
+            change.features().iter().map(|(path, [before, after])| {
+                Record::object().field("path", path).field("before", before).field("after", after)
+            }),
+        )
 }
 
 pub(crate) fn text(change: &Change, columns: usize) -> Text {
@@ -67,6 +74,16 @@ pub(crate) fn text(change: &Change, columns: usize) -> Text {
         if phrases.len() > MOST_PHRASES {
             text.pad_to(INDENT).push(style, sign).line(Style::Faint, format!("{} more", phrases.len() - MOST_PHRASES));
         }
+    }
+    let features = change.features();
+    for (path, values) in features.iter().take(MOST_FEATURES) {
+        let [before, after] =
+            values.each_ref().map(|values| if values.is_empty() { "(absent)".to_owned() } else { values.join(" or ") });
+        text.pad_to(INDENT).push(Style::Feature, path).push(Style::Faint, ": ");
+        text.wrapped(Style::Plain, &format!("{before} → {after}"), columns);
+    }
+    if features.len() > MOST_FEATURES {
+        text.pad_to(INDENT).line(Style::Faint, counted(features.len() - MOST_FEATURES, "more path", "more paths"));
     }
     text
 }

@@ -1,21 +1,30 @@
 //! The results of `ambiguity`, `unify`, `subsumes` and `diff`.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value as Json, json};
 
-use super::matrix::Matrices;
+use super::grammar::entry_name;
+use super::shown::comparable;
 use super::{Column, Record, Style, Table, Text, counted};
 use crate::explain::{Alternative, ChoicePoint, Difference};
 use crate::forest::Count;
-use crate::fs::{Fs, Symbols};
+use crate::fs::{Fact, Symbol, Symbols, telling_facts};
 use crate::grammar::Grammar;
 use crate::source::Location;
 
 const MOST_ALTERNATIVES: usize = 6;
+/// The paths of a category that are searched for values that tell it from others, and the values that are named.
+const MOST_PATHS: usize = 1_500;
+const MOST_VALUES: usize = 3;
 
 /// The rule's name or the entry's label, and where it is written.
 fn named(grammar: &Grammar, alternative: &Alternative) -> (String, Location) {
     let (name, span) = match *alternative {
         Alternative::Rule(rule, _) => (grammar.rule_name(grammar.rule(rule)), grammar.rule(rule).span),
+        Alternative::Entry(entry) if let Some(name) = entry_name(grammar, entry) => {
+            (name.to_owned(), grammar.lexicon.entry(entry).span)
+        }
         Alternative::Entry(entry) => {
             let entry = grammar.lexicon.entry(entry);
             let category = grammar.lexicon.category(entry);
@@ -33,11 +42,51 @@ fn daughters(point: &ChoicePoint, alternative: &Alternative) -> Vec<(usize, usiz
     starts.iter().copied().zip(starts.iter().skip(1).copied().chain([point.span.1])).collect()
 }
 
+/// For each of the first alternatives, the values that set it apart from the others.
+fn telling_values(grammar: &Grammar, point: &ChoicePoint) -> Vec<Vec<Fact>> {
+    let alternatives = &point.alternatives[..point.alternatives.len().min(MOST_ALTERNATIVES)];
+    let (mut lists, mut are_whole) = (Vec::new(), true);
+    for (alternative, _) in alternatives {
+        let mut common: Option<BTreeSet<Fact>> = None;
+        for category in &point.categories[alternative] {
+            let category = comparable(grammar, category);
+            let (facts, is_whole) = category.facts(category.root(0), &grammar.symbols, MOST_PATHS);
+            are_whole &= is_whole;
+            common.get_or_insert_with(|| facts.clone()).retain(|fact| facts.contains(fact));
+        }
+        let mut facts = common.unwrap_or_default();
+        // Two solutions of one rule may differ only in what they ask of their daughters.
+        if let Alternative::Rule(id, starts) = alternative {
+            let rule = grammar.rule(*id);
+            let is_twin = |(other, _): &(Alternative, _)| {
+                matches!(other, Alternative::Rule(other, others) if other != id && others == starts
+                    && grammar.rule_name(grammar.rule(*other)) == grammar.rule_name(rule))
+            };
+            for root in (1..=rule.arity).filter(|_| alternatives.iter().any(is_twin)) {
+                let name = grammar.label(&rule.fs, rule.fs.root(root)).or(grammar.role_label(rule, root));
+                let name = name.unwrap_or_else(|| format!("daughter {root}"));
+                let own = rule.fs.facts(rule.fs.root(root), &grammar.symbols, MOST_PATHS).0;
+                facts.extend(own.into_iter().map(|(path, value)| (format!("{name}:{path}"), value)));
+            }
+        }
+        lists.push(facts);
+    }
+    let first =
+        |facts: Vec<&Fact>| facts.into_iter().filter(|fact| !fact.0.is_empty()).take(MOST_VALUES).cloned().collect();
+    telling_facts(&lists, are_whole).into_iter().map(first).collect()
+}
+
 pub(crate) fn ambiguity_json(grammar: &Grammar, parses: &Count, points: &[ChoicePoint]) -> Record {
     let choice = |point: &ChoicePoint| {
+        let mut telling = telling_values(grammar, point).into_iter();
         let alternatives = point.alternatives.iter().map(|(alternative, trees)| {
+            let values = telling.next().unwrap_or_default();
             let (name, place) = named(grammar, alternative);
-            let record = Record::object().field("name", name).field("file", place.file).field("line", place.line);
+            let record = Record::object()
+                .field("name", name)
+                .field("file", place.file)
+                .field("line", place.line)
+                .field("values", values);
             record.field("daughters", daughters(point, alternative)).count("trees", Some(&Count::Finite(trees.clone())))
         });
         Record::object().field("span", point.span).records("alternatives", alternatives)
@@ -83,9 +132,17 @@ pub(crate) fn ambiguity(
             columns,
         );
         let mut table = Table::new([Column::number("trees"), Column::text("built by"), Column::text("from")]);
-        for (alternative, trees) in point.alternatives.iter().take(MOST_ALTERNATIVES) {
+        for ((alternative, trees), values) in point.alternatives.iter().zip(telling_values(grammar, point)) {
             let (name, place) = named(grammar, alternative);
-            let parts = bracketed(words, &daughters(point, alternative));
+            let mut parts = bracketed(words, &daughters(point, alternative));
+            // Where the words divide differently, that says it all.
+            let is_alike = |(other, _): &(Alternative, _)| {
+                other != alternative && daughters(point, other) == daughters(point, alternative)
+            };
+            if !values.is_empty() && point.alternatives.iter().any(is_alike) {
+                let values: Vec<String> = values.iter().map(|(path, value)| format!("{path}={value}")).collect();
+                parts = format!("{parts} with {}", values.join(", ")).trim_start().to_owned();
+            }
             table.add(Style::Plain, [trees.to_string(), format!("{name} (line {})", place.line), parts]);
         }
         text.append(&table.draw(columns));
@@ -102,10 +159,10 @@ pub(crate) fn ambiguity(
     text
 }
 
-pub(crate) fn matrix(fs: &Fs, symbols: &Symbols) -> Text {
-    let mut text = Text::default();
-    Matrices::write_alone(&mut text, fs, symbols);
-    text
+/// A difference between two names or types is at the node that has them.
+fn path_names<'a>(path: &[Symbol], symbols: &'a Symbols) -> Vec<&'a str> {
+    let features = path.iter().filter(|&&feature| feature != Symbol::TYPE);
+    features.map(|&feature| if feature == Symbol::SLASH { "/" } else { symbols.name(feature) }).collect()
 }
 
 pub(crate) fn differences_json(differences: &[Difference], symbols: &Symbols) -> Vec<Json> {
@@ -118,7 +175,8 @@ pub(crate) fn differences(differences: &[Difference], symbols: &Symbols, columns
     let mut table = Table::new(["path", "first", "second"].map(Column::text));
     for difference in differences {
         let [first, second] = difference.values.clone().map(|value| value.unwrap_or_else(|| "(absent)".to_owned()));
-        table.add(Style::Plain, [symbols.path(&difference.path), first, second]);
+        let path = path_names(&difference.path, symbols).join(":");
+        table.add(Style::Plain, [if path.is_empty() { "(top)".to_owned() } else { path }, first, second]);
     }
     table.draw(columns)
 }

@@ -1,16 +1,18 @@
 //! The chart: single edges, and an overview of them all.
 
-use super::grammar::local_tree;
-use super::matrix::Matrices;
-use super::{Column, Style, Table, Text, counted};
+use super::grammar::{category_json, entry_name, local_tree, local_tree_json};
+use super::shown::Shown;
+use super::{Column, Record, Style, Table, Text, counted};
 use crate::chart::{ActiveEdge, Event, Parser};
 use crate::forest::{Constituent, NodeId, Way};
 use crate::grammar::Grammar;
+use crate::source::Diagnostic;
 
 /// The rule that built an edge or a node of a tree, in the manual's words.
 pub(super) fn origin(grammar: &Grammar, way: Way) -> String {
     match way {
         Way::Rule(rule, _) => grammar.rule_name(grammar.rule(rule)),
+        Way::Entry(entry) => entry_name(grammar, entry).unwrap_or("lexical entry").to_owned(),
         _ => "lexical entry".to_owned(),
     }
 }
@@ -19,14 +21,18 @@ fn span_line(text: &mut Text, start: usize, end: usize) -> &mut Text {
     text.push(Style::Heading, format!("SPAN {start} TO {end}")).push(Style::Plain, "   ")
 }
 
-fn inactive(grammar: &Grammar, edge: &Constituent, ways: impl Iterator<Item = Way>, note: Option<String>) -> Text {
+fn origins(grammar: &Grammar, ways: impl Iterator<Item = Way>) -> Vec<String> {
     let mut origins: Vec<String> = ways.map(|way| origin(grammar, way)).collect();
     origins.sort();
     origins.dedup();
+    origins
+}
+
+fn inactive(grammar: &Grammar, edge: &Constituent, ways: impl Iterator<Item = Way>, note: Option<String>) -> Text {
     let mut text = Text::default();
-    span_line(&mut text, edge.start, edge.end).line(Style::Name, origins.join("; "));
+    span_line(&mut text, edge.start, edge.end).line(Style::Name, origins(grammar, ways).join("; "));
     note.into_iter().for_each(|note| _ = text.line(Style::Warning, note));
-    Matrices::write_alone(&mut text, &edge.category, &grammar.symbols);
+    Shown::of(grammar, &edge.category, 1).write(&mut text);
     text
 }
 
@@ -36,6 +42,28 @@ pub(crate) fn inactive_edge(parser: &Parser, edges: &[NodeId], index: usize) -> 
     let general = edge.subsumed_by.and_then(|general| edges.binary_search(&general).ok());
     let note = general.map(|general| format!("dropped: subsumed by inactive edge {} of this span", general + 1));
     inactive(parser.grammar(), edge, parser.forest().ways(edge.node), note)
+}
+
+pub(crate) fn inactive_json(parser: &Parser, edges: &[NodeId], index: usize) -> Result<Record, Diagnostic> {
+    let (grammar, forest) = (parser.grammar(), parser.forest());
+    let edge = forest.constituent(edges[index]);
+    let general = edge.subsumed_by.and_then(|general| edges.binary_search(&general).ok());
+    let label =
+        super::tree::node_label(grammar, &edge.category, edge.category.root(0), forest.ways(edge.node).last(), None);
+    let record = Record::new("edge")
+        .field("span", [edge.start, edge.end])
+        .field("active", false)
+        .field("label", label)
+        .field("rules", origins(grammar, forest.ways(edge.node)))
+        .field("subsumed_by", general.map(|general| general + 1));
+    category_json(record, grammar, &edge.category)
+}
+
+pub(crate) fn active_json(grammar: &Grammar, edge: &ActiveEdge) -> Result<Record, Diagnostic> {
+    let rule = grammar.rule(edge.rule);
+    let record = Record::new("edge").field("span", [edge.start, edge.end]).field("active", true);
+    let record = record.field("rule", grammar.rule_name(rule)).field("found", edge.dot);
+    local_tree_json(record, grammar, rule, edge.dot, &edge.fs, ["category", "needs"])
 }
 
 pub(crate) fn active_edge(grammar: &Grammar, edge: &ActiveEdge) -> Text {

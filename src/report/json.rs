@@ -35,6 +35,13 @@ impl Record {
         record
     }
 
+    /// A field whose value is JSON already.
+    pub fn raw(self, name: &str, json: &str) -> Self {
+        let mut record = self.key(name);
+        record.0.extend(json.bytes());
+        record
+    }
+
     pub fn count(self, name: &str, count: Option<&Count>) -> Self {
         let Some(Count::Finite(number)) = count else { return self.field(name, count.map(Count::to_string)) };
         let mut record = self.key(name);

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::shown::cut_name;
 use super::text::width;
 use super::{Style, Text};
 use crate::fs::{Fs, Node, Symbol, Symbols, Value, Writer};
@@ -32,10 +33,18 @@ struct Facts {
 /// The title of a value that is set out in rows, and the name and value of each row.
 type Rows = (Option<String>, Vec<(String, Value)>);
 
+fn list_rows((items, tail): (Vec<Value>, Option<Value>)) -> Rows {
+    let rows = (1..).zip(items).map(|(number, item)| (format!("[{number}]"), item));
+    (None, rows.chain(tail.map(|tail| ("[|]".to_owned(), tail))).collect())
+}
+
 /// Prints parts of one structure, with tags that hold across them.
 pub(crate) struct Matrices<'a> {
-    fs: &'a Fs,
-    symbols: &'a Symbols,
+    pub(super) fs: &'a Fs,
+    pub(super) symbols: &'a Symbols,
+    pub(super) is_sorted: bool,
+    /// For a typed structure, the features of a list's item and of its rest.
+    pub(super) list_features: Option<[Symbol; 2]>,
     facts: FxHashMap<Value, Facts>,
     tags: usize,
     writer: Writer<'a>,
@@ -45,8 +54,16 @@ pub(crate) struct Matrices<'a> {
 impl<'a> Matrices<'a> {
     /// `shown` is the values that will be printed.
     pub fn new(fs: &'a Fs, symbols: &'a Symbols, shown: impl IntoIterator<Item = Value>) -> Self {
-        let mut matrices =
-            Matrices { fs, symbols, facts: FxHashMap::default(), tags: 0, round: 0, writer: Writer::new(symbols) };
+        let mut matrices = Matrices {
+            fs,
+            symbols,
+            is_sorted: false,
+            list_features: None,
+            facts: FxHashMap::default(),
+            tags: 0,
+            round: 0,
+            writer: Writer::new(symbols),
+        };
         shown.into_iter().for_each(|value| matrices.count(value));
         matrices
     }
@@ -69,11 +86,6 @@ impl<'a> Matrices<'a> {
                 pending.extend(node.children());
             }
         }
-    }
-
-    /// Prints a whole structure that has one root.
-    pub fn write_alone(text: &mut Text, fs: &Fs, symbols: &Symbols) {
-        Matrices::new(fs, symbols, [fs.root(0)]).write(text, fs.root(0));
     }
 
     fn measure(&mut self, value: Value) -> Facts {
@@ -99,8 +111,13 @@ impl<'a> Matrices<'a> {
             && self.facts[&value].size <= LARGEST_REPEATED_TERM
     }
 
-    fn is_tagged(&self, value: Value) -> bool {
+    pub(super) fn is_tagged(&self, value: Value) -> bool {
         self.facts.get(&value).is_some_and(|facts| facts.appearances > 1) && !self.is_repeated(value)
+    }
+
+    /// Whether its tag alone will stand for it.
+    pub(super) fn is_spelt(&self, value: Value) -> bool {
+        self.facts.get(&value).is_some_and(|facts| facts.spelt_in == Some(self.round))
     }
 
     /// Keeps the tags, and has each shared value spelt out once more.
@@ -119,7 +136,7 @@ impl<'a> Matrices<'a> {
         (Some(*facts.tag.get_or_insert(self.tags)), is_first && !matches!(self.fs.node(value), Node::Variable))
     }
 
-    fn write_tag(&mut self, text: &mut Text, value: Value) -> bool {
+    pub(super) fn write_tag(&mut self, text: &mut Text, value: Value) -> bool {
         let (tag, has_content) = self.tag(value);
         if let Some(tag) = tag {
             text.push(Style::Tag, format!("({tag})")).push(Style::Plain, if has_content { " " } else { "" });
@@ -129,7 +146,12 @@ impl<'a> Matrices<'a> {
 
     /// Writes a value from the current column on, and ends its last line.
     pub fn write(&mut self, text: &mut Text, value: Value) {
-        if !self.write_tag(text, value) || matches!(self.fs.node(value), Node::Variable) {
+        if self.list_features.is_some() {
+            self.write_outline(text, value, text.column());
+        } else if !self.write_tag(text, value) || matches!(self.fs.node(value), Node::Variable) {
+            text.end_line();
+        } else if cut_name(self.fs, value).is_some() {
+            self.write_inline(text, value);
             text.end_line();
         } else if let Some((title, rows)) = self.rows(value) {
             self.write_rows(text, title.as_deref(), rows);
@@ -141,6 +163,12 @@ impl<'a> Matrices<'a> {
 
     /// `None` for a value that goes on one line.
     pub fn rows(&self, value: Value) -> Option<Rows> {
+        if cut_name(self.fs, value).is_some() || self.list_features.is_some() && self.is_flat(value) {
+            return None;
+        }
+        if let Some(list) = self.typed_list(value) {
+            return Some(list_rows(list));
+        }
         match self.fs.node(value) {
             node @ Node::Map(features) => {
                 let name =
@@ -153,12 +181,14 @@ impl<'a> Matrices<'a> {
                     .iter()
                     .filter(|pair| !is_implied(pair))
                     .map(|(feature, value)| (self.symbols.name(feature).to_owned(), value));
-                Some((name.map(|name| self.symbols.name(name).to_owned()), rows.collect()))
+                let mut rows: Vec<(String, Value)> = rows.collect();
+                if self.is_sorted {
+                    rows.sort_by_cached_key(|(feature, _)| feature.to_lowercase());
+                }
+                Some((name.map(|name| self.symbols.name(name).to_owned()), rows))
             }
             Node::Term(Symbol::CONS, pair) if pair.len() == 2 && self.facts[&value].holds_map => {
-                let (items, tail) = self.list(value);
-                let rows = (1..).zip(items).map(|(number, item)| (format!("[{number}]"), item));
-                Some((None, rows.chain(tail.map(|tail| ("[|]".to_owned(), tail))).collect()))
+                Some(list_rows(self.list(value)))
             }
             node @ Node::Term(functor, _) if self.facts[&value].holds_map && self.symbols.name(functor) == SET => {
                 Some((None, node.children().map(|member| (SET.to_owned(), member)).collect()))
@@ -173,6 +203,13 @@ impl<'a> Matrices<'a> {
 
     /// Writes a value that has no rows.
     pub fn write_inline(&mut self, text: &mut Text, value: Value) {
+        if self.list_features.is_some() {
+            return self.write_flat(text, value);
+        }
+        if let Some(name) = cut_name(self.fs, value) {
+            text.push(Style::Name, name.map_or("", |name| self.symbols.name(name))).push(Style::Faint, "[…]");
+            return;
+        }
         match self.fs.node(value) {
             Node::Atom(atom) => _ = text.push(Style::Atom, self.symbols.name(atom)),
             Node::Set(members) => {

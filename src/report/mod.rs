@@ -2,10 +2,12 @@
 
 pub(crate) mod approx;
 pub(crate) mod brackets;
+mod category_json;
 pub(crate) mod changes;
 pub(crate) mod compare;
 pub(crate) mod coverage;
 mod diagnostic;
+mod diagram;
 mod drawing;
 pub(crate) mod edges;
 pub(crate) mod grammar;
@@ -13,8 +15,10 @@ mod json;
 pub(crate) mod junit;
 mod markup;
 pub(crate) mod matrix;
+mod outline;
 pub(crate) mod pictures;
 pub(crate) mod probability;
+pub(crate) mod shown;
 pub(crate) mod stats;
 mod table;
 pub(crate) mod text;

@@ -1,12 +1,18 @@
 //! Parse trees: with a matrix at each node, as in the manual, or drawn with short labels.
 
+use serde_json::json;
+
+use super::category_json::Categories;
 use super::drawing::{self, Shape};
 use super::edges::origin;
-use super::matrix::Matrices;
-use super::{Style, Text};
+use super::grammar::entry_name;
+use super::shown::{Shown, label_values};
+use super::{Record, Style, Text};
 use crate::forest::{Tree, Way};
-use crate::fs::{Fs, Value};
+use crate::fs::{Fs, Value, Workspace};
 use crate::grammar::Grammar;
+use crate::limits::deeper;
+use crate::source::Diagnostic;
 
 const INDENT: usize = 4;
 
@@ -28,7 +34,10 @@ pub(super) fn node_label(
 
 pub(crate) fn with_matrices(grammar: &Grammar, tree: &Tree, words: &[String]) -> Text {
     let mut text = Text::default();
-    let mut matrices = Matrices::new(&tree.categories, &grammar.symbols, tree.categories.roots());
+    let shown = Shown::of(grammar, &tree.categories, tree.nodes.len());
+    let mut matrices = shown.matrices(tree.nodes.len());
+    // An outline needs more of the line than a matrix does.
+    let step = if grammar.types.is_some() { INDENT / 2 } else { INDENT };
     let mut pending = vec![(0, 0)];
     while let Some((index, indent)) = pending.pop() {
         let node = &tree.nodes[index];
@@ -37,14 +46,84 @@ pub(crate) fn with_matrices(grammar: &Grammar, tree: &Tree, words: &[String]) ->
                 .push(Style::Faint, "* ")
                 .push(Style::Name, origin(grammar, node.way))
                 .line(Style::Faint, " *");
-            matrices.write(text.pad_to(indent), tree.categories.root(index));
+            shown.write_root(text.pad_to(indent), &mut matrices, index);
         }
         if !matches!(node.way, Way::Rule(..)) {
             text.pad_to(indent).line(Style::Word, format!("<{}>", node.text(words)));
         }
-        pending.extend(node.children.clone().rev().map(|child| (child, indent + INDENT)));
+        pending.extend(node.children.clone().rev().map(|child| (child, indent + step)));
     }
+    shown.write_note(&mut text);
     text
+}
+
+pub(crate) fn json(record: Record, grammar: &Grammar, tree: &Tree, words: &[String]) -> Result<Record, Diagnostic> {
+    let shown = Shown::without_bookkeeping(grammar, &tree.categories, tree.nodes.len());
+    let categories = Categories::new(&shown, tree.nodes.len());
+    let labels = labels(grammar, tree, words);
+    let mut writer = NodeWriter { grammar, tree, words, labels, categories, written: String::new() };
+    writer.categories.place.push(json!("root"));
+    writer.write(0);
+    writer.categories.finish(record.raw("root", &writer.written))
+}
+
+struct NodeWriter<'a> {
+    grammar: &'a Grammar,
+    tree: &'a Tree,
+    words: &'a [String],
+    labels: Vec<String>,
+    categories: Categories<'a>,
+    written: String,
+}
+
+impl NodeWriter<'_> {
+    fn write(&mut self, index: usize) {
+        let node = &self.tree.nodes[index];
+        let (key, origin) = match node.way {
+            Way::Rule(..) => ("rule", origin(self.grammar, node.way)),
+            _ => ("word", node.text(self.words)),
+        };
+        let (label, origin) = (json!(self.labels[index]), json!(origin));
+        self.written += &format!(r#"{{"label":{label},"span":[{},{}],"{key}":{origin}"#, node.start, node.end);
+        if let Way::Entry(entry) = node.way
+            && let Some(name) = entry_name(self.grammar, entry)
+        {
+            self.written += &format!(r#","entry":{}"#, json!(name));
+        }
+        let category = if node.way == Way::Terminal {
+            origin.to_string()
+        } else {
+            self.categories.root(index, &[json!("category")])
+        };
+        self.written += &format!(r#","category":{category},"children":["#);
+        for (position, child) in node.children.clone().enumerate() {
+            self.written += if position > 0 { "," } else { "" };
+            self.categories.place.extend([json!("children"), json!(position)]);
+            deeper(|| self.write(child));
+            self.categories.place.truncate(self.categories.place.len() - 2);
+        }
+        self.written += "]}";
+    }
+}
+
+/// The highest and then first node that has this label, word, rule or span (`2-5`), with all below it.
+pub(crate) fn subtree(grammar: &Grammar, tree: &Tree, words: &[String], wanted: &str) -> Option<Tree> {
+    let labels = labels(grammar, tree, words);
+    let is_wanted = |&index: &usize| {
+        let node = &tree.nodes[index];
+        let (span, is_leaf) = (format!("{}-{}", node.start, node.end), !matches!(node.way, Way::Rule(..)));
+        let label = labels[index].split('[').next().unwrap_or_default();
+        [label, &span, &origin(grammar, node.way)].contains(&wanted) || is_leaf && node.text(words) == wanted
+    };
+    let mut kept = vec![(0..tree.nodes.len()).find(is_wanted)?];
+    let mut nodes = Vec::new();
+    while let Some(&index) = kept.get(nodes.len()) {
+        let (mut node, first) = (tree.nodes[index].clone(), kept.len());
+        kept.extend(node.children.clone());
+        node.children = first..kept.len();
+        nodes.push(node);
+    }
+    Some(Tree { nodes, categories: Workspace::default().select(&tree.categories, &kept).to_fs() })
 }
 
 pub(crate) fn drawn(grammar: &Grammar, tree: &Tree, words: &[String], columns: usize) -> Text {
@@ -71,6 +150,7 @@ pub(super) fn shapes(grammar: &Grammar, tree: &Tree, words: &[String]) -> Vec<Sh
     let mut roles = vec![None; tree.nodes.len()];
     let mut shapes = Vec::new();
     let mut leaves = Vec::new();
+    let values = label_values(grammar, &tree.categories);
     for (index, node) in tree.nodes.iter().enumerate() {
         let word = || Shape { label: node.text(words), style: Style::Word, children: 0..0 };
         let mut children = node.children.clone();
@@ -95,8 +175,11 @@ pub(super) fn shapes(grammar: &Grammar, tree: &Tree, words: &[String]) -> Vec<Sh
                 });
             }
         }
-        let label =
+        let mut label =
             node_label(grammar, &tree.categories, tree.categories.root(index), Some(node.way), roles[index].take());
+        if let Some(values) = values.get(index).filter(|values| !values.is_empty()) {
+            label += &format!("[{}]", values.join(","));
+        }
         shapes.push(Shape { label, style: Style::Name, children });
     }
     shapes.append(&mut leaves);

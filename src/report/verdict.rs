@@ -1,6 +1,6 @@
 //! The result of parsing a sentence.
 
-use super::matrix::Matrices;
+use super::shown::Shown;
 use super::{Column, Record, Style, Table, Text, counted, probability};
 use crate::corpus::Verdict;
 use crate::forest::{Count, Tree};
@@ -74,7 +74,7 @@ pub(crate) fn string(words: &[String], columns: usize) -> Text {
 }
 
 /// For a word that is known only in another letter case, or without its punctuation.
-fn leniency_advice(grammar: &Grammar, word: &str) -> Option<String> {
+pub(super) fn leniency_advice(grammar: &Grammar, word: &str) -> Option<String> {
     let settings = [
         (true, false, "`set case fold`"),
         (false, true, "`set tokens punctuation`"),
@@ -106,7 +106,7 @@ pub(crate) fn categories(grammar: &Grammar, verdict: &Verdict, most: usize) -> T
     let mut text = Text::default();
     let categories = verdict.categories.as_deref().unwrap_or_default();
     for category in categories.iter().take(most) {
-        Matrices::write_alone(text.line(Style::Heading, "CATEGORY:"), category, &grammar.symbols);
+        Shown::of(grammar, category, 1).write(text.line(Style::Heading, "CATEGORY:"));
         text.end_line();
     }
     text.append(&unknown_words(grammar, &verdict.unknown));

@@ -108,6 +108,10 @@ impl<'a> Arguments<'a> {
         self.text
     }
 
+    pub fn with_text(&self, text: &'a str) -> Self {
+        Arguments { text: text.trim(), ..*self }
+    }
+
     pub fn is_query(&self) -> bool {
         self.is_query
     }

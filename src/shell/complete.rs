@@ -2,9 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
+
 use super::arguments::is_unfinished;
 use super::commands::{self, Takes};
-use crate::grammar::Grammar;
+use crate::fs::Node;
+use crate::grammar::{EntryId, Grammar};
+use crate::report::grammar::entry_name;
 
 /// Answers a line editor's questions. Get a new one after each command.
 #[derive(Clone)]
@@ -53,10 +57,21 @@ impl Completions {
             _ if last.starts_with('-') && command.usage.contains("--") => {
                 matching(typed, last, command.usage.split([' ', '[', ']']))
             }
+            (_, [.., "--path"]) | (Takes::Setting, ["show" | "hide" | "label", ..]) => {
+                let name = last.rsplit([':', '.', ',']).next().unwrap_or_default();
+                matching(typed, name, grammar.flat_map(features))
+            }
             (Takes::Files, _) => return None,
             (_, [.., option]) if option.starts_with("--") && wants_file(option) => return None,
             (_, []) if command.name() == "approx" => {
                 matching(typed, last, commands::approx::parts().map(|(name, _)| name))
+            }
+            (Takes::Words, []) if command.name() == "lex" => {
+                let entries = |grammar| {
+                    let grammar: &Grammar = grammar;
+                    (0..grammar.lexicon.entries().len() as u32).filter_map(|entry| entry_name(grammar, EntryId(entry)))
+                };
+                matching(typed, last, grammar.flat_map(|grammar| grammar.lexicon.spellings().chain(entries(grammar))))
             }
             (Takes::Words, _) => matching(typed, last, grammar.flat_map(|grammar| grammar.lexicon.spellings())),
             (Takes::Rule, _) => {
@@ -73,6 +88,7 @@ impl Completions {
                 matching(typed, last, words.chain(macros).map(str::to_owned).chain(rules))
             }
             (Takes::Macro, []) => matching(typed, last, macros),
+            (Takes::Stage, [_]) => matching(typed, last, crate::approx::STAGES),
             (Takes::Setting, []) => matching(typed, last, commands::setting_names()),
             (Takes::Setting, [setting]) => matching(typed, last, commands::setting_values(setting)),
             (Takes::Command, []) => {
@@ -81,6 +97,21 @@ impl Completions {
             _ => (typed.len(), Vec::new()),
         })
     }
+}
+
+/// Those of the rules and of the entries.
+fn features(grammar: &Grammar) -> Vec<&str> {
+    let mut features = FxHashSet::default();
+    for fs in grammar.rules.iter().map(|rule| &rule.fs).chain(grammar.lexicon.categories().iter()) {
+        let (mut pending, mut seen): (Vec<_>, _) = (fs.roots().collect(), FxHashSet::default());
+        while let Some(value) = pending.pop() {
+            if let Node::Map(own) = fs.node(value) {
+                features.extend(own.iter().map(|(feature, _)| feature));
+            }
+            pending.extend(fs.node(value).children().filter(|&child| !child.is_atom() && seen.insert(child)));
+        }
+    }
+    features.into_iter().map(|feature| grammar.symbols.name(feature)).filter(|name| !name.starts_with('*')).collect()
 }
 
 /// `prefix` is the end of `typed`.

@@ -113,6 +113,22 @@ impl<'a> Output<'a> {
         Ok(true)
     }
 
+    /// The same for things that have both forms.
+    pub fn each_result<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        json: impl Fn(T) -> Result<Record, Diagnostic>,
+        text: impl Fn(T) -> Result<Text, Diagnostic>,
+    ) -> Result<bool, Diagnostic> {
+        if !self.json {
+            return self.each(items.into_iter().map(text));
+        }
+        for item in items {
+            self.rendered(&json(item)?.into_text())?;
+        }
+        Ok(true)
+    }
+
     /// Anything but a no or a command is a yes, as in the manual. `None` if the user broke off.
     pub fn ask(&mut self, question: &str) -> Option<bool> {
         self.flush();

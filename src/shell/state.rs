@@ -8,7 +8,7 @@ use super::stamps::{Stamps, stamps};
 use super::{Outcome, Output};
 use crate::chart::Strategy;
 use crate::forest::Counts;
-use crate::grammar::{Grammar, Leniency, Start};
+use crate::grammar::{Grammar, Leniency, Lens, Start};
 use crate::limits::Budget;
 use crate::notation::{self, Reading, Recipe};
 use crate::pcfg::{Model, Probabilistic};
@@ -45,6 +45,7 @@ pub(super) struct State {
     pub subsumption: Option<bool>,
     pub strategy: Strategy,
     pub leniency: Leniency,
+    pub lens: Arc<Lens>,
     pub shown: Option<usize>,
     pub is_tracing: bool,
     pub parsed: Option<Parsed>,
@@ -207,7 +208,7 @@ impl State {
         };
         let is_related =
             self.grammar.is_none() || recipe.paths().any(|path| self.recipe.paths().any(|old| old == path));
-        grammar.leniency = self.leniency;
+        (grammar.leniency, grammar.lens) = (self.leniency, self.lens.clone());
         if let Some(old) = &self.grammar
             && !old.sources.iter().map(|source| &source.text).eq(grammar.sources.iter().map(|source| &source.text))
         {

@@ -188,3 +188,25 @@ fn in_a_browser_words_stay_text() {
         json!([[HOSTILE.join(" ")], HOSTILE, 0])
     );
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn in_a_browser_structures_fold_and_a_search_unfolds_them() {
+    let folder = Folder::with(&[("g.fcfg", "S[A=[B=[C=deep]], D=near] -> W\nW[E=deep] -> 'w'")]);
+    folder.pipe(&["g.fcfg"], "rec w\nreport p.html").exits(0);
+    let script = "const features = () => shown('.tree dt').join('');
+        const search = (text) => {
+            find('#find')[0].value = text;
+            find('#find')[0].dispatchEvent(new Event('input', { bubbles: true }));
+            return [features(), shown('.tree dt.match'), shown('.tree g.match').map((label) => label.trim())];
+        };
+        const seen = [features()];
+        fire(find('.tree dt')[1], 'click');
+        seen.push(features());
+        find('#fold')[0].click();
+        return [...seen, features(), search('a.b'), search('DEEP'), search('')];";
+    assert_eq!(
+        in_chromium(&folder, "p.html", script),
+        json!(["ABCD", "ABD", "AD", ["ABD", ["B"], ["S"]], ["ABCD", ["C"], ["S", "W"]], ["ABCD", [], []]])
+    );
+}

@@ -85,7 +85,7 @@ fn subsumption_drops_the_specific_edge_whichever_comes_first() {
         let run = json("prop", entries, "rec w\nedge 0 1\nset subsumption off\nrec w");
         assert_eq!(run.fields("rec", "parses"), ["1", "2"]);
         assert_eq!(run.fields("rec", "categories"), ["1", "2"]);
-        run.has("dropped: subsumed by");
+        assert_eq!(run.fields("edge", "subsumed_by").iter().filter(|edge| *edge != "null").count(), 1);
     }
 }
 

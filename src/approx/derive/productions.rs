@@ -40,6 +40,7 @@ pub(super) fn read_off(fixpoint: &Fixpoint, meter: &mut Meter) -> Result<(Cfg, A
             phrase
         });
         phrases.push(Some(*phrase));
+        cfg.categories.push((*phrase, fs.clone()));
     }
     let (alphabet, terminals) = classify(fixpoint, &phrases, &mut cfg);
     let (choices, beginnings) = Default::default();

@@ -4,7 +4,7 @@
 //! A rule becomes one context-free rule for each way of fixing those values. Its dotted rules are
 //! numbered in a row, so that moving a dot is shifting a bit.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bits;
 use crate::fs::{Fs, Node, Symbol, Value};
@@ -154,5 +154,31 @@ impl Skeleton {
             }
         }
         symbols
+    }
+}
+
+impl Grammar {
+    /// The rules of the first stage, each as its mother and its daughters, named as `NP_sg`.
+    pub fn refined_backbone(&self) -> Result<Vec<Vec<String>>, &'static str> {
+        Skeleton::new(self)?;
+        let (mut rules, mut seen) = (Vec::new(), FxHashSet::default());
+        for id in self.rule_ids() {
+            let rule = self.rule(id);
+            let roots: Vec<Value> = rule.fs.roots().take(rule.arity + 1).collect();
+            let name = |(root, (_, values)): (usize, &Refined)| {
+                if let Some(word) = root.checked_sub(1).and_then(|daughter| rule.terminal(daughter)) {
+                    return format!("'{}'", self.lexicon.spelling(word));
+                }
+                let own = self.backbone.name(&rule.fs, roots[root]).map_or("_", |name| self.symbols.name(name));
+                values.iter().fold(own.to_owned(), |name, &value| format!("{name}_{}", self.symbols.name(value)))
+            };
+            for refined in refinements(self, &rule.fs, &roots, self.backbone.keys_of(id)).unwrap_or_default() {
+                let names: Vec<String> = refined.iter().enumerate().map(name).collect();
+                if seen.insert(names.clone()) {
+                    rules.push(names);
+                }
+            }
+        }
+        Ok(rules)
     }
 }

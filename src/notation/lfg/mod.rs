@@ -25,7 +25,7 @@ use super::loader::{CYCLE, Loader};
 use super::recipe::Parts;
 use super::table::{Notation, Sign};
 use crate::fs::{Fs, Symbol, Symbols, Value, Workspace};
-use crate::grammar::{Finishing, Grammar, Rule, Start};
+use crate::grammar::{Conventions, Finishing, Grammar, Rule, Start};
 use crate::limits::{Limit, Stop, deeper};
 use crate::notation::lfg::equations::{
     Abbreviations, Definer, EMPTY_DAUGHTER, Equation, EquationReader, Name, Scanner, Scope, Stated, alternatives,
@@ -37,6 +37,7 @@ pub(super) static NOTATION: Notation = Notation {
     recognise,
     analyser: Some(&analyser::Solver),
     trace: provenance::trace,
+    conventions: Conventions { bookkeeping: &["waits"], ..Conventions::usual("lfg") },
     ..Notation::new("lfg", &["lfg"], load, describe)
 };
 

@@ -195,6 +195,14 @@ impl FrontEnd for Language {
         Describer::new(&self.signature).whole(&self.entry_at(entry.span).defined).expect("the load has checked it")
     }
 
+    fn name_of<'a>(&self, grammar: &'a Grammar, entry: EntryId) -> &'a str {
+        self.entry_name(grammar, entry)
+    }
+
+    fn empty_list(&self) -> Option<Symbol> {
+        self.signature.list_type(super::syntax::ListType::Null)
+    }
+
     fn label(&self, fs: &Fs, category: Value) -> Option<&str> {
         self.labels
             .iter()

@@ -53,6 +53,24 @@ pub(super) static NOTATION: Notation = Notation {
     // Two entries that are spelt alike are two readings, whatever else they say.
     conventions: Conventions {
         counting: Counting { keeps_repeats: true, needs_a_rule: true, ..Counting::of_derivations("tdl") },
+        // `rec` shows the meaning far better than its lists do.
+        bookkeeping: &[
+            "RELS",
+            "HCONS",
+            "ICONS",
+            "C-CONT",
+            "ARGS",
+            "TOKENS",
+            "TRAITS",
+            "INFLECTED",
+            "RNAME",
+            "LNK",
+            "CFROM",
+            "CTO",
+            "FROM",
+            "TO",
+        ],
+        spine: &["SYNSEM", "LOCAL", "CAT", "HEAD", "VAL"],
         ..Conventions::usual("tdl")
     },
     in_folder: &["ace/config.tdl", "config.tdl"],

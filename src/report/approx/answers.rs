@@ -3,6 +3,8 @@
 use super::summary::component_name;
 use crate::approx::{Approximation, Gap, Gaps};
 use crate::forest::Count;
+use crate::grammar::Grammar;
+use crate::report::verdict::leniency_advice;
 use crate::report::{Column, Record, Style, Table, Text, counted};
 
 /// What the automaton makes of one sentence.
@@ -32,12 +34,15 @@ impl Answer {
             .field("ok", self.is_ok())
     }
 
-    pub fn text(&self, approximation: &Approximation, columns: usize) -> Text {
+    pub fn text(&self, approximation: &Approximation, grammar: &Grammar, columns: usize) -> Text {
         let mut text = Text::default();
         let why = match self.words.get(self.read) {
             _ if self.is_accepted => return Text::of_line(Style::Good, "accepted"),
             None => "the sentence cannot end here".to_owned(),
-            Some(word) if approximation.alphabet.look_up(&[word]) == [None] => format!("unknown word `{word}`"),
+            Some(word) if approximation.alphabet.look_up(&[word]) == [None] => match leniency_advice(grammar, word) {
+                Some(advice) => format!("unknown word `{word}`; {advice}"),
+                None => format!("unknown word `{word}`"),
+            },
             Some(word) if self.read == 0 => format!("no sentence begins with `{word}`"),
             Some(word) => format!("`{word}` cannot follow `{}`", self.words[..self.read].join(" ")),
         };

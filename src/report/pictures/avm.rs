@@ -28,7 +28,7 @@ impl Avm {
     /// The matrix to show under a label. `None` if it would say nothing more.
     pub fn under(label: &str, matrices: &mut Matrices, value: Value) -> Option<Avm> {
         let mut avm = Avm::of(matrices, value, 0);
-        let is_said = |name: &str| label.split('/').next() == Some(name) || name == label || name == "_";
+        let is_said = |name: &str| label.split(['/', '[']).next() == Some(name) || name == label || name == "_";
         let is_idle = match &mut avm.content {
             Content::Line(pieces) => matches!(&pieces[..], [Piece::Text(name)] if is_said(name)),
             Content::Rows(title, rows) => title.take_if(|title| is_said(title)).is_some() && rows.is_empty(),

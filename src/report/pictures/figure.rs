@@ -1,17 +1,18 @@
 //! What a picture of a tree or a chart shows, whatever its format.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::avm::Avm;
 use crate::chart::Parser;
 use crate::forest::{Counts, NodeId, Tree, Way};
-use crate::fs::{Fs, Symbols};
-use crate::grammar::Grammar;
+use crate::fs::{Fs, Symbols, Workspace};
+use crate::grammar::{Grammar, Lens};
 use crate::report::brackets;
 use crate::report::drawing::Shape;
-use crate::report::matrix::Matrices;
+use crate::report::shown::Shown;
 use crate::report::tree::{node_label, shapes};
 use crate::treebank;
 
@@ -28,6 +29,7 @@ pub(crate) struct AnnotatedTree {
     /// A root for each node.
     pub structures: Fs,
     pub symbols: Symbols,
+    pub lens: Arc<Lens>,
 }
 
 pub(crate) struct TreeFigure {
@@ -41,12 +43,16 @@ impl TreeFigure {
     pub fn new(grammar: &Grammar, tree: &Tree, words: &[String], with_matrices: bool) -> Self {
         let shapes = shapes(grammar, tree, words);
         let mut matrices: Vec<Option<Avm>> = shapes.iter().map(|_| None).collect();
-        let mut printer = Matrices::new(&tree.categories, &grammar.symbols, tree.categories.roots());
+        if !with_matrices {
+            return TreeFigure { shapes, matrices };
+        }
+        let shown = Shown::of(grammar, &tree.categories, tree.nodes.len());
+        let mut printer = shown.matrices(tree.nodes.len());
         // In reading order, so that a shared value is spelt out where the eye first meets it.
-        let mut pending = if with_matrices { vec![0] } else { Vec::new() };
+        let mut pending = vec![0];
         while let Some(index) = pending.pop() {
             if tree.nodes[index].way != Way::Terminal {
-                matrices[index] = Avm::under(&shapes[index].label, &mut printer, tree.categories.root(index));
+                matrices[index] = Avm::under(&shapes[index].label, &mut printer, shown.fs.root(index));
             }
             pending.extend(tree.nodes[index].children.clone().rev());
         }
@@ -55,11 +61,11 @@ impl TreeFigure {
 
     /// With matrices, the root has its structure and each other node its note.
     pub fn annotated(annotated: &AnnotatedTree, with_matrices: bool) -> Self {
-        let AnnotatedTree { tree, notes, structures, symbols } = annotated;
+        let AnnotatedTree { tree, notes, structures, symbols, lens } = annotated;
         let (shapes, nodes) = brackets::shapes(tree);
-        let whole = structures.root(0);
+        let shown = Shown::through(lens, &Workspace::default().select(structures, &[0]).to_fs(), symbols);
         let below = |node: Option<usize>| match node.filter(|_| with_matrices)? {
-            0 => Avm::under("", &mut Matrices::new(structures, symbols, [whole]), whole),
+            0 => Avm::under("", &mut shown.matrices(1), shown.fs.root(0)),
             node if notes[node].is_empty() => None,
             node => Some(Avm::line(notes[node].clone())),
         };

@@ -13,7 +13,7 @@ use crate::grammar::Grammar;
 use crate::report::compare::abridged;
 use crate::report::edges::origin;
 use crate::report::markup::xml;
-use crate::report::matrix::Matrices;
+use crate::report::shown::Shown;
 use crate::report::{Text, brackets, counted, grammar::summary, verdict};
 
 /// Edges whose matrices a cell's card has.
@@ -68,15 +68,16 @@ fn view(class: &str, picture: &str, cards: &str) -> String {
     )
 }
 
-/// The `number`-th tree, from 1. Each node's matrix is whole, and its tags hold for the whole tree.
+/// The `number`-th tree, from 1. Each node's matrix spells out what it shares, and its tags hold for the whole tree.
 pub(crate) fn tree(grammar: &Grammar, tree: &Tree, words: &[String], number: usize, total: &Count) -> String {
     let figure = TreeFigure::new(grammar, tree, words, false);
-    let mut matrices = Matrices::new(&tree.categories, &grammar.symbols, tree.categories.roots());
+    let shown = Shown::for_folding(grammar, &tree.categories);
+    let mut matrices = shown.matrices(tree.nodes.len());
     let mut cards = String::new();
     for (index, node) in tree.nodes.iter().enumerate().filter(|(_, node)| node.way != Way::Terminal) {
         let label = &figure.shapes[index].label;
         matrices.spell_again();
-        let avm = (cards.len() < LARGEST_VIEW).then(|| Avm::under(label, &mut matrices, tree.categories.root(index)));
+        let avm = (cards.len() < LARGEST_VIEW).then(|| Avm::under(label, &mut matrices, shown.fs.root(index)));
         cards += &card(index, &words[node.start..node.end], &category(grammar, label, node.way, avm.flatten()));
     }
     tree_section(&figure, &cards, number, total)
@@ -84,8 +85,9 @@ pub(crate) fn tree(grammar: &Grammar, tree: &Tree, words: &[String], number: usi
 
 /// As [`tree`], but each node opens its note and its structure.
 pub(crate) fn annotated_tree(annotated: &AnnotatedTree, words: &[String], number: usize, total: &Count) -> String {
-    let (fs, symbols, spans) = (&annotated.structures, &annotated.symbols, annotated.tree.spans());
-    let (mut matrices, mut cards) = (Matrices::new(fs, symbols, [fs.root(0)]), String::new());
+    let shown = Shown::through(&annotated.lens, &annotated.structures, &annotated.symbols);
+    let (fs, spans) = (&shown.fs, annotated.tree.spans());
+    let (mut matrices, mut cards) = (shown.matrices(1), String::new());
     // A daughter that only lends a feature has a structure outside the sentence's.
     fs.roots().for_each(|root| matrices.include(root));
     for (index, node) in
@@ -122,8 +124,8 @@ pub(crate) fn chart(parser: &Parser, words: &[String], counts: Option<&Counts>) 
     for (index, cell) in figure.cells.iter().enumerate() {
         let (start, end, mut edges, mut shown) = (cell.start, cell.end, String::new(), 0);
         while let Some(edge) = cell.edges.get(shown).filter(|_| shown < MOST_EDGES && edges.len() < share) {
-            let fs = &forest.constituent(edge.node).category;
-            let avm = Avm::under(&edge.label, &mut Matrices::new(fs, &grammar.symbols, fs.roots()), fs.root(0));
+            let seen = Shown::of(grammar, &forest.constituent(edge.node).category, 1);
+            let avm = Avm::under(&edge.label, &mut seen.matrices(1), seen.fs.root(0));
             let content = category(grammar, &edge.label, forest.ways(edge.node).last().unwrap_or(Way::Terminal), avm);
             edges +=
                 &format!("<div class=\"card edge{}\">{content}</div>", if edge.is_in_parse { " used" } else { "" });
@@ -190,13 +192,17 @@ pub(crate) fn of_corpus(grammar: &Grammar, name: &str, sentences: usize, failed:
 fn document(grammar: &Grammar, title: &str, lead: &str, body: &str) -> String {
     let file = grammar.sources.iter().next().and_then(|source| source.path.file_name()).unwrap_or_default();
     let (title, about) = (xml(title), note(&format!("{}: {}", file.display(), summary(grammar))));
-    let hint =
-        note("Click a node or a cell to see its matrices. Point at a numbered value to light up all that share it.");
+    let hint = note(
+        "Click a node or a cell to see its matrices, and a feature to fold it. Point at a numbered value to light up all that share it.",
+    );
+    let tools = "<p><input type=\"search\" id=\"find\" placeholder=\"Find a feature, path or value\" \
+                 aria-label=\"Find a feature, path or value\"> <button id=\"fold\">Fold all</button> \
+                 <button id=\"unfold\">Unfold all</button> <span id=\"found\" class=\"faint\" role=\"status\"></span></p>";
     let (style, script) = (include_str!("page.css"), include_str!("page.js"));
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<header><h1>{title}</h1>{about}{lead}{hint}</header>\n\
+         <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<header><h1>{title}</h1>{about}{lead}{tools}{hint}</header>\n\
          <main>\n{body}</main>\n<script>\n{script}</script>\n</body>\n</html>\n"
     )
 }

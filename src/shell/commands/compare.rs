@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use super::{Arguments, Command, Outcome, Output, State, Takes, operands};
 use crate::explain::{differences, missing_from};
 use crate::forest::{Tree, Way};
-use crate::fs::{Conflict, Fs, Subsumption, Symbols, Workspace};
+use crate::fs::{Conflict, Fs, Node, Subsumption, Workspace};
+use crate::grammar::Grammar;
+use crate::report::shown::{Shown, comparable, opened};
 use crate::report::{Column, Record, Style, Table, Text, compare};
 
 pub(super) const COMMANDS: &[Command] = &[
@@ -44,8 +46,11 @@ pub(super) const COMMANDS: &[Command] = &[
     },
 ];
 
+/// The nodes of a term that a clash spells out.
+const LARGEST_TERM: usize = 200;
+
 /// Adds the verdict on a pair to its record, and returns it for people too.
-type Comparison = fn([&Fs; 2], &Symbols, Record, usize) -> (Record, Text);
+type Comparison = fn([&Fs; 2], &Grammar, Record, usize) -> (Record, Text);
 
 fn each_pair(state: &State, output: &mut Output, arguments: &Arguments, kind: &str, comparison: Comparison) -> Outcome {
     let typed = operands::split(arguments)?;
@@ -58,8 +63,7 @@ fn each_pair(state: &State, output: &mut Output, arguments: &Arguments, kind: &s
     };
     for (left, right) in (0..sides[0].len()).flat_map(|left| (0..sides[1].len()).map(move |right| (left, right))) {
         let record = Record::new(kind).field("pair", [left + 1, right + 1]);
-        let (record, verdict) =
-            comparison([&sides[0][left], &sides[1][right]], &grammar.symbols, record, output.columns());
+        let (record, verdict) = comparison([&sides[0][left], &sides[1][right]], &grammar, record, output.columns());
         let mut text = Text::default();
         if left + right > 0 {
             text.end_line();
@@ -73,10 +77,19 @@ fn each_pair(state: &State, output: &mut Output, arguments: &Arguments, kind: &s
     Ok(())
 }
 
-fn unify(pair: [&Fs; 2], symbols: &Symbols, record: Record, _: usize) -> (Record, Text) {
-    let mut workspace = Workspace::default();
+fn unify(pair: [&Fs; 2], grammar: &Grammar, record: Record, _: usize) -> (Record, Text) {
+    let (symbols, mut workspace) = (&*grammar.symbols, grammar.workspace());
     let [left, right] = pair.map(|fs| workspace.load(fs).root(0));
-    if let Some(conflict) = Conflict::find(&mut workspace, symbols, left, right) {
+    if let Some(mut conflict) = Conflict::find(&mut workspace, symbols, left, right) {
+        // A path has only features, so it leads to the terms that the clashing parts are in.
+        let term = |fs: &Fs| {
+            let value =
+                fs.follow(fs.root(0), &conflict.path).filter(|&value| matches!(fs.node(value), Node::Term(..)))?;
+            Some(fs.in_one_line(value, symbols, &mut { LARGEST_TERM }))
+        };
+        if let [Some(left), Some(right)] = pair.map(term) {
+            conflict.values = [left, right];
+        }
         let path: Vec<&str> = conflict.path.iter().map(|&feature| symbols.name(feature)).collect();
         let record = record.field("unifies", false).field("path", path).field("values", &conflict.values);
         return (record, Text::of_line(Style::Bad, format!("They do not unify: {}.", conflict.describe(symbols))));
@@ -84,7 +97,7 @@ fn unify(pair: [&Fs; 2], symbols: &Symbols, record: Record, _: usize) -> (Record
     match workspace.extract(&[left]) {
         Ok(result) => {
             let mut text = Text::of_line(Style::Good, "They unify:");
-            text.append(&compare::matrix(&result.to_fs(), symbols));
+            Shown::without_bookkeeping(grammar, &result.to_fs(), 1).write(&mut text);
             (record.field("unifies", true), text)
         }
         Err(_) => (
@@ -94,15 +107,20 @@ fn unify(pair: [&Fs; 2], symbols: &Symbols, record: Record, _: usize) -> (Record
     }
 }
 
-fn subsumes([general, specific]: [&Fs; 2], symbols: &Symbols, record: Record, columns: usize) -> (Record, Text) {
-    let holds = |general, specific| Subsumption::default().holds(general, specific);
+fn subsumes([general, specific]: [&Fs; 2], grammar: &Grammar, record: Record, columns: usize) -> (Record, Text) {
+    let symbols = &*grammar.symbols;
+    let holds = |general, specific| is_as_general(grammar, general, specific);
     let (style, verdict) = match (holds(general, specific), holds(specific, general)) {
         (true, true) => (Style::Good, "Yes: they are equal."),
         (true, false) => (Style::Good, "Yes: the first is more general."),
         (false, true) => (Style::Bad, "No: the second is more general. The first also says:"),
         (false, false) => (Style::Bad, "No: the first says what the second does not:"),
     };
-    let missing = missing_from(general, specific, symbols);
+    let missing = if holds(general, specific) {
+        Vec::new()
+    } else {
+        missing_from(&comparable(grammar, general), &comparable(grammar, specific), symbols)
+    };
     let mut text = Text::of_line(style, verdict);
     text.append(&compare::differences(&missing, symbols, columns));
     (
@@ -113,10 +131,26 @@ fn subsumes([general, specific]: [&Fs; 2], symbols: &Symbols, record: Record, co
     )
 }
 
-fn diff(pair: [&Fs; 2], symbols: &Symbols, record: Record, columns: usize) -> (Record, Text) {
-    let found = differences(pair, symbols);
+/// A typed category subsumes another if unifying them adds nothing to the other, bare nodes aside.
+fn is_as_general(grammar: &Grammar, general: &Fs, specific: &Fs) -> bool {
+    if grammar.types.is_none() {
+        return Subsumption::default().holds(general, specific);
+    }
+    let mut workspace = grammar.workspace();
+    let [left, right] = [general, specific].map(|fs| workspace.load(fs).root(0));
+    let is_unchanged = |both: Fs| opened(grammar, &both) == opened(grammar, specific);
+    workspace.unify(left, right).is_ok() && workspace.extract(&[right]).is_ok_and(|both| is_unchanged(both.to_fs()))
+}
+
+fn diff(pair: [&Fs; 2], grammar: &Grammar, record: Record, columns: usize) -> (Record, Text) {
+    let symbols = &*grammar.symbols;
+    let found = differences(pair.map(|fs| comparable(grammar, fs)).each_ref(), symbols);
     let text = if found.is_empty() {
-        Text::of_line(Style::Good, "The categories are equal.")
+        let is_equal = opened(grammar, pair[0]) == opened(grammar, pair[1]);
+        Text::of_line(
+            Style::Good,
+            if is_equal { "The categories are equal." } else { "What is shown of the categories is equal." },
+        )
     } else {
         compare::differences(&found, symbols, columns)
     };
@@ -167,7 +201,7 @@ fn diff_trees(state: &State, output: &mut Output, numbers: [&str; 2]) -> Outcome
     }
     let roots = trees.map(|tree| Workspace::default().select(&tree.categories, &[0]).to_fs());
     let (record, verdict) =
-        diff(roots.each_ref(), &grammar.symbols, Record::new("diff").records("nodes", nodes), output.columns());
+        diff(roots.each_ref(), grammar, Record::new("diff").records("nodes", nodes), output.columns());
     let mut text = table.draw(output.columns());
     text.end_line().append(&verdict);
     output.result(|| record, || text)

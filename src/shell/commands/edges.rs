@@ -12,10 +12,10 @@ use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "edge I J",
+        usage: "edge I J [--path PATH]",
         aliases: &[],
         summary: "Show the inactive and active edges between two positions.",
-        details: "An edge that subsumption dropped is shown too, and says so.",
+        details: "An edge that subsumption dropped is shown too, and says so. --path shows only the value there.",
         example: "edge 0 2",
         takes: Takes::Nothing,
         run: edge,
@@ -52,11 +52,24 @@ fn chart(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outco
 }
 
 fn edge(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
-    let positions = arguments.list()?.finish(2..=2)?;
+    let mut list = arguments.list()?;
+    let path = list.value("--path")?;
+    let positions = list.finish(2..=2)?;
+    state.zoomed(path, |state| show_edges(state, output, &positions))
+}
+
+fn show_edges(state: &State, output: &mut Output, positions: &[String]) -> Outcome {
     let parsed = state.parsed()?;
     let (start, end) = span(parsed, &positions[0], &positions[1])?;
     let parser = &parsed.session.parser;
     let (inactive, active): (Vec<NodeId>, _) = (parser.inactive(start, end).collect(), parser.active(start, end));
+    if output.is_json() {
+        let records = (0..inactive.len()).map(|index| edges::inactive_json(parser, &inactive, index));
+        for record in records.chain(active.iter().map(|edge| edges::active_json(parser.grammar(), edge))) {
+            output.rendered(&record?.into_text())?;
+        }
+        return Ok(());
+    }
 
     let mut title = Text::default();
     title

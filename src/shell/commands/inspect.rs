@@ -1,28 +1,28 @@
 //! Showing what a grammar compiled to.
 
-use super::{Arguments, Command, Outcome, Output, State, Takes};
+use super::{Arguments, Command, Outcome, Output, State, Takes, lens};
 use crate::grammar::{EntryId, Grammar, Rule, RuleId};
-use crate::report::{Text, grammar as show};
+use crate::report::{Record, Text, grammar as show};
 use crate::source::{Diagnostic, did_you_mean};
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "lex [WORD]",
+        usage: "lex [WORD] [--path PATH]",
         aliases: &[],
         summary: "Show a word's compiled entries, or all entries.",
-        details: "An entry with a disjunction appears once for each minimal solution.",
+        details: "An entry with a disjunction appears once for each minimal solution. --path shows only the value there.",
         example: "lex knights",
         takes: Takes::Words,
-        run: lex,
+        run: |state, output, arguments| zoomed(state, output, arguments, lex),
     },
     Command {
-        usage: "rule [NAME]",
+        usage: "rule [NAME] [--path PATH]",
         aliases: &[],
         summary: "Show the compiled rules with a name or a mother, or all rules.",
         details: "A rule's name is its head, as `np,vp===>s` or `S -> NP VP`. Spaces in it do not matter.",
         example: "rule s",
         takes: Takes::Rule,
-        run: rule,
+        run: |state, output, arguments| zoomed(state, output, arguments, rule),
     },
     Command {
         usage: "macro [NAME]",
@@ -36,12 +36,24 @@ pub(super) const COMMANDS: &[Command] = &[
 ];
 
 /// Finding nothing is an answer, as Prolog's `no` is, so it is only a warning.
-fn show_all(output: &mut Output, found: impl Iterator<Item = Text>, nothing: impl FnOnce() -> Diagnostic) -> Outcome {
-    let mut found = found.peekable();
-    if found.peek().is_none() {
+fn show_all<T>(
+    output: &mut Output,
+    found: Vec<T>,
+    json: impl Fn(T) -> Result<Record, Diagnostic>,
+    text: impl Fn(T) -> Text,
+    nothing: impl FnOnce() -> Diagnostic,
+) -> Outcome {
+    if found.is_empty() {
         output.report(&nothing());
     }
-    output.each(found.map(Ok)).map(drop)
+    output.each_result(found, json, |item| Ok(text(item))).map(drop)
+}
+
+type Inspection = fn(&State, &mut Output, &Arguments) -> Outcome;
+
+fn zoomed(state: &mut State, output: &mut Output, arguments: &Arguments, inspect: Inspection) -> Outcome {
+    let (path, rest) = lens::split_path(arguments)?;
+    state.zoomed(path, |state| inspect(state, output, &rest))
 }
 
 /// Whether the argument is a variable, as in the query `lex(X)`, or there is none.
@@ -52,17 +64,31 @@ fn asks_for_all(arguments: &Arguments) -> bool {
     text.is_empty() || arguments.is_query() && is_variable
 }
 
-/// The entries of a word.
-pub(super) fn entries_called(grammar: &Grammar, wanted: &str) -> Vec<EntryId> {
-    grammar.lexicon.word(wanted).into_iter().flat_map(|word| grammar.lexicon.entries_of(word)).collect()
+fn all_entries(grammar: &Grammar) -> impl Iterator<Item = EntryId> + use<> {
+    (0..grammar.lexicon.entries().len() as u32).map(EntryId)
 }
 
-fn lex(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+/// The entries of a word. Where entries have names, a name will do too, and letter case does not matter.
+pub(super) fn entries_called(grammar: &Grammar, wanted: &str) -> Vec<EntryId> {
+    let lexicon = &grammar.lexicon;
+    if grammar.front_end.is_none() {
+        return lexicon.word(wanted).into_iter().flat_map(|word| lexicon.entries_of(word)).collect();
+    }
+    let wanted = wanted.to_lowercase();
+    let is_called = |&entry: &EntryId| {
+        let names = [lexicon.spelling(lexicon.entry(entry).word), show::entry_name(grammar, entry).unwrap_or_default()];
+        names.iter().any(|name| name.to_lowercase() == wanted)
+    };
+    all_entries(grammar).filter(is_called).collect()
+}
+
+fn lex(state: &State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let grammar = state.grammar()?;
     let lexicon = &grammar.lexicon;
+    let (json, text) = (|entry| show::entry_json(grammar, entry), |entry| show::entry(grammar, entry));
     if asks_for_all(arguments) && lexicon.word(arguments.text()).is_none() {
-        let entries = lexicon.entries().iter().map(|entry| show::entry(grammar, entry));
-        return show_all(output, entries, || Diagnostic::warning("the grammar has no lexicon"));
+        let nothing = || Diagnostic::warning("the grammar has no lexicon");
+        return show_all(output, all_entries(grammar).collect(), json, text, nothing);
     }
     let mut wanted = arguments.words()?.join(" ");
     if lexicon.word(&wanted).is_none()
@@ -70,8 +96,7 @@ fn lex(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     {
         wanted = list.items().join(" ");
     }
-    let entries = entries_called(grammar, &wanted).into_iter().map(|entry| show::entry(grammar, lexicon.entry(entry)));
-    show_all(output, entries, || match lexicon.word(&wanted) {
+    show_all(output, entries_called(grammar, &wanted), json, text, || match lexicon.word(&wanted) {
         Some(_) => Diagnostic::warning(format!("`{wanted}` has no entry; it stands only inside rules")),
         None => {
             Diagnostic::warning(format!("unknown word `{wanted}`")).help(did_you_mean(&wanted, lexicon.spellings()))
@@ -79,17 +104,23 @@ fn lex(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     })
 }
 
-fn rule(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+fn rule(state: &State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let grammar = state.grammar()?;
     let mut found = rules_called(grammar, arguments.text());
     if arguments.text().is_empty() || found.is_err() && asks_for_all(arguments) {
         found = Ok(grammar.rule_ids().collect());
     }
-    let rules = found.iter().flatten().map(|&rule| show::rule(grammar, grammar.rule(rule)));
-    show_all(output, rules, || match &found {
-        Ok(_) => Diagnostic::warning("the grammar has no rules"),
-        Err(error) => Diagnostic::warning(&error.message).help(error.help.clone()),
-    })
+    let rules = found.iter().flatten().map(|&rule| grammar.rule(rule)).collect();
+    show_all(
+        output,
+        rules,
+        |rule| show::rule_json(grammar, rule),
+        |rule| show::rule(grammar, rule),
+        || match &found {
+            Ok(_) => Diagnostic::warning("the grammar has no rules"),
+            Err(error) => Diagnostic::warning(&error.message).help(error.help.clone()),
+        },
+    )
 }
 
 /// The rules with this head or mother, of which there is at least one.
@@ -127,10 +158,12 @@ fn macros(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outc
             |definition| {
                 let solutions =
                     definition.solutions.iter().map(Some).chain(definition.solutions.is_empty().then_some(None));
-                solutions.map(|solution| show::macro_solution(grammar, definition, solution))
+                solutions.map(move |solution| (definition, solution))
             },
         );
-    show_all(output, found, || match wanted {
+    let json = |(definition, solution)| show::macro_json(grammar, definition, solution);
+    let text = |(definition, solution)| show::macro_solution(grammar, definition, solution);
+    show_all(output, found.collect(), json, text, || match wanted {
         None => Diagnostic::warning("the grammar has no macros"),
         Some(wanted) => Diagnostic::warning(format!("unknown macro `{wanted}`"))
             .help(did_you_mean(wanted, grammar.macros.iter().map(|definition| definition.name.as_str()))),

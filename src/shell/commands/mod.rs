@@ -3,6 +3,7 @@
 pub(super) mod approx;
 mod compare;
 mod corpus;
+mod diagrams;
 mod edges;
 mod edit;
 mod explain;
@@ -10,6 +11,7 @@ mod export;
 mod generate;
 mod help;
 mod inspect;
+mod lens;
 pub(super) mod lfg;
 mod lint;
 mod load;
@@ -40,6 +42,7 @@ pub(super) enum Takes {
     /// A word, a rule or a macro.
     Clause,
     Setting,
+    Stage,
     Command,
 }
 
@@ -65,7 +68,7 @@ impl Command {
 }
 
 const GROUPS: &[(&str, &[&[Command]])] = &[
-    ("Grammars", &[load::COMMANDS, edit::COMMANDS, inspect::COMMANDS, export::COMMANDS]),
+    ("Grammars", &[load::COMMANDS, edit::COMMANDS, inspect::COMMANDS, diagrams::COMMANDS, export::COMMANDS]),
     (
         "Parsing",
         &[parse::COMMANDS, trees::COMMANDS, edges::COMMANDS, parse::TRACING, corpus::COMMANDS, pictures::COMMANDS],

@@ -3,6 +3,7 @@
 use num_bigint::BigUint;
 
 use super::edges::span;
+use super::inspect::entries_called;
 use super::{Arguments, State};
 use crate::forest::Tree;
 use crate::fs::{Fs, Workspace};
@@ -68,8 +69,11 @@ pub(super) fn categories(state: &State, grammar: &mut Grammar, operand: &str) ->
             let lexicon = &grammar.lexicon;
             let unknown =
                 || Diagnostic::error(format!("unknown word `{word}`")).help(did_you_mean(word, lexicon.spellings()));
-            let entries = lexicon.entries_of(lexicon.word(word).ok_or_else(unknown)?);
-            (entries.map(|entry| grammar.category_of(lexicon.entry(entry))).collect(), chosen.first())
+            let entries = entries_called(grammar, word);
+            if entries.is_empty() && lexicon.word(word).is_none() {
+                return Err(unknown());
+            }
+            (entries.into_iter().map(|entry| grammar.category_of(lexicon.entry(entry))).collect(), chosen.first())
         }
         ("edge", [start, end, chosen @ ..]) => {
             let parsed = state.parsed()?;

@@ -1,6 +1,6 @@
 //! `set`: the start category, the parser's options and the limits.
 
-use super::{Arguments, Command, Outcome, Output, State, Takes};
+use super::{Arguments, Command, Outcome, Output, State, Takes, lens};
 use crate::chart::Strategy;
 use crate::grammar::Grammar;
 use crate::limits::{Limit, Limits};
@@ -13,7 +13,7 @@ pub(super) const COMMANDS: &[Command] = &[Command {
     usage: "set [NAME [VALUE]]",
     aliases: &[],
     summary: "Show the settings and limits, or change one.",
-    details: "`set start` takes a description in the grammar's notation, `none` for any category, or `default` for the grammar's own.",
+    details: "`set start` takes a description in the grammar's notation, `none` for any category, or `default` for the grammar's own. `set show`, `hide` and `label` take paths, such as `sem,head:case`.",
     example: "set start cat:np",
     takes: Takes::Setting,
     run: set,
@@ -88,6 +88,50 @@ const SETTINGS: &[Setting] = &[
         get: |state| state.shown().to_string(),
         is_changed: |state| state.shown.is_some(),
         set: Setter::Text(|state, value| number(value).map(|shown| state.shown = Some(shown))),
+    },
+    Setting {
+        name: "show",
+        about: "the only paths that are printed",
+        choices: &["all"],
+        get: |state| lens::written(&state.lens.show, "all"),
+        is_changed: |state| !state.lens.show.is_empty(),
+        set: Setter::Text(lens::set_show),
+    },
+    Setting {
+        name: "hide",
+        about: "the paths that are not printed",
+        choices: &["none", "default"],
+        get: |state| state.lens.hide.as_ref().map_or("default".to_owned(), |paths| lens::written(paths, "none")),
+        is_changed: |state| state.lens.hide.is_some(),
+        set: Setter::Text(lens::set_hide),
+    },
+    Setting {
+        name: "depth",
+        about: "the levels of features that are printed",
+        choices: &["all", "default"],
+        get: |state| match state.lens.depth {
+            None => "default".to_owned(),
+            Some(usize::MAX) => "all".to_owned(),
+            Some(depth) => depth.to_string(),
+        },
+        is_changed: |state| state.lens.depth.is_some(),
+        set: Setter::Text(lens::set_depth),
+    },
+    Setting {
+        name: "sort",
+        about: "print features in the order of their names",
+        choices: &["on", "off"],
+        get: |state| on_or_off(state.lens.is_sorted),
+        is_changed: |state| state.lens.is_sorted,
+        set: Setter::Choice(|state, chosen| state.change_lens(|lens| lens.is_sorted = chosen == 0)),
+    },
+    Setting {
+        name: "label",
+        about: "the paths whose values label the nodes in `draw`",
+        choices: &["none"],
+        get: |state| lens::written(&state.lens.labels, "none"),
+        is_changed: |state| !state.lens.labels.is_empty(),
+        set: Setter::Text(lens::set_labels),
     },
     Setting {
         name: "pager",

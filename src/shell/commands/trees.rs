@@ -8,23 +8,24 @@ use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::forest::{Count, Counts, Tree};
 use crate::notation;
 use crate::report::pictures::{Figure, Format, TreeFigure};
-use crate::report::{Style, Text, brackets, tree};
-use crate::shell::arguments::number;
+use crate::report::{Record, Style, Text, brackets, tree};
+use crate::shell::arguments::{List, number};
 use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "tree [I J] [N] [--save FILE] [--format NAME] [--force]",
+        usage: "tree [I J] [N] [--node NODE] [--path PATH] [--save FILE] [--format NAME] [--force]",
         aliases: &[],
         summary: "Show the trees of the last sentence, with a matrix at each node.",
         details: "With I and J, the trees between those positions. With N, only the N-th tree, however many there are. \
+                  --node zooms in on the node with that label, word or span (`2-5`), and --path on one value of each category. \
                   --save writes a picture: .svg, .dot, .tex, or Penn brackets in .penn. --format alone prints it.",
         example: "tree 0 2",
         takes: Takes::Nothing,
         run: |state, output, arguments| trees(state, output, arguments, false),
     },
     Command {
-        usage: "draw [I J] [N] [--save FILE] [--format NAME] [--force]",
+        usage: "draw [I J] [N] [--node NODE] [--save FILE] [--format NAME] [--force]",
         aliases: &[],
         summary: "Draw the same trees compactly.",
         details: "A tree that is wider than the terminal becomes an outline. The options are those of `tree`.",
@@ -36,7 +37,18 @@ pub(super) const COMMANDS: &[Command] = &[
 
 fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn: bool) -> Outcome {
     let mut list = arguments.list()?;
-    let export = Export::take(&mut list, state)?;
+    let path = list.value("--path")?;
+    state.zoomed(path, |state| show_trees(state, output, arguments, list, is_drawn))
+}
+
+fn show_trees(
+    state: &mut State,
+    output: &mut Output,
+    arguments: &Arguments,
+    mut list: List,
+    is_drawn: bool,
+) -> Outcome {
+    let (export, node) = (Export::take(&mut list, state)?, list.value("--node")?);
     let numbers = list.finish(0..=3)?;
     let parsed = state.parsed()?;
     let whole = parsed.counts()?;
@@ -59,8 +71,13 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
     let unpack = |number: &BigUint| {
         let unpacked = Tree::unpack(grammar, forest, counts, goals, number - 1u8, &state.reading.limits)
             .map_err(|stop| stop.blame("this tree"))?;
-        unpacked.ok_or_else(|| {
+        let unpacked = unpacked.ok_or_else(|| {
             Diagnostic::error(format!("there is no tree {number}")).help(format!("the trees run from 1 to {available}"))
+        })?;
+        let Some(node) = &node else { return Ok(unpacked) };
+        tree::subtree(grammar, &unpacked, &parsed.words, node).ok_or_else(|| {
+            Diagnostic::error(format!("tree {number} has no node `{node}`"))
+                .help("name a label that `draw` shows, a word, or a span such as 0-2".to_owned())
         })
     };
     let analyse = |tree: &Tree| {
@@ -78,6 +95,14 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
             (None, false) => tree::with_matrices(grammar, &unpacked, &parsed.words),
         });
         Ok::<_, Diagnostic>(text)
+    };
+    let json = |number: BigUint| {
+        let unpacked = unpack(&number)?;
+        let mut record = Record::new("tree").count("number", Some(&Count::Finite(number))).count("of", Some(&total));
+        if let Some(analysis) = analyse(&unpacked)? {
+            record = record.records("analyses", [analysis.json()]);
+        }
+        tree::json(record, grammar, &unpacked, &parsed.words)
     };
     let wanted: Option<BigUint> =
         numbers.last().filter(|_| numbers.len() % 2 == 1).map(|last| number(last)).transpose()?;
@@ -100,10 +125,11 @@ fn trees(state: &mut State, output: &mut Output, arguments: &Arguments, is_drawn
         let chosen: Vec<BigUint> = wanted.map_or_else(|| first(most).collect(), |wanted| vec![wanted]);
         return export.write(state, output, &chosen.into_iter().map(figure).collect::<Result<Vec<_>, Diagnostic>>()?);
     } else if let Some(wanted) = wanted {
-        return output.text(&show(wanted)?);
+        return if is_drawn { output.text(&show(wanted)?) } else { output.each_result([wanted], json, show).map(drop) };
     }
     let most = if output.asks { usize::MAX } else { state.shown() };
-    let saw_all = output.each(first(most).map(show))?;
+    let saw_all =
+        if is_drawn { output.each(first(most).map(show))? } else { output.each_result(first(most), json, show)? };
     if saw_all && available > most.into() {
         output.line(
             Style::Faint,

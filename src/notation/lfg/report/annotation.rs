@@ -2,6 +2,7 @@
 
 use super::problems::Problems;
 use super::{fstructure, quoted};
+use crate::grammar::Lens;
 use crate::notation::lfg::analysis::{Analysis, Annotated, Source, Tally};
 use crate::notation::lfg::equations::{Equation, Stated, listed};
 use crate::report::brackets::drawn;
@@ -11,7 +12,8 @@ use crate::source::Sources;
 
 /// The parts of the text form.
 #[derive(Clone, Copy)]
-pub(crate) struct Parts {
+pub(crate) struct Parts<'a> {
+    pub lens: &'a Lens,
     pub tree: bool,
     pub rules: bool,
     pub words: bool,
@@ -133,7 +135,7 @@ pub(crate) fn text(analysis: &Analysis, sources: &Sources, parts: Parts, columns
         text.end_line();
     }
     if parts.matrix {
-        text.append(&fstructure::matrix(structure)).end_line();
+        text.append(&fstructure::matrix(structure, parts.lens)).end_line();
     }
     if parts.triples {
         text.append(&fstructure::triples(&structure.triples(), &words, columns)).end_line();

@@ -4,14 +4,15 @@ use std::cell::{Cell, RefCell};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
+use crate::grammar::Lens;
 use crate::limits::deeper;
 use crate::notation::lfg::analysis::{Content, FStructure, MEMBERS, Triple};
-use crate::report::matrix::Matrices;
+use crate::report::shown::Shown;
 use crate::report::{Column, Style, Table, Text};
 
-pub(crate) fn matrix(structure: &FStructure) -> Text {
+pub(crate) fn matrix(structure: &FStructure, lens: &Lens) -> Text {
     let (mut text, (fs, symbols)) = (Text::default(), structure.to_fs(&[0]));
-    Matrices::write_alone(&mut text, &fs, &symbols);
+    Shown::through(lens, &fs, &symbols).write(&mut text);
     text
 }
 

@@ -1,14 +1,15 @@
 //! The analyses that a `.lfg` grammar gives a sentence.
 
 use super::fstructure;
+use crate::grammar::Lens;
 use crate::notation::lfg::analysis::Analysis;
 use crate::report::brackets::drawn;
 use crate::report::{Record, Style, Text};
 
-pub(crate) fn text(analysis: &Analysis, columns: usize) -> Text {
+pub(crate) fn text(analysis: &Analysis, lens: &Lens, columns: usize) -> Text {
     let mut text = Text::of_line(Style::Heading, "C-STRUCTURE:");
     text.append(&drawn(&analysis.annotated.tree, columns)).end_line();
-    text.line(Style::Heading, "F-STRUCTURE:").append(&fstructure::matrix(&analysis.structure));
+    text.line(Style::Heading, "F-STRUCTURE:").append(&fstructure::matrix(&analysis.structure, lens));
     text
 }
 

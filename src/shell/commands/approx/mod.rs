@@ -6,11 +6,12 @@ mod save;
 
 use std::sync::Arc;
 
+use super::diagrams::Destination;
 use super::{Arguments, Command, Outcome, Output, State, Takes};
-use crate::approx::{Approximation, Method, Options};
+use crate::approx::{Approximation, Method, Options, STAGES, stage};
 use crate::automata::Meter;
 use crate::limits::{Budget, Limit};
-use crate::report::{Style, Text, approx as report};
+use crate::report::{Record, Style, Text, approx as report};
 use crate::shell::Progress;
 use crate::shell::arguments::List;
 use crate::source::{Diagnostic, did_you_mean};
@@ -19,7 +20,7 @@ pub(super) const COMMANDS: &[Command] = &[Command {
     usage: "approx [--method M] [--max-states N] [--depth K] [--drop PATHS] [--keep PATHS]",
     aliases: &[],
     summary: "Build a finite automaton that accepts every sentence of the grammar. `approx rec`, `recfile`, `next`, \
-              `generate`, `gap` and `save` use it.",
+              `generate`, `gap`, `show` and `save` use it.",
     details: "They build it first if need be. The method is `components`, Pereira's `unfold`, or `flatten`, which leaves out \
               his unfolding. Past N states the automaton is kept as a network. --depth keeps K levels of self-embedding \
               exact. PATHS, such as `sem,head:case`, are features to ignore, or to keep at the cost of others. `help approx save` and the like say more.",
@@ -72,6 +73,15 @@ const PARTS: &[Command] = &[
         ..COMMANDS[0]
     },
     Command {
+        usage: "approx show STAGE [--format dot] [--save FILE] [--force]",
+        summary: "Show a stage of the method `unfold`, as text or DOT.",
+        details: "The stages are grammar, lr0, unfolded, flattened, deterministic and minimal. The options of the last `approx` hold.",
+        example: "approx show lr0",
+        takes: Takes::Stage,
+        run: show,
+        ..COMMANDS[0]
+    },
+    Command {
         usage: "approx save [--max-states N] [--force] FILE",
         summary: "Export the automaton.",
         details: "The name says how: .att, .fsg, .jsgf, .gbnf or .dot.",
@@ -108,6 +118,21 @@ fn approx(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outc
     }
     let part = part_named(first)?;
     (part.run)(state, output, &rest.of(part))
+}
+
+fn show(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
+    let mut list = arguments.list()?;
+    let destination = Destination::take(&mut list, state)?;
+    let Some(name) = list.finish(0..=1)?.pop().filter(|name| STAGES.contains(&name.as_str())) else {
+        return Err(Diagnostic::error(format!("name a stage: {}", STAGES.join(", "))));
+    };
+    let options = match &state.approximation.0 {
+        Some(approximation) => approximation.options.clone(),
+        None => Options::new(state.reading.limits.get(Limit::States)),
+    };
+    let grammar = state.grammar()?;
+    let diagram = metered(state.budget(), output, |meter| stage(grammar, &options, &name, meter))?;
+    destination.write(state, output, Record::new("stage").field("stage", name), &diagram)
 }
 
 fn options(state: &State, arguments: &Arguments) -> Result<Options, Diagnostic> {

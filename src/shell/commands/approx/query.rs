@@ -38,7 +38,8 @@ pub(super) fn answer(
 pub(super) fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let (words, approximation, columns) = (arguments.words()?, built(state, output)?, output.columns());
     let answer = answer((&approximation, state.grammar()?), &mut start(&approximation, state)?, words, state.budget())?;
-    output.result(|| answer.json(), || answer.text(&approximation, columns))
+    let grammar = state.grammar()?;
+    output.result(|| answer.json(), || answer.text(&approximation, grammar, columns))
 }
 
 pub(super) fn next(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {

@@ -1,8 +1,8 @@
 //! `annotate`: from trees to annotated rules and f-structures.
 
 use super::treebank::{analyse, each_tree};
+use crate::grammar::Lens;
 use crate::limits::Budget;
-use crate::notation::Analysed;
 use crate::notation::lfg::analysis::{Analysis, Annotator, GrammarWriter, Tally};
 use crate::notation::lfg::report::annotation::{self, Parts};
 use crate::report::pictures::{Figure, TreeFigure};
@@ -16,21 +16,22 @@ use crate::treebank::Tree;
 const PARTS: [&str; 5] = ["tree", "rules", "words", "matrix", "triples"];
 
 /// The value of `--show`.
-pub(super) fn parts(typed: Option<String>, usual: &str) -> Result<Parts, Diagnostic> {
+pub(super) fn parts<'a>(typed: Option<String>, usual: &str, lens: &'a Lens) -> Result<Parts<'a>, Diagnostic> {
     let names: Vec<&str> = typed.as_deref().unwrap_or(usual).split(',').collect();
     if let Some(unknown) = names.iter().find(|name| !PARTS.contains(name)) {
         let help = did_you_mean(unknown, PARTS).unwrap_or_else(|| format!("the parts are {}", PARTS.join(",")));
         return Err(Diagnostic::error(format!("there is no part `{unknown}` to show")).help(help));
     }
     let [tree, rules, words, matrix, triples] = PARTS.map(|part| names.contains(&part));
-    Ok(Parts { tree, rules, words, matrix, triples })
+    Ok(Parts { lens, tree, rules, words, matrix, triples })
 }
 
 pub(super) fn annotate(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
     let (only_failures, only_summary, is_numbered) =
         (list.flag("--failures"), list.flag("--summary"), list.flag("--numbered"));
-    let (wanted, parts) = (list.number::<usize>("--tree")?, parts(list.value("--show")?, "rules,matrix")?);
+    let lens = state.lens.clone();
+    let (wanted, parts) = (list.number::<usize>("--tree")?, parts(list.value("--show")?, "rules,matrix", &lens)?);
     let grammar = list.value("--grammar")?.map(|typed| state.path(&typed));
     let mut guard = Guard::take(&mut list.clone());
     let mut picture = Export::take(&mut list, state)?;
@@ -67,8 +68,11 @@ pub(super) fn annotate(state: &mut State, output: &mut Output, arguments: &Argum
         tally.add(&own);
         if let Some(analysis) = analysis {
             grammar.iter().for_each(|_| writer.add(number, &analysis));
-            figures
-                .extend(picture.iter().map(|_| Figure::Tree(TreeFigure::annotated(&analysis.annotated_tree(), true))));
+            figures.extend(
+                picture
+                    .iter()
+                    .map(|_| Figure::Tree(TreeFigure::annotated(&analysis.annotated_tree(lens.clone()), true))),
+            );
         }
         let Some(text) = text.filter(|_| wants_more) else { return Ok(()) };
         wants_more =

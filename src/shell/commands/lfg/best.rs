@@ -22,9 +22,9 @@ use crate::treebank::Tree;
 
 /// How results are to look.
 #[derive(Clone, Copy)]
-enum Form {
+enum Form<'a> {
     Json,
-    Parts(Parts, usize),
+    Parts(Parts<'a>, usize),
     Brackets,
 }
 
@@ -126,7 +126,8 @@ fn best_in_forest(parser: &Parser, counts: &Counts, budget: &mut Budget) -> Resu
 
 pub(super) fn best(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let (mut options, rest) = arguments.split_options(&["--show"])?;
-    let parts = parts(options.value("--show")?, "tree,matrix")?;
+    let lens = state.lens.clone();
+    let parts = parts(options.value("--show")?, "tree,matrix", &lens)?;
     options.finish(0..=0)?;
     let words = Some(rest.words()?).filter(|words| !words.is_empty());
     let words = words.map_or_else(|| state.parsed().map(|parsed| parsed.words.clone()), Ok)?;
@@ -143,9 +144,10 @@ pub(super) fn bestfile(state: &mut State, output: &mut Output, arguments: &Argum
     if let Some(target) = &target {
         guard.check(state, Kind::Parses, target)?;
     }
+    let lens = state.lens.clone();
     let form = match shown {
         _ if output.is_json() => Form::Json,
-        Some(_) => Form::Parts(parts(shown, "")?, output.columns()),
+        Some(_) => Form::Parts(parts(shown, "", &lens)?, output.columns()),
         None => Form::Brackets,
     };
     let (chooser, mut file, mut trees) = (Chooser::of(state)?, None, String::new());
