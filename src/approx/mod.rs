@@ -124,7 +124,10 @@ pub(crate) struct Approximation {
 
 impl Approximation {
     pub fn build(grammar: &Grammar, options: Options, meter: &mut Meter) -> Result<Self, Diagnostic> {
-        let derived = derive::derive(grammar, &options, meter)?;
+        let mut derived = derive::derive(grammar, &options, meter)?;
+        let is_bookkeeping =
+            |dropped: &Dropped| grammar.conventions.bookkeeping.contains(&&*dropped.path.name(&grammar.symbols));
+        derived.dropped.retain(|dropped| dropped.reason != Reason::Unconstrained || !is_bookkeeping(dropped));
         let mut stages = vec![Stage::of_grammar("context-free grammar", &derived.cfg)];
         let cfg = derived.cfg.clone().without_silent_phrases();
         let mut compiled = match options.method {

@@ -98,7 +98,10 @@ impl Conflict {
 
     pub fn describe(&self, symbols: &Symbols) -> String {
         let [left, right] = &self.values;
-        let place = if self.path.is_empty() { String::new() } else { format!(" at {}", symbols.path(&self.path)) };
+        // Two names clash where the structures that have them are.
+        let path = self.path.strip_suffix(&[Symbol::TYPE]).unwrap_or(&self.path);
+        let place =
+            if path.is_empty() { String::new() } else { format!(" at {}", symbols.path(path).replace("*slash*", "/")) };
         format!("`{left}` clashes with `{right}`{place}")
     }
 }

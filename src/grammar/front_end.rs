@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{EntryId, Grammar, Lattice, RuleId};
 use crate::fs::{Fs, Restrictor, Symbol, Value, Workspace};
 use crate::limits::Budget;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 
 pub(crate) trait FrontEnd: Any + Debug + Send + Sync {
     /// Splits, analyses and looks up the words of a sentence.
@@ -18,6 +18,12 @@ pub(crate) trait FrontEnd: Any + Debug + Send + Sync {
 
     /// As it was written.
     fn name_of<'a>(&self, grammar: &'a Grammar, entry: EntryId) -> &'a str;
+
+    /// A type's definition and then what adds to it, each with its documentation.
+    fn definitions_of(&self, grammar: &Grammar, sort: Symbol) -> Vec<(Span, Vec<String>)>;
+
+    /// The names of the entries, and of the rules, that are defined by a type or by one below it.
+    fn users_of(&self, sort: Symbol) -> [Vec<&str>; 2];
 
     /// The type of the lists that have no items.
     fn empty_list(&self) -> Option<Symbol>;

@@ -98,6 +98,7 @@ fn outline(shapes: &[Shape]) -> Text {
         text.push(Style::Faint, &margin).push(Style::Faint, branch).push(shape.style, &shape.label);
         if let [only] = &shapes[shape.children.clone()]
             && only.children.is_empty()
+            && only.style != Style::Name
         {
             text.push(Style::Plain, " ").line(only.style, &only.label);
             continue;

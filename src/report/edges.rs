@@ -56,7 +56,7 @@ pub(crate) fn inactive_json(parser: &Parser, edges: &[NodeId], index: usize) -> 
         .field("label", label)
         .field("rules", origins(grammar, forest.ways(edge.node)))
         .field("subsumed_by", general.map(|general| general + 1));
-    category_json(record, grammar, &edge.category)
+    category_json(record, &Shown::without_bookkeeping(grammar, &edge.category, 1))
 }
 
 pub(crate) fn active_json(grammar: &Grammar, edge: &ActiveEdge) -> Result<Record, Diagnostic> {

@@ -54,12 +54,14 @@ pub(crate) fn entry(grammar: &Grammar, id: EntryId) -> Text {
 pub(crate) fn entry_json(grammar: &Grammar, id: EntryId) -> Result<Record, Diagnostic> {
     let entry = grammar.lexicon.entry(id);
     let record = record(grammar, "entry", entry.span).field("word", grammar.lexicon.spelling(entry.word));
-    category_json(record.field("name", entry_name(grammar, id)), grammar, &grammar.category_of(entry))
+    category_json(
+        record.field("name", entry_name(grammar, id)),
+        &Shown::without_bookkeeping(grammar, &grammar.category_of(entry), 1),
+    )
 }
 
-pub(super) fn category_json(record: Record, grammar: &Grammar, category: &Fs) -> Result<Record, Diagnostic> {
-    let shown = Shown::without_bookkeeping(grammar, category, 1);
-    let mut categories = Categories::new(&shown, 1);
+pub(super) fn category_json(record: Record, shown: &Shown) -> Result<Record, Diagnostic> {
+    let mut categories = Categories::new(shown, 1);
     let record = record.raw("category", &categories.root(0, &[json!("category")]));
     categories.finish(record)
 }

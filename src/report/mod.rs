@@ -23,6 +23,7 @@ pub(crate) mod stats;
 mod table;
 pub(crate) mod text;
 pub(crate) mod tree;
+pub(crate) mod types;
 pub(crate) mod verdict;
 pub(crate) mod why;
 

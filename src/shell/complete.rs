@@ -9,6 +9,7 @@ use super::commands::{self, Takes};
 use crate::fs::Node;
 use crate::grammar::{EntryId, Grammar};
 use crate::report::grammar::entry_name;
+use crate::report::types;
 
 /// Answers a line editor's questions. Get a new one after each command.
 #[derive(Clone)]
@@ -88,6 +89,7 @@ impl Completions {
                 matching(typed, last, words.chain(macros).map(str::to_owned).chain(rules))
             }
             (Takes::Macro, []) => matching(typed, last, macros),
+            (Takes::Type, _) => matching(typed, last, grammar.flat_map(types::names)),
             (Takes::Stage, [_]) => matching(typed, last, crate::approx::STAGES),
             (Takes::Setting, []) => matching(typed, last, commands::setting_names()),
             (Takes::Setting, [setting]) => matching(typed, last, commands::setting_values(setting)),

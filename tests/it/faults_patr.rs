@@ -76,7 +76,7 @@ fn counts_are_those_of_pc_patr() {
         let run = run(grammar, lexicon, &format!("rec {sentence}\ntree\nrecfile -\n{count} : {sentence}"));
         assert_eq!(run.fields("rec", "parses"), [count.to_string(), count.to_string()], "{grammar}\n{run:?}");
         if count > 0 {
-            run.has(&format!("TREE {count} OF {count}"));
+            assert_eq!(run.fields("tree", "number").last(), Some(&count.to_string()));
         }
     }
 }

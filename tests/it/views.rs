@@ -74,15 +74,32 @@ fn depth_sorting_labels_and_zooming() {
     text("fcfg", GRAMMAR, "rec Kim runs\ntree --node VP --path CASE").has("* lexical entry *\n|nom|\n<runs>");
 }
 
-#[test]
-fn a_typed_sign_is_an_outline_without_what_its_types_imply() {
+fn typed_grammar() -> Folder {
     let types = "string := *top*. list := *top*. null := list. cons := list & [ FIRST *top*, REST list ].
-        case := *top*. nom := case. sign := *top* & [ STEM list, CASE case, MARK case ].";
+        case := *top*. nom := case \"\"\"Of subjects.\"\"\". sign := *top* & [ STEM list, CASE case, MARK case ].";
     let top = ":begin :type.\n:include \"types\".\n:end :type.\n:begin :instance :status lex-entry.
         kim_n := sign & [ STEM < \"Kim\" >, CASE nom ].\n:end :instance.\n:begin :instance.\nroot := sign.\n:end :instance.";
     let config = "grammar-top := \"top.tdl\". orth-path := STEM. parsing-roots := root.
         list-type := list. cons-type := cons. null-type := null.";
-    let folder = Folder::with(&[("types.tdl", types), ("top.tdl", top), ("config.tdl", config)]);
+    Folder::with(&[("types.tdl", types), ("top.tdl", top), ("config.tdl", config)])
+}
+
+#[test]
+fn a_type_is_shown_with_its_place_relatives_uses_and_constraint() {
+    let folder = typed_grammar();
+    let types = folder.pipe(&["config.tdl", "--json"], "type SIGN\ntype list\ntype nom").records("type");
+    assert_eq!((&types[0]["definitions"][0]["line"], &types[0]["entries"]), (&json!(2), &json!(["kim_n"])));
+    assert_eq!((&types[1]["parents"], &types[1]["children"]), (&json!(["*top*"]), &json!(["null", "cons"])));
+    assert_eq!(types[2]["documentation"], json!(["Of subjects."]));
+    folder.pipe(&["config.tdl"], "type sign").has("sign [ STEM list, CASE case, MARK case ]");
+    folder.pipe(&["config.tdl"], "type list\ntype lsit").has("null  cons").has("did you mean `list`");
+    folder.pipe(&["config.tdl"], "type list --save list.svg").exits(0);
+    assert!(["*top*", "cons"].iter().all(|name| folder.read("list.svg").contains(name)));
+}
+
+#[test]
+fn a_typed_sign_is_an_outline_without_what_its_types_imply() {
+    let folder = typed_grammar();
     folder.pipe(&["config.tdl"], "lex KIM").has("ENTRY: kim_n\nsign [ STEM < \"Kim\" >, CASE nom ]\nLeft out");
     folder.pipe(&["config.tdl"], "set depth all\nlex kim_n").has("CASE nom, MARK case ]");
     folder.pipe(&["config.tdl"], "lex kim --path mark").has("kim_n\ncase\n");
@@ -91,6 +108,7 @@ fn a_typed_sign_is_an_outline_without_what_its_types_imply() {
 #[test]
 fn differences_are_put_into_words() {
     text("fcfg", GRAMMAR, "ambiguity Kim flows").has("with SEM=flow").has("with SEM=pour");
+    text("fcfg", GRAMMAR, "unify lex(Kim) with lex(runs)").has("`NP` clashes with `VP`.");
     text("fcfg", GRAMMAR, "approx rec kim runs").has("known only as `Kim`");
     text("prop", "w ---> a:b.", "unify a:f(g(x),y) with a:f(g(z),y)").has("`f(g(x),y)` clashes with `f(g(z),y)`");
     let folder = Folder::with(&[("g.fcfg", GRAMMAR), ("corpus", "1 : Kim runs")]);

@@ -199,6 +199,14 @@ impl FrontEnd for Language {
         self.entry_name(grammar, entry)
     }
 
+    fn definitions_of(&self, grammar: &Grammar, sort: Symbol) -> Vec<(Span, Vec<String>)> {
+        self.type_definitions(grammar, sort)
+    }
+
+    fn users_of(&self, sort: Symbol) -> [Vec<&str>; 2] {
+        self.type_users(sort)
+    }
+
     fn empty_list(&self) -> Option<Symbol> {
         self.signature.list_type(super::syntax::ListType::Null)
     }

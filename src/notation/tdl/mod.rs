@@ -8,6 +8,7 @@
 //! | words, for each sentence | `repp`, `tokens` and `mapping`, then `spelling`, `lexical` and `words` |
 //! | results | `labels`, `semantics`, `vpm`, `mrs`, `readings` |
 
+mod about_types;
 mod config;
 mod describer;
 mod expansion;

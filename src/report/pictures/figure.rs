@@ -42,10 +42,10 @@ pub(crate) struct TreeFigure {
 impl TreeFigure {
     pub fn new(grammar: &Grammar, tree: &Tree, words: &[String], with_matrices: bool) -> Self {
         let shapes = shapes(grammar, tree, words);
-        let mut matrices: Vec<Option<Avm>> = shapes.iter().map(|_| None).collect();
         if !with_matrices {
-            return TreeFigure { shapes, matrices };
+            return TreeFigure::of_shapes(shapes);
         }
+        let mut matrices: Vec<Option<Avm>> = shapes.iter().map(|_| None).collect();
         let shown = Shown::of(grammar, &tree.categories, tree.nodes.len());
         let mut printer = shown.matrices(tree.nodes.len());
         // In reading order, so that a shared value is spelt out where the eye first meets it.
@@ -57,6 +57,10 @@ impl TreeFigure {
             pending.extend(tree.nodes[index].children.clone().rev());
         }
         TreeFigure { shapes, matrices }
+    }
+
+    pub(in crate::report) fn of_shapes(shapes: Vec<Shape>) -> Self {
+        TreeFigure { matrices: shapes.iter().map(|_| None).collect(), shapes }
     }
 
     /// With matrices, the root has its structure and each other node its note.

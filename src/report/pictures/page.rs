@@ -80,7 +80,8 @@ pub(crate) fn tree(grammar: &Grammar, tree: &Tree, words: &[String], number: usi
         let avm = (cards.len() < LARGEST_VIEW).then(|| Avm::under(label, &mut matrices, shown.fs.root(index)));
         cards += &card(index, &words[node.start..node.end], &category(grammar, label, node.way, avm.flatten()));
     }
-    tree_section(&figure, &cards, number, total)
+    let lifted = shown.note.as_deref().filter(|_| number == 1).map(note).unwrap_or_default();
+    tree_section(&figure, &cards, number, total) + &lifted
 }
 
 /// As [`tree`], but each node opens its note and its structure.

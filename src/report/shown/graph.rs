@@ -20,6 +20,8 @@ pub(in crate::report) struct Typing<'a> {
     pub list_features: [Symbol; 2],
     pub empty_list: Option<Symbol>,
     pub spine: &'static [&'static str],
+    /// The features of a root stay even if they have their defaults.
+    pub keeps_own_features: bool,
 }
 
 pub(super) struct Part<'a> {
@@ -273,7 +275,8 @@ impl<'a> Graph<'a> {
         for (step, child) in std::mem::take(&mut self.parts[part].arcs) {
             deeper(|| self.drop_defaults_below(child, typing, holders, defaults, is_done));
             let default = *defaults.entry(step).or_insert_with(|| self.default_of(typing.types, sort, step.symbol()));
-            if !self.is_level(step) || !default.is_some_and(|view| self.is_only(child, view, typing.types, holders)) {
+            let is_kept = !self.is_level(step) || typing.keeps_own_features && self.roots.contains(&part);
+            if is_kept || !default.is_some_and(|view| self.is_only(child, view, typing.types, holders)) {
                 self.parts[part].arcs.push((step, child));
             }
         }

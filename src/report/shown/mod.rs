@@ -32,6 +32,7 @@ fn typing(grammar: &Grammar) -> Option<Typing<'_>> {
         types: grammar.types.as_ref()?,
         list_features: grammar.packing.as_ref()?.list_features,
         empty_list: grammar.front_end.as_ref().and_then(|front_end| front_end.empty_list()),
+        keeps_own_features: false,
         spine: grammar.conventions.spine,
     })
 }
@@ -55,6 +56,12 @@ impl<'a> Shown<'a> {
 
     pub fn without_bookkeeping(grammar: &'a Grammar, fs: &Fs, roots: usize) -> Self {
         Shown::new(&grammar.lens, fs, roots, &grammar.symbols, typing(grammar), grammar.conventions.bookkeeping, 1)
+    }
+
+    /// The constraint of a type. What the type itself introduces is kept, although that is each feature's default.
+    pub fn of_type(grammar: &'a Grammar, fs: &Fs) -> Self {
+        let typing = typing(grammar).map(|typing| Typing { keeps_own_features: true, ..typing });
+        Shown::new(&grammar.lens, fs, 1, &grammar.symbols, typing, &[], 1)
     }
 
     /// For a reader who can fold structures, and so has room for more.
@@ -176,10 +183,12 @@ pub(super) fn label_values(grammar: &Grammar, fs: &Fs) -> Vec<Vec<String>> {
     let mut values = vec![Vec::new(); graph.roots.len()];
     for path in &grammar.lens.labels {
         let found: Vec<_> = graph.roots.iter().map(|&root| graph.find(root, path)).collect();
-        // A place that is deeper than at other nodes belongs to something else, such as a verb's subject.
+        // In a typed sign, a place that is deeper than at other nodes belongs to something else, such as a verb's subject.
         let usual = found.iter().flatten().map(|&(level, _)| level).min();
         for (own, found) in values.iter_mut().zip(found) {
-            let Some((_, part)) = found.filter(|&(level, _)| Some(level) == usual) else { continue };
+            let Some((_, part)) = found.filter(|&(level, _)| graph.typing.is_none() || Some(level) == usual) else {
+                continue;
+            };
             let (part, name_of) = (&graph.parts[part], |symbol| grammar.symbols.name(symbol));
             match (part.node, part.sort.or(part.node.name()).map(name_of)) {
                 (Node::Set(members), _) => own.push(members.iter().map(name_of).collect::<Vec<_>>().join(";")),

@@ -6,6 +6,7 @@ use super::inspect::{entries_called, rules_called};
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::forest::Count;
 use crate::grammar::Grammar;
+use crate::report::types::TypeReport;
 use crate::report::{Style, Text, verdict};
 use crate::session::Session;
 use crate::shell::stamps::first_changed;
@@ -17,7 +18,7 @@ pub(super) const COMMANDS: &[Command] = &[Command {
     aliases: &[],
     summary: "Open a clause, or finding N of `why`, in your editor, and then reload.",
     details: "The editor is $VISUAL or $EDITOR. Alone, `edit` goes to the first error of the last load, or else to the \
-              grammar's first file. `@NAME` is always a macro.",
+              grammar's first file. `@NAME` is always a macro, and a type can be named too.",
     example: "edit knights",
     takes: Takes::Clause,
     run: edit,
@@ -107,7 +108,7 @@ fn clause_called(grammar: &Grammar, wanted: &str) -> Option<Span> {
     }
     let word = grammar.lexicon.word(wanted);
     let holder = grammar.rules.iter().find(|rule| rule.terminals.iter().any(|&(_, own)| Some(own) == word));
-    of_macro(wanted).or(holder.map(|rule| rule.span))
+    of_macro(wanted).or(holder.map(|rule| rule.span)).or_else(|| TypeReport::of(grammar, wanted)?.definition())
 }
 
 /// For a person at a terminal, brings the grammar up to date with its files.

@@ -23,6 +23,7 @@ mod settings;
 mod starters;
 mod stats;
 mod trees;
+mod types;
 
 pub(super) use edit::reload_before;
 pub(super) use help::topics;
@@ -43,6 +44,7 @@ pub(super) enum Takes {
     Clause,
     Setting,
     Stage,
+    Type,
     Command,
 }
 
@@ -68,7 +70,10 @@ impl Command {
 }
 
 const GROUPS: &[(&str, &[&[Command]])] = &[
-    ("Grammars", &[load::COMMANDS, edit::COMMANDS, inspect::COMMANDS, diagrams::COMMANDS, export::COMMANDS]),
+    (
+        "Grammars",
+        &[load::COMMANDS, edit::COMMANDS, inspect::COMMANDS, types::COMMANDS, diagrams::COMMANDS, export::COMMANDS],
+    ),
     (
         "Parsing",
         &[parse::COMMANDS, trees::COMMANDS, edges::COMMANDS, parse::TRACING, corpus::COMMANDS, pictures::COMMANDS],

@@ -1,0 +1,30 @@
+//! What the files say of a type, beyond its place in the hierarchy and its constraint.
+
+use super::language::Language;
+use super::syntax::{Defined, Part};
+use crate::fs::Symbol;
+use crate::grammar::Grammar;
+use crate::source::Span;
+
+const DOCSTRING_MARK: &str = r#"""""#;
+
+impl Language {
+    pub fn type_definitions(&self, grammar: &Grammar, sort: Symbol) -> Vec<(Span, Vec<String>)> {
+        let with_docstrings = |part: &Part| {
+            let text = &grammar.sources.get(part.file).text[part.span().range()];
+            let docstrings = text.split(DOCSTRING_MARK).skip(1).step_by(2);
+            (part.span(), docstrings.map(|said| said.trim().to_owned()).collect())
+        };
+        self.signature.definition_of(sort).iter().flat_map(|defined| &defined.parts).map(with_docstrings).collect()
+    }
+
+    pub fn type_users(&self, sort: Symbol) -> [Vec<&str>; 2] {
+        let signature = &self.signature;
+        let name_if_below = |defined: &Defined| {
+            let mut own = defined.outermost().filter_map(|(_, instruction)| signature.type_in(instruction.op));
+            own.any(|own| signature.types.subsumes(sort, own)).then(|| signature.defined_names.name(defined.name))
+        };
+        let entries = self.entries.iter().filter_map(|entry| name_if_below(&entry.defined));
+        [entries.collect(), self.rules.iter().filter_map(name_if_below).collect()]
+    }
+}
