@@ -160,3 +160,15 @@ fn only_long_output_goes_through_the_pager() {
     assert!(!shell.answer("help\r", "Grammars").contains("paged:"));
     Shell::with(&folder, "g.cfg", &[("PAGER", "./no-such-pager")]).answer("help\r", "Grammars");
 }
+
+#[test]
+fn edit_opens_a_finding_of_why() {
+    let folder =
+        Folder::with(&[("g.fcfg", "S -> N V[NUM=sg]\nN -> 'Kim'\nV[NUM=sg] -> 'runs'\nV[NUM=pl] -> 'walks'\n")]);
+    let mut shell = Shell::with(&folder, "g.fcfg", &[("EDITOR", "echo opened")]);
+    shell.answer("edit 1\r", "there is no finding 1");
+    shell.answer("why Kim walks\r", "no parse");
+    let said = shell.answer("edit 1\r", "Nothing has changed");
+    // Either side of the clash may be blamed, and nothing else.
+    assert!(said.contains("opened +4 g.fcfg") || said.contains("opened +1 g.fcfg"), "{said}");
+}
