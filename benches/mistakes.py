@@ -4,6 +4,7 @@ import random
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 Range = tuple[int, int]
@@ -107,7 +108,9 @@ class Text:
             spans = [m.span() for m in re.finditer(r"\w+", text.split(" if")[0])]
             return spans[-1:] + spans[:-1]
         match = re.match(r"(?i)rule\s*(?:\{[^}]*\})?\s*([^<:\n]*)", text)
-        symbols = re.compile(r"\w[\w']*").finditer(text, *match.span(1)) if match else []
+        symbols = (
+            re.compile(r"\w[\w']*").finditer(text, *match.span(1)) if match else []
+        )
         return [symbol.span() for symbol in symbols]
 
     def names(self, clause: Clause) -> list[Range]:
@@ -135,11 +138,13 @@ class Text:
         if clause.kind == "rule" and chance.random() < 0.4:
             at = chance.randrange(len(old))
             return Mistake(clause, place, old[:at] + old[at] + old[at:])
-        return Mistake(clause, place, chance.choice([n for n in self.labels if n != old]))
+        return Mistake(
+            clause, place, chance.choice([n for n in self.labels if n != old])
+        )
 
     def swap(self, clause: Clause, chance: random.Random) -> Mistake:
         daughters, text = self.head(clause)[1:], clause.text
-        (a, b), (c, d) = chance.choice(list(zip(daughters, daughters[1:])))
+        (a, b), (c, d) = chance.choice(list(pairwise(daughters)))
         return Mistake(clause, (a, d), text[c:d] + text[b:c] + text[a:b])
 
     def daughter(self, clause: Clause, chance: random.Random) -> Mistake:

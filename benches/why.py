@@ -70,7 +70,9 @@ def subjects() -> Iterator[Subject]:
     yield Subject("english", "prop", parts, counted(own / "english.txt"), loaded=1)
     sample = column(CORPORA / "prop/sample_expected.tsv")
     start = ("set start @s",)
-    yield Subject("sample", "prop", [CORPORA / "prop/sample.prop"], sample, False, start)
+    yield Subject(
+        "sample", "prop", [CORPORA / "prop/sample.prop"], sample, False, start
+    )
     for name in ("feat0", "feat1", "german", "sql1", "simple-sem", "storage"):
         book = column(nltk / "book/expected.tsv", f"{name}.fcfg")
         yield Subject(name, "nltk", [nltk / f"book/{name}.fcfg"], book, name[0] == "s")
@@ -104,7 +106,9 @@ class Bench:
     def __init__(self, subject: Subject, folder: Path, binary: Path, seed: int) -> None:
         self.subject, self.binary, self.seed = subject, binary, seed
         self.texts = {
-            folder / file.relative_to(subject.files[0].parent): file.read_text("latin-1")
+            folder / file.relative_to(subject.files[0].parent): file.read_text(
+                "latin-1"
+            )
             for file in subject.files
         }
         self.write(self.texts)
@@ -185,7 +189,9 @@ class Bench:
         for mistake in sorted(mistakes, key=lambda m: -m.clause.start):
             file, (start, end) = mistake.clause.file, mistake.place
             before = texts[file][: mistake.clause.start + start]
-            texts[file] = before + mistake.new + texts[file][mistake.clause.start + end :]
+            texts[file] = (
+                before + mistake.new + texts[file][mistake.clause.start + end :]
+            )
         self.write(texts)
         return texts
 
@@ -208,7 +214,9 @@ class Bench:
                     return mistake, wrong
         return None
 
-    def trial(self, kind: str, with_corpus: bool, chance: random.Random) -> Trial | None:
+    def trial(
+        self, kind: str, with_corpus: bool, chance: random.Random
+    ) -> Trial | None:
         among = self.bad if kind == REMOVED else list(self.good)
         mistakes: list[Mistake] = []
         for _ in range(2 if kind == TWO else 1):
@@ -218,7 +226,9 @@ class Bench:
             mistakes.append(found[0])
             among = found[1]
         texts, sentence = self.seed_in(mistakes), chance.choice(among)
-        options = "--not " * (kind == REMOVED) + f"--corpus {self.corpus} " * with_corpus
+        options = (
+            "--not " * (kind == REMOVED) + f"--corpus {self.corpus} " * with_corpus
+        )
         started = time.perf_counter()
         answers = self.ask([f"why {options}-- {sentence}"])
         seconds = time.perf_counter() - started
@@ -240,15 +250,27 @@ class Bench:
         first = [finding for finding in findings if finding["rank"] == 1]
         edits = first[0].get("edits", []) if first else []
         if rank != 1:
-            told = [f"{m.clause.text[slice(*m.place)][:60]!r} to {m.new[:60]!r}" for m in mistakes]
+            told = [
+                f"{m.clause.text[slice(*m.place)][:60]!r} to {m.new[:60]!r}"
+                for m in mistakes
+            ]
             where = sorted(line for _, line in lines)[:2]
-            print(f"  {rank} {self.subject.name}, {kind}: {sentence}; {where} {told}", file=sys.stderr)
-        works = not edits or self.parses_with(texts, edits, sentence) != (kind == REMOVED)
+            print(
+                f"  {rank} {self.subject.name}, {kind}: {sentence}; {where} {told}",
+                file=sys.stderr,
+            )
+        works = not edits or self.parses_with(texts, edits, sentence) != (
+            kind == REMOVED
+        )
         is_edited = any(hits(finding, edits) for finding in first)
         cited = len(places(first))
-        return Trial(self.subject, kind, rank, is_edited, bool(edits), works, cited, seconds)
+        return Trial(
+            self.subject, kind, rank, is_edited, bool(edits), works, cited, seconds
+        )
 
-    def parses_with(self, texts: dict[Path, str], edits: list[Record], words: str) -> bool:
+    def parses_with(
+        self, texts: dict[Path, str], edits: list[Record], words: str
+    ) -> bool:
         lines = {file: text.split("\n") for file, text in texts.items()}
         for edit in edits:
             lines[Path(edit["file"])][edit["line"] - 1] = edit["after"]
@@ -261,7 +283,9 @@ def label(name: str) -> str:
 
 
 def table(trials: list[Trial], title: str, group: Callable[[Trial], str]) -> None:
-    print(f"\n| {title} | trials | first | top three | edit | has edits | lines | median s | most s |")
+    print(
+        f"\n| {title} | trials | first | top three | edit | has edits | lines | median s | most s |"
+    )
     print("| --- |" + " ---: |" * 8)
     for name in dict.fromkeys(map(group, trials)):
         own = [trial for trial in trials if group(trial) == name]
@@ -279,12 +303,18 @@ def table(trials: list[Trial], title: str, group: Callable[[Trial], str]) -> Non
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, epilog="Misses go to standard error.")
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog="Misses go to standard error."
+    )
     parser.add_argument("grammars", nargs="*")
     parser.add_argument("--mode", choices=["one", "corpus", "not"], default="one")
-    parser.add_argument("--each", type=int, default=3, help="trials of a kind in a grammar")
+    parser.add_argument(
+        "--each", type=int, default=3, help="trials of a kind in a grammar"
+    )
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--binary", type=Path, default=ROOT / "target/release/chartwright")
+    parser.add_argument(
+        "--binary", type=Path, default=ROOT / "target/release/chartwright"
+    )
     options = parser.parse_args()
     kinds = [REMOVED] if options.mode == "not" else [*KINDS, TWO]
     trials: list[Trial] = []
@@ -295,12 +325,18 @@ def main() -> None:
             bench = Bench(subject, Path(folder), options.binary, options.seed)
             for kind in kinds:
                 for number in range(options.each):
-                    chance = random.Random(f"{options.seed} {subject.name} {kind} {number}")
+                    chance = random.Random(
+                        f"{options.seed} {subject.name} {kind} {number}"
+                    )
                     if trial := bench.trial(kind, options.mode == "corpus", chance):
                         trials.append(trial)
-    table(sorted(trials, key=lambda t: kinds.index(t.kind)), "mistake", lambda t: t.kind)
+    table(
+        sorted(trials, key=lambda t: kinds.index(t.kind)), "mistake", lambda t: t.kind
+    )
     table(trials, "grammar", lambda t: t.subject.name)
-    table(trials, "grammars", lambda t: "held out" if t.subject.is_held_out else "tuning")
+    table(
+        trials, "grammars", lambda t: "held out" if t.subject.is_held_out else "tuning"
+    )
     print(f"\nEdits that did not work: {sum(not t.edits_work for t in trials)}")
 
 

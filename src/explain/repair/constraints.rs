@@ -12,12 +12,13 @@ use super::{Change, Fault, Proposer};
 use crate::explain::trace::clause_of;
 use crate::forest::Tree;
 use crate::fs::{Fs, Node, Step, Symbol, Value, Workspace, summary};
-use crate::grammar::{Anchor, Clause, Grammar, RuleId, Says, Site};
+use crate::grammar::{Anchor, Clause, EntryId, Grammar, RuleId, Says, Site};
 use crate::notation::{Editor, Holder};
 use crate::source::Span;
 
 const DEEPEST: usize = 5;
 const MOST_PATHS: usize = 300;
+const MOST_ENTRIES: usize = 10_000;
 const FEW_PATHS: usize = 16;
 /// A feature with more values than this holds a word or a meaning, and constrains nothing.
 const LARGEST_CLASS: usize = 60;
@@ -48,7 +49,12 @@ fn role(grammar: &Grammar, clause: Clause, root: usize) -> Role {
         Clause::Rule(rule) => (label_in(grammar, grammar.rule(rule), root), 1 + root.min(1)),
         Clause::Entry(entry) => {
             let fs = grammar.lexicon.category(grammar.lexicon.entry(entry));
-            (grammar.label(fs, fs.root(0)).unwrap_or_default(), 0)
+            // Entries without a name are told apart by the first macro that they use.
+            let first_macro = || {
+                let fact = grammar.provenance(clause).facts.into_iter().find(|fact| fact.spans.len() > 1)?;
+                Some(macro_at(grammar, fact.spans[0])?.0.name.clone())
+            };
+            (grammar.label(fs, fs.root(0)).or_else(first_macro).unwrap_or_default(), 0)
         }
     }
 }
@@ -69,8 +75,12 @@ pub(super) struct Customs {
 impl Customs {
     pub fn of(grammar: &Grammar) -> Self {
         let mut customs = Customs::default();
-        for fs in grammar.lexicon.categories().iter() {
-            customs.count_values((grammar.label(fs, fs.root(0)).unwrap_or_default(), 0), fs, &paths_in(fs, fs.root(0)));
+        let mut seen = FxHashSet::default();
+        for (id, entry) in
+            (0..).zip(grammar.lexicon.entries()).filter(|(_, entry)| seen.insert(entry.category)).take(MOST_ENTRIES)
+        {
+            let fs = grammar.lexicon.category(entry);
+            customs.count_values(role(grammar, Clause::Entry(EntryId(id)), 0), fs, &paths_in(fs, fs.root(0)));
         }
         for id in grammar.rule_ids().filter(|&rule| !grammar.rule(rule).fs.is_atomic()) {
             let (fs, roots) = (&grammar.rule(id).fs, 0..=grammar.rule(id).arity);

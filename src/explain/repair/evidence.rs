@@ -29,10 +29,10 @@ signs! {
     DaughterDropped -1.2,
     DaughterAdded -2.7,
     RuleAdded -3.3,
-    ValueAdded 0.4,
-    ValueAddedToEntry 0.5,
-    ValueAddedToMacro -0.5,
-    LinkAdded -0.5,
+    ValueAdded 0.8,
+    ValueAddedToEntry 0.7,
+    ValueAddedToMacro -1.4,
+    LinkAdded -0.1,
     /// In a clause that the load warned of.
     Warned 0.0,
     WarnedDropped -1.0,
@@ -80,17 +80,17 @@ signs! {
     /// The line was changed at the last reload.
     Changed 5.0,
     /// The share of the clause's siblings that have the constraint.
-    Siblings 3.9,
+    Siblings 3.4,
     /// The logarithm of the number of clauses that have it anywhere.
     Customary 0.4,
     /// The share that have the very value.
-    SameValue 0.4,
+    SameValue 0.8,
     /// A new link joins features of one name.
-    SameFeature 2.4,
+    SameFeature 2.7,
     /// A new link is between two daughters.
     Sisters 0.7,
     /// Nothing links the two categories yet.
-    Unheld -0.5,
+    Unheld -0.8,
     /// A new value takes the place of a link.
     Linked -3.1,
     /// A macro's name suggests the new value rather than the old.

@@ -179,6 +179,9 @@ fn changes_since(sources: &Sources, earlier: &Sources) -> Vec<Span> {
     changed
 }
 
+/// Atoms, each with the features that lead to it.
+type Atoms = FxHashSet<(Vec<Symbol>, Symbol)>;
+
 pub(super) struct Proposer<'a> {
     grammar: &'a Grammar,
     fillers: &'a Fillers,
@@ -188,7 +191,7 @@ pub(super) struct Proposer<'a> {
     /// By the text of a rule.
     orphans: FxHashMap<Span, Vec<String>>,
     /// What each macro gives, once that has been asked.
-    macro_atoms: Option<Vec<FxHashSet<(Vec<Symbol>, Symbol)>>>,
+    macro_atoms: Option<Vec<Atoms>>,
 }
 
 impl<'a> Proposer<'a> {

@@ -171,6 +171,10 @@ impl<'a> Trials<'a> {
         let grammar = self.survey.grammar;
         let edit: Vec<Splice> = changes.iter().flat_map(|change| change.edit.clone()).collect();
         let Some((edited, warnings)) = self.files.load_edited(grammar, &edit) else { return false };
+        // A clause that is made to contradict itself takes a parse away too, but is no repair.
+        if !self.should_parse && warnings.len() > self.survey.warnings.len() {
+            return false;
+        }
         // An edit can make the chart endless, and that must not use up the time of the others.
         let mut small = budget.within(0.5);
         small.limits.set(Limit::Growth, budget.limits.get(Limit::Growth).min(30));
