@@ -69,7 +69,11 @@ fn normalise(mut text: String) -> String {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
     // Nothing below U+0300, whose first byte is 0xCC, composes or decomposes.
-    if text.bytes().fold(0, u8::max) < 0xCC || is_nfc(&text) { text } else { text.nfc().collect() }
+    let is_plain = |text: &str| text.bytes().fold(0, u8::max) < 0xCC;
+    if is_plain(&text) || text.split('\n').all(|line| is_plain(line) || is_nfc(line)) {
+        return text;
+    }
+    text.split_inclusive('\n').map(nfc).collect()
 }
 
 pub(crate) fn nfc(text: &str) -> Cow<'_, str> {
