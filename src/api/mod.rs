@@ -164,3 +164,18 @@ fn forms(grammar: &crate::grammar::Grammar, words: &[impl AsRef<str>]) -> Vec<St
 fn budget() -> Budget {
     Budget::timed(Default::default(), &Default::default())
 }
+
+/// What these change behind a shared reference are caches, which hold only finished results. The compiler cannot
+/// see that, and programs may rely on these traits.
+macro_rules! unwind_safe {
+    ($($kind:ty),*) => {$(
+        impl std::panic::UnwindSafe for $kind {}
+        impl std::panic::RefUnwindSafe for $kind {}
+    )*};
+}
+unwind_safe!(Grammar, Parses, Tree, Node<'_>, Automaton);
+
+const _: () = {
+    const fn is_shareable<T: Send + Sync>() {}
+    is_shareable::<(Grammar, Parses, Tree, Node, Automaton, Problem, Count)>();
+};
