@@ -184,6 +184,9 @@ impl Budget {
     }
 }
 
+/// Levels of a hot recursion between two calls of [`deeper`].
+pub(crate) const LEVELS_PER_CHECK: u32 = 32;
+
 /// Runs a step of a recursion whose depth the input decides, on more stack if need be.
 pub(crate) fn deeper<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 << 10, 1 << 20, step)

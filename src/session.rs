@@ -7,7 +7,7 @@ use crate::chart::{Mode, Observer, Parser, Strategy};
 use crate::corpus::{Case, Verdict};
 use crate::explain::{self, Explanation, Question};
 use crate::forest::Counts;
-use crate::generate::{Fillers, Generator, Request, next_words};
+use crate::generate::{Fillers, Generator, LatticeSampler, Request, next_words};
 use crate::grammar::Grammar;
 use crate::limits::{Budget, Cancel, Limit, Limits, Stop};
 use crate::lint::{self, Finding};
@@ -113,6 +113,15 @@ impl Session {
         };
         // A longer sentence would not be parsed.
         request.most_words = request.most_words.min(self.limits.get(Limit::Words));
+        if let Some(front_end) = grammar.front_end.as_deref() {
+            let count = request.count.ok_or_else(|| only_sampled("all its sentences"))?;
+            let mut sampler = LatticeSampler::new(&grammar, front_end, request);
+            for _ in 0..count {
+                let Some(sentence) = sampler.next(&mut self.budget())? else { break };
+                take(&sentence.iter().map(String::as_str).collect::<Vec<_>>())?;
+            }
+            return Ok(());
+        }
         let fillers = Fillers::new(&grammar, &mut self.budget()).map_err(|stop| stop.blame("this grammar"))?;
         let mut generator = Generator::new(&grammar, &fillers, request);
         while let Some(sentence) = generator.next(&mut self.budget())? {
@@ -123,6 +132,9 @@ impl Session {
 
     /// The words that can follow a prefix, sorted, and whether the prefix is a sentence itself.
     pub fn next_words(&self, prefix: &[String]) -> Result<(Vec<String>, bool), Diagnostic> {
+        if self.grammar().front_end.is_some() {
+            return Err(only_sampled("all the words that can follow"));
+        }
         // Filters and stages would leave out what is in no parse of the prefix itself.
         let mode = Mode { subsumption: self.parser.mode().subsumption, ..Mode::WHOLE };
         let (mut parser, mut budget) = (Parser::new(self.grammar().clone(), mode), self.budget());
@@ -136,4 +148,9 @@ impl Session {
     pub fn lint(&self) -> Result<Vec<Finding>, Diagnostic> {
         lint::lint(self.grammar(), &mut self.budget()).map_err(|stop| stop.blame("checking this grammar"))
     }
+}
+
+fn only_sampled(wanted: &str) -> Diagnostic {
+    Diagnostic::error(format!("this grammar builds its words by rules, so {wanted} cannot be listed"))
+        .help("`generate N` gives random sentences".to_owned())
 }

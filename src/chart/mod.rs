@@ -59,6 +59,16 @@ impl Mode {
 
 pub(crate) type Observer<'a> = Option<&'a mut dyn FnMut(Event)>;
 
+/// How a parser takes the tokens that a front end has analysed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Detail {
+    Whole,
+    /// In their restricted form, for a grammar that is restricted too.
+    Rough,
+    /// The same, and as one edge where their categories are the same. This is the first stage for a typed grammar.
+    Packed,
+}
+
 /// A sequence of the forest, as an active edge.
 #[derive(Clone, Copy, Debug)]
 struct Active {
@@ -70,7 +80,8 @@ struct Active {
 
 /// What the automaton may remember from one sentence to the next, up to a quarter of `max-memory`.
 const CACHE_BYTES: usize = 40 << 20;
-const ROUGH_CACHE_BYTES: usize = 120 << 20;
+/// A rough chart may keep more, as a grammar with more types has more and larger categories.
+const CACHE_BYTES_PER_TYPE: usize = 12 << 10;
 
 /// Up to this many categories over the same words, a chart costs less than the stages would.
 /// Tests have small grammars, and must see both ways.
@@ -91,9 +102,8 @@ pub(crate) struct Parser {
     stages: Option<Box<Stages>>,
     /// Whether the last chart has only what the stages left.
     is_sifted: bool,
-    /// It is the first stage for a typed grammar, and takes analysed tokens in their restricted form.
-    is_rough: bool,
     stopped_at: Option<Limit>,
+    detail: Detail,
 }
 
 impl Parser {
@@ -101,9 +111,13 @@ impl Parser {
         Self::with_tolerance(grammar, mode, 0)
     }
 
-    /// A parser whose analyses may each have this many clashes.
+    /// A parser whose analyses may each have this many clashes. It takes a typed grammar under its restrictor
+    /// for packing, so a tree may turn out to have more.
     pub fn lenient(grammar: Grammar, clashes: u8) -> Self {
-        Self::with_tolerance(grammar, Mode::PRUNED, clashes)
+        match staged::rough(&grammar) {
+            Some(rough) => Parser { detail: Detail::Rough, ..Self::with_tolerance(rough, Mode::PRUNED, clashes) },
+            None => Self::with_tolerance(grammar, Mode::PRUNED, clashes),
+        }
     }
 
     fn with_tolerance(grammar: Grammar, mode: Mode, tolerance: u8) -> Self {
@@ -119,8 +133,8 @@ impl Parser {
             scratch: Scratch::default(),
             stages,
             is_sifted: false,
-            is_rough: false,
             stopped_at: None,
+            detail: Detail::Whole,
         }
     }
 
@@ -231,16 +245,22 @@ impl Parser {
     fn fill(&mut self, sieve: Option<&Sieve>, budget: &mut Budget, observer: Observer) -> Result<(), Halt> {
         self.forest.clear();
         self.actives.clear();
-        let most = match self.is_rough {
-            true => ROUGH_CACHE_BYTES,
+        self.automaton.advancer.is_careless = self.detail != Detail::Whole;
+        self.forget_if_full(budget);
+        Fill::new(self, sieve, budget, observer.map(|observer| observer as _)).run()
+    }
+
+    fn forget_if_full(&mut self, budget: &Budget) {
+        let types = self.grammar.types.as_ref().map_or(0, |types| types.hierarchy.len());
+        let most = match self.detail {
+            Detail::Rough | Detail::Packed => CACHE_BYTES + CACHE_BYTES_PER_TYPE * types,
             // Its categories hold the positions of their words, so they do not come again.
-            false if self.grammar.packing.is_some() => 0,
-            false => CACHE_BYTES,
+            Detail::Whole if self.grammar.packing.is_some() => 0,
+            Detail::Whole => CACHE_BYTES,
         };
         if self.automaton.bytes() > most.min(budget.limits.get(Limit::Memory) << 18) {
             self.automaton.forget(&self.grammar);
         }
-        Fill::new(self, sieve, budget, observer.map(|observer| observer as _)).run()
     }
 
     pub fn is_staged(&self) -> bool {
@@ -293,8 +313,11 @@ impl Parser {
         // The longest span is the last to be filled, and its dropped edges are gone from this list.
         let mut parses = Vec::new();
         let needs_a_rule = self.grammar.conventions.counting.needs_a_rule && self.grammar.start.is_some();
-        let is_too_bare =
-            |node| needs_a_rule && !self.is_rough && matches!(self.forest.ways(node).next(), Some(Way::Entry(_)));
+        let is_too_bare = |node| {
+            needs_a_rule
+                && self.detail != Detail::Packed
+                && matches!(self.forest.ways(node).next(), Some(Way::Entry(_)))
+        };
         for &(node, category) in &self.scratch.inactives {
             if spanning.binary_search(&node).is_err() || is_too_bare(node) || !self.fits_start(category, &mut workspace)
             {

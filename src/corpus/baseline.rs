@@ -15,10 +15,30 @@ use crate::source::{Diagnostic, Location, Source};
 const HEADER: &str = r#"{"format":"chartwright baseline""#;
 const VERSION: u64 = 1;
 
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub(crate) struct Analysis {
     pub parses: Count,
-    pub structure: Structure,
+    /// A profile has none, and is compared by its meanings.
+    pub structure: Option<Structure>,
+    /// In SimpleMRS. They may be fewer than the parses.
+    pub meanings: Vec<String>,
+}
+
+impl Analysis {
+    /// The meanings that came, and those that went. One counts only if the other side has all of its own.
+    fn meanings_since<'a>(&'a self, old: &'a Analysis) -> [Vec<&'a str>; 2] {
+        let is_whole = |side: &Analysis| side.parses == Count::Finite(side.meanings.len().into());
+        let [came, went] = super::profile::unmatched([&self.meanings, &old.meanings]);
+        [(came, old), (went, self)].map(|(meanings, other)| if is_whole(other) { meanings } else { Vec::new() })
+    }
+
+    fn is_like(&self, old: &Analysis) -> bool {
+        self.parses == old.parses
+            && match old.structure {
+                Some(_) => self.structure == old.structure,
+                None => self.meanings_since(old).iter().all(Vec::is_empty),
+            }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,19 +68,26 @@ impl Change {
 
     /// For a sentence that parses before and after: the phrases that came, and those that went.
     pub fn phrases(&self) -> [Vec<&Phrase>; 2] {
-        let (Some(before), Some(after), ChangeKind::Count | ChangeKind::Structure) =
-            (&self.before, &self.after, self.kind)
-        else {
+        let Some([Some(before), Some(after)]) = self.both().map(|both| both.map(|side| side.structure.as_ref())) else {
             return Default::default();
         };
-        [(after, before), (before, after)]
-            .map(|(has, lacks)| has.structure.phrases.difference(&lacks.structure.phrases).collect())
+        [(after, before), (before, after)].map(|(has, lacks)| has.phrases.difference(&lacks.phrases).collect())
+    }
+
+    /// The same for meanings, where the baseline is a profile.
+    pub fn meanings(&self) -> Option<[Vec<&str>; 2]> {
+        self.both().filter(|[before, _]| before.structure.is_none()).map(|[before, after]| after.meanings_since(before))
+    }
+
+    fn both(&self) -> Option<[&Analysis; 2]> {
+        matches!(self.kind, ChangeKind::Count | ChangeKind::Structure).then_some(())?;
+        Some([self.before.as_ref()?, self.after.as_ref()?])
     }
 
     /// For such a sentence, each path of the spanning categories that has changed, with its values before and after.
     pub fn features(&self) -> BTreeMap<&str, [Vec<&str>; 2]> {
         let mut paths: BTreeMap<&str, [Vec<&str>; 2]> = BTreeMap::new();
-        let values = [&self.before, &self.after].map(|analysis| analysis.as_ref()?.structure.values.as_ref());
+        let values = [&self.before, &self.after].map(|analysis| analysis.as_ref()?.structure.as_ref()?.values.as_ref());
         if let ([Some(before), Some(after)], ChangeKind::Count | ChangeKind::Structure) = (values, self.kind) {
             for (side, facts) in [before, after].into_iter().enumerate() {
                 for (path, value) in facts {
@@ -97,7 +124,7 @@ impl Baseline {
             let kind = match (before, after) {
                 (_, None) => continue,
                 (None, _) => ChangeKind::Added,
-                (Some(before), Some(after)) if before == after => continue,
+                (Some(before), Some(after)) if after.is_like(before) => continue,
                 (Some(before), Some(after)) if before.parses == after.parses => ChangeKind::Structure,
                 (Some(before), _) if before.parses.is_zero() => ChangeKind::Gained,
                 (_, Some(after)) if after.parses.is_zero() => ChangeKind::Lost,
@@ -114,9 +141,11 @@ impl Baseline {
     }
 
     pub fn to_text(&self) -> String {
-        let analysed = self.sentences.iter().filter_map(|(words, _, analysis)| Some((words, analysis.as_ref()?)));
+        let analysed = self.sentences.iter().filter_map(|(words, _, analysis)| {
+            analysis.as_ref().and_then(|analysis| Some((words, &analysis.parses, analysis.structure.as_ref()?)))
+        });
         let mut text = format!("{HEADER},\"version\":{VERSION},\"sentences\":{}}}\n", analysed.clone().count());
-        for (words, Analysis { parses, structure: Structure { trees, features, phrases, values } }) in analysed {
+        for (words, parses, Structure { trees, features, phrases, values }) in analysed {
             let (words, phrases) = (json!(words), json!(phrases));
             let values = values.as_ref().map(|values| format!(r#","values":{}"#, json!(values))).unwrap_or_default();
             text += &format!(
@@ -199,6 +228,6 @@ impl Line<'_> {
         })?;
         let values = self.field(&fields, "values", |values| serde_json::from_value(values.clone()).ok())?;
         let structure = Structure { trees: hash("trees")?, features: hash("features")?, phrases, values };
-        Ok((words, Analysis { parses, structure }))
+        Ok((words, Analysis { parses, structure: Some(structure), meanings: Vec::new() }))
     }
 }

@@ -9,6 +9,7 @@ use crate::source::{Diagnostic, Lines, Location};
 /// Past this the closing quote of a cell has been forgotten.
 const MOST_LINES_IN_A_ROW: usize = 100;
 
+#[derive(Clone)]
 pub(crate) struct Case {
     pub words: Vec<String>,
     pub expected: Option<Count>,
@@ -33,6 +34,8 @@ pub(crate) struct Cases<'a> {
     has_begun: bool,
     /// If set, every line is just a sentence, and this character starts a comment.
     plain: Option<char>,
+    /// Those of a corpus that is not made of lines.
+    given: std::vec::IntoIter<Case>,
 }
 
 impl super::Supply for Cases<'_> {
@@ -40,13 +43,24 @@ impl super::Supply for Cases<'_> {
     const LARGEST_BATCH: usize = 128;
 
     fn is_ready(&self) -> bool {
-        self.lines.is_ready()
+        self.given.len() > 0 || self.lines.is_ready()
     }
 }
 
 impl<'a> Cases<'a> {
-    pub fn new(lines: &'a mut Lines<'static>, name: String, lexicon: Option<&'a Lexicon>) -> Self {
-        Cases { lines, name, lexicon, line: 0, offset: 0, is_broken: false, sheet: None, has_begun: false, plain: None }
+    pub fn new(lines: &'a mut Lines<'static>, name: String, lexicon: Option<&'a Lexicon>, given: Vec<Case>) -> Self {
+        Cases {
+            given: given.into_iter(),
+            lines,
+            name,
+            lexicon,
+            line: 0,
+            offset: 0,
+            is_broken: false,
+            sheet: None,
+            has_begun: false,
+            plain: None,
+        }
     }
 
     pub fn plain(self, comment: Option<char>) -> Self {
@@ -216,7 +230,7 @@ pub(super) fn read_count(written: &str) -> Option<Count> {
     }
 }
 
-fn split(sentence: &str) -> Vec<String> {
+pub(super) fn split(sentence: &str) -> Vec<String> {
     sentence.split(is_space).filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }
 
@@ -239,6 +253,9 @@ impl Iterator for Cases<'_> {
     type Item = Result<Case, Diagnostic>;
 
     fn next(&mut self) -> Option<Self::Item> {
+        if let Some(case) = self.given.next() {
+            return Some(Ok(case));
+        }
         loop {
             if let Some(case) = self.next_line()?.and_then(|line| self.read(line)).transpose() {
                 return Some(case);

@@ -3,6 +3,7 @@
 mod baseline;
 mod coverage;
 mod line;
+mod profile;
 mod run;
 mod sheet;
 mod structure;
@@ -10,6 +11,7 @@ mod structure;
 pub(crate) use baseline::{Analysis, Baseline, Change, ChangeKind};
 pub(crate) use coverage::{Coverage, Unused};
 pub(crate) use line::{Case, Cases};
+pub(crate) use profile::{Profile, Recording, is_ours as is_our_profile};
 pub(crate) use run::{Supply, run};
 pub(crate) use structure::{Phrase, Structure};
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::forest::{TreeNode, Way};
 use crate::fs::{Conflict, Fs, Node, Step, Symbol, Value, Workspace, steps};
-use crate::grammar::{Action, Clause, EntryId, Fact, Grammar, Procedure, Rule, RuleId};
+use crate::grammar::{Action, Clause, EntryId, Fact, Grammar, Procedure, Rule, RuleId, Statement};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +30,8 @@ pub(crate) struct Origin {
     pub path: Vec<Symbol>,
     /// The atom or functor.
     pub name: Option<Symbol>,
+    /// In a typed grammar, this stands for the three above.
+    pub statement: Option<Statement>,
 }
 
 /// What the rule asks of the daughter that does not fit.
@@ -110,7 +112,7 @@ fn origin_of(sites: &[Site], site: &Site) -> Origin {
     let mut steps: Vec<Step> = upwards.map(|(_, step)| step).collect();
     steps.reverse();
     let path = steps.iter().filter(|step| matches!(step, Step::Feature(_))).map(|step| step.symbol()).collect();
-    Origin { giver: site.giver, node: site.node, steps, path, name: site.name }
+    Origin { giver: site.giver, node: site.node, steps, path, name: site.name, statement: None }
 }
 
 fn origins_of(workspace: &Workspace, sites: &[Site], value: Value) -> Vec<Origin> {

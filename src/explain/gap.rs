@@ -47,7 +47,13 @@ impl Rewording {
 impl Gap {
     /// `parser` holds the whole chart of `words`, which start at `offset` in their sentence.
     pub(super) fn find(parser: &Parser, words: &[Option<Word>], rules: &[RuleId], offset: usize) -> Self {
-        let (stuck_at, expected) = stuck(parser, words, rules);
+        let (stuck_at, expected) = match parser.grammar().types {
+            // Its rules predict anything, so it is stuck where the longest first phrase ends.
+            Some(_) => {
+                ((1..=words.len()).rfind(|&end| parser.inactive(0, end).next().is_some()).unwrap_or(0), Vec::new())
+            }
+            None => stuck(parser, words, rules),
+        };
         let piece = |(start, end)| Piece { span: (start + offset, end + offset), edges: edges(parser, start, end) };
         Gap {
             cover: cover(parser, words.len()).into_iter().map(piece).collect(),

@@ -9,6 +9,7 @@ mod rank;
 mod relax;
 mod repair;
 mod trace;
+mod typed;
 
 pub(crate) use ambiguity::{Alternative, ChoicePoint, choice_points};
 pub(crate) use causes::{Cause, causes};
@@ -31,6 +32,7 @@ use crate::source::{Diagnostic, Sources, near_spellings};
 const FOR_HEARING_A_CORPUS: f32 = 0.7;
 const FOR_THE_CHART: f32 = 0.6;
 const FOR_CLASHES: f32 = 1.6;
+const FOR_TRACING: f32 = 0.5;
 const FOR_NEEDS: f32 = 0.6;
 const FOR_TRIALS: f32 = 2.5;
 /// From the start: trials end at the first if there is a repair by then, and at the second in any case.
@@ -160,7 +162,9 @@ pub(crate) fn why(
     let mut gap = Gap::find(&chart, &asking.known_words(), &question.rules, offset);
     let mut relaxations = Vec::new();
     if explanation.findings.is_empty() {
-        (relaxations, explanation.shortfall) = asking.relaxations(&mut late.within(FOR_CLASHES)).map_err(blame)?;
+        // A typed grammar has no needs to look for, and dearer steps.
+        let seconds = if grammar.types.is_some() { 2.0 * FOR_CLASHES } else { FOR_CLASHES };
+        (relaxations, explanation.shortfall) = asking.relaxations(&mut late.within(seconds)).map_err(blame)?;
     }
     // A word may be unknown because the load left its entry out.
     let is_written = |position: usize| grammar.sources.iter().any(|source| source.text.contains(&words[position]));
@@ -203,9 +207,21 @@ impl Asking<'_> {
 
     /// The likeliest first.
     fn relaxations(&self, budget: &mut Budget) -> Result<(Vec<Relaxation>, Option<Shortfall>), Stop> {
+        // A word whose endings do not combine is a cause whatever the rest is, and is clearer by itself.
+        if let Some(position) = typed::first_unbuilt(self.grammar, self.forms) {
+            let (grammar, question) = (&Grammar { start: None, ..self.grammar.clone() }, &Question::default());
+            let (found, shortfall) =
+                Asking { grammar, forms: &self.forms[position..=position], question, ..*self }.relaxations(budget)?;
+            return Ok((found.into_iter().map(|found| found.shifted(position)).collect(), shortfall));
+        }
         let rules = &self.question.rules;
-        let search = relax::search(self.grammar, &self.grammar.lattice(self.forms), rules, budget)?;
-        let ranked = rank::best_first(self.grammar, &self.known_words(), search.candidates, rules.is_empty(), budget);
+        let search = relax::search(self.grammar, self.forms, rules, budget)?;
+        let ranked = match &self.grammar.types {
+            Some(types) => {
+                typed::best_first(self.grammar, types, search.candidates, &budget.unhurried().within(FOR_TRACING))
+            }
+            None => rank::best_first(self.grammar, &self.known_words(), search.candidates, rules.is_empty(), budget),
+        };
         Ok((ranked, search.shortfall))
     }
 

@@ -49,7 +49,7 @@ fn parse_packed(
     lattice: &Lattice,
     budget: &mut Budget,
 ) -> (Parser, Option<Counts>) {
-    let building = structure_building(grammar);
+    let building = if grammar.types.is_some() { Vec::new() } else { structure_building(grammar) };
     let mut grammar = grammar.clone();
     if !building.is_empty() {
         let (mut whole, mut small) = (parser(grammar.clone()), budget.clone());
@@ -71,14 +71,17 @@ pub(super) fn whole_chart(
     subsumption: bool,
     budget: &mut Budget,
 ) -> Result<Parser, Stop> {
-    let (chart, _) =
-        parse_packed(grammar, |grammar| Parser::new(grammar, Mode { subsumption, ..Mode::WHOLE }), lattice, budget);
+    let parser = |grammar: Grammar| match grammar.types {
+        Some(_) => Parser::lenient(grammar, 0),
+        None => Parser::new(grammar, Mode { subsumption, ..Mode::WHOLE }),
+    };
+    let (chart, _) = parse_packed(grammar, parser, lattice, budget);
     budget.check_cancel().map(|()| chart)
 }
 
 pub(super) fn search(
     grammar: &Grammar,
-    lattice: &Lattice,
+    forms: &[String],
     rules: &[RuleId],
     budget: &mut Budget,
 ) -> Result<Search, Stop> {
@@ -91,8 +94,10 @@ pub(super) fn search(
         // Each further clash costs many times more, and explains less.
         let mut within = if allowed == 1 { budget.clone() } else { budget.within(0.25) };
         within.limits.set(Limit::Edges, budget.limits.get(Limit::Search));
+        let lattice =
+            grammar.lenient_lattice(forms, allowed, &mut within.within(0.4)).unwrap_or_else(|_| grammar.lattice(forms));
         let (parser, counts) =
-            parse_packed(&grammar, |grammar| Parser::lenient(grammar, allowed), lattice, &mut within);
+            parse_packed(&grammar, |grammar| Parser::lenient(grammar, allowed), &lattice, &mut within);
         budget.check_cancel()?;
         let Some(counts) = counts else {
             let limit = parser.stopped_at().map(|limit| if limit == Limit::Edges { Limit::Search } else { limit });
@@ -155,7 +160,11 @@ fn add_candidates(
         if in_vain > IN_VAIN || budget.is_late() {
             break;
         }
-        let clashes = clashes::in_tree(grammar, &tree);
+        let clashes = if grammar.types.is_some() {
+            super::typed::in_tree(grammar, &tree)
+        } else {
+            clashes::in_tree(grammar, &tree)
+        };
         let is_same =
             |known: &&mut Candidate| known.clashes.iter().map(Clash::identity).eq(clashes.iter().map(Clash::identity));
         match candidates.iter_mut().find(is_same) {

@@ -44,6 +44,7 @@ impl Conflict {
             };
             let nodes =
                 [left, right].map(|from| workspace.descend(from, &path).map_or(from, |value| workspace.resolve(value)));
+            workspace.failure.cause = cause;
             if !visit(workspace, Conflict { path, values }, nodes) || !matches!(cause, Some(Cause::Types(..))) {
                 return;
             }

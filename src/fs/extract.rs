@@ -9,8 +9,9 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::Value;
-use super::cell::{self, Cell, TERM};
+use super::cell::{self, Cell, MAP, TERM};
 use super::workspace::resolve;
+use crate::limits::{LEVELS_PER_CHECK, deeper};
 
 /// The structure would contain itself.
 #[derive(Clone, Copy, Debug)]
@@ -25,8 +26,8 @@ pub(super) struct Extractor {
     output: Vec<Cell>,
     /// For each cell of the workspace: a mark, or the reference to its node's copy.
     copies: Vec<Cell>,
-    /// The open nodes, each with the offset of its next cell to visit.
-    open: Vec<(usize, usize)>,
+    /// What has been copied of the bodies of the open nodes, end to end.
+    bodies: Vec<Cell>,
     terms: HashTable<usize>,
 }
 
@@ -41,62 +42,75 @@ impl Extractor {
     pub fn run(&mut self, cells: &[Cell], roots: &[Value], dropped: &[Value]) -> Result<&[Cell], Cyclic> {
         self.output.clear();
         self.output.reserve(cells.len() + roots.len() + 1);
-        self.open.clear();
+        self.bodies.clear();
         self.terms.clear();
         self.copies.clear();
         self.copies.resize(cells.len(), UNSEEN);
         for &root in roots {
-            self.walk::<true>(cells, root)?;
+            let copy = self.copy_of::<true>(cells, root.0, 0)?;
+            self.bodies.push(copy);
         }
-        for &root in roots {
-            self.output.push(copy_of(cells, &self.copies, root.0));
-        }
+        self.output.append(&mut self.bodies);
         self.output.push(roots.len() as Cell);
         for &value in dropped {
-            self.walk::<false>(cells, value)?;
+            self.copy_of::<false>(cells, value.0, 0)?;
         }
         Ok(&self.output)
     }
 
-    fn walk<const WRITE: bool>(&mut self, cells: &[Cell], root: Value) -> Result<(), Cyclic> {
-        self.enter(resolve(cells, root))?;
-        'nodes: while let Some(&(node, from)) = self.open.last() {
-            let end = node + 1 + cell::body_len(cells[node]);
-            let depth = self.open.len() - 1;
-            for (next, &child) in (from + 1..).zip(&cells[from..end]) {
-                if !Value(child).is_atom() && self.enter(resolve(cells, Value(child)))? {
-                    self.open[depth].1 = next;
-                    continue 'nodes;
-                }
-            }
-            self.open.pop();
-            self.copies[node] = Value::at(if WRITE { self.write(cells, node, end) } else { 0 }).0;
-        }
-        Ok(())
-    }
-
-    /// Opens a node that has not been seen, and says whether it did.
-    #[inline]
-    fn enter(&mut self, value: Value) -> Result<bool, Cyclic> {
+    /// Without `WRITE` it only looks for cycles.
+    #[inline(always)]
+    fn copy_of<const WRITE: bool>(&mut self, cells: &[Cell], cell: Cell, depth: u32) -> Result<Cell, Cyclic> {
+        let value = resolve(cells, Value(cell));
         if value.is_atom() {
-            return Ok(false);
+            return Ok(value.0);
         }
         match self.copies[value.offset()] {
-            UNSEEN => {
-                self.copies[value.offset()] = OPEN;
-                self.open.push((value.offset(), value.offset() + 1));
-                Ok(true)
+            UNSEEN if depth % LEVELS_PER_CHECK == LEVELS_PER_CHECK - 1 => {
+                deeper(|| self.walk::<WRITE>(cells, value.offset(), depth))
             }
+            UNSEEN => self.walk::<WRITE>(cells, value.offset(), depth),
             OPEN => Err(Cyclic),
-            _ => Ok(false),
+            copy => Ok(copy),
         }
     }
 
-    fn write(&mut self, cells: &[Cell], node: usize, end: usize) -> usize {
+    fn walk<const WRITE: bool>(&mut self, cells: &[Cell], node: usize, depth: u32) -> Result<Cell, Cyclic> {
+        let (header, first) = (cells[node], self.bodies.len());
+        let body = &cells[node + 1..][..cell::body_len(header)];
+        let mut offset = self.output.len();
+        // Half of all typed nodes have only their type.
+        if let [feature, sort] = *body
+            && cell::kind(header) == MAP
+            && Value(sort).is_atom()
+        {
+            if WRITE {
+                self.output.extend_from_slice(&[header, feature, sort]);
+            }
+        } else {
+            self.copies[node] = OPEN;
+            for &child in body {
+                let copy = self.copy_of::<WRITE>(cells, child, depth + 1)?;
+                if WRITE {
+                    self.bodies.push(copy);
+                }
+            }
+            if WRITE {
+                offset = self.write(header, first);
+            }
+        }
+        self.copies[node] = Value::at(offset).0;
+        Ok(Value::at(offset).0)
+    }
+
+    /// Writes the node whose body starts at `first` among the bodies.
+    #[inline]
+    fn write(&mut self, header: Cell, first: usize) -> usize {
         let offset = self.output.len();
-        self.output.push(cells[node]);
-        self.output.extend(cells[node + 1..end].iter().map(|&child| copy_of(cells, &self.copies, child)));
-        if cell::kind(cells[node]) != TERM {
+        self.output.push(header);
+        self.output.extend_from_slice(&self.bodies[first..]);
+        self.bodies.truncate(first);
+        if cell::kind(header) != TERM {
             return offset;
         }
         let output = &self.output;
@@ -108,10 +122,4 @@ impl Extractor {
         }
         first
     }
-}
-
-#[inline]
-fn copy_of(cells: &[Cell], copies: &[Cell], cell: Cell) -> Cell {
-    let value = resolve(cells, Value(cell));
-    if value.is_atom() { value.0 } else { copies[value.offset()] }
 }

@@ -89,6 +89,12 @@ impl Symbols {
         Symbols { base: Some(base.clone()), first: base.len(), late: base.late.clone(), ..Symbols::default() }
     }
 
+    /// The same names with the same numbers, without any late ones.
+    pub fn duplicate(&self) -> Self {
+        let (text, ends, table) = (self.text.clone(), self.ends.clone(), self.table.clone());
+        Symbols { base: self.base.clone(), first: self.first, text, ends, table, late: Arc::default() }
+    }
+
     pub fn len(&self) -> usize {
         self.first + self.ends.len()
     }

@@ -11,12 +11,10 @@ use rustc_hash::FxHashMap;
 use super::cell::{self, MAP, VARIABLE, body_len};
 use super::workspace::Clash;
 use super::{Fs, Lack, Symbol, TypeId, Types, Value, Workspace, steps};
-use crate::limits::deeper;
+use crate::limits::{LEVELS_PER_CHECK, deeper};
 
 /// Constraints can call for each other without end. No real unification comes near this many cells.
 const MOST_CELLS: usize = 1 << 25;
-/// Levels of recursion between two looks at the stack.
-const LEVELS_PER_CHECK: u32 = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
@@ -93,13 +91,15 @@ impl Workspace {
         if value.is_atom() || self.cells[value.offset()] != cell::header(MAP, BARE) {
             return Ok(());
         }
-        let sort = self.sort(value);
-        self.with_types(|workspace, types| {
-            if let Some(like) = types.constrained_like(sort) {
-                workspace.cells[value.offset()] = workspace.load_constraint(types, like, sort)?.0;
-            }
-            Ok(())
-        })
+        self.with_types(|workspace, types| workspace.expand_by(types, value))
+    }
+
+    fn expand_by(&mut self, types: &Types, node: Value) -> Result<(), Clash> {
+        let (sort, is_bare) = (self.sort(node), self.cells[node.offset()] == cell::header(MAP, BARE));
+        if let Some(like) = types.constrained_like(sort).filter(|_| is_bare) {
+            self.cells[node.offset()] = self.load_constraint(types, like, sort)?.0;
+        }
+        Ok(())
     }
 
     /// The root of a new type's constraint, with what it inherits from one parent. Its own features are still to come.
@@ -174,7 +174,7 @@ impl Workspace {
             return self.unify_untyped(left, right);
         };
         let Some(sort) = types.meet(larger.1, smaller.1) else {
-            return self.clash(types, [left, right], Cause::Types(larger.1, smaller.1));
+            return self.clash(types, [left, right], Cause::Types(larger.1, smaller.1), depth);
         };
         if larger.0 < smaller.0 {
             std::mem::swap(&mut left, &mut right);
@@ -273,18 +273,23 @@ impl Workspace {
         Err(self.fail(Cause::Elided))
     }
 
-    /// A clash that is forgiven leaves a node of the top type.
+    /// Where a clash is forgiven, the nodes lose their types and keep their features, which must still unify.
     #[cold]
-    fn clash(&mut self, types: &Types, values: [Value; 2], cause: Cause) -> Result<(), Clash> {
+    fn clash(&mut self, types: &Types, values: [Value; 2], cause: Cause, depth: u32) -> Result<(), Clash> {
         if self.failure.forgivable == 0 {
             return Err(self.fail(cause));
         }
         self.failure.forgivable -= 1;
-        let anything = self.bare(types.symbol(0));
         for node in values.into_iter().filter(|value| !value.is_atom()) {
-            self.cells[node.offset()] = anything.0;
+            self.expand_by(types, node)?;
+            let node = self.resolve(node);
+            self.cells[node.offset() + 2] = Value::atom(types.symbol(0)).0;
         }
-        Ok(())
+        if values.iter().any(|value| value.is_atom()) {
+            Ok(())
+        } else {
+            self.unify_typed(types, values[0], values[1], depth)
+        }
     }
 
     /// Features that lead from a node into a cycle and once round it. Empty if there is no cycle.

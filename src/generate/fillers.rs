@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use crate::fs::{Fs, Node, Pool, Symbol, Workspace};
+use crate::fs::{Fs, Node, Pool, Symbol};
 use crate::grammar::{ByKey, EntryId, Grammar, RuleId, Signature};
 use crate::limits::{Budget, Limit, Stop};
 
@@ -47,7 +47,7 @@ enum Filler {
 
 impl Fillers {
     pub fn new(grammar: &Grammar, budget: &mut Budget) -> Result<Self, Stop> {
-        let (mut wanted, mut workspace) = (Pool::default(), Workspace::default());
+        let (mut wanted, mut workspace) = (Pool::default(), grammar.workspace());
         let anything = workspace.variable();
         let anything = [workspace.extract(&[anything]).expect("a variable has no cycle").to_fs()];
         let start = grammar.start.as_ref().map_or(&anything[..], |start| &start.alternatives);
@@ -89,7 +89,7 @@ impl Fillers {
         {
             entries.first().into_iter().for_each(|&first| offer(Filler::Lexical(first), fs, held));
         }
-        let (mut workspace, mut pairs) = (Workspace::default(), 0);
+        let (mut workspace, mut pairs) = (grammar.workspace(), 0);
         for category in wanted.iter() {
             let mut slot = Slot { category: category.clone(), rules: Vec::new(), lexical: Vec::new(), shortest: None };
             let refused = grammar.quick_check.refused(category, category.root(0));

@@ -7,6 +7,7 @@
 //! Where every phrase has its own meaning, those categories are too many. Listing then forgets the
 //! features that no rule tests, and the parser checks each string that comes of it.
 
+mod by_lattice;
 mod fillers;
 mod list;
 mod next;
@@ -15,6 +16,7 @@ mod weighted;
 
 use rustc_hash::FxHashSet;
 
+pub(crate) use by_lattice::LatticeSampler;
 pub(crate) use fillers::{Fillers, Slot, SlotId};
 use list::Listing;
 pub(crate) use next::next_words;

@@ -22,6 +22,8 @@ pub(crate) struct Advancer {
     pub workspace: Workspace,
     /// Whether a finished mother loses the items of the grammar's [appended lists](super::Packing).
     pub elides: bool,
+    /// Whether a cycle goes unnoticed if it lies only in the daughters, as a later stage will find it.
+    pub is_careless: bool,
     /// After a failure: which of the categories did not unify, if one is to blame.
     pub culprit: Option<usize>,
     roots: Vec<Value>,
@@ -88,6 +90,6 @@ impl Advancer {
                 packing.elide(workspace, roots[0]);
             }
         }
-        Some((workspace.extract_dropping(roots, &daughters).ok()?, forgiven))
+        Some((workspace.extract_dropping(roots, if self.is_careless { &[] } else { &daughters }).ok()?, forgiven))
     }
 }

@@ -4,14 +4,23 @@ use std::any::Any;
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::{EntryId, Grammar, Lattice, RuleId};
+use super::{Clause, EntryId, Grammar, Lattice, RuleId};
 use crate::fs::{Fs, Restrictor, Symbol, Value, Workspace};
 use crate::limits::Budget;
 use crate::source::{Diagnostic, Span};
 
 pub(crate) trait FrontEnd: Any + Debug + Send + Sync {
-    /// Splits, analyses and looks up the words of a sentence.
-    fn lattice(&self, grammar: &Grammar, words: &[&str], budget: &mut Budget) -> Result<Lattice, Diagnostic>;
+    /// Splits, analyses and looks up the words of a sentence. The rules of each analysis may have so many `clashes`.
+    fn lattice(
+        &self,
+        grammar: &Grammar,
+        words: &[&str],
+        clashes: u8,
+        budget: &mut Budget,
+    ) -> Result<Lattice, Diagnostic>;
+
+    /// A word as it might be written: an entry, taken through some lexical rules. `None` if this attempt gives none.
+    fn random_word(&self, grammar: &Grammar, random: &mut fastrand::Rng) -> Option<String>;
 
     /// An entry's whole category. The lexicon has only a more general one, which many entries share.
     fn category_of(&self, entry: &super::Entry) -> Fs;
@@ -28,10 +37,46 @@ pub(crate) trait FrontEnd: Any + Debug + Send + Sync {
     /// The type of the lists that have no items.
     fn empty_list(&self) -> Option<Symbol>;
 
+    /// What the definitions of a rule or entry say of one node, and the other places of that node in it.
+    /// `sort_at` gives the type that a place has in the end.
+    fn statements(
+        &self,
+        grammar: &Grammar,
+        about: About,
+        place: &NodePlace,
+        sort_at: SortAt,
+    ) -> (Vec<Statement>, Vec<NodePlace>);
+
     fn label(&self, fs: &Fs, category: Value) -> Option<&str>;
 
     /// Whether a spanning category that fits the start is a sentence. `None` if that depends on what has been elided.
     fn accepts(&self, grammar: &Grammar, category: &Fs) -> Option<bool>;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum About {
+    Clause(Clause),
+    /// One of the start's alternatives.
+    Start(usize),
+}
+
+/// The mother (0) or a daughter, and features below it.
+pub(crate) type NodePlace = (usize, Vec<Symbol>);
+pub(crate) type SortAt<'a> = &'a dyn Fn(usize, &[Symbol]) -> Option<Symbol>;
+
+/// Words in a definition that give a node a type.
+#[derive(Clone, Debug)]
+pub(crate) struct Statement {
+    pub sort: Symbol,
+    pub span: Span,
+    /// The name of the definition.
+    pub within: String,
+    /// It is in a file that comes with a toolkit, which writers use and do not edit.
+    pub is_borrowed: bool,
+    /// It belongs to a type that the rule or entry has only once it is in its tree.
+    pub is_inferred: bool,
+    /// The values further up whose types bring it, the nearest first.
+    pub brought_by: Vec<Statement>,
 }
 
 /// A token that the front end has taken through an entry and lexical rules.
@@ -42,6 +87,9 @@ pub(crate) trait Analysis: Debug + Send + Sync {
 
     /// In the order of their application.
     fn rules(&self) -> &[RuleId];
+
+    /// Those that were forgiven in applying them.
+    fn clashes(&self) -> u8;
 
     /// The last category, under the [restrictor for packing](Packing::restrictor).
     fn restricted(&self) -> &Fs;

@@ -157,8 +157,20 @@ impl Lattice {
 impl Grammar {
     /// Looks up the [forms](Grammar::forms) of a sentence, alone and in every run that could be one form.
     pub fn lattice_within(&self, forms: &[impl AsRef<str>], budget: &mut Budget) -> Result<Lattice, Diagnostic> {
+        self.lenient_lattice(forms, 0, budget)
+    }
+
+    /// With the words that lexical rules would build but for so many clashes.
+    pub fn lenient_lattice(
+        &self,
+        forms: &[impl AsRef<str>],
+        clashes: u8,
+        budget: &mut Budget,
+    ) -> Result<Lattice, Diagnostic> {
         match &self.front_end {
-            Some(front_end) => front_end.lattice(self, &forms.iter().map(AsRef::as_ref).collect::<Vec<_>>(), budget),
+            Some(front_end) => {
+                front_end.lattice(self, &forms.iter().map(AsRef::as_ref).collect::<Vec<_>>(), clashes, budget)
+            }
             None => Ok(self.plain_lattice(forms)),
         }
     }

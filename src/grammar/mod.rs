@@ -28,7 +28,7 @@ pub(crate) use by_key::ByKey;
 pub(crate) use conventions::{Conventions, Counting};
 pub(crate) use finishing::{Checks, Finishing};
 pub(crate) use forms::Leniency;
-pub(crate) use front_end::{Analysis, FrontEnd, Packing};
+pub(crate) use front_end::{About, Analysis, FrontEnd, NodePlace, Packing, SortAt, Statement};
 pub(crate) use key_set::KeySet;
 pub(crate) use lattice::{Lattice, Lexeme, Token};
 pub(crate) use lens::{Lens, NamePath, read_path};

@@ -34,11 +34,11 @@ impl Linter<'_> {
         self.incompatible_daughters()
     }
 
-    fn is_unfilled(&self, slot: SlotId) -> bool {
+    pub(super) fn is_unfilled(&self, slot: SlotId) -> bool {
         self.fillers.slots[slot].rules.is_empty() && self.fillers.slots[slot].lexical.is_empty()
     }
 
-    fn unfilled_start(&mut self) {
+    pub(super) fn unfilled_start(&mut self) {
         let Some(start) = &self.grammar.start else { return };
         let first = Self::definitions(self.grammar).map(|(_, span)| span).min();
         let Some(first) = first.filter(|_| self.fillers.start.iter().all(|&slot| self.is_unfilled(slot))) else {
@@ -178,7 +178,7 @@ impl Linter<'_> {
         name.map_or(number.clone(), |name| format!("{number}, `{name}`"))
     }
 
-    fn report_dead(&mut self, rule: RuleId, reason: &str, help: impl Into<Option<String>>) {
+    pub(super) fn report_dead(&mut self, rule: RuleId, reason: &str, help: impl Into<Option<String>>) {
         let message = format!("the rule `{}` can never apply: {reason}", self.rule_name(rule));
         self.report(Kind::DeadRule, self.grammar.rule(rule).span, message, help);
     }

@@ -9,6 +9,7 @@ mod dead_rules;
 mod lone_variables;
 mod lost;
 mod redundant;
+mod typed;
 mod typos;
 mod unbound;
 mod unreachable;
@@ -54,14 +55,18 @@ struct Linter<'a> {
 pub(crate) fn lint(grammar: &Grammar, budget: &mut Budget) -> Result<Vec<Finding>, Stop> {
     let fillers = Fillers::new(grammar, budget)?;
     let mut linter = Linter { grammar, fillers: &fillers, budget, findings: Vec::new() };
-    linter.dead_rules()?;
-    linter.unreachable();
-    linter.cycles()?;
-    linter.redundant()?;
-    linter.typos()?;
-    linter.unbound_variables();
-    linter.lost_constraints()?;
-    linter.lone_variables()?;
+    if grammar.types.is_some() {
+        linter.typed()?;
+    } else {
+        linter.dead_rules()?;
+        linter.unreachable();
+        linter.cycles()?;
+        linter.redundant()?;
+        linter.typos()?;
+        linter.unbound_variables();
+        linter.lost_constraints()?;
+        linter.lone_variables()?;
+    }
     for (span, quirk) in grammar.quirks.iter() {
         linter.report(Kind::Quirk, *span, quirk.clone(), None);
     }

@@ -64,7 +64,7 @@ impl Linter<'_> {
     }
 
     /// Whether each rule, and each lexical category, is reached.
-    fn reach(&self) -> (Vec<bool>, Vec<bool>) {
+    pub(super) fn reach(&self) -> (Vec<bool>, Vec<bool>) {
         let (grammar, fillers) = (self.grammar, self.fillers);
         let mut rules = vec![grammar.start.is_none(); grammar.rules.len()];
         let mut lexical = vec![false; grammar.lexicon.categories().len()];

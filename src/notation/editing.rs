@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Notation, Reading, Recipe, load, with_start};
+use super::{Memory, Notation, Reading, Recipe, load, with_start};
 use crate::grammar::{Grammar, RuleId};
 use crate::source::{Diagnostic, Sources, Span};
 
@@ -181,7 +181,7 @@ impl Files {
             let text = spliced(&grammar.sources, Span::new(file, 0, source.text.len()), edit);
             reading.texts.insert(0, (source.path.clone(), text.into()));
         }
-        let (edited, warnings) = load(&self.recipe, &reading, &mut Default::default());
+        let (edited, warnings) = load(&self.recipe, &reading, &mut Memory::of_front_end(grammar));
         let mut edited = Grammar { leniency: grammar.leniency, ..edited? };
         match &grammar.start {
             _ if !self.has_own_start => {}

@@ -67,6 +67,8 @@ pub(super) struct Loader<'a> {
     pub sources: Sources,
     pub builder: Builder,
     pub runs: Runs<'a>,
+    /// The grammar of the last load, if it has a front end. Its notation may take parts of it over.
+    pub earlier: Option<&'a Grammar>,
     diagnostics: Vec<(Option<Span>, Diagnostic)>,
     reported: rustc_hash::FxHashSet<Span>,
     errors: usize,
@@ -80,6 +82,7 @@ impl<'a> Loader<'a> {
             sources: Sources::default(),
             builder: Builder::new(),
             runs: Runs::new(None),
+            earlier: None,
             diagnostics: Vec::new(),
             reported: Default::default(),
             errors: 0,

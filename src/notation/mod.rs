@@ -48,7 +48,9 @@ pub(crate) fn load(recipe: &Recipe, reading: &Reading, memory: &mut Memory) -> (
             return loader.finish(notation);
         }
     }
+    let earlier = memory.earlier().cloned();
     let mut loader = Loader::new(reading);
+    loader.earlier = earlier.as_ref();
     let notation = read_files(recipe, &mut loader);
     let runs = std::mem::replace(&mut loader.runs, reuse::Runs::new(None));
     let (grammar, diagnostics) = loader.finish(notation);

@@ -38,11 +38,23 @@ impl Memory {
         let entries = grammar.lexicon.entries().len();
         let is_worthwhile =
             (FEWEST_ENTRIES..=runs.tally.0).contains(&entries) && runs.complete && runs.found.len() <= MOST_RUNS;
-        Memory(is_worthwhile.then(|| Snapshot { grammar: grammar.clone(), runs: runs.found }))
+        Memory(
+            (is_worthwhile || grammar.front_end.is_some())
+                .then(|| Snapshot { grammar: grammar.clone(), runs: runs.found }),
+        )
+    }
+
+    pub(super) fn of_front_end(grammar: &Grammar) -> Self {
+        Memory::of(grammar, Runs::new(None))
     }
 
     pub(super) fn snapshot(&self) -> Option<&Snapshot> {
-        self.0.as_ref()
+        self.0.as_ref().filter(|snapshot| snapshot.grammar.front_end.is_none())
+    }
+
+    /// A grammar with a front end has no runs, and is reused in its notation's own way.
+    pub(super) fn earlier(&self) -> Option<&Grammar> {
+        self.0.as_ref().map(|snapshot| &snapshot.grammar).filter(|grammar| grammar.front_end.is_some())
     }
 }
 

@@ -26,6 +26,8 @@ pub(super) static NOTATIONS: &[&Notation] = &[
     &tdl::NOTATION,
 ];
 
+type Interpreter = fn(&Grammar, &Tree, usize) -> Option<Interpretation>;
+
 #[derive(Debug)]
 pub(crate) struct Notation {
     pub(super) conventions: Conventions,
@@ -42,7 +44,7 @@ pub(crate) struct Notation {
     pub(super) readings_of_name: fn(&str) -> Vec<String>,
     pub(super) trace: Trace,
     /// Reads the meaning off a tree, laid out for so many columns.
-    pub(super) interpret: Option<fn(&Grammar, &Tree, usize) -> Option<Interpretation>>,
+    pub(super) interpret: Option<Interpreter>,
     /// Without one, `why` changes values and links but writes nothing new.
     pub(super) editor: Option<&'static dyn Editor>,
     /// The kinds of file that `export` can write in it.

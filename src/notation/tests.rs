@@ -12,6 +12,7 @@ const EXAMPLES: &[&[&str]] = &[
     &["grammars/english.prop"],
     &["grammars/garden.pl"],
     &["grammars/home.apsg"],
+    &["grammars/esperanto"],
     &["grammars/meaning.fcfg"],
     &["grammars/typed-english.yap"],
     &["grammars/patr/spanish.grm", "grammars/patr/spanish.lex"],
@@ -51,7 +52,9 @@ fn every_atom_and_every_link_of_the_examples_has_a_span() {
                         let span = *trails.first().unwrap_or_else(|| panic!("{what}")).fact.spans.last().unwrap();
                         let (text, name) =
                             (&grammar.sources.get(span.file).text[span.range()], grammar.symbols.name(atom));
-                        let is_implied = atom == Symbol::NIL || site.path.last() == Some(&Step::Feature(Symbol::TYPE));
+                        let is_implied = atom == Symbol::NIL
+                            || text.ends_with('>')
+                            || site.path.last() == Some(&Step::Feature(Symbol::TYPE));
                         assert!(is_implied || text.contains(name), "{what}: {text}");
                         atoms += 1;
                     }

@@ -28,7 +28,9 @@ pub(super) fn detail(change: &Change) -> String {
             format!("{} → {}", before.parses, counted(&after.parses, "parse", "parses"))
         }
         (Some(before), Some(after)) => {
-            let (before, after) = (&before.structure, &after.structure);
+            let (Some(before), Some(after)) = (&before.structure, &after.structure) else {
+                return "other meanings".to_owned();
+            };
             let has_same_trees = (before.trees, &before.phrases) == (after.trees, &after.phrases);
             (if has_same_trees { "the same trees, with other features" } else { "other trees" }).to_owned()
         }
@@ -38,7 +40,7 @@ pub(super) fn detail(change: &Change) -> String {
 
 pub(crate) fn json(change: &Change) -> Record {
     let [came, went] = change.phrases();
-    Record::new("change")
+    let record = Record::new("change")
         .field("kind", name(change.kind))
         .field("words", &change.words)
         .field("line", change.line)
@@ -51,7 +53,11 @@ pub(crate) fn json(change: &Change) -> Record {
             change.features().iter().map(|(path, [before, after])| {
                 Record::object().field("path", path).field("before", before).field("after", after)
             }),
-        )
+        );
+    match change.meanings() {
+        Some([came, went]) => record.field("mrs_gained", came).field("mrs_lost", went),
+        None => record,
+    }
 }
 
 pub(crate) fn text(change: &Change, columns: usize) -> Text {
@@ -84,6 +90,12 @@ pub(crate) fn text(change: &Change, columns: usize) -> Text {
     }
     if features.len() > MOST_FEATURES {
         text.pad_to(INDENT).line(Style::Faint, counted(features.len() - MOST_FEATURES, "more path", "more paths"));
+    }
+    for (meanings, (style, sign)) in change.meanings().iter().flatten().zip([(Style::Good, "+ "), (Style::Bad, "- ")]) {
+        if let Some(first) = meanings.first() {
+            let more = if meanings.len() > 1 { format!(" and {} more", meanings.len() - 1) } else { String::new() };
+            text.pad_to(INDENT).push(style, sign).wrapped(Style::Plain, &format!("{first}{more}"), columns);
+        }
     }
     text
 }

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use super::commands;
 use super::session_file::HEADER;
-use crate::corpus::Baseline;
+use crate::corpus::{Baseline, is_our_profile};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -17,6 +17,8 @@ pub(super) enum Kind {
     Automaton,
     Baseline,
     Junit,
+    /// A table of a profile.
+    Profile,
     Model,
     Page,
     Picture,
@@ -40,6 +42,7 @@ impl Kind {
             Kind::Automaton => " but is not a saved automaton",
             Kind::Baseline => " but is not a baseline",
             Kind::Junit => " but is not the JUnit report of a corpus",
+            Kind::Profile => " but is not in a profile that chartwright wrote",
             Kind::Model => " but is not a model",
             Kind::Page => " but is not a saved report",
             Kind::Picture => " but is not a saved picture",
@@ -61,6 +64,7 @@ impl Kind {
             Kind::Automaton => is_automaton(path, old),
             Kind::Baseline => Baseline::is_one(old.as_bytes()),
             Kind::Junit => old.contains("?>\n<testsuites tests=\"") && old.lines().skip(3).all(is_junit_line),
+            Kind::Profile => is_our_profile(path),
             Kind::Model => first_line.starts_with('{') && first_line.contains(r#""format":"chartwright model""#),
             Kind::Page => first_line == "<!DOCTYPE html>" && old.contains("Click a node or a cell to see its matrices"),
             Kind::Picture => is_drawing(old) || are_our_trees(old, new) && is_one_sentence(old),

@@ -1,7 +1,8 @@
 //! Files that a command works through piece by piece, on several threads.
 
 use super::{Outcome, Output, Progress, State};
-use crate::corpus::{self, Supply};
+use crate::corpus::{self, Case, Cases, Profile, Supply};
+use crate::grammar::Lexicon;
 use crate::limits::Budget;
 use crate::notation::Reading;
 use crate::source::{Diagnostic, Lines, Location};
@@ -13,6 +14,8 @@ pub(super) struct Stream {
     pub size: Option<u64>,
     pub reading: Reading,
     pub jobs: usize,
+    /// The items of a profile, which has no lines.
+    items: Vec<Case>,
 }
 
 /// Where a piece is in its stream.
@@ -32,18 +35,32 @@ impl State {
         typed: &str,
         file: &'a mut Option<Lines<'static>>,
     ) -> Result<(&'a mut Lines<'static>, Stream), Diagnostic> {
-        let stream =
-            Stream { name: "standard input".to_owned(), size: None, reading: self.reading.clone(), jobs: self.jobs() };
+        let stream = Stream {
+            name: "standard input".to_owned(),
+            size: None,
+            reading: self.reading.clone(),
+            jobs: self.jobs(),
+            items: Vec::new(),
+        };
         if typed == "-" {
             return Ok((self.input(output), stream));
         }
         let path = self.path(typed);
+        if path.is_dir() {
+            let profile = Profile::open(&path, self.reading.limits)?;
+            let (name, items) = (profile.file("item").display().to_string(), profile.cases()?);
+            return Ok((file.insert(Lines::new(std::io::empty(), None)), Stream { name, items, ..stream }));
+        }
         let (lines, size) = Lines::open(&path, self.reading.encoding)?;
         Ok((file.insert(lines), Stream { name: path.display().to_string(), size, ..stream }))
     }
 }
 
 impl Stream {
+    pub fn cases<'a>(&self, lines: &'a mut Lines<'static>, lexicon: Option<&'a Lexicon>) -> Cases<'a> {
+        Cases::new(lines, self.name.clone(), lexicon, self.items.clone())
+    }
+
     pub fn progress(&self, done: usize, unit: &'static str, offset: usize) -> Option<Progress<'static>> {
         Some(Progress { done, unit, fraction: self.size.map(|size| offset as f64 / size as f64) })
     }

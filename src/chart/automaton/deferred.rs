@@ -4,8 +4,6 @@
 //! [learnt check](super::learnt_check). Then it takes both at once. So the state after one daughter
 //! holds no structure, only that daughter's category and the rules that it might begin.
 
-use fixedbitset::FixedBitSet;
-
 use super::{Automaton, CategoryId, Halt, Item, StateId, widen};
 use crate::fs::Types;
 use crate::grammar::{DottedRule, Grammar, Reach, RuleId};
@@ -39,6 +37,14 @@ impl Automaton {
         within: Within,
         budget: &mut Budget,
     ) -> Result<Option<StateId>, Halt> {
+        let first = self.states[state.index()].first_daughter;
+        let is_strict = |first| self.category(first).clashes + self.category(category).clashes == self.tolerance;
+        // Most pairs have no rule in common, which is quicker to see than to look up.
+        if let Some(first) = first.filter(|&first| is_strict(first))
+            && self.learnt.as_ref().is_some_and(|check| check.are_strangers([first.index(), category.index()]))
+        {
+            return Ok(None);
+        }
         let remembered = if within.is_whole_sentence { &self.spanning_steps } else { &self.steps };
         if within.survivors.is_none()
             && let Some(&known) = remembered.get(&(state, category))
@@ -48,7 +54,6 @@ impl Automaton {
         self.new_items.clear();
         self.new_completions.clear();
         let attempts = self.attempts;
-        let first = self.states[state.index()].first_daughter;
         if state == StateId::INITIAL {
             self.begin_rules(grammar, types, category, within, budget)?;
         } else if let Some(first) = first {
@@ -74,36 +79,28 @@ impl Automaton {
         Ok(next)
     }
 
-    /// The rules whose first or second daughter a category could be.
-    fn fitting(
+    /// The rules that could begin with these categories, in memory that is handed back after use.
+    /// The check is of use only if no clash is left to forgive.
+    #[inline]
+    fn fitting<const N: usize>(
         &mut self,
         grammar: &Grammar,
         types: &Types,
-        category: CategoryId,
-        daughter: usize,
-        rules: &mut FixedBitSet,
-    ) {
-        match &mut self.learnt {
+        daughters: [CategoryId; N],
+        is_strict: bool,
+    ) -> Vec<RuleId> {
+        let mut rules = std::mem::take(&mut self.rule_list);
+        rules.clear();
+        match self.learnt.as_mut().filter(|_| is_strict) {
             Some(check) => {
-                rules.intersect_with(
-                    &check.profile(types, category.index(), &self.categories[category.index()].fs).fits[daughter],
-                );
+                check.add_fitting(types, daughters.map(|id| (id.index(), &self.categories[id.index()].fs)), &mut rules)
             }
-            None => {
-                for (index, rule) in grammar.rules.iter().enumerate() {
-                    if rule.reach == Reach::Lexical || rule.arity <= daughter {
-                        rules.remove(index);
-                    }
-                }
-            }
+            None => rules.extend(
+                grammar
+                    .rule_ids()
+                    .filter(|&id| grammar.rule(id).reach != Reach::Lexical && grammar.rule(id).arity >= N),
+            ),
         }
-    }
-
-    /// A set of all the rules, in memory that is handed back after use.
-    fn all_rules(&mut self, grammar: &Grammar) -> FixedBitSet {
-        let mut rules = std::mem::take(&mut self.rule_set);
-        rules.grow(grammar.rules.len());
-        rules.insert_range(..);
         rules
     }
 
@@ -115,16 +112,15 @@ impl Automaton {
         within: Within,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
-        let mut rules = self.all_rules(grammar);
-        self.fitting(grammar, types, category, 0, &mut rules);
-        for rule in rules.ones().map(|rule| RuleId(rule as u32)).filter(|&rule| within.wants(grammar, rule, 1)) {
+        let rules = self.fitting(grammar, types, [category], self.category(category).clashes == self.tolerance);
+        for rule in rules.iter().copied().filter(|&rule| within.wants(grammar, rule, 1)) {
             if grammar.rule(rule).arity == 1 {
                 self.attempt(grammar, Item::unbegun(grammar, rule), [(0, category)], budget)?;
             } else {
                 self.keep(grammar, rule, 1, None, 0);
             }
         }
-        self.rule_set = rules;
+        self.rule_list = rules;
         Ok(())
     }
 
@@ -136,14 +132,17 @@ impl Automaton {
         within: Within,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
-        let mut rules = self.all_rules(grammar);
-        self.fitting(grammar, types, pair[0], 0, &mut rules);
-        self.fitting(grammar, types, pair[1], 1, &mut rules);
-        for rule in rules.ones().map(|rule| RuleId(rule as u32)).filter(|&rule| within.wants(grammar, rule, 2)) {
-            budget.spend(8)?;
+        let clashes = self.category(pair[0]).clashes + self.category(pair[1]).clashes;
+        if clashes > self.tolerance {
+            return Ok(());
+        }
+        let is_strict = clashes == self.tolerance;
+        let rules = self.fitting(grammar, types, pair, is_strict);
+        budget.spend(8 * rules.len())?;
+        for rule in rules.iter().copied().filter(|&rule| within.wants(grammar, rule, 2)) {
             // The key daughter is the one that says most about the other.
             let order = if grammar.rule(rule).key_daughter == 1 { [1, 0] } else { [0, 1] };
-            let passes = self.learnt.as_mut().is_none_or(|check| {
+            let passes = self.learnt.as_mut().filter(|_| is_strict).is_none_or(|check| {
                 order.into_iter().all(|daughter| {
                     let own = pair[daughter].index();
                     check.allows(types, rule, daughter, (own, &self.categories[own].fs), pair[1 - daughter].index())
@@ -161,10 +160,10 @@ impl Automaton {
             {
                 // It failed before the other daughter came into it, so it will fail beside any other.
                 let key = pair[order[0]].index();
-                check.profile(types, key, &self.categories[key].fs).fits[order[0]].remove(rule.index());
+                check.profile(types, key, &self.categories[key].fs).fits.remove(rule, order[0]);
             }
         }
-        self.rule_set = rules;
+        self.rule_list = rules;
         Ok(())
     }
 
@@ -197,7 +196,7 @@ impl Automaton {
             if failure.has_met_endless {
                 return Err(blame(Stop::Limit(Limit::Size, budget.limits.get(Limit::Size))));
             }
-            if let (Some(check), Some(_)) = (&mut self.learnt, self.advancer.culprit) {
+            if let (Some(check), Some(_), 0) = (&mut self.learnt, self.advancer.culprit, allowed) {
                 check.note_failure(&failure.upward_path);
             }
             return Ok(false);

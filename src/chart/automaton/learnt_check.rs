@@ -9,7 +9,6 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use crate::fs::{Fs, Node, Symbol, Types, Value, View};
@@ -42,10 +41,27 @@ struct Slot {
     links: Vec<(Vec<Symbol>, usize)>,
 }
 
+/// A bit for each rule's first daughter, and one for its second.
+#[derive(Clone)]
+pub(super) struct Rules(Box<[[u64; 2]]>);
+
+impl Rules {
+    fn of(slots: &[[Slot; 2]], has: impl Fn(&Slot) -> bool) -> Self {
+        let word = |slots: &[[Slot; 2]], daughter: usize| {
+            slots.iter().rev().fold(0, |word, slots| word << 1 | u64::from(has(&slots[daughter])))
+        };
+        Rules(slots.chunks(64).map(|slots| [word(slots, 0), word(slots, 1)]).collect())
+    }
+
+    pub fn remove(&mut self, rule: RuleId, daughter: usize) {
+        self.0[rule.index() / 64][daughter] &= !(1 << (rule.index() % 64));
+    }
+}
+
 pub(super) struct Profile {
     held: Box<[u64]>,
-    /// The rules whose first daughter, and those whose second, the category could be.
-    pub fits: [FixedBitSet; 2],
+    /// The daughters that the category could be.
+    pub fits: Rules,
     /// By rule and daughter: what the category, standing there, demands of the other daughter.
     passed_on: FxHashMap<(RuleId, usize), Range<u32>>,
 }
@@ -55,6 +71,9 @@ pub(super) struct LearntCheck {
     checked: usize,
     /// By rule.
     slots: Vec<[Slot; 2]>,
+    /// The daughters that let a category hold a mask at a path, and those that let it be of a type.
+    allowing_mask: FxHashMap<(usize, u64), Rules>,
+    allowing_sort: FxHashMap<Symbol, Rules>,
     /// By category.
     profiles: Vec<Option<Box<Profile>>>,
     demands: Vec<Demand>,
@@ -70,6 +89,8 @@ impl LearntCheck {
             trie: vec![Branch::default()],
             checked: 0,
             slots: Vec::new(),
+            allowing_mask: FxHashMap::default(),
+            allowing_sort: FxHashMap::default(),
             profiles: Vec::new(),
             demands: Vec::new(),
             failures: FxHashMap::default(),
@@ -132,6 +153,7 @@ impl LearntCheck {
 
     fn study_rules(&mut self, grammar: &Grammar, types: &Types) {
         self.slots.clear();
+        self.allowing_mask.clear();
         for rule in grammar.rules.iter() {
             let mut slots = [Slot::default(), Slot::default()];
             let daughters = if rule.reach == Reach::Lexical { 0 } else { rule.arity.min(2) };
@@ -139,7 +161,7 @@ impl LearntCheck {
                 let root = rule.fs.root(daughter + 1);
                 slot.sort = Some(View::of(&rule.fs, root).sort);
                 visit(&self.trie, types, View::of(&rule.fs, root), 0, &mut |demand| slot.demands.push(demand));
-                slot.demands.sort_by_key(|demand| demand.mask.count_ones());
+                slot.demands.sort_by_key(|demand| demand.path);
                 if daughters == 2 {
                     slot.links = self.links(&rule.fs, root, rule.fs.root(2 - daughter));
                 }
@@ -186,17 +208,59 @@ impl LearntCheck {
         self.profiles[category].get_or_insert_with(|| {
             let view = View::of(fs, fs.root(0));
             let mut held: Box<[u64]> = vec![u64::MAX; self.trie.len()].into();
-            visit(&self.trie, types, view, 0, &mut |found| held[found.path] = found.mask);
-            let mut fits = [0, 1].map(|_| FixedBitSet::with_capacity(self.slots.len()));
-            for (rule, slots) in self.slots.iter().enumerate() {
-                for (slot, fits) in slots.iter().zip(&mut fits) {
-                    let Some(sort) = slot.sort else { continue };
-                    fits.set(rule, are_met(&slot.demands, &held) && types.meet(sort, view.sort).is_some());
-                }
-            }
+            let takes_sort = |slot: &Slot| slot.sort.is_some_and(|sort| types.meet(sort, view.sort).is_some());
+            let mut fits =
+                self.allowing_sort.entry(view.sort).or_insert_with(|| Rules::of(&self.slots, takes_sort)).clone();
+            visit(&self.trie, types, view, 0, &mut |Demand { mask, path }| {
+                held[path] = mask;
+                let takes_mask = |slot: &Slot| {
+                    let own = slot.demands.binary_search_by_key(&path, |demand| demand.path);
+                    own.map_or(true, |own| slot.demands[own].mask & mask != 0)
+                };
+                let allowing =
+                    self.allowing_mask.entry((path, mask)).or_insert_with(|| Rules::of(&self.slots, takes_mask));
+                fits.0
+                    .as_flattened_mut()
+                    .iter_mut()
+                    .zip(allowing.0.as_flattened())
+                    .for_each(|(fits, allows)| *fits &= allows);
+            });
             self.bytes += size_of_val(&*held) + self.slots.len() / 4 + size_of::<Profile>();
             Box::new(Profile { held, fits, passed_on: FxHashMap::default() })
         })
+    }
+
+    /// Whether it is known that no rule takes the one category first and the other second.
+    #[inline]
+    pub fn are_strangers(&self, pair: [usize; 2]) -> bool {
+        let [Some(Some(first)), Some(Some(second))] = pair.map(|category| self.profiles.get(category)) else {
+            return false;
+        };
+        first.fits.0.iter().zip(&second.fits.0).all(|(first, second)| first[0] & second[1] == 0)
+    }
+
+    /// Adds the rules whose first daughters some categories could be, each given with its number.
+    #[inline]
+    pub fn add_fitting<const N: usize>(
+        &mut self,
+        types: &Types,
+        daughters: [(usize, &Fs); N],
+        rules: &mut Vec<RuleId>,
+    ) {
+        for (category, fs) in daughters {
+            if self.profiles.get(category).is_none_or(Option::is_none) {
+                self.profile(types, category, fs);
+            }
+        }
+        let fits = daughters
+            .map(|(category, _)| &self.profiles[category].as_ref().expect("it has just been given one").fits.0);
+        for word in 0..fits[0].len() {
+            let mut bits = (0..N).fold(u64::MAX, |bits, daughter| bits & fits[daughter][word][daughter]);
+            while bits != 0 {
+                rules.push(RuleId(64 * word as u32 + bits.trailing_zeros()));
+                bits &= bits - 1;
+            }
+        }
     }
 
     /// Whether a category, as this daughter of a rule, lets `other` be the rule's other daughter. Both have profiles.
@@ -217,6 +281,7 @@ impl LearntCheck {
                     visit(&self.trie, types, shared, *branch, &mut |demand| self.demands.push(demand));
                 }
             }
+            self.demands[first..].sort_unstable_by_key(|demand| demand.mask.count_ones());
             self.bytes += 32;
             first as u32..self.demands.len() as u32
         });

@@ -11,7 +11,6 @@ mod step;
 
 use std::ops::Range;
 
-use fixedbitset::FixedBitSet;
 use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
 
@@ -144,15 +143,14 @@ pub(super) struct Automaton {
     new_items: Vec<Item>,
     new_completions: Vec<Completion>,
     witnessed: Vec<(FsId, u8)>,
-    rule_set: FixedBitSet,
+    rule_list: Vec<RuleId>,
     pub advancer: Advancer,
 }
 
 impl Automaton {
     pub fn new(grammar: &Grammar, use_quick_check: bool, tolerance: u8) -> Self {
-        let is_learning = use_quick_check && tolerance == 0;
         let learnt =
-            grammar.types.as_ref().filter(|_| is_learning).map(|types| Box::new(LearntCheck::new(grammar, types)));
+            grammar.types.as_ref().filter(|_| use_quick_check).map(|types| Box::new(LearntCheck::new(grammar, types)));
         let use_quick_check = use_quick_check && !grammar.quick_check.is_empty();
         let mut automaton =
             Automaton { use_quick_check, tolerance, learnt, advancer: Advancer::new(grammar), ..Automaton::default() };
@@ -226,9 +224,9 @@ impl Automaton {
         Some(advancer.workspace.select(fs, &roots).to_fs())
     }
 
-    pub fn given_category(&mut self, grammar: &Grammar, fs: &Fs) -> CategoryId {
+    pub fn given_category(&mut self, grammar: &Grammar, fs: &Fs, clashes: u8) -> CategoryId {
         let fs = self.pool.intern_fs(fs);
-        self.intern_category(grammar, fs, 0)
+        self.intern_category(grammar, fs, clashes)
     }
 
     pub fn entry_category(&mut self, grammar: &Grammar, entry: EntryId) -> CategoryId {

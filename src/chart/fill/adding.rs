@@ -2,7 +2,7 @@
 
 use super::{Fill, Growth, Proposal, Task};
 use crate::chart::automaton::{CategoryId, Halt, StateId};
-use crate::chart::{Active, ActiveEdge, Event, most_general};
+use crate::chart::{Active, ActiveEdge, Detail, Event, most_general};
 use crate::forest::{NodeId, Way};
 use crate::grammar::Analysis;
 use crate::limits::{Limit, schedule};
@@ -84,7 +84,10 @@ impl Fill<'_> {
     /// Adds a token that the front end has analysed, with an edge for its entry and for each of its rules.
     pub(super) fn add_analysis(&mut self, analysis: &dyn Analysis) {
         let mut below: Option<NodeId> = None;
-        let categories = analysis.categories(self.grammar);
+        let categories = match self.detail {
+            Detail::Whole => analysis.categories(self.grammar),
+            Detail::Packed | Detail::Rough => vec![analysis.restricted().clone(); analysis.rules().len() + 1],
+        };
         for (applied, category) in categories.iter().enumerate() {
             let way = match below {
                 None => Way::Entry(analysis.entry()),
@@ -107,7 +110,7 @@ impl Fill<'_> {
             Some(packing) => packing.elided(whole, &mut self.automaton.advancer.workspace),
             None => whole.clone(),
         };
-        let id = self.automaton.given_category(self.grammar, &category);
+        let id = self.automaton.given_category(self.grammar, &category, analysis.clashes());
         self.scratch.inactives.push((node, id));
         self.schedule(Task::Inactive(node, id, Growth::default()));
     }

@@ -8,6 +8,7 @@
 //! | [completion](Fill::complete) | an active edge that lacks nothing | an inactive edge for the mother |
 
 use super::{Fill, Growth, Proposal, check_memory, within};
+use crate::chart::Detail;
 use crate::chart::automaton::{CategoryId, Halt, StateId};
 use crate::forest::{NodeId, Way};
 use crate::grammar::{Key, Lexeme, Word};
@@ -18,8 +19,8 @@ impl Fill<'_> {
         for token in self.lattice.over(self.start, self.end) {
             match &token.lexeme {
                 Lexeme::Word(word) => self.scan_word(*word)?,
-                Lexeme::Analysis(analysis) if self.is_rough => {
-                    let category = self.automaton.given_category(self.grammar, analysis.restricted());
+                Lexeme::Analysis(analysis) if self.detail == Detail::Packed => {
+                    let category = self.automaton.given_category(self.grammar, analysis.restricted(), 0);
                     self.add_inactive(category, Way::Entry(analysis.entry()), Growth::default())?;
                     let edge = self.scratch.by_category.get(self.scratch.span, category.index()).flatten();
                     let index = self.lattice.tokens().element_offset(token).expect("it is one of them");

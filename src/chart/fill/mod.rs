@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 use super::automaton::{Automaton, CategoryId, Halt, StateId, Within};
 use super::look_ahead::LookAhead;
 use super::most_general::MostGeneral;
-use super::{Active, Event, Mode, Parser, Sieve};
+use super::{Active, Detail, Event, Mode, Parser, Sieve};
 use crate::forest::{Forest, NodeId};
 use crate::grammar::{Grammar, Key, KeySet, Lattice};
 use crate::limits::{Budget, Limit};
@@ -90,7 +90,7 @@ pub(super) struct Fill<'a> {
     grammar: &'a Grammar,
     lattice: &'a Lattice,
     mode: Mode,
-    is_rough: bool,
+    detail: Detail,
     automaton: &'a mut Automaton,
     forest: &'a mut Forest,
     actives: &'a mut Vec<Active>,
@@ -110,12 +110,12 @@ impl<'a> Fill<'a> {
         budget: &'a mut Budget,
         observer: Option<&'a mut dyn FnMut(Event)>,
     ) -> Self {
-        let Parser { grammar, lattice, mode, is_rough, automaton, forest, actives, scratch, .. } = parser;
+        let Parser { grammar, lattice, mode, detail, automaton, forest, actives, scratch, .. } = parser;
         Fill {
             grammar,
             lattice,
             mode: *mode,
-            is_rough: *is_rough,
+            detail: *detail,
             automaton,
             forest,
             actives,
@@ -134,7 +134,7 @@ impl<'a> Fill<'a> {
         if self.scratch.positions.len() <= last {
             self.scratch.positions.resize_with(last + 1, Position::default);
         }
-        if self.is_rough {
+        if self.detail == Detail::Packed {
             self.scratch.edges_of_tokens = vec![None; self.lattice.tokens().len()];
         }
         self.scratch.inactives.clear();

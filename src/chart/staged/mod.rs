@@ -23,8 +23,7 @@ use std::sync::Arc;
 pub(super) use sieve::Sieve;
 use skeleton::Skeleton;
 
-use super::{Mode, Parser, Pass, Work};
-
+use super::{Detail, Mode, Parser, Pass, Work};
 use crate::grammar::{Grammar, Lattice};
 use crate::limits::{Budget, Stop};
 use crate::source::Diagnostic;
@@ -34,6 +33,15 @@ pub(crate) use building::{structure_building, without_features};
 /// Why a grammar cannot be parsed in stages, if it cannot.
 pub(crate) fn obstacle(grammar: &Grammar) -> Option<&'static str> {
     if grammar.packing.is_some() { None } else { Skeleton::new(grammar).err() }
+}
+
+/// A typed grammar under its restrictor for packing. `None` for any other.
+pub(super) fn rough(grammar: &Grammar) -> Option<Grammar> {
+    let (types, restrictor) = (grammar.types.as_ref()?, &grammar.packing.as_ref()?.restrictor);
+    Some(Grammar {
+        types: Some(Arc::new(types.restricted(restrictor.clone()))),
+        ..building::restricted(grammar, restrictor)
+    })
 }
 
 pub(super) struct Stages {
@@ -47,12 +55,10 @@ impl Stages {
     pub fn new(grammar: &Grammar, mode: Mode) -> Option<Self> {
         // Whether one edge subsumes another is not known while features are missing.
         let mode = Mode { quick_check: mode.quick_check, ..Mode::PRUNED };
-        if let Some((types, packing)) = grammar.types.as_ref().zip(grammar.packing.as_ref()) {
-            let mut rough = building::restricted(grammar, &packing.restrictor);
-            rough.types = Some(Arc::new(types.restricted(packing.restrictor.clone())));
+        if let Some(rough) = rough(grammar) {
             return Some(Stages {
                 skeleton: None,
-                filter: Some(Parser { is_rough: true, ..Parser::new(rough, mode) }),
+                filter: Some(Parser { detail: Detail::Packed, ..Parser::new(rough, mode) }),
             });
         }
         let building = structure_building(grammar);
@@ -85,11 +91,11 @@ impl Stages {
         let filter = self.filter.as_mut().expect("there is a stage of one kind or the other");
         filter.lattice.clone_from(lattice);
         // A rough chart is most of the work, so it is counted too.
-        if filter.is_rough {
+        if filter.detail == Detail::Packed {
             filter.automaton.work = work.take();
         }
         let filled = filter.fill(sieve.as_ref(), budget, None);
-        if filter.is_rough {
+        if filter.detail == Detail::Packed {
             *work = filter.automaton.work.take();
         }
         match (filled, sieve) {
@@ -100,7 +106,7 @@ impl Stages {
         }
         let parses = filter.parses();
         let (surviving, is_reached) = Sieve::reached(filter, parses, lattice.last());
-        if filter.is_rough {
+        if filter.detail == Detail::Packed {
             *lattice = lattice
                 .keeping(|token| filter.scratch.edges_of_tokens[token].is_some_and(|edge| is_reached[edge.index()]));
         }
@@ -108,6 +114,9 @@ impl Stages {
             work.add_pass(Pass::FeaturesUp, Sieve::of_chart(filter, lattice.last()).applications(grammar));
             work.add_pass(Pass::FeaturesDown, surviving.applications(grammar));
         }
+        // The last stage is to have all of `max-memory`.
+        filter.forest.clear();
+        filter.forget_if_full(budget);
         Ok(surviving)
     }
 }

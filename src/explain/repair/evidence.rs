@@ -40,6 +40,10 @@ signs! {
     WarnedElsewhere -1.6,
     /// A link that no clash points to, above all where one clash is enough.
     Blind -3.0,
+    OtherType 0.0,
+    TypeDropped -2.0,
+    /// In a file that came with a toolkit.
+    Borrowed -5.0,
 
     // How the clause compares with the rest of the grammar.
     /// How much likelier the new text is than the old.

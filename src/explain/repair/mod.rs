@@ -11,6 +11,7 @@ mod needs;
 mod plans;
 mod structure;
 mod trial;
+mod types;
 mod values;
 mod warned;
 mod witness;
@@ -203,16 +204,21 @@ impl<'a> Proposer<'a> {
         relaxations: &[Relaxation],
         budget: &mut Budget,
     ) -> Result<Vec<Change>, Stop> {
-        let mut changes = self.mend_warnings(forms);
+        let is_typed = self.grammar.types.is_some();
+        let mut changes = if is_typed { Vec::new() } else { self.mend_warnings(forms) };
         if !chart.lattice().unknown().is_empty() {
             return Ok(changes);
         }
         for (index, relaxation) in relaxations.iter().enumerate() {
-            for mut change in relaxation.clashes.iter().flat_map(|clash| self.mend_clash(clash)) {
+            let mend = if is_typed { Self::mend_typed_clash } else { Self::mend_clash };
+            for mut change in relaxation.clashes.iter().flat_map(|clash| mend(self, clash)) {
                 change.evidence.set(Sign::ClashCost, (relaxation.cost - relaxations[0].cost).min(3.0) as f32);
                 change.evidence.set(Sign::Several, relaxation.clashes.len() > 1);
                 changes.push(Change { relaxation: Some(index), ..change });
             }
+        }
+        if is_typed {
+            return Ok(changes);
         }
         if chart.lattice().last() <= needs::MOST_WORDS {
             changes.extend(self.mend_structure(chart, budget).unwrap_or_default());

@@ -19,7 +19,7 @@ use crate::source::Diagnostic;
 
 const TYPES_PER_TASK: usize = 200;
 
-pub(super) fn expand_types(loader: &mut Loader, signature: &Signature) {
+pub(super) fn expand_types(loader: &mut Loader, signature: &Signature, earlier: Option<&Signature>) {
     let types = &signature.types;
     for (id, defined) in (0..).zip(&signature.definitions) {
         if !signature.check_names(loader, defined) || signature.is_broken[id as usize] {
@@ -27,6 +27,7 @@ pub(super) fn expand_types(loader: &mut Loader, signature: &Signature) {
         }
     }
     refuse_recursive_types(loader, signature);
+    earlier.into_iter().for_each(|earlier| signature.take_constraints_from(earlier));
 
     let mut order = types.hierarchy.children_first();
     order.reverse();

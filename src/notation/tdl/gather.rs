@@ -59,9 +59,13 @@ pub(super) struct Gathered {
     pub types: Definitions,
     pub instances: FxHashMap<Status, Definitions>,
     pub letters: FxHashMap<[char; 2], String>,
-    /// Each file as it was read, with whether that was as a configuration.
-    pub files: Vec<(FileId, bool, Arc<Parsed>)>,
+    /// The name in each definition that a later one has replaced, and in that one.
+    pub replaced: Vec<[Span; 2]>,
+    pub files: Files,
 }
+
+/// Each file as it was read, with whether that was as a configuration.
+pub(super) type Files = Vec<(FileId, bool, Arc<Parsed>)>;
 
 /// Gives the reading of a file if the same text has been read before.
 pub(super) type Earlier<'a> = &'a dyn Fn(&crate::source::Source, bool) -> Option<Arc<Parsed>>;
@@ -73,6 +77,7 @@ pub(super) fn gather(loader: &mut Loader, config: FileId, names: Names, earlier:
         types: Definitions::default(),
         instances: FxHashMap::default(),
         letters: FxHashMap::default(),
+        replaced: Vec::new(),
         files: Vec::new(),
     };
     let mut gatherer =
@@ -115,6 +120,13 @@ impl Gatherer<'_, '_> {
         }
         if let Err(stop) = self.loader.reading.limits.check(Limit::IncludeDepth, self.open.len()) {
             return self.loader.report_stop(named_at, stop, "this include");
+        }
+        // ACE passes over any file that is missing. We do so where no count can depend on it.
+        if let Environment::Instances(status) = &environment
+            && matches!(Status::named(status), Status::Plain | Status::Unused)
+            && let Err(error) = open(path)
+        {
+            return self.loader.report(named_at, Diagnostic::warning(format!("{}; it is passed over", error.message)));
         }
         if let Some(file) = self.loader.read(path, Some(named_at)) {
             self.go_through(file, environment);
@@ -181,7 +193,11 @@ impl Gatherer<'_, '_> {
         let definitions = self.definitions(status);
         match definitions.by_name.get(&name) {
             Some(&known) if is_addendum => definitions.all[known].parts.push(part),
-            Some(&known) => definitions.all[known].parts = vec![part],
+            Some(&known) => {
+                let span = part.name_span();
+                let replaced = std::mem::replace(&mut definitions.all[known].parts, vec![part]);
+                self.gathered.replaced.push([replaced[0].name_span(), span]);
+            }
             None if is_addendum => self.addenda.push((status, part)),
             None => {
                 definitions.by_name.insert(name, definitions.all.len());

@@ -118,14 +118,12 @@ impl Compiler<'_, '_> {
         Some((rule, orthography.map(|_| rule_of(&roots))))
     }
 
-    /// The instances that describe something, with the others reported. `is_checked` says which are known to.
-    pub fn sound(&mut self, mut all: Vec<Defined>, is_checked: &dyn Fn(&Defined) -> bool) -> Vec<Defined> {
+    /// The instances that describe something, with the others reported.
+    pub fn sound(&mut self, mut all: Vec<Defined>) -> Vec<Defined> {
         let signature = self.signature;
         all.retain(|defined| !self.loader.should_give_up() && signature.check_names(self.loader, defined));
-        let unchecked: Vec<(usize, &Defined)> =
-            all.iter().enumerate().filter(|(_, defined)| !is_checked(defined)).collect();
         let mut is_sound = vec![true; all.len()];
-        for (index, mut mistake) in self.mistakes_in(&unchecked) {
+        for (index, mut mistake) in self.mistakes_in(&all) {
             let defined = &mut all[index];
             is_sound[index] = loop {
                 let Some((mended, what)) = passed_over(defined, &mistake) else {
@@ -184,14 +182,17 @@ impl Compiler<'_, '_> {
 
     /// Most entries differ from others only in their strings. If one of such a group is sound with
     /// strings that nothing else has, then all of them are.
-    fn mistakes_in(&self, entries: &[(usize, &Defined)]) -> Vec<(usize, Mistake)> {
+    fn mistakes_in(&self, entries: &[Defined]) -> Vec<(usize, Mistake)> {
         let mut alike: FxHashMap<Vec<Op>, Vec<(usize, &Defined)>> = FxHashMap::default();
-        for &(index, defined) in entries {
+        let mut shape = Vec::new();
+        for (index, defined) in entries.iter().enumerate() {
             let without_string = |op| if matches!(op, Op::Text(_)) { Op::Text(Symbol::NIL) } else { op };
-            alike
-                .entry(defined.instructions().map(|(_, instruction)| without_string(instruction.op)).collect())
-                .or_default()
-                .push((index, defined));
+            shape.clear();
+            shape.extend(defined.instructions().map(|(_, instruction)| without_string(instruction.op)));
+            match alike.get_mut(&shape) {
+                Some(group) => group.push((index, defined)),
+                None => _ = alike.insert(shape.clone(), vec![(index, defined)]),
+            }
         }
         let (signature, cancel) = (self.signature, &self.loader.reading.cancel);
         let check = |groups: &[Vec<(usize, &Defined)>]| {

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::config::Config;
 use super::describer::Describer;
-use super::gather::{Definitions, Status};
+use super::gather::{Definitions, Files, Status};
 use super::instances::{Compiler, LexicalEntry};
 use super::labels::Label;
 use super::mapping_rule::MappingRule;
@@ -19,7 +19,10 @@ use super::syntax::{Defined, ListType, Op};
 use super::tokens::TokenPaths;
 use super::words::{Cache, Index, LookUp};
 use crate::fs::{Fs, Restrictor, Step, Symbol, Value, View};
-use crate::grammar::{Entry, EntryId, FrontEnd, Grammar, Lattice, Packing, Reach, Rule, RuleId, Start};
+use crate::grammar::{
+    About, Entry, EntryId, FrontEnd, Grammar, Lattice, NodePlace, Packing, Reach, Rule, RuleId, SortAt, Start,
+    Statement,
+};
 use crate::limits::Budget;
 use crate::notation::loader::Loader;
 use crate::source::{Diagnostic, Span, did_you_mean};
@@ -30,6 +33,7 @@ type Mapping = (Vec<MappingRule>, Vec<usize>);
 #[derive(Debug)]
 pub(super) struct Language {
     pub signature: Arc<Signature>,
+    pub files: Files,
     /// Sorted by span.
     pub entries: Vec<LexicalEntry>,
     /// By rule.
@@ -62,15 +66,14 @@ pub(super) struct Material<'a> {
     pub config: &'a Config,
     pub instances: FxHashMap<Status, Definitions>,
     pub letters: &'a FxHashMap<[char; 2], String>,
-    /// Whether an entry is known to be sound from an earlier load.
-    pub is_checked: &'a dyn Fn(&Defined) -> bool,
+    pub files: Files,
 }
 
 impl Language {
     /// Also gives the loader its rules, entries and start category.
     pub fn compile(
         loader: &mut Loader,
-        Material { signature, config, mut instances, letters, is_checked }: Material,
+        Material { signature, config, mut instances, letters, files }: Material,
     ) -> Language {
         let mut take = |status| instances.remove(&status).unwrap_or_default();
         let mut compiler = Compiler { loader, signature: &signature, config };
@@ -88,7 +91,7 @@ impl Language {
         let (mut rules, mut respelling_rules, mut orthography) =
             (Vec::new(), FxHashMap::default(), Orthography::default());
         for (status, is_lexical) in [(Status::Rule, false), (Status::LexicalRule, true)] {
-            for defined in compiler.sound(take(status).all, &|_| false) {
+            for defined in compiler.sound(take(status).all) {
                 // A rule with an affix is lexical wherever it stands.
                 let is_lexical = is_lexical || defined.parts[0].definition().affix.is_some();
                 let Some((rule, respelling)) = compiler.rule(&defined, is_lexical, &orth_path) else { continue };
@@ -111,8 +114,7 @@ impl Language {
             lexical_rules.into_values().filter(|id| !orthography.rules.contains_key(id)).collect();
         plain_lexical_rules.sort_unstable();
 
-        let [listed, generic] =
-            [Status::Entry, Status::GenericEntry].map(|status| compiler.sound(take(status).all, is_checked));
+        let [listed, generic] = [Status::Entry, Status::GenericEntry].map(|status| compiler.sound(take(status).all));
         let all = listed
             .into_iter()
             .map(|defined| (defined, false))
@@ -154,6 +156,7 @@ impl Language {
             index: OnceLock::new(),
             cache: Cache::default(),
             signature,
+            files,
             entries,
             rules,
             instances,
@@ -175,6 +178,14 @@ impl Language {
         (grammar.front_end.as_deref()? as &dyn Any).downcast_ref()
     }
 
+    /// A root or a label.
+    pub fn instance(&self, name: &str) -> Option<&Defined> {
+        Some(
+            &self.instances.all
+                [*self.instances.by_name.get(&self.signature.defined_names.get(&name.to_lowercase())?)?],
+        )
+    }
+
     pub fn entry_at(&self, span: Span) -> &LexicalEntry {
         &self.entries[self.entries.partition_point(|entry| entry.span < span)]
     }
@@ -187,8 +198,20 @@ impl Language {
 }
 
 impl FrontEnd for Language {
-    fn lattice(&self, grammar: &Grammar, words: &[&str], budget: &mut Budget) -> Result<Lattice, Diagnostic> {
-        self.with_scratch(grammar, |scratch| LookUp { language: self, grammar, scratch, budget }.lattice(words))
+    fn lattice(
+        &self,
+        grammar: &Grammar,
+        words: &[&str],
+        clashes: u8,
+        budget: &mut Budget,
+    ) -> Result<Lattice, Diagnostic> {
+        self.with_scratch(grammar, |scratch| {
+            LookUp { language: self, grammar, scratch, clashes, budget }.lattice(words)
+        })
+    }
+
+    fn random_word(&self, grammar: &Grammar, random: &mut fastrand::Rng) -> Option<String> {
+        self.with_scratch(grammar, |scratch| self.inflect_at_random(grammar, scratch, random))
     }
 
     fn category_of(&self, entry: &Entry) -> Fs {
@@ -211,6 +234,16 @@ impl FrontEnd for Language {
         self.signature.list_type(super::syntax::ListType::Null)
     }
 
+    fn statements(
+        &self,
+        grammar: &Grammar,
+        about: About,
+        place: &NodePlace,
+        sort_at: SortAt,
+    ) -> (Vec<Statement>, Vec<NodePlace>) {
+        self.statements_about(grammar, about, place, sort_at).unwrap_or_default()
+    }
+
     fn label(&self, fs: &Fs, category: Value) -> Option<&str> {
         self.labels
             .iter()
@@ -225,7 +258,7 @@ impl FrontEnd for Language {
 
 impl Compiler<'_, '_> {
     fn mapping(&mut self, definitions: Vec<Defined>, is_filter: bool) -> Mapping {
-        let definitions = self.sound(definitions, &|_| false);
+        let definitions = self.sound(definitions);
         let rules: Vec<MappingRule> =
             definitions.iter().filter_map(|defined| self.mapping_rule(defined, is_filter)).collect();
         let mut jumps = Vec::new();
@@ -291,8 +324,18 @@ impl Compiler<'_, '_> {
         let mut labels = Vec::new();
         for defined in &instances.all {
             let has_name = defined.outermost().any(|(_, instruction)| matches!(instruction.op, Op::Enter(feature) if self.signature.feature(feature) == path[0]));
-            if has_name && let Some(fs) = self.test(defined) {
-                labels.extend(Label::new(self.signature, &self.loader.builder.symbols, &fs, &path));
+            let built = || {
+                self.signature
+                    .knows_all_names(defined)
+                    .then(|| Describer::of_tests(self.signature).whole(defined).ok())?
+            };
+            match has_name.then(built) {
+                Some(Some(fs)) => labels.extend(Label::new(self.signature, &self.loader.builder.symbols, &fs, &path)),
+                Some(None) => {
+                    let warning = "this label has an unknown name or a clash in it, so no node gets it";
+                    self.loader.report(defined.parts[0].name_span(), Diagnostic::warning(warning));
+                }
+                None => {}
             }
         }
         labels

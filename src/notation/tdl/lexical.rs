@@ -34,6 +34,7 @@ pub(super) struct Stem {
 pub(super) struct LexicalEdge {
     pub stem: Arc<Stem>,
     pub rules: Vec<RuleId>,
+    pub clashes: u8,
     pub restricted: Fs,
     /// For each chart dependency, the type that it needs some edge to have, and the type that it has itself.
     pub dependencies: Vec<[Option<Symbol>; 2]>,
@@ -100,6 +101,7 @@ impl std::fmt::Debug for Scratch {
 struct Partial {
     category: Fs,
     rules: Vec<RuleId>,
+    clashes: u8,
     spelling_rules: usize,
     places: Vec<Place>,
 }
@@ -150,22 +152,26 @@ impl Language {
         (!words.is_empty()).then_some(words)
     }
 
-    /// A spelling rule takes the new orthography as if that were a second daughter.
+    /// A spelling rule takes the new orthography as if that were a second daughter. The result comes with the clashes forgiven.
     pub fn apply_lexical_rule(
         &self,
         grammar: &Grammar,
         advancer: &mut Advancer,
         id: RuleId,
         category: &Fs,
-    ) -> Option<Fs> {
+        forgivable: u8,
+    ) -> Option<(Fs, u8)> {
         fn unbegun(rule: &Rule) -> DottedRule<'_> {
             DottedRule { rule, dot: 0, fs: &rule.fs, next: 1 }
         }
         advancer.culprit = None;
+        let forgivable = (forgivable > 0).then_some(forgivable);
         let respelling = self.orthography.rules.get(&id).zip(self.respelling_rules.get(&id));
         let Some(((spelling, rule), mut words)) = respelling.and_then(|rules| Some((rules, self.words_of(category)?)))
         else {
-            return Some(advancer.advance(grammar, unbegun(grammar.rule(id)), Some(category), None)?.0.to_fs());
+            let (mother, forgiven) =
+                advancer.advance(grammar, unbegun(grammar.rule(id)), Some(category), forgivable)?;
+            return Some((mother.to_fs(), forgiven));
         };
         let word = if spelling.is_prefix { words.first_mut() } else { words.last_mut() }?;
         *word = grammar.symbols.intern_late(&format!("\"{}\"", spelling.inflect(text_of(&grammar.symbols, *word))?));
@@ -176,16 +182,17 @@ impl Language {
             None,
         )?;
         let orthography = advancer.workspace.extract(&[list]).ok()?.to_fs();
-        Some(
-            advancer
-                .advance_over(grammar, unbegun(rule), [(0, Some(category)), (1, Some(&orthography))], None)?
-                .0
-                .to_fs(),
-        )
+        let (mother, forgiven) = advancer.advance_over(
+            grammar,
+            unbegun(rule),
+            [(0, Some(category)), (1, Some(&orthography))],
+            forgivable,
+        )?;
+        Some((mother.to_fs(), forgiven))
     }
 
     /// As [`apply_lexical_rule`](Self::apply_lexical_rule), but it first looks where the rule has failed before.
-    fn try_lexical_rule(&self, grammar: &Grammar, scratch: &mut Scratch, id: RuleId, category: &Fs) -> Option<Fs> {
+    pub fn try_lexical_rule(&self, grammar: &Grammar, scratch: &mut Scratch, id: RuleId, category: &Fs) -> Option<Fs> {
         let (types, view) = (&self.signature.types, View::of(category, category.root(0)));
         let suspects = &mut scratch.suspects[id.index()];
         let clashes = |(path, wanted): &(Vec<Symbol>, Symbol)| {
@@ -194,7 +201,7 @@ impl Language {
         if suspects.iter().any(clashes) {
             return None;
         }
-        let result = self.apply_lexical_rule(grammar, &mut scratch.advancer, id, category);
+        let result = self.apply_lexical_rule(grammar, &mut scratch.advancer, id, category, 0).map(|(mother, _)| mother);
         if result.is_none() && scratch.advancer.culprit == Some(0) && suspects.len() < SUSPECTS_PER_RULE {
             let (fs, path) = (&grammar.rule(id).fs, scratch.advancer.workspace.failure.path());
             let wanted = types.follow(View::of(fs, fs.root(1)), &path).map(|wanted| (path, wanted.sort));
@@ -210,13 +217,14 @@ impl Language {
         scratch: &mut Scratch,
         stem: Stem,
         (routes, start): (&Routes, usize),
+        most_clashes: u8,
         budget: &mut Budget,
     ) -> Result<Option<Vec<Arc<LexicalEdge>>>, (Stop, RuleId)> {
         let Some(category) = self.stem_category(grammar, &stem) else { return Ok(None) };
         let (stem, mut places) = (Arc::new(stem), Vec::new());
         routes.reach((false, start), &mut places);
         let (mut pending, mut finished) =
-            (vec![Partial { category, rules: Vec::new(), spelling_rules: 0, places }], Vec::new());
+            (vec![Partial { category, rules: Vec::new(), clashes: 0, spelling_rules: 0, places }], Vec::new());
         while let Some(edge) = pending.pop() {
             let mut moves: Vec<(RuleId, Vec<Place>)> = Vec::new();
             for &place in edge.places.iter().filter(|_| edge.spelling_rules + 1 < self.orthography.most_rules) {
@@ -235,7 +243,16 @@ impl Language {
             let spelt = moves.into_iter().map(|(rule, places)| (rule, Some(places)));
             for (rule, places) in spelt.chain(self.plain_lexical_rules.iter().map(|&rule| (rule, None))) {
                 budget.spend(100).map_err(|stop| (stop, rule))?;
-                let Some(category) = self.try_lexical_rule(grammar, scratch, rule, &edge.category) else { continue };
+                let applied = match most_clashes - edge.clashes {
+                    0 => self.try_lexical_rule(grammar, scratch, rule, &edge.category).map(|mother| (mother, 0)),
+                    left => self.apply_lexical_rule(grammar, &mut scratch.advancer, rule, &edge.category, left),
+                };
+                // Once a clash has been forgiven, nothing may be left that stops a rule from feeding itself.
+                let is_endless =
+                    |forgiven: u8| edge.clashes + forgiven > 0 && places.is_none() && edge.rules.contains(&rule);
+                let Some((category, forgiven)) = applied.filter(|&(_, forgiven)| !is_endless(forgiven)) else {
+                    continue;
+                };
                 let checks = [
                     (Limit::Growth, edge.rules.len()),
                     (Limit::Size, category.size()),
@@ -251,6 +268,7 @@ impl Language {
                 pending.push(Partial {
                     category,
                     rules,
+                    clashes: edge.clashes + forgiven,
                     spelling_rules,
                     places: places.unwrap_or_else(|| edge.places.clone()),
                 });
@@ -281,7 +299,15 @@ impl Language {
             }
         }
         let restricted = self.cache.shared(self.packing.restrictor.apply(category, workspace));
-        LexicalEdge { stem, rules: edge.rules, restricted, dependencies, filter_slots, categories: OnceLock::new() }
+        LexicalEdge {
+            stem,
+            rules: edge.rules,
+            clashes: edge.clashes,
+            restricted,
+            dependencies,
+            filter_slots,
+            categories: OnceLock::new(),
+        }
     }
 }
 
@@ -292,8 +318,14 @@ impl LexicalEdge {
             let mut categories = vec![language.stem_category(grammar, &self.stem).expect("it has been built before")];
             let mut advancer = Advancer::new(grammar);
             for &rule in &self.rules {
-                let next = language.apply_lexical_rule(grammar, &mut advancer, rule, &categories[categories.len() - 1]);
-                categories.push(next.expect("it has been applied before"));
+                let next = language.apply_lexical_rule(
+                    grammar,
+                    &mut advancer,
+                    rule,
+                    &categories[categories.len() - 1],
+                    self.clashes,
+                );
+                categories.push(next.expect("it has been applied before").0);
             }
             bytes.fetch_add(4 * categories.iter().map(Fs::size).sum::<usize>(), Ordering::Relaxed);
             categories

@@ -196,7 +196,7 @@ fn survey(
     workspace: &Workspace,
     value: Value,
     path: &mut Vec<Symbol>,
-    visit: &mut dyn FnMut(&[Symbol], Value) -> Result<(), String>,
+    visit: &mut impl FnMut(&[Symbol], Value) -> Result<(), String>,
 ) -> Result<(), String> {
     const DEEPEST: usize = 10;
     visit(path, workspace.resolve(value))?;

@@ -2,7 +2,7 @@
 //!
 //! | step | files |
 //! | --- | --- |
-//! | reading | `config`, `reader`, `gather` |
+//! | reading | `config`, `reader`, `gather`, and `reload` for what need not be read again |
 //! | types | `signature`, `expansion`, with `describer` to build what a definition describes |
 //! | rules, entries and roots | `instances`, `language` |
 //! | words, for each sentence | `repp`, `tokens` and `mapping`, then `spelling`, `lexical` and `words` |
@@ -24,8 +24,10 @@ mod mrs;
 mod origins;
 mod pattern;
 mod provenance;
+mod random_words;
 mod reader;
 mod readings;
+mod reload;
 mod repp;
 mod semantics;
 mod signature;
@@ -101,20 +103,33 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
             Diagnostic::error("this TDL file is no configuration: it has no `grammar-top`").help(help),
         );
     }
-    let gathered = gather::gather(loader, file, Names::new(), &|_, _| None);
+    let earlier = loader.earlier.and_then(|grammar| Some((grammar, Language::of(grammar)?)));
+    let names = earlier.map_or_else(Names::new, |(_, language)| language.names());
+    let read_before =
+        |source: &_, is_config| earlier.and_then(|(grammar, language)| language.reading_of(grammar, source, is_config));
+    let gathered = gather::gather(loader, file, names, &read_before);
     let config = &gathered.config;
     config.warn_of_unsupported(loader);
     if loader.should_give_up() || loader.has_unread_file() {
         return;
     }
-    let Some(signature) = Signature::new(loader, gathered.names, config, gathered.types, None) else { return };
-    expansion::expand_types(loader, &signature);
+    for &[first, second] in &gathered.replaced {
+        let place = loader.sources.locate(first).brief();
+        loader
+            .builder
+            .quirks
+            .push((second, format!("this definition replaces the one at {place}; `:+` would add to it")));
+    }
+    let earlier = earlier.map(|(_, language)| &*language.signature);
+    let hierarchy = earlier.map(|earlier| &earlier.types.hierarchy);
+    let Some(signature) = Signature::new(loader, gathered.names, config, gathered.types, hierarchy) else { return };
+    expansion::expand_types(loader, &signature, earlier);
     let material = Material {
         signature: Arc::new(signature),
         config,
         instances: gathered.instances,
         letters: &gathered.letters,
-        is_checked: &|_| false,
+        files: gathered.files,
     };
     let language = Language::compile(loader, material);
     loader.builder.types = Some(language.signature.types.clone());
@@ -126,13 +141,9 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
 fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let Some(language) = Language::of(grammar) else { return Vec::new() };
     let (signature, source) = (&*language.signature, loader.sources.get(file).clone());
-    let instance = |name: &str| {
-        Some(
-            &language.instances.all
-                [*language.instances.by_name.get(&signature.defined_names.get(&name.to_lowercase())?)?],
-        )
-    };
-    if let Some(instances) = source.text.split_whitespace().map(instance).collect::<Option<Vec<&Defined>>>() {
+    if let Some(instances) =
+        source.text.split_whitespace().map(|name| language.instance(name)).collect::<Option<Vec<&Defined>>>()
+    {
         let built = |defined: &Defined| {
             signature.knows_all_names(defined).then(|| Describer::of_tests(signature).whole(defined).ok())?
         };
@@ -176,3 +187,6 @@ fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     };
     described.map_err(|error| loader.report_in(file, Diagnostic::error(error))).into_iter().collect()
 }
+
+#[cfg(test)]
+mod differential;

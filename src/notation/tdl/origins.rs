@@ -21,8 +21,20 @@ pub(super) struct Origin {
     pub span: Span,
     /// The name of the definition that it stands in.
     pub within: Symbol,
+    /// No definition on the way names the type that it belongs to: unification has arrived at that.
+    pub is_inferred: bool,
     /// The uses of types that lead there, from the outermost definition on.
-    pub uses: Vec<Span>,
+    pub uses: Vec<Use>,
+}
+
+/// A place where a type is named, or is implied by a feature, for a node on the way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Use {
+    pub sort: Symbol,
+    pub span: Span,
+    pub within: Symbol,
+    /// It is written as the value of a feature, and is no supertype of its definition.
+    pub is_value: bool,
 }
 
 /// A tag that makes the node, or one above it, the same as that at another path.
@@ -30,7 +42,7 @@ pub(super) struct Origin {
 pub(super) struct Link {
     pub paths: [Vec<Symbol>; 2],
     pub spans: [Span; 2],
-    pub uses: Vec<Span>,
+    pub uses: Vec<Use>,
 }
 
 #[derive(Default)]
@@ -38,6 +50,8 @@ pub(super) struct Origins {
     /// The nearest first.
     pub values: Vec<Origin>,
     pub links: Vec<Link>,
+    /// All that lead to the node.
+    pub paths: Vec<Vec<Symbol>>,
 }
 
 impl Origins {
@@ -63,18 +77,21 @@ impl Signature {
             paths: vec![path.to_vec()],
             seen: FxHashSet::default(),
             uses: Vec::new(),
+            is_inferring: false,
             found: Origins::default(),
         };
         let mut next = 0;
         while let Some(path) = search.paths.get(next).cloned() {
             search.seen.clear();
+            search.is_inferring = false;
             search.visit(defined, &path, 0);
+            search.is_inferring = true;
             for depth in 0..path.len() {
                 sort_at(&path[..depth]).into_iter().for_each(|sort| search.visit_type(sort, &path, depth, None));
             }
             next += 1;
         }
-        search.found
+        Origins { paths: search.paths, ..search.found }
     }
 }
 
@@ -84,12 +101,13 @@ struct Search<'a> {
     paths: Vec<Vec<Symbol>>,
     /// The types that have been gone through for the current path, each with the depth that it stands at.
     seen: FxHashSet<(Symbol, usize)>,
-    uses: Vec<Span>,
+    uses: Vec<Use>,
+    is_inferring: bool,
     found: Origins,
 }
 
 impl Search<'_> {
-    fn visit_type(&mut self, sort: Symbol, path: &[Symbol], depth: usize, used_at: Option<Span>) {
+    fn visit_type(&mut self, sort: Symbol, path: &[Symbol], depth: usize, used_at: Option<Use>) {
         let types = &self.signature.types;
         let Some(id) = types.id(sort).filter(|_| self.seen.insert((sort, depth))) else { return };
         let outer = self.uses.len();
@@ -112,12 +130,12 @@ impl Search<'_> {
         for part in &defined.parts {
             self.visit_part(part, path, depth, &mut types);
         }
-        for (sort, depth, span) in types {
-            self.visit_type(sort, path, depth, Some(span));
+        for (used, depth) in types {
+            self.visit_type(used.sort, path, depth, Some(used));
         }
     }
 
-    fn visit_part(&mut self, part: &Part, path: &[Symbol], depth: usize, types: &mut Vec<(Symbol, usize, Span)>) {
+    fn visit_part(&mut self, part: &Part, path: &[Symbol], depth: usize, types: &mut Vec<(Use, usize)>) {
         let (mut here, mut tags) = (path[..depth].to_vec(), Vec::new());
         for instruction in part.code() {
             let (span, is_on_path) = (part.span_of(instruction), path.starts_with(&here));
@@ -133,12 +151,16 @@ impl Search<'_> {
                 op => self.signature.type_in(op),
             };
             match sort.filter(|_| is_on_path) {
-                Some(sort) if here.len() < path.len() => types.push((sort, here.len(), span)),
+                Some(sort) if here.len() < path.len() => {
+                    let is_value = here.len() > depth && matches!(instruction.op, Op::Type(_));
+                    types.push((Use { sort, span, within: part.definition().name, is_value }, here.len()));
+                }
                 Some(sort) if !self.found.values.iter().any(|known| (known.sort, known.span) == (sort, span)) => {
                     self.found.values.push(Origin {
                         sort,
                         span,
                         within: part.definition().name,
+                        is_inferred: self.is_inferring,
                         uses: self.uses.clone(),
                     });
                 }

@@ -1,10 +1,18 @@
 //! Says where the types and links of a rule or entry were written, through its supertypes.
 
 use super::Language;
-use super::origins::Origins;
+use super::origins::{Origins, Use};
 use super::syntax::Defined;
 use crate::fs::{Fs, Node, Step, Symbol, View};
-use crate::grammar::{Clause, Grammar, Site, Tracer};
+use crate::grammar::{About, Clause, Grammar, NodePlace, Site, SortAt, Statement, Tracer};
+use crate::source::Span;
+
+/// The files that the Grammar Matrix gives every grammar.
+const OF_THE_MATRIX: [&str; 2] = ["matrix.tdl", "head-types.tdl"];
+
+fn spans_of(uses: &[Use]) -> Vec<Span> {
+    uses.iter().map(|used| used.span).collect()
+}
 
 impl Language {
     pub fn definition_of(&self, grammar: &Grammar, clause: Clause) -> &Defined {
@@ -26,6 +34,50 @@ impl Language {
     /// The root that a path of a definition leads into, and the rest of the path.
     pub fn root_on<'a>(&self, path: &'a [Symbol], roots: usize) -> (usize, &'a [Symbol]) {
         (1..roots).find_map(|root| Some((root, path.strip_prefix(&self.path_to_root(root)[..])?))).unwrap_or((0, path))
+    }
+
+    pub fn statements_about(
+        &self,
+        grammar: &Grammar,
+        about: About,
+        (root, path): &NodePlace,
+        sort_at: SortAt,
+    ) -> Option<(Vec<Statement>, Vec<NodePlace>)> {
+        let (defined, roots) = match about {
+            About::Clause(clause @ Clause::Rule(rule)) => {
+                (self.definition_of(grammar, clause), grammar.rule(rule).arity + 1)
+            }
+            About::Clause(clause) => (self.definition_of(grammar, clause), 1),
+            About::Start(number) => (self.instance(grammar.start.as_ref()?.text.split_whitespace().nth(number)?)?, 1),
+        };
+        let sort_on = |path: &[Symbol]| {
+            let (root, rest) = self.root_on(path, roots);
+            sort_at(root, rest)
+        };
+        let origins = self.signature.origins(defined, &[&self.path_to_root(*root)[..], path].concat(), &sort_on);
+        let statement = |sort, span: Span, within, brought_by| {
+            let file = grammar.sources.get(span.file).path.file_name();
+            let is_borrowed = file.is_some_and(|file| OF_THE_MATRIX.iter().any(|name| file == *name));
+            Statement {
+                sort,
+                span,
+                within: self.signature.defined_names.name(within).to_owned(),
+                is_borrowed,
+                is_inferred: false,
+                brought_by,
+            }
+        };
+        let statements = origins.values.iter().map(|origin| {
+            let values = origin.uses.iter().rev().filter(|used| used.is_value);
+            let brought_by = values.map(|used| statement(used.sort, used.span, used.within, Vec::new())).collect();
+            Statement {
+                is_inferred: origin.is_inferred,
+                ..statement(origin.sort, origin.span, origin.within, brought_by)
+            }
+        });
+        let places =
+            origins.paths.iter().map(|path| self.root_on(path, roots)).map(|(root, rest)| (root, rest.to_vec()));
+        Some((statements.collect(), places.collect()))
     }
 
     /// `fs` has the categories that the definition gives, and the path starts at one of them.
@@ -58,10 +110,10 @@ pub(super) fn trace(tracer: &mut Tracer) {
         let sort_site =
             if value.is_atom() { site(root, &path) } else { site(root, &path).then(&[Step::Feature(Symbol::TYPE)]) };
         for origin in origins.most_telling(&language.signature.types) {
-            tracer.inside(&origin.uses, |tracer| tracer.whatever_is_at(&sort_site, origin.span));
+            tracer.inside(&spans_of(&origin.uses), |tracer| tracer.whatever_is_at(&sort_site, origin.span));
         }
         for link in origins.links.iter().filter(|link| seen.insert((link.spans, link.paths.clone()))) {
-            tracer.inside(&link.uses, |tracer| {
+            tracer.inside(&spans_of(&link.uses), |tracer| {
                 tracer.link(&site_of(&link.paths[0]), &site_of(&link.paths[1]), link.spans[0])
             });
         }

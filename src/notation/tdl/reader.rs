@@ -500,6 +500,7 @@ impl<'a> Reader<'a> {
                 };
                 self.emit(Op::Enter(feature), at);
                 steps += 1;
+                self.limits.check(Limit::Nesting, self.depth + steps).map_err(|stop| (at, stop.blame("this path")))?;
             }
             self.conjunction()?;
             self.leave(steps);

@@ -164,6 +164,18 @@ impl Signature {
         }
     }
 
+    /// Whether every type and feature has the same symbol and the same place as in another.
+    pub fn is_laid_out_like(&self, other: &Signature) -> bool {
+        Arc::ptr_eq(&self.types.hierarchy, &other.types.hierarchy)
+            && self
+                .definitions
+                .iter()
+                .map(|defined| defined.name)
+                .eq(other.definitions.iter().map(|defined| defined.name))
+            && (self.first_feature, &self.introducers, self.list_types)
+                == (other.first_feature, &other.introducers, other.list_types)
+    }
+
     pub fn workspace(&self) -> Workspace {
         Workspace::for_types(Some(&self.types))
     }
@@ -192,7 +204,7 @@ impl Signature {
     }
 
     pub fn feature_named(&self, name: &str) -> Option<Symbol> {
-        self.feature_names.get(name).map(|name| self.feature(name))
+        self.feature_names.get(name).filter(|&name| self.introducer(name).is_some()).map(|name| self.feature(name))
     }
 
     pub fn string(&self, name: Symbol) -> Symbol {

@@ -25,12 +25,13 @@ const MOST_MATCHES_KEPT: usize = 1 << 20;
 #[derive(Debug, Default)]
 pub(super) struct Index {
     by_first_word: FxHashMap<String, Vec<EntryId>>,
+    pub by_type: Vec<Vec<EntryId>>,
     /// Each with what it asks of its token.
     generic: Vec<(EntryId, Option<Fs>)>,
 }
 
-/// The forms of some tokens, their structures, and for several tokens the entry that takes them.
-type Key = (Vec<Arc<str>>, Vec<Fs>, Option<EntryId>);
+/// The forms of some tokens, their structures, for several tokens the entry that takes them, and the clashes allowed.
+type Key = (Vec<Arc<str>>, Vec<Fs>, Option<EntryId>, u8);
 /// `None` if no entry was found at all.
 type Found = Option<Arc<[Arc<LexicalEdge>]>>;
 
@@ -87,6 +88,10 @@ impl Analysis for Placed {
         &self.edge.rules
     }
 
+    fn clashes(&self) -> u8 {
+        self.edge.clashes
+    }
+
     fn restricted(&self) -> &Fs {
         &self.edge.restricted
     }
@@ -132,13 +137,15 @@ pub(super) struct LookUp<'a> {
     pub language: &'a Language,
     pub grammar: &'a Grammar,
     pub scratch: &'a mut Scratch,
+    /// Those that each analysis may have.
+    pub clashes: u8,
     pub budget: &'a mut Budget,
 }
 
 impl Language {
     pub fn index(&self, grammar: &Grammar) -> &Index {
         self.index.get_or_init(|| {
-            let mut index = Index::default();
+            let mut index = Index { by_type: vec![Vec::new(); grammar.lexicon.categories().len()], ..Index::default() };
             for (id, entry) in (0..).map(EntryId).zip(grammar.lexicon.entries()) {
                 if self.entry_at(entry.span).is_generic {
                     index.generic.push((id, self.first_token_of(&grammar.category_of(entry))));
@@ -146,7 +153,9 @@ impl Language {
                 }
                 let first_word = self.entry_at(entry.span).words[0];
                 index.by_first_word.entry(lowered(grammar, first_word)).or_default().push(id);
+                index.by_type[entry.category.index()].push(id);
             }
+            index.by_type.retain(|entries| !entries.is_empty());
             index
         })
     }
@@ -227,7 +236,7 @@ impl LookUp<'_> {
                 let (from, to) = (first.from, run[run.len() - 1].to);
                 let run: Vec<&Token> = run.iter().map(|edge| &edge.item).collect();
                 let (structures, positions) = self.abstracted(&run);
-                let key = (run.iter().map(|token| token.form.clone()).collect(), structures, entry);
+                let key = (run.iter().map(|token| token.form.clone()).collect(), structures, entry, self.clashes);
                 let Some(found) = self.edges_of(key)? else { continue };
                 is_known[from..to].fill(true);
                 let form: Arc<str> = run.iter().map(|token| &*token.form).collect::<Vec<_>>().join(" ").into();
@@ -306,7 +315,7 @@ impl LookUp<'_> {
         if let Some(known) = language.cache.kept().edges.get(&key) {
             return Ok(known.clone());
         }
-        let (forms, tokens, entry) = &key;
+        let (forms, tokens, entry, _) = &key;
         let [first, last] = [self.spellings(&forms[0])?, self.spellings(&forms[forms.len() - 1])?];
         let mut routes = Routes { last: &last, first: None };
         // Each entry, with the form of the last token that it stands for.
@@ -339,7 +348,7 @@ impl LookUp<'_> {
         for (entry, start, spelling) in stems {
             let stem = Stem { entry, tokens: tokens.clone(), spelling };
             let parsed = language
-                .parse_word(grammar, self.scratch, stem, (&routes, start), self.budget)
+                .parse_word(grammar, self.scratch, stem, (&routes, start), self.clashes, self.budget)
                 .map_err(|(stop, rule)| self.blame(stop, rule))?;
             if let Some(finished) = parsed {
                 edges.get_or_insert_default().extend(finished);

@@ -25,7 +25,16 @@ fn giver_name(grammar: &Grammar, giver: Giver) -> String {
 
 /// The line of the clause that gives a value, and the lines of the macros that it comes through.
 fn sources(grammar: &Grammar, value: &Origin) -> Vec<Location> {
-    let Some((clause, site)) = value.site() else { return Vec::new() };
+    if let Some(statement) = &value.statement {
+        return statement
+            .brought_by
+            .iter()
+            .rev()
+            .chain([statement])
+            .map(|own| grammar.sources.locate(own.span))
+            .collect();
+    }
+    let Some((clause, site)) = value.site().filter(|_| grammar.types.is_none()) else { return Vec::new() };
     let provenance = grammar.provenance(clause);
     let spans = match provenance.of_value(&site).first() {
         // A macro's argument is written in the clause, and the macro then puts it in its place.
@@ -57,6 +66,9 @@ fn daughter_name(grammar: &Grammar, rule: &Rule, daughter: usize) -> String {
     if let Some(&name) = rule.names.get(daughter) {
         return grammar.symbols.name(name).to_owned();
     }
+    if grammar.types.is_some() {
+        return if rule.arity == 1 { "its daughter".to_owned() } else { format!("daughter {daughter}") };
+    }
     let label = |root: usize| grammar.label(&rule.fs, rule.fs.root(root));
     match label(daughter) {
         Some(name) if (1..=rule.arity).filter(|&other| label(other).as_ref() == Some(&name)).count() == 1 => name,
@@ -67,7 +79,12 @@ fn daughter_name(grammar: &Grammar, rule: &Rule, daughter: usize) -> String {
 /// The clash in a sentence, without its origins.
 fn statement(grammar: &Grammar, clash: &Clash) -> String {
     let (path, [wanted, found]) = (&clash.conflict.path, &clash.conflict.values);
-    let at = |path: &[Symbol]| if path.is_empty() { "category".to_owned() } else { grammar.symbols.path(path) };
+    let at = |path: &[Symbol]| match (path, &grammar.types) {
+        ([], None) => "category".to_owned(),
+        ([], Some(_)) => "type".to_owned(),
+        (_, None) => grammar.symbols.path(path),
+        (_, Some(_)) => path.iter().map(|&feature| grammar.symbols.name(feature)).collect::<Vec<_>>().join("."),
+    };
     let Some((rule, daughter)) = clash.place else {
         return format!("The start category wants {} to be {wanted}, but it is {found}.", at(path));
     };
@@ -116,11 +133,21 @@ pub(super) fn clash_json(grammar: &Grammar, clash: &Clash, rank: usize, repair: 
     // A rule that asks for the value itself is blamed at the line where it does.
     let is_own = |origin: &&Origin| matches!((origin.giver, clash.place), (Giver::Rule(giver, _), Some((rule, _))) if giver == rule);
     let asked = clash.origins[0].iter().find(is_own).and_then(|origin| sources(grammar, origin).into_iter().next());
-    let place = asked.or(rule.map(|rule| grammar.sources.locate(rule.span)));
+    // In a typed grammar the rule is mostly inherited, so the writer's own words come first.
+    let statements = clash.origins.iter().flatten().flat_map(|origin| &origin.statement);
+    let own = statements
+        .flat_map(|statement| [statement].into_iter().chain(&statement.brought_by))
+        .find(|own| !own.is_borrowed);
+    let place = own
+        .map(|own| grammar.sources.locate(own.span))
+        .or(asked)
+        .or(rule.map(|rule| grammar.sources.locate(rule.span)));
     let origin_json = |origin: &Origin| {
         let lines = places_json(&sources(grammar, origin));
         let position = if let Giver::Entry(_, position) = origin.giver { Some(position) } else { None };
-        json!({"from": giver_name(grammar, origin.giver), "position": position, "sources": lines})
+        let mut json = json!({"from": giver_name(grammar, origin.giver), "position": position, "sources": lines});
+        origin.statement.iter().for_each(|statement| json["type"] = json!(statement.within));
+        json
     };
     json!({
         "kind": if rule.is_some() { "clash" } else { "start-clash" },
@@ -165,6 +192,10 @@ impl Page<'_> {
                         .pad_to(MARGIN)
                         .push(Style::Atom, value)
                         .push(Style::Plain, verb)
+                        .push(
+                            Style::Plain,
+                            origin.statement.as_ref().map(|own| format!("{}, in ", own.within)).unwrap_or_default(),
+                        )
                         .line(Style::Plain, giver_name(grammar, origin.giver));
                     sources(grammar, origin).iter().for_each(|place| self.source_line(place));
                 }

@@ -4,6 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::{MARGIN, Page, quoted};
 use crate::explain::{Explanation, Gap, Piece};
+use crate::forest::Way;
 use crate::grammar::Grammar;
 use crate::report::Style;
 use crate::report::tree::node_label;
@@ -17,8 +18,21 @@ fn labels(grammar: &Grammar, piece: &Piece) -> Vec<String> {
     labels.filter(|label| seen.insert(label.clone())).take(MOST_LABELS).collect()
 }
 
-fn gap_statement(explanation: &Explanation, gap: &Gap) -> String {
+fn gap_statement(grammar: &Grammar, explanation: &Explanation, gap: &Gap) -> String {
     let (start, end) = explanation.span;
+    if grammar.types.is_some() {
+        let is_entry = |(_, way): &(_, Option<Way>)| matches!(way, Some(Way::Entry(_)));
+        return match gap.cover.iter().find(|piece| piece.edges.is_empty()) {
+            Some(piece) => format!("No chain of lexical rules gives {}.", quoted(&explanation.words, piece.span)),
+            None if gap.stuck_at < end => {
+                format!("No phrase from the start reaches past {}.", quoted(&explanation.words, (start, gap.stuck_at)))
+            }
+            None if gap.cover.iter().flat_map(|piece| &piece.edges).all(is_entry) => {
+                "An entry is no sentence until a rule has applied to it.".to_owned()
+            }
+            None => "No root takes what they make up.".to_owned(),
+        };
+    }
     let after = match gap.stuck_at - start {
         0 => "At the start".to_owned(),
         1..=5 => format!("After {}", quoted(&explanation.words, (start, gap.stuck_at))),
@@ -49,7 +63,7 @@ pub(super) fn gap_json(grammar: &Grammar, explanation: &Explanation, gap: &Gap, 
         "fragments": fragments.collect::<Vec<_>>(),
         "reworded": gap.rewording.map(|rewording| rewording.of(&explanation.words)),
         "rank": rank,
-        "message": gap_statement(explanation, gap),
+        "message": gap_statement(grammar, explanation, gap),
     })
 }
 
@@ -69,7 +83,7 @@ impl Page<'_> {
             }
             _ => self.prose(Style::Heading, &format!("The parse gets stuck at position {}.", gap.stuck_at)),
         }
-        self.prose(Style::Plain, &gap_statement(self.explanation, gap));
+        self.prose(Style::Plain, &gap_statement(self.grammar, self.explanation, gap));
         if gap.cover.len() > 1 {
             self.prose(Style::Plain, &format!("The words fall into {} fragments at best:", gap.cover.len()));
             for piece in &gap.cover {

@@ -49,6 +49,10 @@ fn edited_lines(grammar: &Grammar, repair: &Repair) -> Vec<EditedLine> {
 /// Adds the fields of a repair to one of its findings.
 pub(super) fn add_edits(grammar: &Grammar, repair: &Repair, finding: &mut Json) {
     let edit = |line: EditedLine| json!({"file": line.place.file, "line": line.place.line, "before": line.before, "after": line.after});
+    if grammar.types.is_some() {
+        let place = grammar.sources.locate(repair.changes[0].edit[0].span);
+        (finding["file"], finding["line"]) = (json!(place.file), json!(place.line));
+    }
     finding["edits"] = edited_lines(grammar, repair).into_iter().map(edit).collect();
     if let Some(told) = &repair.testimony {
         finding["corpus"] =

@@ -49,7 +49,7 @@ fn generate(state: &mut State, output: &mut Output, arguments: &Arguments) -> Ou
     let grammar = category.map_or_else(|| state.grammar().cloned(), |category| starting_from(state, &category))?;
     let most_words = state.reading.limits.get(Limit::Words).min(asked_words.unwrap_or(usize::MAX));
 
-    let mut printed = 0;
+    let (mut printed, is_exhaustive) = (0, grammar.front_end.is_none());
     let request = Request { count, seed: seed.unwrap_or(0), most_words };
     Session::new(grammar, &state.settings()).generate(request, |words| {
         printed += 1;
@@ -59,9 +59,10 @@ fn generate(state: &mut State, output: &mut Output, arguments: &Arguments) -> Ou
         return Ok(());
     }
     let all = format!(
-        "{} of at most {} in all",
+        "{} of at most {} {}",
         counted(printed, "sentence", "sentences"),
-        counted(most_words, "word", "words")
+        counted(most_words, "word", "words"),
+        if is_exhaustive { "in all" } else { "found; a random search can miss some" }
     );
     output.message(&Text::of_line(Style::Faint, if printed == 0 { all + "; `lint` may say why" } else { all }))
 }

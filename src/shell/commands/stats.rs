@@ -4,7 +4,6 @@ use std::time::{Duration, Instant};
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::chart::Strategy;
-use crate::corpus::Cases;
 use crate::report::stats::Stats;
 use crate::session::Session;
 use crate::shell::Progress;
@@ -40,7 +39,7 @@ fn stats(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outco
         Some(_) if !sentence.is_empty() => return Err(arguments.misuse("give words or a file, not both")),
         Some(file) => {
             let (lines, stream) = state.open(output, &file, &mut opened)?;
-            Box::new(Cases::new(lines, stream.name, Some(&grammar.lexicon)).map(|case| Ok(case?.words)))
+            Box::new(stream.cases(lines, Some(&grammar.lexicon)).map(|case| Ok(case?.words)))
         }
         None => Box::new([Ok(state.sentence_or_last(sentence)?)].into_iter()),
     };

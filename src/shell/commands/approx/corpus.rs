@@ -2,7 +2,7 @@
 
 use super::query::{answer, start};
 use super::{Arguments, Outcome, Output, State, built};
-use crate::corpus::{self, Case, Cases};
+use crate::corpus::{self, Case};
 use crate::forest::Count;
 use crate::limits::Budget;
 use crate::report::approx::Answer;
@@ -24,7 +24,7 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
     let (approximation, grammar) = (built(state, output)?, state.grammar()?.clone());
     let (cursor, settings, mut file) = (start(&approximation, state)?, state.settings(), None);
     let (lines, stream) = state.open(output, &name, &mut file)?;
-    let Stream { name, reading, jobs, size } = &stream;
+    let Stream { name, reading, jobs, size, .. } = &stream;
 
     let judge = |(cursor, session): &mut (_, Option<Session>), case: Case| {
         let (budget, line) = (Budget::timed(reading.limits, &reading.cancel), case.line);
@@ -40,7 +40,7 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
     let mut table = Answer::table(with_parses);
     let (mut sentences, mut accepted, mut failed) = (0, 0, 0);
     let new_worker = || (cursor.clone(), with_parses.then(|| Session::new(grammar.clone(), &settings)));
-    let cases = Cases::new(lines, name.clone(), Some(&grammar.lexicon));
+    let cases = stream.cases(lines, Some(&grammar.lexicon));
     let outcome = corpus::run(cases, *jobs, new_worker, judge, |result, will_wait| {
         reading.cancel.check().map_err(|stop| stop.blame(""))?;
         let Ok((line, answer, parses)) = result.inspect_err(|malformed| output.report(malformed)) else {

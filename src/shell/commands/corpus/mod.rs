@@ -7,7 +7,7 @@ mod watch;
 
 use super::{Command, Outcome, Output, State, Takes};
 use crate::chart::Parser;
-use crate::corpus::{self, Case, Cases, Verdict};
+use crate::corpus::{self, Case, Verdict};
 use crate::explain::Line;
 use crate::forest::Counts;
 use crate::limits::{Budget, Stop};
@@ -17,7 +17,7 @@ use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "recfile [--count] [--failures] [--why] [--plain CHAR] [--save-baseline F] [--baseline F] [--junit F] [--force] [--watch] FILE",
+        usage: "recfile [--count] [--failures] [--why] [--plain CHAR] [--save-baseline F] [--baseline F] [--profile DIR] [--junit F] [--force] [--watch] FILE",
         aliases: &[],
         summary: "Parse a corpus, and check the counts that it expects.",
         details: "A line is `WORDS`, `test([WORDS]).`, `N : WORDS` for exactly N parses, or `* WORDS` for none. The categories of a sentence \
@@ -25,7 +25,8 @@ pub(super) const COMMANDS: &[Command] = &[
                   --why groups the failures by their likeliest cause. \
                   With --plain every line is just a sentence, up to a comment that starts with CHAR. \
                   The file `-` is standard input. --save-baseline F keeps the results, and --baseline F reports the sentences that have \
-                  since been gained, lost, or changed in count or structure. --junit F writes the run for a CI server. --watch runs \
+                  since been gained, lost, or changed in count or structure. FILE and the baseline may be [incr tsdb()] \
+                  profiles, and --profile DIR writes one. --junit F writes the run for a CI server. --watch runs \
                   again whenever a file changes.",
         example: "recfile --failures grammars/english.txt",
         takes: Takes::Files,
@@ -56,7 +57,7 @@ pub(super) struct Sentence<T> {
 pub(super) fn evidence(state: &mut State, output: &mut Output, typed: &str) -> Result<Vec<Line>, Diagnostic> {
     let (grammar, mut file, mut evidence) = (state.grammar()?.clone(), None, Vec::new());
     let (lines, stream) = state.open(output, typed, &mut file)?;
-    for case in Cases::new(lines, stream.name.clone(), Some(&grammar.lexicon)) {
+    for case in stream.cases(lines, Some(&grammar.lexicon)) {
         match case {
             Ok(Case { words, expected, line, .. }) => {
                 evidence.push(Line { number: line, forms: grammar.forms(&words).into_owned(), expected });
@@ -109,7 +110,7 @@ fn parse_each_line<T: Send>(
         };
         Ok((offset, Sentence { line, verdict, examined }))
     };
-    let cases = Cases::new(lines, name.clone(), Some(&grammar.lexicon)).plain(plain);
+    let cases = stream.cases(lines, Some(&grammar.lexicon)).plain(plain);
     let report = |result: Result<Result<(usize, Sentence<T>), Stop>, Diagnostic>, will_wait: bool| {
         is_empty = false;
         let (offset, sentence) = match result {

@@ -5,17 +5,22 @@ use std::time::Instant;
 
 use super::tally::Tally;
 use super::{Sentence, parse_each_line, watch};
-use crate::corpus::{Analysis, Baseline, Change, Structure};
+use crate::chart::Parser;
+use crate::corpus::{Analysis, Baseline, Change, Profile, Recording, Structure};
 use crate::explain::{Line, Question, causes};
-use crate::notation::{Reading, read_text};
+use crate::forest::Counts;
+use crate::limits::Budget;
+use crate::notation::{Interpretation, Reading, interpret, read_text};
 use crate::report::junit::Suite;
-use crate::report::{Text, changes, verdict, why};
+use crate::report::{Style, Text, changes, verdict, why};
 use crate::shell::files::{Guard, Kind};
 use crate::shell::{Arguments, Outcome, Output, State, Status};
 use crate::source::Diagnostic;
 
 /// Rows that are held back so that their columns line up.
 const ROWS_AT_ONCE: usize = 500;
+/// The readings of one sentence that are kept in a profile, or compared with one.
+const MOST_READINGS: usize = 1000;
 
 struct Options {
     corpus: String,
@@ -25,6 +30,7 @@ struct Options {
     plain: Option<char>,
     baseline: Option<PathBuf>,
     new_baseline: Option<PathBuf>,
+    profile: Option<PathBuf>,
     junit: Option<PathBuf>,
     guard: Guard,
 }
@@ -34,7 +40,12 @@ struct Kept {
     results: Option<Baseline>,
     suite: Option<Suite>,
     lines: Option<Vec<Line>>,
+    recording: Option<Recording>,
+    /// The baseline is a profile. It then says what is expected, as a skeleton's judgements may be only aims.
+    is_against_gold: bool,
 }
+
+type Examined = (Structure, Vec<Interpretation>);
 
 pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
@@ -45,12 +56,24 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
     let mut guard = Guard::take(&mut list);
     let mut path = |option| Ok::<_, Diagnostic>(list.value(option)?.map(|typed| state.path(&typed)));
     let (baseline, new_baseline, junit) = (path("--baseline")?, path("--save-baseline")?, path("--junit")?);
+    let profile = path("--profile")?;
     let corpus = list.finish(1..=1)?.remove(0);
     if corpus != "-" {
         guard.spare(&state.path(&corpus));
+        guard.spare(&state.path(&corpus).join("relations"));
     }
-    let options =
-        Options { corpus, with_categories, only_failures, explains, plain, baseline, new_baseline, junit, guard };
+    let options = Options {
+        corpus,
+        with_categories,
+        only_failures,
+        explains,
+        plain,
+        baseline,
+        new_baseline,
+        profile,
+        junit,
+        guard,
+    };
     if options.corpus == "-" {
         return if watches {
             Err(arguments.misuse("standard input cannot be watched"))
@@ -70,8 +93,18 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
 fn run(state: &mut State, output: &mut Output, options: &Options) -> Outcome {
     // A baseline is UTF-8, whatever the grammar is.
     let reading = Reading { encoding: None, ..state.reading.clone() };
-    let old = options.baseline.as_ref().map(|path| Baseline::read(&read_text(path, &reading)?)).transpose()?;
-    for (kind, path) in [(Kind::Baseline, &options.new_baseline), (Kind::Junit, &options.junit)] {
+    let read = |path: &PathBuf| match path.is_dir() {
+        true => Profile::open(path, reading.limits)?.baseline(),
+        false => Baseline::read(&read_text(path, &reading)?),
+    };
+    let old = options.baseline.as_ref().map(read).transpose()?;
+    let corpus = state.path(&options.corpus);
+    let skeleton =
+        (options.profile.is_some() && corpus.is_dir()).then(|| Profile::open(&corpus, reading.limits)).transpose()?;
+    let relations = options.profile.as_ref().map(|folder| folder.join("relations"));
+    for (kind, path) in
+        [(Kind::Baseline, &options.new_baseline), (Kind::Junit, &options.junit), (Kind::Profile, &relations)]
+    {
         if let Some(path) = path {
             options.guard.check(state, kind, path)?;
         }
@@ -80,6 +113,8 @@ fn run(state: &mut State, output: &mut Output, options: &Options) -> Outcome {
         results: (old.is_some() || options.new_baseline.is_some()).then(Baseline::default),
         suite: options.junit.as_ref().map(|_| Suite::default()),
         lines: options.explains.then(Vec::new),
+        recording: options.profile.as_ref().map(|_| Recording::new(skeleton.as_ref())).transpose()?,
+        is_against_gold: options.baseline.as_ref().is_some_and(|path| path.is_dir()),
     };
     check_counts(state, output, options, &mut kept)?;
     if let Some(lines) = kept.lines.take() {
@@ -94,6 +129,11 @@ fn run(state: &mut State, output: &mut Output, options: &Options) -> Outcome {
     if let (Some(path), Some(results)) = (&options.new_baseline, &kept.results) {
         options.guard.save(state, output, Kind::Baseline, path, &results.to_text())?;
     }
+    if let (Some(folder), Some(recording)) = (&options.profile, kept.recording) {
+        std::fs::create_dir_all(folder).map_err(|error| Diagnostic::io("write", folder, &error))?;
+        options.guard.write(state, Kind::Profile, &recording.into_files(folder, state.grammar()?))?;
+        output.message(&Text::of_line(Style::Faint, format!("wrote {}", folder.display())))?;
+    }
     if let (Some(path), Some(suite)) = (&options.junit, &kept.suite) {
         options.guard.save(state, output, Kind::Junit, path, &suite.to_xml(&options.corpus))?;
     }
@@ -103,6 +143,13 @@ fn run(state: &mut State, output: &mut Output, options: &Options) -> Outcome {
 fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept: &mut Kept) -> Outcome {
     let (grammar, shown, started) = (state.grammar()?.clone(), state.shown(), Instant::now());
     let (with_categories, needs_structure) = (options.with_categories, kept.results.is_some());
+    let most_readings = if kept.recording.is_some() || kept.is_against_gold { MOST_READINGS } else { 0 };
+    let examine = |parser: &Parser, counts: &Counts, budget: &mut Budget| {
+        let structure = if needs_structure { Structure::of(parser, counts, budget)? } else { Structure::default() };
+        let readings = interpret(parser.grammar(), (parser.forest(), counts), most_readings, 0, budget)?;
+        Ok((structure, readings.into_iter().map(|(_, reading)| reading).collect()))
+    };
+    let ignores_judgements = kept.is_against_gold && state.path(&options.corpus).is_dir();
     // Stored transcripts were blessed without these columns.
     let with_probabilities = grammar.probabilities.is_some() && !output.is_transcript;
     let mut table = verdict::table(with_categories, with_probabilities);
@@ -112,8 +159,11 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
         output,
         (&options.corpus, options.plain),
         with_categories,
-        needs_structure.then_some(&Structure::of),
-        |output, parsed, will_wait| {
+        (needs_structure || most_readings > 0).then_some(&examine),
+        |output, mut parsed, will_wait| {
+            if let Some(Sentence { verdict, .. }) = parsed.as_mut().ok().filter(|_| ignores_judgements) {
+                (verdict.expected, verdict.must_parse) = (None, false);
+            }
             kept.add(&parsed);
             tally.unreadable += usize::from(parsed.is_err());
             if let Ok(Sentence { line, verdict: result, .. }) = parsed {
@@ -122,7 +172,7 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
                 } else if output.is_json() {
                     output.result(|| verdict::json(&grammar, &result).field("line", line), Text::default)?;
                 } else {
-                    if with_categories && !result.has_expectation() {
+                    if with_categories && !result.has_expectation() && most_readings == 0 {
                         let mut text = verdict::string(&result.words, output.columns());
                         output.text(text.append(&verdict::categories(&grammar, &result, shown)).end_line())?;
                     }
@@ -157,11 +207,19 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
 }
 
 impl Kept {
-    fn add(&mut self, parsed: &Result<Sentence<Structure>, Diagnostic>) {
-        if let (Some(results), Ok(Sentence { line, verdict, examined })) = (&mut self.results, parsed) {
-            let structure = examined.clone().unwrap_or_default();
-            let analysis = verdict.parses.clone().ok().map(|parses| Analysis { parses, structure });
-            results.add(&verdict.words, *line, analysis);
+    fn add(&mut self, parsed: &Result<Sentence<Examined>, Diagnostic>) {
+        if let Ok(Sentence { line, verdict, examined }) = parsed {
+            let (structure, readings) = examined.clone().unwrap_or_default();
+            self.recording.iter_mut().for_each(|recording| recording.add(*line, verdict, &readings));
+            if let Some(results) = &mut self.results {
+                let (structure, meanings) =
+                    (Some(structure), readings.into_iter().map(|reading| reading.meaning).collect());
+                results.add(
+                    &verdict.words,
+                    *line,
+                    verdict.parses.clone().ok().map(|parses| Analysis { parses, structure, meanings }),
+                );
+            }
         }
         if let (Some(lines), Ok(Sentence { line, verdict, .. })) = (&mut self.lines, parsed)
             && verdict.parses.is_ok()

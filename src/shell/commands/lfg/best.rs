@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::annotate::parts;
 use crate::chart::Parser;
-use crate::corpus::{Case, Cases};
+use crate::corpus::Case;
 use crate::forest::{Counts, Inside};
 use crate::grammar::Grammar;
 use crate::limits::{Budget, Stop};
@@ -152,7 +152,7 @@ pub(super) fn bestfile(state: &mut State, output: &mut Output, arguments: &Argum
     };
     let (chooser, mut file, mut trees) = (Chooser::of(state)?, None, String::new());
     let (lines, stream) = state.open(output, &typed, &mut file)?;
-    let cases = Cases::new(lines, stream.name.clone(), None);
+    let cases = stream.cases(lines, None);
     let work = |worker: &mut Worker, case: Case, budget: &mut Budget| chooser.parse(worker, &case.words, form, budget);
     let position = |case: &Case| Position { line: case.line, offset: case.offset };
     stream.each(output, (cases, "sentences", position), Worker::default, work, |output, (text, brackets)| {
