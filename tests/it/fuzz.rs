@@ -26,6 +26,16 @@ const READERS: &[(&str, &str)] = &[
     ("grammars/patr/spanish.grm", "load FILE grammars/patr/spanish.lex\nUSE"),
     ("grammars/patr/spanish.lex", "load grammars/patr/spanish.grm FILE\nUSE"),
     ("grammars/patr/spanish.tak", "replay FILE"),
+    ("grammars/esperanto/ace/config.tdl", DELPHIN),
+    ("grammars/esperanto/signs.tdl", DELPHIN),
+    ("grammars/esperanto/words.tdl", DELPHIN),
+    ("grammars/esperanto/endings.tdl", DELPHIN),
+    ("grammars/esperanto/esperanto.tdl", DELPHIN),
+    ("grammars/esperanto/words.rpp", DELPHIN),
+    ("grammars/esperanto/semi.vpm", DELPHIN),
+    ("tests/fixtures/profile/item", PROFILE),
+    ("tests/fixtures/profile/relations", PROFILE),
+    ("tests/fixtures/profile/result", PROFILE),
     ("grammars/lfg/english.tpl", "templates FILE\nlint\nannotate grammars/lfg/news.mrg"),
     ("grammars/lfg/words.tpl", "templates FILE\nannotate --grammar out.lfg grammars/lfg/news.mrg"),
     ("sessions/annotating/second.tpl", "templates FILE\nlint\ncoverage sessions/annotating/market.trees"),
@@ -44,6 +54,10 @@ const READERS: &[(&str, &str)] = &[
 ];
 
 const GRAMMAR: &str = "load FILE\nUSE";
+/// `FOLDER` is a copy of all the files that belong with the one that is changed.
+const DELPHIN: &str =
+    "load FOLDER\nrec Mi vidas malnovajn librojn.\ntree\nlint\nwhy Mi vidas hundonj\ngenerate 1 --max-words 2";
+const PROFILE: &str = "load grammars/esperanto\nrecfile --baseline FOLDER --profile FOLDER-out FOLDER";
 const USE: &str = "recfile CORPUS\nlint\nrule\nmacro\nrec SENTENCE\ntree\ndraw\nchart\nedge 0 1\nwhy SENTENCE SENTENCE\n\
                    generate 2 --max-words 4\nnext\napprox --max-states 200\n\
                    export --lenient out.prop\nexport --lenient out.fcfg\nexport --lenient out.grm";
@@ -136,7 +150,7 @@ fn fuzz(seed: u64, cases: u64) {
     let mut faults = Vec::new();
     for (path, commands) in READERS {
         let (text, (stem, extension)) =
-            (std::fs::read_to_string(project(path)).unwrap(), path.rsplit_once('.').unwrap());
+            (std::fs::read_to_string(project(path)).unwrap(), path.rsplit_once('.').unwrap_or((path, "")));
         let corpus = std::fs::read_to_string(project(&format!("{stem}.txt"))).unwrap_or_default();
         let sentence = corpus.lines().find_map(|line| line.strip_prefix("1 : ")).unwrap_or_default();
         let commands =
@@ -153,8 +167,15 @@ fn fuzz(seed: u64, cases: u64) {
                     // Commands write files, and must do so only in the scratch folder.
                     content = content.replace('/', "");
                 }
-                folder.write(&name, content);
-                script += &format!("echo {name}\n{}\n{LIMITS}", commands.replace("FILE", &name));
+                if commands.contains("FOLDER") {
+                    let (whole, part) = path.split_at(path.find("ace/").or(path.rfind('/').map(|at| at + 1)).unwrap());
+                    folder.copy_in(&project(whole), &name);
+                    folder.write(&format!("{name}/{part}"), content);
+                } else {
+                    folder.write(&name, content);
+                }
+                script +=
+                    &format!("echo {name}\n{}\n{LIMITS}", commands.replace("FILE", &name).replace("FOLDER", &name));
             }
             let mut program = Command::new(PROGRAM);
             program.current_dir(folder.path("")).args((first / CASES_IN_A_RUN % 2 == 1).then_some("--json"));

@@ -70,6 +70,28 @@ fn half_a_million_brackets_in_each_notation() {
 }
 
 #[test]
+fn typed_grammars_that_nest_double_or_include_themselves() {
+    let is_refused = |types: String, reason: &str| {
+        let folder = Folder::with(&[("config.tdl", "grammar-top := \"g.tdl\"."), ("g.tdl", &types)]);
+        let commands = "load grammars/agreement.prop\nset max-size 100000\nset max-types 5000\nload config.tdl\nrec the knights feast";
+        capped("-v 2000000", &folder, commands).exits(2).has(reason).has(".tdl").has("1 parse");
+    };
+    for (open, close) in [("[ F ", " ]"), ("< ", " >"), ("<! ", " !>")] {
+        is_refused(format!("t := *top* & {}t{}.", open.repeat(DEPTH), close.repeat(DEPTH)), "max-nesting");
+    }
+    is_refused(format!("t := *top* & [ {}F t ].", "F.".repeat(DEPTH)), "max-nesting");
+    is_refused(":include \"g\".".to_owned(), "includes itself");
+    let doubling = sixty(|n, next| {
+        format!("t{next} := *top* & [ L{n} t{n} & [ M{n} *top* ], R{n} t{n} & [ M{n} *top* ], M{next} *top* ].\n")
+    });
+    is_refused(format!("t0 := *top* & [ M0 *top* ].\n{doubling}"), "max-size");
+    // Each set of these types has a lower bound of its own.
+    let all_but =
+        |n: usize| (0..60).filter(|&other| other != n).map(|other| format!("a{other}")).collect::<Vec<_>>().join(" & ");
+    is_refused(sixty(|n, _| format!("a{n} := *top*.\nb{n} := {}.\n", all_but(n))), "max-types");
+}
+
+#[test]
 fn sixty_independent_disjunctions() {
     let cases = [
         ("g.prop", format!("w ---> {}_.", sixty(|n, _| format!("f{n}:(a;b), ")))),
@@ -110,7 +132,7 @@ fn cycles_of_files_and_binary_files() {
     })
     .take(100_000)
     .collect();
-    for extension in "prop fcfg apsg grm lex yap lfg tpl mrg model txt session".split(' ') {
+    for extension in "prop fcfg apsg grm lex yap lfg tdl tpl mrg model txt session".split(' ') {
         is_refused(&format!("noise.{extension}"), &noise, "not a text file");
     }
 }

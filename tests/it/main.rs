@@ -6,6 +6,7 @@ mod bad_input;
 mod commands;
 mod corpus;
 mod dcg;
+mod delphin;
 mod examples;
 mod explain;
 mod export;
@@ -28,6 +29,7 @@ mod saved;
 mod scale;
 mod sessions;
 mod support;
+mod tdl;
 #[cfg(unix)]
 mod terminal;
 mod typed;

@@ -96,6 +96,16 @@ impl Folder {
         std::fs::write(self.path(name), content).unwrap();
     }
 
+    pub fn copy_in(&self, from: &str, to: &str) {
+        for entry in std::fs::read_dir(from).unwrap().map(Result::unwrap) {
+            let name = format!("{to}/{}", entry.file_name().to_str().unwrap());
+            match std::fs::read(entry.path()) {
+                Ok(content) => self.write(&name, content),
+                Err(_) => self.copy_in(entry.path().to_str().unwrap(), &name),
+            }
+        }
+    }
+
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
