@@ -47,6 +47,7 @@ limits! {
     Types "max-types" 200_000 1_000_000 "types, with their lower bounds";
     Size "max-size" 1_000_000 100_000_000 "cells in one feature structure";
     Words "max-words" 1_000 1_000_000 "words in a sentence";
+    Analyses "max-analyses" 1_000 1_000_000 "analyses of one form";
     Edges "max-edges" 10_000_000 1_000_000_000 "edges in a chart";
     Categories "max-categories" 50_000 1_000_000_000 "categories over the same words";
     Growth "max-growth" 200 1_000_000_000 "times in a row that a category grows over the same words";

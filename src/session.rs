@@ -7,7 +7,7 @@ use crate::chart::{Mode, Observer, Parser, Strategy};
 use crate::corpus::{Case, Verdict};
 use crate::explain::{self, Explanation, Question};
 use crate::forest::Counts;
-use crate::generate::{Fillers, Generator, LatticeSampler, Request, next_words};
+use crate::generate::{Fillers, Generator, LatticeSampler, Request, generate_inflected, next_forms, next_words};
 use crate::grammar::Grammar;
 use crate::limits::{Budget, Cancel, Limit, Limits, Stop};
 use crate::lint::{self, Finding};
@@ -123,6 +123,9 @@ impl Session {
             return Ok(());
         }
         let fillers = Fillers::new(&grammar, &mut self.budget()).map_err(|stop| stop.blame("this grammar"))?;
+        if grammar.morphology.is_some() {
+            return generate_inflected(&grammar, &fillers, request, || self.budget(), take);
+        }
         let mut generator = Generator::new(&grammar, &fillers, request);
         while let Some(sentence) = generator.next(&mut self.budget())? {
             take(&sentence.iter().map(|&word| grammar.lexicon.spelling(word)).collect::<Vec<_>>())?;
@@ -138,7 +141,13 @@ impl Session {
         // Filters and stages would leave out what is in no parse of the prefix itself.
         let mode = Mode { subsumption: self.parser.mode().subsumption, ..Mode::WHOLE };
         let (mut parser, mut budget) = (Parser::new(self.grammar().clone(), mode), self.budget());
-        let counts = parser.parse(self.grammar().lattice(prefix), &mut budget, None)?;
+        let lattice = self.grammar().lattice_within(prefix, &mut budget)?;
+        let counts = parser.parse(lattice.clone(), &mut budget, None)?;
+        if self.grammar().morphology.is_some() {
+            let fillers = Fillers::new(self.grammar(), &mut budget).map_err(|stop| stop.blame("this grammar"))?;
+            let forms = next_forms(self.grammar(), &mut parser, &lattice, &fillers, &mut budget)?;
+            return Ok((forms, !counts.total().is_zero()));
+        }
         let words = Fillers::new(self.grammar(), &mut budget)
             .and_then(|fillers| next_words(&parser, &fillers, &mut budget))
             .map_err(|stop| stop.blame("looking for the next words"))?;

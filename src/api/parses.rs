@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 
 use super::{Category, Problem};
 use crate::forest::{self, Counts, Forest, Way};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, Lattice};
 use crate::limits::Limits;
 use crate::report::pictures::{Figure, Format, TreeFigure};
 use crate::report::tree::labels;
@@ -35,6 +35,7 @@ pub struct Parses {
     pub(super) grammar: Arc<Grammar>,
     pub(super) forest: Forest,
     pub(super) counts: Counts,
+    pub(super) lattice: Lattice,
     pub(super) words: Arc<[String]>,
     pub(super) limits: Limits,
 }
@@ -73,9 +74,11 @@ impl Parses {
 
     /// The tree with this number, from 0, if there are that many. The others are not built.
     pub fn tree(&self, number: u64) -> Result<Option<Tree>, Problem> {
-        let Parses { grammar, forest, counts, words, limits } = self;
+        let Parses { grammar, forest, counts, lattice, words, limits } = self;
         let unpacked = forest::Tree::unpack(grammar, forest, counts, grammar.goals(), BigUint::from(number), limits);
-        let Some(tree) = unpacked.map_err(|stop| Problem::new(stop.blame("this tree")))? else { return Ok(None) };
+        let Some(mut tree) = unpacked.map_err(|stop| Problem::new(stop.blame("this tree")))? else { return Ok(None) };
+        forest::name_parts(&mut tree.nodes, grammar, lattice);
+        let tree = tree.with_whole_words(grammar, lattice);
         let texts =
             tree.nodes.iter().map(|node| (!matches!(node.way, Way::Rule(..))).then(|| node.text(words))).collect();
         Ok(Some(Tree {

@@ -65,7 +65,8 @@ impl Session {
         let words = forms(&self.grammar, words);
         let counts = self.ready().parse(&words).map_err(Problem::new)?;
         let (forest, limits) = (self.inner.parser.forest().clone(), self.inner.limits);
-        Ok(Parses { grammar: self.grammar.clone(), forest, counts, words: words.into(), limits })
+        let lattice = self.inner.parser.lattice().clone();
+        Ok(Parses { grammar: self.grammar.clone(), forest, counts, lattice, words: words.into(), limits })
     }
 
     /// Explains why a sentence has no parse.

@@ -66,7 +66,10 @@ impl Approximation {
         let mut blame = Blame::new(self, grammar, mode);
         let mut found = Vec::new();
         for words in strings {
-            let (paths, components) = match blame.cause(&words, meter)? {
+            // The stages that could be blamed read stems and tags, not forms.
+            let cause =
+                if grammar.morphology.is_some() { Cause::Paths(Vec::new()) } else { blame.cause(&words, meter)? };
+            let (paths, components) = match cause {
                 Cause::Paths(paths) => (paths.iter().map(|path| path.name(&grammar.symbols)).collect(), Vec::new()),
                 Cause::Components(components) => (Vec::new(), components),
             };
@@ -86,7 +89,12 @@ impl Approximation {
         };
         let mut seen = FxHashSet::default();
         let of_class = |class| {
-            self.alphabet.words(class).iter().map(String::as_str).filter(|word| seen.insert(kind(word))).collect()
+            self.alphabet
+                .words(class)
+                .iter()
+                .map(String::as_str)
+                .filter(|word| grammar.morphology.is_some() || seen.insert(kind(word)))
+                .collect()
         };
         (0..self.alphabet.class_count() as Label).map(of_class).collect()
     }

@@ -11,6 +11,7 @@ mod cfg;
 mod compile;
 mod components;
 mod derive;
+mod forms;
 mod gap;
 mod layers;
 mod lr0;
@@ -124,6 +125,29 @@ pub(crate) struct Approximation {
 
 impl Approximation {
     pub fn build(grammar: &Grammar, options: Options, meter: &mut Meter) -> Result<Self, Diagnostic> {
+        if grammar.morphology.is_none() {
+            return Self::over_words(grammar, options, meter);
+        }
+        let forms = forms::list(grammar, meter)?;
+        let mut built = Self::over_words(grammar, options, meter)?;
+        let stopped = |stop: Stop| stop.blame("spelling out the forms");
+        let (over_parts, is_coarsened) = built.flat_within(built.options.max_states, meter).map_err(stopped)?;
+        let (flat, alphabet) =
+            forms::spell_out(grammar, &forms, (&over_parts, &built.alphabet), meter).map_err(stopped)?;
+        built.stages.push(Stage { name: "minimal, over forms", size: alphabet.size_over_words(&flat) });
+        Ok(Approximation {
+            network: Network::of_one(alphabet.class_count() as _, &flat),
+            flat: Some(flat).filter(|flat| flat.len() <= built.options.max_states),
+            alphabet,
+            is_coarsened: built.is_coarsened || is_coarsened,
+            is_exact: built.is_exact && !is_coarsened,
+            shallow: None,
+            ..built
+        })
+    }
+
+    /// Over the words of the lexicon, which with morphology are stems and tags.
+    fn over_words(grammar: &Grammar, options: Options, meter: &mut Meter) -> Result<Self, Diagnostic> {
         let mut derived = derive::derive(grammar, &options, meter)?;
         let is_bookkeeping =
             |dropped: &Dropped| grammar.conventions.bookkeeping.contains(&&*dropped.path.name(&grammar.symbols));

@@ -53,15 +53,17 @@ impl Parser {
         self.active_items(start, end).len()
     }
 
-    /// The rule of each active edge, and how many daughters it has found.
+    /// The rule of each active edge between two vertices, and how many daughters it has found.
     pub fn dotted_rules(&self, start: usize, end: usize) -> impl Iterator<Item = (RuleId, usize)> + use<> {
-        self.active_items(start, end).into_iter().map(|(_, item)| (item.rule, item.dot as usize))
+        self.items_between(start, end).into_iter().map(|(_, item)| (item.rule, item.dot as usize))
     }
 
     fn active_items(&self, start: usize, end: usize) -> Vec<(StateId, Item)> {
-        let Some((start, end)) = self.lattice.vertex_at(start).zip(self.lattice.vertex_at(end)) else {
-            return Vec::new();
-        };
+        let vertices = self.lattice.vertex_at(start).zip(self.lattice.vertex_at(end));
+        vertices.map_or(Vec::new(), |(start, end)| self.items_between(start, end))
+    }
+
+    fn items_between(&self, start: usize, end: usize) -> Vec<(StateId, Item)> {
         let (start, end) = (start as u32, end as u32);
         let first = self.actives.partition_point(|active| (active.end, start) < (end, active.start));
         let mut items = Vec::new();

@@ -163,7 +163,8 @@ impl Parser {
     /// Fills the chart and counts the parses. `observer` is told of each edge as it is added.
     pub fn parse(&mut self, lattice: Lattice, budget: &mut Budget, observer: Observer) -> Result<Counts, Diagnostic> {
         let last = lattice.last();
-        budget.limits.check(Limit::Words, last).map_err(|stop| stop.blame("this input"))?;
+        let length = if self.grammar.morphology.is_some() { lattice.words() } else { last };
+        budget.limits.check(Limit::Words, length).map_err(|stop| stop.blame("this input"))?;
         self.lattice = lattice;
         let started = Instant::now();
         let is_auto = self.mode.strategy == Strategy::Auto && observer.is_none();

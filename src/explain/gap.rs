@@ -1,12 +1,14 @@
 //! What can be said when no clash explains a failure: the best cover of the words by fragments,
 //! and where reading from the left gets stuck.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use crate::chart::Parser;
 use crate::forest::{Forest, NodeId, Way};
 use crate::fs::Fs;
-use crate::grammar::{Grammar, Key, KeySet, RuleId, Word};
+use crate::grammar::{Grammar, Key, KeySet, RuleId, Token};
 use crate::limits::Budget;
 
 pub(crate) struct Piece {
@@ -45,18 +47,17 @@ impl Rewording {
 }
 
 impl Gap {
-    /// `parser` holds the whole chart of `words`, which start at `offset` in their sentence.
-    pub(super) fn find(parser: &Parser, words: &[Option<Word>], rules: &[RuleId], offset: usize) -> Self {
+    /// `parser` holds the whole chart of some words, which start at `offset` in their sentence.
+    pub(super) fn find(parser: &Parser, rules: &[RuleId], offset: usize) -> Self {
+        let length = parser.lattice().words();
         let (stuck_at, expected) = match parser.grammar().types {
             // Its rules predict anything, so it is stuck where the longest first phrase ends.
-            Some(_) => {
-                ((1..=words.len()).rfind(|&end| parser.inactive(0, end).next().is_some()).unwrap_or(0), Vec::new())
-            }
-            None => stuck(parser, words, rules),
+            Some(_) => ((1..=length).rfind(|&end| parser.inactive(0, end).next().is_some()).unwrap_or(0), Vec::new()),
+            None => stuck(parser, rules),
         };
         let piece = |(start, end)| Piece { span: (start + offset, end + offset), edges: edges(parser, start, end) };
         Gap {
-            cover: cover(parser, words.len()).into_iter().map(piece).collect(),
+            cover: cover(parser, length).into_iter().map(piece).collect(),
             stuck_at: stuck_at + offset,
             expected,
             rewording: None,
@@ -114,21 +115,20 @@ fn has_empty_part(forest: &Forest, edge: NodeId) -> bool {
 }
 
 /// Follows the active edges that the start category predicts, as an Earley parser would.
-fn stuck(parser: &Parser, words: &[Option<Word>], rules: &[RuleId]) -> (usize, Vec<String>) {
-    let (grammar, backbone) = (parser.grammar(), &parser.grammar().backbone);
+fn stuck(parser: &Parser, rules: &[RuleId]) -> (usize, Vec<String>) {
+    let (grammar, backbone, lattice) = (parser.grammar(), &parser.grammar().backbone, parser.lattice());
     let mut everything = KeySet::default();
     everything.reset(backbone.key_count(), true);
-    let mut predicted: Vec<KeySet> = Vec::new();
-    for end in 0.. {
-        let is_predicted = |start: usize, rule: RuleId| {
-            predicted[start].contains(backbone.keys_of(rule)[0]) || start == 0 && rules.contains(&rule)
-        };
+    // The vertices that have been reached, with what is predicted there.
+    let (mut predicted, mut ahead): (Vec<(usize, KeySet)>, _) = (Vec::new(), BTreeSet::from([0]));
+    let (mut furthest, mut expected) = (0, Vec::new());
+    while let Some(end) = ahead.pop_first() {
         let mut waiting: Vec<(RuleId, usize)> =
             rules.iter().filter(|&&rule| end == 0 && grammar.rule(rule).arity > 0).map(|&rule| (rule, 0)).collect();
-        waiting.extend(
-            (0..end)
-                .flat_map(|start| parser.dotted_rules(start, end).filter(move |&(rule, _)| is_predicted(start, rule))),
-        );
+        for (start, keys) in &predicted {
+            let is_predicted = |rule| keys.contains(backbone.keys_of(rule)[0]) || *start == 0 && rules.contains(&rule);
+            waiting.extend(parser.dotted_rules(*start, end).filter(|&(rule, _)| is_predicted(rule)));
+        }
         let mut wanted: Vec<Key> = waiting.iter().map(|&(rule, dot)| backbone.keys_of(rule)[dot + 1]).collect();
         match &grammar.start {
             _ if end > 0 || !rules.is_empty() => {}
@@ -137,16 +137,22 @@ fn stuck(parser: &Parser, words: &[Option<Word>], rules: &[RuleId]) -> (usize, V
         }
         let mut here = KeySet::default();
         backbone.left_corners(wanted.clone(), &everything, &mut here);
-        let fits = |word: Word| backbone.keys_of_word(word, &grammar.lexicon).any(|key| here.contains(key));
-        if wanted.is_empty() || !words.get(end).copied().flatten().is_some_and(fits) {
-            let start = grammar.start.iter().filter(|_| end == 0).map(|start| start.text.clone());
-            let mut seen = FxHashSet::default();
-            let names = waiting.iter().map(|&(rule, dot)| daughter_name(grammar, rule, dot)).chain(start);
-            return (end, names.filter(|name| seen.insert(name.clone())).collect());
+        let fits = |token: &&Token| !wanted.is_empty() && grammar.keys_of_token(token).any(|key| here.contains(key));
+        let onward: Vec<usize> = lattice.starting_at(end).iter().filter(fits).map(|token| token.end).collect();
+        let position = lattice.positions(end, end).0.min(lattice.words());
+        if position > furthest {
+            (furthest, expected) = (position, Vec::new());
         }
-        predicted.push(here);
+        if onward.is_empty() {
+            expected.extend(waiting.iter().map(|&(rule, dot)| daughter_name(grammar, rule, dot)));
+            expected.extend(grammar.start.iter().filter(|_| end == 0).map(|start| start.text.clone()));
+        }
+        ahead.extend(onward);
+        predicted.push((end, here));
     }
-    unreachable!("no word fits past the end")
+    let mut seen = FxHashSet::default();
+    expected.retain(|name| seen.insert(name.clone()));
+    (furthest, expected)
 }
 
 fn daughter_name(grammar: &Grammar, rule: RuleId, daughter: usize) -> String {

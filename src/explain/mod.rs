@@ -5,6 +5,7 @@ mod causes;
 mod clashes;
 mod compare;
 mod gap;
+mod inflections;
 mod rank;
 mod relax;
 mod repair;
@@ -23,7 +24,8 @@ use repair::{Survey, Trials, Witness};
 
 use crate::chart::{Mode, Parser, Strategy};
 use crate::forest::{Count, Tree};
-use crate::grammar::{Grammar, RuleId};
+use crate::grammar::morphology::Analysis;
+use crate::grammar::{Grammar, RuleId, SOME_STEMS};
 use crate::limits::{Budget, Stop};
 use crate::notation::{Analysed, Files, Notation};
 use crate::source::{Diagnostic, Sources, near_spellings};
@@ -31,6 +33,7 @@ use crate::source::{Diagnostic, Sources, near_spellings};
 // The seconds that the steps of an answer may take. Together they stay below five.
 const FOR_HEARING_A_CORPUS: f32 = 0.7;
 const FOR_THE_CHART: f32 = 0.6;
+const FOR_OTHER_FORMS: f32 = 0.4;
 const FOR_CLASHES: f32 = 1.6;
 const FOR_TRACING: f32 = 0.5;
 const FOR_NEEDS: f32 = 0.6;
@@ -78,6 +81,16 @@ pub(crate) enum Finding {
         position: usize,
         near: Vec<String>,
     },
+    /// The word has analyses, and the grammar lacks a part of each.
+    UnusableAnalyses {
+        position: usize,
+        analyses: Vec<Analysis>,
+    },
+    /// With this form of the same stem the sentence parses.
+    OtherForm {
+        position: usize,
+        form: String,
+    },
     Relaxation(Relaxation),
     Repair(Repair),
     Gap(Gap),
@@ -123,7 +136,7 @@ pub(crate) fn why(
     let is_whole = question.span.is_none() && question.rules.is_empty();
     let grammar = &Grammar { start: grammar.start.clone().filter(|_| is_whole), ..grammar.clone() };
     let mode = Mode { subsumption, strategy: Strategy::Auto, ..Mode::PRUNED };
-    let lattice = grammar.lattice(&words[offset..end]);
+    let lattice = grammar.lattice_within(&words[offset..end], budget)?;
     let mut parser = Parser::new(grammar.clone(), mode);
     let counts = parser.parse(lattice.clone(), budget, None)?;
     let (forest, counts) = relax::built_by(&parser, counts, &question.rules, budget).map_err(blame)?;
@@ -153,18 +166,20 @@ pub(crate) fn why(
     }
 
     let unknown = lattice.unknown().into_iter().map(|position| position + offset);
-    explanation.findings.extend(unknown.map(|position| {
-        let near = near_spellings(&words[position], grammar.lexicon.spellings());
-        Finding::UnknownWord { position, near: near.into_iter().map(str::to_owned).collect() }
-    }));
+    explanation.findings.extend(unknown.map(|position| unknown_word(grammar, &words[position], position, budget)));
     let (soon, mut late) = (budget.within(AS_A_RULE), budget.within(AT_MOST));
     let chart = relax::whole_chart(grammar, &lattice, subsumption, &mut late.within(FOR_THE_CHART)).map_err(blame)?;
-    let mut gap = Gap::find(&chart, &asking.known_words(), &question.rules, offset);
+    let mut gap = Gap::find(&chart, &question.rules, offset);
     let mut relaxations = Vec::new();
     if explanation.findings.is_empty() {
         // A typed grammar has no needs to look for, and dearer steps.
         let seconds = if grammar.types.is_some() { 2.0 * FOR_CLASHES } else { FOR_CLASHES };
         (relaxations, explanation.shortfall) = asking.relaxations(&mut late.within(seconds)).map_err(blame)?;
+    }
+    let mut other_forms = Vec::new();
+    if is_whole {
+        let mending = inflections::mending_forms(&mut parser, words, &mut late.within(FOR_OTHER_FORMS));
+        other_forms = inflections::share_out(mending, &mut relaxations);
     }
     // A word may be unknown because the load left its entry out.
     let is_written = |position: usize| grammar.sources.iter().any(|source| source.text.contains(&words[position]));
@@ -173,7 +188,9 @@ pub(crate) fn why(
         None => Vec::new(),
     };
     let found = in_order(relaxations.into_iter().map(|found| found.shifted(offset)).collect(), repairs);
+    let place = explanation.findings.len();
     explanation.findings.splice(..0, found);
+    explanation.findings.splice(place..place, other_forms);
     // Enough clashes explain any string, so unless one is enough the plain facts are given too.
     if !matches!(explanation.findings.first(), Some(Finding::Relaxation(first)) if first.clashes.len() == 1) {
         if is_whole && lattice.unknown().is_empty() {
@@ -189,6 +206,25 @@ pub(crate) fn why(
     }
     budget.check_cancel().map_err(blame)?;
     Ok(explanation)
+}
+
+fn unknown_word(grammar: &Grammar, form: &str, position: usize, budget: &Budget) -> Finding {
+    let analyses = grammar.analyses_or_none(form);
+    if !analyses.is_empty() {
+        return Finding::UnusableAnalyses { position, analyses };
+    }
+    let has_forms = grammar.morphology.is_some();
+    let known = has_forms.then(|| grammar.known_forms(None, SOME_STEMS, &mut budget.within(FOR_OTHER_FORMS)));
+    let near = match &known {
+        Some(known) => {
+            let mut forms: Vec<&str> =
+                known.iter().flat_map(|known| &known.forms).map(|(form, _)| form.as_str()).collect();
+            forms.dedup();
+            near_spellings(form, forms.into_iter())
+        }
+        None => near_spellings(form, grammar.lexicon.spellings()),
+    };
+    Finding::UnknownWord { position, near: near.into_iter().map(str::to_owned).collect() }
 }
 
 /// A question about some words of a grammar.

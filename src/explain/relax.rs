@@ -203,6 +203,7 @@ impl Tour<'_> {
             let edge = self.forest.constituent(node);
             let given = edge.given.clone().map(|form| (edge.category.clone(), form));
             nodes.push(TreeNode {
+                part: None,
                 way,
                 start: edge.start,
                 end: edge.end,

@@ -16,6 +16,8 @@ pub(crate) struct TreeNode {
     pub vertices: [u32; 2],
     /// The category and the form of a node that a front end has built.
     pub given: Option<(Fs, std::sync::Arc<str>)>,
+    /// The stem or tag that a leaf is, once the parts have been [named](super::name_parts).
+    pub part: Option<std::sync::Arc<str>>,
     /// Indexes into [`Tree::nodes`].
     pub children: std::ops::Range<usize>,
 }
@@ -23,8 +25,8 @@ pub(crate) struct TreeNode {
 impl TreeNode {
     /// The words that it covers. A leaf has several if its form has spaces.
     pub fn text(&self, words: &[String]) -> String {
-        match &self.given {
-            Some((_, form)) => form.to_string(),
+        match self.given.as_ref().map(|(_, form)| form).or(self.part.as_ref()) {
+            Some(form) => form.to_string(),
             None => words[self.start..self.end].join(" "),
         }
     }
@@ -113,6 +115,7 @@ impl Tree {
                 end: edge.end,
                 vertices: edge.vertices,
                 given,
+                part: None,
                 children: first_child..chosen.len(),
             });
             limits.check(Limit::Size, chosen.len())?;

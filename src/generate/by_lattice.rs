@@ -67,6 +67,7 @@ impl<'a> LatticeSampler<'a> {
             for word in drawn.collect::<std::collections::BTreeSet<String>>() {
                 let alone = self.grammar.lattice_within(&word.split(' ').collect::<Vec<_>>(), budget)?;
                 tokens.extend(alone.over(0, alone.last()).map(|token| Token {
+                    part: None,
                     start,
                     end: start + 1,
                     lexeme: token.lexeme.clone(),

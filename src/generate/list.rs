@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Fillers;
+use super::{Admits, Fillers};
 use crate::closure::{Closure, PhraseId, Way};
 use crate::fs::{Restrictor, Workspace};
 use crate::grammar::{Grammar, RuleId, Word};
@@ -22,6 +22,7 @@ pub(super) struct Listing<'a> {
     fillers: &'a Fillers,
     most_words: usize,
     most_strings: usize,
+    pub admits: Admits<'a>,
     /// The length that is next.
     pub words: usize,
     /// The phrases that are sentences, among the first `examined`.
@@ -52,6 +53,7 @@ impl<'a> Listing<'a> {
             fillers,
             most_words,
             most_strings,
+            admits: &|_| true,
             words: 0,
             roots: Vec::new(),
             examined: 0,
@@ -188,7 +190,8 @@ impl<'a> Listing<'a> {
                 if strings.len() >= self.most_strings {
                     return Ok(());
                 }
-                if strings.insert([&left[..], right].concat()) {
+                let joined = [&left[..], right].concat();
+                if (self.admits)(&joined) && strings.insert(joined) {
                     self.bytes += 64 + words * size_of::<Word>();
                 }
                 budget.spend(16 + words)?;

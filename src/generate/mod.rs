@@ -9,6 +9,7 @@
 
 mod by_lattice;
 mod fillers;
+mod inflected;
 mod list;
 mod next;
 mod sample;
@@ -18,6 +19,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use by_lattice::LatticeSampler;
 pub(crate) use fillers::{Fillers, Slot, SlotId};
+pub(crate) use inflected::{generate_inflected, next_forms};
 use list::Listing;
 pub(crate) use next::next_words;
 use sample::Sampler;
@@ -43,6 +45,9 @@ pub(crate) struct Request {
     pub seed: u64,
     pub most_words: usize,
 }
+
+/// A test of strings. One that fails it is in no string that passes.
+type Admits<'a> = &'a dyn Fn(&[Word]) -> bool;
 
 /// Gives different, non-empty sentences.
 pub(crate) struct Generator<'a> {
@@ -79,6 +84,12 @@ impl<'a> Generator<'a> {
             grammar,
             fillers,
         }
+    }
+
+    /// Leaves out the sentences that fail a test.
+    fn admitting(mut self, admits: Admits<'a>) -> Self {
+        self.listing.admits = admits;
+        self
     }
 
     /// `None` when there are enough, or no more.
@@ -123,6 +134,7 @@ impl<'a> Generator<'a> {
 
     /// Takes a sampled sentence, if it is good and has not been given.
     fn if_new(&mut self, sampled: Option<Vec<Word>>, budget: &mut Budget) -> Result<Option<Vec<Word>>, Diagnostic> {
+        let sampled = sampled.filter(|words| (self.listing.admits)(words));
         let Some(words) = sampled.filter(|words| !words.is_empty() && !self.given.contains(words)) else {
             return Ok(None);
         };
@@ -142,7 +154,9 @@ impl<'a> Generator<'a> {
                 listed => return listed,
             }
             let restrictor = Restrictor::default().keeping_only(self.fillers.tested_features());
+            let admits = self.listing.admits;
             self.listing = Listing::new(self.grammar, self.fillers, restrictor, self.request.most_words, usize::MAX);
+            self.listing.admits = admits;
             (self.checker, self.has_forgotten) = (Some(checker(self.grammar)), true);
             (0..words).try_for_each(|_| self.listing.of_next_length(budget).map(drop))?;
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::morphology::Morphology;
 use super::path_census::PathCensus;
 use super::{
     Backbone, Checks, Conventions, Entry, FrontEnd, Grammar, Lexicon, Macro, Packing, Probabilities, Procedures,
@@ -26,6 +27,7 @@ pub(crate) struct Builder {
     pub types: Option<Arc<Types>>,
     pub packing: Option<Arc<Packing>>,
     pub front_end: Option<Arc<dyn FrontEnd>>,
+    pub morphology: Option<Arc<Morphology>>,
     pub tracers: Vec<Option<Trace>>,
     pub trace_notes: Option<Arc<dyn std::any::Any + Send + Sync>>,
     pub quirks: Vec<(Span, String)>,
@@ -55,6 +57,7 @@ impl Builder {
             types: None,
             packing: None,
             front_end: None,
+            morphology: None,
             tracers: Vec::new(),
             trace_notes: None,
             quirks: Vec::new(),
@@ -92,6 +95,10 @@ impl Builder {
 
     pub fn word(&mut self, spelling: &str) -> Word {
         Word(self.words.intern(spelling))
+    }
+
+    pub fn has_word(&self, spelling: &str) -> bool {
+        self.words.get(spelling).is_some()
     }
 
     pub fn add_entry(&mut self, spelling: &str, category: FsId, span: Span) {
@@ -144,6 +151,7 @@ impl Builder {
             types: self.types,
             packing: self.packing,
             front_end: self.front_end,
+            morphology: self.morphology,
             quirks: self.quirks.into(),
             category_feature: self.category_feature,
             gloss_feature: self.gloss_feature,

@@ -30,9 +30,21 @@ impl Grammar {
         }
     }
 
+    /// The form as the lexicon or the morphology has it.
+    fn known_as(&self, form: &str, leniency: Leniency) -> Option<String> {
+        if self.morphology.is_some() {
+            let is_known = |form: &String| self.word_of_form(form).is_some() || !self.analyses_or_none(form).is_empty();
+            let folded = leniency.folds_case.then(|| form.to_lowercase());
+            if let Some(known) = [form.to_owned()].into_iter().chain(folded).find(is_known) {
+                return Some(known);
+            }
+        }
+        Some(self.lexicon.spelling(self.look_up(form, leniency)?).to_owned())
+    }
+
     /// The known forms that one word stands for. Punctuation that the lexicon lacks is left out.
     pub fn found_as(&self, word: &str, leniency: Leniency) -> Option<Vec<String>> {
-        let known = |word: &str| Some(self.lexicon.spelling(self.look_up(word, leniency)?).to_owned());
+        let known = |word: &str| self.known_as(word, leniency);
         if let Some(form) = known(word) {
             return Some(vec![form]);
         }

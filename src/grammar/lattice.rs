@@ -1,8 +1,8 @@
 //! The parser's input: tokens between numbered vertices, of which any path from the first to the last is a reading.
 //!
 //! In the plain case the vertices are the positions between words, and each word is one token. A form
-//! such as `San Remo` is one more token, beside whatever its words are by themselves. A front end that
-//! splits words puts vertices inside them.
+//! such as `San Remo` is one more token, beside whatever its words are by themselves. Morphology, or a
+//! front end that splits words, puts vertices inside them.
 
 use std::sync::Arc;
 
@@ -23,11 +23,20 @@ pub(crate) struct Token {
     /// Always after `start`.
     pub end: usize,
     pub lexeme: Lexeme,
+    /// The stem or tag that it is, if it comes of an analysis.
+    pub part: Option<Arc<str>>,
 }
 
 impl Token {
     pub fn of_word(start: usize, end: usize, word: Word) -> Self {
-        Token { start, end, lexeme: Lexeme::Word(word) }
+        Token { start, end, lexeme: Lexeme::Word(word), part: None }
+    }
+
+    pub fn word(&self) -> Option<Word> {
+        match self.lexeme {
+            Lexeme::Word(word) => Some(word),
+            Lexeme::Analysis(_) => None,
+        }
     }
 }
 
@@ -90,6 +99,21 @@ impl Lattice {
             Some(inside) if position == inside.words => Some(self.last),
             Some(inside) => inside.positions.iter().position(|&[start, end]| end <= position && position <= start),
         }
+    }
+
+    pub fn is_between_words(&self, vertex: usize) -> bool {
+        self.inside_words.as_ref().is_none_or(|inside| inside.positions[vertex][1] <= inside.positions[vertex][0])
+    }
+
+    /// The number of words as typed.
+    pub fn words(&self) -> usize {
+        self.inside_words.as_ref().map_or(self.last, |inside| inside.words)
+    }
+
+    /// With more tokens at the end, and with each vertex as a position.
+    pub fn followed_by(&self, words: &[Word]) -> Lattice {
+        let more = (self.last..).zip(words).map(|(start, &word)| Token::of_word(start, start + 1, word));
+        Lattice::new(self.tokens.iter().cloned().chain(more).collect(), self.last + words.len())
     }
 
     pub fn tokens(&self) -> &[Token] {
@@ -167,11 +191,11 @@ impl Grammar {
         clashes: u8,
         budget: &mut Budget,
     ) -> Result<Lattice, Diagnostic> {
-        match &self.front_end {
-            Some(front_end) => {
-                front_end.lattice(self, &forms.iter().map(AsRef::as_ref).collect::<Vec<_>>(), clashes, budget)
-            }
-            None => Ok(self.plain_lattice(forms)),
+        let texts = || forms.iter().map(AsRef::as_ref).collect::<Vec<_>>();
+        match (&self.front_end, &self.morphology) {
+            (Some(front_end), _) => front_end.lattice(self, &texts(), clashes, budget),
+            (None, Some(morphology)) => self.analysed_lattice(morphology, &texts(), budget),
+            (None, None) => Ok(self.plain_lattice(forms)),
         }
     }
 
@@ -182,7 +206,7 @@ impl Grammar {
         lattice.unwrap_or_else(|_| Lattice::new(Vec::new(), forms.len()))
     }
 
-    fn plain_lattice(&self, forms: &[impl AsRef<str>]) -> Lattice {
+    pub(super) fn plain_lattice(&self, forms: &[impl AsRef<str>]) -> Lattice {
         let mut tokens = Vec::with_capacity(forms.len());
         // Where the longest match is the only one, the forms have been joined already.
         let longest = if self.conventions.counting.takes_longest_form { 1 } else { self.lexicon.longest_form() };

@@ -8,16 +8,19 @@ mod conventions;
 mod finishing;
 mod forms;
 mod front_end;
+mod inflection;
 mod key_set;
 mod label;
 mod lattice;
 mod lens;
 mod lexicon;
+pub(crate) mod morphology;
 mod path_census;
 mod probabilities;
 mod procedures;
 mod provenance;
 mod quick_check;
+mod word_forms;
 
 use std::sync::Arc;
 
@@ -29,6 +32,7 @@ pub(crate) use conventions::{Conventions, Counting};
 pub(crate) use finishing::{Checks, Finishing};
 pub(crate) use forms::Leniency;
 pub(crate) use front_end::{About, Analysis, FrontEnd, NodePlace, Packing, SortAt, Statement};
+pub(crate) use inflection::ANY_NUMBER;
 pub(crate) use key_set::KeySet;
 pub(crate) use lattice::{Lattice, Lexeme, Token};
 pub(crate) use lens::{Lens, NamePath, read_path};
@@ -37,9 +41,11 @@ pub(crate) use probabilities::Probabilities;
 pub(crate) use procedures::{Action, Connective, Formula, Place, Procedure, Procedures, assign, open_nodes};
 pub(crate) use provenance::{Anchor, Clause, Fact, Provenance, Says, Site, Trace, Tracer};
 pub(crate) use quick_check::{QuickCheck, Signature};
+pub(crate) use word_forms::{Choice, SOME_STEMS, Wanted, WordForms};
 
 use crate::fs::{Fs, Symbol, Symbols, Types, Workspace};
 use crate::source::{Sources, Span};
+use morphology::Morphology;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct RuleId(pub u32);
@@ -190,6 +196,8 @@ pub(crate) struct Grammar {
     pub types: Option<Arc<Types>>,
     pub packing: Option<Arc<Packing>>,
     pub front_end: Option<Arc<dyn FrontEnd>>,
+    /// There is one, if only an empty one, wherever a form may be more than a word of the lexicon.
+    pub morphology: Option<Arc<Morphology>>,
     /// The places that rely on an oddity of the tool that the notation comes from.
     pub quirks: Arc<[(Span, String)]>,
     /// The features that hold a category's name and a word's gloss, where the grammar says which.

@@ -9,6 +9,7 @@ mod dead_rules;
 mod lone_variables;
 mod lost;
 mod redundant;
+mod tags;
 mod typed;
 mod typos;
 mod unbound;
@@ -34,6 +35,7 @@ pub(crate) enum Kind {
     UnusedMacro,
     Typo,
     Lost,
+    Tag,
     Quirk,
     Template,
 }
@@ -63,6 +65,7 @@ pub(crate) fn lint(grammar: &Grammar, budget: &mut Budget) -> Result<Vec<Finding
         linter.cycles()?;
         linter.redundant()?;
         linter.typos()?;
+        linter.tags();
         linter.unbound_variables();
         linter.lost_constraints()?;
         linter.lone_variables()?;

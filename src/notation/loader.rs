@@ -18,6 +18,8 @@ pub(crate) struct Reading {
     pub encoding: Option<Encoding>,
     pub notation: Option<&'static Notation>,
     pub settings: super::patr::Settings,
+    /// The side of a transducer that spells the forms. `None` works it out.
+    pub surface: Option<crate::grammar::morphology::Side>,
     /// Texts that stand in for the files at these paths, which need not exist.
     pub texts: Vec<(PathBuf, Arc<str>)>,
     pub limits: Limits,

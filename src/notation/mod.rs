@@ -10,6 +10,7 @@ mod export;
 mod interpretation;
 pub(crate) mod lfg;
 mod loader;
+mod morphology;
 mod nltk;
 mod patr;
 mod prop;
@@ -31,7 +32,7 @@ pub(crate) use loader::{Reading, read_text};
 pub(crate) use prop::{quote_atom, read_arguments};
 pub(crate) use recipe::{Part, Recipe};
 pub(crate) use reuse::Memory;
-pub(crate) use settings::{SETTINGS, ScriptLine, Setting, is_script, script};
+pub(crate) use settings::{ScriptLine, Setting, file_settings, is_script, script};
 use table::NOTATIONS;
 pub(crate) use table::Notation;
 
@@ -60,9 +61,13 @@ pub(crate) fn load(recipe: &Recipe, reading: &Reading, memory: &mut Memory) -> (
 
 /// Returns the notation of the rules.
 fn read_files(recipe: &Recipe, loader: &mut Loader) -> &'static Notation {
-    let mut files = Vec::new();
+    let (mut files, mut of_morphology) = (Vec::new(), Vec::new());
     for (path, parts) in recipe.files() {
         let Some(file) = loader.read(&Notation::file_for(path), None) else { continue };
+        if let Some(format) = morphology::Format::of(loader.sources.get(file)) {
+            of_morphology.extend(parts.lexicon.then_some((format, file)));
+            continue;
+        }
         match loader.reading.notation.map_or_else(|| Notation::of_file(loader.sources.get(file)), Ok) {
             Ok(notation) => files.push((notation, file, *parts)),
             Err(error) => loader.report_in(file, error),
@@ -75,6 +80,7 @@ fn read_files(recipe: &Recipe, loader: &mut Loader) -> &'static Notation {
             loader.load(notation, &own);
         }
     }
+    morphology::load(loader, &of_morphology);
     for &(notation, file, _) in &files {
         if loader.has_error_in(file)
             && let Some(name) = Notation::of_text(&loader.sources.get(file).text).map(Notation::name)

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use super::Reading;
-pub(crate) use super::patr::SETTINGS;
 use crate::source::{Diagnostic, Source};
 
 /// A setting that changes how files are read.
@@ -16,6 +15,10 @@ pub(crate) struct Setting {
     pub reloads: bool,
     pub get: fn(&Reading) -> String,
     pub set: fn(&mut Reading, &str) -> Result<(), Diagnostic>,
+}
+
+pub(crate) fn file_settings() -> impl Iterator<Item = &'static Setting> {
+    super::patr::SETTINGS.iter().chain([&super::morphology::SURFACE])
 }
 
 /// A line of another program's command file.

@@ -90,8 +90,11 @@ pub(super) fn leniency_advice(grammar: &Grammar, word: &str) -> Option<String> {
 pub(crate) fn unknown_words(grammar: &Grammar, unknown: &[String]) -> Text {
     let mut text = Text::default();
     for word in unknown {
-        let advice = leniency_advice(grammar, word)
-            .or_else(|| did_you_mean(word, grammar.lexicon.spellings()))
+        // With morphology the lexicon has stems, which are no advice for a form.
+        let advice = crate::report::grammar::analyses::obstacle(grammar, &grammar.analyses_or_none(word))
+            .map(|obstacle| format!("it {obstacle}"))
+            .or_else(|| leniency_advice(grammar, word))
+            .or_else(|| did_you_mean(word, grammar.lexicon.spellings()).filter(|_| grammar.morphology.is_none()))
             .map(|advice| format!("; {advice}"));
         text.push(Style::Bad, "unknown word ").push(Style::Word, word).line(Style::Plain, advice.unwrap_or_default());
     }

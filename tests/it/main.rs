@@ -19,6 +19,7 @@ mod lfg;
 #[cfg(unix)]
 mod limits;
 mod lint;
+mod morphology;
 mod nltk;
 mod patr;
 mod pictures;

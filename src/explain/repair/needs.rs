@@ -91,7 +91,7 @@ impl Found {
                 let slots = slots.filter(|(_, refused)| !refused.meets(&held)).map(|&(slot, _)| slot);
                 slots.filter(|&slot| workspace.compatible(&fillers.slots[slot].category, fs)).collect()
             });
-            slots.iter().for_each(|&slot| by_slot[slot].0[edge.start] |= 1 << edge.end);
+            slots.iter().for_each(|&slot| by_slot[slot].0[edge.vertices[0] as usize] |= 1 << edge.vertices[1]);
             slots_of_edges.push(slots.clone());
         }
 

@@ -217,14 +217,14 @@ impl<'a> Proposer<'a> {
                 );
             }
             for label in known_as.into_iter().chain([planner.anything]) {
-                planner.by_label.entry(label).or_insert_with(|| Spans::none(found.words)).0[edge.start] |=
-                    1 << edge.end;
+                planner.by_label.entry(label).or_insert_with(|| Spans::none(found.words)).0
+                    [edge.vertices[0] as usize] |= 1 << edge.vertices[1];
             }
-            built.extend(
-                own.into_iter().flat_map(|own| {
-                    ways().filter_map(clause_of).map(move |clause| (clause, own, edge.start, edge.end))
-                }),
-            );
+            built.extend(own.into_iter().flat_map(|own| {
+                ways()
+                    .filter_map(clause_of)
+                    .map(move |clause| (clause, own, edge.vertices[0] as usize, edge.vertices[1] as usize))
+            }));
         }
         built.sort_unstable();
         built.dedup();
@@ -254,7 +254,7 @@ impl<'a> Proposer<'a> {
                 model.or_else(|| Some((first_mother()?, 0)))
             };
             for mut change in self.write(&plan, &shapes, &like, evidence) {
-                change.words = met.words;
+                change.words = chart.lattice().positions(met.words.0, met.words.1);
                 change.is_partial = !(met.is_exact || met.has_left && met.has_right);
                 changes.push(change);
             }

@@ -123,7 +123,7 @@ impl Proposer<'_> {
         });
         for change in &mut changes {
             change.evidence.set(Sign::Blind, if has_clash { 1.0f32 } else { 0.1 });
-            change.words = (0, words);
+            change.words = (0, chart.lattice().words());
         }
         changes
     }

@@ -132,6 +132,10 @@ pub(crate) fn export(grammar: &Grammar, options: ExportOptions) -> Result<Export
     if has_probabilities && !target.has(Construct::Probabilities) {
         draft.warnings.push(Diagnostic::warning("the probabilities are left out"));
     }
+    if grammar.morphology.as_ref().is_some_and(|morphology| !morphology.transducers.is_empty()) {
+        let warning = Diagnostic::warning("the morphology is left out, so the words of the export are stems and tags");
+        draft.warnings.push(warning.help("load the same morphology beside it for the same counts".to_owned()));
+    }
     Ok(Export { files, warnings: draft.warnings })
 }
 

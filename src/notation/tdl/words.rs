@@ -214,6 +214,7 @@ impl LookUp<'_> {
             unknown.extend(token.map(|edge| (positions[gap][0], edge.item.form.to_string())));
         }
         let token = |edge: Edge<Placed>| grammar::Token {
+            part: None,
             start: edge.from,
             end: edge.to,
             lexeme: Lexeme::Analysis(Arc::new(edge.item)),

@@ -12,6 +12,7 @@ use super::{Record, Style, Text, counted};
 use crate::explain::{Cause, Explanation, Finding};
 use crate::forest::Count;
 use crate::grammar::Grammar;
+use crate::grammar::morphology::Analysis;
 use crate::source::Location;
 
 const MARGIN: usize = 3;
@@ -28,6 +29,16 @@ pub(crate) fn findings(grammar: &Grammar, explanation: &Explanation) -> Vec<Json
             Finding::UnknownWord { position, near } => {
                 let (span, word) = ([*position, position + 1], &explanation.words[*position]);
                 findings.push(json!({"kind": "unknown-word", "span": span, "word": word, "near": near, "rank": rank}));
+            }
+            Finding::UnusableAnalyses { position, analyses } => {
+                let (span, word) = ([*position, position + 1], &explanation.words[*position]);
+                let analysis = |analysis: &Analysis| json!({"analysis": analysis.to_string(), "missing": grammar.missing_parts(analysis)});
+                let analyses: Vec<Json> = analyses.iter().map(analysis).collect();
+                findings.push(json!({"kind": "unusable-analysis", "span": span, "word": word, "analyses": analyses, "rank": rank}));
+            }
+            Finding::OtherForm { position, form } => {
+                let (span, word) = ([*position, position + 1], &explanation.words[*position]);
+                findings.push(json!({"kind": "other-form", "span": span, "word": word, "form": form, "rank": rank}));
             }
             Finding::Relaxation(found) => {
                 findings.extend(
@@ -144,6 +155,22 @@ impl Page<'_> {
     fn finding(&mut self, finding: &Finding) {
         match finding {
             Finding::UnknownWord { position, near } => self.unknown_word(*position, near),
+            Finding::UnusableAnalyses { position, analyses } => {
+                let obstacle = crate::report::grammar::analyses::obstacle(self.grammar, analyses).unwrap_or_default();
+                self.prose(Style::Heading, &format!("The word \"{}\" {obstacle}.", self.explanation.words[*position]));
+                if analyses.len() > 1 {
+                    self.prose(
+                        Style::Plain,
+                        &format!("None of its {} analyses can be used; `lex` lists them.", analyses.len()),
+                    );
+                }
+            }
+            Finding::OtherForm { position, form } => {
+                self.prose(
+                    Style::Heading,
+                    &format!("With \"{form}\" for \"{}\" it parses.", self.explanation.words[*position]),
+                );
+            }
             Finding::Relaxation(relaxation) => self.relaxation(relaxation),
             Finding::Repair(repair) => self.repair(repair),
             Finding::Flawed(flawed) => flawed.write_flaws(self.grammar, &mut self.text, self.columns),
@@ -154,9 +181,10 @@ impl Page<'_> {
     fn unknown_word(&mut self, position: usize, near: &[String]) {
         let advice =
             if near.is_empty() { String::new() } else { format!(" Did you mean \"{}\"?", near.join("\" or \"")) };
+        let lack = if self.grammar.morphology.is_some() { "has no analysis, and is" } else { "is" };
         self.prose(
             Style::Heading,
-            &format!("The word \"{}\" is not in the lexicon.{advice}", self.explanation.words[position]),
+            &format!("The word \"{}\" {lack} not in the lexicon.{advice}", self.explanation.words[position]),
         );
     }
 

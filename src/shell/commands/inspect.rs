@@ -2,6 +2,7 @@
 
 use super::{Arguments, Command, Outcome, Output, State, Takes, lens};
 use crate::grammar::{EntryId, Grammar, Rule, RuleId};
+use crate::report::grammar::analyses;
 use crate::report::{Record, Text, grammar as show};
 use crate::source::{Diagnostic, did_you_mean};
 
@@ -10,7 +11,8 @@ pub(super) const COMMANDS: &[Command] = &[
         usage: "lex [WORD] [--path PATH]",
         aliases: &[],
         summary: "Show a word's compiled entries, or all entries.",
-        details: "An entry with a disjunction appears once for each minimal solution. --path shows only the value there.",
+        details: "An entry with a disjunction appears once for each minimal solution. With morphology a form's analyses come first, \
+                  and then the entries of their parts. --path shows only the value there.",
         example: "lex knights",
         takes: Takes::Words,
         run: |state, output, arguments| zoomed(state, output, arguments, lex),
@@ -96,7 +98,21 @@ fn lex(state: &State, output: &mut Output, arguments: &Arguments) -> Outcome {
     {
         wanted = list.items().join(" ");
     }
-    show_all(output, entries_called(grammar, &wanted), json, text, || match lexicon.word(&wanted) {
+    let (mut entries, found) = (entries_called(grammar, &wanted), grammar.analyses(&wanted, &mut state.budget())?);
+    for analysis in &found {
+        output.result(|| analyses::json(grammar, &wanted, analysis), || analyses::text(grammar, analysis))?;
+    }
+    let parts =
+        found.iter().flat_map(|analysis| analysis.parts()).map(|(part, is_tag)| grammar.word_of_part(part, is_tag));
+    for word in parts.chain([grammar.morphology.as_ref().and_then(|_| grammar.word_of_form(&wanted))]).flatten() {
+        if !lexicon.entries_of(word).any(|entry| entries.contains(&entry)) {
+            entries.extend(lexicon.entries_of(word));
+        }
+    }
+    if entries.is_empty() && !found.is_empty() {
+        return Ok(());
+    }
+    show_all(output, entries, json, text, || match lexicon.word(&wanted) {
         Some(_) => Diagnostic::warning(format!("`{wanted}` has no entry; it stands only inside rules")),
         None => {
             Diagnostic::warning(format!("unknown word `{wanted}`")).help(did_you_mean(&wanted, lexicon.spellings()))

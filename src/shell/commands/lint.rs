@@ -30,6 +30,7 @@ fn names(kind: Kind) -> [&'static str; 3] {
         Kind::UnusedMacro => ["unused-macro", "unused macro", "unused macros"],
         Kind::Typo => ["typo", "likely typo", "likely typos"],
         Kind::Lost => ["lost-constraint", "lost constraint", "lost constraints"],
+        Kind::Tag => ["tag", "unmatched tag", "unmatched tags"],
         Kind::Quirk => ["quirk", "use of a quirk", "uses of quirks"],
         Kind::Template => ["template", "defect of a template", "defects of templates"],
     }

@@ -153,7 +153,8 @@ fn first_analyses(state: &State, most: usize) -> Result<Vec<Box<dyn Analysed>>, 
     };
     for number in (0..most).map(BigUint::from) {
         let derivation = forest::Tree::derivation(session.parser.forest(), counts, number, &budget.limits);
-        let Some(derivation) = derivation.map_err(blame)? else { break };
+        let Some(mut derivation) = derivation.map_err(blame)? else { break };
+        forest::name_parts(&mut derivation, session.grammar(), session.parser.lattice());
         analyses.extend(analyser.analyse(session.grammar(), &derivation, words, &mut budget).map_err(blame)?);
     }
     Ok(analyses)

@@ -159,15 +159,23 @@ fn trees(parser: &Parser, counts: &Counts, words: &[String], most: usize, budget
     let goals = grammar.goals();
     let mut sections = String::new();
     for index in 0.. {
-        let Some(tree) = Tree::unpack(grammar, parser.forest(), counts, goals, index.into(), &budget.limits)? else {
+        let Some(mut tree) = Tree::unpack(grammar, parser.forest(), counts, goals, index.into(), &budget.limits)?
+        else {
             break;
         };
         if index == most || sections.len() > LARGE_PAGE {
             return Ok(sections + &page::note("There are more trees. `tree N --save FILE` draws any one."));
         }
+        crate::forest::name_parts(&mut tree.nodes, grammar, parser.lattice());
         let section = match notation::analyse(grammar, &tree.nodes, words, budget)? {
             Some(analysis) => page::annotated_tree(&analysis.annotated_tree(), words, index + 1, &counts.total()),
-            None => page::tree(grammar, &tree, words, index + 1, &counts.total()),
+            None => page::tree(
+                grammar,
+                &tree.with_whole_words(grammar, parser.lattice()),
+                words,
+                index + 1,
+                &counts.total(),
+            ),
         };
         budget.spend(section.len())?;
         sections += &section;

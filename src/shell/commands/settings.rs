@@ -167,12 +167,12 @@ impl Setting {
 }
 
 pub(in crate::shell) fn setting_names() -> impl Iterator<Item = &'static str> {
-    let of_files = notation::SETTINGS.iter().map(|setting| setting.name);
+    let of_files = notation::file_settings().map(|setting| setting.name);
     SETTINGS.iter().map(|setting| setting.name).chain(of_files).chain(Limit::ALL.iter().map(|limit| limit.name()))
 }
 
 pub(in crate::shell) fn setting_values(name: &str) -> &'static [&'static str] {
-    if let Some(setting) = notation::SETTINGS.iter().find(|setting| setting.name == name) {
+    if let Some(setting) = notation::file_settings().find(|setting| setting.name == name) {
         return setting.choices;
     }
     SETTINGS.iter().find(|setting| setting.name == name).map_or(&[], |setting| setting.choices)
@@ -186,8 +186,7 @@ pub(in crate::shell) fn settings_to_restore(state: &State) -> impl Iterator<Item
         .iter()
         .filter(|setting| (setting.is_changed)(state))
         .map(|setting| (setting.name, (setting.get)(state)));
-    let of_files = notation::SETTINGS
-        .iter()
+    let of_files = notation::file_settings()
         .filter(|setting| (setting.get)(&state.reading) != (setting.get)(&Reading::default()))
         .map(|setting| (setting.name, (setting.get)(&state.reading)));
     limits.chain(of_files).chain(settings).map(|(name, value)| format!("set {name} {value}"))
@@ -209,7 +208,7 @@ fn set(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     if let Some(setting) = SETTINGS.iter().find(|setting| setting.name == name) {
         setting.apply(state, value.text())?;
     }
-    if let Some(setting) = notation::SETTINGS.iter().find(|setting| setting.name == name) {
+    if let Some(setting) = notation::file_settings().find(|setting| setting.name == name) {
         let old = (setting.get)(&state.reading);
         (setting.set)(&mut state.reading, value.text())?;
         if setting.reloads && state.grammar.is_some() && (setting.get)(&state.reading) != old {
@@ -234,8 +233,7 @@ fn set(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
 fn show(state: &State, output: &mut Output, name: &str) -> Outcome {
     let settings =
         SETTINGS.iter().map(|setting| [setting.name.to_owned(), (setting.get)(state), setting.about.to_owned()]);
-    let of_files = notation::SETTINGS
-        .iter()
+    let of_files = notation::file_settings()
         .map(|setting| [setting.name.to_owned(), (setting.get)(&state.reading), setting.about.to_owned()]);
     let limits = Limit::ALL
         .iter()

@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 use super::edges::span;
 use super::pictures::Export;
 use super::{Arguments, Command, Outcome, Output, State, Takes};
-use crate::forest::{Count, Counts, Tree};
+use crate::forest::{Count, Counts, Tree, name_parts};
 use crate::notation;
 use crate::report::pictures::{Figure, Format, TreeFigure};
 use crate::report::{Record, Style, Text, brackets, tree};
@@ -14,10 +14,11 @@ use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "tree [I J] [N] [--node NODE] [--path PATH] [--save FILE] [--format NAME] [--force]",
+        usage: "tree [I J] [N] [--parts] [--node NODE] [--path PATH] [--save FILE] [--format NAME] [--force]",
         aliases: &[],
         summary: "Show the trees of the last sentence, with a matrix at each node.",
         details: "With I and J, the trees between those positions. With N, only the N-th tree, however many there are. \
+                  --parts shows the stems and tags of words. \
                   --node zooms in on the node with that label, word or span (`2-5`), and --path on one value of each category. \
                   --save writes a picture: .svg, .dot, .tex, or Penn brackets in .penn. --format alone prints it.",
         example: "tree 0 2",
@@ -25,7 +26,7 @@ pub(super) const COMMANDS: &[Command] = &[
         run: |state, output, arguments| trees(state, output, arguments, false),
     },
     Command {
-        usage: "draw [I J] [N] [--node NODE] [--save FILE] [--format NAME] [--force]",
+        usage: "draw [I J] [N] [--parts] [--node NODE] [--save FILE] [--format NAME] [--force]",
         aliases: &[],
         summary: "Draw the same trees compactly.",
         details: "A tree that is wider than the terminal becomes an outline. The options are those of `tree`.",
@@ -49,6 +50,7 @@ fn show_trees(
     is_drawn: bool,
 ) -> Outcome {
     let (export, node) = (Export::take(&mut list, state)?, list.value("--node")?);
+    let shows_parts = list.flag("--parts");
     let numbers = list.finish(0..=3)?;
     let parsed = state.parsed()?;
     let whole = parsed.counts()?;
@@ -71,9 +73,15 @@ fn show_trees(
     let unpack = |number: &BigUint| {
         let unpacked = Tree::unpack(grammar, forest, counts, goals, number - 1u8, &state.reading.limits)
             .map_err(|stop| stop.blame("this tree"))?;
-        let unpacked = unpacked.ok_or_else(|| {
+        let mut unpacked = unpacked.ok_or_else(|| {
             Diagnostic::error(format!("there is no tree {number}")).help(format!("the trees run from 1 to {available}"))
         })?;
+        let lattice = parsed.session.parser.lattice();
+        name_parts(&mut unpacked.nodes, grammar, lattice);
+        // A notation that analyses a tree itself needs every node.
+        if !shows_parts && notation::Notation::analyser_of(grammar).is_none() {
+            unpacked = unpacked.with_whole_words(grammar, lattice);
+        }
         let Some(node) = &node else { return Ok(unpacked) };
         tree::subtree(grammar, &unpacked, &parsed.words, node).ok_or_else(|| {
             Diagnostic::error(format!("tree {number} has no node `{node}`"))

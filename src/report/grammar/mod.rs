@@ -1,5 +1,7 @@
 //! Compiled entries, rules and macros.
 
+pub(crate) mod analyses;
+
 use serde_json::json;
 
 use super::category_json::Categories;
@@ -20,6 +22,9 @@ pub(crate) fn summary(grammar: &Grammar) -> String {
         ),
     ];
     parts.extend((!grammar.macros.is_empty()).then(|| counted(grammar.macros.len(), "macro", "macros")));
+    for transducer in grammar.morphology.iter().flat_map(|morphology| &morphology.transducers) {
+        parts.push(format!("a transducer of {}", counted(transducer.state_count(), "state", "states")));
+    }
     parts.extend(grammar.start.iter().map(|start| format!("start {}", start.text)));
     parts.join(", ")
 }

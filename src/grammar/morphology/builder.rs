@@ -1,0 +1,222 @@
+//! Collects pairs of symbols as a file has them, and makes a [`Transducer`] once the surface side is known.
+
+use rustc_hash::FxHashMap;
+use unicode_normalization::char::is_combining_mark;
+
+use super::flags::{Flag, read_flag};
+use super::looks_like_tag;
+use super::transducer::{Deep, State, Surface, Transducer, Transition};
+use crate::source::Span;
+
+/// One of the two symbols of a pair, in the order in which they are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Left,
+    Right,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Symbol {
+    Epsilon,
+    Letter(char),
+    /// An index into [`Builder::names`].
+    Named(u32),
+    /// Any letter that the transducer does not mention, and the same on both sides.
+    Identity,
+    Unknown,
+}
+
+pub(super) type Pair = [Symbol; 2];
+
+#[derive(Default)]
+pub(super) struct Builder {
+    /// The last state that has been made.
+    last: State,
+    arcs: Vec<(State, Pair, State, f32)>,
+    finals: Vec<(State, f32)>,
+    names: Vec<(String, Span)>,
+    numbers: FxHashMap<String, u32>,
+    /// Paths from one state share their beginnings.
+    branches: FxHashMap<(State, Pair), State>,
+}
+
+/// What a named symbol is to the analysis.
+#[derive(Clone, Copy)]
+enum Role {
+    Flag(u32),
+    Tag(u32),
+    /// Such as `ch`.
+    Letters,
+}
+
+impl Builder {
+    pub fn state(&mut self) -> State {
+        self.last += 1;
+        self.last
+    }
+
+    pub fn named(&mut self, name: &str, span: Span) -> Symbol {
+        if let Some(&number) = self.numbers.get(name) {
+            return Symbol::Named(number);
+        }
+        self.numbers.insert(name.to_owned(), self.names.len() as u32);
+        self.names.push((name.to_owned(), span));
+        Symbol::Named(self.names.len() as u32 - 1)
+    }
+
+    pub fn arc(&mut self, from: State, pair: Pair, to: State, weight: f32) {
+        self.arcs.push((from, pair, to, weight));
+    }
+
+    pub fn accept(&mut self, state: State, weight: f32) {
+        self.finals.push((state, weight));
+    }
+
+    /// Pairs two strings from the left.
+    pub fn path(&mut self, mut from: State, sides: [&[Symbol]; 2], to: State, weight: f32) {
+        let pair = |index: usize| sides.map(|side| side.get(index).copied().unwrap_or(Symbol::Epsilon));
+        let last = sides[0].len().max(sides[1].len()).saturating_sub(1);
+        for pair in (0..last).map(pair) {
+            from = *self.branches.entry((from, pair)).or_insert_with(|| {
+                self.last += 1;
+                self.arcs.push((from, pair, self.last, 0.0));
+                self.last
+            });
+        }
+        self.arc(from, pair(last), to, weight);
+    }
+
+    /// The side that has fewer tags. Failing that, fewer other symbols of several letters.
+    pub fn likely_surface(&self) -> Option<Side> {
+        let mut signs = [(0usize, 0usize); 2];
+        for (_, pair, ..) in self.arcs.iter().filter(|(_, pair, ..)| pair[0] != pair[1]) {
+            for (symbol, (tags, others)) in pair.iter().zip(&mut signs) {
+                match *symbol {
+                    Symbol::Named(name) if looks_like_tag(&self.names[name as usize].0) => *tags += 1,
+                    Symbol::Named(name) if read_flag(&self.names[name as usize].0).is_none() => *others += 1,
+                    Symbol::Letter('+' | '<') => *others += 1,
+                    _ => {}
+                }
+            }
+        }
+        (signs[0] != signs[1]).then(|| if signs[0] < signs[1] { Side::Left } else { Side::Right })
+    }
+
+    pub fn finish(mut self, surface: Side) -> Transducer {
+        let mut arcs = std::mem::take(&mut self.arcs);
+        if surface == Side::Right {
+            arcs.iter_mut().for_each(|(_, pair, ..)| pair.reverse());
+        }
+        let mut transducer = Transducer::default();
+        let roles = self.roles(&arcs, &mut transducer);
+        let (mut transitions, mut steps) = (Vec::with_capacity(arcs.len()), Vec::new());
+        for (mut from, pair, to, weight) in arcs {
+            self.lower(pair, &roles, &mut steps);
+            for (index, &(surface, deep)) in steps.iter().enumerate() {
+                let (target, weight) = if index + 1 == steps.len() { (to, weight) } else { (self.state(), 0.0) };
+                transitions.push((from, Transition { surface, deep, target, weight }));
+                from = target;
+                if let Deep::Mark(mark) = deep
+                    && !transducer.marks.contains(&mark)
+                {
+                    transducer.marks.push(mark);
+                }
+            }
+            for symbol in pair {
+                if let Symbol::Letter(letter) = symbol {
+                    transducer.alphabet.insert(letter);
+                }
+            }
+        }
+        transitions.sort_by_key(|(from, transition)| (*from, transition.surface));
+        let states = self.last as usize + 1;
+        transducer.starts = vec![0; states + 1];
+        for (from, _) in &transitions {
+            transducer.starts[*from as usize + 1] += 1;
+        }
+        for state in 0..states {
+            transducer.starts[state + 1] += transducer.starts[state];
+        }
+        transducer.transitions = transitions.into_iter().map(|(_, transition)| transition).collect();
+        transducer.finals = vec![None; states];
+        for (state, weight) in self.finals {
+            transducer.finals[state as usize] = Some(weight);
+        }
+        transducer.has_accents = transducer.alphabet.iter().copied().any(is_combining_mark);
+        transducer
+    }
+
+    /// A symbol of an analysis is a tag, unless it is made of letters and stands in forms too.
+    fn roles(&self, arcs: &[(State, Pair, State, f32)], transducer: &mut Transducer) -> Vec<Role> {
+        let mut is_on_side = vec![[false; 2]; self.names.len()];
+        for (side, symbol) in arcs.iter().flat_map(|(_, pair, ..)| pair.iter().enumerate()) {
+            if let Symbol::Named(name) = *symbol {
+                is_on_side[name as usize][side] = true;
+            }
+        }
+        let (mut features, mut values) = (FxHashMap::default(), FxHashMap::default());
+        let mut roles = Vec::new();
+        for ((name, span), [is_in_forms, is_in_analyses]) in self.names.iter().zip(is_on_side) {
+            if let Some((operator, feature, value)) = read_flag(name) {
+                let feature = number(&mut features, feature);
+                let known = if operator == b'E' { &mut features } else { &mut values };
+                let value = value.map_or(0, |value| number(known, value) as i32 + 1);
+                roles.push(Role::Flag(transducer.flags.len() as u32));
+                transducer.flags.push(Flag { operator, feature, value });
+            } else if !is_in_analyses || is_in_forms && name.starts_with(char::is_alphabetic) {
+                roles.push(Role::Letters);
+            } else {
+                roles.push(Role::Tag(transducer.tags.len() as u32));
+                transducer.tags.push((name.clone(), *span));
+            }
+        }
+        transducer.flag_features = features.len();
+        roles
+    }
+
+    /// The transitions for one pair, whose surface is first: its flags, and then a letter at a time.
+    fn lower(&self, [surface, deep]: Pair, roles: &[Role], steps: &mut Vec<(Surface, Deep)>) {
+        steps.clear();
+        let flag = |symbol| match symbol {
+            Symbol::Named(name) if let Role::Flag(flag) = roles[name as usize] => Some(flag),
+            _ => None,
+        };
+        for flag in [flag(surface), flag(deep).filter(|_| deep != surface)].into_iter().flatten() {
+            steps.push((Surface::Flag(flag), Deep::Nothing));
+        }
+        let first = steps.len();
+        let letters = |name: u32| self.names[name as usize].0.chars();
+        match surface {
+            Symbol::Letter(letter) => steps.push((Surface::Letter(letter), Deep::Nothing)),
+            Symbol::Identity | Symbol::Unknown => steps.push((Surface::Other, Deep::Nothing)),
+            Symbol::Named(name) if flag(surface).is_none() => {
+                steps.extend(letters(name).map(|letter| (Surface::Letter(letter), Deep::Nothing)));
+            }
+            Symbol::Named(_) | Symbol::Epsilon => {}
+        }
+        let mut give = |index: usize, given: Deep| match steps.get_mut(first + index) {
+            Some(step) => step.1 = given,
+            None => steps.push((Surface::Nothing, given)),
+        };
+        match deep {
+            Symbol::Letter(mark @ ('+' | '<')) if deep != surface => give(0, Deep::Mark(mark)),
+            Symbol::Letter(letter) => give(0, Deep::Letter(letter)),
+            Symbol::Identity if surface == deep => give(0, Deep::Same),
+            Symbol::Identity | Symbol::Unknown => give(0, Deep::Letter('?')),
+            Symbol::Named(name) => match roles[name as usize] {
+                Role::Tag(tag) => give(0, Deep::Tag(tag)),
+                Role::Letters => letters(name).enumerate().for_each(|(at, letter)| give(at, Deep::Letter(letter))),
+                Role::Flag(_) => {}
+            },
+            Symbol::Epsilon => {}
+        }
+        if steps.is_empty() {
+            steps.push((Surface::Nothing, Deep::Nothing));
+        }
+    }
+}
+
+fn number<'a>(known: &mut FxHashMap<&'a str, usize>, name: &'a str) -> usize {
+    let fresh = known.len();
+    *known.entry(name).or_insert(fresh)
+}

@@ -1,0 +1,92 @@
+//! The files that give a grammar in any notation its morphology.
+
+use std::sync::Arc;
+
+use super::loader::Loader;
+use super::table::{NOTATIONS, extension};
+use super::{Reading, Setting};
+use crate::grammar::ANY_NUMBER;
+use crate::grammar::morphology::{Morphology, Side, has_root, is_table, read_att, read_lexc, read_table};
+use crate::source::{Diagnostic, FileId, Source};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Format {
+    Att,
+    Lexc,
+    Table,
+}
+
+impl Format {
+    pub fn of(source: &Source) -> Option<Format> {
+        match &*extension(source) {
+            "att" => Some(Format::Att),
+            "lexc" => Some(Format::Lexc),
+            "tsv" | "unimorph" => Some(Format::Table),
+            other if NOTATIONS.iter().any(|notation| notation.extensions.contains(&other)) => None,
+            _ if has_root(&source.text) => Some(Format::Lexc),
+            _ => is_table(&source.text).then_some(Format::Table),
+        }
+    }
+}
+
+const SIDES: [(&str, Option<Side>); 3] = [("auto", None), ("left", Some(Side::Left)), ("right", Some(Side::Right))];
+
+pub(super) const SURFACE: Setting = Setting {
+    name: "surface",
+    about: "which symbol of each pair in an .att file spells the form",
+    choices: &["auto", "left", "right"],
+    reloads: true,
+    get: |reading| SIDES.iter().find(|(_, side)| *side == reading.surface).map_or("", |(name, _)| name).to_owned(),
+    set: set_surface,
+};
+
+fn set_surface(reading: &mut Reading, value: &str) -> Result<(), Diagnostic> {
+    let Some(&(_, side)) = SIDES.iter().find(|(name, _)| *name == value) else {
+        return Err(Diagnostic::error(format!("expected `auto` or `left` or `right`, found `{value}`")));
+    };
+    reading.surface = side;
+    Ok(())
+}
+
+/// To be called once the grammar's own files are lowered.
+pub(super) fn load(loader: &mut Loader, files: &[(Format, FileId)]) {
+    if loader.builder.front_end.is_some() {
+        for &(_, file) in files {
+            let error = Diagnostic::error(
+                "a TDL grammar analyses words by its own spelling rules, and takes no other morphology",
+            );
+            loader.report_in(file, error);
+        }
+        return;
+    }
+    let sources = loader.sources.clone();
+    let text = |file: FileId| sources.get(file).text.as_str();
+    let (mut morphology, mut problems) = (Morphology::default(), Vec::new());
+    // A lexc file without a root of its own belongs with the one before it, or else with the first that has one.
+    let (mut lexc_groups, mut has_any_root): (Vec<Vec<(FileId, &str)>>, _) = (Vec::new(), false);
+    for &(format, file) in files {
+        match format {
+            Format::Att => {
+                morphology.transducers.push(read_att(file, text(file), loader.reading.surface, &mut problems))
+            }
+            Format::Table => morphology.transducers.push(read_table(file, text(file), &mut problems)),
+            Format::Lexc => {
+                let is_root = has_root(text(file));
+                match lexc_groups.last_mut() {
+                    Some(group) if !(is_root && has_any_root) => group.push((file, text(file))),
+                    _ => lexc_groups.push(vec![(file, text(file))]),
+                }
+                has_any_root |= is_root;
+            }
+        }
+    }
+    for group in lexc_groups {
+        morphology.transducers.push(read_lexc(&group, &mut problems));
+    }
+    for (span, problem) in problems {
+        loader.report(span, problem);
+    }
+    if !files.is_empty() || loader.builder.has_word(ANY_NUMBER) {
+        loader.builder.morphology = Some(Arc::new(morphology));
+    }
+}
