@@ -60,6 +60,8 @@ mod source;
 mod testing;
 mod treebank;
 
+#[doc(hidden)]
+pub use api::bindings;
 pub use api::{Automaton, Category, Count, Edit, Explanation, Finding, Grammar, Node, Parses, Problem, Session, Tree};
 pub use report::{Style, Text};
 pub use shell::{Channel, Completions, Console, Progress, Replay, Status, UnknownName, Workbench};

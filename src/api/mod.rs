@@ -1,6 +1,7 @@
 //! The Rust API: a thin client of [sessions](crate::session).
 
 mod automaton;
+pub mod bindings;
 mod category;
 mod explanation;
 mod parses;
@@ -130,7 +131,7 @@ impl Grammar {
 
     /// A session with the default limits, for setting others, for cancelling, and for all that is not parsing.
     pub fn session(&self) -> Session {
-        Session::new(&self.compiled, &self.files)
+        Session::new(&self.compiled, &self.files, &Default::default())
     }
 
     /// Parses a sentence. One without a parse has a count of 0; only a limit is an error.

@@ -74,8 +74,12 @@ impl Parses {
 
     /// The tree with this number, from 0, if there are that many. The others are not built.
     pub fn tree(&self, number: u64) -> Result<Option<Tree>, Problem> {
+        self.unpack(number.into())
+    }
+
+    pub(super) fn unpack(&self, number: BigUint) -> Result<Option<Tree>, Problem> {
         let Parses { grammar, forest, counts, lattice, words, limits } = self;
-        let unpacked = forest::Tree::unpack(grammar, forest, counts, grammar.goals(), BigUint::from(number), limits);
+        let unpacked = forest::Tree::unpack(grammar, forest, counts, grammar.goals(), number, limits);
         let Some(mut tree) = unpacked.map_err(|stop| Problem::new(stop.blame("this tree")))? else { return Ok(None) };
         forest::name_parts(&mut tree.nodes, grammar, lattice);
         let tree = tree.with_whole_words(grammar, lattice);
@@ -93,12 +97,12 @@ impl Parses {
 
 /// One parse. It prints in Penn brackets.
 pub struct Tree {
-    grammar: Arc<Grammar>,
-    tree: forest::Tree,
+    pub(super) grammar: Arc<Grammar>,
+    pub(super) tree: forest::Tree,
     labels: Vec<String>,
     /// The form at each leaf.
     texts: Vec<Option<String>>,
-    words: Arc<[String]>,
+    pub(super) words: Arc<[String]>,
 }
 
 impl Tree {
@@ -118,8 +122,8 @@ impl fmt::Display for Tree {
 /// A phrase or a word of a [`Tree`].
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
-    tree: &'a Tree,
-    index: usize,
+    pub(super) tree: &'a Tree,
+    pub(super) index: usize,
 }
 
 impl<'a> Node<'a> {

@@ -31,11 +31,11 @@ pub struct Session {
 }
 
 impl Session {
-    pub(super) fn new(grammar: &Grammar, files: &Files) -> Self {
+    pub(super) fn new(grammar: &Grammar, files: &Files, settings: &Settings) -> Self {
         Session {
             grammar: Arc::new(grammar.clone()),
             files: files.clone(),
-            inner: session::Session::new(grammar.clone(), &Settings::default()),
+            inner: session::Session::new(grammar.clone(), settings),
         }
     }
 

@@ -67,6 +67,14 @@ pub(crate) fn json(record: Record, grammar: &Grammar, tree: &Tree, words: &[Stri
     writer.categories.finish(record.raw("root", &writer.written))
 }
 
+/// The first root of a structure, as the field `category`.
+pub(crate) fn category_json(grammar: &Grammar, fs: &Fs) -> Result<Record, Diagnostic> {
+    let shown = Shown::without_bookkeeping(grammar, fs, 1);
+    let mut categories = Categories::new(&shown, 1);
+    let category = categories.root(0, &[json!("category")]);
+    categories.finish(Record::object().raw("category", &category))
+}
+
 struct NodeWriter<'a> {
     grammar: &'a Grammar,
     tree: &'a Tree,
@@ -115,7 +123,12 @@ pub(crate) fn subtree(grammar: &Grammar, tree: &Tree, words: &[String], wanted: 
         let label = labels[index].split('[').next().unwrap_or_default();
         [label, &span, &origin(grammar, node.way)].contains(&wanted) || is_leaf && node.text(words) == wanted
     };
-    let mut kept = vec![(0..tree.nodes.len()).find(is_wanted)?];
+    Some(below(tree, (0..tree.nodes.len()).find(is_wanted)?))
+}
+
+/// A node with all below it.
+pub(crate) fn below(tree: &Tree, node: usize) -> Tree {
+    let mut kept = vec![node];
     let mut nodes = Vec::new();
     while let Some(&index) = kept.get(nodes.len()) {
         let (mut node, first) = (tree.nodes[index].clone(), kept.len());
@@ -123,7 +136,7 @@ pub(crate) fn subtree(grammar: &Grammar, tree: &Tree, words: &[String], wanted: 
         node.children = first..kept.len();
         nodes.push(node);
     }
-    Some(Tree { nodes, categories: Workspace::default().select(&tree.categories, &kept).to_fs() })
+    Tree { nodes, categories: Workspace::default().select(&tree.categories, &kept).to_fs() }
 }
 
 pub(crate) fn drawn(grammar: &Grammar, tree: &Tree, words: &[String], columns: usize) -> Text {

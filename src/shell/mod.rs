@@ -14,6 +14,7 @@ mod state;
 mod streams;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use arguments::Arguments;
 pub use complete::Completions;
@@ -22,7 +23,9 @@ use output::Output;
 pub use session_file::Replay;
 use state::State;
 
-use crate::notation::{Notation, Recipe};
+use crate::grammar::Grammar;
+use crate::notation::{Files, Notation, Recipe};
+use crate::session::Settings;
 use crate::source::{Diagnostic, Encoding, Location, nfc};
 
 /// What a command returns. It may also have reported errors on its way.
@@ -139,6 +142,22 @@ impl Workbench {
     /// The commands that `history` lists, the latest last. A front end may add those of earlier runs.
     pub fn history(&mut self) -> &mut Vec<String> {
         &mut self.state.history
+    }
+
+    /// Makes texts stand in for the files of these names.
+    pub(crate) fn supply(&mut self, texts: Vec<(PathBuf, Arc<str>)>) {
+        self.state.reading.texts = texts;
+    }
+
+    /// What a session needs to parse as the commands do.
+    pub(crate) fn setup(&self) -> Result<(&Grammar, Files, Settings), Diagnostic> {
+        let state = &self.state;
+        let files = Files {
+            recipe: state.recipe.clone(),
+            reading: state.reading.clone(),
+            has_own_start: state.start.is_some(),
+        };
+        Ok((state.grammar()?, files, state.settings()))
     }
 
     fn with_output(

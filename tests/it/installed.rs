@@ -2,7 +2,7 @@
 
 use assert_cmd::Command;
 
-use crate::support::{Folder, PROGRAM, project};
+use crate::support::{Folder, project};
 
 #[test]
 fn init_writes_a_project_that_passes_and_overwrites_nothing() {
@@ -39,20 +39,6 @@ fn completions_and_the_manual_page_have_every_option_of_the_help() {
         let run = folder.run(arguments);
         options.iter().for_each(|option| _ = run.exits(0).has(option));
     }
-}
-
-#[test]
-#[ignore = "needs python3"]
-fn the_python_example_runs() {
-    let folder = Folder::with(&[]);
-    let mut python = Command::new("python3");
-    let printed = "the knights feast: 1\nthe knights feasts: 0\n  clash in np,vp===>s: ['pl', 'sg']\n";
-    python
-        .args([&project("examples/drive.py"), PROGRAM])
-        .current_dir(folder.path(""))
-        .assert()
-        .success()
-        .stdout(printed);
 }
 
 #[test]

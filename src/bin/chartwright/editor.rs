@@ -9,7 +9,7 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Editor};
 
-use crate::terminal::{Terminal, paint};
+use super::terminal::{Terminal, paint};
 
 const PROMPT: &str = "chartwright> ";
 

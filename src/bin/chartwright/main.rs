@@ -5,6 +5,7 @@ mod options;
 mod programs;
 mod terminal;
 
+use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
@@ -13,18 +14,23 @@ use options::{Action, Options};
 use terminal::Terminal;
 
 fn main() -> ExitCode {
+    ExitCode::from(start(std::env::args_os().collect()) as u8)
+}
+
+/// The Python package has this file as a module, and its command starts here.
+pub fn start(arguments: Vec<OsString>) -> Status {
     let mut workbench = Workbench::new();
-    let options = Options::read_into(&mut workbench);
+    let options = Options::read_into(arguments, &mut workbench);
     if let Some(document) = options.document() {
         let has_failed =
             std::io::stdout().write_all(&document).is_err_and(|error| error.kind() != ErrorKind::BrokenPipe);
-        return ExitCode::from(if has_failed { Status::Error } else { Status::Success } as u8);
+        return if has_failed { Status::Error } else { Status::Success };
     }
     let mut terminal = Terminal::new(options.color);
     let status = run(&options, &mut workbench, &mut terminal);
     // Freeing a large grammar piece by piece takes longer than loading it.
     std::mem::forget(workbench);
-    ExitCode::from(status as u8)
+    status
 }
 
 fn run(options: &Options, workbench: &mut Workbench, terminal: &mut Terminal) -> Status {

@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use chartwright::{Replay, Workbench};
@@ -68,8 +69,8 @@ pub struct Options {
 
 impl Options {
     /// Reads the arguments and sets up the workbench, or exits with a usage error.
-    pub fn read_into(workbench: &mut Workbench) -> Self {
-        let matches = Self::command().get_matches();
+    pub fn read_into(arguments: Vec<OsString>, workbench: &mut Workbench) -> Self {
+        let matches = Self::command().get_matches_from(arguments);
         let mut options = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         let places = |name: &str| matches.indices_of(name).into_iter().flatten();
         let commands = places("commands").zip(options.commands.drain(..).map(Action::Command));

@@ -10,7 +10,7 @@ use colored::{ColoredString, Colorize};
 use indicatif::{ProgressBar, ProgressStyle};
 use unicode_width::UnicodeWidthStr;
 
-use crate::programs;
+use super::programs;
 
 /// Work that ends sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -53,6 +53,9 @@ impl Terminal {
     pub fn new(color: ColorChoice) -> Self {
         let variable = |name: &str| std::env::var_os(name).unwrap_or_default();
         let is_wanted = variable("NO_COLOR").is_empty() && variable("TERM") != "dumb";
+        // An older console shows the escape codes themselves until it is told otherwise.
+        #[cfg(windows)]
+        let _ = colored::control::set_virtual_terminal(true);
         let colours =
             |is_terminal: bool| color == ColorChoice::Always || color == ColorChoice::Auto && is_terminal && is_wanted;
         // The two streams are decided apart, here, so `colored` is not to decide again.
