@@ -23,7 +23,8 @@ impl Recorder {
             Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
         };
         let relative = || pathdiff::diff_paths(real(path)?, real(&self.file)?.parent()?);
-        quoted(&relative().as_deref().unwrap_or(path).to_string_lossy())
+        // With `/`, a recording from Windows runs elsewhere too.
+        quoted(&relative().as_deref().unwrap_or(path).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"))
     }
 
     fn add_load<'a>(&mut self, command: &str, paths: impl Iterator<Item = &'a PathBuf>) {

@@ -1,6 +1,6 @@
 //! The line-editing shell: history, completion and commands of several lines.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use chartwright::{Completions, Status, Style, Workbench};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
@@ -23,7 +23,7 @@ impl Helper {
     fn complete_file(&self, typed: &str) -> rustyline::Result<(usize, Vec<Pair>)> {
         let (start, found) = self.files.complete_path(typed, typed.len())?;
         let (folder, name) = (self.completions.folder(), &typed[start..]);
-        if folder.as_os_str().is_empty() || name.starts_with(['/', '~']) {
+        if folder.as_os_str().is_empty() || name.starts_with('~') || Path::new(name).has_root() {
             return Ok((start, found));
         }
         let folder = folder.join("").display().to_string();
