@@ -40,11 +40,13 @@ class _Parse:
         return Categories(self.record)
 
     @cached_property
-    def node_records(self) -> list[Json]:
-        # Breadth first, as `nodes` is.
-        records = [self.record["root"]]
-        for record in records:
-            records.extend(record["children"])
+    def node_records(self) -> dict[int, Json]:
+        records, pending = {}, [(0, self.record["root"])]
+        while pending:
+            number, record = pending.pop()
+            records[number] = record
+            children = range(*self.nodes[number][3])
+            pending.extend(zip(children, record["children"], strict=True))
         return records
 
 

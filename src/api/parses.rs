@@ -10,6 +10,7 @@ use super::{Category, Problem};
 use crate::forest::{self, Counts, Forest, Way};
 use crate::grammar::{Grammar, Lattice};
 use crate::limits::Limits;
+use crate::notation::Notation;
 use crate::report::pictures::{Figure, Format, TreeFigure};
 use crate::report::tree::labels;
 
@@ -82,7 +83,10 @@ impl Parses {
         let unpacked = forest::Tree::unpack(grammar, forest, counts, grammar.goals(), number, limits);
         let Some(mut tree) = unpacked.map_err(|stop| Problem::new(stop.blame("this tree")))? else { return Ok(None) };
         forest::name_parts(&mut tree.nodes, grammar, lattice);
-        let tree = tree.with_whole_words(grammar, lattice);
+        // A notation that analyses a tree itself needs every node.
+        if Notation::analyser_of(grammar).is_none() {
+            tree = tree.with_whole_words(grammar, lattice);
+        }
         let texts =
             tree.nodes.iter().map(|node| (!matches!(node.way, Way::Rule(..))).then(|| node.text(words))).collect();
         Ok(Some(Tree {
