@@ -20,6 +20,8 @@ pub(crate) struct Reading {
     pub settings: super::patr::Settings,
     /// The side of a transducer that spells the forms. `None` works it out.
     pub surface: Option<crate::grammar::morphology::Side>,
+    /// Whether each token of an analysis file has entries of its own, as when the file is a corpus.
+    pub keeps_tokens_apart: bool,
     /// Texts that stand in for the files at these paths, which need not exist.
     pub texts: Vec<(PathBuf, Arc<str>)>,
     pub limits: Limits,

@@ -2,6 +2,7 @@
 
 mod analyser;
 mod apsg;
+mod borrowed_entries;
 mod clause;
 mod counting;
 mod dcg;
@@ -29,6 +30,7 @@ pub(crate) use export::{ExportOptions, Target, export};
 pub(crate) use interpretation::{Interpretation, interpret};
 use loader::Loader;
 pub(crate) use loader::{Reading, read_text};
+pub(crate) use patr::{AnalysedText, DISAMBIGUATED, is_analysed_text};
 pub(crate) use prop::{quote_atom, read_arguments};
 pub(crate) use recipe::{Part, Recipe};
 pub(crate) use reuse::Memory;
@@ -42,6 +44,9 @@ use crate::source::{Diagnostic, Source};
 
 /// Returns the grammar unless there is an error, and every error and warning in file order.
 pub(crate) fn load(recipe: &Recipe, reading: &Reading, memory: &mut Memory) -> (Option<Grammar>, Vec<Diagnostic>) {
+    if let Some(loaded) = borrowed_entries::load(recipe, reading) {
+        return loaded;
+    }
     if let Some(snapshot) = memory.snapshot() {
         let mut loader = Loader::after(snapshot, reading);
         let notation = read_files(recipe, &mut loader);

@@ -1,6 +1,6 @@
 //! Which file supplies which part of a grammar, so that one part can be replaced and all reread.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Part {
@@ -56,6 +56,12 @@ impl Recipe {
 
     pub fn supplying(&self, part: Part) -> impl Iterator<Item = &PathBuf> {
         self.0.iter().filter(move |(_, parts)| *{ *parts }.flag(part)).map(|(path, _)| path)
+    }
+
+    /// The files of one kind that supply the lexicon, and the recipe without any of that kind.
+    pub(super) fn split(&self, is_of_kind: fn(&Path) -> bool) -> (Vec<&PathBuf>, Recipe) {
+        let others = self.0.iter().filter(|(path, _)| !is_of_kind(path)).cloned().collect();
+        (self.supplying(Part::Lexicon).filter(|path| is_of_kind(path)).collect(), Recipe(others))
     }
 
     pub(super) fn files(&self) -> &[(PathBuf, Parts)] {

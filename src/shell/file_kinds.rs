@@ -16,6 +16,8 @@ pub(super) enum Kind {
     Export,
     Automaton,
     Baseline,
+    /// An analysis file without the analyses that no parse uses.
+    Disambiguated,
     Junit,
     /// A table of a profile.
     Profile,
@@ -41,6 +43,7 @@ impl Kind {
             Kind::Export => " but is not an export",
             Kind::Automaton => " but is not a saved automaton",
             Kind::Baseline => " but is not a baseline",
+            Kind::Disambiguated => " but is not a text that was disambiguated here",
             Kind::Junit => " but is not the JUnit report of a corpus",
             Kind::Profile => " but is not in a profile that chartwright wrote",
             Kind::Model => " but is not a model",
@@ -63,6 +66,7 @@ impl Kind {
             Kind::Export => has_mark(old, "chartwright export "),
             Kind::Automaton => is_automaton(path, old),
             Kind::Baseline => Baseline::is_one(old.as_bytes()),
+            Kind::Disambiguated => first_line == crate::notation::DISAMBIGUATED,
             Kind::Junit => old.contains("?>\n<testsuites tests=\"") && old.lines().skip(3).all(is_junit_line),
             Kind::Profile => is_our_profile(path),
             Kind::Model => first_line.starts_with('{') && first_line.contains(r#""format":"chartwright model""#),

@@ -4,7 +4,7 @@ use super::{Outcome, Output, Progress, State};
 use crate::corpus::{self, Case, Cases, Profile, Supply};
 use crate::grammar::Lexicon;
 use crate::limits::Budget;
-use crate::notation::Reading;
+use crate::notation::{AnalysedText, Reading, is_analysed_text, read_text};
 use crate::source::{Diagnostic, Lines, Location};
 
 /// A file or standard input, with what a run over it needs.
@@ -14,7 +14,7 @@ pub(super) struct Stream {
     pub size: Option<u64>,
     pub reading: Reading,
     pub jobs: usize,
-    /// The items of a profile, which has no lines.
+    /// The items of a profile or an analysis file, which are not its lines.
     items: Vec<Case>,
 }
 
@@ -50,6 +50,18 @@ impl State {
             let profile = Profile::open(&path, self.reading.limits)?;
             let (name, items) = (profile.file("item").display().to_string(), profile.cases()?);
             return Ok((file.insert(Lines::new(std::io::empty(), None)), Stream { name, items, ..stream }));
+        }
+        if is_analysed_text(&path) {
+            let source = read_text(&path, &self.reading)?;
+            let (text, mut items) = (AnalysedText::of(&source)?, Vec::new());
+            for sentence in &text.sentences {
+                let tokens = text.tokens[sentence.tokens.clone()].iter();
+                let words = tokens.map(|token| if self.reading.keeps_tokens_apart { &token.word } else { &token.form });
+                let (line, offset) = (sentence.line, sentence.offset);
+                items.push(Case { words: words.cloned().collect(), expected: None, must_parse: false, line, offset });
+            }
+            let stream = Stream { name: source.name(), size: Some(source.text.len() as u64), items, ..stream };
+            return Ok((file.insert(Lines::new(std::io::empty(), None)), stream));
         }
         let (lines, size) = Lines::open(&path, self.reading.encoding)?;
         Ok((file.insert(lines), Stream { name: path.display().to_string(), size, ..stream }))

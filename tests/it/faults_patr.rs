@@ -119,8 +119,9 @@ fn a_take_file_loads_in_any_order_and_from_anywhere() {
 }
 
 #[test]
-fn an_analysis_file_is_not_taken_for_a_lexicon() {
-    Folder::with(&[]).run(&[&fixture("tiny.grm"), &fixture("tiny.ana")]).exits(2).has("analysis file");
+fn an_analysis_file_serves_as_a_lexicon() {
+    let run = Folder::with(&[]).pipe(&[&fixture("tiny.grm"), &fixture("tiny.ana"), "--json"], "rec dog sleeps");
+    assert_eq!(run.exits(0).fields("rec", "parses"), ["1"]);
 }
 
 fn exported(name: &str, grammar: &str, commands: &str) -> (Run, String, String) {

@@ -25,6 +25,13 @@ const READERS: &[(&str, &str)] = &[
     ),
     ("grammars/patr/spanish.grm", "load FILE grammars/patr/spanish.lex\nUSE"),
     ("grammars/patr/spanish.lex", "load grammars/patr/spanish.grm FILE\nUSE"),
+    ("grammars/latin/latin.lexc", INFLECTED),
+    ("tests/fixtures/morphology/verbs.att", INFLECTED),
+    ("tests/fixtures/morphology/verbs.tsv", INFLECTED),
+    (
+        "tests/fixtures/morphology/text.ana",
+        "load text.grm FILE\nlint\nwhy walks walks\nwhy --not dog walks\nrecfile --why --disambiguated out.ana FILE",
+    ),
     ("grammars/patr/spanish.tak", "replay FILE"),
     ("grammars/esperanto/ace/config.tdl", DELPHIN),
     ("grammars/esperanto/signs.tdl", DELPHIN),
@@ -58,6 +65,8 @@ const GRAMMAR: &str = "load FILE\nUSE";
 const DELPHIN: &str =
     "load FOLDER\nrec Mi vidas malnovajn librojn.\ntree\nlint\nwhy Mi vidas hundonj\ngenerate 1 --max-words 2";
 const PROFILE: &str = "load grammars/esperanto\nrecfile --baseline FOLDER --profile FOLDER-out FOLDER";
+const INFLECTED: &str = "load grammars/latin/latin.fcfg FILE\nlint\nlex amat\nrec ambulamus\ndraw\ntree --parts\nchart\n\
+                         why amat amam\ngenerate 2 --max-words 2\nnext in";
 const USE: &str = "recfile CORPUS\nlint\nrule\nmacro\nrec SENTENCE\ntree\ndraw\nchart\nedge 0 1\nwhy SENTENCE SENTENCE\n\
                    generate 2 --max-words 4\nnext\napprox --max-states 200\n\
                    export --lenient out.prop\nexport --lenient out.fcfg\nexport --lenient out.grm";
@@ -160,6 +169,7 @@ fn fuzz(seed: u64, cases: u64) {
             for name in ["spanish.grm", "spanish.lex"] {
                 folder.write(name, std::fs::read(project(&format!("grammars/patr/{name}"))).unwrap());
             }
+            folder.write("text.grm", std::fs::read(project("tests/fixtures/morphology/text.grm")).unwrap());
             for case in first..(seed + cases).min(first + CASES_IN_A_RUN) {
                 let (name, mut content) =
                     (format!("case-{case}.{extension}"), mutated(&text, &mut Rng::with_seed(case)));

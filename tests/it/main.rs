@@ -1,5 +1,6 @@
 //! Tests of the program as its users run it. They are one binary, so that it is linked once.
 
+mod analysis_files;
 mod approx;
 mod apsg;
 mod bad_input;

@@ -115,6 +115,18 @@ fn only_a_cycle_that_gives_endless_analyses_reaches_the_limit() {
 }
 
 #[test]
+fn a_transducer_with_too_many_paths_stops() {
+    let steps = |symbols: [&str; 2]| {
+        let arcs = (0..60).flat_map(|state| symbols.map(|symbol| format!("{state}\t{}\t{symbol}\t@0@\n", state + 1)));
+        arcs.collect::<String>() + "60\t61\ta\ta\n61\n"
+    };
+    for att in [steps(["+X", "+Y"]), steps(["@0@", "@0@"])] {
+        let run = run(&[("g.cfg", "S -> 'a'\n"), ("m.att", &att)], "set max-analyses 20\nrec a\nrec b");
+        assert_eq!(run.exits(2).has("max-analyses").records("error").len(), 2);
+    }
+}
+
+#[test]
 fn a_table_gives_its_tags_as_written() {
     let table = "sing\tsang\tV;PST\n\nsing\tsings\tV;PRS;3;SG\nring\trang\tV;PST\n";
     for name in ["eng", "eng.tsv"] {

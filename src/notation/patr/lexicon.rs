@@ -26,6 +26,17 @@ pub(super) struct Entries<'d, 'a, 'b> {
     pub defaults: &'d mut Vec<(Span, Symbol)>,
 }
 
+/// An entry as its file has it.
+pub(super) struct Written<'w> {
+    pub at: At,
+    pub word: &'w str,
+    pub category: Option<At>,
+    /// The words of its field of features.
+    pub items: Vec<At>,
+    /// The features that its other fields give.
+    pub fields: Vec<(Symbol, Symbol)>,
+}
+
 impl Entries<'_, '_, '_> {
     pub fn read(&mut self) {
         let (text, file) = (self.describer.text, self.describer.file);
@@ -56,20 +67,27 @@ impl Entries<'_, '_, '_> {
         Some(words.join(" "))
     }
 
-    fn leave_out(&mut self, record: &Record, problem: &str) {
-        self.describer.warn(record.whole, format!("this entry is left out: {problem}"), None);
+    fn leave_out(&mut self, at: At, problem: &str) {
+        self.describer.warn(at, format!("this entry is left out: {problem}"), None);
     }
 
     fn record(&mut self, record: &Record) -> Result<(), Stop> {
         let word = self.content(record, Field::Word).unwrap_or_default();
         let category = self.words(record, Field::Category).unwrap_or_default().first().copied();
         if word.is_empty() || category.is_none() && !self.is_exported {
-            self.leave_out(record, if word.is_empty() { "it has no form" } else { "it has no category" });
+            self.leave_out(record.whole, if word.is_empty() { "it has no form" } else { "it has no category" });
             return Ok(());
         }
-        let (readings, is_derived) = self.readings(record, category)?;
+        let (gloss, root_gloss) = (self.content(record, Field::Gloss), self.content(record, Field::RootGloss));
+        let items = self.words(record, Field::Features).unwrap_or_default();
+        let fields = self.field_features(&word, gloss.as_deref(), root_gloss.as_deref());
+        self.add(Written { at: record.whole, word: &word, category, items, fields })
+    }
+
+    pub fn add(&mut self, Written { at, word, category, items, fields }: Written) -> Result<(), Stop> {
+        let (readings, is_derived) = self.readings(at, category, items)?;
         if readings.is_empty() {
-            self.leave_out(record, CYCLE);
+            self.leave_out(at, CYCLE);
         }
         // A reading that names no category takes that of the one that a lexical rule made last.
         let mut category = category.map(|name| self.describer.symbols(&[name])[0]);
@@ -77,11 +95,10 @@ impl Entries<'_, '_, '_> {
             let named = last.follow(last.root(0), &[self.features.category]);
             category = named.and_then(|name| last.node(name).name()).or(category);
         }
-        let fields = self.field_features(record, &word);
         let (mut workspace, mut seen) = (Workspace::default(), FxHashSet::default());
         for reading in &readings {
             workspace.clear();
-            let mut root = self.with_fields(&mut workspace, record, reading, &fields);
+            let mut root = self.with_fields(&mut workspace, at, reading, &fields);
             if readings.len() > 1 && !seen.insert(extracted(&mut workspace, root)) {
                 continue;
             }
@@ -90,19 +107,19 @@ impl Entries<'_, '_, '_> {
             }
             let builder = &mut self.describer.loader.builder;
             let entry = builder.categories.intern_fs(&extracted(&mut workspace, root));
-            builder.add_entry(&word, entry, record.whole.span(self.describer.file));
+            builder.add_entry(word, entry, at.span(self.describer.file));
         }
         Ok(())
     }
 
     /// What the category's template and the features say, and then what each lexical rule makes of
     /// that. Also whether there was a lexical rule.
-    fn readings(&mut self, record: &Record, category: Option<At>) -> Result<(Vec<Fs>, bool), Stop> {
+    fn readings(&mut self, whole: At, category: Option<At>, items: Vec<At>) -> Result<(Vec<Fs>, bool), Stop> {
         let (text, mut drafts) = (self.describer.text, vec![Draft::new()]);
         if let Some(template) = category.and_then(|name| self.describer.templates.get(name.text(text))) {
             self.describer.template(&mut drafts, &[], template)?;
         }
-        let mut items = Items::new(text, self.words(record, Field::Features).unwrap_or_default(), self.is_exported);
+        let mut items = Items::new(text, items, self.is_exported);
         let mut lexical_rules = Vec::new();
         for item in items.all() {
             match self.lexical_rules.get(item.at.text(text)) {
@@ -116,7 +133,7 @@ impl Entries<'_, '_, '_> {
         let mut readings = Vec::new();
         for mut draft in drafts {
             if self.describer.loader.reading.settings.keeps_defaults {
-                let span = record.whole.span(self.describer.file);
+                let span = whole.span(self.describer.file);
                 self.defaults.extend(draft.open_defaults().iter().filter_map(|(path, _)| Some((span, *path.last()?))));
             } else {
                 draft.promote_defaults();
@@ -132,15 +149,18 @@ impl Entries<'_, '_, '_> {
     }
 
     /// The form and the glosses, as features. An empty gloss is the form.
-    fn field_features(&mut self, record: &Record, word: &str) -> Vec<(Symbol, Symbol)> {
-        let gloss =
-            self.content(record, Field::Gloss).map(|gloss| if gloss.is_empty() { word.to_owned() } else { gloss });
-        let root_gloss = self.content(record, Field::RootGloss);
+    pub fn field_features(
+        &mut self,
+        word: &str,
+        gloss: Option<&str>,
+        root_gloss: Option<&str>,
+    ) -> Vec<(Symbol, Symbol)> {
+        let gloss = gloss.map(|gloss| if gloss.is_empty() { word } else { gloss });
         let mut found = Vec::new();
         for (feature, value) in [
             (self.features.word, Some(word)),
-            (Some(self.features.gloss), gloss.as_deref()),
-            (self.features.root_gloss, root_gloss.as_deref()),
+            (Some(self.features.gloss), gloss),
+            (self.features.root_gloss, root_gloss),
         ] {
             if let (Some(feature), Some(value)) = (feature, value) {
                 found.push((feature, self.describer.loader.builder.symbols.intern(value)));
@@ -150,13 +170,7 @@ impl Entries<'_, '_, '_> {
     }
 
     /// A reading that contradicts one of the fields loses all its own features.
-    fn with_fields(
-        &mut self,
-        workspace: &mut Workspace,
-        record: &Record,
-        reading: &Fs,
-        fields: &[(Symbol, Symbol)],
-    ) -> Value {
+    fn with_fields(&mut self, workspace: &mut Workspace, at: At, reading: &Fs, fields: &[(Symbol, Symbol)]) -> Value {
         let mut root = workspace.load(reading).root(0);
         for &(feature, atom) in fields {
             match with_feature(workspace, root, feature, atom) {
@@ -169,7 +183,7 @@ impl Entries<'_, '_, '_> {
                         symbols.name(feature),
                         symbols.name(atom)
                     );
-                    self.describer.warn(record.whole, message, None);
+                    self.describer.warn(at, message, None);
                     let nothing = workspace.variable();
                     let add = |root, &(feature, atom): &(Symbol, Symbol)| {
                         assign(workspace, root, &[feature], Value::atom(atom))

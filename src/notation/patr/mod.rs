@@ -1,5 +1,7 @@
-//! PATR-II as PC-PATR reads it: grammar files (.grm) and lexicon files (.lex).
+//! PATR-II as PC-PATR reads it: grammar files (.grm), lexicon files (.lex) and analysis files (.ana).
 
+mod analysed_entries;
+mod analysed_text;
 mod describe;
 mod differences;
 mod edit;
@@ -22,6 +24,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use analysed_text::{AnalysedText, DISAMBIGUATED, is_analysed_text};
 use describe::{Describer, Draft, Template};
 use lexical_rules::LexicalRule;
 use lexicon::Entries;
@@ -75,7 +78,7 @@ pub(super) static NOTATION: Notation = Notation {
     trace: provenance::trace,
     editor: Some(&edit::Writer),
     write: write::TARGETS,
-    ..Notation::new("patr", &["grm", "lex"], load, describe)
+    ..Notation::new("patr", &["grm", "lex", "ana", "and"], load, describe)
 };
 
 fn recognise(line: &str) -> Option<Sign> {
@@ -111,26 +114,23 @@ fn is_lexicon(source: &Source, settings: &Settings) -> bool {
 
 /// AMPLE's and FLEx's analyses of a text have `\w` fields too.
 fn is_analysis(source: &Source, settings: &Settings) -> bool {
-    has_field(source, "\\a") && has_field(source, "\\w") && !has_field(source, settings.marker(Field::Category))
+    is_analysed_text(&source.path)
+        || has_field(source, "\\a") && has_field(source, "\\w") && !has_field(source, settings.marker(Field::Category))
 }
 
 fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let settings = &loader.reading.settings;
-    let (mut grammars, mut lexicons) = (Vec::new(), Vec::new());
+    let (mut grammars, mut lexicons, mut analyses) = (Vec::new(), Vec::new(), Vec::new());
     for &(id, parts) in files {
         let source = loader.sources.get(id).clone();
         let file = File { id, parts, exported: super::counting::declared_in(&source).ok().flatten(), source };
         if is_analysis(&file.source, settings) {
-            let error = Diagnostic::error("this is an analysis file, and those cannot be read");
-            loader.report_in(id, error.help("a lexicon (.lex) gives each form with `\\w` and `\\c`".to_owned()));
+            analyses.push(file);
         } else if is_lexicon(&file.source, settings) {
             lexicons.push(file);
         } else {
             grammars.push(file);
         }
-    }
-    if grammars.is_empty() && lexicons.is_empty() {
-        return;
     }
     let all = || grammars.iter().chain(&lexicons);
     let comment = settings.comment.unwrap_or_else(|| detect_comment(all().map(|file| file.source.text.as_str())));
@@ -163,6 +163,13 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
         let (lexical_rules, defaults) = (&definitions.lexical_rules, &mut definitions.defaults);
         Entries { describer, lexical_rules, features, comment, is_exported: file.exported.is_some(), defaults }.read();
     }
+    let mut origins = analysed_entries::Origins::default();
+    for file in analyses.iter().filter(|file| file.parts.lexicon) {
+        let describer = &mut Describer::new(loader, &definitions.templates, file.id, &file.source.text);
+        let (lexical_rules, defaults) = (&definitions.lexical_rules, &mut definitions.defaults);
+        Entries { describer, lexical_rules, features, comment, is_exported: false, defaults }
+            .read_analyses(&mut origins);
+    }
     for template in &mut loader.builder.macros {
         template.is_used |= definitions.templates.get(&template.name).is_some_and(|template| template.is_used.get());
     }
@@ -172,7 +179,8 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
             places.insert(name.text(&file.source.text).to_owned(), at.span(file.id));
         }
     }
-    let notes = provenance::Notes { settings: settings.clone(), comment, features, definitions: places };
+    let notes =
+        provenance::Notes { settings: settings.clone(), comment, features, definitions: places, analyses: origins };
     loader.builder.trace_notes = Some(Arc::new(notes));
     warn_of_tested_defaults(loader, &definitions.defaults);
     if all().all(|file| file.exported.is_none()) {

@@ -22,6 +22,7 @@ pub(super) struct Notes {
     pub features: Features,
     /// The statement of each template and lexical rule.
     pub definitions: FxHashMap<String, Span>,
+    pub analyses: super::analysed_entries::Origins,
 }
 
 pub(super) fn trace(tracer: &mut Tracer) {
@@ -179,6 +180,9 @@ impl<'a> Scope<'a> {
     }
 
     fn entry(&self, tracer: &mut Tracer<'a>) {
+        if let Some((category, templates)) = self.notes.analyses.get(&tracer.span) {
+            return self.analysis(tracer, *category, templates);
+        }
         let range = tracer.span.range();
         let Some(record) = records(&self.text[..range.end], range.start, &self.notes.settings).pop() else { return };
         let category = self.field(&record, Field::Category).unwrap_or_default().first().copied();
@@ -209,6 +213,21 @@ impl<'a> Scope<'a> {
                 [first, .., last] => tracer.whatever_is_at(&site, At(first.0, last.1).span(self.file)),
                 [] => tracer.whatever_is_at(&site, tracer.span),
             }
+        }
+    }
+
+    fn analysis(&self, tracer: &mut Tracer<'a>, category: At, templates: &[At]) {
+        let names = [category].into_iter().chain(templates.iter().copied());
+        let items: Vec<Description> = names.map(|at| Description { at, form: Form::Template }).collect();
+        let (site, features) = (Site::category(0), self.notes.features);
+        for item in &items {
+            self.item(tracer, &site, item);
+        }
+        self.lexical_rules(tracer, &items);
+        let name = site.then(&[Step::Feature(features.category)]);
+        tracer.disjunct(|tracer| tracer.value(&name, category.text(self.text), category.span(self.file)));
+        for feature in [features.word, Some(features.gloss), features.root_gloss].into_iter().flatten() {
+            tracer.whatever_is_at(&site.then(&[Step::Feature(feature)]), tracer.span);
         }
     }
 

@@ -9,7 +9,7 @@ use crate::source::Diagnostic;
 pub(super) struct Record<'t> {
     pub whole: At,
     /// Each marker with the place of its content.
-    fields: Vec<(&'t str, At)>,
+    pub fields: Vec<(&'t str, At)>,
 }
 
 impl Record<'_> {
@@ -19,9 +19,12 @@ impl Record<'_> {
     }
 }
 
+pub(super) fn records<'t>(text: &'t str, start: usize, settings: &Settings) -> Vec<Record<'t>> {
+    records_opened_by(text, start, settings.marker(Field::Record))
+}
+
 /// A field starts in column one, with the first character of the record marker.
-pub(super) fn records<'t>(text: &'t str, mut start: usize, settings: &Settings) -> Vec<Record<'t>> {
-    let opening = settings.marker(Field::Record);
+pub(super) fn records_opened_by<'t>(text: &'t str, mut start: usize, opening: &str) -> Vec<Record<'t>> {
     let mut records: Vec<Record> = Vec::new();
     for line in text[start..].split_inclusive('\n') {
         let end = start + line.len();

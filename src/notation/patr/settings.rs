@@ -40,6 +40,10 @@ impl Settings {
         self.markers[field as usize].as_deref().unwrap_or(FIELDS[field as usize].1)
     }
 
+    pub(super) fn root_gloss(&self) -> &'static str {
+        ROOT_GLOSSES[self.root_gloss]
+    }
+
     pub(super) fn has_root_glosses(&self) -> bool {
         self.root_gloss != 0
     }
@@ -67,7 +71,7 @@ pub(crate) const SETTINGS: &[Setting] = &[
         about: "whether a PC-PATR entry's root gloss becomes a feature",
         choices: &ROOT_GLOSSES,
         reloads: true,
-        get: |reading| ROOT_GLOSSES[reading.settings.root_gloss].to_owned(),
+        get: |reading| reading.settings.root_gloss().to_owned(),
         set: |reading, value| {
             reading.settings.root_gloss = choose(&ROOT_GLOSSES, value)?;
             Ok(())

@@ -102,6 +102,10 @@ impl Translator {
             ("file", [kind, name, ..]) if keyword(kind, &["parse"]).is_some() => {
                 Some(format!("recfile --plain {} {}", (self.quoted)(&self.comment.to_string()), self.file(name, "")))
             }
+            ("file", [kind, name, written @ ..]) if keyword(kind, &["disambiguate"]).is_some() => {
+                let option = written.first().map(|written| format!("--disambiguated {} ", self.file(written, "")));
+                Some(format!("recfile --count {}{}", option.unwrap_or_default(), self.file(name, "ana")))
+            }
             ("take", [name, ..]) => Some(format!("replay {}", self.file(name, "tak"))),
             ("cd", [name]) => {
                 self.folder = Path::new(&self.folder).join(name.replace('\\', "/")).display().to_string();
@@ -117,10 +121,12 @@ impl Translator {
     }
 
     fn load(&mut self, kind: &str, names: &[&str]) -> Option<String> {
-        if keyword(kind, &["grammar", "lexicon"])? == "grammar" {
+        let kind = keyword(kind, &["grammar", "lexicon", "analysis"])?;
+        if kind == "grammar" {
             return Some(format!("load {}{}", self.file(names[0], "grm"), self.lexicons));
         }
-        self.lexicons = names.iter().map(|name| format!(" {}", self.file(name, "lex"))).collect();
+        let extension = if kind == "analysis" { "ana" } else { "lex" };
+        self.lexicons = names.iter().map(|name| format!(" {}", self.file(name, extension))).collect();
         Some(format!("new_lex{}", self.lexicons))
     }
 

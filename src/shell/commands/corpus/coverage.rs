@@ -1,5 +1,6 @@
 //! `coverage`: what a corpus does not test.
 
+use super::analysed::Analysed;
 use super::parse_each;
 use crate::corpus::Coverage;
 use crate::report::{Text, coverage as report};
@@ -13,11 +14,15 @@ pub(super) fn coverage(state: &mut State, output: &mut Output, arguments: &Argum
     if is_treebank || lfg::holds_trees(state, &corpus) {
         return lfg::coverage(state, output, &corpus, lists_all);
     }
+    Analysed::during(state, output, &corpus, |state, output, _| of_corpus(state, output, &corpus))
+}
+
+fn of_corpus(state: &mut State, output: &mut Output, corpus: &str) -> Outcome {
     let mut coverage = Coverage::default();
     parse_each(
         state,
         output,
-        &corpus,
+        corpus,
         false,
         Some(&|parser, counts, _| Ok(Coverage::of(parser.forest(), counts))),
         |_, parsed, _| {

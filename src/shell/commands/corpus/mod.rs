@@ -1,5 +1,6 @@
 //! Running a corpus, and the one loop that every command on a corpus shares.
 
+mod analysed;
 mod coverage;
 mod recfile;
 mod tally;
@@ -17,7 +18,7 @@ use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "recfile [--count] [--failures] [--why] [--plain CHAR] [--save-baseline F] [--baseline F] [--profile DIR] [--junit F] [--force] [--watch] FILE",
+        usage: "recfile [--count] [--failures] [--why] [--plain CHAR] [--save-baseline F] [--baseline F] [--profile DIR] [--disambiguated F] [--junit F] [--force] [--watch] FILE",
         aliases: &[],
         summary: "Parse a corpus, and check the counts that it expects.",
         details: "A line is `WORDS`, `test([WORDS]).`, `N : WORDS` for exactly N parses, or `* WORDS` for none. The categories of a sentence \
@@ -26,7 +27,8 @@ pub(super) const COMMANDS: &[Command] = &[
                   With --plain every line is just a sentence, up to a comment that starts with CHAR. \
                   The file `-` is standard input. --save-baseline F keeps the results, and --baseline F reports the sentences that have \
                   since been gained, lost, or changed in count or structure. FILE and the baseline may be [incr tsdb()] \
-                  profiles, and --profile DIR writes one. --junit F writes the run for a CI server. --watch runs \
+                  profiles, and --profile DIR writes one. In an analysis file (.ana, .and) each token has its own \
+                  analyses, and --disambiguated F writes it with those that are in a parse. --junit F writes the run for a CI server. --watch runs \
                   again whenever a file changes.",
         example: "recfile --failures grammars/english.txt",
         takes: Takes::Files,

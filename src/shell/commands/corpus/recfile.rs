@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use super::analysed::{Analysed, Used, used_entries};
 use super::tally::Tally;
 use super::{Sentence, parse_each_line, watch};
 use crate::chart::Parser;
@@ -10,7 +11,7 @@ use crate::corpus::{Analysis, Baseline, Change, Profile, Recording, Structure};
 use crate::explain::{Line, Question, causes};
 use crate::forest::Counts;
 use crate::limits::Budget;
-use crate::notation::{Interpretation, Reading, interpret, read_text};
+use crate::notation::{Interpretation, Reading, interpret, is_analysed_text, read_text};
 use crate::report::junit::Suite;
 use crate::report::{Style, Text, changes, verdict, why};
 use crate::shell::files::{Guard, Kind};
@@ -31,6 +32,7 @@ struct Options {
     baseline: Option<PathBuf>,
     new_baseline: Option<PathBuf>,
     profile: Option<PathBuf>,
+    disambiguated: Option<PathBuf>,
     junit: Option<PathBuf>,
     guard: Guard,
 }
@@ -41,11 +43,12 @@ struct Kept {
     suite: Option<Suite>,
     lines: Option<Vec<Line>>,
     recording: Option<Recording>,
+    analysed: Option<Analysed>,
     /// The baseline is a profile. It then says what is expected, as a skeleton's judgements may be only aims.
     is_against_gold: bool,
 }
 
-type Examined = (Structure, Vec<Interpretation>);
+type Examined = (Structure, Vec<Interpretation>, Used);
 
 pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
@@ -56,8 +59,11 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
     let mut guard = Guard::take(&mut list);
     let mut path = |option| Ok::<_, Diagnostic>(list.value(option)?.map(|typed| state.path(&typed)));
     let (baseline, new_baseline, junit) = (path("--baseline")?, path("--save-baseline")?, path("--junit")?);
-    let profile = path("--profile")?;
+    let (profile, disambiguated) = (path("--profile")?, path("--disambiguated")?);
     let corpus = list.finish(1..=1)?.remove(0);
+    if disambiguated.is_some() && !is_analysed_text(corpus.as_ref()) {
+        return Err(arguments.misuse("--disambiguated needs an analysis file (.ana or .and) as the corpus"));
+    }
     if corpus != "-" {
         guard.spare(&state.path(&corpus));
         guard.spare(&state.path(&corpus).join("relations"));
@@ -71,6 +77,7 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
         baseline,
         new_baseline,
         profile,
+        disambiguated,
         junit,
         guard,
     };
@@ -91,6 +98,21 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
 }
 
 fn run(state: &mut State, output: &mut Output, options: &Options) -> Outcome {
+    // The grammar's own lexicon is set aside while an analysis file runs, and must not be overwritten either.
+    let outputs = [
+        (Kind::Disambiguated, &options.disambiguated),
+        (Kind::Baseline, &options.new_baseline),
+        (Kind::Junit, &options.junit),
+    ];
+    for (kind, path) in outputs {
+        if let Some(path) = path {
+            options.guard.check(state, kind, path)?;
+        }
+    }
+    Analysed::during(state, output, &options.corpus, |state, output, analysed| run_on(state, output, options, analysed))
+}
+
+fn run_on(state: &mut State, output: &mut Output, options: &Options, analysed: Option<Analysed>) -> Outcome {
     // A baseline is UTF-8, whatever the grammar is.
     let reading = Reading { encoding: None, ..state.reading.clone() };
     let read = |path: &PathBuf| match path.is_dir() {
@@ -102,18 +124,15 @@ fn run(state: &mut State, output: &mut Output, options: &Options) -> Outcome {
     let skeleton =
         (options.profile.is_some() && corpus.is_dir()).then(|| Profile::open(&corpus, reading.limits)).transpose()?;
     let relations = options.profile.as_ref().map(|folder| folder.join("relations"));
-    for (kind, path) in
-        [(Kind::Baseline, &options.new_baseline), (Kind::Junit, &options.junit), (Kind::Profile, &relations)]
-    {
-        if let Some(path) = path {
-            options.guard.check(state, kind, path)?;
-        }
+    if let Some(path) = &relations {
+        options.guard.check(state, Kind::Profile, path)?;
     }
     let mut kept = Kept {
         results: (old.is_some() || options.new_baseline.is_some()).then(Baseline::default),
         suite: options.junit.as_ref().map(|_| Suite::default()),
         lines: options.explains.then(Vec::new),
         recording: options.profile.as_ref().map(|_| Recording::new(skeleton.as_ref())).transpose()?,
+        analysed,
         is_against_gold: options.baseline.as_ref().is_some_and(|path| path.is_dir()),
     };
     check_counts(state, output, options, &mut kept)?;
@@ -134,6 +153,9 @@ fn run(state: &mut State, output: &mut Output, options: &Options) -> Outcome {
         options.guard.write(state, Kind::Profile, &recording.into_files(folder, state.grammar()?))?;
         output.message(&Text::of_line(Style::Faint, format!("wrote {}", folder.display())))?;
     }
+    if let (Some(path), Some(analysed)) = (&options.disambiguated, &kept.analysed) {
+        options.guard.save(state, output, Kind::Disambiguated, path, &analysed.disambiguated(state.grammar()?))?;
+    }
     if let (Some(path), Some(suite)) = (&options.junit, &kept.suite) {
         options.guard.save(state, output, Kind::Junit, path, &suite.to_xml(&options.corpus))?;
     }
@@ -144,10 +166,12 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
     let (grammar, shown, started) = (state.grammar()?.clone(), state.shown(), Instant::now());
     let (with_categories, needs_structure) = (options.with_categories, kept.results.is_some());
     let most_readings = if kept.recording.is_some() || kept.is_against_gold { MOST_READINGS } else { 0 };
+    let needs_entries = options.disambiguated.is_some();
     let examine = |parser: &Parser, counts: &Counts, budget: &mut Budget| {
         let structure = if needs_structure { Structure::of(parser, counts, budget)? } else { Structure::default() };
         let readings = interpret(parser.grammar(), (parser.forest(), counts), most_readings, 0, budget)?;
-        Ok((structure, readings.into_iter().map(|(_, reading)| reading).collect()))
+        let used = if needs_entries { used_entries(parser, counts) } else { Used::default() };
+        Ok((structure, readings.into_iter().map(|(_, reading)| reading).collect(), used))
     };
     let ignores_judgements = kept.is_against_gold && state.path(&options.corpus).is_dir();
     // Stored transcripts were blessed without these columns.
@@ -159,10 +183,16 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
         output,
         (&options.corpus, options.plain),
         with_categories,
-        (needs_structure || most_readings > 0).then_some(&examine),
+        (needs_structure || needs_entries || most_readings > 0).then_some(&examine),
         |output, mut parsed, will_wait| {
             if let Some(Sentence { verdict, .. }) = parsed.as_mut().ok().filter(|_| ignores_judgements) {
                 (verdict.expected, verdict.must_parse) = (None, false);
+            }
+            if let (Some(analysed), Ok(Sentence { line, verdict, examined })) = (&mut kept.analysed, &mut parsed) {
+                analysed.restore_forms(*line, verdict);
+                if let Some((.., used)) = examined.as_mut().filter(|(.., used)| !used.is_empty()) {
+                    analysed.used.insert(*line, std::mem::take(used));
+                }
             }
             kept.add(&parsed);
             tally.unreadable += usize::from(parsed.is_err());
@@ -209,7 +239,7 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
 impl Kept {
     fn add(&mut self, parsed: &Result<Sentence<Examined>, Diagnostic>) {
         if let Ok(Sentence { line, verdict, examined }) = parsed {
-            let (structure, readings) = examined.clone().unwrap_or_default();
+            let (structure, readings, _) = examined.clone().unwrap_or_default();
             self.recording.iter_mut().for_each(|recording| recording.add(*line, verdict, &readings));
             if let Some(results) = &mut self.results {
                 let (structure, meanings) =
@@ -224,7 +254,11 @@ impl Kept {
         if let (Some(lines), Ok(Sentence { line, verdict, .. })) = (&mut self.lines, parsed)
             && verdict.parses.is_ok()
         {
-            lines.push(Line { number: *line, forms: verdict.words.clone(), expected: verdict.expected.clone() });
+            let forms = match &self.analysed {
+                Some(analysed) => analysed.text.tokens_at(*line).iter().map(|token| token.word.clone()).collect(),
+                None => verdict.words.clone(),
+            };
+            lines.push(Line { number: *line, forms, expected: verdict.expected.clone() });
         }
         match (&mut self.suite, parsed) {
             (Some(suite), Ok(sentence)) => suite.add(sentence.line, &sentence.verdict),
