@@ -32,7 +32,7 @@ pub(crate) use conventions::{Conventions, Counting};
 pub(crate) use finishing::{Checks, Finishing};
 pub(crate) use forms::Leniency;
 pub(crate) use front_end::{About, Analysis, FrontEnd, NodePlace, Packing, SortAt, Statement};
-pub(crate) use inflection::ANY_NUMBER;
+pub(crate) use inflection::{ANY_NUMBER, ANY_STEM};
 pub(crate) use key_set::KeySet;
 pub(crate) use lattice::{Lattice, Lexeme, Token};
 pub(crate) use lens::{Lens, NamePath, read_path};

@@ -2,7 +2,7 @@
 
 use super::{Arguments, Command, Outcome, Output, State, Takes, set_start};
 use crate::generate::Request;
-use crate::grammar::Grammar;
+use crate::grammar::{ANY_STEM, Grammar, SOME_STEMS};
 use crate::limits::Limit;
 use crate::report::{Record, Style, Text, counted, verdict};
 use crate::session::Session;
@@ -85,6 +85,9 @@ fn next(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcom
                 (false, false) => text.line(Style::Good, following),
                 (false, true) => text.line(Style::Good, following + ", or the sentence can end here"),
             };
+            if grammar.lexicon.word(ANY_STEM).is_some() && words.len() >= SOME_STEMS {
+                text.line(Style::Faint, "Of an open class these may be only some.");
+            }
             text
         },
     )
