@@ -86,6 +86,9 @@ def main() -> None:
         cases = read()
         sentences = sum(len(sentences) for _, sentences in cases)
         for does, job in (("count", count), ("build every tree", build_trees)):
+            # The peer's counter tells a start category by its name, which a slash misleads.
+            if read is book and job is count:
+                continue
             ours, theirs = [], []
             for _ in range(runs):
                 seconds, found = timed(cases, job, Parser)

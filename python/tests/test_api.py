@@ -229,6 +229,17 @@ def test_a_delphin_grammar_gives_meanings():
     assert grammar.why("La hundoj dormas la kato.").findings
 
 
+def test_morphology_loads_beside_a_grammar():
+    rules = "S -> Stem '+Past'\nStem -> 'cant'"
+    Path("verbs.cfg").write_text(rules)
+    lexicon = "Multichar_Symbols +Past\nLEXICON Root\ncant+Past:cantó # ;"
+    Path("verbs.lexc").write_text(lexicon, encoding="utf-8")
+    grammar = Grammar.load("verbs.cfg", "verbs.lexc")
+    (tree,) = grammar.parse("cantó")
+    assert (tree.leaves(), tree.category.name) == (["cantó"], "S")
+    assert grammar.generate(None) == [["cantó"]]
+
+
 def test_probabilities_and_semantics():
     parses = Grammar.from_string("S -> S S [0.25] | 'a' [0.75]").parse("a a a")
     assert parses.probability == pytest.approx(0.25**2 * 0.75**3)

@@ -36,6 +36,7 @@ class Writer:
         self._grammar = grammar
         self._has_features = isinstance(grammar, FeatureGrammar)
         self._stand_ins: dict[Hashable, str] = {}
+        self._words: dict[Hashable, str] = {}
         self._names: dict[Hashable, str] = {}
         self._atoms: dict[tuple[str, Hashable], str] = {}
         self._uses: Counter[int] = Counter()
@@ -58,7 +59,10 @@ class Writer:
         return "\n".join([*lines, f"%start {category(self._grammar.start())}", ""])
 
     def word(self, token: Hashable) -> str:
-        return str(token) if _is_spelt(_WORD, token) else self._stand_in(token)
+        if token not in self._words:
+            is_spelt = _is_spelt(_WORD, token)
+            self._words[token] = str(token) if is_spelt else self._stand_in(token)
+        return self._words[token]
 
     def _stand_in(self, value: Hashable) -> str:
         hint = re.sub(r"[^A-Za-z0-9]+", "_", str(value))
@@ -72,7 +76,8 @@ class Writer:
         return self._names[symbol]
 
     def _plain(self, nonterminal: Any) -> str:
-        return self._name(nonterminal.symbol())
+        symbol = nonterminal.symbol()
+        return self._names.get(symbol) or self._name(symbol)
 
     def _category(self, category: Any) -> str:
         if not isinstance(category, featstruct.FeatStruct):
