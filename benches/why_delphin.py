@@ -32,10 +32,12 @@ def siblings(grammar: Path) -> dict[str, list[str]]:
     children = defaultdict(set)
     for path in grammar.glob("*.tdl"):
         text = re.sub(r";.*", "", path.read_text())
-        for name, parents in re.findall(rf"^({NAME}) *:= *([^.\[\"%]*)", text, re.M):
+        for name, parents in re.findall(
+            rf"^({NAME}) *:= *([^.\[\"%]*)", text, re.MULTILINE
+        ):
             for parent in parents.replace("&", " ").split():
                 children[parent].add(name)
-    others = defaultdict(set)
+    others: dict[str, set[str]] = defaultdict(set)
     for parent, names in children.items():
         for name in names if parent not in ("*top*", "avm", "sort") else ():
             others[name] |= names - {name}

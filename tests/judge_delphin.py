@@ -6,6 +6,7 @@ The arguments are folders with ours.jsonl and gold.jsonl, or `--profiles` and tw
 import json
 import re
 import sys
+import unicodedata
 from pathlib import Path
 
 from delphin import commands, derivation, mrs
@@ -49,7 +50,9 @@ def judge(folder):
         for record in map(json.loads, (folder / "ours.jsonl").open())
         if record["type"] == "rec"
     }
-    for gold in map(json.loads, (folder / "gold.jsonl").open()):
+    for line in (folder / "gold.jsonl").open():
+        text = json.dumps(json.loads(line), ensure_ascii=False)
+        gold = json.loads(unicodedata.normalize("NFC", text))
         own = ours[" ".join(gold["input"].split())]
         simplemrs.decode(own["mrs"][0])
         derivation.from_string(own["derivations"][0])

@@ -87,7 +87,11 @@ fn text_of(folder: &Path, table: &str, limits: &Limits) -> Result<String, Diagno
 }
 
 fn unescaped(cell: &str) -> String {
-    cell.split(r"\\").map(|part| part.replace(r"\s", "@").replace(r"\n", "\n")).collect::<Vec<_>>().join(r"\")
+    crate::source::nfc(cell)
+        .split(r"\\")
+        .map(|part| part.replace(r"\s", "@").replace(r"\n", "\n"))
+        .collect::<Vec<_>>()
+        .join(r"\")
 }
 
 impl Profile {

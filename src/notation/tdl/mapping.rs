@@ -26,11 +26,13 @@ pub(super) struct Graph<T> {
 
 /// What the rules are applied to.
 pub(super) trait Items<T> {
-    /// Whether items over the same vertices may have been made from one token.
-    const SHARE_TOKENS: bool = false;
-
     /// False only if the item cannot fill this slot of the rule with this number.
     fn fits(&mut self, number: usize, rule: &MappingRule, slot: usize, item: &T) -> bool;
+
+    /// Whether two items have been built from one, whose nodes they then share.
+    fn are_kin(&self, _: &T, _: &T) -> bool {
+        false
+    }
 
     fn structure(&self, item: &T) -> Fs;
 
@@ -230,13 +232,13 @@ impl Mapper<'_> {
     }
 
     /// Tries edges for the slots that are still open, until some make the rule change the graph.
-    fn extend<T, I: Items<T>>(
+    fn extend<T>(
         &mut self,
         rule: &MappingRule,
         candidates: &[Vec<usize>],
         chosen: &mut Vec<usize>,
         graph: &mut Graph<T>,
-        items: &I,
+        items: &impl Items<T>,
     ) -> Result<bool, Stop> {
         if chosen.len() == rule.slots.len() {
             return Ok(self.apply(rule, chosen, graph, items));
@@ -248,7 +250,7 @@ impl Mapper<'_> {
             }
             chosen.push(edge);
             if graph.is_in_position(rule, chosen)
-                && !(I::SHARE_TOKENS && self.is_arbitrary(rule, candidates, chosen, graph))
+                && !self.asks_both_of_one(rule, candidates, chosen, graph, items)
                 && self.extend(rule, candidates, chosen, graph, items)?
             {
                 return Ok(true);
@@ -258,23 +260,24 @@ impl Mapper<'_> {
         Ok(false)
     }
 
-    /// Whether the last edge and another of its token could swap two slots that exclude each other.
-    /// Neither entry has then said which it is, and their one token cannot be both.
-    fn is_arbitrary<T>(
+    /// Whether the last edge and one of its kin could swap two slots that exclude each other. What they share cannot be both.
+    fn asks_both_of_one<T>(
         &mut self,
         rule: &MappingRule,
         candidates: &[Vec<usize>],
         chosen: &[usize],
         graph: &Graph<T>,
+        items: &impl Items<T>,
     ) -> bool {
-        let last = chosen.len() - 1;
-        let vertices = |slot: usize| (graph.edges[chosen[slot]].from, graph.edges[chosen[slot]].to);
+        let (last, item) = (chosen.len() - 1, |slot: usize| &graph.edges[chosen[slot]].item);
         let fits = |slot: usize, other: usize| candidates[other].binary_search(&chosen[slot]).is_ok();
-        (0..last).filter(|&slot| vertices(slot) == vertices(last) && fits(slot, last) && fits(last, slot)).any(|slot| {
-            self.workspace.clear();
-            let roots: Vec<Value> = self.workspace.load(&rule.fs).roots().collect();
-            self.workspace.unify(roots[slot], roots[last]).is_err()
-        })
+        (0..last).filter(|&slot| items.are_kin(item(slot), item(last)) && fits(slot, last) && fits(last, slot)).any(
+            |slot| {
+                self.workspace.clear();
+                let roots: Vec<Value> = self.workspace.load(&rule.fs).roots().collect();
+                self.workspace.unify(roots[slot], roots[last]).is_err()
+            },
+        )
     }
 
     fn apply<T>(&mut self, rule: &MappingRule, chosen: &[usize], graph: &mut Graph<T>, items: &impl Items<T>) -> bool {

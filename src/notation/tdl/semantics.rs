@@ -286,7 +286,10 @@ impl Reader<'_> {
         let mut predicate = self.child(node, "PRED").map_or("*top*".to_owned(), |name| self.printed(name));
         let plain = predicate.trim_matches('"');
         if self.semantics.has_plain_predicates && !plain.contains([' ', '"', '<', '>', '[', ']']) {
-            predicate = plain.strip_suffix("_rel").unwrap_or(plain).to_owned();
+            // That is ACE's name for any predicate of a SEM-I.
+            predicate =
+                if plain == "predsort" { "semi-predicate" } else { plain.strip_suffix("_rel").unwrap_or(plain) }
+                    .to_owned();
         }
         // PyDelphin ends a bare name after a field that starts like a part of speech, and then stumbles.
         let field = predicate.strip_prefix('_').and_then(|name| name.split('_').nth(1));

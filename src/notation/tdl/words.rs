@@ -3,7 +3,7 @@
 //! What a token gives depends on neither its neighbours nor its place, so it is worked out once and kept.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,6 +25,7 @@ const MOST_MATCHES_KEPT: usize = 1 << 20;
 #[derive(Debug, Default)]
 pub(super) struct Index {
     by_first_word: FxHashMap<String, Vec<EntryId>>,
+    turns: OnceLock<Vec<usize>>,
     pub by_type: Vec<Vec<EntryId>>,
     /// Each with what it asks of its token.
     generic: Vec<(EntryId, Option<Fs>)>,
@@ -117,10 +118,12 @@ struct Filtered<'a> {
 }
 
 impl Items<Placed> for Filtered<'_> {
-    const SHARE_TOKENS: bool = true;
-
     fn fits(&mut self, number: usize, _: &MappingRule, slot: usize, item: &Placed) -> bool {
         item.edge.filter_slots.contains(self.first_slots[number] + slot)
+    }
+
+    fn are_kin(&self, left: &Placed, right: &Placed) -> bool {
+        Arc::ptr_eq(&left.edge.stem, &right.edge.stem)
     }
 
     fn structure(&self, item: &Placed) -> Fs {
@@ -179,6 +182,28 @@ impl Language {
         idle().push(scratch);
         result
     }
+}
+
+/// By entry: when ACE comes to it among those of its word. It sorts all entries by word and name, bisects until it
+/// hits one of the word, and goes first forwards from there and then backwards. Generic entries come last.
+fn turns(language: &Language, grammar: &Grammar, index: &Index) -> Vec<usize> {
+    let mut words: Vec<(String, &Vec<EntryId>)> =
+        index.by_first_word.iter().map(|(word, entries)| (format!("{word}\""), entries)).collect();
+    words.sort_unstable();
+    let (count, mut first) = (words.iter().map(|(_, entries)| entries.len()).sum::<usize>(), 0);
+    let mut turns = vec![usize::MAX; grammar.lexicon.entries().len()];
+    for (_, entries) in words {
+        let (own, mut low, mut high) = (first..first + entries.len(), 0_usize, count - 1);
+        while !own.contains(&low.midpoint(high)) {
+            if low.midpoint(high) < first { low = low.midpoint(high) + 1 } else { high = low.midpoint(high) - 1 }
+        }
+        let mut entries = entries.clone();
+        entries.sort_by_key(|&entry| language.entry_name(grammar, entry));
+        let (before, after) = entries.split_at(usize::midpoint(low, high) - first);
+        after.iter().chain(before.iter().rev()).enumerate().for_each(|(turn, entry)| turns[entry.0 as usize] = turn);
+        first = own.end;
+    }
+    turns
 }
 
 fn lowered(grammar: &Grammar, string: Symbol) -> String {
@@ -249,6 +274,12 @@ impl LookUp<'_> {
                 });
                 edges.extend(placed.map(|item| Edge { from, to, item }));
             }
+        }
+        // A filter that takes either of two edges removes the earlier, so they must come as in ACE.
+        if !self.language.lexical_filtering.0.is_empty() {
+            let index = self.language.index(self.grammar);
+            let turns = index.turns.get_or_init(|| turns(self.language, self.grammar, index));
+            edges.sort_by_key(|edge| (edge.item.rules().len(), edge.from, turns[edge.item.entry().0 as usize]));
         }
         Ok((Graph::new(edges, tokens.end), is_known))
     }
