@@ -31,7 +31,11 @@ pub(super) struct Blame<'a> {
 }
 
 pub(super) fn parses(parser: &mut Parser, words: &[&str], meter: &Meter) -> Result<bool, Diagnostic> {
-    Ok(!parser.parse(parser.grammar().lattice(words), &mut meter.budget.clone(), None)?.roots().is_empty())
+    let typed: Vec<String> = words.iter().map(|&word| word.to_owned()).collect();
+    Ok(!parser
+        .parse(parser.grammar().lattice(&parser.grammar().forms(&typed)), &mut meter.budget.clone(), None)?
+        .roots()
+        .is_empty())
 }
 
 fn stopped(stop: Stop) -> Diagnostic {

@@ -1,38 +1,38 @@
 //! The default method: a network of the components' automata, in the best form that can be afforded.
 //!
-//! That is one flat automaton if it fits. If not, the network itself answers queries, and is given
-//! some depth, which multiplies a flat automaton but only adds to a network. An inexact network that
-//! is too heavy even to query gives way to a coarser flat automaton.
+//! That is one flat automaton if it fits. If not, a network answers queries. It can afford to keep its recursion,
+//! as no input takes it deeper than `max-words`, and is then both smaller and closer. With a depth that was asked
+//! for it is unrolled instead, and if it is too heavy even to query it gives way to a coarser flat automaton.
 
 use super::cfg::Cfg;
 use super::compile::compile;
 use super::{Compiled, Options, Stage, layers};
 use crate::automata::{Meter, coarsen};
-use crate::limits::Stop;
+use crate::limits::{Limit, Stop};
 use crate::source::Diagnostic;
 
 /// Past this weight of one part, a query takes seconds.
 const HEAVIEST_PART: usize = 1_000_000;
-/// Depth that was not asked for is as much as these two allow.
-const DEEPEST_UNASKED: usize = 6;
-const STEPS_PER_UNROLLED_SYMBOL: usize = 200;
 
 pub(super) fn build(cfg: &Cfg, options: &Options, meter: &mut Meter) -> Result<Compiled, Diagnostic> {
     let stopped = |stop: Stop| stop.blame("flattening");
-    let is_heavy =
-        |compiled: &Compiled| !compiled.approximated.is_empty() && compiled.network.heaviest_part() > HEAVIEST_PART;
     let mut compiled = at_depth(cfg, options.depth.unwrap_or(0), options, meter)?;
-    if compiled.depth == 0 && is_heavy(&compiled) {
+    let is_heavy = !compiled.approximated.is_empty() && compiled.network.heaviest_part() > HEAVIEST_PART;
+    if is_heavy && options.depth == Some(0) {
         let flat = coarsen(&compiled.network, options.max_states, options.effort, meter).map_err(stopped)?;
         return Ok(Compiled { flat: Some(flat), is_coarsened: true, ..compiled });
     }
-    compiled.flat = options.flatten(&compiled.network, meter).map_err(stopped)?;
-    let depth = layers::depth_within(cfg, options.effort / STEPS_PER_UNROLLED_SYMBOL).min(DEEPEST_UNASKED);
-    if compiled.flat.is_some() || options.depth.is_some() || depth == 0 {
+    if !is_heavy || options.depth.is_some() {
+        compiled.flat = options.flatten(&compiled.network, meter).map_err(stopped)?;
+    }
+    if compiled.flat.is_some() || options.depth.is_some() || compiled.approximated.is_empty() {
         return Ok(compiled);
     }
-    let deep = at_depth(cfg, depth, options, meter)?;
-    Ok(if is_heavy(&deep) { compiled } else { Compiled { shallow: Some(compiled.network), ..deep } })
+    let (network, _) =
+        compile(cfg, options.effort, |_| false, meter).map_err(|stop| stop.blame("compiling the grammar"))?;
+    compiled.stages.push(Stage { name: "network with recursion", size: network.size() });
+    let depth = meter.budget.limits.get(Limit::Words);
+    Ok(Compiled { shallow: Some(compiled.network), network, depth, ..compiled })
 }
 
 fn at_depth(cfg: &Cfg, depth: usize, options: &Options, meter: &mut Meter) -> Result<Compiled, Diagnostic> {

@@ -59,7 +59,7 @@ pub(super) fn compile(
         let productions = compiler.productions(&component);
         if component.recursion == Recursion::SelfEmbedding {
             if !embedding.next().is_some_and(&is_approximated) {
-                compiler.add_recursive(&component);
+                compiler.add_recursive(&component, meter)?;
                 continue;
             }
             let unfolded = compiler.attempt(&component, meter, |meter| unfold(&component, &productions, meter))?;
@@ -145,7 +145,7 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    fn add_recursive(&mut self, component: &Component) {
+    fn add_recursive(&mut self, component: &Component, meter: &mut Meter) -> Result<(), Stop> {
         let first = self.network.next_label();
         (first..).zip(&component.members).for_each(|(label, &member)| self.labels[member as usize] = label);
         for &member in &component.members {
@@ -153,8 +153,9 @@ impl Compiler<'_> {
             for body in &self.cfg.bodies[member as usize] {
                 nfa.add_path(0, &body.iter().map(|&symbol| self.label(symbol)).collect::<Vec<_>>(), 1);
             }
-            self.network.add_part(nfa, &[(0, 1)]);
+            self.network.add_machine(&minimal(&nfa, (0, 1), meter)?);
         }
+        self.network.settle_from(first, meter)
     }
 }
 

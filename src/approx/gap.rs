@@ -93,7 +93,7 @@ impl Approximation {
                 .words(class)
                 .iter()
                 .map(String::as_str)
-                .filter(|word| grammar.morphology.is_some() || seen.insert(kind(word)))
+                .filter(|word| grammar.morphology.is_some() || seen.insert((class, kind(word))))
                 .collect()
         };
         (0..self.alphabet.class_count() as Label).map(of_class).collect()

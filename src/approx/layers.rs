@@ -19,11 +19,6 @@ pub(super) fn unrolled(cfg: &Cfg, depth: usize, meter: &mut Meter) -> Result<Cfg
     layered(cfg, last, layer_of_call, meter)
 }
 
-/// The depth at which unrolling adds no more than so many symbols. It is 0 if nothing embeds itself.
-pub(super) fn depth_within(cfg: &Cfg, symbols: usize) -> usize {
-    symbols.checked_div(3 * self_embedding(cfg).map(|component| component.size(cfg)).sum::<usize>()).unwrap_or(0)
-}
-
 /// A grammar that does not embed itself, for a part of the language: the sentences that turn
 /// between recursion to the right and to the left at most `turns` times.
 pub(super) fn truncated(cfg: &Cfg, turns: usize, meter: &mut Meter) -> Result<Cfg, Stop> {

@@ -10,6 +10,7 @@ mod by_components;
 mod cfg;
 mod compile;
 mod components;
+mod context_free;
 mod derive;
 mod forms;
 mod gap;
@@ -21,6 +22,7 @@ mod stages;
 mod unfold;
 
 pub(crate) use compile::{Approximated, Technique};
+pub(crate) use context_free::ContextFree;
 pub(crate) use derive::{Dropped, Reason};
 pub(crate) use gap::{Gap, Gaps};
 pub(crate) use stages::{Diagram, DiagramState, Production, STAGES, stage};
@@ -119,7 +121,7 @@ pub(crate) struct Approximation {
     pub stages: Vec<Stage>,
     pub emptiness: Option<Diagnostic>,
     cfg: Cfg,
-    /// The network at depth 0, if it was given more unasked. Flat exports have no room for that.
+    /// The network at depth 0, if the other one keeps its recursion. Flat exports have no room for that.
     shallow: Option<Network>,
 }
 
@@ -160,8 +162,7 @@ impl Approximation {
         };
         stages.append(&mut compiled.stages);
         let ignores_procedures = grammar.is_procedural();
-        let has_all_features =
-            !ignores_procedures && derived.dropped.iter().all(|dropped| dropped.reason == Reason::Unconstrained);
+        let has_all_features = derived.is_exact;
         let is_compiled_exactly = options.method == Method::Components && compiled.approximated.is_empty();
         let mut is_exact = cfg.is_empty() || has_all_features && is_compiled_exactly;
         if let Some(flat) = compiled.flat.as_ref().filter(|_| has_all_features && !is_exact) {
@@ -171,6 +172,10 @@ impl Approximation {
             stages.push(Stage { name: "minimal, over classes", size: flat.size() });
             stages.push(Stage { name: "minimal, over words", size: derived.alphabet.size_over_words(flat) });
             compiled.network = Network::of_one(cfg.classes, flat);
+        }
+        if let Some(flat) = compiled.flat.as_ref().filter(|_| !is_exact) {
+            let proved = proof::all_parse(grammar, (&compiled.network, flat), &derived.alphabet, &options, meter);
+            is_exact = proved.map_err(|stop| stop.blame("the proof"))?;
         }
         Ok(Approximation {
             alphabet: derived.alphabet,
@@ -190,6 +195,10 @@ impl Approximation {
         })
     }
 
+    pub fn keeps_recursion(&self) -> bool {
+        self.shallow.is_some()
+    }
+
     /// The words that may follow, sorted.
     pub fn next_words(&self, cursor: &Cursor) -> Vec<&str> {
         let classes = cursor.continuations().into_keys();
@@ -202,12 +211,11 @@ impl Approximation {
     pub fn flat_within(&self, most_states: usize, meter: &mut Meter) -> Result<(Dfa, bool), Stop> {
         let options = Options::new(most_states);
         let may_fit_now = self.flat.is_none() && most_states > self.options.max_states;
-        let flat = if may_fit_now { options.flatten(&self.network, meter)? } else { self.flat.clone() };
+        let network = self.shallow.as_ref().unwrap_or(&self.network);
+        let flat = if may_fit_now { options.flatten(network, meter)? } else { self.flat.clone() };
         match flat.filter(|flat| flat.len() <= most_states) {
-            Some(flat) => Ok((flat, false)),
-            None => {
-                Ok((coarsen(self.shallow.as_ref().unwrap_or(&self.network), most_states, options.effort, meter)?, true))
-            }
+            Some(flat) => Ok((flat, self.keeps_recursion())),
+            None => Ok((coarsen(network, most_states, options.effort, meter)?, true)),
         }
     }
 }

@@ -183,7 +183,7 @@ proptest! {
         prop_assert_eq!(&Language::from_iter(listed), &accepted);
         let (flat, is_coarser) = metered(|meter| approximation.flat_within(10_000, meter)).unwrap();
         prop_assert!(is_coarser || accepted_by(&approximation, &flat) == accepted);
-        let coarse = metered(|meter| crate::automata::coarsen(&approximation.network, most, 10_000, meter)).unwrap();
+        let coarse = metered(|meter| crate::automata::coarsen(approximation.shallow.as_ref().unwrap_or(&approximation.network), most, 10_000, meter)).unwrap();
         prop_assert!(coarse.len() <= most && accepted_by(&approximation, &coarse).is_superset(&accepted));
     }
 

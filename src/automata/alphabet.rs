@@ -10,6 +10,10 @@ pub(crate) struct Alphabet {
     class_of: FxHashMap<String, Label>,
 }
 
+pub(crate) fn words_of(form: &str) -> Vec<&str> {
+    if form.trim().is_empty() { vec![form] } else { form.split_whitespace().collect() }
+}
+
 impl Alphabet {
     /// The word must be new, and its class at most one past the last.
     pub fn add(&mut self, word: &str, class: Label) {
@@ -30,8 +34,9 @@ impl Alphabet {
         self.classes.iter().flatten().map(String::as_str)
     }
 
-    pub fn look_up(&self, words: &[impl AsRef<str>]) -> Vec<Option<Label>> {
-        words.iter().map(|word| self.class_of.get(word.as_ref()).copied()).collect()
+    /// A form with spaces counts as its words.
+    pub fn look_up(&self, forms: &[impl AsRef<str>]) -> Vec<Option<Label>> {
+        forms.iter().flat_map(|form| words_of(form.as_ref())).map(|word| self.class_of.get(word).copied()).collect()
     }
 
     /// The size of an automaton once each arc is written out for each of its words.

@@ -149,7 +149,7 @@ impl<'a> Cursor<'a> {
             for (callee, state) in calls.filter(|(callee, _)| is_useful(&callee.outlook)) {
                 let frame = *opened.entry((callee.part, callee.entry)).or_insert_with(|| {
                     let frame = self.frames.len() as u32;
-                    self.frames.push(Frame { part: callee.part, returns: Vec::new(), rest: 0 });
+                    self.frames.push(Frame { part: callee.part, returns: Vec::new(), rest: u32::MAX });
                     pending.push(Item { frame, state: callee.entry });
                     frame
                 });
@@ -162,10 +162,14 @@ impl<'a> Cursor<'a> {
         }
         let mut callers_first: Vec<usize> = (first_frame..self.frames.len()).collect();
         callers_first.sort_unstable_by_key(|&frame| std::cmp::Reverse(self.frames[frame].part));
-        for frame in callers_first {
-            self.frames[frame].returns.sort_unstable_by_key(|&(exit, _)| exit);
-            let rests = self.frames[frame].returns.iter().map(|&(_, caller)| self.rest(caller));
-            self.frames[frame].rest = rests.min().unwrap_or(0);
+        self.frames[first_frame..].iter_mut().for_each(|frame| frame.returns.sort_unstable_by_key(|&(exit, _)| exit));
+        // Without recursion, one round in this order settles them.
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for &frame in &callers_first {
+                let rest = self.frames[frame].returns.iter().map(|&(_, caller)| self.rest(caller)).min().unwrap_or(0);
+                has_changed |= std::mem::replace(&mut self.frames[frame].rest, rest) != rest && network.is_recursive;
+            }
         }
         self.columns.push(Column { items, first_frame });
         Ok(())

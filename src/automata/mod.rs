@@ -17,11 +17,11 @@ mod outlook;
 pub(crate) mod strings;
 mod subsets;
 
-pub(crate) use alphabet::Alphabet;
+pub(crate) use alphabet::{Alphabet, words_of};
 pub(crate) use cursor::Cursor;
 pub(crate) use dfa::Dfa;
 pub(crate) use expand::{coarsen, flatten};
-pub(crate) use formats::Format;
+pub(crate) use formats::{Format, GBNF_OF_NOTHING, MOST_EXPANSION, expansion, gbnf_literal, identifier, speech_token};
 pub(crate) use meter::Meter;
 pub(crate) use minimise::minimise;
 pub(crate) use network::Network;

@@ -5,7 +5,8 @@
 //! one *part*.
 
 use super::outlook::{Outlook, outlooks};
-use super::{Dfa, Label, Nfa, Size, State};
+use super::{Dfa, Label, Meter, Nfa, Size, State};
+use crate::limits::Stop;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Machine {
@@ -32,11 +33,18 @@ pub(crate) struct Network {
     pub(super) machines: Vec<Machine>,
     /// The machine whose language is the network's.
     pub root: Label,
+    pub(super) is_recursive: bool,
 }
 
 impl Network {
     pub fn new(classes: usize) -> Self {
-        Network { classes: classes as Label, parts: Vec::new(), machines: Vec::new(), root: classes as Label }
+        Network {
+            classes: classes as Label,
+            parts: Vec::new(),
+            machines: Vec::new(),
+            root: classes as Label,
+            is_recursive: false,
+        }
     }
 
     pub fn of_one(classes: usize, dfa: &Dfa) -> Self {
@@ -76,6 +84,27 @@ impl Network {
         }));
         self.parts.push(Part { nfa, is_exit, outlooks });
         first
+    }
+
+    /// Works out the outlooks of the last machines again, which call each other and each have a part of their own.
+    pub fn settle_from(&mut self, first: Label, meter: &mut Meter) -> Result<(), Stop> {
+        let own = (first - self.classes) as usize..self.machines.len();
+        self.machines[own.clone()].iter_mut().for_each(|machine| machine.outlook = Outlook::NOTHING);
+        self.is_recursive = true;
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for index in own.clone() {
+                let Machine { part, entry, exit, outlook } = self.machines[index];
+                meter.spend(8 * self.parts[part].nfa.size().transitions)?;
+                let of_label = |label| {
+                    self.callee(label).map_or_else(|| Outlook::of_class(label), |callee| self.machines[callee].outlook)
+                };
+                self.parts[part].outlooks = outlooks(&self.parts[part].nfa, &[exit], of_label);
+                self.machines[index].outlook = self.parts[part].outlooks[entry as usize];
+                has_changed |= self.machines[index].outlook != outlook;
+            }
+        }
+        Ok(())
     }
 
     /// The index of the machine that a label calls, unless it is a class of words.

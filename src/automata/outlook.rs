@@ -9,7 +9,7 @@ use super::{Label, Nfa, State};
 
 const WORDS: usize = 8;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Outlook {
     /// No more than the words that it takes to reach an exit.
     pub distance: u32,
@@ -19,7 +19,7 @@ pub(super) struct Outlook {
 
 impl Outlook {
     pub const ANYTHING: Outlook = Outlook { distance: 0, first: [u64::MAX; WORDS] };
-    const NOTHING: Outlook = Outlook { distance: u32::MAX, first: [0; WORDS] };
+    pub const NOTHING: Outlook = Outlook { distance: u32::MAX, first: [0; WORDS] };
 
     pub fn of_class(class: Label) -> Self {
         let mut first = [0; WORDS];

@@ -9,6 +9,7 @@ mod dcg;
 mod editing;
 mod export;
 mod interpretation;
+mod jsgf;
 pub(crate) mod lfg;
 mod loader;
 mod morphology;
@@ -26,6 +27,7 @@ use std::sync::Arc;
 
 pub(crate) use analyser::{Analysed, analyse};
 pub(crate) use editing::{Edit, Editor, Files, Holder, Sketch, Splice, spliced, without_item};
+pub(crate) use export::plain::{Item as PlainItem, Part as PlainPart, PlainFormat, PlainGrammar, PlainRule};
 pub(crate) use export::{ExportOptions, Target, export};
 pub(crate) use interpretation::{Interpretation, interpret};
 use loader::Loader;

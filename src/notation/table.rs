@@ -8,7 +8,7 @@ use super::editing::Editor;
 use super::export::Target;
 use super::loader::Loader;
 use super::recipe::Parts;
-use super::{apsg, dcg, lfg, nltk, patr, prop, tdl, typed};
+use super::{apsg, dcg, jsgf, lfg, nltk, patr, prop, tdl, typed};
 use crate::forest::Tree;
 use crate::fs::Fs;
 use crate::grammar::{Conventions, Grammar, Trace};
@@ -24,6 +24,7 @@ pub(super) static NOTATIONS: &[&Notation] = &[
     &patr::NOTATION,
     &lfg::NOTATION,
     &tdl::NOTATION,
+    &jsgf::NOTATION,
 ];
 
 type Interpreter = fn(&Grammar, &Tree, usize) -> Option<Interpretation>;

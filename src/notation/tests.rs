@@ -96,8 +96,9 @@ fn no_file_outside_this_folder_names_a_notation() {
     files.retain(|path| {
         !path.starts_with("src/notation") && !path.starts_with("src/shell/commands/lfg") && !is_test(path)
     });
-    // "typed" is an everyday word too.
-    let names: Vec<&str> = NOTATIONS.iter().map(|notation| notation.name()).filter(|&name| name != "typed").collect();
+    // "typed" is an everyday word too, and JSGF is also one of the formats that an automaton is saved in.
+    let names: Vec<&str> =
+        NOTATIONS.iter().map(|notation| notation.name()).filter(|&name| name != "typed" && name != "jsgf").collect();
     let mut mentions = Vec::new();
     for path in files {
         for (number, line) in (1..).zip(std::fs::read_to_string(&path).unwrap().lines()) {

@@ -9,6 +9,7 @@ use std::path::Path;
 
 use super::commands;
 use super::session_file::HEADER;
+use crate::automata::GBNF_OF_NOTHING;
 use crate::corpus::{Baseline, is_our_profile};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -175,7 +176,10 @@ fn is_automaton(path: &Path, text: &str) -> bool {
             let has_start = ["<s0>", "<VOID>"].iter().any(|start| text.contains(&format!("<sentence> = {start};\n")));
             text.starts_with("#JSGF V1.0 UTF-8;\n") && has_start
         }
-        "gbnf" => text == "root ::= [^\\x00-\\U0010FFFF]\n" || text.lines().all(is_gbnf_state),
+        "gbnf" => {
+            [r"root ::= [^\x00-\U0010FFFF]", GBNF_OF_NOTHING].contains(&text.trim_end())
+                || text.lines().all(is_gbnf_state)
+        }
         _ => text.starts_with("digraph automaton {\n  rankdir=LR;\n  node [shape=circle, fontname=Helvetica];"),
     }
 }

@@ -116,7 +116,7 @@ fn what_has_no_equivalent_is_named_and_nothing_is_written() {
         ("t.grm", "out.prop", "logical constraints"),
         ("grammars/typed-english.yap", "out.fcfg", "concatenation of strings"),
         ("grammars/lfg/english.lfg", "out.grm", "coherence"),
-        ("grammars/agreement.prop", "out.cfg", "features have no equivalent"),
+        ("grammars/agreement.prop", "out.pcfg", "no equivalent"),
         ("p.cfg", "out.pcfg", "without a probability"),
         ("p.cfg", "out.txt", "gives no format"),
     ];

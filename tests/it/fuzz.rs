@@ -17,6 +17,7 @@ const READERS: &[(&str, &str)] = &[
     ("grammars/meaning.fcfg", GRAMMAR),
     ("grammars/weighted.pcfg", "load FILE\nbestfile CORPUS\nrec we eat figs\nexport out.pcfg"),
     ("grammars/home.apsg", GRAMMAR),
+    ("grammars/radio.jsgf", GRAMMAR),
     ("grammars/garden.pl", GRAMMAR),
     ("grammars/typed-english.yap", GRAMMAR),
     (
@@ -69,7 +70,7 @@ const INFLECTED: &str = "load grammars/latin/latin.fcfg FILE\nlint\nlex amat\nre
                          why amat amam\ngenerate 2 --max-words 2\nnext in";
 const USE: &str = "recfile CORPUS\nlint\nrule\nmacro\nrec SENTENCE\ntree\ndraw\nchart\nedge 0 1\nwhy SENTENCE SENTENCE\n\
                    generate 2 --max-words 4\nnext\napprox --max-states 200\n\
-                   export --lenient out.prop\nexport --lenient out.fcfg\nexport --lenient out.grm";
+                   export --lenient out.prop\nexport --lenient out.fcfg\nexport --lenient out.grm\nexport out.jsgf\nexport out.cfg";
 const LIMITS: &str =
     "set max-seconds 2\nset max-edges 20000\nset max-search 20000\nset max-size 20000\nset max-growth 20\n";
 const MARKS: &[&str] = &[

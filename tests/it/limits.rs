@@ -55,6 +55,7 @@ fn half_a_million_brackets_in_each_notation() {
         ("g.yap", "\"a\" : S {L=", "(", ")"),
         ("g.lfg", "S -> ", "(", ")"),
         ("g.lfg", "a: A, ", "[", "]"),
+        ("g.jsgf", "public <s> = ", "(", ")"),
         ("t.tpl", "S:s > ", "[", "]"),
         ("t.mrg", "", "(S ", ")"),
         ("s.session", "set start ", "(", ")"),
@@ -132,7 +133,7 @@ fn cycles_of_files_and_binary_files() {
     })
     .take(100_000)
     .collect();
-    for extension in "prop fcfg apsg grm lex yap lfg tdl tpl mrg model txt session".split(' ') {
+    for extension in "prop fcfg apsg grm lex yap lfg tdl jsgf tpl mrg model txt session".split(' ') {
         is_refused(&format!("noise.{extension}"), &noise, "not a text file");
     }
 }

@@ -16,6 +16,7 @@ mod faults_patr;
 mod fuzz;
 mod generate;
 mod installed;
+mod jsgf;
 mod lfg;
 #[cfg(unix)]
 mod limits;

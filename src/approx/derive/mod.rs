@@ -7,8 +7,10 @@
 mod clauses;
 mod emptiness;
 mod fixpoint;
+
 mod growth;
 mod inert;
+mod multiword;
 mod paths;
 mod productions;
 mod ranking;
@@ -46,6 +48,8 @@ pub(super) struct Derived {
     pub cfg: Cfg,
     pub alphabet: Alphabet,
     pub dropped: Vec<Dropped>,
+    /// Nothing has been lost that could rule a sentence out.
+    pub is_exact: bool,
     /// Why the grammar has no sentence, if it has none.
     pub emptiness: Option<Diagnostic>,
 }
@@ -86,7 +90,11 @@ pub(super) fn derive(grammar: &Grammar, options: &Options, meter: &mut Meter) ->
     })?;
     let (cfg, alphabet) = productions::read_off(&fixpoint, meter).map_err(stopped)?;
     let emptiness = cfg.is_empty().then(|| emptiness::cause(&fixpoint));
-    Ok(Derived { cfg, alphabet, dropped: ladder.dropped, emptiness })
+    let is_exact = !grammar.is_procedural()
+        && ladder.dropped.iter().all(|dropped| dropped.reason == Reason::Unconstrained)
+        && !(grammar.conventions.counting.takes_longest_form && multiword::may_overlap(&alphabet));
+    let (cfg, alphabet) = multiword::taken_apart(cfg, alphabet);
+    Ok(Derived { is_exact, cfg, alphabet, dropped: ladder.dropped, emptiness })
 }
 
 /// Ever coarser restrictions of one grammar.

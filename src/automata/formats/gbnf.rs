@@ -7,10 +7,13 @@ use super::{Page, quoted};
 use crate::automata::State;
 use crate::limits::Stop;
 
+/// It has no end. llguidance refuses an empty class of characters.
+pub(crate) const OF_NOTHING: &str = r#"root ::= " " root"#;
+
 pub(super) fn write(page: &mut Page) -> Result<(), Stop> {
     let dfa = page.dfa;
     if dfa.is_empty() {
-        return page.line("root ::= [^\\x00-\\U0010FFFF]");
+        return page.line(OF_NOTHING);
     }
     page.line(format!("root ::= {}", body(page, 0, "")))?;
     let start_recurs = dfa.states().any(|state| dfa.arcs(state).iter().any(|arc| arc.1 == 0));
@@ -30,7 +33,7 @@ fn body(page: &Page, state: State, space: &str) -> String {
     if page.dfa.is_accepting(state) { format!("({words})?") } else { words }
 }
 
-fn literal(word: &str) -> String {
+pub(crate) fn literal(word: &str) -> String {
     let escape = |character: char| match character.is_control() {
         true => format!("\\x{:02X}", character as u32),
         false => character.to_string(),

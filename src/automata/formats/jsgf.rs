@@ -3,6 +3,9 @@
 use super::{Page, quoted};
 use crate::limits::Stop;
 
+/// PocketSphinx expands a rule wherever it is used, and takes about a second for this many symbols in all.
+pub(crate) const MOST_EXPANSION: usize = 20_000;
+
 pub(super) fn write(page: &mut Page, name: &str) -> Result<(), Stop> {
     page.line(format!("#JSGF V1.0 UTF-8;\ngrammar {name};\n"))?;
     let dfa = page.dfa;
@@ -16,7 +19,35 @@ pub(super) fn write(page: &mut Page, name: &str) -> Result<(), Stop> {
 }
 
 /// Quoted only if it must be, since PocketSphinx takes the quotes for part of the word.
-fn token(word: &str) -> String {
+pub(crate) fn token(word: &str) -> String {
     let is_special = |character: char| character.is_whitespace() || ";=|*+<>()[]{}/\\\"".contains(character);
     if word.is_empty() || word.contains(is_special) { quoted(word) } else { word.to_owned() }
+}
+
+/// The symbols that the first rule expands to, counted to just past [`MOST_EXPANSION`]. Each rule is given as its
+/// own symbols and the rules that it uses. One that is open already is not expanded again.
+pub(crate) fn expansion(rules: &[(usize, Vec<usize>)]) -> usize {
+    let Some(&(mut size, _)) = rules.first() else { return 0 };
+    let (mut open, mut is_open) = (vec![(0, rules[0].1.iter())], vec![false; rules.len()]);
+    is_open[0] = true;
+    while let Some((rule, uses)) = open.last_mut().filter(|_| size <= MOST_EXPANSION) {
+        match uses.next() {
+            Some(&used) if !std::mem::replace(&mut is_open[used], true) => {
+                size += rules[used].0;
+                open.push((used, rules[used].1.iter()));
+            }
+            Some(_) => {}
+            None => {
+                is_open[*rule] = false;
+                open.pop();
+            }
+        }
+    }
+    size
+}
+
+pub(super) fn expansion_of(page: &Page) -> usize {
+    let rule =
+        |state| (page.arcs(state).count(), page.words_by_target(state).into_keys().map(|to| to as usize).collect());
+    expansion(&page.dfa.states().map(rule).collect::<Vec<_>>())
 }

@@ -11,6 +11,8 @@ use std::collections::BTreeMap;
 
 use super::{Alphabet, Dfa, State};
 use crate::limits::{Budget, Limit, Stop};
+pub(crate) use gbnf::{OF_NOTHING as GBNF_OF_NOTHING, literal as gbnf_literal};
+pub(crate) use jsgf::{MOST_EXPANSION, expansion, token as speech_token};
 use tokens::Tokens;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +30,8 @@ pub(crate) struct Export {
     pub symbols: Option<String>,
     /// The words that the format cannot hold, each with what stands for it.
     pub respelt: Vec<(String, String)>,
+    /// Its [size](expansion) in a reader that expands each rule at every use, in the format that has such readers.
+    pub expansion: Option<usize>,
 }
 
 impl Format {
@@ -51,11 +55,12 @@ impl Format {
             Format::Dot => dot::write(&mut page),
         }?;
         let symbols = (self == Format::OpenFst).then(|| openfst::symbols(alphabet, &tokens));
-        Ok(Export { content: page.text, symbols, respelt: tokens.into_respelt() })
+        let expansion = (self == Format::Jsgf).then(|| jsgf::expansion_of(&page));
+        Ok(Export { expansion, content: page.text, symbols, respelt: tokens.into_respelt() })
     }
 }
 
-fn identifier(name: &str) -> String {
+pub(crate) fn identifier(name: &str) -> String {
     let name = name.replace(|character: char| !character.is_ascii_alphanumeric(), "_");
     if name.starts_with(|first: char| first.is_ascii_alphabetic()) { name } else { format!("g{name}") }
 }

@@ -7,6 +7,7 @@ mod encode;
 pub(super) mod kinds;
 pub(super) mod layout;
 pub(super) mod names;
+pub(super) mod plain;
 pub(super) mod sharing;
 
 use super::counting::header;

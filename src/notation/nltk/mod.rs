@@ -20,6 +20,7 @@ use category::{Categories, Dialect};
 use cursor::{Cursor, Mistake, defines_tag};
 use sums::Sums;
 pub(super) use twins::add_witnesses;
+pub(super) use write::write_plain;
 
 use super::loader::Loader;
 use super::recipe::Parts;

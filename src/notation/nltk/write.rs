@@ -12,6 +12,7 @@ use crate::notation::export::layout::{Clause, Item, Layout};
 use crate::notation::export::names::{Names, keeping};
 use crate::notation::export::sharing::{Sharing, variables};
 use crate::notation::export::{Construct, Draft, Files, Target};
+use crate::notation::{PlainGrammar, PlainItem, PlainPart};
 use crate::source::Diagnostic;
 
 /// In a larger group of look-alikes, marking each is cheaper than comparing all pairs.
@@ -232,4 +233,36 @@ impl<'a, 's> Line<'a, 's> {
             _ => format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'")),
         }
     }
+}
+
+pub(in crate::notation) fn write_plain(grammar: &PlainGrammar) -> Result<String, Diagnostic> {
+    let unquotable = |word: &str| {
+        Diagnostic::error(format!(
+            "the word `{word}` is empty or has both kinds of quote, which a .cfg file cannot hold"
+        ))
+    };
+    let words = grammar
+        .words
+        .iter()
+        .map(|word| terminal(word).ok_or_else(|| unquotable(word)))
+        .collect::<Result<Vec<_>, _>>()?;
+    let respell = |name: &str| {
+        keeping(name, |character| character.is_alphanumeric() || character == '-').trim_start_matches('-').to_owned()
+    };
+    let names = grammar.names(&[""], respell);
+    let written = |item: &PlainItem| match item.part {
+        PlainPart::Word(word) => format!(" {}", words[word]),
+        PlainPart::Rule(rule) => format!(" {}", names[rule]),
+    };
+    let mut text = format!("# {}\n%start {}\n", crate::notation::counting::header("nltk", false), names[0]);
+    for (rule, name) in grammar.rules.iter().zip(&names) {
+        // NLTK wants some production, and this one gives no sentence.
+        let bodies = rule
+            .bodies
+            .iter()
+            .map(|body| body.iter().map(written).collect())
+            .chain(rule.bodies.is_empty().then(|| format!(" {name}")));
+        text += &format!("{name} ->{}\n", bodies.collect::<Vec<String>>().join(" |"));
+    }
+    Ok(text)
 }

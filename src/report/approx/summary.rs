@@ -100,7 +100,13 @@ pub(crate) fn text(approximation: &Approximation, symbols: &Symbols, columns: us
     if approximation.ignores_procedures {
         note("Ignored", "whatever the rules do beyond unification, such as logical constraints");
     }
-    let below = if approximation.depth > 0 { format!(" below depth {}", approximation.depth) } else { String::new() };
+    let below = if approximation.keeps_recursion() {
+        " when it is saved".to_owned()
+    } else if approximation.depth > 0 {
+        format!(" below depth {}", approximation.depth)
+    } else {
+        String::new()
+    };
     // Features split one category of the grammar into many components of the same name.
     let mut groups: BTreeMap<&str, BTreeMap<String, usize>> = BTreeMap::new();
     for component in &approximation.approximated {

@@ -99,7 +99,7 @@ fn logical_constraints_are_ignored_and_forms_may_have_several_words() {
         ("g.lex", "\\w new york\n\\c N\n\n\\w kim\n\\c N\n\\f <f> = x\n\n\\w sleeps\n\\c V\n"),
     ]);
     let run = folder.pipe(&["g.grm", "g.lex", "--json"], "approx\napprox rec new york sleeps\napprox gap");
-    assert_eq!(sizes(run.exits(0)), ["false 3 3"]);
+    assert_eq!(sizes(run.exits(0)), ["false 4 4"]);
     assert_eq!(run.fields("accept", "read"), ["3"]);
     assert_eq!(sentences(&run, "gap"), ["kim sleeps"]);
 }
@@ -137,4 +137,24 @@ fn bad_options_are_errors() {
         text("fcfg", AGREEING, command).exits(2).has(message);
     }
     text("cfg", NESTED, "approx --depth 18446744073709551615").exits(2).has("a depth of");
+}
+
+#[test]
+fn a_network_that_is_too_large_to_flatten_keeps_its_recursion() {
+    // Its automaton must remember the last twenty words, and the nesting is left-recursive too.
+    let tail = "T -> 'c' T | 'd' T | 'c' U0\nU20 -> 'e'\n".to_owned()
+        + &(0..20).map(|n| format!("U{n} -> 'c' U{0} | 'd' U{0}\n", n + 1)).collect::<String>();
+    let grammar = format!("S -> N | T\nN -> 'a' N 'b' | N 'x' | 'y'\n{tail}");
+    let nested = |closed: usize| format!("approx rec {} y x {}\n", "a ".repeat(40), "b ".repeat(closed));
+    let run = json(
+        "cfg",
+        &grammar,
+        &format!("approx\n{}{}approx next a y\napprox generate 5 --max-words 4", nested(40), nested(39)),
+    );
+    assert_eq!(
+        (run.exits(0).fields("approx", "states"), run.fields("accept", "accepted")),
+        (vec!["null".to_owned()], vec!["true".to_owned(), "false".to_owned()])
+    );
+    assert_eq!(run.fields("next", "words"), [r#"["b","x"]"#]);
+    assert_eq!(run.records("sentence").len(), 5);
 }

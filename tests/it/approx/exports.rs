@@ -36,9 +36,9 @@ fn awkward_words_stay_words() {
     let symbols = saved(AWKWARD, "g.att").read("g.syms");
     let mut symbols: Vec<&str> = symbols.lines().map(|line| line.split_once('\t').unwrap().0).collect();
     symbols.sort_unstable();
-    assert_eq!(symbols, ["\"hi\"", "<eps>", "<eps>_", r"a\b|&lt;", "it's", "new_york", "new_york_"]);
+    assert_eq!(symbols, ["\"hi\"", "<eps>", "<eps>_", r"a\b|&lt;", "it's", "new", "new_york", "york"]);
     let (jsgf, gbnf) = (saved(AWKWARD, "g.jsgf").read("g.jsgf"), saved(AWKWARD, "g.gbnf").read("g.gbnf"));
-    for quoted in [r#""new york""#, r#""\"hi\"""#, r#""<eps>""#, r#""a\\b|&lt;""#] {
+    for quoted in [r#""\"hi\"""#, r#""<eps>""#, r#""a\\b|&lt;""#] {
         assert!(jsgf.contains(quoted) && gbnf.contains(quoted), "{quoted}\n{jsgf}{gbnf}");
     }
 }

@@ -1,5 +1,6 @@
 //! Building, querying and saving the approximation.
 
+pub(super) mod context_free;
 mod corpus;
 mod query;
 mod save;

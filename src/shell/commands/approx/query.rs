@@ -28,10 +28,7 @@ pub(super) fn answer(
     let stopped = |stop: Stop| stop.blame("this input");
     budget.limits.check(Limit::Words, words.len()).map_err(stopped)?;
     let forms = grammar.forms(&words);
-    let mut read = cursor.read(&approximation.alphabet.look_up(&forms), &mut budget).map_err(stopped)?;
-    if forms.len() < words.len() {
-        read = words.len().min(forms[..read].iter().map(|form| form.split(' ').count()).sum());
-    }
+    let read = cursor.read(&approximation.alphabet.look_up(&forms), &mut budget).map_err(stopped)?.min(words.len());
     Ok(Answer { words, is_accepted: cursor.is_accepting(), read, expected: None, parses: None })
 }
 

@@ -1,8 +1,9 @@
 //! Exporting the automaton.
 
 use super::{Arguments, Outcome, Output, State, built, max_states, metered};
-use crate::automata::Format;
+use crate::automata::{Format, MOST_EXPANSION};
 use crate::limits::Budget;
+use crate::notation::PlainFormat;
 use crate::report::{Record, Style, Text, approx as report, counted};
 use crate::shell::files::{Guard, Kind, format_of};
 use crate::source::Diagnostic;
@@ -23,7 +24,19 @@ pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments
     let flat = metered(budget.clone(), output, |meter| approximation.flat_within(most_states, meter));
     let (dfa, is_coarser) = flat.map_err(|stop| stop.blame("the export"))?;
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    let export = format.write(&dfa, &approximation.alphabet, &name, budget).map_err(|stop| stop.blame("the export"))?;
+    let mut export =
+        format.write(&dfa, &approximation.alphabet, &name, budget.clone()).map_err(|stop| stop.blame("the export"))?;
+    // The grammar's own rules may say the same and expand to less.
+    if export.expansion > Some(MOST_EXPANSION)
+        && approximation.is_exact
+        && !is_coarser
+        && state.grammar()?.morphology.is_none()
+        && let Ok(rules) =
+            approximation.context_free().write(PlainFormat::Speech, &name, "chartwright approx 1", &mut budget.clone())
+        && rules.expansion.is_some_and(|size| size <= MOST_EXPANSION)
+    {
+        (export.content, export.expansion) = (rules.text, rules.expansion);
+    }
     let symbols = export.symbols.iter().map(|symbols| (path.with_extension("syms"), symbols));
     guard.write(state, Kind::Automaton, &symbols.chain([(path.clone(), &export.content)]).collect::<Vec<_>>())?;
 
@@ -31,6 +44,9 @@ pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments
         let most = counted(most_states, "state", "states");
         let warning = format!("the automaton does not fit in {most}, so a coarser superset was saved");
         output.report(&Diagnostic::warning(warning).help("a larger --max-states gives a closer one".to_owned()));
+    }
+    if export.expansion.is_some() {
+        super::context_free::warn_of_sphinx(output, export.expansion, approximation.alphabet.all_words());
     }
     if !export.respelt.is_empty() {
         let examples = export.respelt.iter().take(EXAMPLES).map(|(word, token)| format!("`{word}` is `{token}`"));

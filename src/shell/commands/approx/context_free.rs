@@ -1,0 +1,77 @@
+//! Exporting the context-free grammar, and what its readers will make of a file.
+
+use std::path::Path;
+
+use super::{Outcome, Output, State, metered};
+use crate::approx::{ContextFree, Options, Reason};
+use crate::automata::{MOST_EXPANSION, speech_token};
+use crate::limits::{Budget, Limit};
+use crate::notation::PlainFormat;
+use crate::report::{Record, Style, Text, counted};
+use crate::shell::files::{Guard, Kind};
+use crate::source::Diagnostic;
+
+const EXAMPLES: usize = 5;
+
+/// `expansion` is `None` for a grammar that embeds itself.
+pub(super) fn warn_of_sphinx<'a>(output: &mut Output, expansion: Option<usize>, words: impl Iterator<Item = &'a str>) {
+    let mut warn = |message: String| {
+        output.report(
+            &Diagnostic::warning(message).help("give it the automaton instead: `approx save FILE.fsg`".to_owned()),
+        )
+    };
+    match expansion {
+        None => {
+            warn("PocketSphinx cannot read this grammar rightly, as a rule comes back before its own end".to_owned())
+        }
+        Some(size) if size > MOST_EXPANSION => warn(format!(
+            "PocketSphinx expands each rule at every use, which here makes more than {MOST_EXPANSION} words"
+        )),
+        Some(_) => {}
+    }
+    let quoted: Vec<&str> = words.filter(|&word| speech_token(word) != word).collect();
+    if !quoted.is_empty() {
+        let (count, examples) =
+            (counted(quoted.len(), "word", "words"), quoted[..quoted.len().min(EXAMPLES)].join("`, `"));
+        warn(format!("{count} had to be quoted, and PocketSphinx never matches a quoted word: `{examples}`"));
+    }
+}
+
+pub(in crate::shell) fn export(
+    state: &State,
+    output: &mut Output,
+    guard: &Guard,
+    path: &Path,
+    format: PlainFormat,
+) -> Outcome {
+    let (grammar, limits) = (state.grammar()?, state.reading.limits);
+    let mut budget = Budget::untimed(limits, &state.reading.cancel);
+    let derived = metered(budget.clone(), output, |meter| {
+        ContextFree::of(grammar, &Options::new(limits.get(Limit::States)), meter)
+    })?;
+    let (name, words) = (path.file_stem().unwrap_or_default().to_string_lossy(), derived.grammar.words.clone());
+    let written = derived.grammar.write(format, &name, "chartwright export 1", &mut budget)?;
+    guard.write(state, Kind::Export, &[(path.to_owned(), &written.text)])?;
+
+    let lost = derived.dropped.iter().filter(|dropped| dropped.reason != Reason::Unconstrained);
+    let lost: Vec<String> = lost.map(|dropped| dropped.path.name(&grammar.symbols)).collect();
+    if !derived.is_exact {
+        let cause = if lost.is_empty() {
+            "the grammar does more than unify".to_owned()
+        } else {
+            format!("these paths were dropped: {}", lost.join(", "))
+        };
+        output.report(&Diagnostic::warning(format!("the export may accept more than the grammar, as {cause}")));
+    }
+    if format == PlainFormat::Speech {
+        warn_of_sphinx(output, written.expansion, words.iter().map(String::as_str));
+    }
+    let (file, verdict) = (
+        path.display().to_string(),
+        if derived.is_exact { "the same sentences" } else { "a superset of the sentences" },
+    );
+    output.result(
+        || Record::new("exported").field("files", [&file]).field("exact", derived.is_exact).field("dropped", &lost),
+        || Text::of_line(Style::Plain, format!("wrote {file}: {verdict}, without their counts")),
+    )
+}
