@@ -121,9 +121,9 @@ def reload_share(program: str, grammar: Path, edit: tuple[str, str, str]) -> flo
 
         def answered(commands: str) -> float:
             assert process.stdin and process.stdout
-            process.stdin.write(f"{commands}rec It rained.\n")
+            process.stdin.write(f"{commands}echo done\n")
             process.stdin.flush()
-            while (record := json.loads(process.stdout.readline()))["type"] != "rec":
+            while (record := json.loads(process.stdout.readline()))["type"] != "echo":
                 if record["type"] == "error":
                     raise SystemExit(record["message"])
             return time.perf_counter()

@@ -81,7 +81,7 @@ struct Active {
 /// What the automaton may remember from one sentence to the next, up to a quarter of `max-memory`.
 const CACHE_BYTES: usize = 40 << 20;
 /// A rough chart may keep more, as a grammar with more types has more and larger categories.
-const CACHE_BYTES_PER_TYPE: usize = 12 << 10;
+const CACHE_BYTES_PER_TYPE: usize = 8 << 10;
 
 /// Up to this many categories over the same words, a chart costs less than the stages would.
 /// Tests have small grammars, and must see both ways.

@@ -107,6 +107,9 @@ fn letter_sets_and_irregular_forms() {
 fn a_reload_equals_a_fresh_load() {
     let edits = [
         ("lexicon.tdl", "\"kat\"", "\"mus\""),
+        ("lexicon.tdl", "kat :=", "; kat :="),
+        ("lexicon.tdl", "\nkat :=", "\nhundo := noun-root & [ ORTH < \"hund\" > ].\nkat :="),
+        ("words.tdl", "verb-root & [ SYNSEM.CAT.COMPS < > ]", "verb-root & [ SYNSEM.CAT.COMPS < np > ]"),
         ("words.tdl", "np & [ CAT.HEAD.CASE acc", "np & [ CAT.HEAD.CASE nom"),
         ("signs.tdl", "[ HEAD noun, BOUND + ]", "[ HEAD noun, BOUND - ]"),
         ("signs.tdl", "acc := case.", "acc := nom."),
@@ -190,9 +193,7 @@ fn why_finds_the_line_of_a_wrong_type() {
         let line = edit(&folder, "words.tdl", old, new);
         let first =
             run(&folder, &format!("why --corpus corpus.txt {sentence}")).records("why")[0]["findings"][0].clone();
-        let mut sources =
-            first["origins"].as_array().unwrap().iter().flat_map(|side| side[0]["sources"].as_array().unwrap());
-        assert!(sources.any(|source| source["file"] == "words.tdl" && source["line"] == line), "{first:#}");
+        assert_eq!((&first["file"], &first["line"]), (&json!("words.tdl"), &json!(line)), "{first:#}");
     }
 }
 

@@ -8,7 +8,9 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::Language;
 use super::describer::{Describer, Kind, Mistake};
+use super::instances::Shapes;
 use super::mistakes::report;
 use super::signature::{Signature, Tangle, describe_cycle, tangles};
 use super::syntax::Op;
@@ -19,7 +21,8 @@ use crate::source::Diagnostic;
 
 const TYPES_PER_TASK: usize = 200;
 
-pub(super) fn expand_types(loader: &mut Loader, signature: &Signature, earlier: Option<&Signature>) {
+/// Returns the shapes of instances that the `earlier` load has shown to be sound.
+pub(super) fn expand_types(loader: &mut Loader, signature: &Signature, earlier: Option<&Language>) -> Shapes {
     let types = &signature.types;
     for (id, defined) in (0..).zip(&signature.definitions) {
         if !signature.check_names(loader, defined) || signature.is_broken[id as usize] {
@@ -27,7 +30,7 @@ pub(super) fn expand_types(loader: &mut Loader, signature: &Signature, earlier: 
         }
     }
     refuse_recursive_types(loader, signature);
-    earlier.into_iter().for_each(|earlier| signature.take_constraints_from(earlier));
+    let sound_shapes = earlier.map(|earlier| signature.take_over(earlier)).unwrap_or_default();
 
     let mut order = types.hierarchy.children_first();
     order.reverse();
@@ -49,6 +52,7 @@ pub(super) fn expand_types(loader: &mut Loader, signature: &Signature, earlier: 
     for (id, mistake) in mistakes.into_inner().unwrap_or_else(PoisonError::into_inner) {
         report(loader, signature, &signature.definitions[id as usize], &mistake);
     }
+    sound_shapes
 }
 
 fn expand(

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::config::Config;
 use super::reader::read_file;
+use super::reload::read_again;
 use super::syntax::{Defined, Environment, Names, Parsed, Part, Statement};
 use crate::fs::Symbol;
 use crate::limits::Limit;
@@ -67,10 +68,10 @@ pub(super) struct Gathered {
 /// Each file as it was read, with whether that was as a configuration.
 pub(super) type Files = Vec<(FileId, bool, Arc<Parsed>)>;
 
-/// Gives the reading of a file if the same text has been read before.
-pub(super) type Earlier<'a> = &'a dyn Fn(&crate::source::Source, bool) -> Option<Arc<Parsed>>;
+/// Gives the text that a file had at the last load, and how that was read.
+pub(super) type Earlier<'a> = &'a dyn Fn(&Path, bool) -> Option<(&'a str, &'a Arc<Parsed>)>;
 
-pub(super) fn gather(loader: &mut Loader, config: FileId, names: Names, earlier: Earlier) -> Gathered {
+pub(super) fn gather<'a>(loader: &'a mut Loader, config: FileId, names: Names, earlier: Earlier<'a>) -> Gathered {
     let gathered = Gathered {
         names,
         config: Config::new(config),
@@ -135,9 +136,10 @@ impl Gatherer<'_, '_> {
 
     fn go_through(&mut self, file: FileId, environment: Environment) {
         let (source, is_config) = (self.loader.sources.get(file).clone(), environment == Environment::Config);
-        let parsed = (self.earlier)(&source, is_config).unwrap_or_else(|| {
-            Arc::new(read_file(&source.text, is_config, &mut self.gathered.names, &self.loader.reading.limits))
-        });
+        let (names, limits) = (&mut self.gathered.names, &self.loader.reading.limits);
+        let old = (self.earlier)(&source.path, is_config).filter(|&(text, _)| !is_config || text == source.text);
+        let parsed = old.and_then(|old| read_again(&source.text, old, names, limits));
+        let parsed = parsed.unwrap_or_else(|| Arc::new(read_file(&source.text, is_config, names, limits)));
         self.gathered.files.push((file, is_config, parsed.clone()));
         for (at, error) in &parsed.errors {
             if !self.loader.should_give_up() {

@@ -3,7 +3,7 @@
 //! An entry is checked now, but built only when it is looked up: the lexicon keeps no more than its type.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::config::Config;
 use super::describer::{Describer, Mistake};
@@ -32,7 +32,11 @@ pub(super) struct Compiler<'a, 'b> {
     pub loader: &'a mut Loader<'b>,
     pub signature: &'a Signature,
     pub config: &'a Config,
+    pub sound_shapes: Shapes,
 }
+
+/// The code of instances, without their strings.
+pub(super) type Shapes = FxHashSet<Vec<Op>>;
 
 /// The items of a list, as far as they are known.
 pub(super) fn items_of(signature: &Signature, workspace: &mut Workspace, mut list: Value) -> Vec<Value> {
@@ -182,7 +186,7 @@ impl Compiler<'_, '_> {
 
     /// Most entries differ from others only in their strings. If one of such a group is sound with
     /// strings that nothing else has, then all of them are.
-    fn mistakes_in(&self, entries: &[Defined]) -> Vec<(usize, Mistake)> {
+    fn mistakes_in(&mut self, entries: &[Defined]) -> Vec<(usize, Mistake)> {
         let mut alike: FxHashMap<Vec<Op>, Vec<(usize, &Defined)>> = FxHashMap::default();
         let mut shape = Vec::new();
         for (index, defined) in entries.iter().enumerate() {
@@ -190,33 +194,41 @@ impl Compiler<'_, '_> {
             shape.clear();
             shape.extend(defined.instructions().map(|(_, instruction)| without_string(instruction.op)));
             match alike.get_mut(&shape) {
+                None if self.sound_shapes.contains(&shape) => {}
                 Some(group) => group.push((index, defined)),
                 None => _ = alike.insert(shape.clone(), vec![(index, defined)]),
             }
         }
         let (signature, cancel) = (self.signature, &self.loader.reading.cancel);
-        let check = |groups: &[Vec<(usize, &Defined)>]| {
+        let check = |groups: &[(Vec<Op>, Vec<(usize, &Defined)>)]| {
             let (mut exact, mut general) = (Describer::new(signature), Describer::new(signature));
             let mut fresh = signature.types.first_string().after(signature.string_names.len());
             general.string = Box::new(move |_| {
                 fresh = fresh.after(1);
                 fresh
             });
-            let mut mistakes = Vec::new();
-            for group in groups.iter().take_while(|_| cancel.check().is_ok()) {
-                if group.len() == 1 || general.check(group[0].1).is_err() {
-                    mistakes.extend(
-                        group.iter().filter_map(|&(index, defined)| Some((index, exact.check(defined).err()?))),
-                    );
+            let mut mistakes_of = |group: &[(usize, &Defined)]| {
+                let each = group.iter().filter_map(|&(index, defined)| Some((index, exact.check(defined).err()?)));
+                if cancel.check().is_err() {
+                    Some(Vec::new())
+                } else {
+                    general.check(group[0].1).is_err().then(|| each.collect())
                 }
-            }
-            mistakes
+            };
+            groups.iter().map(|(_, group)| mistakes_of(group)).collect::<Vec<Option<Vec<_>>>>()
         };
-        let groups: Vec<_> = alike.into_values().collect();
-        let mut mistakes: Vec<_> = match groups.len() > ENTRIES_PER_TASK {
+        let groups: Vec<_> = alike.into_iter().collect();
+        let verdicts: Vec<_> = match groups.len() > ENTRIES_PER_TASK {
             true => groups.par_chunks(ENTRIES_PER_TASK).flat_map(check).collect(),
             false => check(&groups),
         };
+        let mut mistakes = Vec::new();
+        for ((shape, _), verdict) in groups.into_iter().zip(verdicts) {
+            match verdict {
+                Some(found) => mistakes.extend(found),
+                None => _ = self.sound_shapes.insert(shape),
+            }
+        }
         mistakes.sort_by_key(|(_, mistake)| mistake.span);
         mistakes
     }

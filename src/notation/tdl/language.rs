@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::config::Config;
 use super::describer::Describer;
 use super::gather::{Definitions, Files, Status};
-use super::instances::{Compiler, LexicalEntry};
+use super::instances::{Compiler, LexicalEntry, Shapes};
 use super::labels::Label;
 use super::mapping_rule::MappingRule;
 use super::repp::Repp;
@@ -34,6 +34,7 @@ type Mapping = (Vec<MappingRule>, Vec<usize>);
 pub(super) struct Language {
     pub signature: Arc<Signature>,
     pub files: Files,
+    pub sound_shapes: Shapes,
     /// Sorted by span.
     pub entries: Vec<LexicalEntry>,
     /// By rule.
@@ -67,16 +68,17 @@ pub(super) struct Material<'a> {
     pub instances: FxHashMap<Status, Definitions>,
     pub letters: &'a FxHashMap<[char; 2], String>,
     pub files: Files,
+    pub sound_shapes: Shapes,
 }
 
 impl Language {
     /// Also gives the loader its rules, entries and start category.
     pub fn compile(
         loader: &mut Loader,
-        Material { signature, config, mut instances, letters, files }: Material,
+        Material { signature, config, mut instances, letters, files, sound_shapes }: Material,
     ) -> Language {
         let mut take = |status| instances.remove(&status).unwrap_or_default();
-        let mut compiler = Compiler { loader, signature: &signature, config };
+        let mut compiler = Compiler { loader, signature: &signature, config, sound_shapes };
         let orth_path = signature
             .path(config, "orth-path", "ORTH")
             .or_else(|| signature.path(config, "orth-path", "STEM"))
@@ -150,7 +152,9 @@ impl Language {
         let pairs = config.values("chart-dependencies").chunks_exact(2);
         let chart_dependencies = pairs.filter_map(|pair| Some([path_of(&pair[0])?, path_of(&pair[1])?])).collect();
         let packing = Arc::new(compiler.packing(rules.iter().chain(&roots), &semantics));
+        let sound_shapes = compiler.sound_shapes;
         Language {
+            sound_shapes,
             repp: Repp::read(loader, config),
             generics_take_spelling: config.switch("generics-overwrite-orth") == Some(true),
             index: OnceLock::new(),

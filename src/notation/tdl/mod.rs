@@ -106,7 +106,7 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let earlier = loader.earlier.and_then(|grammar| Some((grammar, Language::of(grammar)?)));
     let names = earlier.map_or_else(Names::new, |(_, language)| language.names());
     let read_before =
-        |source: &_, is_config| earlier.and_then(|(grammar, language)| language.reading_of(grammar, source, is_config));
+        |path: &_, is_config| earlier.and_then(|(grammar, language)| language.reading_of(grammar, path, is_config));
     let gathered = gather::gather(loader, file, names, &read_before);
     let config = &gathered.config;
     config.warn_of_unsupported(loader);
@@ -120,16 +120,17 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
             .quirks
             .push((second, format!("this definition replaces the one at {place}; `:+` would add to it")));
     }
-    let earlier = earlier.map(|(_, language)| &*language.signature);
-    let hierarchy = earlier.map(|earlier| &earlier.types.hierarchy);
+    let earlier = earlier.map(|(_, language)| language);
+    let hierarchy = earlier.map(|earlier| &earlier.signature.types.hierarchy);
     let Some(signature) = Signature::new(loader, gathered.names, config, gathered.types, hierarchy) else { return };
-    expansion::expand_types(loader, &signature, earlier);
+    let sound_shapes = expansion::expand_types(loader, &signature, earlier);
     let material = Material {
         signature: Arc::new(signature),
         config,
         instances: gathered.instances,
         letters: &gathered.letters,
         files: gathered.files,
+        sound_shapes,
     };
     let language = Language::compile(loader, material);
     loader.builder.types = Some(language.signature.types.clone());
