@@ -220,7 +220,7 @@ fn unknown_word(grammar: &Grammar, form: &str, position: usize, budget: &Budget)
             let mut forms: Vec<&str> =
                 known.iter().flat_map(|known| &known.forms).map(|(form, _)| form.as_str()).collect();
             forms.dedup();
-            near_spellings(form, forms.into_iter())
+            near_spellings(form, forms)
         }
         None => near_spellings(form, grammar.lexicon.spellings()),
     };
