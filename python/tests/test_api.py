@@ -194,6 +194,7 @@ def test_any_command_can_be_run(grammar):
         (["attachment.cfg"], "attachment.txt"),
         (["garden.pl"], "garden.txt"),
         (["home.apsg"], "home.txt"),
+        (["radio.jsgf"], "radio.txt"),
         (["meaning.fcfg"], "meaning.txt"),
         (["weighted.pcfg"], "weighted.txt"),
         (["typed-english.yap"], "typed-english.txt"),
