@@ -254,8 +254,8 @@ impl LearntCheck {
         }
         let fits = daughters
             .map(|(category, _)| &self.profiles[category].as_ref().expect("it has just been given one").fits.0);
-        for word in 0..fits[0].len() {
-            let mut bits = (0..N).fold(u64::MAX, |bits, daughter| bits & fits[daughter][word][daughter]);
+        for (word, &[first, _]) in fits[0].iter().enumerate() {
+            let mut bits = (1..N).fold(first, |bits, daughter| bits & fits[daughter][word][daughter]);
             while bits != 0 {
                 rules.push(RuleId(64 * word as u32 + bits.trailing_zeros()));
                 bits &= bits - 1;

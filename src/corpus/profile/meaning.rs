@@ -175,7 +175,7 @@ pub(super) fn is_readable(text: &str) -> bool {
 }
 
 /// Pairs off the meanings of two lists, and returns what is left of each.
-pub(crate) fn unmatched<'a>(lists: [&'a [String]; 2]) -> [Vec<&'a str>; 2] {
+pub(crate) fn unmatched(lists: [&[String]; 2]) -> [Vec<&str>; 2] {
     let [mut left, mut right] =
         lists.map(|list| list.iter().map(|text| (text.as_str(), Meaning::read(text))).collect::<Vec<_>>());
     left.retain(|(_, own)| {

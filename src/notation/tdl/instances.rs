@@ -38,6 +38,9 @@ pub(super) struct Compiler<'a, 'b> {
 /// The code of instances, without their strings.
 pub(super) type Shapes = FxHashSet<Vec<Op>>;
 
+/// Instances of one shape, each with its place among all.
+type Group<'a> = Vec<(usize, &'a Defined)>;
+
 /// The items of a list, as far as they are known.
 pub(super) fn items_of(signature: &Signature, workspace: &mut Workspace, mut list: Value) -> Vec<Value> {
     let ([first, rest], mut items) = (signature.list_features(), Vec::new());
@@ -187,7 +190,7 @@ impl Compiler<'_, '_> {
     /// Most entries differ from others only in their strings. If one of such a group is sound with
     /// strings that nothing else has, then all of them are.
     fn mistakes_in(&mut self, entries: &[Defined]) -> Vec<(usize, Mistake)> {
-        let mut alike: FxHashMap<Vec<Op>, Vec<(usize, &Defined)>> = FxHashMap::default();
+        let mut alike: FxHashMap<Vec<Op>, Group> = FxHashMap::default();
         let mut shape = Vec::new();
         for (index, defined) in entries.iter().enumerate() {
             let without_string = |op| if matches!(op, Op::Text(_)) { Op::Text(Symbol::NIL) } else { op };
@@ -200,7 +203,7 @@ impl Compiler<'_, '_> {
             }
         }
         let (signature, cancel) = (self.signature, &self.loader.reading.cancel);
-        let check = |groups: &[(Vec<Op>, Vec<(usize, &Defined)>)]| {
+        let check = |groups: &[(Vec<Op>, Group)]| {
             let (mut exact, mut general) = (Describer::new(signature), Describer::new(signature));
             let mut fresh = signature.types.first_string().after(signature.string_names.len());
             general.string = Box::new(move |_| {
