@@ -1,7 +1,7 @@
 """Seed one wrong value in the own types of Matrix grammars, and see whether `why` cites its line.
 
 A value is replaced by another child of one of its parents. A trial counts if the grammar still loads and loses
-a sentence, of which one is drawn. Every third grammar was used to tune the ranking, and is left out unless asked for.
+a sentence, of which one is drawn. Every third grammar is for tuning, and is left out unless asked for.
 """
 
 import argparse
