@@ -84,6 +84,18 @@ impl Fs {
         path.iter().try_fold(from, |value, &feature| self.node(value).feature(feature))
     }
 
+    /// About so many values below one, the nearest first, each with the features that lead to it.
+    pub fn paths_below(&self, from: Value, deepest: usize, most: usize) -> Vec<(Vec<Symbol>, Value)> {
+        let (mut paths, mut next) = (vec![(Vec::new(), from)], 0);
+        while let Some((path, value)) = paths.get(next).cloned().filter(|_| paths.len() < most) {
+            if let (Node::Map(features), true) = (self.node(value), path.len() < deepest) {
+                paths.extend(features.iter().map(|(feature, value)| ([&path[..], &[feature]].concat(), value)));
+            }
+            next += 1;
+        }
+        paths.split_off(1)
+    }
+
     /// The same structure with some atoms changed. It must have no sets or terms.
     pub fn with_atoms(&self, change: impl Fn(Symbol) -> Symbol) -> Fs {
         let last = self.0.len() - 1;

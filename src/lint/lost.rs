@@ -20,14 +20,7 @@ type Path = Vec<Symbol>;
 
 /// The values below a category, each with the features that lead to it.
 fn paths_in(fs: &Fs, category: Value) -> Vec<(Path, Value)> {
-    let (mut paths, mut next) = (vec![(Vec::new(), category)], 0);
-    while let Some((path, value)) = paths.get(next).cloned().filter(|_| paths.len() < MOST_PATHS) {
-        if let (Node::Map(features), true) = (fs.node(value), path.len() < DEEPEST) {
-            paths.extend(features.iter().map(|(feature, value)| ([&path[..], &[feature]].concat(), value)));
-        }
-        next += 1;
-    }
-    paths.split_off(1)
+    fs.paths_below(category, DEEPEST, MOST_PATHS)
 }
 
 /// The nodes of a rule or entry that more than one arc leads to.

@@ -30,14 +30,7 @@ type Path = Vec<Symbol>;
 
 /// Each value in a category, with the features that lead to it, the nearest first.
 fn paths_in(fs: &Fs, category: Value) -> Vec<(Path, Value)> {
-    let (mut paths, mut next) = (vec![(Vec::new(), category)], 0);
-    while let Some((path, value)) = paths.get(next).cloned().filter(|_| paths.len() < MOST_PATHS) {
-        if let (Node::Map(features), true) = (fs.node(value), path.len() < DEEPEST) {
-            paths.extend(features.iter().map(|(feature, value)| ([&path[..], &[feature]].concat(), value)));
-        }
-        next += 1;
-    }
-    paths.split_off(1)
+    fs.paths_below(category, DEEPEST, MOST_PATHS)
 }
 
 /// The part that a category plays, which its siblings play too: its label, and whether it is an entry,

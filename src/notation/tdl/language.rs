@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::config::Config;
 use super::describer::Describer;
 use super::gather::{Definitions, Files, Status};
+use super::index::Index;
 use super::instances::{Compiler, LexicalEntry, Shapes};
 use super::labels::Label;
 use super::mapping_rule::MappingRule;
@@ -17,7 +18,7 @@ use super::signature::Signature;
 use super::spelling::Orthography;
 use super::syntax::{Defined, ListType, Op};
 use super::tokens::TokenPaths;
-use super::words::{Cache, Index, LookUp};
+use super::words::{Cache, LookUp};
 use crate::fs::{Fs, Restrictor, Step, Symbol, Value, View};
 use crate::grammar::{
     About, Entry, EntryId, FrontEnd, Grammar, Lattice, NodePlace, Packing, Reach, Rule, RuleId, SortAt, Start,

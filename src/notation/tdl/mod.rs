@@ -5,7 +5,7 @@
 //! | reading | `config`, `reader`, `gather`, and `reload` for what need not be read again |
 //! | types | `signature`, `expansion`, with `describer` to build what a definition describes |
 //! | rules, entries and roots | `instances`, `language` |
-//! | words, for each sentence | `repp`, `tokens` and `mapping`, then `spelling`, `lexical` and `words` |
+//! | words, for each sentence | `repp`, `tokens` and `mapping`, then `index`, `spelling`, `lexical` and `words` |
 //! | results | `labels`, `semantics`, `vpm`, `mrs`, `readings` |
 
 mod about_types;
@@ -13,6 +13,7 @@ mod config;
 mod describer;
 mod expansion;
 mod gather;
+mod index;
 mod instances;
 mod labels;
 mod language;

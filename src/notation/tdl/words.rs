@@ -3,11 +3,12 @@
 //! What a token gives depends on neither its neighbours nor its place, so it is worked out once and kept.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Language;
+use super::index::lowered;
 use super::lexical::{LexicalEdge, Routes, Scratch, Stem};
 use super::mapping::{Edge, Graph, Items, Mapper};
 use super::mapping_rule::MappingRule;
@@ -20,16 +21,6 @@ use crate::source::Diagnostic;
 
 const CACHE_BYTES: usize = 100 << 20;
 const MOST_MATCHES_KEPT: usize = 1 << 20;
-
-/// The entries by the first of their words, in lower case.
-#[derive(Debug, Default)]
-pub(super) struct Index {
-    by_first_word: FxHashMap<String, Vec<EntryId>>,
-    turns: OnceLock<Vec<usize>>,
-    pub by_type: Vec<Vec<EntryId>>,
-    /// Each with what it asks of its token.
-    generic: Vec<(EntryId, Option<Fs>)>,
-}
 
 /// The forms of some tokens, their structures, for several tokens the entry that takes them, and the clashes allowed.
 type Key = (Vec<Arc<str>>, Vec<Fs>, Option<EntryId>, u8);
@@ -146,31 +137,6 @@ pub(super) struct LookUp<'a> {
 }
 
 impl Language {
-    pub fn index(&self, grammar: &Grammar) -> &Index {
-        self.index.get_or_init(|| {
-            let mut index = Index { by_type: vec![Vec::new(); grammar.lexicon.categories().len()], ..Index::default() };
-            for (id, entry) in (0..).map(EntryId).zip(grammar.lexicon.entries()) {
-                if self.entry_at(entry.span).is_generic {
-                    index.generic.push((id, self.first_token_of(&grammar.category_of(entry))));
-                    continue;
-                }
-                let first_word = self.entry_at(entry.span).words[0];
-                index.by_first_word.entry(lowered(grammar, first_word)).or_default().push(id);
-                index.by_type[entry.category.index()].push(id);
-            }
-            index.by_type.retain(|entries| !entries.is_empty());
-            index
-        })
-    }
-
-    fn first_token_of(&self, category: &Fs) -> Option<Fs> {
-        let mut workspace = self.signature.workspace();
-        let root = workspace.load(category).root(0);
-        let list = workspace.descend(root, self.token_paths.as_ref()?.list.as_ref()?)?;
-        let token = workspace.child(list, self.signature.list_features()[0])?;
-        Some(workspace.extract(&[token]).ok()?.to_fs())
-    }
-
     /// Runs work with memory that is kept for the next time.
     pub fn with_scratch<T>(&self, grammar: &Grammar, work: impl FnOnce(&mut Scratch) -> T) -> T {
         let idle = || self.cache.idle.lock().unwrap_or_else(PoisonError::into_inner);
@@ -182,32 +148,6 @@ impl Language {
         idle().push(scratch);
         result
     }
-}
-
-/// By entry: when ACE comes to it among those of its word. It sorts all entries by word and name, bisects until it
-/// hits one of the word, and goes first forwards from there and then backwards. Generic entries come last.
-fn turns(language: &Language, grammar: &Grammar, index: &Index) -> Vec<usize> {
-    let mut words: Vec<(String, &Vec<EntryId>)> =
-        index.by_first_word.iter().map(|(word, entries)| (format!("{word}\""), entries)).collect();
-    words.sort_unstable();
-    let (count, mut first) = (words.iter().map(|(_, entries)| entries.len()).sum::<usize>(), 0);
-    let mut turns = vec![usize::MAX; grammar.lexicon.entries().len()];
-    for (_, entries) in words {
-        let (own, mut low, mut high) = (first..first + entries.len(), 0_usize, count - 1);
-        while !own.contains(&low.midpoint(high)) {
-            if low.midpoint(high) < first { low = low.midpoint(high) + 1 } else { high = low.midpoint(high) - 1 }
-        }
-        let mut entries = entries.clone();
-        entries.sort_by_key(|&entry| language.entry_name(grammar, entry));
-        let (before, after) = entries.split_at(usize::midpoint(low, high) - first);
-        after.iter().chain(before.iter().rev()).enumerate().for_each(|(turn, entry)| turns[entry.0 as usize] = turn);
-        first = own.end;
-    }
-    turns
-}
-
-fn lowered(grammar: &Grammar, string: Symbol) -> String {
-    super::mapping_rule::text_of(&grammar.symbols, string).to_lowercase()
 }
 
 impl LookUp<'_> {
@@ -277,8 +217,7 @@ impl LookUp<'_> {
         }
         // A filter that takes either of two edges removes the earlier, so they must come as in ACE.
         if !self.language.lexical_filtering.0.is_empty() {
-            let index = self.language.index(self.grammar);
-            let turns = index.turns.get_or_init(|| turns(self.language, self.grammar, index));
+            let turns = self.language.turns(self.grammar);
             edges.sort_by_key(|edge| (edge.item.rules().len(), edge.from, turns[edge.item.entry().0 as usize]));
         }
         Ok((Graph::new(edges, tokens.end), is_known))
