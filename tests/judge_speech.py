@@ -11,10 +11,13 @@ def llguidance_reader(path):
     with open(path, encoding="utf-8") as file:
         grammar = llguidance.LLMatcher.grammar_from_lark(gbnf_to_lark(file.read()))
     tokenizer = llguidance.LLTokenizer("byte")
+    # The defaults are too low for a large grammar, as `export` warns.
+    limits = llguidance.LLParserLimits(max_items_in_row=10**6, step_max_items=10**8)
+    fresh = llguidance.LLMatcher(tokenizer, grammar, log_level=0, limits=limits)
+    assert not fresh.is_error(), fresh.get_error()
 
     def accepts(sentence):
-        matcher = llguidance.LLMatcher(tokenizer, grammar, log_level=0)
-        assert not matcher.is_error(), matcher.get_error()
+        matcher = fresh.deep_copy()
         return (
             matcher.consume_tokens(list(sentence.encode())) and matcher.is_accepting()
         )

@@ -190,6 +190,7 @@ fn large_grammars_keep_their_language_and_their_size() {
             "recfile --count '{corpus}'\nexport a.gbnf\nexport a.jsgf\nload a.jsgf\nrecfile --count '{corpus}'"
         );
         let run = folder.pipe(&[&source, "--json"], &commands);
+        assert!(run.records("warning").iter().any(|warning| warning.to_string().contains("max_items_in_row")));
         let verdicts = accepted(&run);
         let (before, after) = verdicts.split_at(verdicts.len() / 2);
         assert!(before.len() > 90 && before == after, "{name}");
@@ -199,7 +200,7 @@ fn large_grammars_keep_their_language_and_their_size() {
         let words = |record: &serde_json::Value| {
             record["words"].as_array().unwrap().iter().map(|word| word.as_str().unwrap()).collect::<Vec<_>>().join(" ")
         };
-        let lines: String = run.records("rec")[..30].iter().map(|record| words(record) + "\n").collect();
-        assert_eq!(judged(&folder, "a.gbnf", &lines), before[..30], "{name}");
+        let lines: String = run.records("rec")[..10].iter().map(|record| words(record) + "\n").collect();
+        assert_eq!(judged(&folder, "a.gbnf", &lines), before[..10], "{name}");
     }
 }

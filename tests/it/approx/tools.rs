@@ -65,7 +65,7 @@ fn graphviz_draws_every_word() {
     let folder = Folder::with(&[("awkward.cfg", AWKWARD)]);
     save(&folder, "awkward.cfg", "approx save g.dot");
     let svg = shell(&folder, "dot -Tsvg g.dot");
-    for word in [">new york<", ">&quot;hi&quot;<", ">&lt;eps&gt;<", r">a\b|&amp;lt;<"] {
+    for word in [">new<", ">york<", ">&quot;hi&quot;<", ">&lt;eps&gt;<", r">a\b|&amp;lt;<"] {
         assert!(svg.contains(word), "{word}\n{svg}");
     }
 }

@@ -63,6 +63,7 @@ pub(crate) struct PlainText {
     pub text: String,
     /// Its [size](expansion) in a reader that expands each rule at every use. `None` if it embeds itself.
     pub expansion: Option<usize>,
+    pub alternatives: usize,
 }
 
 impl PlainGrammar {
@@ -75,7 +76,12 @@ impl PlainGrammar {
         budget: &mut Budget,
     ) -> Result<PlainText, Diagnostic> {
         if format == PlainFormat::Productions {
-            return Ok(PlainText { text: nltk::write_plain(&self.reachable())?, expansion: None });
+            let grammar = self.reachable();
+            return Ok(PlainText {
+                text: nltk::write_plain(&grammar)?,
+                expansion: None,
+                alternatives: grammar.alternatives(),
+            });
         }
         let grammar = self.without_empty_rules().without_left_recursion(budget);
         let instead = "`approx save` writes an automaton instead";
@@ -83,7 +89,11 @@ impl PlainGrammar {
             grammar.map_err(|stop| stop.blame("taking out the left recursion").help(instead.to_owned()))?.reachable();
         let text =
             if format == PlainFormat::Speech { jsgf::write(&grammar, name, mark) } else { gbnf::write(&grammar, mark) };
-        Ok(PlainText { text, expansion: grammar.expansion() })
+        Ok(PlainText { text, expansion: grammar.expansion(), alternatives: grammar.alternatives() })
+    }
+
+    fn alternatives(&self) -> usize {
+        self.rules.iter().map(|rule| rule.bodies.len()).sum()
     }
 
     fn add_rule(&mut self, name: String, bodies: Vec<Vec<Item>>) -> usize {

@@ -12,6 +12,8 @@ use crate::shell::files::{Guard, Kind};
 use crate::source::Diagnostic;
 
 const EXAMPLES: usize = 5;
+/// llguidance's default for `max_items_in_row`. It stops where more alternatives than this are open at once.
+const LLGUIDANCE_ITEMS: usize = 2000;
 
 /// `expansion` is `None` for a grammar that embeds itself.
 pub(super) fn warn_of_sphinx<'a>(output: &mut Output, expansion: Option<usize>, words: impl Iterator<Item = &'a str>) {
@@ -65,6 +67,14 @@ pub(in crate::shell) fn export(
     }
     if format == PlainFormat::Speech {
         warn_of_sphinx(output, written.expansion, words.iter().map(String::as_str));
+    }
+    if format == PlainFormat::Decoding && written.alternatives > LLGUIDANCE_ITEMS {
+        let message = format!(
+            "this grammar has {} alternatives, and by default llguidance stops where {LLGUIDANCE_ITEMS} are open at once",
+            written.alternatives
+        );
+        let help = "raise its limits `max_items_in_row` and `step_max_items`";
+        output.report(&Diagnostic::warning(message).help(help.to_owned()));
     }
     let (file, verdict) = (
         path.display().to_string(),
