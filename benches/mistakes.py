@@ -136,8 +136,7 @@ class Text:
         place = chance.choice(self.names(clause))
         old = clause.text[slice(*place)]
         if clause.kind == "rule" and chance.random() < 0.4:
-            at = chance.randrange(len(old))
-            return Mistake(clause, place, old[:at] + old[at] + old[at:])
+            return Mistake(clause, place, misspelt(old, chance))
         return Mistake(
             clause, place, chance.choice([n for n in self.labels if n != old])
         )
@@ -194,6 +193,19 @@ class Text:
         }
         match = chance.choice(list(re.finditer(patterns[self.family], clause.text)))
         return Mistake(clause, match.span(), "\n" * match[0].count("\n"))
+
+
+def misspelt(name: str, chance: random.Random) -> str:
+    """Double a letter, drop one, swap two, or write one in the other case."""
+    at = chance.randrange(len(name))
+    before, letter, after = name[:at], name[at], name[at + 1 :]
+    slips = {
+        before + letter + letter + after,
+        before + after,
+        before + after[:1] + letter + after[1:],
+        before + (letter.swapcase() if before else letter) + after,
+    }
+    return chance.choice(sorted(s for s in slips if s != name and s[:1].isalpha()))
 
 
 def blanked(text: str, comment: str) -> str:

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::source::Diagnostic;
@@ -128,13 +128,19 @@ pub(crate) struct Budget {
     pub limits: Limits,
     cancel: Cancel,
     started: Option<Instant>,
-    /// For work that is only worth a little time, and makes do with what it has by then.
+    /// The steps that this budget and its clones have spent.
+    spent: Arc<AtomicU64>,
+    /// For work that is only worth so much, and makes do with what it has by then.
+    last_step: Option<u64>,
+    /// For the same, where steps take far longer than they should.
     deadline: Option<Instant>,
     unchecked: usize,
 }
 
 /// Steps between two looks at the clock.
 const STEPS_PER_CHECK: usize = 1 << 14;
+/// What an optimised build gets done, roughly.
+const STEPS_PER_SECOND: f32 = 5e7;
 
 impl Budget {
     /// A budget that `max-seconds` applies to, from now.
@@ -143,11 +149,20 @@ impl Budget {
     }
 
     pub fn untimed(limits: Limits, cancel: &Cancel) -> Self {
-        Budget { limits, cancel: cancel.clone(), started: None, deadline: None, unchecked: 0 }
+        let (started, spent, last_step, deadline) = Default::default();
+        Budget { limits, cancel: cancel.clone(), started, spent, last_step, deadline, unchecked: 0 }
     }
 
-    /// The same budget for so many seconds from now at most. An unoptimised build gets as far in ten times that.
+    /// The same budget for as many more steps as take about so many seconds. Unlike the clock, steps give
+    /// the same result on any machine and under any load. The clock ends only work that is far slower than that.
     pub fn within(&self, seconds: f32) -> Self {
+        let end = self.spent.load(Ordering::Relaxed) + (seconds * STEPS_PER_SECOND) as u64;
+        let last_step = Some(self.last_step.map_or(end, |own| own.min(end)));
+        Budget { last_step, ..self.by_the_clock(0.3 + 5.0 * seconds) }
+    }
+
+    /// The same budget for so many seconds by the clock. An unoptimised build gets as far in ten times that.
+    pub fn by_the_clock(&self, seconds: f32) -> Self {
         let end =
             Instant::now() + Duration::from_secs_f32(if cfg!(debug_assertions) { 10.0 * seconds } else { seconds });
         Budget { deadline: Some(self.deadline.map_or(end, |own| own.min(end))), ..self.clone() }
@@ -155,7 +170,17 @@ impl Budget {
 
     /// The same budget, bound by its limits alone.
     pub fn unhurried(&self) -> Self {
-        Budget { deadline: None, ..self.clone() }
+        Budget { last_step: None, deadline: None, ..self.clone() }
+    }
+
+    /// The work so far, in the seconds of [`within`](Self::within).
+    pub fn spent(&self) -> f32 {
+        self.spent.load(Ordering::Relaxed) as f32 / STEPS_PER_SECOND
+    }
+
+    /// Accounts for work that has been done without a budget.
+    pub fn charge(&self, steps: usize) {
+        self.spent.fetch_add(steps as u64, Ordering::Relaxed);
     }
 
     pub fn is_past_limit(&self) -> bool {
@@ -163,7 +188,8 @@ impl Budget {
     }
 
     pub fn is_late(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() > deadline)
+        self.last_step.is_some_and(|last| self.spent.load(Ordering::Relaxed) > last)
+            || self.deadline.is_some_and(|deadline| Instant::now() > deadline)
             || self.is_past_limit()
             || self.cancel.check().is_err()
     }
@@ -179,6 +205,12 @@ impl Budget {
         if self.unchecked < STEPS_PER_CHECK {
             return Ok(());
         }
+        self.take_stock()
+    }
+
+    #[cold]
+    fn take_stock(&mut self) -> Result<(), Stop> {
+        self.charge(self.unchecked);
         self.unchecked = 0;
         self.cancel.check()?;
         if self.is_late() { Err(Stop::Limit(Limit::Seconds, self.limits.get(Limit::Seconds))) } else { Ok(()) }

@@ -13,6 +13,7 @@ mod work;
 
 use std::time::Instant;
 
+pub(crate) use automaton::Experience;
 use automaton::{Automaton, CategoryId, Halt, StateId};
 pub(crate) use edges::{ActiveEdge, Event};
 use fill::{Fill, Scratch};
@@ -120,9 +121,23 @@ impl Parser {
         }
     }
 
+    /// A parser that need not repeat the unifications of earlier ones.
+    pub fn with_experience(grammar: Grammar, mode: Mode, experience: Experience) -> Self {
+        let automaton = Automaton::with_experience(&grammar, mode.quick_check, experience);
+        Self::with_automaton(grammar, mode, automaton)
+    }
+
+    pub fn into_experience(self) -> Experience {
+        self.automaton.into_experience()
+    }
+
     fn with_tolerance(grammar: Grammar, mode: Mode, tolerance: u8) -> Self {
-        let stages = if mode.strategy == Strategy::Staged { Stages::new(&grammar, mode).map(Box::new) } else { None };
         let automaton = Automaton::new(&grammar, mode.quick_check, tolerance);
+        Self::with_automaton(grammar, mode, automaton)
+    }
+
+    fn with_automaton(grammar: Grammar, mode: Mode, automaton: Automaton) -> Self {
+        let stages = if mode.strategy == Strategy::Staged { Stages::new(&grammar, mode).map(Box::new) } else { None };
         Parser {
             grammar,
             mode,

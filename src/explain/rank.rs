@@ -27,6 +27,9 @@ pub(super) fn best_first(
     tries_forms: bool,
     budget: &mut Budget,
 ) -> Vec<Relaxation> {
+    if candidates.is_empty() {
+        return Vec::new();
+    }
     let telling = grammar.telling_paths();
     let parser = Parser::new(grammar.clone(), Mode::PRUNED);
     let mut forms = Forms { parser, words, fitting: FxHashMap::default() };
@@ -99,7 +102,7 @@ impl Forms<'_> {
 }
 
 /// The letters that two words have after their common stem, if they could be forms of one word.
-fn distance_as_form(word: &str, other: &str) -> Option<usize> {
+pub(super) fn distance_as_form(word: &str, other: &str) -> Option<usize> {
     let stem = word.chars().zip(other.chars()).take_while(|(left, right)| left == right).count();
     let endings = [word, other].map(|word| word.chars().count() - stem);
     (word != other

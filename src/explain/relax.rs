@@ -6,16 +6,17 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clashes::{self, Clash};
 use crate::chart::{Mode, Parser, structure_building, without_features};
-use crate::forest::{Counts, Forest, NodeId, TreeNode, Way};
+use crate::forest::{Constituent, Counts, Forest, NodeId, TreeNode, Way};
 use crate::grammar::{Grammar, Lattice, RuleId};
 use crate::limits::{Budget, Limit, Stop};
 
 const MOST_CLASHES: u8 = 3;
 const MOST_TREES: usize = 400;
+const COST_OF_A_NODE: usize = 600;
 const LARGEST_TREE: usize = 5_000;
 /// One wrong value may be met twice, so a chart smaller than this is followed by the next even if it has parses.
 const SMALL_CHART: usize = 4_000;
@@ -39,6 +40,8 @@ pub(crate) struct Shortfall {
 #[derive(Default)]
 pub(super) struct Search {
     pub candidates: Vec<Candidate>,
+    /// If one clash is not enough for a parse, those that are enough for a new phrase.
+    pub local: Vec<Candidate>,
     pub shortfall: Option<Shortfall>,
 }
 
@@ -106,12 +109,37 @@ pub(super) fn search(
             break;
         };
         let (forest, counts) = built_by(&parser, counts, rules, &mut budget.unhurried())?;
-        add_candidates(&grammar, &forest, &counts, &mut search.candidates, &budget.unhurried().within(0.15));
+        add_candidates(
+            &grammar,
+            &forest,
+            &counts,
+            &mut search.candidates,
+            &budget.unhurried().within(0.15).by_the_clock(0.4),
+        );
+        if allowed == 1 && search.candidates.is_empty() && rules.is_empty() && grammar.types.is_none() {
+            search.local = local_candidates(&grammar, &parser, &budget.unhurried().within(0.1))?;
+        }
         if !search.candidates.is_empty() && (allowed > 1 || forest.len() > SMALL_CHART) {
             break;
         }
     }
     Ok(search)
+}
+
+/// The clashes of the phrases whose label their words can have only with a clash. A value that is wrong shows
+/// in these however often the sentence uses it, and whatever else is wrong.
+fn local_candidates(grammar: &Grammar, lenient: &Parser, budget: &Budget) -> Result<Vec<Candidate>, Stop> {
+    let strict = whole_chart(grammar, lenient.lattice(), false, &mut budget.clone())?;
+    let phrase = |edge: &Constituent| (edge.vertices, grammar.backbone.key(&edge.category, edge.category.root(0)));
+    let sound: FxHashSet<_> = strict.forest().constituents().iter().map(phrase).collect();
+    let mut edges: Vec<&Constituent> = lenient.forest().constituents().iter().collect();
+    edges.retain(|edge| edge.start < edge.end && !sound.contains(&phrase(edge)));
+    edges.sort_by_key(|edge| edge.end - edge.start);
+    let (roots, mut candidates) = (edges.iter().take(MOST_TREES).map(|edge| edge.node).collect(), Vec::new());
+    if let Ok(counts) = Counts::new(lenient.forest(), roots, &mut budget.clone()) {
+        add_candidates(&Grammar { start: None, ..grammar.clone() }, lenient.forest(), &counts, &mut candidates, budget);
+    }
+    budget.check_cancel().map(|()| candidates)
 }
 
 /// The parses whose topmost rule is one of `rules`; all of them if there are none.
@@ -160,6 +188,7 @@ fn add_candidates(
         if in_vain > IN_VAIN || budget.is_late() {
             break;
         }
+        budget.charge(COST_OF_A_NODE * tree.len());
         let clashes = if grammar.types.is_some() {
             super::typed::in_tree(grammar, &tree)
         } else {

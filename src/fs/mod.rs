@@ -58,6 +58,9 @@ impl Extracted<'_> {
     }
 }
 
+/// The features that lead to a value.
+pub(crate) type Path = Vec<Symbol>;
+
 impl Fs {
     pub fn atom(atom: Symbol) -> Self {
         Fs(Arc::new([Value::atom(atom).0, 1]))
@@ -84,8 +87,13 @@ impl Fs {
         path.iter().try_fold(from, |value, &feature| self.node(value).feature(feature))
     }
 
+    /// The values of a category that a writer would think of, the nearest first, each with its path.
+    pub fn paths_in(&self, category: Value) -> Vec<(Path, Value)> {
+        self.paths_below(category, 5, 400)
+    }
+
     /// About so many values below one, the nearest first, each with the features that lead to it.
-    pub fn paths_below(&self, from: Value, deepest: usize, most: usize) -> Vec<(Vec<Symbol>, Value)> {
+    pub fn paths_below(&self, from: Value, deepest: usize, most: usize) -> Vec<(Path, Value)> {
         let (mut paths, mut next) = (vec![(Vec::new(), from)], 0);
         while let Some((path, value)) = paths.get(next).cloned().filter(|_| paths.len() < most) {
             if let (Node::Map(features), true) = (self.node(value), path.len() < deepest) {

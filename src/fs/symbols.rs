@@ -95,6 +95,11 @@ impl Symbols {
         Symbols { base: self.base.clone(), first: self.first, text, ends, table, late: Arc::default() }
     }
 
+    /// A table that can grow on from this one. Unlike one that extends it, it takes no longer to search.
+    pub fn continued(&self) -> Self {
+        Symbols { late: self.late.clone(), ..self.duplicate() }
+    }
+
     pub fn len(&self) -> usize {
         self.first + self.ends.len()
     }

@@ -54,7 +54,7 @@ impl Fillers {
         let start = start.iter().map(|goal| wanted.intern_fs(goal).index()).collect();
         let mut daughters = Vec::new();
         for rule in grammar.rules.iter() {
-            budget.spend(rule.fs.size() * rule.arity)?;
+            budget.spend(rule.fs.size() + 4 * rule.arity)?;
             let mut slot = |daughter: usize| wanted.intern(workspace.select(&rule.fs, &[daughter + 1])).index();
             daughters.push((0..rule.arity).map(|at| rule.terminal(at).is_none().then(|| slot(at))).collect());
         }
@@ -94,9 +94,10 @@ impl Fillers {
             let mut slot = Slot { category: category.clone(), rules: Vec::new(), lexical: Vec::new(), shortest: None };
             let refused = grammar.quick_check.refused(category, category.root(0));
             for &(filler, fs, held) in offered.matching(grammar, grammar.backbone.key(category, category.root(0))) {
-                budget.spend(fs.size())?;
+                let is_refused = refused.meets(&held);
+                budget.spend(if is_refused { 1 } else { fs.size() / 2 })?;
                 match filler {
-                    _ if refused.meets(&held) || !workspace.compatible(category, fs) => {}
+                    _ if is_refused || !workspace.compatible(category, fs) => {}
                     Filler::Rule(rule) => slot.rules.push(rule),
                     Filler::Lexical(entry) => slot.lexical.push(entry),
                 }

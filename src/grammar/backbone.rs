@@ -91,6 +91,11 @@ impl Backbone {
         backbone
     }
 
+    /// The backbone of other rules and entries, with keys from the same path.
+    pub(super) fn of_others(&self, rules: &[Rule], lexicon: &Lexicon, symbols: usize) -> Self {
+        Backbone::new(self.path.clone(), rules, lexicon, symbols)
+    }
+
     fn rules(&self) -> impl Iterator<Item = &[Key]> {
         (0..self.rule_starts.len() as u32 - 1).map(|rule| self.keys_of(RuleId(rule)))
     }

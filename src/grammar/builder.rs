@@ -22,7 +22,7 @@ pub(crate) struct Builder {
     pub redefinitions: Vec<(Span, Span)>,
     pub declared: FxHashMap<Symbol, Fs>,
     pub incorporated: FxHashMap<Symbol, Vec<Vec<Symbol>>>,
-    pub procedures: FxHashMap<Symbol, Procedures>,
+    pub procedures: FxHashMap<Symbol, Arc<Procedures>>,
     pub checks: Option<Arc<dyn Checks>>,
     pub types: Option<Arc<Types>>,
     pub packing: Option<Arc<Packing>>,
@@ -112,17 +112,7 @@ impl Builder {
             Some((lexicon, repeats)) => (Some(lexicon), repeats),
             None => (None, Vec::new()),
         };
-        let mut seen = FxHashMap::with_capacity_and_hasher(self.rules.len(), Default::default());
-        let mut is_kept = Vec::with_capacity(self.rules.len());
-        for (index, rule) in self.rules.iter().enumerate() {
-            let first = *seen.entry((&rule.fs, rule.arity, &rule.terminals, rule.name)).or_insert(index);
-            if first != index {
-                repeats.push(Repeat { word: None, span: rule.span, original: self.rules[first].span });
-            }
-            is_kept.push(first == index || keeps_repeats);
-        }
-        let mut is_kept = is_kept.into_iter();
-        self.rules.retain(|_| is_kept.next() == Some(true));
+        note_repeats(&mut self.rules, &mut repeats, keeps_repeats);
 
         let lexicon = reused
             .unwrap_or_else(|| Lexicon::new(self.words, self.categories, self.entries, &mut repeats, keeps_repeats));
@@ -160,4 +150,19 @@ impl Builder {
             lens: Default::default(),
         }
     }
+}
+
+/// Rules that are the same count once, unless the notation keeps them. The later ones go to `repeats`.
+pub(super) fn note_repeats(rules: &mut Vec<Rule>, repeats: &mut Vec<Repeat>, keeps_repeats: bool) {
+    let mut seen = FxHashMap::with_capacity_and_hasher(rules.len(), Default::default());
+    let mut is_kept = Vec::with_capacity(rules.len());
+    for (index, rule) in rules.iter().enumerate() {
+        let first = *seen.entry((&rule.fs, rule.arity, &rule.terminals, rule.name)).or_insert(index);
+        if first != index {
+            repeats.push(Repeat { word: None, span: rule.span, original: rules[first].span });
+        }
+        is_kept.push(first == index || keeps_repeats);
+    }
+    let mut is_kept = is_kept.into_iter();
+    rules.retain(|_| is_kept.next() == Some(true));
 }

@@ -14,7 +14,7 @@ use super::procedures::{Finished, follow};
 use super::{Grammar, Procedures, Rule, open_nodes};
 use crate::fs::{Fs, Node, Symbols, Value, Workspace};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Finishing {
     /// When two rules build the same mother from the same daughters and these roots come out equal,
     /// that is one derivation.
@@ -65,7 +65,7 @@ impl Grammar {
     }
 
     fn procedures_named_by(&self, workspace: &Workspace, term: Value) -> Option<&Procedures> {
-        self.procedures.get(&workspace.node(term).name()?)
+        Some(self.procedures.get(&workspace.node(term).name()?)?)
     }
 
     /// `roots` is the mother, the rule's extra root if it has one, and the daughters' waiting tests. It

@@ -8,6 +8,7 @@ mod conventions;
 mod finishing;
 mod forms;
 mod front_end;
+mod graft;
 mod inflection;
 mod key_set;
 mod label;
@@ -191,7 +192,7 @@ pub(crate) struct Grammar {
     pub declared: Arc<rustc_hash::FxHashMap<Symbol, Fs>>,
     /// For a category's name, the paths whose values the staged parser compiles into its backbone.
     pub incorporated: Arc<rustc_hash::FxHashMap<Symbol, Vec<Vec<Symbol>>>>,
-    pub procedures: Arc<rustc_hash::FxHashMap<Symbol, Procedures>>,
+    pub procedures: Arc<rustc_hash::FxHashMap<Symbol, Arc<Procedures>>>,
     pub checks: Option<Arc<dyn Checks>>,
     pub types: Option<Arc<Types>>,
     pub packing: Option<Arc<Packing>>,

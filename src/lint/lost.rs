@@ -6,22 +6,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Kind, Linter};
-use crate::fs::{Fs, Node, Symbol, Value};
+use crate::fs::{Fs, Node, Path, Symbol, Value};
 use crate::grammar::RuleId;
 use crate::limits::Stop;
 use crate::notation::readings_of_name;
 use crate::source::Span;
 
-const DEEPEST: usize = 4;
-const MOST_PATHS: usize = 500;
 const LARGEST_CLOSED_CLASS: usize = 16;
-
-type Path = Vec<Symbol>;
-
-/// The values below a category, each with the features that lead to it.
-fn paths_in(fs: &Fs, category: Value) -> Vec<(Path, Value)> {
-    fs.paths_below(category, DEEPEST, MOST_PATHS)
-}
 
 /// The nodes of a rule or entry that more than one arc leads to.
 fn shared_nodes(fs: &Fs) -> FxHashSet<Value> {
@@ -68,7 +59,7 @@ impl Linter<'_> {
         let mut given: FxHashMap<Option<String>, FxHashSet<Path>> = FxHashMap::default();
         for fs in grammar.rules.iter().map(|rule| &rule.fs).chain(grammar.lexicon.categories().iter()) {
             self.budget.spend(8 * fs.size())?;
-            given.entry(self.label(fs)).or_default().extend(paths_in(fs, fs.root(0)).into_iter().map(|(path, _)| path));
+            given.entry(self.label(fs)).or_default().extend(fs.paths_in(fs.root(0)).into_iter().map(|(path, _)| path));
         }
         let mut reported = FxHashSet::default();
         for id in grammar.rule_ids().filter(|&id| !grammar.rule(id).fs.is_atomic()) {
@@ -78,7 +69,7 @@ impl Linter<'_> {
                     continue;
                 };
                 let (daughter, label) = (rule.fs.root(root), self.label(&slot.category));
-                for (path, value) in paths_in(&rule.fs, daughter) {
+                for (path, value) in rule.fs.paths_in(daughter) {
                     self.budget.spend(slot.rules.len() + slot.lexical.len())?;
                     let (&feature, above) = path.split_last().expect("a path below a category has a feature");
                     let is_handed_down = (0..path.len())
@@ -123,7 +114,7 @@ impl Linter<'_> {
         for fs in grammar.rules.iter().map(|rule| &rule.fs).chain(grammar.goals()) {
             let shared = shared_nodes(fs);
             passes_wholes |= fs.roots().any(|root| shared.contains(&root));
-            in_rules.extend(fs.roots().flat_map(|root| paths_in(fs, root)).map(|(path, _)| path));
+            in_rules.extend(fs.roots().flat_map(|root| fs.paths_in(root)).map(|(path, _)| path));
         }
         anywhere.extend(in_rules.iter().flatten());
         let mut in_entries: BTreeMap<Path, (Vec<Span>, BTreeSet<Symbol>)> = BTreeMap::new();
@@ -131,7 +122,7 @@ impl Linter<'_> {
         for entry in lexicon.entries().iter().filter(|entry| seen.insert(entry.category)) {
             let fs = lexicon.category(entry);
             self.budget.spend(8 * fs.size())?;
-            for (path, value) in paths_in(fs, fs.root(0)) {
+            for (path, value) in fs.paths_in(fs.root(0)) {
                 let Node::Atom(atom) = fs.node(value) else { continue };
                 let (spans, values) = in_entries.entry(path).or_default();
                 spans.extend(Some(entry.span).filter(|span| spans.last() != Some(span)));

@@ -53,6 +53,13 @@ pub(crate) struct Sketch {
     pub like: Option<(RuleId, usize)>,
 }
 
+impl Sketch {
+    /// The word, if it stands for one.
+    pub fn word(&self) -> Option<&str> {
+        ['\'', '"'].into_iter().find_map(|quote| self.label.strip_prefix(quote)?.strip_suffix(quote))
+    }
+}
+
 /// The category that a constraint is added to.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Holder {
@@ -71,9 +78,20 @@ pub(crate) trait Editor: std::fmt::Debug + Sync {
     /// Where the mother and each daughter stand.
     fn layout(&self, grammar: &Grammar, rule: RuleId) -> Option<Vec<Span>>;
 
+    /// Whether a rule or an entry can be compiled with only the macros that it names, for an [excerpt](super::Excerpts).
+    /// If so, the marks that change how a whole file is read once any clause has them.
+    fn telltales(&self) -> Option<&'static [&'static str]> {
+        None
+    }
+
     /// The names that a rule's constraints speak of, and that are none of its categories.
     fn orphans(&self, _: &Grammar, _: RuleId) -> Vec<String> {
         Vec::new()
+    }
+
+    /// A category or a word as a rule would have it, with no constraints.
+    fn written(&self, _: &Grammar, category: &Sketch) -> Option<String> {
+        Some(category.label.clone())
     }
 
     fn without_daughter(&self, grammar: &Grammar, rule: RuleId, root: usize) -> Option<Edit> {
@@ -86,12 +104,28 @@ pub(crate) trait Editor: std::fmt::Debug + Sync {
     /// The ways to put in a daughter after the first `place`.
     fn with_daughter(&self, grammar: &Grammar, rule: RuleId, place: usize, daughter: &Sketch) -> Vec<Edit>;
 
-    /// A whole rule, from its mother and its daughters.
-    fn new_rule(&self, grammar: &Grammar, categories: &[Sketch]) -> Option<String>;
+    /// A whole rule, from its mother and its daughters. It has those of the links that are easily written.
+    fn new_rule(&self, grammar: &Grammar, categories: &[Sketch], links: &[[RulePath; 2]]) -> Option<String>;
 
-    fn with_value(&self, grammar: &Grammar, holder: Holder, path: &[&str], value: &str) -> Option<Edit>;
+    /// The same, on a line of its own after a clause.
+    fn with_rule(
+        &self,
+        grammar: &Grammar,
+        after: Span,
+        categories: &[Sketch],
+        links: &[[RulePath; 2]],
+    ) -> Option<Edit> {
+        let lines = grammar.sources.whole_lines(after.part(0..grammar.sources.text(after).trim_end().len()));
+        Some(vec![Splice::after(lines, format!("\n{}", self.new_rule(grammar, categories, links)?))])
+    }
 
-    fn with_link(&self, grammar: &Grammar, rule: RuleId, ends: [RulePath; 2]) -> Option<Edit>;
+    fn with_value(&self, _: &Grammar, _: Holder, _path: &[&str], _value: &str) -> Option<Edit> {
+        None
+    }
+
+    fn with_link(&self, _: &Grammar, _: RuleId, _ends: [RulePath; 2]) -> Option<Edit> {
+        None
+    }
 }
 
 impl Notation {
@@ -100,12 +134,21 @@ impl Notation {
     }
 }
 
-/// A daughter after the first `place`, where daughters stand apart by spaces.
-pub(super) fn among_daughters(layout: &[Span], place: usize, text: &str) -> Option<Edit> {
+/// A daughter after the first `place`, where daughters stand apart by a `joint`.
+pub(super) fn among_daughters(layout: &[Span], place: usize, text: &str, joint: &str) -> Option<Edit> {
     Some(vec![match place {
-        0 => Splice::before(*layout.get(1)?, format!("{text} ")),
-        _ => Splice::after(layout[place], format!(" {text}")),
+        0 => Splice::before(*layout.get(1)?, format!("{text}{joint}")),
+        _ => Splice::after(layout[place], format!("{joint}{text}")),
     }])
+}
+
+/// Whether a daughter as it is written, by its name or `None` for a word, can be the rule's at this place from 0.
+pub(super) fn is_daughter(grammar: &Grammar, rule: RuleId, place: usize, name: Option<&str>) -> bool {
+    let rule = grammar.rule(rule);
+    match rule.terminal(place) {
+        Some(_) => name.is_none(),
+        None => name.is_some() && grammar.label(&rule.fs, rule.fs.root(place + 1)).as_deref() == name,
+    }
 }
 
 /// The name itself if it is free, and otherwise the first that is with a number after it.

@@ -7,6 +7,7 @@ mod clause;
 mod counting;
 mod dcg;
 mod editing;
+mod excerpts;
 mod export;
 mod interpretation;
 mod jsgf;
@@ -26,7 +27,8 @@ mod typed;
 use std::sync::Arc;
 
 pub(crate) use analyser::{Analysed, analyse};
-pub(crate) use editing::{Edit, Editor, Files, Holder, Sketch, Splice, spliced, without_item};
+pub(crate) use editing::{Edit, Editor, Files, Holder, RulePath, Sketch, Splice, spliced, without_item};
+pub(crate) use excerpts::{Excerpts, Replaced};
 pub(crate) use export::plain::{Item as PlainItem, Part as PlainPart, PlainFormat, PlainGrammar, PlainRule};
 pub(crate) use export::{ExportOptions, Target, export};
 pub(crate) use interpretation::{Interpretation, interpret};

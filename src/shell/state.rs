@@ -1,5 +1,6 @@
 //! What the workbench remembers between commands.
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -49,6 +50,8 @@ pub(super) struct State {
     pub shown: Option<usize>,
     pub is_tracing: bool,
     pub parsed: Option<Parsed>,
+    /// Without that, the last sentence is these words, whose chart is built if a command asks for it.
+    pub mentioned: Option<(Vec<String>, OnceCell<Parsed>)>,
     pub approximation: super::commands::approx::Built,
     pub templates: super::commands::lfg::Loaded,
     pub model: Option<Arc<Model>>,
@@ -105,23 +108,43 @@ impl State {
     }
 
     pub fn parsed(&self) -> Result<&Parsed, Diagnostic> {
-        self.parsed.as_ref().ok_or_else(|| {
-            Diagnostic::error("no sentence has been parsed").help("parse one with `rec WORDS`".to_owned())
-        })
+        match (&self.parsed, &self.mentioned) {
+            (Some(parsed), _) => Ok(parsed),
+            (None, Some((words, chart))) => match chart.get() {
+                Some(parsed) => Ok(parsed),
+                None => self.whole_chart(words.clone()).map(|parsed| chart.get_or_init(|| parsed)),
+            },
+            (None, None) => {
+                Err(Diagnostic::error("no sentence has been parsed").help("parse one with `rec WORDS`".to_owned()))
+            }
+        }
+    }
+
+    fn whole_chart(&self, words: Vec<String>) -> Result<Parsed, Diagnostic> {
+        let words = self.grammar()?.forms(&words).into_owned();
+        let mut session = Session::with_whole_chart(self.grammar()?.clone(), &self.settings());
+        let counts = session.parse(&words)?;
+        Ok(Parsed { words, session, counts: Some(counts) })
     }
 
     /// Makes these words the last sentence, as `rec` does.
     pub fn parse_quietly(&mut self, words: Vec<String>) -> Outcome {
-        let words = self.grammar()?.forms(&words).into_owned();
-        let mut session = Session::with_whole_chart(self.grammar()?.clone(), &self.settings());
-        let counts = session.parse(&words)?;
-        self.parsed = Some(Parsed { words, session, counts: Some(counts) });
+        (self.parsed, self.mentioned) = (Some(self.whole_chart(words)?), None);
         Ok(())
     }
 
-    /// The words given to a command, or without any the last sentence parsed.
+    /// The same, without the cost of a whole chart unless that is needed.
+    pub fn mention(&mut self, words: Vec<String>) {
+        (self.parsed, self.mentioned) = (None, Some((words, Default::default())));
+    }
+
+    /// The words given to a command, or without any the last sentence.
     pub fn sentence_or_last(&self, words: Vec<String>) -> Result<Vec<String>, Diagnostic> {
-        Ok(if words.is_empty() { self.parsed()?.words.clone() } else { self.grammar()?.forms(&words).into_owned() })
+        match (&self.parsed, &self.mentioned) {
+            _ if !words.is_empty() => Ok(self.grammar()?.forms(&words).into_owned()),
+            (None, Some((words, _))) => Ok(words.clone()),
+            _ => Ok(self.parsed()?.words.clone()),
+        }
     }
 
     pub fn uses_subsumption(&self) -> bool {
@@ -217,7 +240,7 @@ impl State {
         self.findings.clear();
         self.declared_start = grammar.start.clone();
         (self.approximation, self.probabilities, self.is_model_newer) = Default::default();
-        (self.grammar, self.recipe, self.parsed) = (Some(grammar), recipe, None);
+        (self.grammar, self.recipe, self.parsed, self.mentioned) = (Some(grammar), recipe, None, None);
         if let Some(start) = self.start.take().filter(|_| is_related)
             && let Err(error) = super::commands::set_start(self, &start)
         {

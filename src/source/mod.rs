@@ -97,6 +97,13 @@ impl Sources {
         FileId(self.0.len() as u32 - 1)
     }
 
+    /// Adds the files of another grammar, and returns what turns a span of theirs into one of these.
+    pub fn append(&mut self, other: &Sources) -> impl Fn(Span) -> Span + use<> {
+        let first = self.0.len() as u32;
+        self.0.extend(other.0.iter().cloned());
+        move |span| Span { file: FileId(first + span.file.0), ..span }
+    }
+
     pub fn get(&self, file: FileId) -> &Arc<Source> {
         &self.0[file.0 as usize]
     }

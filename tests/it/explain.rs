@@ -191,3 +191,10 @@ fn categories_that_differ_in_meaning_still_compete() {
         on_file(&project("grammars/english.prop"), "ambiguity the knight sees the king with the telescope\ndiff 1 2");
     run.exits(0).has("2 parses, which part ways in 1 place").has("[sees the king] [with the telescope]").has("sem:rel");
 }
+
+#[test]
+fn the_sentence_that_was_asked_about_becomes_the_last() {
+    let run = json("fcfg", NUMBER, "rec these dogs bark\nwhy this dogs bark\nwhy\nedge 0 1");
+    assert_eq!(run.records("why")[1]["words"], json!(["this", "dogs", "bark"]));
+    assert_eq!(run.records("edge")[0]["category"]["N"], "sg");
+}

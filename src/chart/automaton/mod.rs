@@ -6,6 +6,7 @@
 //! meet once, within a sentence or across sentences, and the chart itself handles only integers.
 
 mod deferred;
+mod experience;
 mod learnt_check;
 mod step;
 
@@ -15,6 +16,8 @@ use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
 
 pub(super) use deferred::Within;
+pub(crate) use experience::Experience;
+use experience::Memo;
 use learnt_check::LearntCheck;
 
 use super::Work;
@@ -50,7 +53,8 @@ pub(super) struct Category {
     pub key: Key,
     /// The clashes that were forgiven in building it.
     pub clashes: u8,
-
+    /// That of the whole. A terminal has none.
+    id: Option<FsId>,
     held: Signature,
     /// Worked out when the subsumption check first needs it.
     outline: std::cell::OnceCell<Box<Outline>>,
@@ -139,6 +143,7 @@ pub(super) struct Automaton {
     spanning_steps: FxHashMap<(StateId, CategoryId), Option<StateId>>,
     learnt: Option<Box<LearntCheck>>,
     attempts: usize,
+    memo: Option<Memo>,
     // The state under construction, and scratch space.
     new_items: Vec<Item>,
     new_completions: Vec<Completion>,
@@ -149,11 +154,14 @@ pub(super) struct Automaton {
 
 impl Automaton {
     pub fn new(grammar: &Grammar, use_quick_check: bool, tolerance: u8) -> Self {
+        Automaton { tolerance, ..Automaton::default() }.begun(grammar, use_quick_check)
+    }
+
+    fn begun(self, grammar: &Grammar, use_quick_check: bool) -> Self {
         let learnt =
             grammar.types.as_ref().filter(|_| use_quick_check).map(|types| Box::new(LearntCheck::new(grammar, types)));
         let use_quick_check = use_quick_check && !grammar.quick_check.is_empty();
-        let mut automaton =
-            Automaton { use_quick_check, tolerance, learnt, advancer: Advancer::new(grammar), ..Automaton::default() };
+        let mut automaton = Automaton { use_quick_check, learnt, advancer: Advancer::new(grammar), ..self };
         automaton.add_initial_state(grammar);
         automaton
     }
@@ -167,9 +175,10 @@ impl Automaton {
 
     /// Frees every category and state. What has been learnt about the grammar stays.
     pub fn forget(&mut self, grammar: &Grammar) {
-        let Automaton { work, use_quick_check, tolerance, mut learnt, advancer, .. } = std::mem::take(self);
+        let Automaton { work, use_quick_check, tolerance, mut learnt, advancer, memo, .. } = std::mem::take(self);
+        let memo = memo.map(Memo::emptied);
         learnt.iter_mut().for_each(|check| check.forget_categories());
-        *self = Automaton { work, use_quick_check, tolerance, learnt, advancer, ..Automaton::default() };
+        *self = Automaton { work, use_quick_check, tolerance, learnt, advancer, memo, ..Automaton::default() };
         self.add_initial_state(grammar);
     }
 
@@ -183,6 +192,7 @@ impl Automaton {
             + size_of_val(&self.completions[..])
             + (self.steps.capacity() + self.spanning_steps.capacity()) * 17
             + self.learnt.as_ref().map_or(0, |check| check.bytes())
+            + self.memo.as_ref().map_or(0, |memo| memo.outcomes.capacity() * 32)
     }
 
     pub fn category(&self, id: CategoryId) -> &Category {
@@ -251,6 +261,7 @@ impl Automaton {
                 key,
                 held: Signature::default(),
                 clashes: 0,
+                id: None,
                 outline: Default::default(),
             });
             CategoryId(self.categories.len() as u32 - 1)
@@ -270,6 +281,7 @@ impl Automaton {
                 key,
                 whole,
                 clashes,
+                id: Some(id),
                 held: grammar.quick_check.held(&fs, fs.root(0)),
                 fs,
                 outline: Default::default(),

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Automaton, CategoryId, Completion, Group, Halt, Item, State, StateId, Within, structure, widen};
 use crate::fs::FsId;
-use crate::grammar::{DottedRule, Grammar, Key, RuleId};
+use crate::grammar::{DottedRule, Finishing, Grammar, Key, RuleId};
 use crate::limits::{Budget, Limit, Stop};
 
 /// A step that takes fewer quick checks than this is as fast to repeat as to look up.
@@ -57,6 +57,7 @@ impl Automaton {
                 work.failed += usize::from(is_tried && !fits);
             }
         }
+        budget.spend(cost)?;
         let is_dead = self.new_items.is_empty() && self.new_completions.is_empty();
         let next = (!is_dead).then(|| self.finish_state(grammar, None));
         if cost >= WORTH_REMEMBERING {
@@ -117,20 +118,47 @@ impl Automaton {
             }
             return Ok(fits);
         }
-        let dotted = DottedRule { rule: grammar.rule(item.rule), dot: item.dot as usize, fs, next };
-        if grammar.refuses_nameless(dotted.rule, dotted.dot, found) {
+        if grammar.refuses_nameless(grammar.rule(item.rule), item.dot as usize, found) {
             return Ok(false);
         }
-        budget.spend(fs.size() + found.size())?;
+        let meeting = self.meeting(grammar, item, category);
+        if let Some(&known) = meeting.as_ref().and_then(|meeting| self.memo.as_ref()?.outcomes.get(meeting)) {
+            budget.spend(40)?;
+            known.into_iter().for_each(|remainder| self.keep(grammar, item.rule, item.dot + 1, Some(remainder), 0));
+            return Ok(known.is_some());
+        }
+        let outcome = self.advance(grammar, item, category, budget)?;
+        if let (Some(memo), Some(meeting)) = (&mut self.memo, meeting) {
+            memo.outcomes.insert(meeting, outcome.map(|(remainder, _)| remainder));
+        }
+        let Some((remainder, clashes)) = outcome else { return Ok(false) };
+        self.keep(grammar, item.rule, item.dot + 1, Some(remainder), clashes);
+        Ok(true)
+    }
+
+    /// What is left of an item after the category, and the clashes that have been forgiven on the way.
+    #[inline]
+    fn advance(
+        &mut self,
+        grammar: &Grammar,
+        item: Item,
+        category: CategoryId,
+        budget: &mut Budget,
+    ) -> Result<Option<(FsId, u8)>, Stop> {
+        let (fs, next) = structure(&self.pool, grammar, item);
+        let (found, clashes) = (&self.categories[category.index()].whole, self.categories[category.index()].clashes);
+        let dotted = DottedRule { rule: grammar.rule(item.rule), dot: item.dot as usize, fs, next };
+        // Procedures go through the structure again, and the tests that wait are compared with each other.
+        let rounds = if dotted.rule.finishing == Some(Finishing::Procedures) { 2 } else { 1 };
+        budget.spend(rounds * (fs.size() + found.size()) + 20 * (found.root_count() - 1).pow(2))?;
+        let clashes = item.clashes + clashes;
         let may_forgive = (self.tolerance > 0).then(|| self.tolerance - clashes);
-        let found = (!is_terminal).then_some(found);
+        let found = (!grammar.backbone.is_terminal(item.wants)).then_some(found);
         let Some((remainder, forgiven)) = self.advancer.advance(grammar, dotted, found, may_forgive) else {
-            return Ok(false);
+            return Ok(None);
         };
         budget.limits.check(Limit::Size, remainder.size())?;
-        let remainder = self.pool.intern(remainder);
-        self.keep(grammar, item.rule, item.dot + 1, Some(remainder), clashes + forgiven);
-        Ok(true)
+        Ok(Some((self.pool.intern(remainder), clashes + forgiven)))
     }
 
     /// Adds a dotted rule to the state under construction, as an item or as a completion.

@@ -18,6 +18,7 @@ const MOST_BYTES: usize = 2 << 20;
 /// The tokens before one that may bear on it.
 const MEMORY: usize = 4;
 const UNSEEN: f32 = 0.002;
+const USUAL_SURPRISE: f32 = 2.0;
 
 fn hash(thing: impl Hash) -> u64 {
     FxBuildHasher.hash_one(thing).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
@@ -69,19 +70,25 @@ pub(super) fn is_in_name(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 
-/// The names in a text, each with its offset.
+/// The names in a text, each with its offset. Primes belong to a name, as in `N'`.
 pub(super) fn names_in(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let names = text.split(|character| !is_in_name(character)).filter(|name| !name.is_empty());
-    names.map(move |name| (name.as_ptr().addr() - text.as_ptr().addr(), name))
+    names.map(move |name| {
+        let start = name.as_ptr().addr() - text.as_ptr().addr();
+        let (before, after) = (&text[..start], &text[start + name.len()..]);
+        let primes = if before.ends_with('\'') { 0 } else { after.bytes().take_while(|&next| next == b'\'').count() };
+        (start, &text[start..start + name.len() + primes])
+    })
 }
 
 /// Names, and the signs that are values. Other punctuation would only crowd the contexts.
 fn tokens(text: &str) -> Vec<u64> {
     let (mut tokens, mut done) = (Vec::new(), 0);
     for (at, name) in names_in(text).chain([(text.len(), "")]) {
-        let between = text[done..at].replace("->", "");
+        let between = &text[done..at];
         // A sign that stands before its feature is counted after it, as other values are.
-        let sign = between.chars().find(|character| "+-".contains(*character)).map(hash);
+        let mut signs = between.match_indices(['+', '-']).filter(|&(at, _)| !between[at..].starts_with("->"));
+        let sign = signs.next().map(|(_, sign)| hash(sign));
         let is_prefix = between.ends_with(['+', '-']);
         tokens.extend(sign.filter(|_| !is_prefix));
         tokens.extend((!name.is_empty()).then(|| hash(name)));
@@ -115,9 +122,22 @@ impl TextHabits {
         self.model.outcomes.get(&(anywhere, hash(name))).map_or(0, |&count| count as usize)
     }
 
-    /// Notes how usual the text is around an edit's first splice, before and after.
+    /// How unlikely the least likely token of a span is.
+    pub fn surprise_at(&mut self, grammar: &Grammar, span: Span) -> f32 {
+        const BEFORE: usize = 60;
+        let text = &grammar.sources.get(span.file).text;
+        let start = text.floor_char_boundary(span.range().start.saturating_sub(BEFORE));
+        let [before, all] = [span.range().start, span.range().end].map(|end| tokens(&text[start..end]));
+        let events = text_events(&all, before.len()..all.len());
+        self.model.count(&events, -1);
+        let surprise = events.iter().map(|event| -self.model.log_probability(event)).fold(0.0, f32::max);
+        self.model.count(&events, 1);
+        surprise
+    }
+
+    /// Notes how much more usual the text becomes around an edit's first splice.
     pub fn weigh(&mut self, grammar: &Grammar, edit: &[Splice], evidence: &mut Evidence) {
-        const AROUND: usize = 120;
+        const AROUND: usize = 90;
         let (span, text) = (edit[0].span, &grammar.sources.get(edit[0].span.file).text);
         let start = text.floor_char_boundary(span.range().start.saturating_sub(AROUND));
         let window = Span::new(span.file, start, text.floor_char_boundary(span.range().end + AROUND));
@@ -129,14 +149,11 @@ impl TextHabits {
         let [old, new] = [&old, &new].map(|tokens| text_events(tokens, before..tokens.len() - untouched));
 
         self.model.count(&old, -1);
-        let surprise = |events: &[Event]| {
-            let nearest = &events[..events.len().saturating_sub(MEMORY - 1).max(events.len().min(1))];
-            nearest.iter().map(|event| -self.model.log_probability(event)).fold(0.0, f32::max).min(12.0)
-        };
-        evidence.set(Sign::OldSurprise, surprise(&old) - 4.0);
-        evidence.set(Sign::NewSurprise, surprise(&new) - 4.0);
         if is_substitution {
             evidence.set(Sign::TextGain, (self.model.sum(&new) - self.model.sum(&old)).clamp(-12.0, 12.0));
+        } else if edit.len() == 1 && old.len().abs_diff(new.len()) <= 2 {
+            let usual = USUAL_SURPRISE * (new.len() as f32 - old.len() as f32);
+            evidence.set(Sign::LengthGain, (self.model.sum(&new) - self.model.sum(&old) + usual).clamp(-12.0, 12.0));
         }
         self.model.count(&old, 1);
     }
@@ -155,6 +172,9 @@ pub(super) struct Shapes {
     /// The labels of mothers and entries, and of daughters.
     pub given: FxHashSet<Label>,
     pub taken: FxHashSet<Label>,
+    /// The labels of the edges that nothing can use, and of the daughters that nothing can fill.
+    pub idle: FxHashSet<Label>,
+    pub starved: FxHashSet<Label>,
     /// How many categories with a label have a feature.
     features: FxHashMap<(Label, Symbol), usize>,
     model: Model,
@@ -201,6 +221,10 @@ impl Shapes {
         }
     }
 
+    pub fn has_feature(&self, label: Label, feature: Symbol) -> bool {
+        self.features.contains_key(&(label, feature))
+    }
+
     /// From -1 to 1: how much more usual the features of a category are with another label than with its own.
     pub fn belonging(&self, category: Node, own: &str, other: Label) -> f32 {
         let (Node::Map(features), Some(&own)) = (category, self.numbers.get(own)) else { return 0.0 };
@@ -235,7 +259,9 @@ impl Shapes {
 
     /// The logarithm of the probability that a rule which begins so goes on with `next`.
     pub fn going_on(&self, begun: &[Label], next: Label) -> f32 {
-        self.model.log_probability(&shape_event(begun, next))
+        /// An edge that nothing can use suggests that its rule is missing.
+        const IDLE: f32 = 4.0;
+        self.model.log_probability(&shape_event(begun, next)) + if self.idle.contains(&next) { IDLE } else { 0.0 }
     }
 
     /// Does some work while a rule is left out of the counts.

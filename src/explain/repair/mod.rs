@@ -4,28 +4,44 @@
 //! are ordered by [evidence], and then [tried](trial) for real, the likeliest first, while time lasts.
 
 mod constraints;
+mod customs;
 mod evidence;
 mod habits;
 mod health;
+mod kin;
+mod links;
+mod loading;
 mod needs;
+mod new_rules;
+mod odd_macros;
+mod pairs;
+mod planner;
 mod plans;
+mod queues;
+mod revival;
+mod rivals;
 mod structure;
 mod trial;
 mod types;
 mod values;
+mod verdict;
 mod warned;
 mod witness;
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use evidence::{Evidence, Sign, damped};
 use habits::{TextHabits, label_in};
+use health::{Forms, Health};
+use rivals::{Rivals, Within};
 pub(super) use trial::Trials;
+pub(super) use verdict::either;
 pub(crate) use witness::{Line, Testimony, Witness};
 
-use super::Relaxation;
+use super::Relaxations;
 use super::trace::Provenances;
 use crate::chart::Parser;
 use crate::forest::{Count, Tree};
@@ -63,7 +79,9 @@ pub(crate) struct Change {
     pub message: String,
     pub words: (usize, usize),
     evidence: Evidence,
-    /// It cannot be enough by itself.
+    /// An edit that says more, to be taken instead if it works too.
+    refined: Option<Edit>,
+    /// It is unlikely to be enough by itself.
     is_partial: bool,
     /// The place in their list of the first relaxation that suggested it.
     pub(super) relaxation: Option<usize>,
@@ -79,19 +97,25 @@ impl Change {
             message,
             words: (0, 0),
             evidence,
+            refined: None,
             is_partial: false,
             relaxation: None,
         }
     }
 }
 
-/// One change, or two, that have been loaded and do what was asked.
+/// One change, or two, that have been loaded and tried.
 #[derive(Clone, Debug)]
 pub(crate) struct Repair {
     pub changes: Vec<Change>,
+    /// If not, something else is wrong too.
+    pub is_enough: bool,
     pub parses: Count,
     pub testimony: Option<Testimony>,
     pub(super) score: f32,
+    evidence: Evidence,
+    /// The whole of the edited text has been loaded, and the whole corpus heard.
+    is_confirmed: bool,
 }
 
 /// Adds what was proposed for another sentence to the `changes` for one of so many words.
@@ -117,6 +141,8 @@ pub(super) struct Survey<'a> {
     grammar: &'a Grammar,
     fillers: Fillers,
     dead: FxHashSet<Span>,
+    health: Health,
+    forms: Forms,
     /// What differs from the grammar that was loaded before.
     changed: Vec<Span>,
     /// What the load warned of.
@@ -127,6 +153,7 @@ pub(super) struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub fn new(
         grammar: &'a Grammar,
+        words: &[String],
         files: Option<&Files>,
         earlier: Option<&Sources>,
         witness: Option<&'a Witness>,
@@ -134,9 +161,18 @@ impl<'a> Survey<'a> {
     ) -> Result<Self, Stop> {
         let fillers = Fillers::new(grammar, budget)?;
         let changed = earlier.map_or(Vec::new(), |earlier| changes_since(&grammar.sources, earlier));
-        let warnings =
-            files.and_then(|files| files.as_loaded(grammar).load_edited(grammar, &[])).unzip().1.unwrap_or_default();
-        Ok(Survey { grammar, warnings, dead: health::dead_clauses(grammar, &fillers), fillers, changed, witness })
+        let warnings = files.and_then(|files| files.load_edited(grammar, &[])).unzip().1.unwrap_or_default();
+        let (forms, dead) = (health::other_forms(grammar, words), health::dead_clauses(grammar, &fillers));
+        Ok(Survey {
+            grammar,
+            warnings,
+            health: Health::of(grammar, dead.len(), &forms),
+            dead,
+            forms,
+            fillers,
+            changed,
+            witness,
+        })
     }
 
     pub fn proposer(&self) -> Proposer<'_> {
@@ -152,8 +188,9 @@ impl<'a> Survey<'a> {
             survey: self,
             text: TextHabits::of(grammar),
             provenances: Provenances::new(grammar),
+            rivals: Rivals::in_grammar(grammar),
             orphans,
-            macro_atoms: None,
+            macro_atoms: FxHashMap::default(),
         }
     }
 }
@@ -189,10 +226,11 @@ pub(super) struct Proposer<'a> {
     survey: &'a Survey<'a>,
     text: TextHabits,
     provenances: Provenances<'a>,
+    rivals: Rivals,
     /// By the text of a rule.
     orphans: FxHashMap<Span, Vec<String>>,
     /// What each macro gives, once that has been asked.
-    macro_atoms: Option<Vec<Atoms>>,
+    macro_atoms: FxHashMap<Span, Rc<Atoms>>,
 }
 
 impl<'a> Proposer<'a> {
@@ -201,7 +239,7 @@ impl<'a> Proposer<'a> {
         &mut self,
         forms: &[String],
         chart: &Parser,
-        relaxations: &[Relaxation],
+        relaxations: &Relaxations,
         budget: &mut Budget,
     ) -> Result<Vec<Change>, Stop> {
         let is_typed = self.grammar.types.is_some();
@@ -209,6 +247,7 @@ impl<'a> Proposer<'a> {
         if !chart.lattice().unknown().is_empty() {
             return Ok(changes);
         }
+        let Relaxations { whole: relaxations, local, .. } = relaxations;
         for (index, relaxation) in relaxations.iter().enumerate() {
             let mend = if is_typed { Self::mend_typed_clash } else { Self::mend_clash };
             for mut change in relaxation.clashes.iter().flat_map(|clash| mend(self, clash)) {
@@ -220,27 +259,44 @@ impl<'a> Proposer<'a> {
         if is_typed {
             return Ok(changes);
         }
-        if chart.lattice().last() <= needs::MOST_WORDS {
-            changes.extend(self.mend_structure(chart, budget).unwrap_or_default());
+        for clash in local.iter().flat_map(|relaxation| &relaxation.clashes) {
+            for change in self.mend_clash(clash) {
+                changes.push(Change { evidence: change.evidence.clone().with(Sign::Local, true), ..change });
+            }
         }
-        changes.extend(self.doubtful_links(chart, relaxations.iter().any(|found| found.clashes.len() == 1)));
+        if chart.lattice().last() <= needs::MOST_WORDS {
+            changes.extend(self.mend_structure(forms, chart, budget).unwrap_or_default());
+        }
+        let has_clash = relaxations.iter().any(|found| found.clashes.len() == 1);
+        for mut change in [self.doubtful_links(chart), self.doubtful_macros(chart)].concat() {
+            change.evidence.set(Sign::Blind, if has_clash { 1.0f32 } else { 0.1 });
+            changes.push(change);
+        }
+        budget.charge(500 * changes.len());
         budget.check_cancel().map(|()| changes)
     }
 
     /// The edits that might take a tree away.
     pub fn against(&mut self, tree: &Tree) -> Vec<Change> {
         let Some(editor) = Notation::editor_of(self.grammar) else { return Vec::new() };
-        self.forbid(editor, &constraints::Customs::of(self.grammar), tree)
+        self.forbid(editor, &customs::Customs::of(self.grammar), tree)
     }
 
     fn change(&mut self, fault: Fault, clause: Clause, edit: Edit, message: String, mut evidence: Evidence) -> Change {
         self.text.weigh(self.grammar, &edit, &mut evidence);
         self.weigh_clause(clause, &mut evidence);
         let span = self.grammar.span_of(clause);
+        let mut within = if let Clause::Rule(_) = clause { Within::Rule } else { Within::Entry };
         if !span.holds(edit[0].span) {
             evidence.set(Sign::Changed, self.is_changed(edit[0].span));
             evidence.set(Sign::Trusted, 0.0f32);
             evidence.recast(Sign::TextGain, Sign::MacroGain);
+            within = Within::Macro;
+        } else if matches!(fault, Fault::Category | Fault::Order) {
+            evidence.recast(Sign::TextGain, Sign::LabelGain);
+        }
+        if !matches!(fault, Fault::MissingValue | Fault::MissingLink) {
+            self.rivals.weigh(within, &mut evidence);
         }
         let rule =
             if let Clause::Rule(rule) = clause { Some(self.grammar.rule_name(self.grammar.rule(rule))) } else { None };

@@ -55,6 +55,8 @@ pub(super) enum Sides {
     Both,
     Left,
     Right,
+    /// For a rule that is wrong within itself, or beside another mistake.
+    Neither,
 }
 
 /// The chart, by the slots that its edges fit.
@@ -84,7 +86,7 @@ impl Found {
                 continue;
             }
             let fs = &edge.category;
-            budget.spend(16 * fs.size())?;
+            budget.spend(4 * fs.size())?;
             let slots = fitting.entry(fs).or_insert_with(|| {
                 let held = grammar.quick_check.held(fs, fs.root(0));
                 let slots = wanted.matching(grammar, grammar.backbone.key(fs, fs.root(0)));
@@ -140,6 +142,9 @@ impl Found {
 
     /// The needs, by slot.
     pub fn needs(&self, fillers: &Fillers, sides: Sides, budget: &mut Budget) -> Result<Vec<Spans>, Stop> {
+        if sides == Sides::Neither {
+            return Ok(vec![Spans((0..=self.words).map(|start| self.from(start)).collect()); self.by_slot.len()]);
+        }
         let mut needs = vec![Spans::none(self.words); self.by_slot.len()];
         let mut by_rule = vec![Spans::none(self.words); self.daughters.len()];
         let mut pending: Vec<(usize, usize, Positions)> = Vec::new();
@@ -160,7 +165,7 @@ impl Found {
                     continue;
                 }
                 by_rule[rule.index()].0[start] |= new;
-                budget.spend(16 * self.words)?;
+                budget.spend(2 * self.words)?;
                 let (lefts, rights) = self.around_dots(rule, start, new);
                 for (dot, &daughter) in self.daughters[rule.index()].iter().enumerate() {
                     if (lefts[dot] != 0 || sides == Sides::Right) && (rights[dot + 1] != 0 || sides == Sides::Left) {

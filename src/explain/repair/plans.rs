@@ -2,7 +2,8 @@
 
 use super::evidence::{Evidence, Sign};
 use super::habits::{Label, Shapes, is_in_name};
-use super::structure::{ANYTHING, Plan};
+use super::kin::Company;
+use super::planner::{ANYTHING, Plan};
 use super::values::{is_near, places_of};
 use super::{Change, Fault, Proposer};
 use crate::fs::Step;
@@ -14,21 +15,30 @@ fn stem(name: &str) -> &str {
     name.trim_end_matches(|character: char| character.is_ascii_digit() || character == '_')
 }
 
+/// Whether two labels suggest a head and its phrase, as `V` and `VP` do, or `noun` and `np`.
+fn is_head_of(daughter: &str, mother: &str) -> bool {
+    let initial = |label: &str| label.chars().next().map(|first| first.to_ascii_lowercase());
+    let [daughter, mother] = [daughter, mother].map(|label| label.split('/').next().unwrap_or(label));
+    initial(daughter) == initial(mother) || mother.len() > 3 && daughter.to_lowercase().contains(&mother.to_lowercase())
+}
+
 impl Proposer<'_> {
     /// `old` is the shape of the plan's rule, which `shapes` does not count just now.
-    pub(super) fn weigh(&self, plan: &Plan, old: &[Label], shapes: &Shapes) -> Evidence {
+    pub(super) fn weigh(&self, plan: &Plan, old: &[Label], shapes: &Shapes, company: &Company) -> Evidence {
         let mut new = old.to_vec();
         let mut evidence = Evidence::of(match *plan {
             Plan::NewRule(ref shape) => {
+                let is_idle = |label: &Label| !shapes.taken.contains(label) || shapes.idle.contains(label);
                 return Evidence::of(Sign::RuleAdded)
+                    .with(Sign::Stranded, !shapes.given.contains(&shape[0]) || shape[1..].iter().any(is_idle))
                     .with(
-                        Sign::Stranded,
-                        !shapes.given.contains(&shape[0])
-                            || shape[1..].iter().any(|label| !shapes.taken.contains(label)),
+                        Sign::Headed,
+                        shape[1..].iter().any(|&label| is_head_of(shapes.name(label), shapes.name(shape[0]))),
                     )
+                    .with(Sign::Starved, shapes.starved.contains(&shape[0]))
                     .with(Sign::Long, shape.len().saturating_sub(3) as f32)
                     .with(Sign::ShapeFit, shapes.log_probability(shape) + 8.0)
-                    .with(Sign::NewTwin, shapes.times_written(shape) > 0);
+                    .with(Sign::Variant, shapes.times_written(shape) > 0);
             }
             Plan::Rename(Clause::Entry(_), ..) => Sign::EntryRenamed,
             Plan::Rename(_, root, label) => {
@@ -49,6 +59,7 @@ impl Proposer<'_> {
             }
         });
         match *plan {
+            Plan::Swap(_, left, right) => evidence.set(Sign::Apart, right > left + 1),
             Plan::Rename(_, 0, label) => evidence.set(Sign::Stranded, !shapes.given.contains(&label)),
             Plan::Rename(_, _, label) | Plan::Add(_, _, label) => {
                 evidence.set(Sign::Stranded, !shapes.taken.contains(&label))
@@ -64,6 +75,10 @@ impl Proposer<'_> {
         if let Plan::Rename(clause, root, label) = *plan {
             let (name, fs) = (self.label_of(clause, root), self.structure_of(clause));
             evidence.set(Sign::Belongs, shapes.belonging(fs.node(fs.root(root)), &name, label));
+            if root == 0 {
+                evidence.set(Sign::Neighbours, company.of_neighbours(clause, [&name, shapes.name(label)]));
+                evidence.set(Sign::Kin, company.of_kin(clause, [&name, shapes.name(label)]));
+            }
             let is_foreign = name.chars().all(is_in_name) && self.text.times_written(&name) == 1;
             evidence.set(Sign::Foreign, is_foreign);
             evidence.set(Sign::NearSpelling, is_foreign && is_near(&name, shapes.name(label)));
@@ -73,6 +88,22 @@ impl Proposer<'_> {
         }
         plan.clause().iter().for_each(|&clause| self.weigh_clause(clause, &mut evidence));
         evidence
+    }
+
+    /// For each label that only a dead rule has, those that are spelt almost the same.
+    pub(super) fn respellings(&self, shapes: &Shapes) -> Vec<Plan> {
+        const MOST_STRANGERS: usize = 20;
+        let dead = self.grammar.rule_ids().filter(|&rule| self.survey.dead.contains(&self.grammar.rule(rule).span));
+        let places =
+            dead.flat_map(|rule| (0..).zip(&shapes.of_rules[rule.index()]).map(move |(root, &own)| (rule, root, own)));
+        let strangers = places.filter(|&(_, _, own)| self.text.times_written(shapes.name(own)) == 1);
+        let mut plans = Vec::new();
+        for (rule, root, own) in strangers.take(MOST_STRANGERS) {
+            let others = if root == 0 { &shapes.taken } else { &shapes.given };
+            let near = others.iter().filter(|&&other| other != own && is_near(shapes.name(own), shapes.name(other)));
+            plans.extend(near.map(|&other| Plan::Rename(Clause::Rule(rule), root, other)));
+        }
+        plans
     }
 
     fn orphan_like(&self, rule: RuleId, label: &str) -> Option<&String> {
@@ -90,20 +121,14 @@ impl Proposer<'_> {
     ) -> Vec<Change> {
         let sketch = |label: Label| Sketch { label: shapes.name(label).to_owned(), like: like(label) };
         let change = match (plan, Notation::editor_of(self.grammar)) {
-            (&Plan::Rename(clause, root, label), _) => return self.rename(clause, root, shapes.name(label), evidence),
+            (&Plan::Rename(clause, root, label), _) => return self.rename(clause, root, &sketch(label), evidence),
             (_, None) => None,
             (&Plan::Add(rule, place, label), Some(editor)) => {
                 return self.add(editor, rule, place, sketch(label), evidence);
             }
             (&Plan::Swap(rule, left, right), Some(editor)) => self.swap(editor, rule, [left, right], evidence),
             (&Plan::Drop(rule, root), Some(editor)) => self.drop(editor, rule, root, evidence),
-            (Plan::NewRule(shape), Some(editor)) => {
-                let siblings = self.grammar.rule_ids().filter(|rule| shapes.of_rules[rule.index()][0] == shape[0]);
-                let after = siblings.last().or(self.grammar.rule_ids().last());
-                after.and_then(|after| {
-                    self.new_rule(editor, after, shape.iter().map(|&label| sketch(label)).collect(), evidence)
-                })
-            }
+            (Plan::NewRule(shape), Some(editor)) => self.new_rule(editor, shapes, shape, &sketch, evidence),
         };
         change.into_iter().collect()
     }
@@ -116,15 +141,16 @@ impl Proposer<'_> {
         Some(places_of(self.grammar, body, name))
     }
 
-    fn rename(&mut self, clause: Clause, root: usize, label: &str, evidence: Evidence) -> Vec<Change> {
-        let (grammar, old) = (self.grammar, self.label_of(clause, root));
+    fn rename(&mut self, clause: Clause, root: usize, new: &Sketch, evidence: Evidence) -> Vec<Change> {
+        let (grammar, old, label) = (self.grammar, self.label_of(clause, root), &*new.label);
         let fs = self.structure_of(clause);
         let naming = grammar.naming_features().find(|&feature| fs.follow(fs.root(root), &[feature]).is_some());
         let site = Site::category(root).then(naming.map(Step::Feature).as_slice());
         let name = label.split('/').next().unwrap_or(label);
         let mut edits: Vec<_> = self.other_values(clause, &site, name).into_iter().map(|change| change.edit).collect();
         if let Clause::Rule(rule) = clause
-            && let Some(layout) = Notation::editor_of(grammar).and_then(|editor| editor.layout(grammar, rule))
+            && let Some(editor) = Notation::editor_of(grammar)
+            && let Some(layout) = editor.layout(grammar, rule).filter(|layout| !layout[root].range().is_empty())
         {
             // Where a rule's name for a category is what gives it, the constraints must follow.
             let is_named_in_head = edits.first().is_none_or(|edit| layout[root].holds(edit[0].span));
@@ -137,9 +163,13 @@ impl Proposer<'_> {
                 edits =
                     vec![[&layout[root]].into_iter().chain(mentions).map(|&span| Splice::new(span, &name)).collect()];
             } else if mentions.is_none()
-                && (edits.is_empty() || label.starts_with(['\'', '"']) || label.contains('/') != old.contains('/'))
+                && (edits.is_empty() || new.word().is_some() || label.contains('/') != old.contains('/'))
             {
-                edits = vec![vec![Splice::new(layout[root], label)]];
+                edits = editor
+                    .written(grammar, new)
+                    .map(|text| vec![Splice::new(layout[root], text)])
+                    .into_iter()
+                    .collect();
             }
         }
         let label = if label == ANYTHING { edits.first().map_or(label, |edit| &edit[0].text) } else { label };
@@ -199,26 +229,5 @@ impl Proposer<'_> {
         let message = format!("A daughter {} is missing from {}, {position}.", new.label, self.name_of(clause));
         let edits = editor.with_daughter(self.grammar, rule, place, &new).into_iter();
         edits.map(|edit| self.change(Fault::MissingDaughter, clause, edit, message.clone(), evidence.clone())).collect()
-    }
-
-    fn new_rule(
-        &mut self,
-        editor: &dyn Editor,
-        after: RuleId,
-        shape: Vec<Sketch>,
-        evidence: Evidence,
-    ) -> Option<Change> {
-        let (sources, span) = (&self.grammar.sources, self.grammar.rule(after).span);
-        let sibling = span.part(0..sources.text(span).trim_end().len());
-        let edit =
-            vec![Splice::after(sources.whole_lines(sibling), format!("\n{}", editor.new_rule(self.grammar, &shape)?))];
-        let mut labels = shape.into_iter().map(|sketch| sketch.label);
-        let (mother, daughters) = (labels.next()?, labels.collect::<Vec<_>>());
-        let parts = if daughters.is_empty() { "nothing".to_owned() } else { daughters.join(" ") };
-        let message = match evidence.has(Sign::NewTwin) {
-            true => format!("The rules that make {mother} from {parts} do not fit here, so another may be missing."),
-            false => format!("No rule makes {mother} from {parts}."),
-        };
-        Some(Change::new(Fault::MissingRule { mother, daughters }, None, edit, message, evidence))
     }
 }

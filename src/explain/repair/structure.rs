@@ -5,8 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::evidence::{Evidence, Sign};
-use super::habits::{Label, Shapes};
-use super::needs::{Found, Positions, Sides, Spans, each};
+use super::habits::{Label, Shapes, names_in};
+use super::kin::Company;
+use super::needs::{Found, Sides, Spans};
+use super::planner::{ANYTHING, Labels, Met, Pass, Plan, Planner};
 use super::values::macro_at;
 use super::{Change, Proposer};
 use crate::chart::Parser;
@@ -16,142 +18,18 @@ use crate::generate::Slot;
 use crate::grammar::{Clause, RuleId};
 use crate::limits::{Budget, Stop};
 
-/// How many plans are written out as text, and how many of them for one clause.
-const MOST_PLANS: usize = 400;
-const MOST_PLANS_FOR_A_CLAUSE: usize = 12;
-const MOST_NEW_RULES: usize = 40;
+/// How many plans of a kind are written out as text, and how many for one clause or for new rules of one mother.
+const MOST_OF_A_KIND: usize = 80;
+const MOST_FOR_A_CLAUSE: usize = 12;
+const MOST_FOR_A_MOTHER: usize = 8;
+/// What a plan loses in that choice if it is unlikely to be enough.
+const PARTIAL: f32 = 4.0;
+/// The seconds for each table of needs.
+const FOR_EXACT_NEEDS: f32 = 0.2;
+const FOR_OTHER_NEEDS: f32 = 0.08;
 const LONGEST_NEW_RULE: usize = 4;
-/// How many beginnings of a new rule are kept for each position.
-const BEAM: usize = 4;
-/// A grammar with more rules is searched for new ones only where one use is enough.
+/// In a grammar with more rules, fewer edits are sought that must mend several uses.
 const FEW_RULES: usize = 400;
-
-/// The label of any edge at all, for a daughter that a rule still describes.
-pub(super) const ANYTHING: &str = "*";
-
-/// An edit, before it has any text. A root is 0 for the mother, and counts the daughters from 1.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Plan {
-    Rename(Clause, usize, Label),
-    Swap(RuleId, usize, usize),
-    Drop(RuleId, usize),
-    /// After so many daughters.
-    Add(RuleId, usize, Label),
-    /// The mother first.
-    NewRule(Vec<Label>),
-}
-
-/// Which needs a plan meets.
-#[derive(Default)]
-struct Met {
-    is_exact: bool,
-    is_fresh: bool,
-    has_left: bool,
-    has_right: bool,
-    words: (usize, usize),
-    /// A slot that the new category fits.
-    slot: Option<usize>,
-}
-
-/// One table of needs. Fresh ones are those that no edge seems to meet already.
-#[derive(Clone, Copy)]
-struct Pass {
-    sides: Sides,
-    is_fresh: bool,
-}
-
-struct Planner<'a> {
-    found: &'a Found,
-    /// The spans of the edges that have each label.
-    by_label: BTreeMap<Label, Spans>,
-    slots_of_label: FxHashMap<Label, Vec<usize>>,
-    anything: Label,
-    pass: Pass,
-    plans: FxHashMap<Plan, Met>,
-}
-
-impl Planner<'_> {
-    fn note(&mut self, plan: Plan, words: (usize, usize), slot: Option<usize>) {
-        let met = self.plans.entry(plan).or_insert(Met { words, slot, ..Met::default() });
-        match self.pass.sides {
-            Sides::Both => (met.is_exact, met.is_fresh) = (true, met.is_fresh || self.pass.is_fresh),
-            Sides::Left => met.has_left = true,
-            Sides::Right => met.has_right = true,
-        }
-    }
-
-    /// The edits of one daughter, or of the order of two, by which a rule spans from `start` to one of the `ends`.
-    fn near_misses(&mut self, rule: RuleId, has_orphans: bool, shape: &[Label], start: usize, ends: Positions) {
-        let (found, slots) = (self.found, &self.found.daughters[rule.index()]);
-        let (lefts, rights) = found.around_dots(rule, start, ends);
-        let mut plans = Vec::new();
-        // Each plan comes with the positions at which it rejoins the rule, and the dot there.
-        let mut offer = |plan: Plan, reached: Positions, dot: usize, slot: Option<usize>| {
-            if reached & rights[dot] != 0 {
-                let last = slots[dot..].iter().fold(reached, |at, &slot| found.by_slot[slot].after(at)) & ends;
-                plans.push((plan, (start, last.trailing_zeros() as usize), slot));
-            }
-        };
-        for dot in (0..=slots.len()).take_while(|&dot| lefts[dot] != 0) {
-            let next = rights.get(dot + 1).copied().unwrap_or(0);
-            for (&label, spans) in self
-                .by_label
-                .iter()
-                .filter(|&(&label, _)| rights[dot] | next != 0 && (has_orphans || label != self.anything))
-            {
-                let reached = spans.after(lefts[dot]);
-                if reached & rights[dot] != 0 {
-                    let fits = |slot: &usize| found.by_slot[*slot].after(lefts[dot]) & rights[dot] != 0;
-                    let slot = self.slots_of_label.get(&label).and_then(|slots| slots.iter().copied().find(fits));
-                    offer(Plan::Add(rule, dot, label), reached, dot, slot);
-                }
-                if next != 0 && label != shape[dot + 1] {
-                    offer(Plan::Rename(Clause::Rule(rule), dot + 1, label), reached, dot + 1, None);
-                }
-            }
-            if dot < slots.len() && slots.len() > 1 {
-                offer(Plan::Drop(rule, dot + 1), lefts[dot], dot + 1, None);
-            }
-            for other in (dot + 1..slots.len()).filter(|&other| slots[other] != slots[dot] && rights[other + 1] != 0) {
-                let order = [&slots[other]].into_iter().chain(&slots[dot + 1..other]).chain([&slots[dot]]);
-                let reached = order.fold(lefts[dot], |at, &slot| found.by_slot[slot].after(at));
-                offer(Plan::Swap(rule, dot + 1, other + 1), reached, other + 1, None);
-            }
-        }
-        plans.into_iter().for_each(|(plan, words, slot)| self.note(plan, words, slot));
-    }
-
-    /// The likeliest sequences of edges from `start` to one of the `ends`, as the daughters of a new rule.
-    fn new_rules(&mut self, shapes: &Shapes, mother: Label, start: usize, ends: Positions) {
-        let reachable = Positions::MAX >> ends.leading_zeros();
-        let mut begun: Vec<(usize, f32, Vec<Label>)> = vec![(start, 0.0, vec![mother])];
-        if ends >> start & 1 == 1 {
-            self.note(Plan::NewRule(vec![mother]), (start, start), None);
-        }
-        for _ in 0..LONGEST_NEW_RULE {
-            let mut longer: Vec<(usize, f32, usize, Label)> = Vec::new();
-            for (index, (at, score, shape)) in begun.iter().enumerate() {
-                for (&label, spans) in self
-                    .by_label
-                    .iter()
-                    .filter(|&(&label, spans)| spans.0[*at] & reachable != 0 && label != self.anything)
-                {
-                    let score = score + shapes.going_on(shape, label);
-                    longer.extend(each(spans.0[*at] & reachable).map(|end| (end, score, index, label)));
-                }
-            }
-            longer.sort_by(|left, right| left.0.cmp(&right.0).then(right.1.total_cmp(&left.1)));
-            let kept = longer.chunk_by(|left, right| left.0 == right.0).flat_map(|same| same.iter().take(BEAM));
-            begun = kept
-                .map(|&(end, score, index, label)| (end, score, [&begun[index].2[..], &[label]].concat()))
-                .collect();
-            for (end, _, shape) in begun.iter().filter(|(end, _, shape)| ends >> end & 1 == 1 && shape[1..] != [mother])
-            {
-                self.note(Plan::NewRule(shape.clone()), (start, *end), None);
-            }
-        }
-    }
-}
 
 impl<'a> Proposer<'a> {
     /// What a category without a name can go by.
@@ -162,7 +40,12 @@ impl<'a> Proposer<'a> {
     }
 
     /// `chart` holds every edge of the sentence.
-    pub(super) fn mend_structure(&mut self, chart: &Parser, budget: &mut Budget) -> Result<Vec<Change>, Stop> {
+    pub(super) fn mend_structure(
+        &mut self,
+        forms: &[String],
+        chart: &Parser,
+        budget: &mut Budget,
+    ) -> Result<Vec<Change>, Stop> {
         let (grammar, fillers) = (self.grammar, self.fillers);
         let found = Found::in_chart(grammar, fillers, chart, budget)?;
         let mut shapes = Shapes::of(grammar);
@@ -179,6 +62,9 @@ impl<'a> Proposer<'a> {
             let goal = &fillers.slots[slot].category;
             let first_mother = fillers.slots[slot].rules.first().map(|rule| shapes.of_rules[rule.index()][0]);
             labels[slot] = grammar.label(goal, goal.root(0)).map(|name| shapes.label(&name)).or(first_mother);
+            if let (None, Some(start)) = (labels[slot], &grammar.start) {
+                labels[slot] = names_in(&start.text).last().map(|(_, name)| shapes.label(name));
+            }
         }
 
         let is_open = |slot: &Slot| grammar.label(&slot.category, slot.category.root(0)).is_none();
@@ -226,6 +112,19 @@ impl<'a> Proposer<'a> {
                     .map(move |clause| (clause, own, edge.vertices[0] as usize, edge.vertices[1] as usize))
             }));
         }
+        for (edge, slots) in chart.forest().constituents().iter().zip(&found.slots_of_edges) {
+            let is_dead = |clause| self.survey.dead.contains(&grammar.span_of(clause));
+            if !slots.iter().any(|&slot| models[slot].is_some())
+                && chart.forest().ways(edge.node).filter_map(clause_of).any(is_dead)
+                && let Some(name) = grammar.label(&edge.category, edge.category.root(0))
+            {
+                let label = shapes.label(&name);
+                shapes.idle.insert(label);
+            }
+        }
+        let empty =
+            fillers.slots.iter().zip(&labels).filter(|(slot, _)| slot.rules.is_empty() && slot.lexical.is_empty());
+        shapes.starved.extend(empty.filter_map(|(_, label)| *label));
         built.sort_unstable();
         built.dedup();
         for (slot, label) in labels.iter().enumerate().filter_map(|(slot, label)| Some((slot, (*label)?))) {
@@ -236,8 +135,9 @@ impl<'a> Proposer<'a> {
         }
 
         // What has been found when the time is up is still worth trying.
-        for sides in [Sides::Both, Sides::Left, Sides::Right] {
-            let Ok(needs) = found.needs(fillers, sides, budget) else { break };
+        for sides in [Sides::Both, Sides::Left, Sides::Right, Sides::Neither] {
+            let budget = &mut budget.within(if sides == Sides::Both { FOR_EXACT_NEEDS } else { FOR_OTHER_NEEDS });
+            let Ok(needs) = found.needs(fillers, sides, budget) else { continue };
             for is_fresh in [true, false].into_iter().filter(|&is_fresh| is_fresh || sides == Sides::Both) {
                 planner.pass = Pass { sides, is_fresh };
                 _ = self.plan(&mut planner, &shapes, &needs, &needed_as, &built, budget);
@@ -245,8 +145,13 @@ impl<'a> Proposer<'a> {
         }
         budget.check_cancel()?;
 
-        let mut changes = Vec::new();
-        for (plan, met, evidence) in self.likeliest(planner.plans, &mut shapes, found.words) {
+        planner.pass.sides = Sides::Neither;
+        for plan in self.respellings(&shapes) {
+            planner.note(plan, (0, found.words), None);
+        }
+
+        let (mut changes, company) = (Vec::new(), Company::of(grammar, forms));
+        for (plan, met, evidence) in self.likeliest(planner.plans, &mut shapes, &company, found.words) {
             let like = |label: Label| {
                 let slots = planner.slots_of_label.get(&label).into_iter().flatten().copied();
                 let first_mother = || grammar.rule_ids().find(|rule| shapes.of_rules[rule.index()][0] == label);
@@ -255,7 +160,7 @@ impl<'a> Proposer<'a> {
             };
             for mut change in self.write(&plan, &shapes, &like, evidence) {
                 change.words = chart.lattice().positions(met.words.0, met.words.1);
-                change.is_partial = !(met.is_exact || met.has_left && met.has_right);
+                change.is_partial = met.is_partial();
                 changes.push(change);
             }
         }
@@ -288,69 +193,84 @@ impl<'a> Proposer<'a> {
         let is_small = self.grammar.rules.len() <= FEW_RULES;
         let is_searched = |clause| is_small || pass.sides == Sides::Both || self.is_suspect(clause);
         for &(clause, own, start, end) in built.iter().filter(|(clause, ..)| is_searched(*clause)) {
+            if pass.sides == Sides::Neither && !self.is_suspect(clause) {
+                continue;
+            }
             budget.spend(by_label.len())?;
             for (&label, _) in by_label.iter().filter(|&(&label, spans)| label != own && spans.has(start, end)) {
                 planner.note(Plan::Rename(clause, 0, label), (start, end), None);
             }
         }
-        for (rule, spans) in self.grammar.rule_ids().zip(&by_rule).filter(|(rule, _)| is_searched(Clause::Rule(*rule)))
-        {
+        let longest = match pass.sides {
+            Sides::Neither => 0,
+            Sides::Both if pass.is_fresh => LONGEST_NEW_RULE,
+            _ if is_small => LONGEST_NEW_RULE,
+            _ => 2,
+        };
+        for (&mother, spans) in by_label.iter().filter(|_| longest > 0) {
             for (start, &ends) in spans.0.iter().enumerate().filter(|(_, ends)| **ends != 0) {
-                budget.spend(32 * planner.by_label.len())?;
-                let has_orphans =
-                    self.orphans.get(&self.grammar.rule(rule).span).is_some_and(|orphans| !orphans.is_empty());
-                planner.near_misses(rule, has_orphans, &shapes.of_rules[rule.index()], start, ends);
+                budget.spend(longest * longest * (20 * found.words + 4 * planner.by_label.len()))?;
+                planner.new_rules(shapes, mother, longest, start, ends);
             }
         }
-        for (&mother, spans) in by_label.iter().filter(|_| is_small || pass.sides == Sides::Both && pass.is_fresh) {
+        for (rule, spans) in self.grammar.rule_ids().zip(&by_rule) {
+            let orphans = self.orphans.get(&self.grammar.rule(rule).span);
+            let labels = match is_searched(Clause::Rule(rule)) {
+                true if orphans.is_some_and(|orphans| !orphans.is_empty()) => Labels::Any,
+                true => Labels::OfEdges,
+                false => Labels::Own,
+            };
             for (start, &ends) in spans.0.iter().enumerate().filter(|(_, ends)| **ends != 0) {
-                budget.spend(1_000 * found.words)?;
-                planner.new_rules(shapes, mother, start, ends);
+                budget.spend(found.words + if labels == Labels::Own { 0 } else { 2 * planner.by_label.len() })?;
+                planner.near_misses(rule, labels, &shapes.of_rules[rule.index()], start, ends);
             }
         }
         Ok(())
     }
 
-    fn likeliest(&self, plans: FxHashMap<Plan, Met>, shapes: &mut Shapes, words: usize) -> Vec<(Plan, Met, Evidence)> {
+    fn likeliest(
+        &self,
+        plans: FxHashMap<Plan, Met>,
+        shapes: &mut Shapes,
+        company: &Company,
+        words: usize,
+    ) -> Vec<(Plan, Met, Evidence)> {
         let mut plans: Vec<(Plan, Met)> = plans.into_iter().collect();
         plans.sort_unstable_by(|left, right| (left.0.clause(), &left.0).cmp(&(right.0.clause(), &right.0)));
-        let mut kept: Vec<(f32, usize, Evidence)> = Vec::new();
-        let mut first = 0;
-        for group in plans.chunk_by(|left, right| left.0.clause() == right.0.clause()) {
+        let are_rivals = |left: &(Plan, Met), right: &(Plan, Met)| match (&left.0, &right.0) {
+            (Plan::NewRule(left), Plan::NewRule(right)) => left[0] == right[0],
+            (left, right) => left.clause() == right.clause(),
+        };
+        let mut kept: Vec<(f32, &(Plan, Met), Evidence)> = Vec::new();
+        for group in plans.chunk_by(are_rivals) {
             let clause = group[0].0.clause();
             let old =
                 if let Some(Clause::Rule(rule)) = clause { shapes.of_rules[rule.index()].clone() } else { Vec::new() };
             let weigh_all = |shapes: &Shapes| {
-                let weigh = |(index, (plan, met)): (usize, &(Plan, Met))| {
+                let mut weighed = Vec::new();
+                for planned @ (plan, met) in group {
                     let evidence = self
-                        .weigh(plan, &old, shapes)
+                        .weigh(plan, &old, shapes, company)
                         .with(Sign::Indirect, !met.is_exact)
+                        .with(Sign::Loose, met.is_loose())
                         .with(Sign::Fresh, met.is_fresh || !met.is_exact)
                         .with(Sign::Width, (met.words.1 - met.words.0) as f32 / words.max(1) as f32);
-                    let is_partial = !(met.is_exact || met.has_left && met.has_right);
-                    (evidence.score() - if is_partial { 4.0 } else { 0.0 }, index, evidence)
-                };
-                (first..).zip(group).map(weigh).collect::<Vec<_>>()
+                    weighed.push((evidence.score() - if met.is_partial() { PARTIAL } else { 0.0 }, planned, evidence));
+                }
+                weighed
             };
             let mut weighed = if old.is_empty() { weigh_all(shapes) } else { shapes.without(&old, weigh_all) };
             weighed.sort_by(|left, right| right.0.total_cmp(&left.0));
-            weighed.truncate(if clause.is_some() { MOST_PLANS_FOR_A_CLAUSE } else { MOST_NEW_RULES });
+            weighed.truncate(if clause.is_some() { MOST_FOR_A_CLAUSE } else { MOST_FOR_A_MOTHER });
             kept.extend(weighed);
-            first += group.len();
         }
         kept.sort_by(|left, right| right.0.total_cmp(&left.0));
-        let kept = kept.into_iter().take(MOST_PLANS);
-        kept.map(|(_, index, evidence)| (plans[index].0.clone(), std::mem::take(&mut plans[index].1), evidence))
-            .collect()
-    }
-}
-
-impl Plan {
-    pub fn clause(&self) -> Option<Clause> {
-        match *self {
-            Plan::Rename(clause, ..) => Some(clause),
-            Plan::Swap(rule, ..) | Plan::Drop(rule, _) | Plan::Add(rule, ..) => Some(Clause::Rule(rule)),
-            Plan::NewRule(_) => None,
-        }
+        let mut by_kind: FxHashMap<usize, usize> = FxHashMap::default();
+        kept.retain(|(_, (plan, _), _)| {
+            let count = by_kind.entry(plan.kind()).or_default();
+            *count += 1;
+            *count <= MOST_OF_A_KIND
+        });
+        kept.into_iter().map(|(_, (plan, met), evidence)| (plan.clone(), met.clone(), evidence)).collect()
     }
 }

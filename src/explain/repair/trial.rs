@@ -1,264 +1,246 @@
-//! Tries edits for real: the edited text is loaded as the files were, and the sentence is parsed with it.
+//! Gives many edits a quick look, the likeliest first. The best of those that work are then [confirmed](super::verdict).
 
-use std::mem::discriminant;
+use std::cell::OnceCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evidence::{Evidence, Sign, damped, fall};
-use super::health::{dead_clauses, twin_macros};
-use super::{Change, Fault, Line, Repair, Survey, Testimony};
-use crate::chart::{Mode, Parser};
+use super::health::{Health, dead_clauses};
+use super::loading::{Loaded, Loading};
+use super::queues::Queues;
+use super::revival::Revival;
+use super::witness::Hearing;
+use super::{Change, Fault, Repair, Survey};
+use crate::chart::{Experience, Mode, Parser};
 use crate::forest::Count;
 use crate::generate::Fillers;
-use crate::grammar::Grammar;
 use crate::limits::{Budget, Limit, Stop};
 use crate::notation::{Files, Splice};
-use crate::source::{FileId, Span};
+use crate::source::FileId;
 
-/// A large grammar loads slowly, and is given longer.
-const FEWEST_TRIALS: usize = 30;
-const MOST_TRIALS: usize = 400;
+const MOST_TRIALS: usize = 500;
 /// An edit that starts this far behind the best repair is not tried, once there are enough.
-const HOPELESS: f32 = 7.0;
-const HANDICAP: f32 = 0.15;
+pub(super) const HOPELESS: f32 = 7.0;
 const ENOUGH_REPAIRS: usize = 5;
-/// How many edits are followed by a search for a second, and how many seconds are tried after each.
-const MOST_FIRST_STEPS: usize = 6;
-const MOST_SECOND_STEPS: usize = 12;
-/// What it costs a repair to suppose two mistakes.
-const TWO_MISTAKES: f32 = 2.5;
+/// So many of each kind are tried even if they seem hopeless.
+const FEWEST_OF_A_KIND: usize = 4;
+const FEWEST_NEW_RULES: usize = 10;
+const MOST_FIRST_STEPS: usize = 30;
 
-/// Proposes edits for the sentence in a grammar that has been edited once.
-pub(in crate::explain) type Again<'a> = &'a dyn Fn(&Grammar, &mut Budget) -> Result<Vec<Change>, Stop>;
+/// The line that a repair is filed under. New rules are apart from the line that they follow, and go by their mother.
+pub(super) type Place = (FileId, usize, Option<String>);
 
 pub(in crate::explain) struct Trials<'a> {
-    survey: &'a Survey<'a>,
-    files: Files,
-    forms: &'a [String],
+    pub(super) survey: &'a Survey<'a>,
+    pub(super) loading: Loading<'a>,
+    pub(super) forms: &'a [String],
     should_parse: bool,
-    mode: Mode,
-
-    tried: FxHashSet<Vec<Splice>>,
-    /// Edits that load and are not enough, the likeliest first.
-    first_steps: Vec<Change>,
-    repairs: Vec<Repair>,
+    pub(super) mode: Mode,
+    /// Of the grammars that were loaded quickly.
+    experience: Experience,
+    revival: OnceCell<Revival<'a>>,
+    /// The seconds that one parse may take. An edit can make the chart endless.
+    patience: f32,
+    pub(super) tried: FxHashSet<Vec<Splice>>,
+    /// Edits that are not enough, a few for each place.
+    pub(super) first_steps: Vec<(Place, Change)>,
+    pub(super) repairs: Vec<Repair>,
 }
 
-fn with_testimony(evidence: &Evidence, testimony: &Testimony) -> Evidence {
-    let evidence = evidence.clone().with(Sign::Unmended, damped(testimony.left));
-    evidence.with(Sign::Broken, damped(testimony.added))
-}
-
-fn likeliest_first(changes: &mut [Change]) {
-    changes.sort_by(|left, right| right.evidence.score().total_cmp(&left.evidence.score()));
+pub(super) fn edit_of(changes: &[Change]) -> Vec<Splice> {
+    changes.iter().flat_map(|change| change.edit.clone()).collect()
 }
 
 impl<'a> Trials<'a> {
-    pub fn new(survey: &'a Survey, files: &Files, forms: &'a [String], should_parse: bool, mode: Mode) -> Self {
-        let files = files.as_loaded(survey.grammar);
-        let (tried, first_steps, repairs) = Default::default();
-        Trials { survey, files, forms, should_parse, mode, tried, first_steps, repairs }
+    /// `files` are [as loaded](Files::as_loaded).
+    pub fn new(
+        survey: &'a Survey,
+        files: &'a Files,
+        forms: &'a [String],
+        should_parse: bool,
+        mode: Mode,
+        budget: &Budget,
+    ) -> Self {
+        let loading = Loading::new(survey.grammar, files, survey.warnings.len());
+        let (mut parser, before) =
+            (Parser::with_experience(survey.grammar.clone(), mode, Experience::default()), budget.spent());
+        _ = parser.parse(survey.grammar.lattice(forms), &mut budget.clone(), None);
+        let (experience, patience) = (parser.into_experience(), 0.05 + 10.0 * (budget.spent() - before));
+        let (revival, tried, first_steps, repairs) = Default::default();
+        Trials {
+            survey,
+            loading,
+            forms,
+            should_parse,
+            mode,
+            experience,
+            revival,
+            patience,
+            tried,
+            first_steps,
+            repairs,
+        }
     }
 
-    fn best_score(&self) -> f32 {
+    pub(super) fn best_score(&self) -> f32 {
         self.repairs.iter().map(|repair| repair.score).fold(f32::NEG_INFINITY, f32::max)
     }
 
-    /// The line that a repair is filed under. New rules are apart from the line that they follow.
-    fn place_of(&self, change: &Change) -> (FileId, usize, Option<Vec<String>>) {
+    pub(super) fn place_of(&self, change: &Change) -> Place {
         let span = change.edit[0].span;
-        let daughters =
-            if let Fault::MissingRule { daughters, .. } = &change.fault { Some(daughters.clone()) } else { None };
-        (span.file, self.survey.grammar.sources.line(span), daughters)
+        let mother = if let Fault::MissingRule { mother, .. } = &change.fault { Some(mother.clone()) } else { None };
+        (span.file, self.survey.grammar.sources.line(span), mother)
     }
 
-    /// Stops at the end of `soon` if there is a repair by then, and otherwise at the end of `budget`.
-    pub fn try_each(&mut self, mut changes: Vec<Change>, soon: &Budget, budget: &mut Budget) -> Result<(), Stop> {
-        likeliest_first(&mut changes);
-        let most_for_a_line = if self.survey.witness.is_some() { 4 } else { 2 };
-        let mut by_line: FxHashMap<_, usize> = FxHashMap::default();
-        let mut best_alone = f32::NEG_INFINITY;
-        let (mut trials, mut new_rules) = (0, 0);
-        // Each kind of edit has its own queue, which loses ground as it is tried, so that none crowds out the rest.
-        let mut queues: Vec<(f32, Vec<Change>)> = Vec::new();
-        for change in changes.into_iter().rev() {
-            let kind = |change: &Change| (discriminant(&change.fault), change.is_partial, change.relaxation.is_some());
-            match queues.iter_mut().find(|(_, queue)| kind(&queue[0]) == kind(&change)) {
-                Some((_, queue)) => queue.push(change),
-                None => queues.push((0.0, vec![change])),
+    /// Stops after so many `seconds`, or twice that for the first of each kind, if there is a repair by then, and
+    /// otherwise at the end of `budget`.
+    pub fn try_each(&mut self, mut changes: Vec<Change>, seconds: f32, budget: &mut Budget) -> Result<(), Stop> {
+        if let Some(witness) = self.survey.witness {
+            for change in &mut changes {
+                change.evidence.set(Sign::Unmended, damped(witness.beyond_reach(self.survey.grammar, change)));
             }
         }
-        let priority = |(handicap, queue): &(f32, Vec<Change>)| {
-            queue.last().map_or(f32::NEG_INFINITY, |next| next.evidence.score() - handicap)
-        };
-        while let Some((handicap, queue)) =
-            queues.iter_mut().max_by(|left, right| priority(left).total_cmp(&priority(right)))
-        {
-            let Some(change) = queue.pop() else { break };
-            let has_enough = by_line.len() >= ENOUGH_REPAIRS && self.is_settled();
-            let is_late = budget.is_late() || soon.is_late() && self.is_settled() && trials >= FEWEST_TRIALS;
-            if trials >= MOST_TRIALS || trials > 0 && is_late {
-                break;
-            }
-            if has_enough && change.evidence.score() < best_alone - HOPELESS {
-                queue.clear();
+        let (mut queues, soon, later) = (Queues::of(changes), budget.within(seconds), budget.within(2.0 * seconds));
+        let most_for_a_place = if self.survey.witness.is_some() { 4 } else { 2 };
+        let mut by_place: FxHashMap<Place, usize> = FxHashMap::default();
+        let (mut trials, mut best_alone) = (0, f32::NEG_INFINITY);
+        while let Some((change, of_its_kind)) = queues.next() {
+            let (place, score) = (self.place_of(&change), change.evidence.score());
+            let fewest = if change.clause.is_none() { FEWEST_NEW_RULES } else { FEWEST_OF_A_KIND };
+            let is_optional = (*of_its_kind >= fewest || change.is_partial) && self.is_settled();
+            let is_late = budget.is_late() || is_optional && soon.is_late() || later.is_late() && self.is_settled();
+            let is_hopeless = is_optional && score < best_alone - HOPELESS && by_place.len() >= ENOUGH_REPAIRS;
+            let is_needless = by_place.get(&place).is_some_and(|&found| found >= most_for_a_place);
+            if is_hopeless || is_needless || self.tried.contains(&change.edit) {
                 continue;
             }
-            let (place, is_new_rule) = (self.place_of(&change), change.clause.is_none());
-            if by_line.get(&place).is_some_and(|&found| found >= most_for_a_line)
-                || is_new_rule && new_rules >= 3 * most_for_a_line
-                || !self.tried.insert(change.edit.clone())
-            {
-                continue;
+            // With no time left, an edit that was never likely to be enough may still be half of a repair.
+            let is_tried = trials == 0 || trials < MOST_TRIALS && !is_late;
+            if is_tried {
+                self.tried.insert(change.edit.clone());
+                trials += 1;
+                *of_its_kind += 1;
             }
-            trials += usize::from(!change.is_partial);
-            *handicap += HANDICAP;
-            let score = change.evidence.score();
-            if !change.is_partial && self.try_one(vec![change.clone()], budget) {
-                *by_line.entry(place).or_default() += 1;
-                new_rules += usize::from(is_new_rule);
+            if is_tried && self.try_one(vec![change.clone()], budget) {
+                *by_place.entry(place).or_default() += 1;
                 best_alone = best_alone.max(score);
-            } else if !is_new_rule && !self.first_steps.iter().any(|step| self.place_of(step) == place) {
-                self.first_steps.extend((self.first_steps.len() < 4 * MOST_FIRST_STEPS).then_some(change));
+            } else if is_tried || change.is_partial {
+                self.note_first_step(place, change);
             }
             budget.check_cancel()?;
         }
         Ok(())
+    }
+
+    fn note_first_step(&mut self, place: Place, change: Change) {
+        // Some new rule fits almost anywhere, so only one that the grammar cries out for is a start.
+        if change.clause.is_none() && !change.evidence.has(Sign::Stranded) {
+            return;
+        }
+        let steps = &mut self.first_steps;
+        steps.push((place, change));
+        steps.sort_by(|left, right| right.1.evidence.score().total_cmp(&left.1.evidence.score()));
+        let mut by_place: FxHashMap<Place, usize> = FxHashMap::default();
+        steps.retain(|(place, change)| {
+            let count = by_place.entry(place.clone()).or_default();
+            *count += 1;
+            *count <= if change.clause.is_none() { 3 } else { 2 }
+        });
+        steps.truncate(MOST_FIRST_STEPS);
     }
 
     /// Whether there is a repair, and one that the corpus bears out if there is a corpus.
     pub fn is_settled(&self) -> bool {
-        self.repairs.iter().any(|repair| repair.testimony.as_ref().is_none_or(|told| told.left + told.added == 0))
+        let is_borne_out = |repair: &Repair| repair.testimony.as_ref().is_none_or(|told| told.left + told.added == 0);
+        self.repairs.iter().any(|repair| repair.is_enough && is_borne_out(repair))
     }
 
-    /// Looks for a second edit after each that is likelier than any repair, and was not enough.
-    pub fn try_pairs(&mut self, again: Again, budget: &mut Budget) -> Result<(), Stop> {
-        let mut firsts = std::mem::take(&mut self.first_steps);
-        likeliest_first(&mut firsts);
-        firsts.retain(|first| {
-            !self.repairs.iter().any(|repair| self.place_of(&repair.changes[0]) == self.place_of(first))
-        });
-        for first in firsts.into_iter().take(MOST_FIRST_STEPS) {
-            let is_borne_out = self.survey.witness.is_some() && self.is_settled();
-            if budget.is_late() || is_borne_out || first.evidence.score() - TWO_MISTAKES < self.best_score() {
-                break;
-            }
-            let Some((edited, _)) = self.files.load_edited(self.survey.grammar, &first.edit) else { continue };
-            let mut seconds = again(&edited, budget).unwrap_or_default();
-            budget.check_cancel()?;
-            seconds.retain(|second| !second.is_partial);
-            likeliest_first(&mut seconds);
-            let seconds = seconds.into_iter().filter_map(|second| in_original(second, &first.edit));
-            for second in seconds.take(MOST_SECOND_STEPS) {
-                let mut both = [&first.edit[..], &second.edit].concat();
-                both.sort();
-                let is_new = !self
-                    .repairs
-                    .iter()
-                    .any(|repair| repair.changes.len() == 1 && repair.changes[0].edit == second.edit);
-                if budget.is_late()
-                    || is_new && self.tried.insert(both) && self.try_one(vec![first.clone(), second], budget)
-                {
-                    break;
-                }
-            }
+    /// Does some work with a parser for an edited grammar.
+    pub(super) fn with_parser<T>(&mut self, loaded: &Loaded, work: impl FnOnce(&Self, &mut Parser) -> T) -> T {
+        if loaded.replaced.is_none() {
+            return work(self, &mut Parser::new(loaded.grammar.clone(), self.mode));
         }
-        Ok(())
+        let mut parser =
+            Parser::with_experience(loaded.grammar.clone(), self.mode, std::mem::take(&mut self.experience));
+        let result = work(self, &mut parser);
+        self.experience = parser.into_experience();
+        result
+    }
+
+    /// The parses of the sentence, if the edited grammar does what was asked.
+    pub(super) fn outcome(&self, loaded: &Loaded, parser: &mut Parser, budget: &Budget) -> Option<Count> {
+        // A clause that is made to contradict itself takes a parse away too, but is no repair.
+        if !self.should_parse && loaded.warnings > self.survey.warnings.len() {
+            return None;
+        }
+        let mut small = budget.unhurried().within(self.patience).by_the_clock(0.6);
+        small.limits.set(Limit::Growth, budget.limits.get(Limit::Growth).min(30));
+        let parses = parser.parse(loaded.grammar.lattice(self.forms), &mut small, None).ok()?.total();
+        (parses.is_zero() != self.should_parse).then_some(parses)
+    }
+
+    fn change_of_health(&self, loaded: &Loaded, budget: &Budget) -> Option<Evidence> {
+        let (survey, edited) = (self.survey, &loaded.grammar);
+        budget.charge(10_000 + 30 * (edited.rules.len() + edited.lexicon.entries().len()));
+        // The slots of the start category would be others.
+        let dead = match loaded.replaced.as_ref().filter(|_| edited.goals() == survey.grammar.goals()) {
+            Some(replaced) => {
+                let revival = self.revival.get_or_init(|| Revival::new(survey.grammar, &survey.fillers));
+                revival.dead_clauses(edited, replaced)
+            }
+            None => dead_clauses(edited, &Fillers::new(edited, &mut budget.unhurried().within(0.5)).ok()?).len(),
+        };
+        Some(survey.health.compared_to(&Health::of(edited, dead, &survey.forms)))
+    }
+
+    /// Weighs changes that have been loaded, and that give these parses if they do what was asked.
+    pub(super) fn weighed(
+        &self,
+        changes: Vec<Change>,
+        parses: Option<Count>,
+        (loaded, parser): (&Loaded, &mut Parser),
+        budget: &mut Budget,
+    ) -> Repair {
+        let mut evidence = self.change_of_health(loaded, budget).unwrap_or_default();
+        if changes.iter().any(|change| change.clause.is_none()) {
+            evidence.recast(Sign::Revived, Sign::RevivedByNewRule);
+        }
+        evidence.set(Sign::FewerWarnings, fall(self.survey.warnings.len(), loaded.warnings));
+        evidence.set(Sign::Pair, changes.len() > 1);
+        match &parses {
+            Some(Count::Finite(parses)) => evidence.set(Sign::Parses, parses.bits().min(8) as f32),
+            Some(Count::Infinite) => evidence.set(Sign::Parses, 12.0f32),
+            None => evidence.set(Sign::Unfinished, true),
+        }
+        changes.iter().for_each(|change| evidence.absorb(&change.evidence.clone().once_loaded()));
+        let mut repair = Repair {
+            is_enough: parses.is_some(),
+            parses: parses.unwrap_or_else(Count::zero),
+            changes,
+            testimony: None,
+            score: evidence.score(),
+            evidence,
+            is_confirmed: loaded.replaced.is_none() && self.survey.witness.is_none(),
+        };
+        self.hear(&mut repair, parser, Hearing::Brief, self.best_score() - HOPELESS, budget);
+        repair
     }
 
     /// Keeps the changes as a repair if they do what was asked.
-    fn try_one(&mut self, mut changes: Vec<Change>, budget: &mut Budget) -> bool {
-        let grammar = self.survey.grammar;
-        let edit: Vec<Splice> = changes.iter().flat_map(|change| change.edit.clone()).collect();
-        let Some((edited, warnings)) = self.files.load_edited(grammar, &edit) else { return false };
-        // A clause that is made to contradict itself takes a parse away too, but is no repair.
-        if !self.should_parse && warnings.len() > self.survey.warnings.len() {
-            return false;
-        }
-        // An edit can make the chart endless, and that must not use up the time of the others.
-        let mut small = budget.within(0.5);
-        small.limits.set(Limit::Growth, budget.limits.get(Limit::Growth).min(30));
-        let Ok(counts) = Parser::new(edited.clone(), self.mode).parse(edited.lattice(self.forms), &mut small, None)
-        else {
+    pub(super) fn try_one(&mut self, changes: Vec<Change>, budget: &mut Budget) -> bool {
+        let Some(loaded) = self.loading.quickly(&edit_of(&changes), budget) else { return false };
+        let mut refined = changes.clone();
+        let is_refined = changes.iter().any(|change| change.refined.is_some());
+        refined.iter_mut().for_each(|change| change.edit = change.refined.take().unwrap_or(change.edit.clone()));
+        let Some(parses) = self.with_parser(&loaded, |trials, parser| trials.outcome(&loaded, parser, budget)) else {
             return false;
         };
-        let parses = counts.total();
-        if parses.is_zero() == self.should_parse {
-            return false;
-        }
-
-        let mut shown = Evidence::default()
-            .with(Sign::FewerWarnings, fall(self.survey.warnings.len(), warnings.len()))
-            .with(Sign::FewerTwins, fall(twin_macros(grammar), twin_macros(&edited)))
-            .with(Sign::FewerCategories, fall(grammar.lexicon.categories().len(), edited.lexicon.categories().len()))
-            .with(Sign::Parses, if parses == Count::Infinite { 8.0 } else { counts.unpackable().bits().min(8) as f32 });
-        if let Ok(fillers) = Fillers::new(&edited, &mut small) {
-            shown.set(Sign::Revived, fall(self.survey.dead.len(), dead_clauses(&edited, &fillers).len()));
-        }
-        let own = match &changes[..] {
-            [first, second] => {
-                let scores = [first, second].map(|change| change.evidence.score_once_loaded());
-                (scores[0] + scores[1]).min(2.0 * scores[0].min(scores[1]) + 2.0) / 2.0 - TWO_MISTAKES
-            }
-            _ => changes[0].evidence.score_once_loaded(),
-        };
-        let testimony = self.survey.witness.map(|witness| {
-            // An entry that is edited bears only on the lines that have its word.
-            let is_lexical = |change: &Change| {
-                change.rule.is_none() && change.clause.is_some_and(|clause| clause.holds(change.edit[0].span))
-            };
-            let texts = changes.iter().map(|change| {
-                Some(grammar.sources.text(grammar.sources.whole_lines(change.clause.filter(|_| is_lexical(change))?)))
+        if !(is_refined && self.try_one(refined, budget)) {
+            let repair = self.with_parser(&loaded, |trials, parser| {
+                trials.weighed(changes, Some(parses), (&loaded, parser), budget)
             });
-            let texts: Option<String> = texts.collect();
-            let may_differ =
-                |line: &Line| texts.as_ref().is_none_or(|texts| line.forms.iter().any(|form| texts.contains(form)));
-            let floor = self.best_score() - own - HOPELESS;
-            witness.testify(&edited, may_differ, |so_far| with_testimony(&shown, so_far).score() < floor, budget)
-        });
-        if let Some(testimony) = &testimony {
-            shown = with_testimony(&shown, testimony);
+            self.repairs.push(repair);
         }
-        let score = own + shown.score();
-        changes[0].evidence.absorb(&shown);
-        self.repairs.push(Repair { changes, parses, testimony, score });
         true
     }
-
-    /// The best repair of each line, the likeliest first.
-    pub fn into_repairs(mut self) -> Vec<Repair> {
-        let mut repairs = std::mem::take(&mut self.repairs);
-        repairs.sort_by(|left, right| right.score.total_cmp(&left.score));
-        let mut seen = FxHashSet::default();
-        repairs.retain(|repair| {
-            seen.insert(repair.changes.iter().map(|change| self.place_of(change)).collect::<Vec<_>>())
-        });
-        repairs
-    }
-}
-
-/// A change that was proposed for the text after an `earlier` edit, for the text before it. `None` if the two meet.
-fn in_original(mut change: Change, earlier: &[Splice]) -> Option<Change> {
-    let mut earlier: Vec<&Splice> = earlier.iter().collect();
-    earlier.sort();
-    let back = |file: FileId, mut offset: u32| {
-        for splice in earlier.iter().filter(|splice| splice.span.file == file) {
-            if offset < splice.span.start {
-                break;
-            }
-            let past = offset.checked_sub(splice.span.start + splice.text.len() as u32)?;
-            offset = splice.span.end + past;
-        }
-        Some(offset)
-    };
-    let moved =
-        |span: Span| Some(Span { start: back(span.file, span.start)?, end: back(span.file, span.end)?, ..span });
-    for splice in &mut change.edit {
-        splice.span = moved(splice.span)?;
-        if earlier.iter().any(|first| splice.span.holds(first.span)) {
-            return None;
-        }
-    }
-    change.clause = change.clause.map(|clause| moved(clause).unwrap_or(change.edit[0].span));
-    Some(Change { relaxation: None, ..change })
 }

@@ -1,29 +1,28 @@
-//! Edits that remove a clash: of a value, of a macro that brings it, or of a link that carries it.
+//! Edits that remove a clash: of a value, of a macro that brings it, or of a [link](super::links) that carries it.
+
+use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::evidence::{Evidence, Sign, damped};
-use super::habits::{is_in_name, names_in};
-use super::{Change, Fault, Proposer};
-use crate::chart::Parser;
+use super::evidence::{Evidence, Sign};
+use super::habits::is_in_name;
+use super::{Atoms, Change, Fault, Proposer};
 use crate::explain::{Clash, Giver, Want};
 use crate::fs::{Fs, Node, Step, Symbol};
-use crate::grammar::{Anchor, Clause, Fact, Grammar, Macro, Says, Site};
+use crate::grammar::{Clause, Fact, Grammar, Macro, Says, Site};
 use crate::notation::{Notation, Splice, without_item};
 use crate::source::Span;
 
 const MOST_ORIGINS: usize = 3;
 const MOST_MACROS: usize = 3;
-const MOST_RELINKS: usize = 3;
-const FEW_RULES: usize = 20;
-const SOME_RULES: usize = 200;
 
 /// The places in a span where a name stands by itself.
 pub(super) fn places_of(grammar: &Grammar, within: Span, name: &str) -> Vec<Span> {
     let text = grammar.sources.text(within);
     let is_apart = |&(at, _): &(usize, &str)| {
         !(name.starts_with(is_in_name) && text[..at].ends_with(is_in_name)
-            || name.ends_with(is_in_name) && text[at + name.len()..].starts_with(is_in_name))
+            || name.ends_with(is_in_name) && text[at + name.len()..].starts_with(is_in_name)
+            || text[at + name.len()..].starts_with('\'') && !text[..at].ends_with('\''))
     };
     text.match_indices(name).filter(is_apart).map(|(at, _)| within.part(at..at + name.len())).collect()
 }
@@ -102,32 +101,6 @@ impl Proposer<'_> {
         changes
     }
 
-    /// Other links for the rules that the chart has begun. A wrong link need leave no clash to forgive: it may
-    /// make a cycle, or ask for the wrong name. In all but a small grammar, only those that look odd are tried.
-    pub(super) fn doubtful_links(&mut self, chart: &Parser, has_clash: bool) -> Vec<Change> {
-        let (grammar, words) = (self.grammar, chart.lattice().last());
-        if grammar.rules.len() > SOME_RULES {
-            return Vec::new();
-        }
-        let spans = (0..=words).flat_map(|end| (0..=end).map(move |start| (start, end)));
-        let begun: FxHashSet<_> =
-            spans.flat_map(|(start, end)| chart.dotted_rules(start, end)).map(|(rule, _)| rule).collect();
-        let mut changes = Vec::new();
-        for rule in grammar.rule_ids().filter(|&rule| begun.contains(&rule) || grammar.rule(rule).arity < 2) {
-            for link in self.provenances.of(Clause::Rule(rule)).facts.iter().filter(|fact| fact.spans.len() == 1) {
-                changes.extend(self.other_links(Clause::Rule(rule), link));
-            }
-        }
-        changes.retain(|change| {
-            grammar.rules.len() <= FEW_RULES || change.evidence.has(Sign::Agrees) || change.evidence.has(Sign::Lonely)
-        });
-        for change in &mut changes {
-            change.evidence.set(Sign::Blind, if has_clash { 1.0f32 } else { 0.1 });
-            change.words = (0, chart.lattice().words());
-        }
-        changes
-    }
-
     /// Such as `The NUM in the entry for "dog"`.
     fn subject(&self, clause: Clause, site: &Site, fact: &Fact) -> String {
         let name = |step: &Step| match *step {
@@ -191,6 +164,16 @@ impl Proposer<'_> {
         changes
     }
 
+    fn atoms_of(&mut self, known: &Macro) -> Rc<Atoms> {
+        let atoms = || Rc::new(known.solutions.iter().take(8).flat_map(atoms_in).collect());
+        self.macro_atoms.entry(known.span).or_insert_with(atoms).clone()
+    }
+
+    /// The number of values that only one of two macros gives.
+    fn differences(&mut self, left: &Macro, right: &Macro) -> usize {
+        self.atoms_of(left).symmetric_difference(&self.atoms_of(right)).count()
+    }
+
     /// Macros that give the wanted value, in place of the one that is used, the most alike first.
     fn other_macros(&mut self, clause: Clause, using: Span, site: &Site, wanted: &str) -> Vec<Change> {
         let grammar = self.grammar;
@@ -199,26 +182,22 @@ impl Proposer<'_> {
         else {
             return Vec::new();
         };
-        let atoms = self.macro_atoms.get_or_insert_with(|| {
-            grammar.macros.iter().map(|known| known.solutions.iter().take(8).flat_map(atoms_in).collect()).collect()
-        });
-        let own: FxHashSet<_> = used.solutions.iter().take(8).flat_map(atoms_in).collect();
         let mut others = Vec::new();
-        for (other, atoms) in grammar.macros.iter().zip(atoms.iter()) {
-            let gives_it = atoms.iter().any(|(path, value)| *value == atom && path.last() == Some(&feature));
-            if gives_it && other.parameters.len() == used.parameters.len() && other.name != used.name {
-                others.push((own.symmetric_difference(atoms).count(), &other.name));
+        for other in grammar.macros.iter().filter(|other| other.parameters.len() == used.parameters.len()) {
+            let gives_it = |(path, value): &(Vec<Symbol>, Symbol)| *value == atom && path.last() == Some(&feature);
+            if other.name != used.name && self.atoms_of(other).iter().any(gives_it) {
+                others.push((self.differences(used, other), &other.name));
             }
         }
         others.sort();
         let mut changes = Vec::new();
-        for (differences, other) in others.into_iter().take(MOST_MACROS) {
+        for (_, other) in others.into_iter().take(MOST_MACROS) {
             let owner = match grammar.macros.iter().find(|known| known.span.holds(place)) {
                 Some(owner) => format!("the macro {}, which {} uses", owner.name, self.name_of(clause)),
                 None => self.name_of(clause),
             };
             let message = format!("In {owner}, {} stands where {other} would fit.", used.name);
-            let evidence = Evidence::of(Sign::OtherMacro).with(Sign::Unlike, damped(differences));
+            let evidence = Evidence::of(Sign::OtherMacro);
             changes.push(self.change(Fault::Value, clause, vec![Splice::new(place, other)], message, evidence));
         }
         changes
@@ -230,90 +209,10 @@ impl Proposer<'_> {
         let path = self.grammar.symbols.path(&site.path.iter().map(|step| step.symbol()).collect::<Vec<_>>());
         let message = format!("The {path} that {} asks for is too strict.", self.name_of(clause));
         let edit = vec![without_item(&self.grammar.sources, fact.spans[0])];
-        vec![self.change(Fault::Value, clause, edit, message, Evidence::of(Sign::ValueDropped))]
-    }
-
-    fn other_links(&mut self, clause: Clause, link: &Fact) -> Vec<Change> {
-        let (Says::Same(other), Some(&own)) = (&link.says, link.spans.last()) else { return Vec::new() };
-        let written = self.grammar.sources.text(own).split_whitespace().collect::<Vec<_>>().join(" ");
-        let relinks = match other.anchor {
-            Anchor::Variable(_) if other.path.is_empty() => self.other_variables(clause, link, other),
-            _ => self.other_equations(clause, own),
+        let Some((used, _)) = macro_at(self.grammar, fact.spans[0]).filter(|_| fact.spans.len() > 1) else {
+            return vec![self.change(Fault::Value, clause, edit, message, Evidence::of(Sign::ValueDropped))];
         };
-        let mut changes = Vec::new();
-        for (splice, evidence) in relinks {
-            let message = format!("In {}, {written} links the wrong things.", self.name_of(clause));
-            changes.push(self.change(Fault::Link, clause, vec![splice], message, evidence));
-        }
-        changes.sort_by(|left, right| right.evidence.score().total_cmp(&left.evidence.score()));
-        changes.truncate(MOST_RELINKS);
-        let message = format!("In {}, {written} links values that differ here.", self.name_of(clause));
-        let edit = vec![without_item(&self.grammar.sources, own)];
-        changes.push(self.change(Fault::Link, clause, edit, message, Evidence::of(Sign::Unlinked)));
-        changes
-    }
-
-    /// Each other variable of the clause, in place of this one.
-    fn other_variables(&mut self, clause: Clause, link: &Fact, variable: &Site) -> Vec<(Splice, Evidence)> {
-        let (provenance, depth) = (self.provenances.of(clause), link.spans.len() - 1);
-        let mut uses: Vec<(&Site, &Fact)> = Vec::new();
-        for fact in provenance.facts.iter().filter(|fact| fact.spans.len() == depth + 1) {
-            if let Says::Same(other @ Site { anchor: Anchor::Variable(_), .. }) = &fact.says
-                && fact.spans[..depth] == link.spans[..depth]
-                && fact.spans != link.spans
-            {
-                uses.push((other, fact));
-            }
-        }
-        let partners = |of: &Site| uses.iter().filter(|(other, _)| *other == of).count();
-        let agrees =
-            |of: &Site| uses.iter().any(|(other, fact)| *other == of && fact.site.path.last() == link.site.path.last());
-        let (mut relinks, mut seen) = (Vec::new(), FxHashSet::from_iter([variable]));
-        for &(other, fact) in uses.iter().filter(|(other, _)| seen.insert(other)) {
-            let evidence = Evidence::of(Sign::Relinked)
-                .with(Sign::Agrees, f32::from(agrees(other)) - f32::from(agrees(variable)))
-                .with(Sign::Lonely, f32::from(partners(other) == 1) - f32::from(partners(variable) == 1));
-            relinks.push((Splice::new(link.spans[depth], self.grammar.sources.text(fact.spans[depth])), evidence));
-        }
-        relinks
-    }
-
-    /// The equation with one name changed: a category for another of the rule, or a feature for another nearby.
-    fn other_equations(&mut self, clause: Clause, equation: Span) -> Vec<(Splice, Evidence)> {
-        let (grammar, text) = (self.grammar, self.grammar.sources.text(equation));
-        let roles: Vec<&str> = match clause {
-            Clause::Rule(rule) => grammar.rule(rule).names.iter().map(|&name| grammar.symbols.name(name)).collect(),
-            Clause::Entry(_) => Vec::new(),
-        };
-        let mut features: Vec<&str> =
-            names_in(text).map(|(_, name)| name).filter(|name| !roles.contains(name)).collect();
-        features.sort_unstable();
-        features.dedup();
-        let agrees = |text: &str| {
-            let (left, right) = text.split_once('=').unwrap_or_default();
-            let [left, right] = [left, right].map(|side| names_in(side).map(|(_, name)| name).collect::<Vec<_>>());
-            left.last() == right.last() && left != right
-        };
-        let words = |text: &str| -> String { names_in(text).map(|(_, name)| format!(" {name} ")).collect() };
-        let whole = words(grammar.sources.text(grammar.span_of(clause)));
-        let mut relinks = Vec::new();
-        for (at, name) in names_in(text) {
-            for &other in if roles.contains(&name) { &roles } else { &features }.iter().filter(|&&other| other != name)
-            {
-                let edited = [&text[..at], other, &text[at + name.len()..]].concat();
-                let (left, right) = edited.split_once('=').unwrap_or_default();
-                let [left, right] = [left, right].map(words);
-                let is_there = |one: &str, other: &str| whole.contains(&format!("{one}{other}"));
-                if left == right || is_there(&left, &right) || is_there(&right, &left) {
-                    continue;
-                }
-                let mentions = places_of(grammar, grammar.span_of(clause), other).len();
-                let evidence = Evidence::of(Sign::Relinked)
-                    .with(Sign::Agrees, f32::from(agrees(&edited)) - f32::from(agrees(text)))
-                    .with(Sign::Lonely, roles.contains(&other) && mentions == 1);
-                relinks.push((Splice::new(equation.part(at..at + name.len()), other), evidence));
-            }
-        }
-        relinks
+        let message = format!("In {}, {} gives a {path} that does not fit.", self.name_of(clause), used.name);
+        vec![self.change(Fault::Value, clause, edit, message, Evidence::of(Sign::MacroDropped))]
     }
 }

@@ -1,19 +1,23 @@
 //! Edits of the clauses that the load warned of. One that contradicts itself is in no chart, so
 //! only its text is left to go by: each name in it is tried against those that are usual there.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evidence::{Evidence, Sign};
 use super::habits::names_in;
+use super::rivals::Within;
 use super::{Change, Fault, Proposer};
 use crate::grammar::Grammar;
 use crate::notation::{Splice, readings_of_name, without_item};
 use crate::source::{Diagnostic, Span};
 
 const MOST_WARNINGS: usize = 3;
-const MOST_BYTES: usize = 2_000;
+const MOST_BYTES: usize = 20_000;
 const MOST_MACROS: usize = 12;
 const MOST_ALTERNATIVES: usize = 40;
+/// Of a long clause, only the names that are oddest where they stand are doubted.
+const MOST_NAMES: usize = 40;
+const MOST_OWN_NAMES: usize = 14;
 const MOST_FOR_A_NAME: usize = 3;
 
 fn span_of(grammar: &Grammar, warning: &Diagnostic) -> Option<Span> {
@@ -31,7 +35,16 @@ fn clause_around(grammar: &Grammar, span: Span) -> Span {
     while lines.start > 0 && grammar.sources.text(lines).starts_with([' ', '\t']) {
         lines = grammar.sources.whole_lines(Span { start: lines.start - 1, ..lines });
     }
-    while text[lines.range().end..].strip_prefix('\n').is_some_and(|next| next.starts_with([' ', '\t'])) {
+    let is_indented = |line: &&str| line.starts_with([' ', '\t']);
+    loop {
+        // A rule's symbols may stand unindented below its name.
+        let mut below = text[lines.range().end..].split('\n').skip(1);
+        let Some(next) = below.next() else { break };
+        let is_head =
+            !grammar.sources.text(lines).contains('\n') && grammar.sources.text(lines).trim_end().ends_with('}');
+        if !is_indented(&next) && !(is_head && below.next().as_ref().is_some_and(is_indented)) {
+            break;
+        }
         lines = grammar.sources.whole_lines(Span { end: lines.end + 1, ..lines });
     }
     lines
@@ -68,9 +81,13 @@ impl Proposer<'_> {
             for (splice, mut evidence) in edits {
                 evidence
                     .set(Sign::NearSpelling, splice.text.trim_start_matches('@') == grammar.sources.text(splice.span));
+                evidence.set(Sign::Familiar, names_in(grammar.sources.text(clause)).any(|(_, own)| own == splice.text));
+                evidence.set(Sign::Stranded, true);
                 let edit = vec![splice];
                 self.text.weigh(grammar, &edit, &mut evidence);
                 evidence.set(Sign::Changed, self.is_changed(edit[0].span));
+                let is_in_macro = grammar.macros.iter().any(|known| known.span.holds(edit[0].span));
+                self.rivals.weigh(if is_in_macro { Within::Macro } else { Within::Rule }, &mut evidence);
                 let change = Change::new(Fault::Unsatisfiable, Some(clause), edit, message.clone(), evidence);
                 changes.push(Change { words: (0, forms.len()), ..change });
             }
@@ -95,15 +112,29 @@ impl Proposer<'_> {
             }
         }
         let mut splices = Vec::new();
-        for &(at, name) in names.iter().filter(|&&(at, _)| !text[..at].ends_with('@')) {
+        // A name that a clause uses twice, or describes, is a feature or one of its categories.
+        let may_be_macro = |&&(at, name): &&(usize, &str)| {
+            !text[..at].ends_with('@')
+                && !text[at + name.len()..].starts_with(':')
+                && names.iter().filter(|(_, other)| *other == name).count() == 1
+        };
+        for &(at, name) in names.iter().filter(may_be_macro) {
             let readings = readings_of_name(grammar, name).into_iter().filter(|reading| reading.starts_with('@'));
             let readings = readings.filter(|_| at > 0 && grammar.macros.iter().any(|known| known.name == name));
             splices.extend(readings.map(|reading| Splice::new(clause.part(at..at + name.len()), reading)));
         }
+        let mut own: Vec<&str> = names.iter().map(|&(_, name)| name).collect();
+        let mut seen = FxHashSet::default();
+        own.retain(|name| seen.len() < MOST_OWN_NAMES && seen.insert(*name));
+        let mut doubted: Vec<(f32, &str, usize, &str)> = Vec::new();
         for (&(_, previous), &(at, name)) in names.iter().zip(names.iter().skip(1)) {
+            doubted.push((self.text.surprise_at(grammar, clause.part(at..at + name.len())), previous, at, name));
+        }
+        doubted.sort_by(|left, right| right.0.total_cmp(&left.0));
+        for (_, previous, at, name) in doubted.into_iter().take(MOST_NAMES) {
             let mut others: Vec<&str> = match text[..at].ends_with('@') {
                 true => grammar.macros.iter().map(|known| &*known.name).collect(),
-                false => followers[previous].iter().copied().chain(names.iter().take(8).map(|&(_, own)| own)).collect(),
+                false => [&followers[previous][..], &own].concat(),
             };
             others.sort_unstable();
             others.dedup();
@@ -112,6 +143,7 @@ impl Proposer<'_> {
                 let (edit, mut evidence) =
                     ([Splice::new(clause.part(at..at + name.len()), other)], Evidence::default());
                 self.text.weigh(grammar, &edit, &mut evidence);
+                evidence.set(Sign::Familiar, own.contains(&other));
                 let [splice] = edit;
                 weighed.push((evidence.score() + if other == previous { 3.0 } else { 0.0 }, splice));
             }

@@ -1,7 +1,8 @@
 //! A corpus as evidence: a good repair mends its other failures, and breaks nothing that passes.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::{Change, Fault};
 use crate::chart::{Mode, Parser};
 use crate::corpus::Coverage;
 use crate::forest::{Count, Counts};
@@ -10,6 +11,26 @@ use crate::limits::{Budget, Stop};
 
 /// After so many broken lines, the rest cannot save a repair.
 const ENOUGH_BROKEN: usize = 4;
+/// A brief hearing takes so many lines that fail, and so many that pass.
+const FEW_LINES: usize = 8;
+/// The seconds for one line. An edit can make a chart endless.
+const FOR_A_LINE: f32 = 0.15;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Hearing {
+    /// Only some lines that fail, and some that use the edited clause.
+    Brief,
+    Full,
+}
+
+/// How an edit bears on a line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Bearing {
+    None,
+    Possible,
+    /// Its parses use the clause that is edited.
+    Direct,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Line {
@@ -48,15 +69,24 @@ pub(crate) struct Testimony {
     /// Sums of faults.
     pub(super) left: usize,
     pub(super) added: usize,
+    /// Of what is left, the lines that only have the wrong count.
+    pub(super) miscounted: usize,
 }
 
 pub(crate) struct Witness {
     /// Each with its fault. Those that fail come first, and the shortest first.
     lines: Vec<(Line, usize)>,
-    /// How many of the lines that pass use each clause.
-    trust: FxHashMap<Clause, usize>,
-    mode: Mode,
+    /// The numbers of the lines that pass and use each clause.
+    trust: FxHashMap<Clause, Vec<usize>>,
     is_whole: bool,
+}
+
+/// The lines of the entry that a change edits, if it bears only on the sentences that have a word in them.
+fn edited_entry<'a>(grammar: &'a Grammar, change: &Change) -> Option<&'a str> {
+    let is_plain = grammar.morphology.is_none() && grammar.front_end.is_none();
+    let is_entry = change.rule.is_none() && change.fault != Fault::Unsatisfiable;
+    let clause = change.clause.filter(|clause| is_plain && is_entry && clause.holds(change.edit[0].span))?;
+    Some(grammar.sources.text(grammar.sources.whole_lines(clause)))
 }
 
 impl Witness {
@@ -65,7 +95,7 @@ impl Witness {
         let mut known: Vec<&Line> =
             lines.iter().filter(|line| grammar.lattice(&line.forms).unknown().is_empty()).collect();
         known.sort_by_key(|line| line.forms.len());
-        let mut witness = Witness { lines: Vec::new(), trust: FxHashMap::default(), mode, is_whole: true };
+        let mut witness = Witness { lines: Vec::new(), trust: FxHashMap::default(), is_whole: true };
         let mut parser = Parser::new(grammar.clone(), mode);
         for line in known {
             let Some(counts) = line.parse(&mut parser, budget).filter(|_| !budget.is_late()) else {
@@ -76,7 +106,7 @@ impl Witness {
             if fault == 0 {
                 let Coverage { rules, entries } = Coverage::of(parser.forest(), &counts);
                 for clause in rules.into_iter().map(Clause::Rule).chain(entries.into_iter().map(Clause::Entry)) {
-                    *witness.trust.entry(clause).or_default() += 1;
+                    witness.trust.entry(clause).or_default().push(line.number);
                 }
             }
             witness.lines.push((line.clone(), fault));
@@ -86,7 +116,7 @@ impl Witness {
     }
 
     pub(super) fn trust_in(&self, clause: Clause) -> usize {
-        self.trust.get(&clause).copied().unwrap_or(0)
+        self.trust.get(&clause).map_or(0, Vec::len)
     }
 
     /// The lines that should parse and do not, or the other way round, the shortest first.
@@ -94,31 +124,73 @@ impl Witness {
         self.lines.iter().filter(|&&(_, fault)| fault == 2).map(|(line, _)| line)
     }
 
-    /// Parses again those lines that `may_differ`, until `is_hopeless`.
+    /// For each line.
+    pub(super) fn bearing_on(&self, grammar: &Grammar, changes: &[Change]) -> Vec<Bearing> {
+        let mut users: FxHashSet<usize> = FxHashSet::default();
+        for (&clause, numbers) in &self.trust {
+            if changes.iter().any(|change| change.clause == Some(grammar.span_of(clause))) {
+                users.extend(numbers);
+            }
+        }
+        let entries: Option<String> = changes.iter().map(|change| edited_entry(grammar, change)).collect();
+        let bearing = |(line, _): &(Line, usize)| match &entries {
+            _ if users.contains(&line.number) => Bearing::Direct,
+            Some(entries) if !line.forms.iter().any(|form| entries.contains(form)) => Bearing::None,
+            _ => Bearing::Possible,
+        };
+        self.lines.iter().map(bearing).collect()
+    }
+
+    /// The faults that an edit must leave, as it does not bear on their lines.
+    pub(super) fn beyond_reach(&self, grammar: &Grammar, change: &Change) -> usize {
+        let Some(entry) = edited_entry(grammar, change) else { return 0 };
+        let failing = self.lines.iter().take_while(|&&(_, fault)| fault > 0);
+        failing.filter(|(line, _)| !line.forms.iter().any(|form| entry.contains(form))).map(|&(_, fault)| fault).sum()
+    }
+
+    /// Parses again those lines that the edit bears on, until `is_hopeless`.
     pub(super) fn testify(
         &self,
-        edited: &Grammar,
-        may_differ: impl Fn(&Line) -> bool,
+        parser: &mut Parser,
+        bearings: &[Bearing],
+        hearing: Hearing,
         is_hopeless: impl Fn(&Testimony) -> bool,
         budget: &mut Budget,
     ) -> Testimony {
         let failing = self.lines.iter().filter(|&&(_, fault)| fault > 0).count();
         let mut testimony = Testimony { failing, is_complete: self.is_whole, ..Testimony::default() };
-        let mut parser = Parser::new(edited.clone(), self.mode);
-        let mut has_stopped = false;
-        for &(ref line, before) in &self.lines {
+        // The lines that were parsed: those that passed, and those that failed.
+        let (mut has_stopped, mut heard) = (false, [0, 0]);
+        let (mut heard_faults, mut unheard_faults, mut stayed) = (0, 0, 0);
+        for (&(ref line, before), &bearing) in self.lines.iter().zip(bearings) {
+            if bearing == Bearing::None {
+                testimony.left += before;
+                continue;
+            }
             has_stopped |= testimony.broken.len() >= ENOUGH_BROKEN || is_hopeless(&testimony) || budget.is_late();
-            let counts = (!has_stopped && may_differ(line)).then(|| line.parse(&mut parser, budget));
-            testimony.is_complete &= !has_stopped && !matches!(counts, Some(None));
-            let after = counts.flatten().map_or(before, |counts| line.fault(&counts.total()));
+            let heard = &mut heard[usize::from(before > 0)];
+            let is_telling = *heard < FEW_LINES && (before > 0 || bearing == Bearing::Direct);
+            if has_stopped || hearing == Hearing::Brief && !is_telling {
+                (testimony.is_complete, unheard_faults) = (false, unheard_faults + before);
+                continue;
+            }
+            let counts = line.parse(parser, &mut budget.within(FOR_A_LINE));
+            testimony.is_complete &= counts.is_some();
+            let after = counts.map_or(before, |counts| line.fault(&counts.total()));
+            (*heard, heard_faults, stayed) = (*heard + 1, heard_faults + before, stayed + before.min(after));
             testimony.left += before.min(after);
             testimony.added += after.saturating_sub(before);
+            testimony.miscounted += usize::from(before > 0 && after == 1);
             if after > before {
                 testimony.broken.push(line.number);
             } else if after < before {
                 if after == 0 { &mut testimony.mended } else { &mut testimony.improved }.push(line.number);
             }
         }
+        // The failures that were not heard are taken to fare as the others did.
+        let share = |part: usize, otherwise| (unheard_faults * part).checked_div(heard_faults).unwrap_or(otherwise);
+        testimony.left += share(stayed, unheard_faults);
+        testimony.miscounted += share(testimony.miscounted, 0);
         testimony.mended.sort_unstable();
         testimony.broken.sort_unstable();
         testimony

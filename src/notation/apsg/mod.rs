@@ -3,6 +3,7 @@
 //! A category lowers to a map with its name and all its declared features. A feature's value is
 //! the set of the values still allowed, so a list of values is one rule and one derivation.
 
+mod edit;
 mod provenance;
 mod reader;
 mod syntax;
@@ -25,8 +26,12 @@ use crate::fs::{Conflict, Fs, Node, Symbol, Value, Workspace};
 use crate::grammar::{Grammar, Start};
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
-pub(super) static NOTATION: Notation =
-    Notation { recognise, trace: provenance::trace, ..Notation::new("apsg", &["apsg"], load, describe) };
+pub(super) static NOTATION: Notation = Notation {
+    recognise,
+    trace: provenance::trace,
+    editor: Some(&edit::Writer),
+    ..Notation::new("apsg", &["apsg"], load, describe)
+};
 
 fn recognise(line: &str) -> Option<Sign> {
     (line.contains("#[") || line.split_whitespace().nth(1) == Some("=>")).then_some(Sign::Punctuation)

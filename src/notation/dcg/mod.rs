@@ -1,6 +1,7 @@
 //! Prolog's definite clause grammars. A nonterminal is a category that is a term, and the goals in
 //! braces are [solved as the grammar loads](unfold).
 
+mod edit;
 mod operators;
 mod program;
 mod provenance;
@@ -33,6 +34,7 @@ pub(super) static NOTATION: Notation = Notation {
     },
     recognise,
     trace: provenance::trace,
+    editor: Some(&edit::Writer),
     ..Notation::new("dcg", &["pl", "dcg"], load, describe)
 };
 

@@ -3,6 +3,7 @@
 //! A rule is a category. So is each group, option and repeat, named by its own text. The public rules of the
 //! files that the user has named are the start.
 
+mod edit;
 mod modules;
 mod reader;
 mod write;
@@ -25,7 +26,8 @@ use crate::source::{Diagnostic, FileId, Source, Span};
 const EXTENSIONS: &[&str] = &["jsgf", "gram", "jsg"];
 const LONGEST_NAME: usize = 30;
 
-pub(super) static NOTATION: Notation = Notation { recognise, ..Notation::new("jsgf", EXTENSIONS, load, describe) };
+pub(super) static NOTATION: Notation =
+    Notation { recognise, editor: Some(&edit::Writer), ..Notation::new("jsgf", EXTENSIONS, load, describe) };
 
 fn recognise(line: &str) -> Option<Sign> {
     (line.starts_with("public <") || line.starts_with("grammar ") && line.ends_with(';')).then_some(Sign::Keyword)

@@ -69,6 +69,18 @@ pub(super) fn read(text: &str, limits: &Limits) -> Parsed {
     }
 }
 
+/// The items from an offset to the end of their alternative, and the offset after the last tag.
+pub(super) fn sequence(text: &str, start: usize) -> Option<(Vec<Item>, usize)> {
+    let (mut reader, mut items) = (Reader { text, at: start, depth: 0, limits: &Limits::highest() }, Vec::new());
+    let mut end = start;
+    while let Some(item) = reader.item().ok()? {
+        let has_tag = text[item.at.1..reader.at].trim_end().ends_with('}');
+        end = if has_tag { reader.at } else { item.at.1 };
+        items.push(item);
+    }
+    Some((items, end))
+}
+
 impl<'a> Reader<'a> {
     fn rest(&self) -> &'a str {
         &self.text[self.at..]

@@ -82,9 +82,22 @@ fn with_item(grammar: &Grammar, category: Span, path: &[&str], value: &str) -> O
     })
 }
 
+/// The label `S/?` as it can be written.
+fn with_open_slash(label: &str) -> String {
+    if label.ends_with("/?") { format!("{label}x") } else { label.to_owned() }
+}
+
 impl Editor for Writer {
+    fn telltales(&self) -> Option<&'static [&'static str]> {
+        Some(&["/", "*", "[", "''", "#"])
+    }
+
     fn layout(&self, grammar: &Grammar, rule: RuleId) -> Option<Vec<Span>> {
         layout(grammar, Clause::Rule(rule))
+    }
+
+    fn written(&self, _: &Grammar, category: &Sketch) -> Option<String> {
+        Some(with_open_slash(&category.label))
     }
 
     fn with_daughter(&self, grammar: &Grammar, rule: RuleId, place: usize, daughter: &Sketch) -> Vec<Edit> {
@@ -93,13 +106,39 @@ impl Editor for Writer {
             daughter.like.and_then(|(rule, root)| Some(grammar.sources.text(self.layout(grammar, rule)?[root])));
         // The variables of a long model would meet those of the rule by accident.
         let model = model.filter(|model| *model != daughter.label && model.matches('?').count() <= 2);
-        [&*daughter.label].into_iter().chain(model).filter_map(|text| among_daughters(&own, place, text)).collect()
+        [&*with_open_slash(&daughter.label)]
+            .into_iter()
+            .chain(model)
+            .filter_map(|text| among_daughters(&own, place, text, " "))
+            .collect()
     }
 
-    fn new_rule(&self, grammar: &Grammar, categories: &[Sketch]) -> Option<String> {
-        let daughters: String = categories[1..].iter().map(|daughter| format!(" {}", daughter.label)).collect();
+    fn new_rule(&self, grammar: &Grammar, categories: &[Sketch], links: &[[RulePath; 2]]) -> Option<String> {
+        let mut features: Vec<Vec<(&str, String)>> = vec![Vec::new(); categories.len()];
+        for ends in links {
+            let [(left, &[own]), (right, &[other])] = *ends else { continue };
+            let variable_at = |root: usize, feature: &str| {
+                features[root].iter().find(|(known, _)| *known == feature).map(|(_, variable)| variable.clone())
+            };
+            let known = [variable_at(left, own), variable_at(right, other)];
+            let is_taken = |name: &str| features.iter().flatten().any(|(_, variable)| variable == name);
+            let fresh = fresh_name(&format!("?{}", own.to_lowercase()), "", is_taken);
+            let variable = known.iter().flatten().next().cloned().unwrap_or(fresh);
+            for ((root, feature), known) in [(left, own), (right, other)].into_iter().zip(known) {
+                features[root].extend(known.is_none().then(|| (feature, variable.clone())));
+            }
+        }
+        let write = |(category, features): (&Sketch, &Vec<(&str, String)>)| {
+            let label = with_open_slash(&category.label);
+            let items: Vec<String> =
+                features.iter().map(|(feature, variable)| format!("{feature}={variable}")).collect();
+            let (name, slash) = label.split_at(label.find('/').unwrap_or(label.len()));
+            if items.is_empty() { label.clone() } else { format!("{name}[{}]{slash}", items.join(", ")) }
+        };
+        let mut written = categories.iter().zip(&features).map(write);
+        let (mother, daughters) = (written.next()?, written.map(|daughter| format!(" {daughter}")).collect::<String>());
         let probability = if grammar.probabilities.is_some() { " [0.0001]" } else { "" };
-        Some(format!("{} ->{daughters}{probability}", categories[0].label))
+        Some(format!("{mother} ->{daughters}{probability}"))
     }
 
     fn with_value(&self, grammar: &Grammar, holder: Holder, path: &[&str], value: &str) -> Option<Edit> {

@@ -62,6 +62,10 @@ fn path_in(grammar: &Grammar, rule: RuleId, (root, path): RulePath) -> Option<St
 }
 
 impl Editor for Writer {
+    fn telltales(&self) -> Option<&'static [&'static str]> {
+        Some(&[])
+    }
+
     fn layout(&self, grammar: &Grammar, rule: RuleId) -> Option<Vec<Span>> {
         let mut symbols = written(grammar, rule)?.0.into_iter();
         let names = grammar.rule(rule).names.iter().map(|&name| grammar.symbols.name(name));
@@ -100,15 +104,20 @@ impl Editor for Writer {
         let before_next = layout.get(place + 1).filter(|_| place > 0);
         let before_next = before_next.map(|&next| vec![Splice::before(next, format!("{name} "))]);
         let is_closed = grammar.sources.get(layout[0].file).text[layout[place].range().end..].starts_with([')', '}']);
-        before_next.filter(|_| is_closed).or_else(|| among_daughters(&layout, place, &name)).into_iter().collect()
+        before_next.filter(|_| is_closed).or_else(|| among_daughters(&layout, place, &name, " ")).into_iter().collect()
     }
 
-    fn new_rule(&self, _: &Grammar, categories: &[Sketch]) -> Option<String> {
+    fn new_rule(&self, _: &Grammar, categories: &[Sketch], links: &[[RulePath; 2]]) -> Option<String> {
         let mut names: Vec<String> = Vec::new();
         for category in categories {
             names.push(fresh_name(&category.label, "_", |name| names.iter().any(|taken| taken == name)));
         }
-        (names.len() > 1).then(|| format!("Rule {} -> {}", names[0], names[1..].join(" ")))
+        let mut rule = format!("Rule {} -> {}", names[0], names[1..].join(" "));
+        for ends in links {
+            let [left, right] = ends.map(|(root, path)| format!("<{} {}>", names[root], path.join(" ")));
+            rule += &format!("\n    {left} = {right}");
+        }
+        (names.len() > 1).then_some(rule)
     }
 
     fn with_value(&self, grammar: &Grammar, holder: Holder, path: &[&str], value: &str) -> Option<Edit> {

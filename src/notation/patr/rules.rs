@@ -332,8 +332,8 @@ impl<'a> Rules<'_, 'a, '_> {
     fn store(&mut self, procedures: Procedures) -> Option<Symbol> {
         let builder = &mut self.describer.loader.builder;
         let name = (!procedures.steps.is_empty())
-            .then(|| builder.symbols.intern(&format!("*procedures {}*", builder.procedures.len())))?;
-        builder.procedures.insert(name, procedures);
+            .then(|| builder.symbols.intern(&format!("*procedures {}*", builder.symbols.len())))?;
+        builder.procedures.insert(name, procedures.into());
         Some(name)
     }
 }

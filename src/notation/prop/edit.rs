@@ -86,6 +86,10 @@ fn description(grammar: &Grammar, sketch: &Sketch) -> Option<String> {
 }
 
 impl Editor for Writer {
+    fn telltales(&self) -> Option<&'static [&'static str]> {
+        Some(&[])
+    }
+
     fn layout(&self, grammar: &Grammar, rule: RuleId) -> Option<Vec<Span>> {
         let written = Written::of(grammar, rule)?;
         Some(written.names.iter().map(|name| name.span(written.span.file)).collect())
@@ -136,7 +140,7 @@ impl Editor for Writer {
         vec![edit]
     }
 
-    fn new_rule(&self, grammar: &Grammar, categories: &[Sketch]) -> Option<String> {
+    fn new_rule(&self, grammar: &Grammar, categories: &[Sketch], links: &[[RulePath; 2]]) -> Option<String> {
         let (mut names, mut conjuncts) = (Vec::<String>::new(), Vec::new());
         for category in categories[1..].iter().chain(&categories[..1]) {
             let name = fresh_name(&category.label, "", |name| names.iter().any(|taken| taken == name));
@@ -144,6 +148,13 @@ impl Editor for Writer {
             names.push(name);
         }
         let mother = names.pop()?;
+        for ends in links {
+            let [left, right] = ends.map(|(root, path)| {
+                let name = root.checked_sub(1).map_or(&mother, |daughter| &names[daughter]);
+                [&**name].into_iter().chain(path.iter().copied()).map(quote_atom).collect::<Vec<_>>().join(",")
+            });
+            conjuncts.push(format!("[{left}] == [{right}]"));
+        }
         let daughters = if names.is_empty() { "[]".to_owned() } else { names.join(", ") };
         Some(format!("{daughters} ===> {mother} if {}.", conjuncts.join(", ")))
     }

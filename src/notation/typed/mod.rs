@@ -4,6 +4,7 @@
 //! second lowers each entry as it is read.
 
 mod check;
+mod edit;
 mod lower;
 mod provenance;
 mod reader;
@@ -80,8 +81,12 @@ fn read_head(loader: &mut Loader, files: &[FileId]) -> Head {
     Head { declarations, statements, literals }
 }
 
-pub(super) static NOTATION: Notation =
-    Notation { recognise, trace: provenance::trace, ..Notation::new("typed", &["yap"], load, describe) };
+pub(super) static NOTATION: Notation = Notation {
+    recognise,
+    trace: provenance::trace,
+    editor: Some(&edit::Writer),
+    ..Notation::new("typed", &["yap"], load, describe)
+};
 
 fn recognise(line: &str) -> Option<Sign> {
     let declares = matches!(line.split_whitespace().next()?, "auto" | "enum" | "struct" | "category");

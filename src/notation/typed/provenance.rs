@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 use super::reader::Statements;
 use super::syntax::{At, Equation, Expression, Form, Node, Statement};
 use crate::fs::{Step, Symbol};
-use crate::grammar::{Site, Tracer};
+use crate::grammar::{Grammar, Site, Tracer};
 use crate::limits::{Limits, deeper};
 use crate::source::{FileId, Span};
 
 pub(super) fn trace(tracer: &mut Tracer) {
     let mut scope = Scope::of(tracer, tracer.span);
-    match read(tracer, tracer.span) {
+    match read(tracer.grammar, tracer.span) {
         Some(Statement::Entry(node)) => scope.node(tracer, &node, &Site::category(0)),
         Some(Statement::Rule { mother, daughters }) if tracer.rule().is_some_and(|rule| rule.arity > 0) => {
             scope.node(tracer, &mother, &Site::category(0));
@@ -28,9 +28,9 @@ pub(super) fn trace(tracer: &mut Tracer) {
     }
 }
 
-fn read(tracer: &Tracer, span: Span) -> Option<Statement> {
+pub(super) fn read(grammar: &Grammar, span: Span) -> Option<Statement> {
     let limits = Limits::highest();
-    let mut statements = Statements::new(tracer.text_around(span), &limits);
+    let mut statements = Statements::new(&grammar.sources.get(span.file).text, &limits);
     statements.position = span.start as usize;
     statements.advance()?;
     statements.parse().ok()
@@ -51,7 +51,7 @@ impl<'a> Scope<'a> {
     fn node(&mut self, tracer: &mut Tracer<'a>, node: &Node, site: &Site) {
         let (name, span) = (node.name.text(self.text), node.name.span(self.file));
         let template = tracer.grammar.macros.iter().find(|template| template.name == name);
-        match template.and_then(|template| Some((template.span, read(tracer, template.span)?))) {
+        match template.and_then(|template| Some((template.span, read(tracer.grammar, template.span)?))) {
             Some((defined, Statement::Template { body, .. })) => {
                 tracer.through(span, |tracer| Scope::of(tracer, defined).node(tracer, &body, site));
             }

@@ -115,13 +115,16 @@ pub(crate) fn text(grammar: &Grammar, explanation: &Explanation, most: usize, co
         matches!(explanation.findings.first(), Some(Finding::Relaxation(first)) if first.other_form.is_some());
     let most = if has_other_form && most < explanation.findings.len() { 1 } else { most };
     let is_hidden = |index: usize| match &explanation.findings[index] {
+        _ if most < usize::MAX && explanation.far_behind.contains(&index) => true,
         Finding::Relaxation(relaxation) => index > 0 && (index + 1) * relaxation.clashes.len() > most,
         Finding::Flawed(flawed) => index > 0 && (index + 1) * flawed.flaw_count() > most,
         Finding::Repair(_) => index >= most,
         _ => false,
     };
+    let mut number = 0;
     for index in (0..explanation.findings.len()).filter(|&index| !is_hidden(index)) {
-        let number = index + 1;
+        // `edit` goes by rank, and a gap has no line to go to.
+        number = if let Finding::Gap(_) = explanation.findings[index] { number + 1 } else { index + 1 };
         page.text.end_line().push(Style::Heading, format!("{number}.")).pad_to(MARGIN);
         page.finding(&explanation.findings[index]);
     }

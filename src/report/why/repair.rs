@@ -53,7 +53,8 @@ pub(super) fn add_edits(grammar: &Grammar, repair: &Repair, finding: &mut Json) 
         let place = grammar.sources.locate(repair.changes[0].edit[0].span);
         (finding["file"], finding["line"]) = (json!(place.file), json!(place.line));
     }
-    finding["edits"] = edited_lines(grammar, repair).into_iter().map(edit).collect();
+    finding[if repair.is_enough { "edits" } else { "partial_edits" }] =
+        edited_lines(grammar, repair).into_iter().map(edit).collect();
     if let Some(told) = &repair.testimony {
         finding["corpus"] =
             json!({"mends": told.mended, "breaks": told.broken, "failing": told.failing, "complete": told.is_complete});
@@ -152,10 +153,12 @@ impl Page<'_> {
         };
         let is_harmless = repair.testimony.as_ref().is_none_or(|told| told.broken.is_empty());
         let corpus = repair.testimony.as_ref().map_or(String::new(), |told| format!(" {}", verdict(told)));
-        self.prose(
-            if is_harmless { Style::Good } else { Style::Warning },
-            &format!("With this edit it has {parses}.{corpus}"),
-        );
+        let outcome = match (repair.is_enough, repair.changes.len()) {
+            (true, 1) => format!("With this edit it has {parses}."),
+            (true, _) => format!("With both edits it has {parses}."),
+            (false, _) => "This is not enough for a parse, so something else is wrong too.".to_owned(),
+        };
+        self.prose(if is_harmless && repair.is_enough { Style::Good } else { Style::Warning }, &(outcome + &corpus));
     }
 
     fn diff_line(&mut self, sign: char, line: &str, marked: std::ops::Range<usize>) {

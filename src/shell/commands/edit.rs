@@ -129,7 +129,7 @@ pub(super) fn reload<'a>(
     output: &mut Output<'a>,
     say: fn(&mut Output<'a>, &Text) -> Outcome,
 ) -> Outcome {
-    let last = state.parsed.as_ref().map(|parsed| (parsed.words.clone(), total(parsed)));
+    let last = state.parsed().ok().map(|parsed| (parsed.words.clone(), total(parsed)));
     let Some(summary) = state.load(state.recipe.clone(), output) else { return Ok(()) };
     say(output, &summary)?;
     let Some((words, before)) = last else { return Ok(()) };

@@ -55,17 +55,16 @@ fn explain_failure(state: &mut State, output: &mut Output, arguments: &Arguments
     let (end, after_end) = after_start.split_first();
     let is_literal = question.is_negative
         || arguments.text().strip_suffix(rest.text()).is_some_and(|options| options.trim_end().ends_with("--"));
-    let words = match state.parsed() {
-        Ok(parsed) if !is_literal && [start, end].iter().all(|position| position.parse::<usize>().is_ok()) => {
-            question.span = Some(span(parsed, start, end)?);
-            rule = rule.or((!after_end.text().is_empty()).then(|| after_end.text().to_owned()));
-            Vec::new()
-        }
-        Ok(_) if !is_literal && (rest.text().contains("===>") || rest.text().contains(" ->")) => {
-            rule = Some(rest.text().to_owned());
-            Vec::new()
-        }
-        _ => rest.words()?,
+    let is_about_last = !is_literal && state.sentence_or_last(Vec::new()).is_ok();
+    let words = if is_about_last && [start, end].iter().all(|position| position.parse::<usize>().is_ok()) {
+        question.span = Some(span(state.parsed()?, start, end)?);
+        rule = rule.or((!after_end.text().is_empty()).then(|| after_end.text().to_owned()));
+        Vec::new()
+    } else if is_about_last && (rest.text().contains("===>") || rest.text().contains(" ->")) {
+        rule = Some(rest.text().to_owned());
+        Vec::new()
+    } else {
+        rest.words()?
     };
     let is_new = !words.is_empty();
     let words = state.sentence_or_last(words)?;
@@ -86,7 +85,10 @@ fn explain_failure(state: &mut State, output: &mut Output, arguments: &Arguments
         || why::text(grammar, &explanation, if all { usize::MAX } else { LIKELIEST }, columns),
     )?;
     state.findings = why::findings(grammar, &explanation);
-    if is_new { state.parse_quietly(words) } else { Ok(()) }
+    if is_new {
+        state.mention(words);
+    }
+    Ok(())
 }
 
 fn explain_ambiguity(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {

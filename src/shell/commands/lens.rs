@@ -14,7 +14,7 @@ impl State {
         if let Some(grammar) = &mut self.grammar {
             grammar.lens = self.lens.clone();
         }
-        if let Some(parsed) = &mut self.parsed {
+        if let Some(parsed) = self.parsed.as_mut().or(self.mentioned.as_mut().and_then(|(_, chart)| chart.get_mut())) {
             parsed.session.parser.set_lens(self.lens.clone());
         }
     }

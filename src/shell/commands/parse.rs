@@ -59,7 +59,7 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     let typed = arguments.words()?;
     let grammar = state.grammar()?.clone();
     let words = grammar.forms(&typed).into_owned();
-    state.parsed = None;
+    (state.parsed, state.mentioned) = (None, None);
     let mut session = Session::with_whole_chart(grammar.clone(), &state.settings());
     if !output.is_json() {
         output.text(&verdict::string(&words, output.columns()))?;

@@ -170,3 +170,95 @@ fn the_very_line_is_blamed() {
     text("prop", grammar, "").has("did you mean `@nom`?");
     assert_eq!(findings(&json("prop", grammar, "why ich"))[0]["edits"][0]["after"], "ich ---> cat:s, @nom.");
 }
+
+#[test]
+fn slips_in_other_notations_are_undone() {
+    let jsgf =
+        "grammar g;\npublic <ask> = <verb> the <thing> [now];\n<verb> = open | shut;\n<thing> = door | window;\n";
+    check("jsgf", jsgf, ("the <thing>", "<thing> the"), "", "open the door");
+    check("jsgf", jsgf, ("the <thing>", "the <verb> <thing>"), "", "open the door");
+    check("jsgf", jsgf, ("the <thing>", "the <verb>"), "", "open the door");
+
+    let dcg = "s --> np(N), vp(N).\nnp(N) --> det(N), noun(N).\ndet(sg) --> [an].\nnoun(sg) --> [owl].\nvp(sg) --> [hoots].\n";
+    check("pl", dcg, ("det(N), noun(N)", "noun(N), det(N)"), "", "an owl hoots");
+    check("pl", dcg, ("np(N), vp(N)", "np(N), det(N), vp(N)"), "", "an owl hoots");
+
+    let apsg = "cat s#[n=(sg,pl)]. cat np#[n=(sg,pl)]. cat vp#[n=(sg,pl)].\ns => np#[n=!], vp#[n=!].\n\
+                np#[n=sg] => 'Ada.\nnp#[n=pl] => 'owls.\nvp#[n=sg] => 'hoots.\nvp#[n=pl] => 'hoot.\n";
+    check("apsg", apsg, ("np#[n=!], vp#[n=!]", "vp#[n=!], np#[n=!]"), "", "Ada hoots");
+    check("apsg", apsg, ("vp#[n=!]", "vp"), "--not", "Ada hoot");
+
+    let typed = "enum CASE {nom,acc};\ncategory S {};\ncategory NP { CASE Case; };\ncategory V {};\n\
+                 S {} -> NP {Case=nom;} `V {};\n\"she\" : NP {Case=nom;};\n\"her\" : NP {Case=acc;};\n\"hums\" : V {};\n";
+    check("yap", typed, ("NP {Case=nom;} `V {}", "`V {} NP {Case=nom;}"), "", "she hums");
+    check("yap", typed, ("-> NP {Case=nom;}", "-> NP {}"), "--not", "her hums");
+}
+
+#[test]
+fn a_missing_alternative_is_added_after_the_last_tag() {
+    let jsgf = "grammar g;\npublic <ask> = go <way> home;\n<way> = straight on {fast} | <turn> back {slow};\n\
+                <turn> = left;\n<trip> = far away;\n";
+    let found = findings(&json("jsgf", jsgf, "why go far away home"));
+    let added = found.iter().find(|finding| finding["mother"] == "way").unwrap();
+    assert_eq!(edited(jsgf, added), jsgf.replace("{slow}", "{slow} | <trip>"));
+}
+
+#[test]
+fn a_new_rule_has_the_links_of_its_siblings() {
+    let grammar = FEATURES.replace("VP[NUM=?n, TENSE=?t] -> TV[NUM=?n, TENSE=?t] NP\n", "");
+    let mended = edited(&grammar, &findings(&json("fcfg", &grammar, "why Ada sees an owl"))[0]);
+    assert_eq!(json("fcfg", &mended, "rec Ada sees an owl\nrec Ada see an owl").fields("rec", "parses"), ["1", "0"]);
+}
+
+#[test]
+fn a_form_that_repeats_another_is_blamed_before_sound_rules() {
+    let german = "start cat:s.
+np, vp ===> s if np:(cat:np, case:nom), vp:cat:vp, s:cat:s.
+det, n ===> np if det:cat:det, n:cat:n, np:cat:np, [det,case] == [np,case].
+v, np ===> vp if v:(cat:v, takes:acc), np:(cat:np, case:acc), vp:cat:vp.
+v, np ===> vp if v:(cat:v, takes:dat), np:(cat:np, case:dat), vp:cat:vp.
+der ---> cat:det, case:nom.
+den ---> cat:det, case:acc.
+dem ---> cat:det, case:dat.
+ihm ---> cat:np, case:dat.
+hund ---> cat:n.
+sieht ---> cat:v, takes:acc.
+hilft ---> cat:v, takes:dat.
+";
+    check("prop", german, ("det, case:dat", "det, case:acc"), "", "der hund hilft dem hund");
+}
+
+#[test]
+fn far_fetched_findings_are_shown_only_on_request() {
+    let grammar = FEATURES.replace("Det[NUM=?n] N[NUM=?n]", "N[NUM=?n] Det[NUM=?n]");
+    assert!(!text("fcfg", &grammar, "why an owl hoots").stdout.contains("No rule makes"));
+    text("fcfg", &grammar, "why --all an owl hoots").has("No rule makes");
+}
+
+#[test]
+fn two_slips_are_undone_together() {
+    let broken =
+        FEATURES.replace("Det[NUM=?n] N[", "Dte[NUM=?n] N[").replace("NP[NUM=?n] VP[NUM=?n]", "VP[NUM=?n] NP[NUM=?n]");
+    assert_eq!(edited(&broken, &findings(&json("fcfg", &broken, "why an owl hoots"))[0]), FEATURES);
+}
+
+#[test]
+fn a_value_that_is_met_more_often_than_clashes_are_forgiven() {
+    let grammar = "S -> DP V DP DP DP\nDP -> NP[+D] | Name[+D]\nName[+D] -> 'd'\nNP[+D] -> Det N\nDet -> 'a'\nN -> 'b'\nV -> 'c'\n";
+    check("fcfg", grammar, ("NP[+D] ->", "NP[-D] ->"), "", "a b c a b a b a b");
+}
+
+#[test]
+fn a_link_that_makes_a_cycle_is_undone_below_the_name_of_its_rule() {
+    let rules = "Rule {clause}\nS -> NP VP\n    <S head> = <VP head>\n    <S head subject> = <NP>\n\
+                 Rule {noun phrase}\nNP -> Det N\n    <NP head> = <N head>\n    <NP head determiner> = <Det>\n";
+    check("grm", rules, ("<NP head> = <N head>", "<NP head> = <Det head>"), "", "an owl hoots");
+}
+
+#[test]
+fn half_a_repair_is_told_and_not_offered_as_one() {
+    let grammar = "S -> Subject Verb\nSubject -> Artcile Noun\nArticle -> 'an'\nNoun -> 'owl'\nVerb -> 'hoots'\n";
+    let found = findings(&json("cfg", grammar, "why an owl hoots hoots an an owl an hoots an an hoots"));
+    let half = found.iter().find(|finding| finding["line"] == 2).unwrap();
+    assert_eq!((&half["partial_edits"][0]["after"], &half["edits"]), (&json!("Subject -> Article Noun"), &Value::Null));
+}
