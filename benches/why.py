@@ -15,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -111,6 +112,10 @@ class Bench:
             )
             for file in subject.files
         }
+        self.breaks = {
+            file: [match.start() for match in re.finditer("\n", text)]
+            for file, text in self.texts.items()
+        }
         self.write(self.texts)
         comment = {"prop": "%", "nltk": "#", "patr": ";"}[subject.family]
         comment = "|" if "set comment |" in subject.settings else comment
@@ -167,7 +172,7 @@ class Bench:
         return {" ".join(r["words"]): r["parses"] for r in parsed if not r["unknown"]}
 
     def place(self, clause: Clause, offset: int) -> Place:
-        line = self.texts[clause.file].count("\n", 0, clause.start + offset) + 1
+        line = bisect_left(self.breaks[clause.file], clause.start + offset) + 1
         return (str(clause.file), line)
 
     def mistake(self, kind: str, chance: random.Random) -> Mistake | None:
@@ -334,6 +339,7 @@ def main() -> None:
         sorted(trials, key=lambda t: kinds.index(t.kind)), "mistake", lambda t: t.kind
     )
     table(trials, "grammar", lambda t: t.subject.name)
+    table(trials, "family", lambda t: t.subject.family)
     table(
         trials, "grammars", lambda t: "held out" if t.subject.is_held_out else "tuning"
     )

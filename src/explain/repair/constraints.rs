@@ -190,7 +190,10 @@ impl<'a> Proposer<'a> {
         let macros = self.macros_at(clause, root);
         for (path, value) in tree.paths_in(tree.root(node)) {
             let Node::Atom(atom) = tree.node(value) else { continue };
-            if own.follow(own.root(root), &path).is_some_and(|value| !matches!(own.node(value), Node::Variable)) {
+            if own
+                .follow(own.root(root), &path)
+                .is_some_and(|value| !matches!(own.node(value), Node::Variable | Node::Set(_)))
+            {
                 continue;
             }
             let players = customs.players.get(&role).map_or(1.0, |&players| players as f32);

@@ -106,6 +106,8 @@ signs! {
     Familiar 1.5,
     /// The link now joins features of one name.
     Agrees 1.8,
+    /// It ends at a feature that such categories have elsewhere. Any other would be no link at all.
+    Usual 2.0,
     /// A variable that stood alone gets a partner.
     Lonely 1.9,
     /// The line was changed at the last reload.

@@ -1,13 +1,14 @@
 //! Edits of a link: another variable, another name in an equation, or no link at all.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evidence::{Evidence, Sign};
 use super::habits::names_in;
 use super::queues::likeliest_first;
 use super::{Change, Fault, Proposer};
 use crate::chart::Parser;
-use crate::grammar::{Anchor, Clause, Fact, Says, Site};
+use crate::fs::{Node, Symbol};
+use crate::grammar::{Anchor, Clause, Fact, Grammar, Key, Says, Site};
 use crate::notation::{Splice, without_item};
 use crate::source::Span;
 
@@ -17,7 +18,48 @@ const MOST_RULES: usize = 300;
 const MOST_DOUBTS: usize = 300;
 const MOST_BLIND_EDITS: usize = 150;
 
+/// Whether a text is an equation between two features of one name.
+pub(super) fn agrees(text: &str) -> bool {
+    let (left, right) = text.split_once('=').unwrap_or_default();
+    let [left, right] = [left, right].map(|side| names_in(side).map(|(_, name)| name).collect::<Vec<_>>());
+    left.last() == right.last() && left != right
+}
+
+/// For a kind of category and one of its features, a clause that has them, and whether another does too.
+pub(super) type Bearers = FxHashMap<(Key, Symbol), (Span, bool)>;
+
+fn bearers(grammar: &Grammar) -> Bearers {
+    let mut bearers = Bearers::default();
+    let rules = grammar.rules.iter().map(|rule| (&rule.fs, rule.arity, rule.span));
+    let entries = grammar.lexicon.entries().iter().map(|entry| (grammar.lexicon.category(entry), 0, entry.span));
+    for (fs, arity, span) in rules.chain(entries) {
+        for root in fs.roots().take(arity + 1) {
+            let Node::Map(features) = fs.node(root) else { continue };
+            let key = grammar.backbone.key(fs, root);
+            for (feature, _) in features.iter() {
+                let (first, has_other) = bearers.entry((key, feature)).or_insert((span, false));
+                *has_other |= *first != span;
+            }
+        }
+    }
+    bearers
+}
+
 impl Proposer<'_> {
+    /// How many sides of an equation name a feature that such a category has in some other clause too.
+    fn usual_sides(&mut self, clause: Clause, equation: &str) -> f32 {
+        let (Clause::Rule(rule), grammar) = (clause, self.grammar) else { return 0.0 };
+        let (rule, bearers) = (grammar.rule(rule), self.bearers.get_or_insert_with(|| bearers(grammar)));
+        let is_usual = |side: &str| {
+            let mut names = names_in(side).map(|(_, name)| grammar.symbols.get(name));
+            let (role, feature) = (names.next()??, names.next()??);
+            let root = rule.fs.root(rule.names.iter().position(|&own| own == role)?);
+            let &(first, has_other) = bearers.get(&(grammar.backbone.key(&rule.fs, root), feature))?;
+            (has_other || first != rule.span).then_some(())
+        };
+        equation.split('=').filter_map(is_usual).count() as f32
+    }
+
     /// Other links for the rules that the chart has begun, the oddest first. A wrong link need leave no clash to
     /// forgive: it may make a cycle, ask for the wrong name, or join two structures that differ all over.
     pub(super) fn doubtful_links(&mut self, chart: &Parser) -> Vec<Change> {
@@ -103,11 +145,6 @@ impl Proposer<'_> {
             names_in(text).map(|(_, name)| name).filter(|name| !roles.contains(name)).collect();
         features.sort_unstable();
         features.dedup();
-        let agrees = |text: &str| {
-            let (left, right) = text.split_once('=').unwrap_or_default();
-            let [left, right] = [left, right].map(|side| names_in(side).map(|(_, name)| name).collect::<Vec<_>>());
-            left.last() == right.last() && left != right
-        };
         let whole: Vec<&str> = names_in(grammar.sources.text(grammar.span_of(clause))).map(|(_, name)| name).collect();
         let mut relinks = Vec::new();
         for (at, name) in names_in(text) {
@@ -126,6 +163,7 @@ impl Proposer<'_> {
                 let mentions = |role: &str| whole.iter().filter(|&&own| own == role).count();
                 let partnered = f32::from(mentions(other) == 1) - f32::from(mentions(name) == 2);
                 let evidence = Evidence::of(Sign::Relinked)
+                    .with(Sign::Usual, self.usual_sides(clause, &edited) - self.usual_sides(clause, text))
                     .with(Sign::Agrees, f32::from(agrees(&edited)) - f32::from(agrees(text)))
                     .with(Sign::Lonely, if roles.contains(&other) { partnered } else { 0.0 });
                 relinks.push((Splice::new(equation.part(at..at + name.len()), other), evidence));

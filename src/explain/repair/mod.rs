@@ -189,6 +189,7 @@ impl<'a> Survey<'a> {
             text: TextHabits::of(grammar),
             provenances: Provenances::new(grammar),
             rivals: Rivals::in_grammar(grammar),
+            bearers: None,
             orphans,
             macro_atoms: FxHashMap::default(),
         }
@@ -227,6 +228,7 @@ pub(super) struct Proposer<'a> {
     text: TextHabits,
     provenances: Provenances<'a>,
     rivals: Rivals,
+    bearers: Option<links::Bearers>,
     /// By the text of a rule.
     orphans: FxHashMap<Span, Vec<String>>,
     /// What each macro gives, once that has been asked.

@@ -208,7 +208,11 @@ impl Proposer<'_> {
         };
         let is_bare = weight(root) == 0 && (0..layout.len()).any(|other| weight(other) > 0);
         let edit = editor.without_daughter(self.grammar, rule, root)?;
-        let message = format!("In {}, there are no words for {}.", self.name_of(clause), self.label_of(clause, root));
+        let message = format!(
+            "In {}, the daughter {} is one too many for these words.",
+            self.name_of(clause),
+            self.label_of(clause, root)
+        );
         Some(self.change(Fault::ExtraDaughter, clause, edit, message, evidence.with(Sign::Bare, is_bare)))
     }
 

@@ -32,11 +32,12 @@ pub(super) fn is_near(typed: &str, meant: &str) -> bool {
     typed.eq_ignore_ascii_case(meant) || strsim::osa_distance(typed, meant) <= (length / 3).clamp(1, 2)
 }
 
-/// Whether a value is short for a name, as `pl` and `sg` are for `plural` and `singular`, or is a part of it.
+/// Whether a value is short for a name, as `pl` and `sg` are for `plural` and `singular`, is a part of it, or spells it out.
 pub(super) fn suggests(name: &str, value: &str) -> bool {
     let mut letters = name.chars();
     name.chars().next() == value.chars().next() && value.chars().all(|letter| letters.any(|own| own == letter))
         || value.len() > 2 && name.contains(value)
+        || value.starts_with(name)
 }
 
 /// Each atom in a category, with the features that lead to it.
@@ -114,7 +115,10 @@ impl Proposer<'_> {
             None => self.name_of(clause),
         };
         let path = if steps.is_empty() { "category".to_owned() } else { steps.join(":") };
-        format!("The {path} in {owner}")
+        match path.strip_prefix("argument ") {
+            Some(rest) => format!("Argument {rest} in {owner}"),
+            None => format!("The {path} in {owner}"),
+        }
     }
 
     /// The edits that put another atom at a site.

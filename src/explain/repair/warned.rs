@@ -5,10 +5,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evidence::{Evidence, Sign};
 use super::habits::names_in;
+use super::links::agrees;
 use super::rivals::Within;
+use super::values::places_of;
 use super::{Change, Fault, Proposer};
 use crate::grammar::Grammar;
-use crate::notation::{Splice, readings_of_name, without_item};
+use crate::notation::{Splice, readings_of_name, spliced, without_item};
 use crate::source::{Diagnostic, Span};
 
 const MOST_WARNINGS: usize = 3;
@@ -82,8 +84,14 @@ impl Proposer<'_> {
                 evidence
                     .set(Sign::NearSpelling, splice.text.trim_start_matches('@') == grammar.sources.text(splice.span));
                 evidence.set(Sign::Familiar, names_in(grammar.sources.text(clause)).any(|(_, own)| own == splice.text));
+                let mentions = if splice.text.is_empty() { 0 } else { places_of(grammar, clause, &splice.text).len() };
+                let begins_path = grammar.sources.get(clause.file).text[..splice.span.range().start].ends_with('<');
+                evidence.set(Sign::Lonely, begins_path && mentions == 1);
                 evidence.set(Sign::Stranded, true);
                 let edit = vec![splice];
+                let line = grammar.sources.whole_lines(edit[0].span);
+                let [before, after] = [&[][..], &edit].map(|edit| agrees(&spliced(&grammar.sources, line, edit)));
+                evidence.set(Sign::Agrees, f32::from(after) - f32::from(before));
                 self.text.weigh(grammar, &edit, &mut evidence);
                 evidence.set(Sign::Changed, self.is_changed(edit[0].span));
                 let is_in_macro = grammar.macros.iter().any(|known| known.span.holds(edit[0].span));
@@ -136,6 +144,11 @@ impl Proposer<'_> {
                 true => grammar.macros.iter().map(|known| &*known.name).collect(),
                 false => [&followers[previous][..], &own].concat(),
             };
+            // A path in angle brackets begins with a category of the rule, and those stand before the first path.
+            if text[..at].ends_with('<') {
+                let head = &text[..text.find('<').unwrap_or(at)];
+                others.retain(|&other| names_in(head).any(|(_, own)| own == other));
+            }
             others.sort_unstable();
             others.dedup();
             let mut weighed: Vec<(f32, Splice)> = Vec::new();

@@ -9,7 +9,7 @@ use std::ops::Range;
 use serde_json::{Value as Json, json};
 
 use super::{Record, Style, Text, counted};
-use crate::explain::{Cause, Explanation, Finding};
+use crate::explain::{Cause, Explanation, Finding, Repair};
 use crate::forest::Count;
 use crate::grammar::Grammar;
 use crate::grammar::morphology::Analysis;
@@ -114,11 +114,14 @@ pub(crate) fn text(grammar: &Grammar, explanation: &Explanation, most: usize, co
     let has_other_form =
         matches!(explanation.findings.first(), Some(Finding::Relaxation(first)) if first.other_form.is_some());
     let most = if has_other_form && most < explanation.findings.len() { 1 } else { most };
+    // Where one edit is the likeliest repair, guesses at two mistakes are noise.
+    let is_one_edit = |repair: &Repair| repair.is_enough && repair.changes.len() == 1;
+    let has_one_edit = explanation.findings.first().and_then(Finding::repair).is_some_and(is_one_edit);
     let is_hidden = |index: usize| match &explanation.findings[index] {
         _ if most < usize::MAX && explanation.far_behind.contains(&index) => true,
         Finding::Relaxation(relaxation) => index > 0 && (index + 1) * relaxation.clashes.len() > most,
         Finding::Flawed(flawed) => index > 0 && (index + 1) * flawed.flaw_count() > most,
-        Finding::Repair(_) => index >= most,
+        Finding::Repair(repair) => index >= most || most < usize::MAX && has_one_edit && !is_one_edit(repair),
         _ => false,
     };
     let mut number = 0;

@@ -111,8 +111,10 @@ fn verdict(told: &Testimony) -> String {
 
 impl Page<'_> {
     pub(super) fn repair(&mut self, repair: &Repair) {
-        for change in &repair.changes {
-            self.prose(Style::Heading, &change.message);
+        for (index, change) in repair.changes.iter().enumerate() {
+            let (first, rest) = change.message.split_at(1);
+            let opening = if index == 0 { first.to_owned() } else { format!("And {}", first.to_lowercase()) };
+            self.prose(Style::Heading, &(opening + rest));
             let (start, end) = change.words;
             if start < end && change.words != self.explanation.span {
                 self.prose(

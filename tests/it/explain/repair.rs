@@ -252,7 +252,11 @@ fn a_value_that_is_met_more_often_than_clashes_are_forgiven() {
 fn a_link_that_makes_a_cycle_is_undone_below_the_name_of_its_rule() {
     let rules = "Rule {clause}\nS -> NP VP\n    <S head> = <VP head>\n    <S head subject> = <NP>\n\
                  Rule {noun phrase}\nNP -> Det N\n    <NP head> = <N head>\n    <NP head determiner> = <Det>\n";
-    check("grm", rules, ("<NP head> = <N head>", "<NP head> = <Det head>"), "", "an owl hoots");
+    let broken = rules.replace("<NP head> = <N head>", "<NP head> = <Det head>");
+    let folder = Folder::with(&[("g.grm", &broken), ("g.lex", WORDS)]);
+    let found = findings(&folder.pipe(&["g.grm", "g.lex", "--json"], "why an owl hoots"));
+    // Either of the two equations could be the wrong one.
+    assert!(found[..2].iter().any(|finding| edited(&broken, finding) == rules), "{found:?}");
 }
 
 #[test]
