@@ -89,7 +89,8 @@ impl<'a> Revival<'a> {
                 let wanted = workspace.select(&rule.fs, &[daughter + 1]).to_fs();
                 let (refused, mut is_found) = (grammar.quick_check.refused(&wanted, wanted.root(0)), false);
                 let mut meet = |fs: &Fs, held: &Signature, is_wanted: &mut bool| {
-                    if !(is_found && *is_wanted) && !refused.meets(held) && workspace.compatible(&wanted, fs) {
+                    let could_tell = !is_found || !*is_wanted;
+                    if could_tell && !refused.meets(held) && workspace.compatible(&wanted, fs) {
                         (is_found, *is_wanted) = (true, true);
                     }
                 };

@@ -44,7 +44,8 @@ fn clause_around(grammar: &Grammar, span: Span) -> Span {
         let Some(next) = below.next() else { break };
         let is_head =
             !grammar.sources.text(lines).contains('\n') && grammar.sources.text(lines).trim_end().ends_with('}');
-        if !is_indented(&next) && !(is_head && below.next().as_ref().is_some_and(is_indented)) {
+        let goes_on = is_indented(&next) || is_head && below.next().as_ref().is_some_and(is_indented);
+        if !goes_on {
             break;
         }
         lines = grammar.sources.whole_lines(Span { end: lines.end + 1, ..lines });
