@@ -123,7 +123,7 @@ mod tests {
 
     #[test]
     fn an_excerpt_parses_as_the_whole_text_does() {
-        check(&["grammars/english.prop"], "grammars/english.txt", 8);
+        check(&["grammars/english.prop"], "grammars/english.txt", 25);
         check(&["grammars/agreement.prop"], "grammars/agreement.txt", 200);
         check(&["grammars/meaning.fcfg"], "grammars/meaning.txt", 200);
         check(&["grammars/patr/spanish.grm", "grammars/patr/spanish.lex"], "grammars/patr/spanish.txt", 100);

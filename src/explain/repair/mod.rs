@@ -1,7 +1,7 @@
 //! The search for the smallest edit of a grammar's text that gives a sentence a parse, or takes it away.
 //!
 //! Edits are proposed from [clashes](values), from [needs](structure) and from [trees](constraints). They
-//! are ordered by [evidence], and then [tried](trial) for real, the likeliest first, while time lasts.
+//! are ordered by [evidence], and then [tried](trial) for real, the likeliest first, while the budget lasts.
 
 mod constraints;
 mod customs;
@@ -21,6 +21,7 @@ mod queues;
 mod revival;
 mod rivals;
 mod structure;
+mod survey;
 mod trial;
 mod types;
 mod values;
@@ -35,8 +36,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use evidence::{Evidence, Sign, damped};
 use habits::{TextHabits, label_in};
-use health::{Forms, Health};
 use rivals::{Rivals, Within};
+pub(super) use survey::Survey;
 pub(super) use trial::Trials;
 pub(super) use verdict::either;
 pub(crate) use witness::{Line, Testimony, Witness};
@@ -49,8 +50,8 @@ use crate::fs::{Fs, Symbol};
 use crate::generate::Fillers;
 use crate::grammar::{Clause, Grammar};
 use crate::limits::{Budget, Stop};
-use crate::notation::{Edit, Files, Notation};
-use crate::source::{Diagnostic, Sources, Span};
+use crate::notation::{Edit, Notation};
+use crate::source::Span;
 
 /// What kind of mistake an edit undoes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -136,45 +137,24 @@ pub(super) fn corroborate(changes: &mut Vec<Change>, others: Vec<Change>, words:
     }));
 }
 
-/// What is known of a grammar before any edit is proposed.
-pub(super) struct Survey<'a> {
+/// Atoms, each with the features that lead to it.
+type Atoms = FxHashSet<(Vec<Symbol>, Symbol)>;
+
+pub(super) struct Proposer<'a> {
     grammar: &'a Grammar,
-    fillers: Fillers,
-    dead: FxHashSet<Span>,
-    health: Health,
-    forms: Forms,
-    /// What differs from the grammar that was loaded before.
-    changed: Vec<Span>,
-    /// What the load warned of.
-    warnings: Vec<Diagnostic>,
-    witness: Option<&'a Witness>,
+    fillers: &'a Fillers,
+    survey: &'a Survey<'a>,
+    text: TextHabits,
+    provenances: Provenances<'a>,
+    rivals: Rivals,
+    bearers: Option<links::Bearers>,
+    /// By the text of a rule.
+    orphans: FxHashMap<Span, Vec<String>>,
+    /// What each macro gives, once that has been asked.
+    macro_atoms: FxHashMap<Span, Rc<Atoms>>,
 }
 
-impl<'a> Survey<'a> {
-    pub fn new(
-        grammar: &'a Grammar,
-        words: &[String],
-        files: Option<&Files>,
-        earlier: Option<&Sources>,
-        witness: Option<&'a Witness>,
-        budget: &mut Budget,
-    ) -> Result<Self, Stop> {
-        let fillers = Fillers::new(grammar, budget)?;
-        let changed = earlier.map_or(Vec::new(), |earlier| changes_since(&grammar.sources, earlier));
-        let warnings = files.and_then(|files| files.load_edited(grammar, &[])).unzip().1.unwrap_or_default();
-        let (forms, dead) = (health::other_forms(grammar, words), health::dead_clauses(grammar, &fillers));
-        Ok(Survey {
-            grammar,
-            warnings,
-            health: Health::of(grammar, dead.len(), &forms),
-            dead,
-            forms,
-            fillers,
-            changed,
-            witness,
-        })
-    }
-
+impl Survey<'_> {
     pub fn proposer(&self) -> Proposer<'_> {
         let (grammar, mut orphans) = (self.grammar, FxHashMap::default());
         if let Some(editor) = Notation::editor_of(grammar) {
@@ -194,45 +174,6 @@ impl<'a> Survey<'a> {
             macro_atoms: FxHashMap::default(),
         }
     }
-}
-
-/// The lines that are new, and the breaks between lines that were not neighbours.
-fn changes_since(sources: &Sources, earlier: &Sources) -> Vec<Span> {
-    let mut changed = Vec::new();
-    for (file, source) in sources.with_ids() {
-        let Some(old) = earlier.iter().find(|old| old.path == source.path && old.text != source.text) else { continue };
-        let [old, new] =
-            [old, source].map(|source| [""].into_iter().chain(source.text.split('\n')).chain([""]).collect::<Vec<_>>());
-        let neighbours: FxHashSet<&[&str]> = old.windows(2).collect();
-        let mut start = 0;
-        for lines in new.windows(3) {
-            let end = start + lines[1].len();
-            match [&lines[..2], &lines[1..]].map(|pair| neighbours.contains(pair)) {
-                [false, false] => changed.push(Span::new(file, start, end)),
-                [true, false] => changed.push(Span::new(file, end, end + 1)),
-                _ => {}
-            }
-            start = end + 1;
-        }
-    }
-    changed
-}
-
-/// Atoms, each with the features that lead to it.
-type Atoms = FxHashSet<(Vec<Symbol>, Symbol)>;
-
-pub(super) struct Proposer<'a> {
-    grammar: &'a Grammar,
-    fillers: &'a Fillers,
-    survey: &'a Survey<'a>,
-    text: TextHabits,
-    provenances: Provenances<'a>,
-    rivals: Rivals,
-    bearers: Option<links::Bearers>,
-    /// By the text of a rule.
-    orphans: FxHashMap<Span, Vec<String>>,
-    /// What each macro gives, once that has been asked.
-    macro_atoms: FxHashMap<Span, Rc<Atoms>>,
 }
 
 impl<'a> Proposer<'a> {
