@@ -44,6 +44,13 @@ impl Fill<'_> {
         Ok(())
     }
 
+    /// Moves a dot over a category, for an edge over the present span.
+    #[inline]
+    fn step_here(&mut self, state: StateId, category: CategoryId) -> Result<Option<StateId>, Halt> {
+        let within = || within(self.lattice, self.sieve, self.start, self.end);
+        self.automaton.step(self.grammar, state, category, within, self.budget)
+    }
+
     /// The bottom-up prediction rule: an inactive edge begins every rule whose first daughter it
     /// can be, and continues those that have so far found only empty daughters.
     pub(super) fn predict_bottom_up(&mut self, node: NodeId, category: CategoryId, growth: Growth) -> Result<(), Halt> {
@@ -52,13 +59,7 @@ impl Fill<'_> {
         }
         for index in 0..self.scratch.positions[self.start].empty_actives.len() {
             let (before, state) = self.scratch.positions[self.start].empty_actives[index];
-            if let Some(state) = self.automaton.step(
-                self.grammar,
-                state,
-                category,
-                || within(self.lattice, self.sieve, self.start, self.end),
-                self.budget,
-            )? {
+            if let Some(state) = self.step_here(state, category)? {
                 self.add_active(Proposal { state, before, last: node }, growth);
             }
         }
@@ -82,13 +83,7 @@ impl Fill<'_> {
         };
         for index in 0..empties {
             let (last, category) = self.scratch.positions[self.end].empty_inactives[index];
-            if let Some(state) = self.automaton.step(
-                self.grammar,
-                state,
-                category,
-                || within(self.lattice, self.sieve, self.start, self.end),
-                self.budget,
-            )? {
+            if let Some(state) = self.step_here(state, category)? {
                 self.add_active(Proposal { state, before: Some(node), last }, growth);
             }
         }

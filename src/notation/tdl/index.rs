@@ -23,12 +23,12 @@ impl Language {
         self.index.get_or_init(|| {
             let mut index = Index { by_type: vec![Vec::new(); grammar.lexicon.categories().len()], ..Index::default() };
             for (id, entry) in (0..).map(EntryId).zip(grammar.lexicon.entries()) {
-                if self.entry_at(entry.span).is_generic {
+                let written = self.entry_at(entry.span);
+                if written.is_generic {
                     index.generic.push((id, self.first_token_of(&grammar.category_of(entry))));
                     continue;
                 }
-                let first_word = self.entry_at(entry.span).words[0];
-                index.by_first_word.entry(lowered(grammar, first_word)).or_default().push(id);
+                index.by_first_word.entry(lowered(grammar, written.words[0])).or_default().push(id);
                 index.by_type[entry.category.index()].push(id);
             }
             index.by_type.retain(|entries| !entries.is_empty());
