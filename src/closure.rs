@@ -84,6 +84,11 @@ pub(crate) trait Overseer {
 
     /// Is asked before each phrase is put to use, with its category if it is one.
     fn check(&mut self, progress: &Progress, category: Option<&Fs>) -> Result<(), Self::Halt>;
+
+    /// What is to be kept for the mother of a rule over so many words.
+    fn stand_in(&mut self, category: Fs, _words: usize) -> Result<Fs, Stop> {
+        Ok(category)
+    }
 }
 
 /// The limits are those of a chart, with `max-edges` for the unifications.
@@ -202,7 +207,8 @@ impl<'a> Closure<'a> {
             let Grammar { backbone, quick_check, .. } = self.grammar;
             match self.phrases[id as usize].kind {
                 Kind::Item(item) if item.dot == self.rules[item.rule].arity => {
-                    self.add_category(&self.pool[item.remainder].clone(), Way::Finished(id));
+                    let mother = overseer.stand_in(self.pool[item.remainder].clone(), words)?;
+                    self.add_category(&mother, Way::Finished(id));
                 }
                 Kind::Item(item) => {
                     let fs = &self.pool[item.remainder];

@@ -3,6 +3,7 @@
 use super::clauses::Clauses;
 use super::growth;
 use super::paths::{Path, restrictor};
+use super::quota::Quota;
 use crate::automata::Meter;
 use crate::closure::{Closure, Overseer, PhraseId, Progress, Way};
 use crate::fs::Fs;
@@ -25,32 +26,65 @@ pub(super) struct Fixpoint<'a> {
     pub closure: Closure<'a>,
     /// The category of each of the clauses' entries.
     pub lexical: Vec<PhraseId>,
+    /// No category had to give way to a more general one.
+    pub is_within_quota: bool,
 }
 
 impl<'a> Fixpoint<'a> {
-    pub fn reach(clauses: Clauses<'a>, dropped: &[Path], most_repeats: usize, meter: &mut Meter) -> Result<Self, Halt> {
+    pub fn reach(
+        clauses: Clauses<'a>,
+        dropped: &[Path],
+        most_repeats: usize,
+        quota: Option<Quota<'a>>,
+        meter: &mut Meter,
+    ) -> Result<Self, Halt> {
         let mut closure = Closure::new(clauses.grammar, restrictor(dropped), Box::new(|_, _, _| true));
-        let lexical = clauses.entries.iter().map(|(_, entry)| closure.add_category(entry, Way::Empty)).collect();
-        closure.add_terminals();
-        for (rule, fs) in &clauses.rules {
-            closure.add_rule(rule, fs);
+        let mut watch = Watch { meter, most_repeats, categories: 0, quota };
+        // A quota goes to the shortest phrases. Without one the order is no matter, and all is one level.
+        let has_levels = watch.quota.is_some();
+        let add_rules =
+            |closure: &mut Closure<'a>| clauses.rules.iter().for_each(|(rule, fs)| closure.add_rule(rule, fs));
+        if has_levels {
+            add_rules(&mut closure);
+            closure.close_level(&mut watch)?;
+            closure.open_level();
         }
-        closure.close_level(&mut GrowthWatch { meter, most_repeats, categories: 0 })?;
-        Ok(Fixpoint { clauses, closure, lexical })
+        let mut lexical = Vec::new();
+        for (_, entry) in &clauses.entries {
+            lexical.push(closure.add_category(&watch.stand_in(entry.clone(), 1)?, Way::Empty));
+        }
+        closure.add_terminals();
+        if !has_levels {
+            add_rules(&mut closure);
+        }
+        closure.close_level(&mut watch)?;
+        while has_levels && !closure.is_complete() {
+            closure.open_level();
+            closure.close_level(&mut watch)?;
+        }
+        Ok(Fixpoint { clauses, closure, lexical, is_within_quota: watch.quota.is_none_or(|quota| !quota.is_exceeded) })
     }
 }
 
-struct GrowthWatch<'a, 'b> {
-    meter: &'a mut Meter<'b>,
+struct Watch<'a, 'm, 'show> {
+    meter: &'m mut Meter<'show>,
     most_repeats: usize,
     categories: usize,
+    quota: Option<Quota<'a>>,
 }
 
-impl Overseer for GrowthWatch<'_, '_> {
+impl Overseer for Watch<'_, '_, '_> {
     type Halt = Halt;
 
     fn spend(&mut self, steps: usize) -> Result<(), Stop> {
         self.meter.spend(steps)
+    }
+
+    fn stand_in(&mut self, category: Fs, words: usize) -> Result<Fs, Stop> {
+        match &mut self.quota {
+            Some(quota) => quota.stand_in(category, words, self.meter),
+            None => Ok(category),
+        }
     }
 
     fn check(&mut self, _: &Progress, category: Option<&Fs>) -> Result<(), Halt> {

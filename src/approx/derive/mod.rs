@@ -2,17 +2,17 @@
 //!
 //! The nonterminals are the categories that the rules can build. If those are too many, or have no
 //! end, paths are dropped until they fit: first the ones that grow, and then the ones that rule out
-//! least. Dropping only makes structures more general, so no sentence is lost.
+//! least, which the categories of short phrases may keep. Dropping only makes structures more general, so no sentence is lost.
 
 mod clauses;
 mod emptiness;
 mod fixpoint;
-
 mod growth;
 mod inert;
 mod multiword;
 mod paths;
 mod productions;
+mod quota;
 mod ranking;
 
 pub(super) use clauses::Clauses;
@@ -27,6 +27,7 @@ use crate::limits::{Limit, Stop};
 use crate::source::Diagnostic;
 use fixpoint::{Fixpoint, Halt};
 use paths::Survey;
+use quota::Quota;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reason {
@@ -48,6 +49,8 @@ pub(super) struct Derived {
     pub cfg: Cfg,
     pub alphabet: Alphabet,
     pub dropped: Vec<Dropped>,
+    /// So many categories of each name keep the paths that are over the budget.
+    pub quota: Option<usize>,
     /// Nothing has been lost that could rule a sentence out.
     pub is_exact: bool,
     /// Why the grammar has no sentence, if it has none.
@@ -60,6 +63,10 @@ const STEPS_PER_CELL: usize = 300;
 const DOUBT: usize = 100;
 /// A bisection makes several attempts, so each gets this part of the effort.
 const BISECTION_SHARE: usize = 2;
+/// The same, for the few features that every category keeps when others are kept by a quota.
+const CORE_SHARE: usize = 20;
+/// The usual effort makes the quota 200.
+const STEPS_PER_QUOTA: usize = 500_000;
 
 pub(super) fn derive(grammar: &Grammar, options: &Options, meter: &mut Meter) -> Result<Derived, Diagnostic> {
     if grammar.front_end.is_some() {
@@ -81,6 +88,7 @@ pub(super) fn derive(grammar: &Grammar, options: &Options, meter: &mut Meter) ->
         most_repeats: survey.depth + growth::SLACK,
         is_ground: options.method != Method::Components,
         dropped: Vec::new(),
+        quota: None,
         clauses,
     };
     ladder.drop(asked, Reason::Asked);
@@ -94,7 +102,7 @@ pub(super) fn derive(grammar: &Grammar, options: &Options, meter: &mut Meter) ->
         && ladder.dropped.iter().all(|dropped| dropped.reason == Reason::Unconstrained)
         && !(grammar.conventions.counting.takes_longest_form && multiword::may_overlap(&alphabet));
     let (cfg, alphabet) = multiword::taken_apart(cfg, alphabet);
-    Ok(Derived { is_exact, cfg, alphabet, dropped: ladder.dropped, emptiness })
+    Ok(Derived { is_exact, cfg, alphabet, dropped: ladder.dropped, quota: ladder.quota, emptiness })
 }
 
 /// Ever coarser restrictions of one grammar.
@@ -105,6 +113,7 @@ struct Ladder<'a> {
     /// Value sets are multiplied out, as the published method does.
     is_ground: bool,
     dropped: Vec<Dropped>,
+    quota: Option<usize>,
 }
 
 impl<'a> Ladder<'a> {
@@ -125,11 +134,35 @@ impl<'a> Ladder<'a> {
         if let Some(fixpoint) = self.attempt(effort, meter)? {
             return Ok(Some(fixpoint));
         }
-        self.bisect(effort, meter)
+        if self.is_ground {
+            return self.bisect(effort / BISECTION_SHARE, meter);
+        }
+        let Some(coarse) = self.bisect(effort / CORE_SHARE, meter)? else {
+            // The paths that are to be kept take more than that.
+            return self.bisect(effort / BISECTION_SHARE, meter);
+        };
+        Ok(Some(self.refine(effort, meter)?.unwrap_or(coarse)))
+    }
+
+    /// Gives the paths that are over the budget back to as many categories as there is room for.
+    fn refine(&mut self, effort: usize, meter: &mut Meter) -> Result<Option<Fixpoint<'a>>, Stop> {
+        let largest = (effort / STEPS_PER_QUOTA).max(2);
+        for most in [largest, largest.div_ceil(8)] {
+            self.quota = Some(most);
+            if let Some(fixpoint) = self.attempt(effort.saturating_mul(2), meter)? {
+                if fixpoint.is_within_quota {
+                    self.dropped.retain(|dropped| dropped.reason != Reason::OverBudget);
+                    self.quota = None;
+                }
+                return Ok(Some(fixpoint));
+            }
+        }
+        self.quota = None;
+        Ok(None)
     }
 
     /// Finds how many of the most telling features there is room for.
-    fn bisect(&mut self, effort: usize, meter: &mut Meter) -> Result<Option<Fixpoint<'a>>, Stop> {
+    fn bisect(&mut self, steps: usize, meter: &mut Meter) -> Result<Option<Fixpoint<'a>>, Stop> {
         let mut ranked = ranking::most_telling_first(&self.restricted(meter)?, meter)?;
         ranked.retain(|path| self.may_drop(path));
         let (base, mut best) = (self.dropped.clone(), None);
@@ -139,16 +172,15 @@ impl<'a> Ladder<'a> {
             self.dropped.clone_from(&base);
             self.drop(ranked[count..].iter().cloned(), Reason::OverBudget);
             // With no features left, the categories are no more than the rules and entries.
-            let steps = if count == 0 && self.kept.is_empty() { usize::MAX } else { effort / BISECTION_SHARE };
+            let steps = if count == 0 && self.kept.is_empty() { usize::MAX } else { steps };
             match self.attempt(steps, meter)? {
                 Some(fixpoint) => (best, fitting) = (Some((fixpoint, self.dropped.clone())), count + 1),
                 None => too_many = count,
             }
         }
-        Ok(best.map(|(fixpoint, dropped)| {
-            self.dropped = dropped;
-            fixpoint
-        }))
+        let (fixpoint, dropped) = best.unzip();
+        self.dropped = dropped.unwrap_or(base);
+        Ok(fixpoint)
     }
 
     /// Starts again without each path that is seen to grow.
@@ -164,9 +196,11 @@ impl<'a> Ladder<'a> {
     /// The fixpoint or a path that grows, unless the steps run out first.
     fn attempt_once(&self, steps: usize, meter: &mut Meter) -> Result<Option<Result<Fixpoint<'a>, Path>>, Stop> {
         let restricted = self.restricted(meter)?;
+        let all: Vec<Path> = self.dropped.iter().map(|dropped| dropped.path.clone()).collect();
+        let quota = self.quota.map(|most| Quota::new(self.clauses.grammar, most, &all));
         meter.attempt(steps.saturating_add(STEPS_PER_CELL * restricted.size()), |meter| {
             let clauses = if self.is_ground { restricted.ground(meter)? } else { restricted };
-            match Fixpoint::reach(clauses, &self.paths(), self.most_repeats, meter) {
+            match Fixpoint::reach(clauses, &self.paths(), self.most_repeats, quota, meter) {
                 Ok(fixpoint) => Ok(Ok(fixpoint)),
                 Err(Halt::Grows(path)) => Ok(Err(path)),
                 Err(Halt::Stopped(stop)) => Err(stop),
@@ -178,8 +212,11 @@ impl<'a> Ladder<'a> {
         self.clauses.without(&self.paths(), meter)
     }
 
+    /// Those that no category has.
     fn paths(&self) -> Vec<Path> {
-        self.dropped.iter().map(|dropped| dropped.path.clone()).collect()
+        let everywhere =
+            self.dropped.iter().filter(|dropped| self.quota.is_none() || dropped.reason != Reason::OverBudget);
+        everywhere.map(|dropped| dropped.path.clone()).collect()
     }
 
     fn may_drop(&self, path: &Path) -> bool {
