@@ -15,6 +15,14 @@ use crate::source::{Diagnostic, Location, Source};
 const HEADER: &str = r#"{"format":"chartwright baseline""#;
 const VERSION: u64 = 1;
 
+/// What gave the results. The automaton only accepts or rejects, so its baselines are no use to the parser.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Judge {
+    #[default]
+    Parser,
+    Automaton,
+}
+
 #[derive(Clone)]
 pub(crate) struct Analysis {
     pub parses: Count,
@@ -106,9 +114,14 @@ pub(crate) struct Baseline {
     /// With the line that it came from. A sentence that reached a limit has no analysis.
     sentences: Vec<(Vec<String>, usize, Option<Analysis>)>,
     by_words: FxHashMap<Vec<String>, usize>,
+    judge: Judge,
 }
 
 impl Baseline {
+    pub fn new(judge: Judge) -> Self {
+        Baseline { judge, ..Baseline::default() }
+    }
+
     pub fn add(&mut self, words: &[String], line: usize, analysis: Option<Analysis>) {
         if !self.by_words.contains_key(words) {
             self.by_words.insert(words.to_vec(), self.sentences.len());
@@ -144,7 +157,8 @@ impl Baseline {
         let analysed = self.sentences.iter().filter_map(|(words, _, analysis)| {
             analysis.as_ref().and_then(|analysis| Some((words, &analysis.parses, analysis.structure.as_ref()?)))
         });
-        let mut text = format!("{HEADER},\"version\":{VERSION},\"sentences\":{}}}\n", analysed.clone().count());
+        let judge = if self.judge == Judge::Automaton { r#","of":"approx""# } else { "" };
+        let mut text = format!("{HEADER},\"version\":{VERSION}{judge},\"sentences\":{}}}\n", analysed.clone().count());
         for (words, parses, Structure { trees, features, phrases, values }) in analysed {
             let (words, phrases) = (json!(words), json!(phrases));
             let values = values.as_ref().map(|values| format!(r#","values":{}"#, json!(values))).unwrap_or_default();
@@ -161,7 +175,7 @@ impl Baseline {
         content.starts_with(HEADER.as_bytes())
     }
 
-    pub fn read(source: &Source) -> Result<Self, Diagnostic> {
+    pub fn read(source: &Source, judge: Judge) -> Result<Self, Diagnostic> {
         let mut lines = (1..).zip(source.text.lines()).map(|(number, text)| Line { source, number, text });
         let header = lines.next().unwrap_or(Line { source, number: 1, text: "" });
         if !Self::is_one(header.text.as_bytes()) {
@@ -172,7 +186,16 @@ impl Baseline {
         if version != VERSION {
             return Err(header.error_in("version", &format!("this baseline has version {version}, not {VERSION}")));
         }
-        let mut baseline = Baseline::default();
+        match (fields["of"] == "approx", judge) {
+            (true, Judge::Parser) => {
+                return Err(header.error_in("of", "this baseline is from `approx recfile`, and has no counts"));
+            }
+            (false, Judge::Automaton) => {
+                return Err(header.error(0, "this baseline is from `recfile`, not from `approx recfile`"));
+            }
+            _ => {}
+        }
+        let mut baseline = Baseline::new(judge);
         for line in lines.filter(|line| !line.text.trim().is_empty()) {
             let (words, analysis) = line.sentence()?;
             baseline.add(&words, line.number, Some(analysis));

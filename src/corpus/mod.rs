@@ -8,7 +8,7 @@ mod run;
 mod sheet;
 mod structure;
 
-pub(crate) use baseline::{Analysis, Baseline, Change, ChangeKind};
+pub(crate) use baseline::{Analysis, Baseline, Change, ChangeKind, Judge};
 pub(crate) use coverage::{Coverage, Unused};
 pub(crate) use line::{Case, Cases};
 pub(crate) use profile::{Profile, Recording, is_ours as is_our_profile};

@@ -20,9 +20,18 @@ pub(crate) struct Suite(BTreeMap<usize, Case>);
 
 impl Suite {
     pub fn add(&mut self, line: usize, result: &Verdict) {
-        let error = result.parses.as_ref().err().map(|limit| limit.message.clone());
-        let failures = (error.is_none() && !result.is_ok()).then(|| verdict::summary(result)).into_iter().collect();
-        self.0.insert(line, Case { name: result.words.join(" "), failures, error });
+        let limit = result.parses.as_ref().err();
+        self.add_case(
+            line,
+            &result.words,
+            (limit.is_none() && !result.is_ok()).then(|| verdict::summary(result)),
+            limit,
+        );
+    }
+
+    pub fn add_case(&mut self, line: usize, words: &[String], failure: Option<String>, limit: Option<&Diagnostic>) {
+        let error = limit.map(|limit| limit.message.clone());
+        self.0.insert(line, Case { name: words.join(" "), failures: Vec::from_iter(failure), error });
     }
 
     /// A problem that has no line of its own, such as a failure to read, is at line 0.

@@ -1,7 +1,7 @@
 //! `rec`, `recfile`, `next`, `generate` and `gap`.
 
 use super::{AGREEING, NESTED, sentences};
-use crate::support::{json, text};
+use crate::support::{Folder, json, text};
 
 #[test]
 fn a_rejection_says_where() {
@@ -17,6 +17,34 @@ fn only_a_rejected_sentence_that_should_parse_fails() {
     let run = json("cfg", NESTED, "approx recfile --failures -\n1 : a b\n1 : b a\n");
     assert_eq!(sentences(run.exits(1), "accept"), ["b a"]);
     assert_eq!([run.fields("summary", "sentences"), run.fields("summary", "failed")], [["2"], ["1"]]);
+}
+
+#[test]
+fn a_corpus_run_has_the_options_of_recfile() {
+    let folder = Folder::with(&[("g.fcfg", AGREEING), ("corpus", "1 : kim runs\n* kim run\n1 : run we\n")]);
+    let run = folder.pipe(&["g.fcfg", "--json"], "approx recfile --count --save-baseline old --junit run.xml corpus");
+    assert_eq!(run.exits(1).fields("accept", "accepted"), ["true", "false", "false"]);
+    assert!(folder.read("run.xml").contains(r#"tests="3" failures="1" errors="0""#));
+    assert!(folder.read("run.xml").contains(r#"line="3"><failure"#));
+
+    let run = folder.pipe(&["g.fcfg", "--json"], "approx --drop NUM\napprox recfile --baseline old corpus");
+    assert_eq!(
+        (sentences(&run, "change"), run.fields("change", "kind")),
+        (vec!["kim run".into()], vec![r#""gained""#.into()])
+    );
+
+    folder.write("plain", "we run ; a comment\n");
+    assert_eq!(sentences(&folder.pipe(&["g.fcfg", "--json"], "approx recfile --plain ; plain"), "accept"), ["we run"]);
+}
+
+#[test]
+fn the_baselines_of_the_automaton_and_of_the_parser_are_not_mixed_up() {
+    let folder = Folder::with(&[("g.fcfg", AGREEING), ("corpus", "kim runs\n")]);
+    let run = |commands| folder.pipe(&["g.fcfg"], commands);
+    run("approx recfile --save-baseline accepted corpus\nrecfile --save-baseline counted corpus").exits(0);
+    run("recfile --baseline accepted corpus").exits(2).has("has no counts");
+    run("approx recfile --baseline counted corpus").exits(2).has("not from `approx recfile`");
+    run("approx recfile --why corpus").exits(2).has("needs trees");
 }
 
 #[test]

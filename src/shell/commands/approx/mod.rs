@@ -41,9 +41,9 @@ const PARTS: &[Command] = &[
         ..COMMANDS[0]
     },
     Command {
-        usage: "approx recfile [--parse] [--failures] FILE",
+        usage: "approx recfile [--parse] [--failures] [--plain CHAR] [--save-baseline F] [--baseline F] [--junit F] [--force] [--watch] FILE",
         summary: "Run a corpus through the automaton.",
-        details: "Only a rejected sentence that should parse is a failure. --parse compares it with the parser.",
+        details: "Only a rejected sentence that should parse is a failure. --parse compares it with the parser. The other options are those of `recfile`.",
         example: "approx recfile grammars/agreement.txt",
         takes: Takes::Files,
         run: corpus::recfile,

@@ -2,6 +2,7 @@
 
 mod analysed;
 mod coverage;
+pub(super) mod options;
 mod recfile;
 mod tally;
 mod watch;
@@ -45,6 +46,9 @@ pub(super) const COMMANDS: &[Command] = &[
         run: coverage::coverage,
     },
 ];
+
+/// Rows that are held back so that their columns line up.
+pub(super) const ROWS_AT_ONCE: usize = 500;
 
 type Examine<'a, T> = dyn Fn(&Parser, &Counts, &mut Budget) -> Result<T, Stop> + Sync + 'a;
 
@@ -94,43 +98,55 @@ fn parse_each_line<T: Send>(
     (typed, plain): (&str, Option<char>),
     with_categories: bool,
     examine: Option<&Examine<T>>,
-    mut take: impl FnMut(&mut Output, Result<Sentence<T>, Diagnostic>, bool) -> Outcome,
+    take: impl FnMut(&mut Output, Result<Sentence<T>, Diagnostic>, bool) -> Outcome,
 ) -> Outcome {
-    let grammar = state.grammar()?.clone();
-    let settings = state.settings();
-    let mut file = None;
-    let (lines, stream) = state.open(output, typed, &mut file)?;
-    let Stream { name, reading, jobs, .. } = &stream;
-
-    let (mut done, mut is_empty) = (0, true);
+    let (grammar, settings) = (state.grammar()?.clone(), state.settings());
     let parse = |session: &mut Session, case: Case| {
-        reading.cancel.check()?;
-        let (line, offset) = (case.line, case.offset);
+        let line = case.line;
         let (verdict, examined) = match examine {
             Some(examine) => session.judge(case, with_categories, examine),
             None => (session.judge(case, with_categories, |_, _, _| Ok(())).0, None),
         };
-        Ok((offset, Sentence { line, verdict, examined }))
+        (verdict.parses.as_ref().err().cloned(), Sentence { line, verdict, examined })
+    };
+    judge_each(state, output, (typed, plain), || Session::new(grammar.clone(), &settings), parse, take)
+}
+
+/// Each thread `judge`s lines with a worker of its own. A limit that a line reaches is returned beside its result.
+pub(super) fn judge_each<W: Send, T: Send>(
+    state: &mut State,
+    output: &mut Output,
+    (typed, plain): (&str, Option<char>),
+    new_worker: impl Fn() -> W + Sync,
+    judge: impl Fn(&mut W, Case) -> (Option<Diagnostic>, T) + Sync,
+    mut take: impl FnMut(&mut Output, Result<T, Diagnostic>, bool) -> Outcome,
+) -> Outcome {
+    let (grammar, mut file) = (state.grammar()?.clone(), None);
+    let (lines, stream) = state.open(output, typed, &mut file)?;
+    let Stream { name, reading, jobs, .. } = &stream;
+
+    let (mut done, mut is_empty) = (0, true);
+    let work = |worker: &mut W, case: Case| -> Result<_, Stop> {
+        reading.cancel.check()?;
+        Ok((case.line, case.offset, judge(worker, case)))
     };
     let cases = stream.cases(lines, Some(&grammar.lexicon)).plain(plain);
-    let report = |result: Result<Result<(usize, Sentence<T>), Stop>, Diagnostic>, will_wait: bool| {
+    let outcome = corpus::run(cases, *jobs, new_worker, work, |result, will_wait| {
         is_empty = false;
-        let (offset, sentence) = match result {
-            Ok(parsed) => reading.cancel.check().and(parsed).map_err(|stop| stop.blame(""))?,
+        let (line, offset, (limit, judged)) = match result {
+            Ok(worked) => reading.cancel.check().and(worked).map_err(|stop| stop.blame(""))?,
             Err(malformed) => {
                 output.report(&malformed);
                 return take(output, Err(malformed), will_wait);
             }
         };
-        if let Err(limit) = &sentence.verdict.parses {
-            let message = format!("{} in {name}, line {}", limit.message, sentence.line);
-            output.report(&Diagnostic { message, ..limit.clone() });
+        if let Some(limit) = limit {
+            output.report(&Diagnostic { message: format!("{} in {name}, line {line}", limit.message), ..limit });
         }
         done += 1;
         output.progress(stream.progress(done, "sentences", offset));
-        take(output, Ok(sentence), will_wait)
-    };
-    let outcome = corpus::run(cases, *jobs, || Session::new(grammar.clone(), &settings), parse, report);
+        take(output, Ok(judged), will_wait)
+    });
     output.progress(None);
     if is_empty {
         output.advise(&stream.nothing_found("sentences"));

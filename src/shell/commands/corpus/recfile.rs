@@ -4,43 +4,34 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::analysed::{Analysed, Used, used_entries};
+use super::options::{self, Records};
 use super::tally::Tally;
-use super::{Sentence, parse_each_line, watch};
+use super::{ROWS_AT_ONCE, Sentence, parse_each_line};
 use crate::chart::Parser;
-use crate::corpus::{Analysis, Baseline, Change, Profile, Recording, Structure};
+use crate::corpus::{Analysis, Judge, Profile, Recording, Structure};
 use crate::explain::{Line, Question, causes};
 use crate::forest::Counts;
 use crate::limits::Budget;
-use crate::notation::{Interpretation, Reading, interpret, is_analysed_text, read_text};
-use crate::report::junit::Suite;
-use crate::report::{Style, Text, changes, verdict, why};
-use crate::shell::files::{Guard, Kind};
+use crate::notation::{Interpretation, interpret, is_analysed_text};
+use crate::report::{Style, Text, verdict, why};
+use crate::shell::files::Kind;
 use crate::shell::{Arguments, Outcome, Output, State, Status};
 use crate::source::Diagnostic;
 
-/// Rows that are held back so that their columns line up.
-const ROWS_AT_ONCE: usize = 500;
 /// The readings of one sentence that are kept in a profile, or compared with one.
 const MOST_READINGS: usize = 1000;
 
 struct Options {
-    corpus: String,
+    common: options::Options,
     with_categories: bool,
-    only_failures: bool,
     explains: bool,
-    plain: Option<char>,
-    baseline: Option<PathBuf>,
-    new_baseline: Option<PathBuf>,
     profile: Option<PathBuf>,
     disambiguated: Option<PathBuf>,
-    junit: Option<PathBuf>,
-    guard: Guard,
 }
 
 /// What is kept of a run, each only if an option needs it.
 struct Kept {
-    results: Option<Baseline>,
-    suite: Option<Suite>,
+    records: Records,
     lines: Option<Vec<Line>>,
     recording: Option<Recording>,
     analysed: Option<Analysed>,
@@ -52,119 +43,66 @@ type Examined = (Structure, Vec<Interpretation>, Used);
 
 pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
-    let (with_categories, only_failures) = (!list.flag("--count"), list.flag("--failures"));
-    let (watches, explains) = (list.flag("--watch"), list.flag("--why"));
-    let plain = list.value("--plain")?.map(|typed| typed.parse::<char>()).transpose();
-    let plain = plain.map_err(|_| arguments.misuse("--plain takes the one character that starts a comment"))?;
-    let mut guard = Guard::take(&mut list);
+    let (with_categories, explains) = (!list.flag("--count"), list.flag("--why"));
     let mut path = |option| Ok::<_, Diagnostic>(list.value(option)?.map(|typed| state.path(&typed)));
-    let (baseline, new_baseline, junit) = (path("--baseline")?, path("--save-baseline")?, path("--junit")?);
     let (profile, disambiguated) = (path("--profile")?, path("--disambiguated")?);
-    let corpus = list.finish(1..=1)?.remove(0);
-    if disambiguated.is_some() && !is_analysed_text(corpus.as_ref()) {
+    let common = options::Options::take(list, arguments, state)?;
+    if disambiguated.is_some() && !is_analysed_text(common.corpus.as_ref()) {
         return Err(arguments.misuse("--disambiguated needs an analysis file (.ana or .and) as the corpus"));
     }
-    if corpus != "-" {
-        guard.spare(&state.path(&corpus));
-        guard.spare(&state.path(&corpus).join("relations"));
-    }
-    let options = Options {
-        corpus,
-        with_categories,
-        only_failures,
-        explains,
-        plain,
-        baseline,
-        new_baseline,
-        profile,
-        disambiguated,
-        junit,
-        guard,
-    };
-    if options.corpus == "-" {
-        return if watches {
-            Err(arguments.misuse("standard input cannot be watched"))
-        } else {
-            run(state, output, &options)
-        };
-    }
-    let corpus = state.path(&options.corpus);
-    if !watches {
-        return run(state, output, &options);
-    }
-    let read_only = options.baseline.clone().filter(|_| options.baseline != options.new_baseline);
-    let files: Vec<PathBuf> = [corpus].into_iter().chain(read_only).collect();
-    watch::watch(state, output, &files, |state, output| run(state, output, &options))
-}
-
-fn run(state: &mut State, output: &mut Output, options: &Options) -> Outcome {
-    // The grammar's own lexicon is set aside while an analysis file runs, and must not be overwritten either.
-    let outputs = [
-        (Kind::Disambiguated, &options.disambiguated),
-        (Kind::Baseline, &options.new_baseline),
-        (Kind::Junit, &options.junit),
-    ];
-    for (kind, path) in outputs {
-        if let Some(path) = path {
-            options.guard.check(state, kind, path)?;
+    let options = Options { common, with_categories, explains, profile, disambiguated };
+    options.common.repeat(state, output, |state, output| {
+        // The grammar's own lexicon is set aside while an analysis file runs, and must not be overwritten either.
+        if let Some(path) = &options.disambiguated {
+            options.common.guard.check(state, Kind::Disambiguated, path)?;
         }
-    }
-    Analysed::during(state, output, &options.corpus, |state, output, analysed| run_on(state, output, options, analysed))
+        let records = options.common.begin(state, Judge::Parser)?;
+        Analysed::during(state, output, &options.common.corpus, |state, output, analysed| {
+            run(state, output, &options, records, analysed)
+        })
+    })
 }
 
-fn run_on(state: &mut State, output: &mut Output, options: &Options, analysed: Option<Analysed>) -> Outcome {
-    // A baseline is UTF-8, whatever the grammar is.
-    let reading = Reading { encoding: None, ..state.reading.clone() };
-    let read = |path: &PathBuf| match path.is_dir() {
-        true => Profile::open(path, reading.limits)?.baseline(),
-        false => Baseline::read(&read_text(path, &reading)?),
-    };
-    let old = options.baseline.as_ref().map(read).transpose()?;
-    let corpus = state.path(&options.corpus);
-    let skeleton =
-        (options.profile.is_some() && corpus.is_dir()).then(|| Profile::open(&corpus, reading.limits)).transpose()?;
-    let relations = options.profile.as_ref().map(|folder| folder.join("relations"));
-    if let Some(path) = &relations {
-        options.guard.check(state, Kind::Profile, path)?;
+fn run(
+    state: &mut State,
+    output: &mut Output,
+    options: &Options,
+    records: Records,
+    analysed: Option<Analysed>,
+) -> Outcome {
+    let (corpus, guard) = (state.path(&options.common.corpus), &options.common.guard);
+    let skeleton = (options.profile.is_some() && corpus.is_dir())
+        .then(|| Profile::open(&corpus, state.reading.limits))
+        .transpose()?;
+    if let Some(folder) = &options.profile {
+        guard.check(state, Kind::Profile, &folder.join("relations"))?;
     }
     let mut kept = Kept {
-        results: (old.is_some() || options.new_baseline.is_some()).then(Baseline::default),
-        suite: options.junit.as_ref().map(|_| Suite::default()),
+        records,
         lines: options.explains.then(Vec::new),
         recording: options.profile.as_ref().map(|_| Recording::new(skeleton.as_ref())).transpose()?,
         analysed,
-        is_against_gold: options.baseline.as_ref().is_some_and(|path| path.is_dir()),
+        is_against_gold: options.common.baseline.as_ref().is_some_and(|path| path.is_dir()),
     };
     check_counts(state, output, options, &mut kept)?;
-    if let Some(lines) = kept.lines.take() {
+    if let Some(lines) = kept.lines {
         report_causes(state, output, lines)?;
     }
-
-    if let (Some(path), Some(old), Some(results)) = (&options.baseline, &old, &kept.results) {
-        let changes = results.changes_since(old);
-        kept.suite.iter_mut().for_each(|suite| changes.iter().for_each(|change| suite.add_change(change)));
-        report_changes(output, &path.display().to_string(), &changes)?;
-    }
-    if let (Some(path), Some(results)) = (&options.new_baseline, &kept.results) {
-        options.guard.save(state, output, Kind::Baseline, path, &results.to_text())?;
-    }
+    options.common.finish(state, output, kept.records)?;
     if let (Some(folder), Some(recording)) = (&options.profile, kept.recording) {
         std::fs::create_dir_all(folder).map_err(|error| Diagnostic::io("write", folder, &error))?;
-        options.guard.write(state, Kind::Profile, &recording.into_files(folder, state.grammar()?))?;
+        guard.write(state, Kind::Profile, &recording.into_files(folder, state.grammar()?))?;
         output.message(&Text::of_line(Style::Faint, format!("wrote {}", folder.display())))?;
     }
     if let (Some(path), Some(analysed)) = (&options.disambiguated, &kept.analysed) {
-        options.guard.save(state, output, Kind::Disambiguated, path, &analysed.disambiguated(state.grammar()?))?;
-    }
-    if let (Some(path), Some(suite)) = (&options.junit, &kept.suite) {
-        options.guard.save(state, output, Kind::Junit, path, &suite.to_xml(&options.corpus))?;
+        guard.save(state, output, Kind::Disambiguated, path, &analysed.disambiguated(state.grammar()?))?;
     }
     Ok(())
 }
 
 fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept: &mut Kept) -> Outcome {
     let (grammar, shown, started) = (state.grammar()?.clone(), state.shown(), Instant::now());
-    let (with_categories, needs_structure) = (options.with_categories, kept.results.is_some());
+    let (with_categories, needs_structure) = (options.with_categories, kept.records.results.is_some());
     let most_readings = if kept.recording.is_some() || kept.is_against_gold { MOST_READINGS } else { 0 };
     let needs_entries = options.disambiguated.is_some();
     let examine = |parser: &Parser, counts: &Counts, budget: &mut Budget| {
@@ -173,7 +111,7 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
         let used = if needs_entries { used_entries(parser, counts) } else { Used::default() };
         Ok((structure, readings.into_iter().map(|(_, reading)| reading).collect(), used))
     };
-    let ignores_judgements = kept.is_against_gold && state.path(&options.corpus).is_dir();
+    let ignores_judgements = kept.is_against_gold && state.path(&options.common.corpus).is_dir();
     // Stored transcripts were blessed without these columns.
     let with_probabilities = grammar.probabilities.is_some() && !output.is_transcript;
     let mut table = verdict::table(with_categories, with_probabilities);
@@ -181,7 +119,7 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
     let outcome = parse_each_line(
         state,
         output,
-        (&options.corpus, options.plain),
+        (&options.common.corpus, options.common.plain),
         with_categories,
         (needs_structure || needs_entries || most_readings > 0).then_some(&examine),
         |output, mut parsed, will_wait| {
@@ -198,7 +136,7 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
             tally.unreadable += usize::from(parsed.is_err());
             if let Ok(Sentence { line, verdict: result, .. }) = parsed {
                 tally.add(line, &result);
-                if options.only_failures && result.is_ok() {
+                if options.common.only_failures && result.is_ok() {
                 } else if output.is_json() {
                     output.result(|| verdict::json(&grammar, &result).field("line", line), Text::default)?;
                 } else {
@@ -223,16 +161,16 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
         // The errors say it all, and "0 failed" would belie them.
         return Ok(());
     }
-    let name = if options.corpus == "-" {
+    let name = if options.common.corpus == "-" {
         "standard input".to_owned()
     } else {
-        state.path(&options.corpus).display().to_string()
+        state.path(&options.common.corpus).display().to_string()
     };
     if let Some(warning) = tally.warning(&name) {
         output.advise(&warning);
     }
     let seconds = if output.asks { format!(" in {:.2} s", started.elapsed().as_secs_f64()) } else { String::new() };
-    let caveats = if output.is_transcript { String::new() } else { tally.caveats(kept.results.is_some()) };
+    let caveats = if output.is_transcript { String::new() } else { tally.caveats(kept.records.results.is_some()) };
     output.result(|| tally.json(), || tally.text(&seconds, &caveats))
 }
 
@@ -241,7 +179,7 @@ impl Kept {
         if let Ok(Sentence { line, verdict, examined }) = parsed {
             let (structure, readings, _) = examined.clone().unwrap_or_default();
             self.recording.iter_mut().for_each(|recording| recording.add(*line, verdict, &readings));
-            if let Some(results) = &mut self.results {
+            if let Some(results) = &mut self.records.results {
                 let (structure, meanings) =
                     (Some(structure), readings.into_iter().map(|reading| reading.meaning).collect());
                 results.add(
@@ -260,7 +198,7 @@ impl Kept {
             };
             lines.push(Line { number: *line, forms, expected: verdict.expected.clone() });
         }
-        match (&mut self.suite, parsed) {
+        match (&mut self.records.suite, parsed) {
             (Some(suite), Ok(sentence)) => suite.add(sentence.line, &sentence.verdict),
             (Some(suite), Err(malformed)) => suite.add_malformed(malformed),
             (None, _) => {}
@@ -276,13 +214,4 @@ fn report_causes(state: &State, output: &mut Output, mut corpus: Vec<Line>) -> O
         output.result(|| why::cause_json(grammar, &cause), || why::cause_text(grammar, &cause, columns))?;
     }
     Ok(())
-}
-
-fn report_changes(output: &mut Output, file: &str, changes: &[Change]) -> Outcome {
-    output.fail(if changes.iter().any(Change::is_failure) { Status::Failure } else { Status::Success });
-    let columns = output.columns();
-    for change in changes {
-        output.result(|| changes::json(change), || changes::text(change, columns))?;
-    }
-    output.result(|| changes::summary_json(file, changes), || changes::summary_text(file, changes, columns))
 }
