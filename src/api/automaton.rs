@@ -51,7 +51,7 @@ impl Automaton {
             (self.approximation.alphabet.look_up(&forms(&self.grammar.compiled, words)), budget());
         let cursor = Cursor::new(&self.approximation.network, &mut budget);
         cursor
-            .and_then(|mut cursor| cursor.read(&classes, &mut budget).map(|_| cursor))
+            .and_then(|mut cursor| cursor.read_beginning(&classes, &mut budget).map(|_| cursor))
             .map_err(|stop| Problem::new(stop.blame("this input")))
     }
 }

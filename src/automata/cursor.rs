@@ -22,60 +22,101 @@ struct Item {
 #[derive(Clone)]
 struct Frame {
     part: usize,
-    /// Each caller's exit, and where it goes on once that is reached. Sorted once its column is done.
-    returns: Vec<(State, Item)>,
+    /// The latest of its returns.
+    last_return: u32,
     /// No more than the words that must follow this frame's.
     rest: u32,
 }
 
-#[derive(Clone)]
+const NO_RETURN: u32 = u32::MAX;
+
+/// Where a caller goes on once its callee has reached an exit.
+#[derive(Clone, Copy)]
+struct Return {
+    exit: State,
+    caller: Item,
+    /// The one before it in the same frame.
+    earlier: u32,
+}
+
+/// Where the share of one position begins in each list.
+#[derive(Clone, Copy)]
 struct Column {
-    items: Vec<Item>,
-    first_frame: usize,
+    item: usize,
+    frame: usize,
+    way_back: usize,
+}
+
+/// What is known of the input after a position. Items that cannot go on with it are left out.
+#[derive(Clone, Copy)]
+enum Ahead {
+    Anything,
+    Class(Label),
+    End,
+}
+
+impl Ahead {
+    #[inline]
+    fn suits(self, outlook: &Outlook) -> bool {
+        match self {
+            Ahead::Anything => true,
+            Ahead::Class(class) => outlook.allows(class),
+            Ahead::End => outlook.distance == 0,
+        }
+    }
 }
 
 /// A place in a network: what it may be doing after the words read so far.
 #[derive(Clone)]
 pub(crate) struct Cursor<'a> {
     network: &'a Network,
+    items: Vec<Item>,
     frames: Vec<Frame>,
+    returns: Vec<Return>,
     columns: Vec<Column>,
+    /// Room for building a column.
+    pending: Vec<Item>,
     seen: FxHashSet<Item>,
+    opened: FxHashMap<(usize, State), u32>,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(network: &'a Network, budget: &mut Budget) -> Result<Self, Stop> {
         let root = network.machines[network.root_index()];
-        let frames = vec![Frame { part: root.part, returns: Vec::new(), rest: 0 }];
-        let mut cursor = Cursor { network, frames, columns: Vec::new(), seen: FxHashSet::default() };
-        cursor.close(vec![Item { frame: 0, state: root.entry }], None, budget)?;
+        let frames = vec![Frame { part: root.part, last_return: NO_RETURN, rest: 0 }];
+        let (items, returns, columns, seen, opened) = Default::default();
+        let pending = vec![Item { frame: 0, state: root.entry }];
+        let mut cursor = Cursor { network, items, frames, returns, columns, pending, seen, opened };
+        cursor.close(Ahead::Anything, budget)?;
+        cursor.measure_rests();
         Ok(cursor)
     }
 
     /// Goes back to where it was after this many words.
     pub fn rewind(&mut self, words: usize) {
         if let Some(column) = self.columns.get(words + 1) {
-            self.frames.truncate(column.first_frame);
+            self.items.truncate(column.item);
+            self.frames.truncate(column.frame);
+            self.returns.truncate(column.way_back);
             self.columns.truncate(words + 1);
         }
     }
 
     pub fn advance(&mut self, class: Label, budget: &mut Budget) -> Result<(), Stop> {
-        self.close(self.moved(class), None, budget)
+        self.move_over(Some(class));
+        self.close(Ahead::Anything, budget)?;
+        self.measure_rests();
+        Ok(())
     }
 
-    /// Reads from the start. `None` is a word that no arc has. Returns how many words lead anywhere.
+    /// Reads a whole sentence. `None` is a word that no arc has. Returns how many words lead anywhere.
     pub fn read(&mut self, classes: &[Option<Label>], budget: &mut Budget) -> Result<usize, Stop> {
-        self.rewind(0);
-        for (read, class) in classes.iter().enumerate() {
-            let moved = class.map_or(Vec::new(), |class| self.moved(class));
-            let is_stuck = moved.is_empty();
-            self.close(moved, classes.get(read + 1).copied().flatten(), budget)?;
-            if is_stuck {
-                return Ok(read);
-            }
-        }
-        Ok(classes.len())
+        self.read_before(classes, Ahead::End, budget)
+    }
+
+    /// As [`Cursor::read`], for words that others may follow.
+    pub fn read_beginning(&mut self, classes: &[Option<Label>], budget: &mut Budget) -> Result<usize, Stop> {
+        self.read_before(classes, Ahead::Anything, budget)
     }
 
     pub fn is_accepting(&self) -> bool {
@@ -100,8 +141,21 @@ impl<'a> Cursor<'a> {
         self.items().len()
     }
 
+    fn read_before(&mut self, classes: &[Option<Label>], last: Ahead, budget: &mut Budget) -> Result<usize, Stop> {
+        self.rewind(0);
+        for (read, &class) in classes.iter().enumerate() {
+            self.move_over(class);
+            let is_stuck = self.pending.is_empty();
+            self.close(classes.get(read + 1).map_or(last, |next| next.map_or(Ahead::End, Ahead::Class)), budget)?;
+            if is_stuck {
+                return Ok(read);
+            }
+        }
+        Ok(classes.len())
+    }
+
     fn items(&self) -> &[Item] {
-        self.columns.last().map_or(&[], |column| &column.items)
+        self.columns.last().map_or(&[], |column| &self.items[column.item..])
     }
 
     fn part(&self, item: Item) -> &'a Part {
@@ -112,66 +166,82 @@ impl<'a> Cursor<'a> {
         self.part(item).outlooks[item.state as usize].distance.saturating_add(self.frames[item.frame as usize].rest)
     }
 
-    fn moved(&self, class: Label) -> Vec<Item> {
-        let mut moved = Vec::new();
-        for &item in self.items() {
-            let arcs = &self.part(item).nfa.arcs[item.state as usize];
-            let matching = arcs[arcs.partition_point(|arc| arc.0 < class)..].iter().take_while(|arc| arc.0 == class);
-            moved.extend(matching.map(|&(_, state)| Item { state, ..item }));
+    fn move_over(&mut self, class: Option<Label>) {
+        let mut moved = std::mem::take(&mut self.pending);
+        moved.clear();
+        if let Some(class) = class {
+            for &item in self.items() {
+                let arcs = &self.part(item).nfa.arcs[item.state as usize];
+                let arcs = arcs[arcs.partition_point(|arc| arc.0 < class)..].iter().take_while(|arc| arc.0 == class);
+                moved.extend(arcs.map(|&(_, state)| Item { state, ..item }));
+            }
         }
-        moved
+        self.pending = moved;
     }
 
-    /// Adds a column of these items and of all that they reach without reading a word. If the `next`
-    /// word is known, those that cannot lead to it are left out.
-    fn close(&mut self, mut pending: Vec<Item>, next: Option<Label>, budget: &mut Budget) -> Result<(), Stop> {
-        let (network, first_frame, mut items) = (self.network, self.frames.len(), Vec::new());
-        let is_useful = |outlook: &Outlook| next.is_none_or(|class| outlook.allows(class));
-        let mut opened: FxHashMap<(usize, State), u32> = FxHashMap::default();
+    /// Adds a column of the pending items, and of all that they reach without reading a word.
+    fn close(&mut self, ahead: Ahead, budget: &mut Budget) -> Result<(), Stop> {
+        let network = self.network;
+        self.columns.push(Column { item: self.items.len(), frame: self.frames.len(), way_back: self.returns.len() });
         self.seen.clear();
-        while let Some(item) = pending.pop() {
+        self.opened.clear();
+        while let Some(item) = self.pending.pop() {
             budget.spend(4)?;
             let (part, here) = (self.part(item), item.state as usize);
-            if !is_useful(&part.outlooks[here]) || !self.seen.insert(item) {
+            if !ahead.suits(&part.outlooks[here]) || !self.seen.insert(item) {
                 continue;
             }
-            items.push(item);
-            pending.extend(part.nfa.empty_arcs[here].iter().map(|&state| Item { state, ..item }));
+            self.items.push(item);
+            self.pending.extend(part.nfa.empty_arcs[here].iter().map(|&state| Item { state, ..item }));
             if part.is_exit[here] {
-                let returns = &self.frames[item.frame as usize].returns;
-                let is_sorted = (item.frame as usize) < first_frame;
-                let from = if is_sorted { returns.partition_point(|&(exit, _)| exit < item.state) } else { 0 };
-                let returns = returns[from..].iter().take_while(|(exit, _)| !is_sorted || *exit == item.state);
-                pending.extend(returns.filter(|(exit, _)| *exit == item.state).map(|&(_, caller)| caller));
+                let callers = returns_of(&self.returns, &self.frames[item.frame as usize]);
+                self.pending.extend(callers.filter(|it| it.exit == item.state).map(|it| it.caller));
             }
-            let calls = part.nfa.arcs[here].iter().rev();
-            let calls = calls.map_while(|&(label, state)| Some((&network.machines[network.callee(label)?], state)));
-            for (callee, state) in calls.filter(|(callee, _)| is_useful(&callee.outlook)) {
-                let frame = *opened.entry((callee.part, callee.entry)).or_insert_with(|| {
-                    let frame = self.frames.len() as u32;
-                    self.frames.push(Frame { part: callee.part, returns: Vec::new(), rest: u32::MAX });
-                    pending.push(Item { frame, state: callee.entry });
-                    frame
-                });
-                self.frames[frame as usize].returns.push((callee.exit, Item { state, ..item }));
-                // A callee that reads nothing may have finished before this call came.
-                if callee.outlook.distance == 0 && self.seen.contains(&Item { frame, state: callee.exit }) {
-                    pending.push(Item { state, ..item });
+            for &(label, state) in part.nfa.arcs[here].iter().rev() {
+                let Some(callee) = network.callee(label) else { break };
+                if ahead.suits(&network.machines[callee].outlook) {
+                    self.call(callee, Item { state, ..item });
                 }
             }
         }
-        let mut callers_first: Vec<usize> = (first_frame..self.frames.len()).collect();
+        Ok(())
+    }
+
+    fn call(&mut self, machine: usize, caller: Item) {
+        let callee = &self.network.machines[machine];
+        let frame = *self.opened.entry((callee.part, callee.entry)).or_insert_with(|| {
+            let frame = self.frames.len() as u32;
+            self.frames.push(Frame { part: callee.part, last_return: NO_RETURN, rest: 0 });
+            self.pending.push(Item { frame, state: callee.entry });
+            frame
+        });
+        let earlier = std::mem::replace(&mut self.frames[frame as usize].last_return, self.returns.len() as u32);
+        self.returns.push(Return { exit: callee.exit, caller, earlier });
+        // A callee that reads nothing may have finished before this call came.
+        if callee.outlook.distance == 0 && self.seen.contains(&Item { frame, state: callee.exit }) {
+            self.pending.push(caller);
+        }
+    }
+
+    /// Tightens the bounds of the last column's frames, which only a search for sentences needs.
+    fn measure_rests(&mut self) {
+        let first = self.columns.last().map_or(0, |column| column.frame);
+        let mut callers_first: Vec<usize> = (first..self.frames.len()).collect();
         callers_first.sort_unstable_by_key(|&frame| std::cmp::Reverse(self.frames[frame].part));
-        self.frames[first_frame..].iter_mut().for_each(|frame| frame.returns.sort_unstable_by_key(|&(exit, _)| exit));
+        self.frames[first..].iter_mut().for_each(|frame| frame.rest = u32::MAX);
         // Without recursion, one round in this order settles them.
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for &frame in &callers_first {
-                let rest = self.frames[frame].returns.iter().map(|&(_, caller)| self.rest(caller)).min().unwrap_or(0);
-                has_changed |= std::mem::replace(&mut self.frames[frame].rest, rest) != rest && network.is_recursive;
+                let rest =
+                    returns_of(&self.returns, &self.frames[frame]).map(|it| self.rest(it.caller)).min().unwrap_or(0);
+                has_changed |=
+                    std::mem::replace(&mut self.frames[frame].rest, rest) != rest && self.network.is_recursive;
             }
         }
-        self.columns.push(Column { items, first_frame });
-        Ok(())
     }
+}
+
+fn returns_of<'r>(returns: &'r [Return], frame: &Frame) -> impl Iterator<Item = &'r Return> + use<'r> {
+    std::iter::successors(returns.get(frame.last_return as usize), |last| returns.get(last.earlier as usize))
 }

@@ -2,7 +2,7 @@
 
 use super::{Arguments, Outcome, Output, State, built, metered};
 use crate::approx::Approximation;
-use crate::automata::{Cursor, strings};
+use crate::automata::{Cursor, Label, strings};
 use crate::grammar::Grammar;
 use crate::limits::{Budget, Limit, Stop};
 use crate::report::approx::{self as report, Answer};
@@ -18,17 +18,24 @@ pub(super) fn start<'a>(approximation: &'a Approximation, state: &State) -> Resu
     Cursor::new(&approximation.network, &mut state.budget()).map_err(|stop| stop.blame("this network"))
 }
 
-/// Leaves the cursor after the words.
-pub(super) fn answer(
+/// The classes of the words, if they are not too many.
+fn classes(
     (approximation, grammar): (&Approximation, &Grammar),
+    words: &[String],
+    budget: &Budget,
+) -> Result<Vec<Option<Label>>, Stop> {
+    budget.limits.check(Limit::Words, words.len())?;
+    Ok(approximation.alphabet.look_up(&grammar.forms(words)))
+}
+
+pub(super) fn answer(
+    subject: (&Approximation, &Grammar),
     cursor: &mut Cursor,
     words: Vec<String>,
     mut budget: Budget,
 ) -> Result<Answer, Diagnostic> {
-    let stopped = |stop: Stop| stop.blame("this input");
-    budget.limits.check(Limit::Words, words.len()).map_err(stopped)?;
-    let forms = grammar.forms(&words);
-    let read = cursor.read(&approximation.alphabet.look_up(&forms), &mut budget).map_err(stopped)?.min(words.len());
+    let read = classes(subject, &words, &budget).and_then(|classes| cursor.read(&classes, &mut budget));
+    let read = read.map_err(|stop| stop.blame("this input"))?.min(words.len());
     Ok(Answer { words, is_accepted: cursor.is_accepting(), read, expected: None, parses: None })
 }
 
@@ -42,8 +49,10 @@ pub(super) fn rec(state: &mut State, output: &mut Output, arguments: &Arguments)
 pub(super) fn next(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let (prefix, approximation, columns) = (arguments.words()?, built(state, output)?, output.columns());
     let mut cursor = start(&approximation, state)?;
-    let may_end = answer((&approximation, state.grammar()?), &mut cursor, prefix, state.budget())?.is_accepted;
-    let words = approximation.next_words(&cursor);
+    let classes = classes((&approximation, state.grammar()?), &prefix, &state.budget());
+    let read = classes.and_then(|classes| cursor.read_beginning(&classes, &mut state.budget()));
+    read.map_err(|stop| stop.blame("this input"))?;
+    let (words, may_end) = (approximation.next_words(&cursor), cursor.is_accepting());
     output.result(|| report::next_json(&words, may_end), || report::next_text(&words, may_end, columns))
 }
 
