@@ -1,6 +1,7 @@
 """Measure `approx`: how it scales on right recursion, and how close it comes on large grammars.
 
 Build the program with `cargo build --release` first. The grammars are read from ../shared/corpora.
+`--sphinx` needs Linux and `pip install pocketsphinx`.
 """
 
 import argparse
@@ -8,6 +9,7 @@ import json
 import os
 import random
 import subprocess
+import sys
 import tempfile
 from dataclasses import dataclass
 from functools import reduce
@@ -24,6 +26,22 @@ GRAMMARS = {
     "alvey": ("nltk/alvey.fcfg", "nltk/alvey_sentences.txt"),
 }
 KINDS = ("replace", "insert", "delete")
+# A corpus is repeated for about this long, to time one pass.
+SECONDS_OF_REPEATS = 2
+# Starts a decoder, and prints its peak KiB. A word that its dictionary lacks gets a pronunciation of usual length.
+START_SPHINX = """
+import sys, pocketsphinx
+fsg, dictionary = sys.argv[1:]
+words = {row[4] for row in map(str.split, open(fsg)) if len(row) == 5}
+known = list(open(pocketsphinx.get_model_path("en-us/cmudict-en-us.dict")))
+head = lambda line: line.split()[0].split("(")[0]
+unknown = [f"{word} AH N OW N\\n" for word in words - set(map(head, known))]
+with open(dictionary, "w") as file:
+    file.writelines([line for line in known if head(line) in words] + unknown)
+del known
+pocketsphinx.Decoder(fsg=fsg, dict=dictionary, loglevel="ERROR").start_utt()
+print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+"""
 
 Sentence = tuple[str, ...]
 
@@ -76,9 +94,9 @@ def grammatical(grammar: Path, corpus: list[Sentence]) -> list[bool]:
     ]
 
 
-def edits(sentences: list[Sentence], count: int) -> list[Sentence]:
+def edits(sentences: list[Sentence], count: int, seed: int) -> list[Sentence]:
     """Random one-word edits, as many of each kind, with words that the sentences have."""
-    chance = random.Random(1)
+    chance = random.Random(seed)
     vocabulary = sorted({word for words in sentences for word in words})
     edited = set()
     for number in range(count):
@@ -89,52 +107,90 @@ def edits(sentences: list[Sentence], count: int) -> list[Sentence]:
     return sorted(edited - {()})
 
 
-def exported(
-    grammar: Path, options: str, corpus: list[Sentence]
-) -> tuple[int, list[bool]]:
-    """The states of the saved automaton, and which sentences it accepts."""
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "saved.att")
-        saved = run(grammar, [f"approx {options}", f"approx save {file}"], []).of(
-            "saved"
-        )[0]
-        rows = [line.split("\t") for line in file.read_text().splitlines()]
-    arcs = {(row[0], row[2]): row[1] for row in rows if len(row) == 3}
-    finals = {row[0] for row in rows if len(row) == 1}
-    ends = (
-        reduce(lambda state, word: arcs.get((state, word), ""), words, "0")
-        for words in corpus
-    )
-    return saved["states"], [end in finals for end in ends]
+@dataclass
+class Trial:
+    name: str
+    grammar: Path
+    options: str
+    corpus: list[Sentence]
+    good: list[Sentence]
+    bad: list[Sentence]
+
+    def refused(self, accepted: list[bool]) -> str:
+        """Takes the verdicts on the good sentences and then on the bad ones."""
+        if not all(accepted[: len(self.good)]):
+            raise SystemExit(f"{self.name}: a sentence that parses was refused")
+        return f"{accepted.count(False) / len(self.bad):.1%}"
 
 
-def closeness(name: str, options: str, count: int) -> str:
+def prepare(name: str, options: str, count: int, seed: int) -> Trial:
     grammar, sentences_file = (CORPORA / path for path in GRAMMARS[name])
-    sentences = read_sentences(sentences_file)
-    good = [
-        s for s, parses in zip(sentences, grammatical(grammar, sentences)) if parses
-    ]
-    edited = edits(good, count)
+    corpus = read_sentences(sentences_file)
+    good = [s for s, parses in zip(corpus, grammatical(grammar, corpus)) if parses]
+    edited = edits(good, count, seed)
     bad = [s for s, parses in zip(edited, grammatical(grammar, edited)) if not parses]
-    build = run(grammar, [f"approx {options}"], [])
-    query = run(grammar, [f"approx {options}", "approx recfile {}"], good + bad)
-    accepted = [record["accepted"] for record in query.of("accept")]
-    saved_states, by_export = exported(grammar, options, good + bad)
-    if not all(accepted[: len(good)] + by_export[: len(good)]):
-        raise SystemExit(f"{name}: a sentence that parses was refused")
+    return Trial(name, grammar, options, corpus, good, bad)
+
+
+def row(*cells: str) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
+def network(trial: Trial) -> str:
+    """What `approx rec` refuses, and its times against those of the parser."""
+    grammar, building = trial.grammar, f"approx {trial.options}"
+    parse_once = run(grammar, ["recfile --count {}"], trial.corpus)
+    repeated = trial.corpus * max(1, int(SECONDS_OF_REPEATS / parse_once.seconds))
+    parsing = run(grammar, ["recfile --count {}"], repeated).seconds
+    parsing -= run(grammar, ["recfile --count {}"], trial.corpus[:1]).seconds
+    build = run(grammar, [building], [])
+    asking = run(grammar, [building, "approx recfile {}"], repeated).seconds
+    query = run(grammar, [building, "approx recfile {}"], trial.good + trial.bad)
     built = build.of("approx")[0]
-    cells = [
-        name,
+    return row(
+        trial.name,
         f"{build.seconds:.1f}",
+        f"{build.seconds / parse_once.seconds:.0f}",
         f"{build.mebibytes:.0f}",
         "yes" if built["exact"] else "no",
         "network" if built["states"] is None else f"{built['states']:,}",
-        f"{accepted.count(False) / len(bad):.1%} of {len(bad):,}",
-        f"{max(0, query.seconds - build.seconds) / len(accepted) * 1000:.1f}",
-        f"{saved_states:,}",
-        f"{by_export.count(False) / len(bad):.1%}",
-    ]
-    return f"| {' | '.join(cells)} |"
+        f"{(asking - build.seconds) / parsing:.2f}",
+        f"{len(trial.bad):,}",
+        trial.refused([record["accepted"] for record in query.of("accept")]),
+    )
+
+
+def sphinx_megabytes(fsg: Path) -> float:
+    line = [sys.executable, "-c", START_SPHINX, str(fsg), f"{fsg}.dict"]
+    return int(subprocess.check_output(line)) * 1024 / 1e6
+
+
+def saved(trial: Trial, max_states: int | None, with_sphinx: bool) -> str:
+    """What the file of `approx save` refuses, as read here."""
+    building = f"approx {trial.options}"
+    saving = f"approx save --max-states {max_states}" if max_states else "approx save"
+    with tempfile.TemporaryDirectory() as folder:
+        att, fsg = Path(folder, "saved.att"), Path(folder, "saved.fsg")
+        megabytes = ""
+        if with_sphinx:
+            run(trial.grammar, [building, f"{saving} {fsg}"], [])
+            megabytes = f"{sphinx_megabytes(fsg):.0f}"
+        result = run(trial.grammar, [building, f"{saving} {att}"], [])
+        rows = [line.split("\t") for line in att.read_text().splitlines()]
+    arcs = {(cells[0], cells[2]): cells[1] for cells in rows if len(cells) == 3}
+    finals = {cells[0] for cells in rows if len(cells) == 1}
+    ends = (
+        reduce(lambda state, word: arcs.get((state, word), ""), words, "0")
+        for words in trial.good + trial.bad
+    )
+    return row(
+        trial.name,
+        f"{max_states:,}" if max_states else "default",
+        f"{result.seconds:.0f}",
+        f"{result.of('saved')[0]['states']:,}",
+        megabytes,
+        trial.refused([end in finals for end in ends]),
+    )
 
 
 def right_recursion(size: int, options: str) -> str:
@@ -160,6 +216,11 @@ def main() -> None:
     parser.add_argument(
         "--edits", type=int, default=1500, help="edits to draw for each grammar"
     )
+    parser.add_argument("--seed", type=int, default=2, help="for the edits")
+    parser.add_argument(
+        "--max-states", type=int, nargs="+", default=[0], help="0 is the default size"
+    )
+    parser.add_argument("--sphinx", action="store_true", help="also start a decoder")
     arguments = parser.parse_args()
     chosen = arguments.only or ["scaling", *GRAMMARS]
     if "scaling" in chosen:
@@ -167,12 +228,20 @@ def main() -> None:
         for size in (20, 200, 2_000, 20_000):
             print(right_recursion(size, arguments.options), flush=True)
         print()
-    print(
-        "| grammar | CPU s | MiB | exact | states | refused | query ms | saved | refused |"
-    )
-    print("| --- | ---: | ---: | --- | ---: | ---: | ---: | ---: | ---: |")
-    for name in (name for name in GRAMMARS if name in chosen):
-        print(closeness(name, arguments.options, arguments.edits), flush=True)
+    trials = [
+        prepare(name, arguments.options, arguments.edits, arguments.seed)
+        for name in GRAMMARS
+        if name in chosen
+    ]
+    costs = ("CPU s", "corpus runs", "MiB", "exact", "states", "query/parse")
+    print(row("grammar", *costs, "bad edits", "refused"))
+    for trial in trials:
+        print(network(trial), flush=True)
+    print()
+    print(row("grammar", "--max-states", "CPU s", "states", "decoder MB", "refused"))
+    for trial in trials:
+        for max_states in arguments.max_states:
+            print(saved(trial, max_states, arguments.sphinx), flush=True)
 
 
 if __name__ == "__main__":

@@ -7,23 +7,33 @@
 use super::cfg::Cfg;
 use super::compile::compile;
 use super::{Compiled, Options, Stage, layers};
-use crate::automata::{Meter, coarsen};
+use crate::automata::{Alphabet, Meter, coarsen};
 use crate::limits::{Limit, Stop};
 use crate::source::Diagnostic;
 
 /// Past this weight of one part, a query takes seconds.
 const HEAVIEST_PART: usize = 1_000_000;
+/// Where a component had no automaton of its own the whole hardly has one, so the attempt gets this part of the effort.
+const DOUBT: usize = 20;
 
-pub(super) fn build(cfg: &Cfg, options: &Options, meter: &mut Meter) -> Result<Compiled, Diagnostic> {
+pub(super) fn build(
+    cfg: &Cfg,
+    alphabet: &Alphabet,
+    options: &Options,
+    meter: &mut Meter,
+) -> Result<Compiled, Diagnostic> {
     let stopped = |stop: Stop| stop.blame("flattening");
     let mut compiled = at_depth(cfg, options.depth.unwrap_or(0), options, meter)?;
     let is_heavy = !compiled.approximated.is_empty() && compiled.network.heaviest_part() > HEAVIEST_PART;
     if is_heavy && options.depth == Some(0) {
-        let flat = coarsen(&compiled.network, options.max_states, options.effort, meter).map_err(stopped)?;
+        let flat = coarsen(&compiled.network, alphabet, options.max_states, options.effort, meter).map_err(stopped)?;
         return Ok(Compiled { flat: Some(flat), is_coarsened: true, ..compiled });
     }
-    if !is_heavy || options.depth.is_some() {
+    if options.depth.is_some() || compiled.approximated.is_empty() || !compiled.network.has_shared_parts() {
         compiled.flat = options.flatten(&compiled.network, meter).map_err(stopped)?;
+    } else if !is_heavy {
+        let hasty = Options { effort: options.effort / DOUBT, ..options.clone() };
+        compiled.flat = hasty.flatten(&compiled.network, meter).map_err(stopped)?;
     }
     if compiled.flat.is_some() || options.depth.is_some() || compiled.approximated.is_empty() {
         return Ok(compiled);
@@ -32,7 +42,7 @@ pub(super) fn build(cfg: &Cfg, options: &Options, meter: &mut Meter) -> Result<C
         compile(cfg, options.effort, |_| false, meter).map_err(|stop| stop.blame("compiling the grammar"))?;
     compiled.stages.push(Stage { name: "network with recursion", size: network.size() });
     let depth = meter.budget.limits.get(Limit::Words);
-    Ok(Compiled { shallow: Some(compiled.network), network, depth, ..compiled })
+    Ok(Compiled { network, depth, ..compiled })
 }
 
 fn at_depth(cfg: &Cfg, depth: usize, options: &Options, meter: &mut Meter) -> Result<Compiled, Diagnostic> {
@@ -43,5 +53,5 @@ fn at_depth(cfg: &Cfg, depth: usize, options: &Options, meter: &mut Meter) -> Re
     let mut stages = Vec::new();
     stages.extend((depth > 0 && !approximated.is_empty()).then(|| Stage::of_grammar("unrolled grammar", &unrolled)));
     stages.push(Stage { name: "network", size: network.size() });
-    Ok(Compiled { network, shallow: None, flat: None, is_coarsened: false, approximated, depth, stages })
+    Ok(Compiled { network, flat: None, is_coarsened: false, approximated, depth, stages })
 }

@@ -94,7 +94,6 @@ impl Stage {
 /// What a method makes of a context-free grammar.
 struct Compiled {
     network: Network,
-    shallow: Option<Network>,
     flat: Option<Dfa>,
     is_coarsened: bool,
     approximated: Vec<Approximated>,
@@ -116,13 +115,13 @@ pub(crate) struct Approximation {
     /// The rules may do more than unify, which the automaton knows nothing of.
     pub ignores_procedures: bool,
     pub dropped: Vec<Dropped>,
+    /// So many categories of each name keep the paths that are over the budget.
+    pub quota: Option<usize>,
     pub approximated: Vec<Approximated>,
     pub depth: usize,
     pub stages: Vec<Stage>,
     pub emptiness: Option<Diagnostic>,
     cfg: Cfg,
-    /// The network at depth 0, if the other one keeps its recursion. Flat exports have no room for that.
-    shallow: Option<Network>,
 }
 
 impl Approximation {
@@ -143,7 +142,6 @@ impl Approximation {
             alphabet,
             is_coarsened: built.is_coarsened || is_coarsened,
             is_exact: built.is_exact && !is_coarsened,
-            shallow: None,
             ..built
         })
     }
@@ -157,7 +155,7 @@ impl Approximation {
         let mut stages = vec![Stage::of_grammar("context-free grammar", &derived.cfg)];
         let cfg = derived.cfg.clone().without_silent_phrases();
         let mut compiled = match options.method {
-            Method::Components => by_components::build(&cfg, &options, meter)?,
+            Method::Components => by_components::build(&cfg, &derived.alphabet, &options, meter)?,
             Method::Unfold | Method::Flatten => published::build(&derived.cfg, &cfg, &options, meter)?,
         };
         stages.append(&mut compiled.stages);
@@ -185,18 +183,18 @@ impl Approximation {
             is_exact,
             ignores_procedures,
             dropped: derived.dropped,
+            quota: derived.quota,
             approximated: compiled.approximated,
             depth: compiled.depth,
             stages,
             emptiness: derived.emptiness,
-            shallow: compiled.shallow,
             cfg,
             options,
         })
     }
 
     pub fn keeps_recursion(&self) -> bool {
-        self.shallow.is_some()
+        self.network.is_recursive
     }
 
     /// The words that may follow, sorted.
@@ -210,12 +208,11 @@ impl Approximation {
     /// A minimal automaton of at most so many states, and whether it had to be made coarser.
     pub fn flat_within(&self, most_states: usize, meter: &mut Meter) -> Result<(Dfa, bool), Stop> {
         let options = Options::new(most_states);
-        let may_fit_now = self.flat.is_none() && most_states > self.options.max_states;
-        let network = self.shallow.as_ref().unwrap_or(&self.network);
-        let flat = if may_fit_now { options.flatten(network, meter)? } else { self.flat.clone() };
+        let may_fit_now = self.flat.is_none() && most_states > self.options.max_states && !self.keeps_recursion();
+        let flat = if may_fit_now { options.flatten(&self.network, meter)? } else { self.flat.clone() };
         match flat.filter(|flat| flat.len() <= most_states) {
-            Some(flat) => Ok((flat, self.keeps_recursion())),
-            None => Ok((coarsen(network, most_states, options.effort, meter)?, true)),
+            Some(flat) => Ok((flat, false)),
+            None => Ok((coarsen(&self.network, &self.alphabet, most_states, options.effort, meter)?, true)),
         }
     }
 }

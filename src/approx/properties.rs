@@ -55,13 +55,14 @@ fn accepted(approximation: &Approximation, network: &Network, longest: usize) ->
     })
 }
 
+fn takes(approximation: &Approximation, dfa: &Dfa, words: &[&str]) -> bool {
+    let mut classes = approximation.alphabet.look_up(words).into_iter();
+    !dfa.is_empty()
+        && classes.try_fold(0, |state, class| dfa.target(state, class?)).is_some_and(|end| dfa.is_accepting(end))
+}
+
 fn accepted_by(approximation: &Approximation, dfa: &Dfa) -> Language {
-    let accepts = |words: &Vec<&str>| {
-        let end =
-            approximation.alphabet.look_up(words).into_iter().try_fold(0, |state, class| dfa.target(state, class?));
-        end.is_some_and(|state| dfa.is_accepting(state))
-    };
-    all_strings(LONGEST).filter(|words| !dfa.is_empty() && accepts(words)).map(|words| words.concat()).collect()
+    all_strings(LONGEST).filter(|words| takes(approximation, dfa, words)).map(|words| words.concat()).collect()
 }
 
 fn listed(approximation: &Approximation) -> Vec<String> {
@@ -151,6 +152,61 @@ fn check_against_the_parser(grammar: &Grammar, every: &[Options]) {
     }
 }
 
+#[test]
+fn in_a_coarser_automaton_a_phrase_returns_to_its_own_caller() {
+    // The code alone takes 2^12 states, and an automaton of the last three words would mix up the orders.
+    let code = format!("Code -> W Code | 'a'{}\nW -> 'a' | 'b'", " W".repeat(11));
+    let orders = "'open' Place 'now' | 'shut' Place 'later'\nPlace -> 'the' 'front' 'door'";
+    let approximation = build(&grammar("cfg", &format!("S -> 'say' Code | {orders}\n{code}")), with_effort(0)).unwrap();
+    let (dfa, is_coarser) = metered(|meter| approximation.flat_within(150, meter)).unwrap();
+    assert!(is_coarser && dfa.len() <= 150);
+    for (verb, time, expected) in
+        [("open", "now", true), ("shut", "later", true), ("open", "later", false), ("shut", "now", false)]
+    {
+        assert_eq!(takes(&approximation, &dfa, &[verb, "the", "front", "door", time]), expected, "{verb} {time}");
+    }
+}
+
+/// Any set of `count` features can be built, one word for each. Both halves of a sentence must have the same set.
+fn sets_that_agree(count: usize) -> Grammar {
+    let category = |value: &dyn Fn(usize) -> String| {
+        format!(
+            "X[{}]",
+            (0..count).map(|feature| format!("f{feature}={}", value(feature))).collect::<Vec<_>>().join(", ")
+        )
+    };
+    let open = |feature: usize| format!("?v{feature}");
+    let mut text = format!("S -> {0} 'is' {0}\n", category(&open));
+    for own in 0..count {
+        text += &format!("{} -> 'w{own}'\n", category(&|feature| usize::from(feature == own).to_string()));
+        let set = category(&|feature| if feature == own { "1".to_owned() } else { open(feature) });
+        text += &format!("{set} -> 'w{own}' {}\n", category(&open));
+    }
+    grammar("fcfg", &text)
+}
+
+#[test]
+fn short_phrases_keep_the_features_that_long_ones_have_no_room_for() {
+    let approximation = build(&sets_that_agree(16), with_effort(1_000_000)).unwrap();
+    assert!(approximation.quota.is_some() && !approximation.is_exact);
+    let accepts = |sentence: String| {
+        metered(|meter| {
+            let (words, budget): (Vec<&str>, _) = (sentence.split(' ').collect(), &mut meter.budget);
+            let mut cursor = Cursor::new(&approximation.network, budget).unwrap();
+            cursor.read(&approximation.alphabet.look_up(&words), budget).unwrap();
+            cursor.is_accepting()
+        })
+    };
+    let mut random = fastrand::Rng::with_seed(1);
+    for left in 0..16 {
+        (0..16).for_each(|right| assert_eq!(accepts(format!("w{left} is w{right}")), left == right));
+        let mut words: Vec<String> = (0..=left).map(|_| format!("w{}", random.usize(..16))).collect();
+        let first = words.join(" ");
+        random.shuffle(&mut words);
+        assert!(accepts(format!("{first} is {}", words.join(" "))));
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(64))]
 
@@ -175,7 +231,7 @@ proptest! {
     }
 
     #[test]
-    fn a_network_answers_as_its_flat_automaton_and_a_coarser_one_accepts_more(rules in rules(), most in 1..6usize) {
+    fn a_network_answers_as_its_flat_automaton_and_a_coarser_one_accepts_more(rules in rules(), most in 1..20usize) {
         let approximation = build(&written(&rules), with_effort(0)).unwrap();
         let accepted = accepted(&approximation, &approximation.network, LONGEST);
         let listed = listed(&approximation);
@@ -183,8 +239,16 @@ proptest! {
         prop_assert_eq!(&Language::from_iter(listed), &accepted);
         let (flat, is_coarser) = metered(|meter| approximation.flat_within(10_000, meter)).unwrap();
         prop_assert!(is_coarser || accepted_by(&approximation, &flat) == accepted);
-        let coarse = metered(|meter| crate::automata::coarsen(approximation.shallow.as_ref().unwrap_or(&approximation.network), most, 10_000, meter)).unwrap();
+        let coarse = metered(|meter| crate::automata::coarsen(&approximation.network, &approximation.alphabet, most, 300_000, meter)).unwrap();
         prop_assert!(coarse.len() <= most && accepted_by(&approximation, &coarse).is_superset(&accepted));
+    }
+
+    #[test]
+    fn a_coarser_automaton_of_a_recursive_network_loses_no_sentence(rules in rules(), most in 1..40usize) {
+        let approximation = build(&written(&rules), with_effort(0)).unwrap();
+        let (network, _) = metered(|meter| super::compile::compile(&approximation.cfg, 60_000, |_| false, meter)).unwrap();
+        let coarse = metered(|meter| crate::automata::coarsen(&network, &approximation.alphabet, most, 300_000, meter)).unwrap();
+        prop_assert!(coarse.len() <= most && accepted_by(&approximation, &coarse).is_superset(&enumerated(&rules)));
     }
 
     #[test]

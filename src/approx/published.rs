@@ -27,7 +27,6 @@ pub(super) fn build(cfg: &Cfg, spoken: &Cfg, options: &Options, meter: &mut Mete
         self_embedding(spoken).map(|component| Approximated::new(spoken, &component, technique)).collect();
     Ok(Compiled {
         network: Network::new(cfg.classes),
-        shallow: None,
         flat: Some(flat),
         is_coarsened: false,
         approximated,

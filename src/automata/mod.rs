@@ -4,8 +4,9 @@
 //! [`Alphabet`] turns them back into words.
 
 mod alphabet;
-mod back_off;
+mod coarse;
 mod cursor;
+mod decoder;
 mod dfa;
 mod expand;
 mod formats;
@@ -18,9 +19,11 @@ pub(crate) mod strings;
 mod subsets;
 
 pub(crate) use alphabet::{Alphabet, words_of};
+pub(crate) use coarse::coarsen;
 pub(crate) use cursor::Cursor;
+pub(crate) use decoder::decoder_bytes;
 pub(crate) use dfa::Dfa;
-pub(crate) use expand::{coarsen, flatten};
+pub(crate) use expand::flatten;
 pub(crate) use formats::{Format, GBNF_OF_NOTHING, MOST_EXPANSION, expansion, gbnf_literal, identifier, speech_token};
 pub(crate) use meter::Meter;
 pub(crate) use minimise::minimise;

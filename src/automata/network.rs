@@ -33,7 +33,7 @@ pub(crate) struct Network {
     pub(super) machines: Vec<Machine>,
     /// The machine whose language is the network's.
     pub root: Label,
-    pub(super) is_recursive: bool,
+    pub is_recursive: bool,
 }
 
 impl Network {
@@ -118,6 +118,10 @@ impl Network {
 
     pub fn part_count(&self) -> usize {
         self.parts.len()
+    }
+
+    pub fn has_shared_parts(&self) -> bool {
+        self.parts.len() < self.machines.len()
     }
 
     /// For the worst part, its arcs times its machines. A query may go over a part once for each

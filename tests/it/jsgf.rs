@@ -111,7 +111,7 @@ fn few_sentences_that_all_parse_prove_an_automaton_exact() {
 }
 
 /// What llguidance or PocketSphinx makes of each line.
-fn judged(folder: &Folder, file: &str, lines: &str) -> Vec<bool> {
+pub fn judged(folder: &Folder, file: &str, lines: &str) -> Vec<bool> {
     let mut judge = Command::new("python3");
     judge.arg(project("tests/judge_speech.py")).arg(folder.path(file));
     let output = assert_cmd::Command::from_std(judge)

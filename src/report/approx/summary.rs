@@ -55,6 +55,7 @@ pub(crate) fn json(approximation: &Approximation, symbols: &Symbols) -> Record {
         .field("coarsened", approximation.is_coarsened)
         .field("depth", approximation.depth)
         .field("dropped", dropped.collect::<Vec<Value>>())
+        .field("quota", approximation.quota)
         .field("components", components.collect::<Vec<Value>>())
         .field("stages", stages.collect::<Vec<Value>>())
 }
@@ -93,24 +94,22 @@ pub(crate) fn text(approximation: &Approximation, symbols: &Symbols, columns: us
     };
     for (reason, _, heading) in REASONS {
         let paths = dropped_for(approximation, reason, symbols);
-        if !paths.is_empty() {
-            note(heading, &paths.join(", "));
+        match approximation.quota.filter(|_| reason == Reason::OverBudget) {
+            _ if paths.is_empty() => {}
+            Some(quota) => note(&format!("{heading}, past the first {quota} categories of a name"), &paths.join(", ")),
+            None => note(heading, &paths.join(", ")),
         }
     }
     if approximation.ignores_procedures {
         note("Ignored", "whatever the rules do beyond unification, such as logical constraints");
     }
-    let below = if approximation.keeps_recursion() {
-        " when it is saved".to_owned()
-    } else if approximation.depth > 0 {
-        format!(" below depth {}", approximation.depth)
-    } else {
-        String::new()
-    };
+    let is_unrolled = approximation.depth > 0 && !approximation.keeps_recursion();
+    let below = if is_unrolled { format!(" below depth {}", approximation.depth) } else { String::new() };
     // Features split one category of the grammar into many components of the same name.
     let mut groups: BTreeMap<&str, BTreeMap<String, usize>> = BTreeMap::new();
     for component in &approximation.approximated {
-        *groups.entry(technique(component).1).or_default().entry(component_name(component)).or_default() += 1;
+        let how = if approximation.keeps_recursion() { "kept by the network" } else { technique(component).1 };
+        *groups.entry(how).or_default().entry(component_name(component)).or_default() += 1;
     }
     for (technique, group) in groups {
         let named =
@@ -122,11 +121,7 @@ pub(crate) fn text(approximation: &Approximation, symbols: &Symbols, columns: us
     }
     text.line(if approximation.is_exact { Style::Good } else { Style::Warning }, headline(approximation));
     if approximation.is_coarsened {
-        text.wrapped(
-            Style::Faint,
-            "The network was too large to query, so this automaton remembers only the last few words.",
-            columns,
-        );
+        text.wrapped(Style::Faint, "The network was too large to query, so this is a coarser automaton.", columns);
     }
     if approximation.flat.is_none() {
         let most = counted(approximation.options.max_states, "state", "states");

@@ -1,6 +1,7 @@
 //! `approx`, and the programs that read what it saves.
 
 mod building;
+mod coarse;
 mod exports;
 mod published;
 mod queries;

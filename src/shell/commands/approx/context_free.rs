@@ -15,8 +15,13 @@ const EXAMPLES: usize = 5;
 /// llguidance's default for `max_items_in_row`. It stops where more alternatives than this are open at once.
 const LLGUIDANCE_ITEMS: usize = 2000;
 
+/// The words that JSGF has to quote.
+pub(super) fn quoted<'a>(words: impl Iterator<Item = &'a str>) -> Vec<String> {
+    words.filter(|&word| speech_token(word) != word).map(str::to_owned).collect()
+}
+
 /// `expansion` is `None` for a grammar that embeds itself.
-pub(super) fn warn_of_sphinx<'a>(output: &mut Output, expansion: Option<usize>, words: impl Iterator<Item = &'a str>) {
+pub(super) fn warn_of_sphinx(output: &mut Output, expansion: Option<usize>, quoted: &[String]) {
     let mut warn = |message: String| {
         output.report(
             &Diagnostic::warning(message).help("give it the automaton instead: `approx save FILE.fsg`".to_owned()),
@@ -31,7 +36,6 @@ pub(super) fn warn_of_sphinx<'a>(output: &mut Output, expansion: Option<usize>, 
         )),
         Some(_) => {}
     }
-    let quoted: Vec<&str> = words.filter(|&word| speech_token(word) != word).collect();
     if !quoted.is_empty() {
         let (count, examples) =
             (counted(quoted.len(), "word", "words"), quoted[..quoted.len().min(EXAMPLES)].join("`, `"));
@@ -51,7 +55,12 @@ pub(in crate::shell) fn export(
     let derived = metered(budget.clone(), output, |meter| {
         ContextFree::of(grammar, &Options::new(limits.get(Limit::States)), meter)
     })?;
-    let (name, words) = (path.file_stem().unwrap_or_default().to_string_lossy(), derived.grammar.words.clone());
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    let quoted = if format == PlainFormat::Speech {
+        quoted(derived.grammar.words.iter().map(String::as_str))
+    } else {
+        Vec::new()
+    };
     let written = derived.grammar.write(format, &name, "chartwright export 1", &mut budget)?;
     guard.write(state, Kind::Export, &[(path.to_owned(), &written.text)])?;
 
@@ -66,7 +75,7 @@ pub(in crate::shell) fn export(
         output.report(&Diagnostic::warning(format!("the export may accept more than the grammar, as {cause}")));
     }
     if format == PlainFormat::Speech {
-        warn_of_sphinx(output, written.expansion, words.iter().map(String::as_str));
+        warn_of_sphinx(output, written.expansion, &quoted);
     }
     if format == PlainFormat::Decoding && written.alternatives > LLGUIDANCE_ITEMS {
         let message = format!(

@@ -1,7 +1,8 @@
 //! Exporting the automaton.
 
+use super::context_free::{quoted, warn_of_sphinx};
 use super::{Arguments, Outcome, Output, State, built, max_states, metered};
-use crate::automata::{Format, MOST_EXPANSION};
+use crate::automata::{Format, MOST_EXPANSION, decoder_bytes};
 use crate::limits::Budget;
 use crate::notation::PlainFormat;
 use crate::report::{Record, Style, Text, approx as report, counted};
@@ -43,10 +44,21 @@ pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments
     if is_coarser {
         let most = counted(most_states, "state", "states");
         let warning = format!("the automaton does not fit in {most}, so a coarser superset was saved");
-        output.report(&Diagnostic::warning(warning).help("a larger --max-states gives a closer one".to_owned()));
+        let help = match format {
+            Format::Gbnf => "`export FILE.gbnf` keeps the recursion, and so is both closer and smaller",
+            _ => "a larger --max-states gives a closer one",
+        };
+        output.report(&Diagnostic::warning(warning).help(help.to_owned()));
+    }
+    let gigabytes = if format == Format::Fsg { decoder_bytes(&dfa, &approximation.alphabet) as f64 / 1e9 } else { 0.0 };
+    if gigabytes > 1.0 {
+        let fitting = (dfa.len() as f64 / gigabytes / 2.0).max(1.0) as usize;
+        let warning =
+            Diagnostic::warning(format!("PocketSphinx will take about {gigabytes:.1} GB to start on this file"));
+        output.report(&warning.help(format!("`approx save --max-states {fitting}` writes a smaller and coarser one")));
     }
     if export.expansion.is_some() {
-        super::context_free::warn_of_sphinx(output, export.expansion, approximation.alphabet.all_words());
+        warn_of_sphinx(output, export.expansion, &quoted(approximation.alphabet.all_words()));
     }
     if !export.respelt.is_empty() {
         let examples = export.respelt.iter().take(EXAMPLES).map(|(word, token)| format!("`{word}` is `{token}`"));

@@ -1,0 +1,230 @@
+//! Chooses the situations that are worth a state.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cover::Covers;
+use super::layout::Layout;
+use super::rating::{Rater, Rating, steps_for_an_arc};
+use super::samples;
+use super::situation::{Situation, Stepper, in_parallel};
+use crate::automata::{Alphabet, Label, Meter, decoder};
+use crate::limits::Stop;
+
+const STEPS_PER_SAMPLE: usize = 3_000;
+const SAMPLES_PER_STATE: usize = 100;
+const SAMPLES_PER_MEMBER: usize = 10;
+/// In the end there are this many times the pairs of a class and its target that the samples show.
+const UNSEEN: f64 = 1.9;
+/// A real sentence soon leaves the paths that the samples took from the start. So their pairs of words, which are read
+/// as if anything had come before, weigh much more.
+const WEIGHT_OF_A_SENTENCE: f64 = 0.15;
+const PIECE: usize = 2;
+/// The states that a round adds, as a part of those that there are.
+const GROWTH: f64 = 0.4;
+const MOST_ROUNDS: usize = 40;
+
+/// States are numbered as they come, and keep their numbers when others go.
+type StateId = usize;
+const ANYWHERE: StateId = 0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Allowance {
+    pub states: usize,
+    /// The steps for choosing the states, and again for finding their arcs.
+    pub steps: usize,
+    /// In a decoder.
+    pub bytes: usize,
+}
+
+pub(super) struct Rated {
+    pub situation: Arc<Situation>,
+    pub rating: Rating,
+}
+
+/// An arc that samples have taken.
+#[derive(Clone, Copy)]
+struct Traffic {
+    source: StateId,
+    class: Label,
+    target: StateId,
+    weight: f64,
+    /// That of the situation which the word really leads to.
+    wanted: Rating,
+}
+
+pub(super) struct Grower<'a> {
+    layout: &'a Layout,
+    rater: Rater<'a>,
+    /// Of classes that are twins, they have only the first.
+    samples: Vec<Vec<Label>>,
+    /// The words of each class and its twins.
+    sizes: Vec<usize>,
+    states: BTreeMap<StateId, Rated>,
+    arcs: FxHashMap<(StateId, Label), Traffic>,
+    allowance: Allowance,
+}
+
+impl<'a> Grower<'a> {
+    pub fn new(layout: &'a Layout, alphabet: &Alphabet, allowance: Allowance, meter: &mut Meter) -> Result<Self, Stop> {
+        let useful = allowance.states.saturating_mul(SAMPLES_PER_STATE).min(SAMPLES_PER_MEMBER * layout.width());
+        let count = useful.min(allowance.steps / STEPS_PER_SAMPLE);
+        let (mut samples, twins) = (samples::draw(layout, count, meter)?, layout.twins());
+        let mut sizes = vec![0; twins.len()];
+        for (class, &twin) in (0..).zip(&twins) {
+            sizes[twin as usize] += alphabet.words(class).len();
+            // Rare words must not be left to a state that allows everything.
+            samples.push(vec![class]);
+        }
+        samples.iter_mut().flatten().for_each(|class| *class = twins[*class as usize]);
+        let rater = Rater::new(layout, &samples);
+        let (states, arcs) = Default::default();
+        let mut grower = Grower { layout, rater, samples, sizes, states, arcs, allowance };
+        for situation in [layout.anywhere(), Stepper::new(layout).start()].into_iter().take(allowance.states.max(1)) {
+            grower.states.insert(grower.states.len(), grower.rated(situation));
+        }
+        Ok(grower)
+    }
+
+    /// Returns the states in the order that they were found worth having. The first allows everything.
+    pub fn grow(mut self, meter: &mut Meter) -> Result<Vec<Rated>, Stop> {
+        let last_step = meter.spent().saturating_add(self.allowance.steps);
+        for _ in 0..MOST_ROUNDS {
+            meter.reach(self.states.len(), "states chosen");
+            self.run_samples(meter)?;
+            let (before, room) = (self.states.len(), self.room_in_a_decoder());
+            let wanted = self.sizes.len().max((before as f64 * GROWTH) as usize).min(room);
+            let offers = self.offers(2 * wanted, meter)?;
+            let is_full = self.add(offers.into_iter().take(wanted)) || wanted == room;
+            // Even when it is full, another round fills the room of states that the new ones have put out of use.
+            if self.states.len() <= before + if is_full { before / 20 } else { 0 } || meter.spent() > last_step {
+                break;
+            }
+        }
+        Ok(self.states.into_values().collect())
+    }
+
+    fn rated(&self, situation: Situation) -> Rated {
+        Rated { rating: self.rater.rate(&situation), situation: Arc::new(situation) }
+    }
+
+    fn tightest_first(&self) -> Vec<StateId> {
+        let mut order: Vec<StateId> = self.states.keys().copied().collect();
+        order.sort_by(|left, right| self.states[left].rating.looseness.total_cmp(&self.states[right].rating.looseness));
+        order
+    }
+
+    /// Weighs the arcs, and drops the states that no sample comes to.
+    fn run_samples(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+        let order = self.tightest_first();
+        let covers = Covers::new(order.iter().map(|id| &*self.states[id].situation).collect());
+        let start = order[covers.first(&Stepper::new(self.layout).start())];
+        self.arcs.values_mut().for_each(|arc| arc.weight = 0.0);
+        // Each walk has its state, the words that it has left, and its weight. They all take a step together.
+        let mut walks: Vec<(StateId, &[Label], f64)> = Vec::new();
+        for sample in self.samples.iter().filter(|sample| !sample.is_empty()) {
+            walks.push((start, sample, WEIGHT_OF_A_SENTENCE));
+            walks.extend((0..sample.len()).map(|from| (ANYWHERE, &sample[from..sample.len().min(from + PIECE)], 1.0)));
+        }
+        while !walks.is_empty() {
+            let mut new: Vec<(StateId, Label)> = walks.iter().map(|&(state, left, _)| (state, left[0])).collect();
+            new.retain(|arc| !self.arcs.contains_key(arc));
+            new.sort_unstable();
+            new.dedup();
+            let found = in_parallel(self.layout, &new, meter, |stepper, &(source, class)| {
+                let after = stepper.after(&self.states[&source].situation, class);
+                let (target, wanted) = (order[covers.first(&after)], self.rater.rate(&after));
+                (Traffic { source, class, target, weight: 0.0, wanted }, 2 * steps_for_an_arc(&after))
+            })?;
+            self.arcs.extend(new.into_iter().zip(found));
+            for (state, left, weight) in &mut walks {
+                let arc = self.arcs.get_mut(&(*state, left[0])).expect("it has just been found");
+                arc.weight += *weight;
+                (*state, *left) = (arc.target, &left[1..]);
+            }
+            walks.retain(|(_, left, _)| !left.is_empty());
+        }
+        self.arcs.retain(|_, arc| arc.weight > 0.0);
+        let used: FxHashSet<StateId> = self.arcs.values().map(|arc| arc.target).chain([ANYWHERE, start]).collect();
+        self.states.retain(|id, _| used.contains(id));
+        Ok(())
+    }
+
+    /// How many more states a decoder has room for, judging by those so far.
+    fn room_in_a_decoder(&self) -> usize {
+        let ends: FxHashSet<(Label, StateId)> = self.arcs.values().map(|arc| (arc.class, arc.target)).collect();
+        let of_end = |&(class, target): &(Label, StateId)| {
+            self.sizes[class as usize] * decoder::word_arc(self.states[&target].rating.choices)
+        };
+        let words = UNSEEN * ends.iter().map(of_end).sum::<usize>() as f64;
+        let of_state = |state: &Rated| 2 * decoder::STATE + state.rating.choices * decoder::EMPTY_ARC * 2 / 3;
+        let bytes = words as usize + self.states.values().map(of_state).sum::<usize>();
+        let left = self.allowance.bytes.saturating_sub(bytes);
+        left.saturating_mul(self.states.len().max(self.sizes.len())) / bytes
+    }
+
+    fn loss(&self, arc: &Traffic) -> f64 {
+        arc.weight * (self.states[&arc.target].rating.looseness - arc.wanted.looseness)
+    }
+
+    /// New states, by what they gain for their price. Each is for arcs that share their target and what may come next.
+    fn offers(&self, most: usize, meter: &mut Meter) -> Result<Vec<Rated>, Stop> {
+        let mut losing: Vec<(f64, Traffic)> = self.arcs.values().map(|arc| (self.loss(arc), *arc)).collect();
+        losing.retain(|(loss, _)| *loss > 0.0);
+        losing.sort_unstable_by_key(|(_, arc)| (arc.target, arc.wanted.outlook, arc.source, arc.class));
+        let groups = losing.chunk_by(|(_, left), (_, right)| {
+            (left.target, left.wanted.outlook) == (right.target, right.wanted.outlook)
+        });
+        let worth =
+            |group: &[(f64, Traffic)]| group.iter().map(|(loss, _)| loss).sum::<f64>() / group[0].1.wanted.price();
+        let mut groups: Vec<(f64, _)> = groups.map(|group| (worth(group), group)).collect();
+        groups.sort_by(|left, right| right.0.total_cmp(&left.0));
+        groups.truncate(most);
+        let mut offers = in_parallel(self.layout, &groups, meter, |stepper, (_, group)| {
+            let (worth, offer) = self.best_for(stepper, group);
+            let steps = 2 * group.len() * steps_for_an_arc(&offer.situation);
+            ((worth, offer), steps)
+        })?;
+        offers.sort_by(|left, right| right.0.total_cmp(&left.0));
+        Ok(offers.into_iter().map(|(_, offer)| offer).collect())
+    }
+
+    /// One state for all these arcs, or one for the worst alone, with its gain for its price.
+    fn best_for(&self, stepper: &mut Stepper, group: &[(f64, Traffic)]) -> (f64, Rated) {
+        let mut after = |arc: &Traffic| stepper.after(&self.states[&arc.source].situation, arc.class);
+        let (loss, worst) = group.iter().max_by(|left, right| left.0.total_cmp(&right.0)).expect("a group has an arc");
+        let own = after(worst);
+        let mut shared = own.clone();
+        for (_, arc) in group.iter().filter(|(_, arc)| !std::ptr::eq(arc, worst)) {
+            shared.union_with(&after(arc));
+        }
+        let (shared, weight) = (self.rated(shared), group.iter().map(|(_, arc)| arc.weight).sum());
+        let gain = self.loss(&Traffic { weight, wanted: shared.rating, ..*worst });
+        let (gain, offer) = if gain >= *loss { (gain, shared) } else { (*loss, self.rated(own)) };
+        (gain / offer.rating.price(), offer)
+    }
+
+    /// Takes as many as fit, and forgets the arcs that they may serve better. Returns whether one did not fit.
+    fn add(&mut self, offers: impl Iterator<Item = Rated>) -> bool {
+        let mut known: FxHashSet<Arc<Situation>> = self.states.values().map(|state| state.situation.clone()).collect();
+        let mut spent: usize = self.states.values().map(|state| state.rating.steps).sum();
+        let (first_id, mut outlooks) = (self.states.keys().last().map_or(0, |last| last + 1), FxHashSet::default());
+        let mut is_full = false;
+        for (id, offer) in (first_id..).zip(offers) {
+            outlooks.insert(offer.rating.outlook);
+            if known.insert(offer.situation.clone()) {
+                spent += offer.rating.steps;
+                is_full = self.states.len() >= self.allowance.states || spent > self.allowance.steps;
+                if is_full {
+                    break;
+                }
+                self.states.insert(id, offer);
+            }
+        }
+        let is_tight = |arc: &Traffic| self.states[&arc.target].rating.looseness <= arc.wanted.looseness;
+        self.arcs.retain(|_, arc| is_tight(arc) || !outlooks.contains(&arc.wanted.outlook));
+        is_full
+    }
+}

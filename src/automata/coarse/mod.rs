@@ -1,0 +1,74 @@
+//! A small automaton that accepts all that a network does, with its states where they rule out most.
+//!
+//! Each state is a [situation](situation), and an arc leads to the tightest state that allows all that its word
+//! really does. One state allows everything, so any choice of the others is sound. They are chosen in rounds:
+//! random sentences are run through the automaton so far, and a state is added where many of them are
+//! sent to one that is much looser than need be.
+
+mod cover;
+mod growth;
+mod layout;
+mod rating;
+mod samples;
+mod situation;
+
+use super::{Alphabet, Dfa, Meter, Network, State, decoder, decoder_bytes, minimise};
+use crate::limits::Stop;
+use cover::Covers;
+use growth::{Allowance, Grower, Rated};
+use layout::Layout;
+use situation::{Situation, Stepper, in_parallel};
+
+/// What a decoder may need for the automaton. The usual effort makes it 850 MB, which leaves room for its models in 1 GB.
+const BYTES_PER_STEP: f64 = 8.5;
+const COPIES_OF_EACH_WORD: usize = 4;
+
+/// A minimal automaton of at most `most_states`. `effort` bounds the time that it takes, and what a decoder needs for it.
+pub(crate) fn coarsen(
+    network: &Network,
+    alphabet: &Alphabet,
+    most_states: usize,
+    effort: usize,
+    meter: &mut Meter,
+) -> Result<Dfa, Stop> {
+    let layout = Layout::of(network, meter)?;
+    // A large vocabulary takes its room in any automaton.
+    let least = COPIES_OF_EACH_WORD * alphabet.all_words().count() * decoder::word_arc(alphabet.class_count());
+    let allowance = Allowance {
+        states: most_states,
+        steps: effort.saturating_mul(2),
+        bytes: least.max((effort as f64 * BYTES_PER_STEP) as usize),
+    };
+    let mut states = Grower::new(&layout, alphabet, allowance, meter)?.grow(meter)?;
+    loop {
+        let mut tightest_first: Vec<&Rated> = states.iter().collect();
+        tightest_first.sort_by(|left, right| left.rating.looseness.total_cmp(&right.rating.looseness));
+        let situations: Vec<&Situation> = tightest_first.iter().map(|state| &*state.situation).collect();
+        let dfa = minimise(&connect(&layout, &situations, meter)?, meter)?;
+        let bytes = decoder_bytes(&dfa, alphabet);
+        if bytes <= allowance.bytes || states.len() == 1 {
+            return Ok(dfa);
+        }
+        // The first states are the dearest, so more must go than their share.
+        let share = (allowance.bytes as f64 / bytes as f64).powf(1.3).min(0.95);
+        states.truncate(((states.len() as f64 * share) as usize).max(1));
+    }
+}
+
+/// The automaton of these situations, which come tightest first.
+fn connect(layout: &Layout, situations: &[&Situation], meter: &mut Meter) -> Result<Dfa, Stop> {
+    let covers = Covers::new(situations.to_vec());
+    // The start must be state 0, so the numbers are rotated.
+    let (start, count) = (covers.first(&Stepper::new(layout).start()), situations.len());
+    let state_for = |wanted: &Situation| ((covers.first(wanted) + count - start) % count) as State;
+    let rotated: Vec<&Situation> = situations[start..].iter().chain(&situations[..start]).copied().collect();
+    meter.reach(count, "states to connect");
+    let rows = in_parallel(layout, &rotated, meter, |stepper, situation| {
+        let arcs = stepper.arcs(situation, state_for);
+        let steps = rating::steps_for_an_arc(situation) * arcs.len();
+        (arcs, steps)
+    })?;
+    let mut dfa = Dfa::default();
+    rotated.iter().zip(rows).for_each(|(situation, arcs)| dfa.push(layout.may_end(situation), arcs));
+    Ok(dfa)
+}
