@@ -28,7 +28,7 @@ const FOR_CONFIRMING: f32 = 0.3;
 
 /// For all the steps before confirming.
 pub(super) fn for_an_answer(budget: &Budget) -> Budget {
-    budget.within(2.4).by_the_clock(3.6)
+    budget.within(2.4).by_the_clock(3.3)
 }
 
 /// A question about some words of a grammar.

@@ -19,6 +19,8 @@ use crate::source::Span;
 const MOST_USES: usize = 2_000;
 /// Likewise, links can give one value exponentially many paths.
 const MOST_SITES: usize = 5_000;
+/// The links of two disjuncts can together make a cycle, round which a path would grow for ever.
+const MOST_GROWTH: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Clause {
@@ -242,14 +244,14 @@ impl Provenance {
     fn aliases(&self, site: &Site) -> Vec<(Site, Vec<&Fact>)> {
         let mut seen = FxHashSet::from_iter([site.clone()]);
         let mut pending = VecDeque::from([(site.clone(), Vec::new())]);
-        let mut aliases = Vec::new();
+        let (mut aliases, longest) = (Vec::new(), site.path.len() + MOST_GROWTH);
         while let Some((site, links)) = pending.pop_front() {
             for link in &self.facts {
                 let Says::Same(other) = &link.says else { continue };
                 for (from, to) in [(&link.site, other), (other, &link.site)] {
                     let Some(rest) = site.below(from) else { continue };
                     let alias = to.then(rest);
-                    if seen.len() < MOST_SITES && seen.insert(alias.clone()) {
+                    if alias.path.len() <= longest && seen.len() < MOST_SITES && seen.insert(alias.clone()) {
                         pending.push_back((alias, [&links[..], &[link]].concat()));
                     }
                 }

@@ -99,6 +99,11 @@ mod tests {
         for (file, source) in grammar.sources.with_ids() {
             let names: Vec<(usize, &str)> = names_in(&source.text).collect();
             for pair in names.windows(5).step_by(names.len() / edits_in_a_file + 1) {
+                // No edit that is proposed changes where a statement starts, or the name of a macro.
+                let opening = source.text[..pair[0].0].rsplit('\n').next().unwrap();
+                if opening.is_empty() || opening == "Let " {
+                    continue;
+                }
                 let edit = [Splice::new(Span::new(file, pair[0].0, pair[0].0 + pair[0].1.len()), pair[4].1)];
                 let (Some((whole, more)), Some(grafted)) =
                     (files.load_edited(&grammar, &edit), excerpts.load_edited(&edit))

@@ -10,6 +10,9 @@ use crate::grammar::{Clause, RuleId};
 
 /// How many beginnings of a new rule are kept for each position.
 const BEAM: usize = 4;
+/// Thousands of labels give millions of plans. Those that meet a need exactly come first, and may be more.
+const MOST_EXACT_PLANS: usize = 150_000;
+const MOST_PLANS: usize = 80_000;
 
 /// The label of any edge at all, for a daughter that a rule still describes.
 pub(super) const ANYTHING: &str = "*";
@@ -77,6 +80,10 @@ pub(super) struct Planner<'a> {
 
 impl Planner<'_> {
     pub fn note(&mut self, plan: Plan, words: (usize, usize), slot: Option<usize>) {
+        let most = if self.pass.sides == Sides::Both { MOST_EXACT_PLANS } else { MOST_PLANS };
+        if self.plans.len() >= most && !self.plans.contains_key(&plan) {
+            return;
+        }
         let met = self.plans.entry(plan).or_insert(Met { words, slot, ..Met::default() });
         match self.pass.sides {
             Sides::Both => (met.is_exact, met.is_fresh) = (true, met.is_fresh || self.pass.is_fresh),

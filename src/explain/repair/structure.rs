@@ -145,9 +145,8 @@ impl<'a> Proposer<'a> {
         }
         budget.check_cancel()?;
 
-        planner.pass.sides = Sides::Neither;
         for plan in self.respellings(&shapes) {
-            planner.note(plan, (0, found.words), None);
+            planner.plans.entry(plan).or_insert(Met { words: (0, found.words), ..Met::default() });
         }
 
         let (mut changes, company) = (Vec::new(), Company::of(grammar, forms));
@@ -193,7 +192,7 @@ impl<'a> Proposer<'a> {
         let is_small = self.grammar.rules.len() <= FEW_RULES;
         let is_searched = |clause| is_small || pass.sides == Sides::Both || self.is_suspect(clause);
         for &(clause, own, start, end) in built.iter().filter(|(clause, ..)| is_searched(*clause)) {
-            if pass.sides == Sides::Neither && !self.is_suspect(clause) {
+            if pass.sides == Sides::Neither && !(is_small && self.is_suspect(clause)) {
                 continue;
             }
             budget.spend(by_label.len())?;
