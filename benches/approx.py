@@ -1,7 +1,7 @@
 """Measure `approx`: how it scales on right recursion, and how close it comes on large grammars.
 
 Build the program with `cargo build --release` first. The grammars are read from ../shared/corpora.
-`--sphinx` needs Linux and `pip install pocketsphinx`.
+CHARTWRIGHT may name another build. `--sphinx` needs Linux and `pip install pocketsphinx`.
 """
 
 import argparse
@@ -17,17 +17,18 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
-PROGRAM = ROOT / "target/release/chartwright"
+PROGRAM = Path(os.environ.get("CHARTWRIGHT", ROOT / "target/release/chartwright"))
 CORPORA = ROOT.parent / "shared/corpora"
 GRAMMARS = {
     "sample": ("prop/sample.prop", "prop/sample_expected.tsv"),
     "atis": ("nltk/atis.cfg", "nltk/atis_sentences.txt"),
     "commandtalk": ("nltk/commandtalk.cfg", "nltk/commandtalk_sentences.txt"),
     "alvey": ("nltk/alvey.fcfg", "nltk/alvey_sentences.txt"),
+    "invoker": ("pcpatr/field/Invoker.grm", "pcpatr/field/Invoker.txt"),
 }
 KINDS = ("replace", "insert", "delete")
 # A corpus is repeated for about this long, to time one pass.
-SECONDS_OF_REPEATS = 2
+SECONDS_OF_REPEATS = 4
 # Starts a decoder, and prints its peak KiB. A word that its dictionary lacks gets a pronunciation of usual length.
 START_SPHINX = """
 import sys, pocketsphinx
@@ -61,10 +62,13 @@ def run(grammar: Path, commands: list[str], corpus: list[Sentence]) -> Run:
     with tempfile.NamedTemporaryFile("w") as file:
         file.writelines(f"0 : {' '.join(words)}\n" for words in corpus)
         file.flush()
-        options = [
-            part for command in commands for part in ("-e", command.format(file.name))
-        ]
-        line = [str(PROGRAM), str(grammar), "--json", "--jobs", "1", *options]
+        loading = [f"load '{grammar}'"]
+        if grammar.suffix == ".grm":
+            lexicon = grammar.with_suffix(".lex")
+            loading = ["set comment |", f"load '{grammar}' '{lexicon}'"]
+        typed = loading + [command.format(file.name) for command in commands]
+        options = [part for command in typed for part in ("-e", command)]
+        line = [str(PROGRAM), "--json", "--jobs", "1", *options]
         process = subprocess.Popen(
             line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
         )
@@ -115,6 +119,8 @@ class Trial:
     corpus: list[Sentence]
     good: list[Sentence]
     bad: list[Sentence]
+    # Run early, since the peak memory of a child starts from that of this script.
+    build: Run
 
     def refused(self, accepted: list[bool]) -> str:
         """Takes the verdicts on the good sentences and then on the bad ones."""
@@ -129,7 +135,8 @@ def prepare(name: str, options: str, count: int, seed: int) -> Trial:
     good = [s for s, parses in zip(corpus, grammatical(grammar, corpus)) if parses]
     edited = edits(good, count, seed)
     bad = [s for s, parses in zip(edited, grammatical(grammar, edited)) if not parses]
-    return Trial(name, grammar, options, corpus, good, bad)
+    build = run(grammar, [f"approx {options}"], [])
+    return Trial(name, grammar, options, corpus, good, bad, build)
 
 
 def row(*cells: str) -> str:
@@ -138,12 +145,13 @@ def row(*cells: str) -> str:
 
 def network(trial: Trial) -> str:
     """What `approx rec` refuses, and its times against those of the parser."""
-    grammar, building = trial.grammar, f"approx {trial.options}"
+    grammar, building, build = trial.grammar, f"approx {trial.options}", trial.build
     parse_once = run(grammar, ["recfile --count {}"], trial.corpus)
-    repeated = trial.corpus * max(1, int(SECONDS_OF_REPEATS / parse_once.seconds))
-    parsing = run(grammar, ["recfile --count {}"], repeated).seconds
-    parsing -= run(grammar, ["recfile --count {}"], trial.corpus[:1]).seconds
-    build = run(grammar, [building], [])
+    loading = run(grammar, ["recfile --count {}"], trial.corpus[:1]).seconds
+    ten_passes = run(grammar, ["recfile --count {}"], trial.corpus * 10).seconds
+    passes = 10 * SECONDS_OF_REPEATS / max(ten_passes - loading, 0.01)
+    repeated = trial.corpus * max(1, int(passes))
+    parsing = run(grammar, ["recfile --count {}"], repeated).seconds - loading
     asking = run(grammar, [building, "approx recfile {}"], repeated).seconds
     query = run(grammar, [building, "approx recfile {}"], trial.good + trial.bad)
     built = build.of("approx")[0]

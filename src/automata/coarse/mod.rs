@@ -22,6 +22,8 @@ use situation::{Situation, Stepper, in_parallel};
 /// What a decoder may need for the automaton. The usual effort makes it 850 MB, which leaves room for its models in 1 GB.
 const BYTES_PER_STEP: f64 = 8.5;
 const COPIES_OF_EACH_WORD: usize = 4;
+/// Past so many places and returns, a step takes several times as long, since they no longer fit in a cache.
+const WIDE: usize = 60_000;
 
 /// A minimal automaton of at most `most_states`. `effort` bounds the time that it takes, and what a decoder needs for it.
 pub(crate) fn coarsen(
@@ -36,7 +38,7 @@ pub(crate) fn coarsen(
     let least = COPIES_OF_EACH_WORD * alphabet.all_words().count() * decoder::word_arc(alphabet.class_count());
     let allowance = Allowance {
         states: most_states,
-        steps: effort.saturating_mul(2),
+        steps: if layout.width() > WIDE { effort / 2 } else { effort.saturating_mul(2) },
         bytes: least.max((effort as f64 * BYTES_PER_STEP) as usize),
     };
     let mut states = Grower::new(&layout, alphabet, allowance, meter)?.grow(meter)?;
