@@ -86,7 +86,8 @@ impl Proposer<'_> {
                     .set(Sign::NearSpelling, splice.text.trim_start_matches('@') == grammar.sources.text(splice.span));
                 evidence.set(Sign::Familiar, names_in(grammar.sources.text(clause)).any(|(_, own)| own == splice.text));
                 let mentions = if splice.text.is_empty() { 0 } else { places_of(grammar, clause, &splice.text).len() };
-                let begins_path = grammar.sources.get(clause.file).text[..splice.span.range().start].ends_with('<');
+                let begins_path =
+                    grammar.sources.get(splice.span.file).text[..splice.span.range().start].ends_with('<');
                 evidence.set(Sign::Lonely, begins_path && mentions == 1);
                 evidence.set(Sign::Stranded, true);
                 let edit = vec![splice];

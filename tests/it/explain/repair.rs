@@ -266,3 +266,13 @@ fn half_a_repair_is_told_and_not_offered_as_one() {
     let half = found.iter().find(|finding| finding["line"] == 2).unwrap();
     assert_eq!((&half["partial_edits"][0]["after"], &half["edits"]), (&json!("Subject -> Article Noun"), &Value::Null));
 }
+
+#[test]
+fn a_warned_entry_may_use_macros_of_another_and_longer_file() {
+    let grammar = "np, vp ===> s if np:(cat:np, num:N), vp:(cat:vp, num:N), s:cat:s.\n\
+                   runs ---> cat:vp, num:sg.\nthird macro per:3, num:pl.\n";
+    let folder = Folder::with(&[("g.prop", grammar), ("words.prop", "she ---> cat:np, num:sg, @third.\n")]);
+    let run = folder.pipe(&["g.prop", "words.prop", "--json"], "why she runs");
+    let findings = run.exits(0).records("why")[0]["findings"].clone();
+    assert!(findings.as_array().unwrap().iter().any(|finding| finding["edits"].is_array()), "{findings}");
+}
