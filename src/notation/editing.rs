@@ -94,15 +94,28 @@ pub(crate) trait Editor: std::fmt::Debug + Sync {
         Some(category.label.clone())
     }
 
+    /// Whether daughters stand apart by commas, and not by spaces alone.
+    fn has_commas(&self) -> bool {
+        false
+    }
+
     fn without_daughter(&self, grammar: &Grammar, rule: RuleId, root: usize) -> Option<Edit> {
         let daughter = self.layout(grammar, rule)?[root];
+        if self.has_commas() {
+            return Some(vec![without_item(&grammar.sources, daughter)]);
+        }
         let before = &grammar.sources.get(daughter.file).text[..daughter.range().start];
         let start = before.trim_end_matches([' ', '\t']).len();
         Some(vec![Splice::new(Span::new(daughter.file, start, daughter.range().end), "")])
     }
 
     /// The ways to put in a daughter after the first `place`.
-    fn with_daughter(&self, grammar: &Grammar, rule: RuleId, place: usize, daughter: &Sketch) -> Vec<Edit>;
+    fn with_daughter(&self, grammar: &Grammar, rule: RuleId, place: usize, daughter: &Sketch) -> Vec<Edit> {
+        let (Some(layout), Some(text)) = (self.layout(grammar, rule), self.written(grammar, daughter)) else {
+            return Vec::new();
+        };
+        Vec::from_iter(among_daughters(&layout, place, &text, if self.has_commas() { ", " } else { " " }))
+    }
 
     /// A whole rule, from its mother and its daughters. It has those of the links that are easily written.
     fn new_rule(&self, grammar: &Grammar, categories: &[Sketch], links: &[[RulePath; 2]]) -> Option<String>;

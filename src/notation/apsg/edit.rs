@@ -4,9 +4,7 @@ use super::reader;
 use super::syntax::{Category, Clause, Daughter};
 use super::token::word;
 use crate::grammar::{Grammar, RuleId};
-use crate::notation::editing::{
-    Edit, Editor, Holder, RulePath, Sketch, Splice, among_daughters, is_daughter, without_item,
-};
+use crate::notation::editing::{Edit, Editor, Holder, RulePath, Sketch, Splice, is_daughter};
 use crate::source::Span;
 
 #[derive(Debug)]
@@ -60,13 +58,8 @@ impl Editor for Writer {
         })
     }
 
-    fn without_daughter(&self, grammar: &Grammar, rule: RuleId, root: usize) -> Option<Edit> {
-        Some(vec![without_item(&grammar.sources, self.layout(grammar, rule)?[root])])
-    }
-
-    fn with_daughter(&self, grammar: &Grammar, rule: RuleId, place: usize, daughter: &Sketch) -> Vec<Edit> {
-        let parts = self.layout(grammar, rule).zip(self.written(grammar, daughter));
-        parts.and_then(|(layout, text)| among_daughters(&layout, place, &text, ", ")).into_iter().collect()
+    fn has_commas(&self) -> bool {
+        true
     }
 
     fn new_rule(&self, grammar: &Grammar, categories: &[Sketch], _: &[[RulePath; 2]]) -> Option<String> {

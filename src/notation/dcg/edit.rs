@@ -5,7 +5,7 @@ use super::reader::Reader;
 use super::syntax::{Form, Term};
 use crate::grammar::{Grammar, RuleId};
 use crate::limits::{Limits, deeper};
-use crate::notation::editing::{Edit, Editor, RulePath, Sketch, among_daughters, is_daughter, without_item};
+use crate::notation::editing::{Editor, RulePath, Sketch, is_daughter};
 use crate::notation::quote_atom;
 use crate::source::Span;
 
@@ -61,13 +61,8 @@ impl Editor for Writer {
         Some(if arguments == 0 { name.to_string() } else { format!("{name}({})", vec!["_"; arguments].join(", ")) })
     }
 
-    fn without_daughter(&self, grammar: &Grammar, rule: RuleId, root: usize) -> Option<Edit> {
-        Some(vec![without_item(&grammar.sources, self.layout(grammar, rule)?[root])])
-    }
-
-    fn with_daughter(&self, grammar: &Grammar, rule: RuleId, place: usize, daughter: &Sketch) -> Vec<Edit> {
-        let parts = self.layout(grammar, rule).zip(self.written(grammar, daughter));
-        parts.and_then(|(layout, text)| among_daughters(&layout, place, &text, ", ")).into_iter().collect()
+    fn has_commas(&self) -> bool {
+        true
     }
 
     fn new_rule(&self, grammar: &Grammar, categories: &[Sketch], _: &[[RulePath; 2]]) -> Option<String> {

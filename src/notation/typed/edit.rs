@@ -3,7 +3,7 @@
 use super::provenance::read;
 use super::syntax::{Node, Statement};
 use crate::grammar::{Grammar, RuleId};
-use crate::notation::editing::{Edit, Editor, Holder, RulePath, Sketch, Splice, among_daughters};
+use crate::notation::editing::{Edit, Editor, Holder, RulePath, Sketch, Splice};
 use crate::source::{FileId, Span};
 
 #[derive(Debug)]
@@ -36,11 +36,6 @@ impl Editor for Writer {
 
     fn written(&self, _: &Grammar, category: &Sketch) -> Option<String> {
         Some(format!("{} {{}}", category.label))
-    }
-
-    fn with_daughter(&self, grammar: &Grammar, rule: RuleId, place: usize, daughter: &Sketch) -> Vec<Edit> {
-        let parts = self.layout(grammar, rule).zip(self.written(grammar, daughter));
-        parts.and_then(|(layout, text)| among_daughters(&layout, place, &text, " ")).into_iter().collect()
     }
 
     /// Its head is the daughter whose name begins most like the mother's.
