@@ -134,14 +134,13 @@ impl<'a> Ladder<'a> {
         if let Some(fixpoint) = self.attempt(effort, meter)? {
             return Ok(Some(fixpoint));
         }
-        if self.is_ground {
-            return self.bisect(effort / BISECTION_SHARE, meter);
+        if !self.is_ground
+            && let Some(coarse) = self.bisect(effort / CORE_SHARE, meter)?
+        {
+            return Ok(Some(self.refine(effort, meter)?.unwrap_or(coarse)));
         }
-        let Some(coarse) = self.bisect(effort / CORE_SHARE, meter)? else {
-            // The paths that are to be kept take more than that.
-            return self.bisect(effort / BISECTION_SHARE, meter);
-        };
-        Ok(Some(self.refine(effort, meter)?.unwrap_or(coarse)))
+        // The published method has no quota, and paths that are to be kept may need more than a core's share.
+        self.bisect(effort / BISECTION_SHARE, meter)
     }
 
     /// Gives the paths that are over the budget back to as many categories as there is room for.

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cover::Covers;
 use super::layout::Layout;
-use super::rating::{Rater, Rating, steps_for_an_arc};
+use super::rating::{Rater, Rating};
 use super::samples;
 use super::situation::{Situation, Stepper, in_parallel};
 use crate::automata::{Alphabet, Label, Meter, decoder};
@@ -136,7 +136,7 @@ impl<'a> Grower<'a> {
             let found = in_parallel(self.layout, &new, meter, |stepper, &(source, class)| {
                 let after = stepper.after(&self.states[&source].situation, class);
                 let (target, wanted) = (order[covers.first(&after)], self.rater.rate(&after));
-                (Traffic { source, class, target, weight: 0.0, wanted }, 2 * steps_for_an_arc(&after))
+                (Traffic { source, class, target, weight: 0.0, wanted }, 2 * wanted.steps_per_arc)
             })?;
             self.arcs.extend(new.into_iter().zip(found));
             for (state, left, weight) in &mut walks {
@@ -184,7 +184,7 @@ impl<'a> Grower<'a> {
         groups.truncate(most);
         let mut offers = in_parallel(self.layout, &groups, meter, |stepper, (_, group)| {
             let (worth, offer) = self.best_for(stepper, group);
-            let steps = 2 * group.len() * steps_for_an_arc(&offer.situation);
+            let steps = 2 * group.len() * offer.rating.steps_per_arc;
             ((worth, offer), steps)
         })?;
         offers.sort_by(|left, right| right.0.total_cmp(&left.0));

@@ -45,8 +45,7 @@ pub(crate) fn coarsen(
     loop {
         let mut tightest_first: Vec<&Rated> = states.iter().collect();
         tightest_first.sort_by(|left, right| left.rating.looseness.total_cmp(&right.rating.looseness));
-        let situations: Vec<&Situation> = tightest_first.iter().map(|state| &*state.situation).collect();
-        let dfa = minimise(&connect(&layout, &situations, meter)?, meter)?;
+        let dfa = minimise(&connect(&layout, &tightest_first, meter)?, meter)?;
         let bytes = decoder_bytes(&dfa, alphabet);
         if bytes <= allowance.bytes || states.len() == 1 {
             return Ok(dfa);
@@ -57,20 +56,20 @@ pub(crate) fn coarsen(
     }
 }
 
-/// The automaton of these situations, which come tightest first.
-fn connect(layout: &Layout, situations: &[&Situation], meter: &mut Meter) -> Result<Dfa, Stop> {
-    let covers = Covers::new(situations.to_vec());
+/// The automaton of these states, which come tightest first.
+fn connect(layout: &Layout, states: &[&Rated], meter: &mut Meter) -> Result<Dfa, Stop> {
+    let covers = Covers::new(states.iter().map(|state| &*state.situation).collect());
     // The start must be state 0, so the numbers are rotated.
-    let (start, count) = (covers.first(&Stepper::new(layout).start()), situations.len());
+    let (start, count) = (covers.first(&Stepper::new(layout).start()), states.len());
     let state_for = |wanted: &Situation| ((covers.first(wanted) + count - start) % count) as State;
-    let rotated: Vec<&Situation> = situations[start..].iter().chain(&situations[..start]).copied().collect();
+    let rotated: Vec<&Rated> = states[start..].iter().chain(&states[..start]).copied().collect();
     meter.reach(count, "states to connect");
-    let rows = in_parallel(layout, &rotated, meter, |stepper, situation| {
-        let arcs = stepper.arcs(situation, state_for);
-        let steps = rating::steps_for_an_arc(situation) * arcs.len();
+    let rows = in_parallel(layout, &rotated, meter, |stepper, state| {
+        let arcs = stepper.arcs(&state.situation, state_for);
+        let steps = state.rating.steps_per_arc * arcs.len();
         (arcs, steps)
     })?;
     let mut dfa = Dfa::default();
-    rotated.iter().zip(rows).for_each(|(situation, arcs)| dfa.push(layout.may_end(situation), arcs));
+    rotated.iter().zip(rows).for_each(|(state, arcs)| dfa.push(layout.may_end(&state.situation), arcs));
     Ok(dfa)
 }

@@ -23,11 +23,6 @@ const ARCS_PER_STATE: usize = 60;
 /// Keeping a situation takes a step for so many of the members that it could have.
 const MEMBERS_PER_STEP: usize = 16;
 
-/// Finding where a word leads takes the longer, the more there is to follow up. These steps are some twenty times the usual ones.
-pub(super) fn steps_for_an_arc(situation: &Situation) -> usize {
-    16 + situation.count_ones(..) / 25
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Rating {
     /// The logarithm of the chance that a random word may come next, and a little for what may come later.
@@ -36,6 +31,8 @@ pub(super) struct Rating {
     pub outlook: u64,
     /// The number of classes that may come next.
     pub choices: usize,
+    /// Finding where a word leads takes the longer, the more there is to follow up. These steps are some twenty times the usual ones.
+    pub steps_per_arc: usize,
     /// What it takes to keep it and to find its arcs.
     pub steps: usize,
 }
@@ -68,13 +65,15 @@ impl<'a> Rater<'a> {
         let chance = |classes: &FixedBitSet| SMALL_CHANCE + classes.ones().map(|class| self.shares[class]).sum::<f64>();
         let later = chance(&self.layout.later_classes(situation));
         let (size, choices) = (situation.count_ones(..), next.count_ones(..));
+        let steps_per_arc = 16 + size / 25;
         Rating {
             looseness: (end + chance(&next)).ln()
                 + WEIGHT_OF_LATER * later.ln()
                 + WEIGHT_OF_SIZE * (size as f64).ln_1p(),
             outlook: FxBuildHasher.hash_one((next, may_end)),
             choices,
-            steps: situation.len() / MEMBERS_PER_STEP + choices * steps_for_an_arc(situation),
+            steps_per_arc,
+            steps: situation.len() / MEMBERS_PER_STEP + choices * steps_per_arc,
         }
     }
 }
