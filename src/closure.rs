@@ -12,7 +12,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use crate::fs::{Fs, FsId, Pool, Restrictor};
-use crate::grammar::{Advancer, ByKey, DottedRule, Grammar, Key, Rule, Signature, Word};
+use crate::grammar::{Advancer, ByKey, DottedRule, Grammar, Indexes, Key, Rule, Signature, Word};
 use crate::limits::{Budget, Limit, Stop, schedule};
 
 pub(crate) type PhraseId = u32;
@@ -204,7 +204,7 @@ impl<'a> Closure<'a> {
         // What is new combines with what covers no words, and so stays in this level.
         while let Some(id) = self.agenda.pop_front() {
             overseer.check(&self.progress(self.phrases[id as usize].growth.times), self.category(id))?;
-            let Grammar { backbone, quick_check, .. } = self.grammar;
+            let Indexes { backbone, quick_check } = &self.grammar.indexes;
             match self.phrases[id as usize].kind {
                 Kind::Item(item) if item.dot == self.rules[item.rule].arity => {
                     let mother = overseer.stand_in(self.pool[item.remainder].clone(), words)?;

@@ -37,12 +37,14 @@
 
 #![warn(missing_docs)]
 
+mod annotation;
 mod api;
 mod approx;
 mod automata;
 mod chart;
 mod closure;
 mod corpus;
+mod equations;
 mod explain;
 mod forest;
 mod fs;

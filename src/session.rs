@@ -107,7 +107,7 @@ impl Session {
         mut request: Request,
         mut take: impl FnMut(&[&str]) -> Result<(), Diagnostic>,
     ) -> Result<(), Diagnostic> {
-        let grammar = match &self.grammar().checks {
+        let grammar = match &self.grammar().extensions.functional {
             Some(checks) => checks.anticipated_in(self.grammar()),
             None => self.grammar().clone(),
         };
@@ -123,7 +123,7 @@ impl Session {
             return Ok(());
         }
         let fillers = Fillers::new(&grammar, &mut self.budget()).map_err(|stop| stop.blame("this grammar"))?;
-        if grammar.morphology.is_some() {
+        if grammar.extensions.morphology.is_some() {
             return generate_inflected(&grammar, &fillers, request, || self.budget(), take);
         }
         let mut generator = Generator::new(&grammar, &fillers, request);
@@ -143,7 +143,7 @@ impl Session {
         let (mut parser, mut budget) = (Parser::new(self.grammar().clone(), mode), self.budget());
         let lattice = self.grammar().lattice_within(prefix, &mut budget)?;
         let counts = parser.parse(lattice.clone(), &mut budget, None)?;
-        if self.grammar().morphology.is_some() {
+        if self.grammar().extensions.morphology.is_some() {
             let fillers = Fillers::new(self.grammar(), &mut budget).map_err(|stop| stop.blame("this grammar"))?;
             let forms = next_forms(self.grammar(), &mut parser, &lattice, &fillers, &mut budget)?;
             return Ok((forms, !counts.total().is_zero()));

@@ -5,8 +5,9 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Node, Parses, Problem, Session, Tree, budget};
+use crate::annotation::Analysis;
 use crate::forest::{self, Way};
-use crate::notation::{self, Analysed};
+use crate::report::annotation::parses;
 use crate::report::pictures::{Figure, Format, TreeFigure};
 use crate::report::{Record, tree};
 use crate::session::Settings;
@@ -83,7 +84,7 @@ pub fn nodes(tree: &Tree) -> impl Iterator<Item = (Node<'_>, Range<usize>)> {
 pub fn tree_record(whole: &Tree) -> Result<String, Problem> {
     let mut record = Record::new("tree");
     if let Some(analysis) = analyse(whole, &whole.tree)? {
-        record = record.records("analyses", [analysis.json()]);
+        record = record.records("analyses", [parses::json(&analysis)]);
     }
     let record = tree::json(record, &whole.grammar, &whole.tree, &whole.words).map_err(Problem::new)?;
     Ok(record.into_text().to_string())
@@ -96,13 +97,13 @@ pub fn picture(whole: &Tree, node: usize, format: &str, with_matrices: bool) -> 
     let part = tree::below(&whole.tree, node);
     let analysis = if node == 0 { analyse(whole, &part)? } else { None };
     let figure = match analysis {
-        Some(analysis) => TreeFigure::annotated(&analysis.annotated_tree(), with_matrices),
+        Some(analysis) => TreeFigure::annotated(&analysis, &whole.grammar.preferences.lens, with_matrices),
         None => TreeFigure::new(&whole.grammar, &part, &whole.words, with_matrices),
     };
     Ok(format.render(&Figure::Tree(figure)))
 }
 
-fn analyse(whole: &Tree, part: &forest::Tree) -> Result<Option<Box<dyn Analysed>>, Problem> {
-    notation::analyse(&whole.grammar, &part.nodes, &whole.words, &mut budget())
+fn analyse(whole: &Tree, part: &forest::Tree) -> Result<Option<Analysis>, Problem> {
+    Analysis::of_parse(&whole.grammar, &part.nodes, &whole.words, &mut budget())
         .map_err(|stop| Problem::new(stop.blame("this tree")))
 }

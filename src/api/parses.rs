@@ -10,7 +10,6 @@ use super::{Category, Problem};
 use crate::forest::{self, Counts, Forest, Way};
 use crate::grammar::{Grammar, Lattice};
 use crate::limits::Limits;
-use crate::notation::Notation;
 use crate::report::pictures::{Figure, Format, TreeFigure};
 use crate::report::tree::labels;
 
@@ -83,8 +82,8 @@ impl Parses {
         let unpacked = forest::Tree::unpack(grammar, forest, counts, grammar.goals(), number, limits);
         let Some(mut tree) = unpacked.map_err(|stop| Problem::new(stop.blame("this tree")))? else { return Ok(None) };
         forest::name_parts(&mut tree.nodes, grammar, lattice);
-        // A notation that analyses a tree itself needs every node.
-        if Notation::analyser_of(grammar).is_none() {
+        // Equations are on every node.
+        if grammar.extensions.functional.is_none() {
             tree = tree.with_whole_words(grammar, lattice);
         }
         let texts =

@@ -16,7 +16,7 @@ pub(crate) struct ContextFree {
 
 impl ContextFree {
     pub fn of(grammar: &Grammar, options: &Options, meter: &mut Meter) -> Result<Self, Diagnostic> {
-        if grammar.morphology.is_some() {
+        if grammar.extensions.morphology.is_some() {
             let error = Diagnostic::error(
                 "the rules of this grammar take stems and tags, and not the words that are spoken or written",
             );

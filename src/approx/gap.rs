@@ -67,8 +67,11 @@ impl Approximation {
         let mut found = Vec::new();
         for words in strings {
             // The stages that could be blamed read stems and tags, not forms.
-            let cause =
-                if grammar.morphology.is_some() { Cause::Paths(Vec::new()) } else { blame.cause(&words, meter)? };
+            let cause = if grammar.extensions.morphology.is_some() {
+                Cause::Paths(Vec::new())
+            } else {
+                blame.cause(&words, meter)?
+            };
             let (paths, components) = match cause {
                 Cause::Paths(paths) => (paths.iter().map(|path| path.name(&grammar.symbols)).collect(), Vec::new()),
                 Cause::Components(components) => (Vec::new(), components),
@@ -93,7 +96,7 @@ impl Approximation {
                 .words(class)
                 .iter()
                 .map(String::as_str)
-                .filter(|word| grammar.morphology.is_some() || seen.insert((class, kind(word))))
+                .filter(|word| grammar.extensions.morphology.is_some() || seen.insert((class, kind(word))))
                 .collect()
         };
         (0..self.alphabet.class_count() as Label).map(of_class).collect()

@@ -126,7 +126,7 @@ pub(crate) struct Approximation {
 
 impl Approximation {
     pub fn build(grammar: &Grammar, options: Options, meter: &mut Meter) -> Result<Self, Diagnostic> {
-        if grammar.morphology.is_none() {
+        if grammar.extensions.morphology.is_none() {
             return Self::over_words(grammar, options, meter);
         }
         let forms = forms::list(grammar, meter)?;

@@ -23,8 +23,8 @@ impl LookAhead {
         if let Some(known) = self.known.get(&self.word_keys) {
             return self.keys.copy_from(known);
         }
-        grammar.backbone.beginning_with(self.word_keys.clone(), &mut self.keys);
-        if self.known.len() * (grammar.backbone.key_count() + 1_000) < CACHE_BITS {
+        grammar.indexes.backbone.beginning_with(self.word_keys.clone(), &mut self.keys);
+        if self.known.len() * (grammar.indexes.backbone.key_count() + 1_000) < CACHE_BITS {
             self.known.insert(self.word_keys.clone(), self.keys.clone());
         }
     }

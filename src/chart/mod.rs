@@ -155,7 +155,7 @@ impl Parser {
 
     /// No result depends on it.
     pub fn set_lens(&mut self, lens: std::sync::Arc<crate::grammar::Lens>) {
-        self.grammar.lens = lens;
+        self.grammar.preferences.lens = lens;
     }
 
     pub fn grammar(&self) -> &Grammar {
@@ -178,7 +178,7 @@ impl Parser {
     /// Fills the chart and counts the parses. `observer` is told of each edge as it is added.
     pub fn parse(&mut self, lattice: Lattice, budget: &mut Budget, observer: Observer) -> Result<Counts, Diagnostic> {
         let last = lattice.last();
-        let length = if self.grammar.morphology.is_some() { lattice.words() } else { last };
+        let length = if self.grammar.extensions.morphology.is_some() { lattice.words() } else { last };
         budget.limits.check(Limit::Words, length).map_err(|stop| stop.blame("this input"))?;
         self.lattice = lattice;
         let started = Instant::now();
@@ -313,7 +313,7 @@ impl Parser {
         if let Some(packing) = &self.grammar.packing {
             let mut workspace = self.grammar.workspace();
             categories = categories.iter().map(|category| packing.elided(category, &mut workspace)).collect();
-        } else if self.grammar.procedures.is_empty() {
+        } else if self.grammar.extensions.procedures.is_empty() {
             // Only waiting tests could make two roots of one category.
             return categories;
         }
@@ -361,7 +361,7 @@ impl Parser {
             if allowed == 0 {
                 return workspace.compatible(goal, &category.fs);
             }
-            let keys = [self.grammar.backbone.key(goal, goal.root(0)), category.key];
+            let keys = [self.grammar.indexes.backbone.key(goal, goal.root(0)), category.key];
             let [goal, found] = [goal, &category.fs].map(|fs| workspace.load_pinned(fs).root(0));
             (keys[0] == keys[1] || keys.contains(&Key::ANY))
                 && workspace.unify_leniently(goal, found, allowed as u8).is_some()

@@ -3,7 +3,7 @@
 use super::sheet::{self, Sheet};
 use crate::forest::Count;
 use crate::grammar::Lexicon;
-use crate::notation::read_arguments;
+use crate::source::prolog::read_arguments;
 use crate::source::{Diagnostic, Lines, Location};
 
 /// Past this the closing quote of a cell has been forgotten.

@@ -116,7 +116,7 @@ fn has_empty_part(forest: &Forest, edge: NodeId) -> bool {
 
 /// Follows the active edges that the start category predicts, as an Earley parser would.
 fn stuck(parser: &Parser, rules: &[RuleId]) -> (usize, Vec<String>) {
-    let (grammar, backbone, lattice) = (parser.grammar(), &parser.grammar().backbone, parser.lattice());
+    let (grammar, backbone, lattice) = (parser.grammar(), &parser.grammar().indexes.backbone, parser.lattice());
     let mut everything = KeySet::default();
     everything.reset(backbone.key_count(), true);
     // The vertices that have been reached, with what is predicted there.

@@ -36,7 +36,7 @@ fn paradigm(grammar: &Grammar, form: &str, budget: &mut Budget) -> Vec<String> {
 /// For each position that has one, the nearest form that mends the sentence. The last position is first.
 pub(super) fn mending_forms(parser: &mut Parser, forms: &[String], budget: &mut Budget) -> Vec<(usize, String)> {
     let (grammar, mut found) = (parser.grammar().clone(), Vec::new());
-    if grammar.morphology.is_none() {
+    if grammar.extensions.morphology.is_none() {
         return found;
     }
     for position in (0..forms.len()).rev() {

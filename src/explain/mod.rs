@@ -6,6 +6,7 @@ mod causes;
 mod clashes;
 mod compare;
 mod gap;
+mod ill_formed;
 mod inflections;
 mod order;
 mod rank;
@@ -25,12 +26,13 @@ use asking::{Asking, FOR_CLASHES, FOR_OTHER_FORMS, FOR_THE_CHART, for_an_answer}
 use order::{Ordered, in_order};
 use relax::Shortfall;
 
+use crate::annotation;
 use crate::chart::{Mode, Parser, Strategy};
 use crate::forest::{Count, Tree};
 use crate::grammar::morphology::Analysis;
 use crate::grammar::{Grammar, RuleId, SOME_STEMS};
 use crate::limits::{Budget, Stop};
-use crate::notation::{Analysed, Files, Notation};
+use crate::notation::Files;
 use crate::source::{Diagnostic, Sources, near_spellings};
 
 /// What is asked about.
@@ -86,8 +88,8 @@ pub(crate) enum Finding {
     Relaxation(Relaxation),
     Repair(Repair),
     Gap(Gap),
-    /// A tree that fails the checks of the grammar's notation.
-    Flawed(Box<dyn Analysed>),
+    /// A c-structure whose f-structure is not well formed.
+    IllFormed(Box<annotation::Analysis>),
 }
 
 impl Finding {
@@ -169,11 +171,11 @@ pub(crate) fn why(
         }
         return Ok(explanation);
     }
-    if let Some(analyser) = Notation::analyser_of(grammar).filter(|_| is_whole) {
-        explanation.findings.extend(analyser.flawed_trees(grammar, words, budget)?.into_iter().map(Finding::Flawed));
+    if grammar.extensions.functional.is_some() && is_whole {
+        let trees = ill_formed::nearest_trees(grammar, words, budget)?;
+        explanation.findings.extend(trees.into_iter().map(Box::new).map(Finding::IllFormed));
         if explanation.findings.is_empty() {
-            explanation.findings =
-                why(&analyser.skeleton(grammar), words, &Question::default(), false, budget)?.findings;
+            explanation.findings = why(&grammar.c_structures(), words, &Question::default(), false, budget)?.findings;
         }
         return Ok(explanation);
     }
@@ -229,7 +231,7 @@ fn unknown_word(grammar: &Grammar, form: &str, position: usize, budget: &Budget)
     if !analyses.is_empty() {
         return Finding::UnusableAnalyses { position, analyses };
     }
-    let has_forms = grammar.morphology.is_some();
+    let has_forms = grammar.extensions.morphology.is_some();
     let known = has_forms.then(|| grammar.known_forms(None, SOME_STEMS, &mut budget.within(FOR_OTHER_FORMS)));
     let near = match &known {
         Some(known) => {

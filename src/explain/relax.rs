@@ -130,7 +130,8 @@ pub(super) fn search(
 /// in these however often the sentence uses it, and whatever else is wrong.
 fn local_candidates(grammar: &Grammar, lenient: &Parser, budget: &Budget) -> Result<Vec<Candidate>, Stop> {
     let strict = whole_chart(grammar, lenient.lattice(), false, &mut budget.clone())?;
-    let phrase = |edge: &Constituent| (edge.vertices, grammar.backbone.key(&edge.category, edge.category.root(0)));
+    let phrase =
+        |edge: &Constituent| (edge.vertices, grammar.indexes.backbone.key(&edge.category, edge.category.root(0)));
     let sound: FxHashSet<_> = strict.forest().constituents().iter().map(phrase).collect();
     let mut edges: Vec<&Constituent> = lenient.forest().constituents().iter().collect();
     edges.retain(|edge| edge.start < edge.end && !sound.contains(&phrase(edge)));

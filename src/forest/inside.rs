@@ -35,7 +35,7 @@ fn log_of_sum(left: f64, right: f64) -> f64 {
 impl Inside {
     /// `None` without a parse, or without probabilities.
     pub fn of(grammar: &Grammar, forest: &Forest, counts: &Counts, budget: &mut Budget) -> Result<Option<Self>, Stop> {
-        let Some(table) = grammar.probabilities.as_ref().filter(|_| !counts.roots().is_empty()) else {
+        let Some(table) = grammar.extensions.probabilities.as_ref().filter(|_| !counts.roots().is_empty()) else {
             return Ok(None);
         };
         let (mut below, mut best_ways) = (vec![IMPOSSIBLE; forest.len()], vec![None; forest.len()]);

@@ -6,7 +6,7 @@ use crate::grammar::{Grammar, Lattice};
 
 /// Gives each leaf that is a part of a word its own text.
 pub(crate) fn name_parts(nodes: &mut [TreeNode], grammar: &Grammar, lattice: &Lattice) {
-    if grammar.morphology.is_none() {
+    if grammar.extensions.morphology.is_none() {
         return;
     }
     let mut terminals = vec![None; nodes.len()];
@@ -30,7 +30,7 @@ impl Tree {
     /// Sisters that make up one word become that word. Parts stay apart where a phrase begins or ends between
     /// them, as with a clitic.
     pub fn with_whole_words(self, grammar: &Grammar, lattice: &Lattice) -> Tree {
-        if grammar.morphology.is_none() {
+        if grammar.extensions.morphology.is_none() {
             return self;
         }
         let is_between = |node: &TreeNode, side: usize| lattice.is_between_words(node.vertices[side] as usize);

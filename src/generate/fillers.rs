@@ -62,7 +62,7 @@ impl Fillers {
         for (id, entry) in (0..).zip(grammar.lexicon.entries()) {
             entries[entry.category.index()].push(EntryId(id));
         }
-        let held = |fs: &Fs| grammar.quick_check.held(fs, fs.root(0));
+        let held = |fs: &Fs| grammar.indexes.quick_check.held(fs, fs.root(0));
         let mut fillers = Fillers {
             slots: Vec::new(),
             start,
@@ -81,7 +81,8 @@ impl Fillers {
 
     fn fill(&mut self, grammar: &Grammar, wanted: &Pool, budget: &mut Budget) -> Result<(), Stop> {
         let mut offered = ByKey::default();
-        let mut offer = |filler, fs, held| offered.add(grammar.backbone.key(fs, Fs::root(fs, 0)), (filler, fs, held));
+        let mut offer =
+            |filler, fs, held| offered.add(grammar.indexes.backbone.key(fs, Fs::root(fs, 0)), (filler, fs, held));
         for (rule, &held) in grammar.rule_ids().zip(&self.held_by_rule) {
             offer(Filler::Rule(rule), &grammar.rule(rule).fs, held);
         }
@@ -92,8 +93,10 @@ impl Fillers {
         let (mut workspace, mut pairs) = (grammar.workspace(), 0);
         for category in wanted.iter() {
             let mut slot = Slot { category: category.clone(), rules: Vec::new(), lexical: Vec::new(), shortest: None };
-            let refused = grammar.quick_check.refused(category, category.root(0));
-            for &(filler, fs, held) in offered.matching(grammar, grammar.backbone.key(category, category.root(0))) {
+            let refused = grammar.indexes.quick_check.refused(category, category.root(0));
+            for &(filler, fs, held) in
+                offered.matching(grammar, grammar.indexes.backbone.key(category, category.root(0)))
+            {
                 let is_refused = refused.meets(&held);
                 budget.spend(if is_refused { 1 } else { fs.size() / 2 })?;
                 match filler {

@@ -184,7 +184,7 @@ pub(crate) fn next_forms(
     // Stems that have the same entries are followed by the same parts.
     let kind = |&word: &Word| -> (Option<Word>, Vec<FsId>) {
         let categories = lexicon.entries_of(word).map(|entry| lexicon.entry(entry).category).collect();
-        (grammar.backbone.terminal_key(word).map(|_| word), categories)
+        (grammar.indexes.backbone.terminal_key(word).map(|_| word), categories)
     };
     let (mut known, mut failure, mut own_budget) = (FxHashMap::<Vec<_>, Choice>::default(), None, budget.clone());
     let after = &mut |parts: &[Word]| {

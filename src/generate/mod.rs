@@ -78,7 +78,7 @@ impl<'a> Generator<'a> {
             listing: Listing::new(grammar, fillers, Restrictor::default(), request.most_words, enough),
             listed: Vec::new(),
             given: FxHashSet::default(),
-            checker: (grammar.is_procedural() || grammar.probabilities.is_some() && fillers.has_features())
+            checker: (grammar.is_procedural() || grammar.extensions.probabilities.is_some() && fillers.has_features())
                 .then(|| checker(grammar)),
             has_forgotten: false,
             grammar,

@@ -45,7 +45,7 @@ fn index(grammar: &Grammar, fillers: &Fillers, edges: impl Iterator<Item = Activ
     let mut index = ByKey::default();
     for edge in edges.filter(|edge| edge.dot < grammar.rule(edge.rule).arity && fillers.shortest(edge.rule).is_some()) {
         let (fs, mother) = (&edge.fs, edge.fs.root(0));
-        index.add(grammar.backbone.key(fs, mother), (grammar.quick_check.held(fs, mother), edge));
+        index.add(grammar.indexes.backbone.key(fs, mother), (grammar.indexes.quick_check.held(fs, mother), edge));
     }
     index
 }
@@ -65,7 +65,7 @@ struct Goals {
 impl Goals {
     fn add(&mut self, grammar: &Grammar, goal: Fs, budget: &mut Budget) -> Result<(), Stop> {
         if self.seen.insert(goal.clone()) {
-            let (key, outline) = (grammar.backbone.key(&goal, goal.root(0)), Outline::of(&goal));
+            let (key, outline) = (grammar.indexes.backbone.key(&goal, goal.root(0)), Outline::of(&goal));
             let kept = self.kept.entry(key).or_default();
             budget.spend(kept.len())?;
             if !kept.iter().any(|(other, fs)| other.may_subsume(&outline) && self.subsumption.holds(fs, &goal)) {
@@ -101,10 +101,11 @@ impl Prediction<'_, '_> {
             if start < last {
                 let tokens = parser.lattice().starting_at(start).iter();
                 grammar
+                    .indexes
                     .backbone
                     .beginning_with(tokens.flat_map(|token| grammar.keys_of_token(token)).collect(), &mut ahead);
             } else {
-                ahead.reset(grammar.backbone.key_count(), true);
+                ahead.reset(grammar.indexes.backbone.key_count(), true);
             }
             let mut expanded = 0;
             while let Some((key, goal)) = self.positions[start].agenda.pop_front() {
@@ -115,7 +116,7 @@ impl Prediction<'_, '_> {
                 if expanded > self.most_goals && !goal.is_atomic() {
                     return Ok(false);
                 }
-                let refused = grammar.quick_check.refused(&goal, goal.root(0));
+                let refused = grammar.indexes.quick_check.refused(&goal, goal.root(0));
                 for (held, edge) in self.rules.matching(grammar, key).chain(begun.matching(grammar, key)) {
                     if !refused.meets(held) {
                         self.pass_down(&goal, edge, edge.end.max(start), budget)?;
@@ -150,11 +151,12 @@ impl Prediction<'_, '_> {
         let grammar = self.parser.grammar();
         let mut goals = ByKey::default();
         for (&key, kept) in self.positions.last().into_iter().flat_map(|last| &last.kept) {
-            kept.iter().for_each(|(_, goal)| goals.add(key, (grammar.quick_check.refused(goal, goal.root(0)), goal)));
+            kept.iter()
+                .for_each(|(_, goal)| goals.add(key, (grammar.indexes.quick_check.refused(goal, goal.root(0)), goal)));
         }
         let mut is_wanted = Vec::new();
         for (fs, held) in grammar.lexicon.categories().iter().zip(&self.fillers.held_by_lexical) {
-            let mut fitting = goals.matching(grammar, grammar.backbone.key(fs, fs.root(0)));
+            let mut fitting = goals.matching(grammar, grammar.indexes.backbone.key(fs, fs.root(0)));
             is_wanted.push(fitting.any(|(refused, goal)| !refused.meets(held) && self.workspace.compatible(goal, fs)));
             budget.spend(16 * fs.size())?;
         }

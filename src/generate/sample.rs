@@ -90,7 +90,7 @@ impl<'a> Sampler<'a> {
     fn choices(&self, form: Form, slot: SlotId, brevity: f64) -> Choices {
         let slot = &self.fillers.slots[slot];
         let shortest = slot.shortest.expect("only rules that can apply are chosen");
-        let refused = self.grammar.quick_check.refused(&form.goals, form.goals.root(0));
+        let refused = self.grammar.indexes.quick_check.refused(&form.goals, form.goals.root(0));
         let weighted = |&rule: &RuleId| {
             let extra = self.fillers.shortest(rule)? - shortest;
             let fits = extra <= form.slack && !refused.meets(&self.fillers.held_by_rule[rule.index()]);

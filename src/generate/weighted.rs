@@ -30,7 +30,7 @@ pub(super) struct WeightedSampler<'a> {
 impl<'a> WeightedSampler<'a> {
     /// `None` for a grammar without probabilities.
     pub fn new(grammar: &'a Grammar, fillers: &'a Fillers, most_words: usize) -> Option<Self> {
-        let table = grammar.probabilities.as_deref()?;
+        let table = grammar.extensions.probabilities.as_deref()?;
         Some(WeightedSampler { grammar, fillers, table, most_words, choices: FxHashMap::default() })
     }
 

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use super::morphology::Morphology;
 use super::path_census::PathCensus;
 use super::{
-    Backbone, Checks, Conventions, Entry, FrontEnd, Grammar, Lexicon, Macro, Packing, Probabilities, Procedures,
-    QuickCheck, Repeat, Rule, Start, Trace, Word,
+    Backbone, Conventions, Entry, Extensions, FrontEnd, Functional, Grammar, Indexes, Lexicon, Macro, Packing,
+    Probabilities, Procedures, QuickCheck, Repeat, Rule, Start, Trace, Word, Written,
 };
 use crate::fs::{Fs, FsId, Pool, Symbol, Symbols, Types};
 use crate::source::{Sources, Span};
@@ -23,7 +23,7 @@ pub(crate) struct Builder {
     pub declared: FxHashMap<Symbol, Fs>,
     pub incorporated: FxHashMap<Symbol, Vec<Vec<Symbol>>>,
     pub procedures: FxHashMap<Symbol, Arc<Procedures>>,
-    pub checks: Option<Arc<dyn Checks>>,
+    pub functional: Option<Arc<Functional>>,
     pub types: Option<Arc<Types>>,
     pub packing: Option<Arc<Packing>>,
     pub front_end: Option<Arc<dyn FrontEnd>>,
@@ -53,7 +53,7 @@ impl Builder {
             declared: FxHashMap::default(),
             incorporated: FxHashMap::default(),
             procedures: FxHashMap::default(),
-            checks: None,
+            functional: None,
             types: None,
             packing: None,
             front_end: None,
@@ -82,7 +82,7 @@ impl Builder {
 
     /// Takes the lexicon of the grammar that this builder extends, whose entries are now at other places.
     pub fn reuse_lexicon(&mut self, grammar: &Grammar, moved: impl Fn(Span) -> Span) {
-        let repeats = grammar.repeats.iter().filter(|repeat| repeat.word.is_some());
+        let repeats = grammar.written.repeats.iter().filter(|repeat| repeat.word.is_some());
         let repeats = repeats
             .map(|repeat| Repeat { span: moved(repeat.span), original: moved(repeat.original), ..*repeat })
             .collect();
@@ -121,33 +121,40 @@ impl Builder {
         let census = PathCensus::take(if self.types.is_some() { &[] } else { &self.rules }, &lexicon);
         let naming_path = self.types.is_none().then(|| census.naming_path());
         Grammar {
-            conventions,
+            conventions: Conventions {
+                category_feature: self.category_feature,
+                gloss_feature: self.gloss_feature,
+                ..conventions
+            },
             sources,
-            tracers: self.tracers.into(),
-            trace_notes: self.trace_notes,
-            backbone: Arc::new(Backbone::new(naming_path, &self.rules, &lexicon, self.symbols.len())),
-            quick_check: Arc::new(QuickCheck::new(&census)),
+            indexes: Indexes {
+                backbone: Arc::new(Backbone::new(naming_path, &self.rules, &lexicon, self.symbols.len())),
+                quick_check: Arc::new(QuickCheck::new(&census)),
+            },
             symbols: Arc::new(self.symbols),
             rules: self.rules.into(),
             lexicon: Arc::new(lexicon),
-            macros: self.macros.into(),
-            redefinitions: self.redefinitions.into(),
-            repeats: repeats.into(),
-            probabilities,
-            declared: Arc::new(self.declared),
-            incorporated: Arc::new(self.incorporated),
-            procedures: Arc::new(self.procedures),
-            checks: self.checks,
+            start: self.start,
             types: self.types,
             packing: self.packing,
             front_end: self.front_end,
-            morphology: self.morphology,
-            quirks: self.quirks.into(),
-            category_feature: self.category_feature,
-            gloss_feature: self.gloss_feature,
-            start: self.start,
-            leniency: Default::default(),
-            lens: Default::default(),
+            extensions: Extensions {
+                probabilities,
+                declared: Arc::new(self.declared),
+                incorporated: Arc::new(self.incorporated),
+                procedures: Arc::new(self.procedures),
+                functional: self.functional,
+                morphology: self.morphology,
+            },
+            written: Written {
+                macros: self.macros.into(),
+                redefinitions: self.redefinitions.into(),
+                repeats: repeats.into(),
+                quirks: self.quirks.into(),
+                tracers: self.tracers.into(),
+                trace_notes: self.trace_notes,
+            },
+            preferences: Default::default(),
         }
     }
 }

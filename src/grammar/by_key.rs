@@ -19,7 +19,7 @@ impl<T> ByKey<T> {
 
     /// Those whose category could unify with one that has this key.
     pub fn matching(&self, grammar: &Grammar, key: Key) -> impl Iterator<Item = &T> + use<'_, T> {
-        let is_category = |key: Key| !grammar.backbone.is_terminal(key);
+        let is_category = |key: Key| !grammar.indexes.backbone.is_terminal(key);
         let mut lists: Vec<&Vec<T>> = self.0.get(&key).into_iter().collect();
         if key == Key::ANY {
             for (&other, things) in &self.0 {

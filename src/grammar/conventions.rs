@@ -1,5 +1,7 @@
 //! What differs from one notation to the next, as plain data, so that the core never asks which it serves.
 
+use crate::fs::Symbol;
+
 /// How trees are counted. An exported grammar keeps the way of the grammar that it came from.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Counting {
@@ -49,6 +51,9 @@ pub(crate) struct Conventions {
     pub bookkeeping: &'static [&'static str],
     /// The features that lead to what a reader looks for first. They stay when a category is cut to fit a screen.
     pub spine: &'static [&'static str],
+    /// The features that hold a category's name and a word's gloss, where the grammar says which.
+    pub category_feature: Option<Symbol>,
+    pub gloss_feature: Option<Symbol>,
 }
 
 impl Conventions {
@@ -61,6 +66,8 @@ impl Conventions {
             meaning_features: &[],
             bookkeeping: &[],
             spine: &[],
+            category_feature: None,
+            gloss_feature: None,
         }
     }
 }

@@ -4,15 +4,11 @@
 //! ignores the root sees a more lenient grammar. Some tests must hold again when the whole tree is
 //! known. They travel up as further roots of a category, while it shares something that they look at.
 
-use std::any::Any;
-use std::fmt::Debug;
-use std::panic::RefUnwindSafe;
-
 use rustc_hash::FxHashSet;
 
 use super::procedures::{Finished, follow};
 use super::{Grammar, Procedures, Rule, open_nodes};
-use crate::fs::{Fs, Node, Symbols, Value, Workspace};
+use crate::fs::{Fs, Node, Value, Workspace};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Finishing {
@@ -23,32 +19,14 @@ pub(crate) enum Finishing {
     Compute,
     /// The root names the rule's [`Procedures`].
     Procedures,
-    /// The root is for the grammar's [`Checks`].
+    /// The root lists the checks of [well-formedness](super::Functional).
     Checks,
-}
-
-/// Conditions on categories that unification cannot express, which a notation brings along.
-pub(crate) trait Checks: Any + Debug + Send + Sync + RefUnwindSafe {
-    /// The name of the notation that they come from.
-    fn notation(&self) -> &'static str;
-
-    /// Settles what a finished rule can, and leaves the rest in its mother. False if a check fails.
-    fn finish(&self, workspace: &mut Workspace, symbols: &Symbols, mother: Value, extra: Value) -> bool;
-
-    /// Whether a category is well formed as a whole sentence.
-    fn accepts(&self, workspace: &mut Workspace, symbols: &Symbols, category: Value) -> bool;
-
-    /// Whether some check has this name in it, which no structure shows.
-    fn accounts_for(&self, name: &str) -> bool;
-
-    /// The same language, with as much of the checks as unification can do.
-    fn anticipated_in(&self, grammar: &Grammar) -> Grammar;
 }
 
 impl Grammar {
     /// Carries out a rule's finishing step on its extra root. `None` if the rule fails outright.
     pub fn finish(&self, workspace: &mut Workspace, rule: &Rule, mother: Value, extra: Value) -> Option<Finished<'_>> {
-        let holds = match (rule.finishing, &self.checks) {
+        let holds = match (rule.finishing, &self.extensions.functional) {
             (Some(Finishing::Procedures), _) => return self.run_procedures(workspace, extra),
             (Some(Finishing::Compute), _) => workspace.work_out(extra),
             (Some(Finishing::Checks), Some(checks)) => checks.finish(workspace, &self.symbols, mother, extra),
@@ -65,7 +43,7 @@ impl Grammar {
     }
 
     fn procedures_named_by(&self, workspace: &Workspace, term: Value) -> Option<&Procedures> {
-        Some(self.procedures.get(&workspace.node(term).name()?)?)
+        Some(self.extensions.procedures.get(&workspace.node(term).name()?)?)
     }
 
     /// `roots` is the mother, the rule's extra root if it has one, and the daughters' waiting tests. It
@@ -112,12 +90,12 @@ impl Grammar {
 
     /// How many of the tests that wait in a spanning category fail.
     pub fn last_failures(&self, workspace: &mut Workspace, category: &Fs) -> usize {
-        if self.checks.is_none() && category.root_count() == 1 {
+        if self.extensions.functional.is_none() && category.root_count() == 1 {
             return 0;
         }
         workspace.clear();
         let loaded = workspace.load(category);
-        if let Some(checks) = &self.checks {
+        if let Some(checks) = &self.extensions.functional {
             return usize::from(!checks.accepts(workspace, &self.symbols, loaded.root(0)));
         }
         let mut failures = 0;
@@ -147,7 +125,9 @@ impl Grammar {
 
     /// Where daughters are matched by symbol first, a category without a name fills only a wildcard.
     pub fn refuses_nameless(&self, rule: &Rule, daughter: usize, found: &Fs) -> bool {
-        let (Some(wildcard), Some(feature)) = (self.conventions.wildcard, self.category_feature) else { return false };
+        let (Some(wildcard), Some(feature)) = (self.conventions.wildcard, self.conventions.category_feature) else {
+            return false;
+        };
         let Some(&symbol) = rule.names.get(daughter + 1) else { return false };
         let name = found.follow(found.root(0), &[feature]);
         name.is_some_and(|name| matches!(found.node(name), Node::Variable))

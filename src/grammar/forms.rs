@@ -14,10 +14,10 @@ pub(crate) struct Leniency {
 impl Grammar {
     pub fn forms<'w>(&self, words: &'w [String]) -> Cow<'w, [String]> {
         let mut forms = Cow::Borrowed(words);
-        if self.leniency != Leniency::default() && self.front_end.is_none() {
+        if self.preferences.leniency != Leniency::default() && self.front_end.is_none() {
             forms = words
                 .iter()
-                .flat_map(|word| self.found_as(word, self.leniency).unwrap_or_else(|| vec![word.clone()]))
+                .flat_map(|word| self.found_as(word, self.preferences.leniency).unwrap_or_else(|| vec![word.clone()]))
                 .collect();
         }
         if self.conventions.counting.takes_longest_form { self.join_forms(&forms).into() } else { forms }
@@ -32,7 +32,7 @@ impl Grammar {
 
     /// The form as the lexicon or the morphology has it.
     fn known_as(&self, form: &str, leniency: Leniency) -> Option<String> {
-        if self.morphology.is_some() {
+        if self.extensions.morphology.is_some() {
             let is_known = |form: &String| self.word_of_form(form).is_some() || !self.analyses_or_none(form).is_empty();
             let folded = leniency.folds_case.then(|| form.to_lowercase());
             if let Some(known) = [form.to_owned()].into_iter().chain(folded).find(is_known) {

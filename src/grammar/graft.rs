@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::builder::note_repeats;
-use super::{Entry, Grammar, Lexicon, Macro, Repeat, Rule};
+use super::{Entry, Extensions, Grammar, Indexes, Lexicon, Macro, Repeat, Rule, Written};
 use crate::fs::{Pool, Symbols};
 use crate::source::Span;
 
@@ -18,8 +18,8 @@ impl Grammar {
         // Repeats that are kept are found again below.
         let mut repeats: Vec<Repeat> = Vec::new();
         if !keeps_repeats {
-            repeats.extend(self.repeats.iter().filter(|repeat| !is_replaced(repeat.span)));
-            repeats.extend(part.repeats.iter().map(|repeat| Repeat {
+            repeats.extend(self.written.repeats.iter().filter(|repeat| !is_replaced(repeat.span)));
+            repeats.extend(part.written.repeats.iter().map(|repeat| Repeat {
                 span: moved(repeat.span),
                 original: moved(repeat.original),
                 ..*repeat
@@ -46,26 +46,28 @@ impl Grammar {
         let lexicon = Lexicon::new(words, categories, entries, &mut repeats, keeps_repeats);
 
         let is_same =
-            |new: &Macro| self.macros.iter().any(|old| old.name == new.name && old.solutions == new.solutions);
-        let mut macros = self.macros.clone();
-        if !part.macros.iter().all(is_same) {
-            let newest = |old: &Macro| part.macros.iter().find(|new| new.name == old.name).unwrap_or(old).clone();
-            macros = self.macros.iter().map(newest).collect();
+            |new: &Macro| self.written.macros.iter().any(|old| old.name == new.name && old.solutions == new.solutions);
+        let mut macros = self.written.macros.clone();
+        if !part.written.macros.iter().all(is_same) {
+            let newest =
+                |old: &Macro| part.written.macros.iter().find(|new| new.name == old.name).unwrap_or(old).clone();
+            macros = self.written.macros.iter().map(newest).collect();
         }
-        let mut procedures = self.procedures.clone();
-        if !part.procedures.is_empty() {
-            Arc::make_mut(&mut procedures).extend((*part.procedures).clone());
+        let mut procedures = self.extensions.procedures.clone();
+        if !part.extensions.procedures.is_empty() {
+            Arc::make_mut(&mut procedures).extend((*part.extensions.procedures).clone());
         }
         Grammar {
             sources,
-            backbone: Arc::new(self.backbone.of_others(&rules, &lexicon, part.symbols.len())),
+            indexes: Indexes {
+                backbone: Arc::new(self.indexes.backbone.of_others(&rules, &lexicon, part.symbols.len())),
+                ..self.indexes.clone()
+            },
             symbols: part.symbols.clone(),
             rules: rules.into(),
             lexicon: Arc::new(lexicon),
-            macros,
-            repeats: repeats.into(),
-            probabilities: None,
-            procedures,
+            written: Written { macros, repeats: repeats.into(), ..self.written.clone() },
+            extensions: Extensions { probabilities: None, procedures, ..self.extensions.clone() },
             ..self.clone()
         }
     }

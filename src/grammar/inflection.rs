@@ -46,7 +46,7 @@ impl Grammar {
 
     /// The analyses of one form, whether the grammar can use them or not.
     pub fn analyses(&self, form: &str, budget: &mut Budget) -> Result<Vec<Analysis>, Diagnostic> {
-        let Some(morphology) = &self.morphology else { return Ok(Vec::new()) };
+        let Some(morphology) = &self.extensions.morphology else { return Ok(Vec::new()) };
         Ok(analyses(morphology, &[form], budget)?.into_iter().map(|(_, analysis)| analysis).collect())
     }
 
@@ -58,7 +58,7 @@ impl Grammar {
     /// For each word, whether it is a tag, which is never said by itself.
     pub fn tag_words(&self) -> Vec<bool> {
         let mut is_tag: Vec<bool> = self.lexicon.spellings().map(looks_like_tag).collect();
-        for (tag, _) in self.morphology.iter().flat_map(|morphology| morphology.tags()) {
+        for (tag, _) in self.extensions.morphology.iter().flat_map(|morphology| morphology.tags()) {
             self.lexicon.word(tag).into_iter().for_each(|word| is_tag[word.index()] = true);
         }
         is_tag

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::path_census::PathCensus;
-use super::{Backbone, Grammar, Rule};
+use super::{Backbone, Grammar, Indexes, Rule};
 use crate::fs::{Fs, Node, Symbol, Value};
 
 /// Features that by convention hold a category's name.
@@ -29,7 +29,7 @@ impl Grammar {
     pub fn naming_features(&self) -> impl Iterator<Item = Symbol> {
         [Symbol::TYPE]
             .into_iter()
-            .chain(self.category_feature)
+            .chain(self.conventions.category_feature)
             .chain(NAMING_FEATURES.iter().filter_map(|feature| self.symbols.get(feature)))
     }
 
@@ -51,7 +51,7 @@ impl Grammar {
             &self.lexicon,
             self.symbols.len(),
         );
-        Grammar { backbone: Arc::new(backbone), ..self.clone() }
+        Grammar { indexes: Indexes { backbone: Arc::new(backbone), ..self.indexes.clone() }, ..self.clone() }
     }
 
     /// How well each path tells categories apart, up to 1 for the best.

@@ -192,7 +192,7 @@ impl Grammar {
         budget: &mut Budget,
     ) -> Result<Lattice, Diagnostic> {
         let texts = || forms.iter().map(AsRef::as_ref).collect::<Vec<_>>();
-        match (&self.front_end, &self.morphology) {
+        match (&self.front_end, &self.extensions.morphology) {
             (Some(front_end), _) => front_end.lattice(self, &texts(), clashes, budget),
             (None, Some(morphology)) => self.analysed_lattice(morphology, &texts(), budget),
             (None, None) => Ok(self.plain_lattice(forms)),
@@ -216,7 +216,7 @@ impl Grammar {
             }
             for end in start + 2..=forms.len().min(start + longest) {
                 let joined = forms[start..end].iter().map(AsRef::as_ref).collect::<Vec<_>>().join(" ");
-                if let Some(word) = self.look_up(&joined, self.leniency) {
+                if let Some(word) = self.look_up(&joined, self.preferences.leniency) {
                     tokens.push(Token::of_word(start, end, word));
                 }
             }
@@ -236,7 +236,7 @@ impl Grammar {
             Lexeme::Word(word) => (Some(*word), None),
             Lexeme::Analysis(analysis) => (None, Some(analysis.restricted())),
         };
-        let of_word = word.into_iter().flat_map(|word| self.backbone.keys_of_word(word, &self.lexicon));
-        of_word.chain(analysed.map(|fs| self.backbone.key(fs, fs.root(0))))
+        let of_word = word.into_iter().flat_map(|word| self.indexes.backbone.keys_of_word(word, &self.lexicon));
+        of_word.chain(analysed.map(|fs| self.indexes.backbone.key(fs, fs.root(0))))
     }
 }

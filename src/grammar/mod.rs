@@ -8,6 +8,7 @@ mod conventions;
 mod finishing;
 mod forms;
 mod front_end;
+mod functional;
 mod graft;
 mod inflection;
 mod key_set;
@@ -25,14 +26,17 @@ mod word_forms;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 pub(crate) use advance::{Advancer, DottedRule};
 pub(crate) use backbone::{Backbone, Key};
 pub(crate) use builder::Builder;
 pub(crate) use by_key::ByKey;
 pub(crate) use conventions::{Conventions, Counting};
-pub(crate) use finishing::{Checks, Finishing};
+pub(crate) use finishing::Finishing;
 pub(crate) use forms::Leniency;
 pub(crate) use front_end::{About, Analysis, FrontEnd, NodePlace, Packing, SortAt, Statement};
+pub(crate) use functional::{AnnotatedDaughter, Functional};
 pub(crate) use inflection::{ANY_NUMBER, ANY_STEM};
 pub(crate) use key_set::KeySet;
 pub(crate) use lattice::{Lattice, Lexeme, Token};
@@ -175,40 +179,61 @@ impl Start {
 pub(crate) struct Grammar {
     pub conventions: Conventions,
     pub sources: Sources,
-    /// For each source, what says where the values and links of its clauses were written.
-    pub tracers: Arc<[Option<Trace>]>,
-    /// What a notation has kept for its tracer, such as the settings that its files were read with.
-    pub trace_notes: Option<Arc<dyn std::any::Any + Send + Sync>>,
     pub symbols: Arc<Symbols>,
     pub rules: Arc<[Rule]>,
     pub lexicon: Arc<Lexicon>,
+    pub start: Option<Start>,
+    pub types: Option<Arc<Types>>,
+    pub packing: Option<Arc<Packing>>,
+    pub front_end: Option<Arc<dyn FrontEnd>>,
+    pub extensions: Extensions,
+    pub written: Written,
+    pub indexes: Indexes,
+    pub preferences: Preferences,
+}
+
+/// What some formalisms have beyond rules and entries that unify.
+#[derive(Clone, Debug)]
+pub(crate) struct Extensions {
+    /// `None` unless some production has one.
+    pub probabilities: Option<Arc<Probabilities>>,
+    /// For each category that has a declaration, its most general form.
+    pub declared: Arc<FxHashMap<Symbol, Fs>>,
+    /// For a category's name, the paths whose values the staged parser compiles into its backbone.
+    pub incorporated: Arc<FxHashMap<Symbol, Vec<Vec<Symbol>>>>,
+    pub procedures: Arc<FxHashMap<Symbol, Arc<Procedures>>>,
+    pub functional: Option<Arc<Functional>>,
+    /// There is one, if only an empty one, wherever a form may be more than a word of the lexicon.
+    pub morphology: Option<Arc<Morphology>>,
+}
+
+/// How the grammar was written, for the tools that talk about its text. The parser needs none of it.
+#[derive(Clone, Debug)]
+pub(crate) struct Written {
     pub macros: Arc<[Macro]>,
     /// Where a macro is first defined, and where again.
     pub redefinitions: Arc<[(Span, Span)]>,
     pub repeats: Arc<[Repeat]>,
-    /// `None` unless some production has one.
-    pub probabilities: Option<Arc<Probabilities>>,
-    /// For each category that has a declaration, its most general form.
-    pub declared: Arc<rustc_hash::FxHashMap<Symbol, Fs>>,
-    /// For a category's name, the paths whose values the staged parser compiles into its backbone.
-    pub incorporated: Arc<rustc_hash::FxHashMap<Symbol, Vec<Vec<Symbol>>>>,
-    pub procedures: Arc<rustc_hash::FxHashMap<Symbol, Arc<Procedures>>>,
-    pub checks: Option<Arc<dyn Checks>>,
-    pub types: Option<Arc<Types>>,
-    pub packing: Option<Arc<Packing>>,
-    pub front_end: Option<Arc<dyn FrontEnd>>,
-    /// There is one, if only an empty one, wherever a form may be more than a word of the lexicon.
-    pub morphology: Option<Arc<Morphology>>,
     /// The places that rely on an oddity of the tool that the notation comes from.
     pub quirks: Arc<[(Span, String)]>,
-    /// The features that hold a category's name and a word's gloss, where the grammar says which.
-    pub category_feature: Option<Symbol>,
-    pub gloss_feature: Option<Symbol>,
-    pub start: Option<Start>,
-    pub leniency: Leniency,
-    pub lens: Arc<Lens>,
+    /// For each source, what says where the values and links of its clauses were written.
+    pub tracers: Arc<[Option<Trace>]>,
+    /// What a notation has kept for its tracer, such as the settings that its files were read with.
+    pub trace_notes: Option<Arc<dyn std::any::Any + Send + Sync>>,
+}
+
+/// What lets the parser skip unifications that would fail. No result depends on these.
+#[derive(Clone, Debug)]
+pub(crate) struct Indexes {
     pub backbone: Arc<Backbone>,
     pub quick_check: Arc<QuickCheck>,
+}
+
+/// What the user has chosen, and the files do not say.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Preferences {
+    pub leniency: Leniency,
+    pub lens: Arc<Lens>,
 }
 
 impl Grammar {

@@ -312,7 +312,7 @@ impl Grammar {
 
     /// The text of a macro, and that of each further definition which is an alternative to it.
     pub fn definitions_of(&self, defined: &Macro) -> Vec<Span> {
-        let further = self.redefinitions.iter().filter(|(first, _)| *first == defined.span);
+        let further = self.written.redefinitions.iter().filter(|(first, _)| *first == defined.span);
         [defined.span].into_iter().chain(further.map(|&(_, span)| span)).collect()
     }
 
@@ -334,7 +334,7 @@ impl Grammar {
             use_count: 0,
             variable_count: 0,
         };
-        if let Some(Some(trace)) = self.tracers.get(span.file.index()) {
+        if let Some(Some(trace)) = self.written.tracers.get(span.file.index()) {
             trace(&mut tracer);
         }
         tracer.finish()

@@ -134,7 +134,7 @@ impl Grammar {
         }
         let nodes = vec![Node { parts: Vec::new(), choice, has_stem: false }];
         let mut walk = Walk { grammar: self, wanted, nodes, children: FxHashMap::default(), forms };
-        if let Some(morphology) = &self.morphology {
+        if let Some(morphology) = &self.extensions.morphology {
             coverage = coverage.max(morphology.spell(&mut walk, breadth, budget)?);
         }
         walk.forms.sort_unstable();

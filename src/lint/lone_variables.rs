@@ -35,7 +35,7 @@ impl Linter<'_> {
                 let is_variable = name.starts_with(|first: char| first == '?' || first.is_uppercase())
                     && name.chars().skip(1).all(super::is_in_name);
                 let mut texts =
-                    [grammar.span_of(clause)].into_iter().chain(grammar.macros.iter().map(|known| known.span));
+                    [grammar.span_of(clause)].into_iter().chain(grammar.written.macros.iter().map(|known| known.span));
                 if let (Anchor::Variable(_), true, Some(text)) =
                     (other.anchor, is_variable, texts.find(|text| text.holds(span)))
                 {
@@ -57,7 +57,7 @@ impl Linter<'_> {
             let lone: Vec<(&str, (Span, Option<Step>))> =
                 own.iter().filter(|(name, _)| is_alone(text, name)).map(|(&name, &at)| (name, at)).collect();
             let parameters =
-                grammar.macros.iter().filter(|known| known.span == text).flat_map(|known| &known.parameters);
+                grammar.written.macros.iter().filter(|known| known.span == text).flat_map(|known| &known.parameters);
             let names: BTreeSet<&str> = own.keys().copied().chain(parameters.map(String::as_str)).collect();
             for &(name, (span, step)) in &lone {
                 let stem = |name: &str| {

@@ -43,7 +43,7 @@ fn may_have(fs: &Fs, shared: &FxHashSet<Value>, mut value: Value, path: &[Symbol
 impl Linter<'_> {
     pub(super) fn lost_constraints(&mut self) -> Result<(), Stop> {
         // Checks beyond unification look at features that no structure shows.
-        if self.grammar.checks.is_none() {
+        if self.grammar.extensions.functional.is_none() {
             self.never_set()?;
             self.never_tested()?;
         }
@@ -149,7 +149,7 @@ impl Linter<'_> {
                     && values.is_subset(domain)
             };
             let is_shown = grammar.conventions.meaning_features.contains(&name)
-                || grammar.gloss_feature == Some(feature)
+                || grammar.conventions.gloss_feature == Some(feature)
                 || grammar.naming_features().any(|naming| naming == feature)
                 || values.iter().any(|&value| lexicon.word(grammar.symbols.name(value)).is_some());
             let usual =
@@ -159,7 +159,10 @@ impl Linter<'_> {
                     format!("`{written}` is at the wrong depth: other entries have `{}`", grammar.symbols.path(usual));
                 self.report(Kind::Lost, self.narrowed(first, name), message, "no rule looks for it here".to_owned());
             } else if path.len() == 1
-                && !(passes_wholes || is_shown || anywhere.contains(&feature) || !grammar.procedures.is_empty())
+                && !(passes_wholes
+                    || is_shown
+                    || anywhere.contains(&feature)
+                    || !grammar.extensions.procedures.is_empty())
                 && (2..=LARGEST_CLOSED_CLASS).contains(&values.len())
             {
                 let message = format!("`{written}` is set here, but no rule tests it or passes it on");
@@ -172,7 +175,9 @@ impl Linter<'_> {
     /// The only value of some feature, in one clause, that is also the name of a macro which describes something else.
     fn macro_as_atom(&mut self, clause: Span, atom: &str, clauses: usize) {
         let grammar = self.grammar;
-        let Some(named) = grammar.macros.iter().find(|known| clauses == 1 && known.name == atom) else { return };
+        let Some(named) = grammar.written.macros.iter().find(|known| clauses == 1 && known.name == atom) else {
+            return;
+        };
         let Some(usage) =
             readings_of_name(grammar, atom).into_iter().find(|reading| reading.strip_prefix('@') == Some(atom))
         else {

@@ -70,7 +70,7 @@ pub(crate) fn lint(grammar: &Grammar, budget: &mut Budget) -> Result<Vec<Finding
         linter.lost_constraints()?;
         linter.lone_variables()?;
     }
-    for (span, quirk) in grammar.quirks.iter() {
+    for (span, quirk) in grammar.written.quirks.iter() {
         linter.report(Kind::Quirk, *span, quirk.clone(), None);
     }
     let mut findings = linter.findings;

@@ -9,13 +9,13 @@ use crate::limits::Stop;
 impl Linter<'_> {
     pub(super) fn redundant(&mut self) -> Result<(), Stop> {
         let grammar = self.grammar;
-        for repeat in grammar.repeats.iter() {
+        for repeat in grammar.written.repeats.iter() {
             let subject = repeat.word.map(|word| format!("entry for `{}`", grammar.lexicon.spelling(word)));
             let message = format!("this {} is a duplicate", subject.as_deref().unwrap_or("rule"));
             let help = format!("the first is at {}, and the two count as one", self.place(repeat.original));
             self.report(Kind::Duplicate, repeat.span, message, help);
         }
-        for unused in grammar.macros.iter().filter(|definition| !definition.is_used) {
+        for unused in grammar.written.macros.iter().filter(|definition| !definition.is_used) {
             let span = self.narrowed(unused.span, &unused.name);
             self.report(Kind::UnusedMacro, span, format!("the macro `{}` is never used", unused.name), None);
         }

@@ -9,7 +9,8 @@ use crate::source::did_you_mean;
 impl Linter<'_> {
     pub(super) fn tags(&mut self) {
         let (grammar, lexicon) = (self.grammar, &self.grammar.lexicon);
-        let Some(morphology) = grammar.morphology.as_ref().filter(|found| !found.transducers.is_empty()) else {
+        let Some(morphology) = grammar.extensions.morphology.as_ref().filter(|found| !found.transducers.is_empty())
+        else {
             return;
         };
         let mut seen = FxHashSet::default();

@@ -46,7 +46,7 @@ impl Linter<'_> {
             for (&suspect, uses) in names.iter().filter(|(_, uses)| is_rare(uses)) {
                 self.budget.spend(16 * names.len())?;
                 let name = symbols.name(suspect);
-                if self.grammar.checks.as_ref().is_some_and(|checks| checks.accounts_for(name))
+                if self.grammar.extensions.functional.as_ref().is_some_and(|checks| checks.accounts_for(name))
                     || names.keys().any(|&other| other != suspect && are_in_series(name, symbols.name(other)))
                 {
                     continue;
@@ -72,7 +72,8 @@ impl Linter<'_> {
 
     fn census(&mut self) -> Result<BTreeMap<Role, BTreeMap<Symbol, Uses>>, Stop> {
         let grammar = self.grammar;
-        let of_macros = grammar.macros.iter().flat_map(|found| found.solutions.iter().map(|fs| (fs, found.span)));
+        let of_macros =
+            grammar.written.macros.iter().flat_map(|found| found.solutions.iter().map(|fs| (fs, found.span)));
         let mut structures: Vec<(&Fs, Span)> = Self::definitions(grammar).chain(of_macros).collect();
         structures.retain(|(fs, _)| !fs.is_atomic());
         structures.sort_by_key(|&(_, span)| span);

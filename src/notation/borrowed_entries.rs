@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::loader::Loader;
-use super::patr::{self, AnalysedText, is_analysed_text};
+use super::{AnalysedText, is_analysed_text, patr};
 use super::{Memory, Notation, Reading, Recipe, describe, read_files, readings_of_name};
 use crate::fs::Fs;
 use crate::grammar::{Builder, Grammar};

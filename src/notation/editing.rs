@@ -238,7 +238,8 @@ impl Files {
             reading.texts.insert(0, (source.path.clone(), text.into()));
         }
         let (edited, warnings) = load(&self.recipe, &reading, &mut Memory::of_front_end(grammar));
-        let mut edited = Grammar { leniency: grammar.leniency, ..edited? };
+        let mut edited = edited?;
+        edited.preferences.leniency = grammar.preferences.leniency;
         match &grammar.start {
             _ if !self.has_own_start => {}
             Some(start) => edited = with_start(&edited, &start.text, &reading).ok()?,

@@ -84,8 +84,9 @@ impl MacroNames<'_> {
 fn statements_of(grammar: &Grammar) -> Vec<Statement> {
     let mut spans: Vec<(Span, bool)> = grammar.rules.iter().map(|rule| (rule.span, false)).collect();
     spans.extend(grammar.lexicon.entries().iter().map(|entry| (entry.span, false)));
-    spans.extend(grammar.repeats.iter().map(|repeat| (repeat.span, false)));
-    spans.extend(grammar.macros.iter().flat_map(|known| grammar.definitions_of(known)).map(|span| (span, true)));
+    spans.extend(grammar.written.repeats.iter().map(|repeat| (repeat.span, false)));
+    spans
+        .extend(grammar.written.macros.iter().flat_map(|known| grammar.definitions_of(known)).map(|span| (span, true)));
     spans.sort_unstable();
     let mut statements: Vec<Statement> = Vec::new();
     for (span, is_macro) in spans {
@@ -104,7 +105,7 @@ impl<'a> Excerpts<'a> {
     pub fn of(grammar: &'a Grammar, files: &'a Files) -> Option<Self> {
         let telltales = Notation::editor_of(grammar)?.telltales()?;
         let is_own = |source| Notation::of_file(source).is_ok_and(|own| std::ptr::eq(own, Notation::of(grammar)));
-        if grammar.morphology.is_some()
+        if grammar.extensions.morphology.is_some()
             || grammar.sources.iter().any(|source| super::is_analysed_text(&source.path))
             || files.reading.notation.is_none() && !grammar.sources.iter().all(is_own)
         {
@@ -113,7 +114,7 @@ impl<'a> Excerpts<'a> {
         let (between, names, always, warnings) = Default::default();
         let (statements, symbols) = (statements_of(grammar), Arc::new(Symbols::extending(&grammar.symbols)));
         let mut excerpts = Excerpts { grammar, files, statements, between, names, always, symbols, warnings };
-        for known in grammar.macros.iter() {
+        for known in grammar.written.macros.iter() {
             for statement in
                 grammar.definitions_of(known).into_iter().filter_map(|span| excerpts.holding(span)).collect::<Vec<_>>()
             {
@@ -185,7 +186,7 @@ impl<'a> Excerpts<'a> {
         }
         chosen.extend(&self.always);
         // A clause that was left out as a repeat may be none any more.
-        for repeat in self.grammar.repeats.iter().filter(|_| !self.grammar.conventions.counting.keeps_repeats) {
+        for repeat in self.grammar.written.repeats.iter().filter(|_| !self.grammar.conventions.counting.keeps_repeats) {
             if self.holding(repeat.original).is_some_and(|original| chosen.contains(&original)) {
                 chosen.extend(self.holding(repeat.span));
             }

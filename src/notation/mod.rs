@@ -1,6 +1,6 @@
 //! Reads grammar files of any notation into one compiled [`Grammar`].
 
-mod analyser;
+mod analysed_text;
 mod apsg;
 mod borrowed_entries;
 mod clause;
@@ -11,7 +11,7 @@ mod excerpts;
 mod export;
 mod interpretation;
 mod jsgf;
-pub(crate) mod lfg;
+mod lfg;
 mod loader;
 mod morphology;
 mod nltk;
@@ -20,13 +20,14 @@ mod prop;
 mod recipe;
 mod reuse;
 mod settings;
+mod standard_format;
 mod table;
 mod tdl;
 mod typed;
 
 use std::sync::Arc;
 
-pub(crate) use analyser::{Analysed, analyse};
+pub(crate) use analysed_text::{AnalysedText, DISAMBIGUATED, is_analysed_text};
 pub(crate) use editing::{Edit, Editor, Files, Holder, RulePath, Sketch, Splice, spliced, without_item};
 pub(crate) use excerpts::{Excerpts, Replaced};
 pub(crate) use export::plain::{Item as PlainItem, Part as PlainPart, PlainFormat, PlainGrammar, PlainRule};
@@ -34,8 +35,6 @@ pub(crate) use export::{ExportOptions, Target, export};
 pub(crate) use interpretation::{Interpretation, interpret};
 use loader::Loader;
 pub(crate) use loader::{Reading, read_text};
-pub(crate) use patr::{AnalysedText, DISAMBIGUATED, is_analysed_text};
-pub(crate) use prop::{quote_atom, read_arguments};
 pub(crate) use recipe::{Part, Recipe};
 pub(crate) use reuse::Memory;
 pub(crate) use settings::{ScriptLine, Setting, file_settings, is_script, script};

@@ -129,7 +129,7 @@ impl<'a> Runs<'a> {
         let terminals = |rules: &[Rule]| {
             rules.iter().flat_map(|rule| &rule.terminals).map(|&(_, word)| word).collect::<FxHashSet<Word>>()
         };
-        let used: Vec<&Macro> = grammar.macros.iter().filter(|old| old.is_used_by_entries).collect();
+        let used: Vec<&Macro> = grammar.written.macros.iter().filter(|old| old.is_used_by_entries).collect();
         if builder.entry_count() > 0
             || self.found.len() < runs.len()
             || !used.iter().copied().all(is_kept)

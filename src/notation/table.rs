@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use super::Interpretation;
-use super::analyser::Analyser;
 use super::editing::Editor;
 use super::export::Target;
 use super::loader::Loader;
@@ -50,8 +49,6 @@ pub(crate) struct Notation {
     pub(super) editor: Option<&'static dyn Editor>,
     /// The kinds of file that `export` can write in it.
     pub(super) write: &'static [Target],
-    /// For a notation whose parses are shown and explained by more than their categories.
-    pub(super) analyser: Option<&'static dyn Analyser>,
 }
 
 /// How surely a line shows its notation, the weakest first.
@@ -83,7 +80,6 @@ impl Notation {
             interpret: None,
             editor: None,
             write: &[],
-            analyser: None,
         }
     }
 

@@ -1,10 +1,10 @@
 //! What every row of the table must do.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use super::{NOTATIONS, Reading, Recipe, load};
+use super::{Reading, Recipe, load};
 use crate::fs::{Fs, Node, Step, Symbol, steps};
 use crate::grammar::{Clause, EntryId, Grammar, Site};
 
@@ -76,45 +76,4 @@ fn every_atom_and_every_link_of_the_examples_has_a_span() {
 
 fn below(site: &Site, node: Node) -> Vec<(Site, crate::fs::Value)> {
     steps(node).into_iter().map(|(step, value)| (site.then(&[step]), value)).collect()
-}
-
-fn source_files(folder: &Path, found: &mut Vec<PathBuf>) {
-    for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-        if path.is_dir() { source_files(&path, found) } else { found.push(path) }
-    }
-}
-
-/// The commands for annotating treebanks are the one place outside this folder that serves a notation.
-/// Tests must write their grammars in some notation, and the names of example files have an extension.
-#[test]
-fn no_file_outside_this_folder_names_a_notation() {
-    let mut files = Vec::new();
-    source_files(Path::new("src"), &mut files);
-    let is_test = |path: &Path| {
-        ["differential", "properties", "testing", "laws"].iter().any(|stem| path.file_stem().unwrap() == *stem)
-    };
-    files.retain(|path| {
-        !path.starts_with("src/notation") && !path.starts_with("src/shell/commands/lfg") && !is_test(path)
-    });
-    // "typed" is an everyday word too, and JSGF is also one of the formats that an automaton is saved in.
-    let names: Vec<&str> =
-        NOTATIONS.iter().map(|notation| notation.name()).filter(|&name| name != "typed" && name != "jsgf").collect();
-    let mut mentions = Vec::new();
-    for path in files {
-        for (number, line) in (1..).zip(std::fs::read_to_string(&path).unwrap().lines()) {
-            let words =
-                line.split_whitespace().filter(|word| !word.contains("grammars/") && !word.contains("sessions/"));
-            // The shell has to name the module of those commands.
-            let is_module = |word: &&str| {
-                path.starts_with("src/shell") && ["lfg::", "lfg;", "lfg};"].iter().any(|end| word.contains(end))
-            };
-            let mut parts = words
-                .filter(|word| !is_module(word))
-                .flat_map(|word| word.split(|character: char| !character.is_alphanumeric()));
-            if parts.any(|part| names.contains(&&*part.to_lowercase())) {
-                mentions.push(format!("{}:{number}: {}", path.display(), line.trim()));
-            }
-        }
-    }
-    assert!(mentions.is_empty(), "{}", mentions.join("\n"));
 }

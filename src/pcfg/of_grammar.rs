@@ -60,9 +60,9 @@ pub(crate) fn best_tree(
 impl Probabilistic {
     /// `None` unless the grammar has probabilities, and no features, forms of several words or morphology.
     pub fn of(grammar: &Grammar) -> Option<Probabilistic> {
-        let (lexicon, table) = (&grammar.lexicon, grammar.probabilities.as_ref()?);
+        let (lexicon, table) = (&grammar.lexicon, grammar.extensions.probabilities.as_ref()?);
         let mut structures = grammar.rules.iter().map(|rule| &rule.fs).chain(lexicon.categories().iter());
-        if !structures.all(Fs::is_atomic) || lexicon.longest_form() > 1 || grammar.morphology.is_some() {
+        if !structures.all(Fs::is_atomic) || lexicon.longest_form() > 1 || grammar.extensions.morphology.is_some() {
             return None;
         }
         let (mut kinds, mut numbers, mut rules) = (Vec::new(), FxHashMap::default(), Vec::new());

@@ -6,12 +6,10 @@ use rustc_hash::FxHashMap;
 use super::shown::cut_name;
 use super::text::width;
 use super::{Style, Text};
+use crate::annotation::SET;
 use crate::fs::{Fs, Node, Symbol, Symbols, Value, Writer};
 use crate::limits::deeper;
-use crate::notation::quote_atom;
-
-/// The functor of a term whose arguments are shown as the members of a set, and the sign before each.
-pub(crate) const SET: &str = "\u{2208}";
+use crate::source::prolog::quote_atom;
 
 /// Terms are values and need no tags, but a large one that recurs is not worth repeating.
 const LARGEST_REPEATED_TERM: usize = 24;

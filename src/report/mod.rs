@@ -1,5 +1,6 @@
 //! Results as styled text for people and as JSON lines for programs.
 
+pub(crate) mod annotation;
 pub(crate) mod approx;
 pub(crate) mod brackets;
 mod category_json;

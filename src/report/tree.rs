@@ -144,6 +144,7 @@ pub(crate) fn drawn(grammar: &Grammar, tree: &Tree, words: &[String], columns: u
     for (index, _) in tree.nodes.iter().enumerate().filter(|(_, node)| matches!(node.way, Way::Entry(_))) {
         let (categories, word) = (&tree.categories, shapes[index].children.start);
         let gloss = grammar
+            .conventions
             .gloss_feature
             .and_then(|gloss| categories.node(categories.follow(categories.root(index), &[gloss])?).name());
         if let Some(gloss) = gloss {

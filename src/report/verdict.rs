@@ -2,11 +2,11 @@
 
 use super::shown::Shown;
 use super::{Column, Record, Style, Table, Text, counted, probability};
+use crate::annotation::Analysis;
 use crate::corpus::Verdict;
 use crate::forest::{Count, Tree};
 use crate::fs::{Fs, Writer};
 use crate::grammar::{Grammar, Leniency};
-use crate::notation::Analysed;
 use crate::source::did_you_mean;
 
 pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
@@ -18,7 +18,7 @@ pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
         .count("expected", verdict.expected.as_ref())
         .field("ok", verdict.is_ok());
     let record = if verdict.must_parse { record.field("grammatical", true) } else { record };
-    let record = match grammar.probabilities {
+    let record = match grammar.extensions.probabilities {
         Some(_) => probability::with_likelihood(record, verdict.likelihood),
         None => record,
     };
@@ -94,7 +94,9 @@ pub(crate) fn unknown_words(grammar: &Grammar, unknown: &[String]) -> Text {
         let advice = crate::report::grammar::analyses::obstacle(grammar, &grammar.analyses_or_none(word))
             .map(|obstacle| format!("it {obstacle}"))
             .or_else(|| leniency_advice(grammar, word))
-            .or_else(|| did_you_mean(word, grammar.lexicon.spellings()).filter(|_| grammar.morphology.is_none()))
+            .or_else(|| {
+                did_you_mean(word, grammar.lexicon.spellings()).filter(|_| grammar.extensions.morphology.is_none())
+            })
             .map(|advice| format!("; {advice}"));
         text.push(Style::Bad, "unknown word ").push(Style::Word, word).line(Style::Plain, advice.unwrap_or_default());
     }
@@ -127,11 +129,11 @@ pub(crate) fn categories(grammar: &Grammar, verdict: &Verdict, most: usize) -> T
     text
 }
 
-/// The first trees as their notation shows them, and how many there are.
-pub(crate) fn analyses(analyses: &[Box<dyn Analysed>], verdict: &Verdict, columns: usize) -> Text {
+/// The first c-structures with their f-structures, and how many there are.
+pub(crate) fn analyses(grammar: &Grammar, analyses: &[Analysis], verdict: &Verdict, columns: usize) -> Text {
     let mut text = Text::default();
     for analysis in analyses {
-        text.append(&analysis.text(columns)).end_line();
+        text.append(&super::annotation::parses::text(analysis, &grammar.preferences.lens, columns)).end_line();
     }
     with_summary(text, verdict, analyses.len())
 }

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::commands::Command;
-use crate::notation::read_arguments;
+use crate::source::prolog::read_arguments;
 use crate::source::{Diagnostic, did_you_mean};
 
 #[derive(Clone, Copy)]

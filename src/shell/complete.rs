@@ -52,8 +52,10 @@ impl Completions {
         let wants_file =
             |option: &&str| [" F]", " FILE]"].iter().any(|value| command.usage.contains(&format!("{option}{value}")));
         let grammar = self.grammar.iter();
-        let macros =
-            grammar.clone().flat_map(|grammar| grammar.macros.iter()).map(|definition| definition.name.as_str());
+        let macros = grammar
+            .clone()
+            .flat_map(|grammar| grammar.written.macros.iter())
+            .map(|definition| definition.name.as_str());
         Some(match (command.takes, &earlier[..]) {
             _ if last.starts_with('-') && command.usage.contains("--") => {
                 matching(typed, last, command.usage.split([' ', '[', ']']))

@@ -64,7 +64,7 @@ impl Guard {
     fn permit(&self, state: &State, kind: Kind, path: &Path, content: Option<&str>) -> Outcome {
         let (target, name) = (identity(path), path.display());
         let sources = state.grammar.iter().flat_map(|grammar| grammar.sources.iter()).map(|source| &source.path);
-        let mut loaded = sources.chain(state.recipe.paths()).chain(&state.templates.path);
+        let mut loaded = sources.chain(state.files.recipe.paths()).chain(&state.tools.templates.path);
         let never = |role: &str| {
             Err(Diagnostic::error(format!("{name} is {role}, and will not be overwritten, even with --force")))
         };

@@ -56,7 +56,7 @@ impl Workbench {
 
     /// The number of threads for a corpus. 0, the default, is one for each core.
     pub fn set_jobs(&mut self, jobs: usize) {
-        self.state.jobs = jobs;
+        self.state.preferences.jobs = jobs;
     }
 
     /// Reads every file in this encoding, such as `utf-8` or `latin1`, instead of detecting it.
@@ -86,7 +86,7 @@ impl Workbench {
     pub fn run(&mut self, commands: &str, console: &mut dyn Console) -> Status {
         self.with_output(console, |state, output| {
             let mut lines = commands.lines().map(str::to_owned);
-            while !state.has_halted
+            while !state.commands.has_halted
                 && let Some(command) = arguments::next_command(|| lines.next())
             {
                 evaluate(state, output, &command, None);
@@ -99,7 +99,7 @@ impl Workbench {
     pub fn run_input(&mut self, console: &mut dyn Console) -> Status {
         self.with_output(console, |state, output| {
             let mut failure = None;
-            while !state.has_halted {
+            while !state.commands.has_halted {
                 let lines = state.input(output);
                 let line = || lines.next()?.map_err(|error| failure = Some(error)).ok();
                 let Some(command) = arguments::next_command(line) else { break };
@@ -118,7 +118,7 @@ impl Workbench {
 
     /// Whether `halt` has been run, or the console has stopped taking output.
     pub fn has_halted(&self) -> bool {
-        self.state.has_halted
+        self.state.commands.has_halted
     }
 
     /// A function that cancels the running command, for a signal handler or another thread.
@@ -136,12 +136,12 @@ impl Workbench {
 
     /// What a line editor needs to know, for the grammar that is loaded now.
     pub fn completions(&self) -> Completions {
-        Completions::new(self.state.grammar.clone(), self.state.folder.clone())
+        Completions::new(self.state.grammar.clone(), self.state.commands.folder.clone())
     }
 
     /// The commands that `history` lists, the latest last. A front end may add those of earlier runs.
     pub fn history(&mut self) -> &mut Vec<String> {
-        &mut self.state.history
+        &mut self.state.commands.history
     }
 
     /// Makes texts stand in for the files of these names.
@@ -153,9 +153,9 @@ impl Workbench {
     pub(crate) fn setup(&self) -> Result<(&Grammar, Files, Settings), Diagnostic> {
         let state = &self.state;
         let files = Files {
-            recipe: state.recipe.clone(),
+            recipe: state.files.recipe.clone(),
             reading: state.reading.clone(),
-            has_own_start: state.start.is_some(),
+            has_own_start: state.preferences.start.is_some(),
         };
         Ok((state.grammar()?, files, state.settings()))
     }
@@ -182,17 +182,17 @@ fn evaluate(state: &mut State, output: &mut Output, typed: &str, origin: Option<
 }
 
 fn evaluate_one(state: &mut State, output: &mut Output, typed: &str, origin: Option<Location>) {
-    if state.replaying.is_empty() && !typed.trim().is_empty() {
-        state.history.push(typed.trim().to_owned());
+    if state.commands.replaying.is_empty() && !typed.trim().is_empty() {
+        state.commands.history.push(typed.trim().to_owned());
     }
-    output.pages = !state.skips_pager;
+    output.pages = !state.preferences.skips_pager;
     let typed = nfc(typed);
     let earlier = std::mem::replace(&mut output.status, Status::Success);
     let outcome = Arguments::of_command(&typed).and_then(|command| {
         let Some((name, arguments)) = command else { return Ok(()) };
         let command = commands::named(name)?;
         commands::reload_before(state, output, command)?;
-        state.paths_named.clear();
+        state.commands.paths_named.clear();
         let outcome = (command.run)(state, output, &arguments.of(command));
         // A command that failed would fail every replay.
         outcome.and_then(|()| {
@@ -211,5 +211,5 @@ fn conclude(state: &mut State, output: &mut Output, outcome: Outcome) {
     output.progress(None);
     outcome.err().into_iter().for_each(|error| output.report(&error));
     output.flush();
-    state.has_halted |= output.is_closed();
+    state.commands.has_halted |= output.is_closed();
 }

@@ -36,32 +36,33 @@ impl Recorder {
 }
 
 pub(super) fn start(state: &mut State, file: PathBuf, guard: &Guard) -> Outcome {
-    let mut recorder = Recorder { file, content: format!("{HEADER}{VERSION}\n"), depth: state.replaying.len() };
+    let mut recorder =
+        Recorder { file, content: format!("{HEADER}{VERSION}\n"), depth: state.commands.replaying.len() };
     recorder.content.extend(settings_to_restore(state).map(|command| command + "\n"));
-    let paths: Vec<PathBuf> = state.recipe.paths().cloned().collect();
-    if state.recipe == Recipe::whole(&paths) {
+    let paths: Vec<PathBuf> = state.files.recipe.paths().cloned().collect();
+    if state.files.recipe == Recipe::whole(&paths) {
         recorder.add_load("load", paths.iter());
     } else {
         for (command, part) in [("new_macros", Part::Macros), ("new_rules", Part::Rules), ("new_lex", Part::Lexicon)] {
-            recorder.add_load(command, state.recipe.supplying(part));
+            recorder.add_load(command, state.files.recipe.supplying(part));
         }
     }
     guard.write(state, Kind::Recording, &[(recorder.file.clone(), &recorder.content)])?;
-    state.recorder = Some(recorder);
+    state.commands.recorder = Some(recorder);
     Ok(())
 }
 
 /// Adds a command that has run to the recording, if there is one.
 pub(super) fn note(state: &mut State, command: &Command, typed: &str, arguments: &Arguments) -> Outcome {
     let is_own = |recorder: &mut Recorder| {
-        state.replaying.len() <= recorder.depth
+        state.commands.replaying.len() <= recorder.depth
             && !matches!(command.name(), "record" | "halt" | "cd" | "edit" | "history")
     };
-    let Some(mut recorder) = state.recorder.take_if(is_own) else { return Ok(()) };
-    let line = if state.paths_named.is_empty() {
+    let Some(mut recorder) = state.commands.recorder.take_if(is_own) else { return Ok(()) };
+    let line = if state.commands.paths_named.is_empty() {
         typed.trim().to_owned()
     } else {
-        let rewrite = |item: &String| match state.paths_named.iter().find(|(typed, _)| typed == item) {
+        let rewrite = |item: &String| match state.commands.paths_named.iter().find(|(typed, _)| typed == item) {
             Some((_, path)) => recorder.relative(path),
             None => quoted(item),
         };
@@ -70,6 +71,6 @@ pub(super) fn note(state: &mut State, command: &Command, typed: &str, arguments:
     recorder.content += &(line + "\n");
     // The file may have been blessed or edited since the last command.
     Guard::default().write(state, Kind::Recording, &[(recorder.file.clone(), &recorder.content)])?;
-    state.recorder = Some(recorder);
+    state.commands.recorder = Some(recorder);
     Ok(())
 }

@@ -105,17 +105,17 @@ pub(super) fn replay(state: &mut State, output: &mut Output, file: &Path, mode: 
     }
     let steps = if is_take_file { read_take_file(&source, output) } else { read(&source)? };
     let absolute = identity(file);
-    if state.replaying.iter().any(|open| identity(open) == absolute) {
+    if state.commands.replaying.iter().any(|open| identity(open) == absolute) {
         return Err(Diagnostic::error(format!("{} replays itself", file.display())));
     }
     state
         .reading
         .limits
-        .check(Limit::IncludeDepth, state.replaying.len() + 1)
+        .check(Limit::IncludeDepth, state.commands.replaying.len() + 1)
         .map_err(|stop| stop.blame("this replay"))?;
-    let paths_named = std::mem::take(&mut state.paths_named);
+    let paths_named = std::mem::take(&mut state.commands.paths_named);
     // Captured output leaves out the file's folder, which as an absolute path is easy to find.
-    state.replaying.push(if mode == Replay::Run { file.to_owned() } else { absolute.clone() });
+    state.commands.replaying.push(if mode == Replay::Run { file.to_owned() } else { absolute.clone() });
     let outcome = match mode {
         Replay::Run => run(state, output, file, &steps),
         Replay::Check => capture(state, &absolute, &steps).and_then(|results| check(output, file, &steps, &results)),
@@ -123,17 +123,17 @@ pub(super) fn replay(state: &mut State, output: &mut Output, file: &Path, mode: 
             capture(state, &absolute, &steps).and_then(|results| bless(state, output, file, &steps, &results, guard))
         }
     };
-    state.replaying.pop();
-    state.paths_named = paths_named;
+    state.commands.replaying.pop();
+    state.commands.paths_named = paths_named;
     // A `halt` ends only the file that is under test.
-    state.has_halted &= mode == Replay::Run;
+    state.commands.has_halted &= mode == Replay::Run;
     outcome
 }
 
 fn run(state: &mut State, output: &mut Output, file: &Path, steps: &[Exchange]) -> Outcome {
     let is_watched = std::mem::replace(&mut output.asks, false);
     for step in steps {
-        if state.has_halted || state.reading.cancel.check().is_err() {
+        if state.commands.has_halted || state.reading.cancel.check().is_err() {
             break;
         }
         if is_watched && !step.typed.starts_with(HEADER) {
@@ -165,7 +165,7 @@ fn capture(state: &mut State, file: &Path, steps: &[Exchange]) -> Result<Vec<(St
         let mut transcript = Transcript::default();
         let mut output = Output::new(&mut transcript, false, state.reading.cancel.clone());
         output.is_transcript = true;
-        if !state.has_halted {
+        if !state.commands.has_halted {
             evaluate(state, &mut output, &step.typed, None);
         }
         state.reading.cancel.check().map_err(|stop| stop.blame(""))?;

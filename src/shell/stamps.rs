@@ -17,7 +17,7 @@ pub(super) fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
 /// Those of the grammar's files and some others, as they are now.
 pub(super) fn stamps(state: &State, others: &[PathBuf]) -> Stamps {
     let loaded = state.grammar.iter().flat_map(|grammar| grammar.sources.iter()).map(|source| &source.path);
-    loaded.chain(state.recipe.paths()).chain(others).map(|path| (path.clone(), stamp(path))).collect()
+    loaded.chain(state.files.recipe.paths()).chain(others).map(|path| (path.clone(), stamp(path))).collect()
 }
 
 pub(super) fn first_changed(stamps: &Stamps) -> Option<&PathBuf> {

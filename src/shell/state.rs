@@ -36,11 +36,18 @@ impl Parsed {
 #[derive(Default)]
 pub(super) struct State {
     pub reading: Reading,
-    pub jobs: usize,
-    pub recipe: Recipe,
+    pub preferences: UserSettings,
     pub grammar: Option<Grammar>,
-    /// The start category that the grammar's files give, which `start` overrides.
-    pub declared_start: Option<Start>,
+    pub files: GrammarFiles,
+    pub last: LastSentence,
+    pub tools: Tools,
+    pub commands: CommandInput,
+}
+
+/// What `set` and the command line choose, besides how files are read.
+#[derive(Default)]
+pub(super) struct UserSettings {
+    pub jobs: usize,
     pub start: Option<String>,
     /// `None` leaves it to the notation.
     pub subsumption: Option<bool>,
@@ -49,36 +56,58 @@ pub(super) struct State {
     pub lens: Arc<Lens>,
     pub shown: Option<usize>,
     pub is_tracing: bool,
+    pub ignores_edits: bool,
+    pub skips_pager: bool,
+}
+
+/// Where the grammar comes from, and what a reload needs to know.
+#[derive(Default)]
+pub(super) struct GrammarFiles {
+    pub recipe: Recipe,
+    /// The start category that the files give, which `set start` overrides.
+    pub declared_start: Option<Start>,
+    /// The files as they were when they were last read, even if they had errors.
+    pub stamps: Stamps,
+    /// The file and line of the first error, if the last load failed.
+    pub load_error: Option<(PathBuf, usize)>,
+    /// The grammar's text before the last load that changed it.
+    pub earlier: Option<Sources>,
+    memory: notation::Memory,
+}
+
+#[derive(Default)]
+pub(super) struct LastSentence {
     pub parsed: Option<Parsed>,
     /// Without that, the last sentence is these words, whose chart is built if a command asks for it.
     pub mentioned: Option<(Vec<String>, OnceCell<Parsed>)>,
+    /// The records of the last `why` with this grammar.
+    pub findings: Vec<serde_json::Value>,
+}
+
+/// What has been built or loaded beside the grammar.
+#[derive(Default)]
+pub(super) struct Tools {
     pub approximation: super::commands::approx::Built,
-    pub templates: super::commands::lfg::Loaded,
+    pub templates: super::commands::annotation::Loaded,
     pub model: Option<Arc<Model>>,
     /// The model came after the grammar, so `best` uses it even if that has probabilities.
     pub is_model_newer: bool,
     /// Those of the grammar, once they have been asked for.
     probabilities: Option<Option<Arc<Probabilistic>>>,
+}
+
+/// Where commands come from, and what is kept of them.
+#[derive(Default)]
+pub(super) struct CommandInput {
     /// The session files being replayed, the innermost last.
     pub replaying: Vec<PathBuf>,
     pub recorder: Option<Recorder>,
     /// The files that the running command has named, as typed and as found.
     pub paths_named: Vec<(String, PathBuf)>,
     pub has_halted: bool,
-    /// The grammar's files as they were when they were last read, even if they had errors.
-    pub stamps: Stamps,
-    /// The file and line of the first error, if the last load failed.
-    pub load_error: Option<(PathBuf, usize)>,
-    /// The records of the last `why` with this grammar.
-    pub findings: Vec<serde_json::Value>,
-    /// The grammar's text before the last load that changed it.
-    pub earlier: Option<Sources>,
-    pub ignores_edits: bool,
-    pub skips_pager: bool,
     /// Where `cd` has led. The process stays where it is, so that the paths of loaded files hold.
     pub folder: PathBuf,
     pub history: Vec<String>,
-    memory: notation::Memory,
     input: Option<Lines<'static>>,
 }
 
@@ -98,17 +127,17 @@ impl State {
             Diagnostic::error("no model is in use")
                 .help("`train TREES` makes one, and `model FILE` loads one".to_owned())
         };
-        self.model.as_ref().ok_or_else(missing)
+        self.tools.model.as_ref().ok_or_else(missing)
     }
 
     /// `None` unless the grammar is a plain one with probabilities.
     pub fn probabilities(&mut self) -> Option<Arc<Probabilistic>> {
         let grammar = self.grammar.as_ref()?;
-        self.probabilities.get_or_insert_with(|| Probabilistic::of(grammar).map(Arc::new)).clone()
+        self.tools.probabilities.get_or_insert_with(|| Probabilistic::of(grammar).map(Arc::new)).clone()
     }
 
     pub fn parsed(&self) -> Result<&Parsed, Diagnostic> {
-        match (&self.parsed, &self.mentioned) {
+        match (&self.last.parsed, &self.last.mentioned) {
             (Some(parsed), _) => Ok(parsed),
             (None, Some((words, chart))) => match chart.get() {
                 Some(parsed) => Ok(parsed),
@@ -129,18 +158,18 @@ impl State {
 
     /// Makes these words the last sentence, as `rec` does.
     pub fn parse_quietly(&mut self, words: Vec<String>) -> Outcome {
-        (self.parsed, self.mentioned) = (Some(self.whole_chart(words)?), None);
+        (self.last.parsed, self.last.mentioned) = (Some(self.whole_chart(words)?), None);
         Ok(())
     }
 
     /// The same, without the cost of a whole chart unless that is needed.
     pub fn mention(&mut self, words: Vec<String>) {
-        (self.parsed, self.mentioned) = (None, Some((words, Default::default())));
+        (self.last.parsed, self.last.mentioned) = (None, Some((words, Default::default())));
     }
 
     /// The words given to a command, or without any the last sentence.
     pub fn sentence_or_last(&self, words: Vec<String>) -> Result<Vec<String>, Diagnostic> {
-        match (&self.parsed, &self.mentioned) {
+        match (&self.last.parsed, &self.last.mentioned) {
             _ if !words.is_empty() => Ok(self.grammar()?.forms(&words).into_owned()),
             (None, Some((words, _))) => Ok(words.clone()),
             _ => Ok(self.parsed()?.words.clone()),
@@ -148,16 +177,24 @@ impl State {
     }
 
     pub fn uses_subsumption(&self) -> bool {
-        self.subsumption.unwrap_or(self.grammar.as_ref().is_none_or(|grammar| grammar.conventions.counting.subsumption))
+        self.preferences
+            .subsumption
+            .unwrap_or(self.grammar.as_ref().is_none_or(|grammar| grammar.conventions.counting.subsumption))
     }
 
     pub fn shown(&self) -> usize {
-        self.shown.unwrap_or(SHOWN)
+        self.preferences.shown.unwrap_or(SHOWN)
     }
 
     pub fn settings(&self) -> Settings {
         let (limits, cancel) = (self.reading.limits, self.reading.cancel.clone());
-        Settings { limits, cancel, subsumption: self.subsumption, strategy: self.strategy, most_readings: self.shown() }
+        Settings {
+            limits,
+            cancel,
+            subsumption: self.preferences.subsumption,
+            strategy: self.preferences.strategy,
+            most_readings: self.shown(),
+        }
     }
 
     pub fn session(&self) -> Result<Session, Diagnostic> {
@@ -165,8 +202,11 @@ impl State {
     }
 
     pub fn warn_if_unstaged(&self, output: &mut Output) {
-        if let Some(obstacle) =
-            self.grammar.as_ref().filter(|_| self.strategy == Strategy::Staged).and_then(crate::chart::obstacle)
+        if let Some(obstacle) = self
+            .grammar
+            .as_ref()
+            .filter(|_| self.preferences.strategy == Strategy::Staged)
+            .and_then(crate::chart::obstacle)
         {
             output.report(&Diagnostic::warning(format!(
                 "the chart parser is used, as this grammar cannot be staged: {obstacle}"
@@ -175,7 +215,11 @@ impl State {
     }
 
     pub fn jobs(&self) -> usize {
-        if self.jobs > 0 { self.jobs } else { std::thread::available_parallelism().map_or(1, usize::from) }
+        if self.preferences.jobs > 0 {
+            self.preferences.jobs
+        } else {
+            std::thread::available_parallelism().map_or(1, usize::from)
+        }
     }
 
     pub fn budget(&self) -> Budget {
@@ -183,19 +227,19 @@ impl State {
     }
 
     pub fn input(&mut self, output: &mut Output) -> &mut Lines<'static> {
-        self.input.get_or_insert_with(|| Lines::new(output.console.input(), self.reading.encoding))
+        self.commands.input.get_or_insert_with(|| Lines::new(output.console.input(), self.reading.encoding))
     }
 
     /// A file that a command names, which in a session file is relative to that file.
     pub fn path(&mut self, typed: &str) -> PathBuf {
-        let folder = self.replaying.last().and_then(|file| file.parent()).unwrap_or(&self.folder);
+        let folder = self.commands.replaying.last().and_then(|file| file.parent()).unwrap_or(&self.commands.folder);
         let at_home = typed.strip_prefix("~/").and_then(|rest| Some(dirs::home_dir()?.join(rest)));
         let mut path = at_home.unwrap_or_else(|| folder.join(typed));
         let is_built_in = || !Path::new(typed).exists() && source::open(Path::new(typed)).is_ok();
-        if self.replaying.is_empty() && !path.exists() && is_built_in() {
+        if self.commands.replaying.is_empty() && !path.exists() && is_built_in() {
             path = typed.into();
         }
-        self.paths_named.push((typed.to_owned(), path.clone()));
+        self.commands.paths_named.push((typed.to_owned(), path.clone()));
         path
     }
 
@@ -204,44 +248,45 @@ impl State {
         // Stamped before they are read, so that an edit during a long load is not missed.
         let before = stamps(self, &[]);
         let summary = self.replace_grammar(recipe.clone(), output);
-        if self.recipe == recipe {
-            let others = self.load_error.iter().map(|(file, _)| file.clone()).collect::<Vec<_>>();
-            self.stamps = stamps(self, &others);
+        if self.files.recipe == recipe {
+            let others = self.files.load_error.iter().map(|(file, _)| file.clone()).collect::<Vec<_>>();
+            self.files.stamps = stamps(self, &others);
             for (path, stamp) in before {
-                self.stamps.entry(path).and_modify(|known| *known = stamp);
+                self.files.stamps.entry(path).and_modify(|known| *known = stamp);
             }
         }
         summary
     }
 
     fn replace_grammar(&mut self, recipe: Recipe, output: &mut Output) -> Option<Text> {
-        let (grammar, diagnostics) = notation::load(&recipe, &self.reading, &mut self.memory);
+        let (grammar, diagnostics) = notation::load(&recipe, &self.reading, &mut self.files.memory);
         diagnostics.iter().for_each(|diagnostic| output.report(diagnostic));
         let place = diagnostics.iter().filter(|found| found.is_error()).find_map(|error| error.location.as_ref());
-        self.load_error = place.map(|place| (place.file.clone().into(), place.line));
+        self.files.load_error = place.map(|place| (place.file.clone().into(), place.line));
         let Some(mut grammar) = grammar else {
             match self.grammar {
                 Some(_) => {
                     _ = output.message(&Text::of_line(Style::Faint, "The grammar that was loaded before stays."))
                 }
                 // With no grammar to go back to, `reload` tries these files again.
-                None => self.recipe = recipe,
+                None => self.files.recipe = recipe,
             }
             return None;
         };
         let is_related =
-            self.grammar.is_none() || recipe.paths().any(|path| self.recipe.paths().any(|old| old == path));
-        (grammar.leniency, grammar.lens) = (self.leniency, self.lens.clone());
+            self.grammar.is_none() || recipe.paths().any(|path| self.files.recipe.paths().any(|old| old == path));
+        (grammar.preferences.leniency, grammar.preferences.lens) =
+            (self.preferences.leniency, self.preferences.lens.clone());
         if let Some(old) = &self.grammar
             && !old.sources.iter().map(|source| &source.text).eq(grammar.sources.iter().map(|source| &source.text))
         {
-            self.earlier = Some(old.sources.clone());
+            self.files.earlier = Some(old.sources.clone());
         }
-        self.findings.clear();
-        self.declared_start = grammar.start.clone();
-        (self.approximation, self.probabilities, self.is_model_newer) = Default::default();
-        (self.grammar, self.recipe, self.parsed, self.mentioned) = (Some(grammar), recipe, None, None);
-        if let Some(start) = self.start.take().filter(|_| is_related)
+        self.last.findings.clear();
+        self.files.declared_start = grammar.start.clone();
+        (self.tools.approximation, self.tools.probabilities, self.tools.is_model_newer) = Default::default();
+        (self.grammar, self.files.recipe, self.last.parsed, self.last.mentioned) = (Some(grammar), recipe, None, None);
+        if let Some(start) = self.preferences.start.take().filter(|_| is_related)
             && let Err(error) = super::commands::set_start(self, &start)
         {
             output.report(&Diagnostic::warning(format!(
@@ -250,7 +295,7 @@ impl State {
             )));
         }
         self.warn_if_unstaged(output);
-        let names: Vec<String> = self.recipe.paths().map(|path| path.display().to_string()).collect();
+        let names: Vec<String> = self.files.recipe.paths().map(|path| path.display().to_string()).collect();
         let summary = report::grammar::summary(self.grammar.as_ref()?);
         Some(Text::of_line(Style::Plain, format!("{}: {summary}", names.join(", "))))
     }

@@ -4,6 +4,7 @@ mod characters;
 mod decode;
 mod diagnostic;
 mod files;
+pub(crate) mod prolog;
 mod spelling;
 mod wording;
 

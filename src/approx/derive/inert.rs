@@ -66,7 +66,7 @@ fn remove_used(inert: &mut BTreeSet<Step>, grammar: &Grammar, fs: &Fs, wanted: &
 
 fn takes_any_value(grammar: &Grammar, fs: &Fs, category: Value, step: Step, value: Value) -> bool {
     let declared = |feature: Symbol| {
-        let declaration = grammar.declared.get(&fs.node(fs.follow(category, &[Symbol::TYPE])?).name()?)?;
+        let declaration = grammar.extensions.declared.get(&fs.node(fs.follow(category, &[Symbol::TYPE])?).name()?)?;
         Some(declaration.node(declaration.follow(declaration.root(0), &[feature])?))
     };
     match (fs.node(value), step) {

@@ -58,7 +58,7 @@ impl<'a> Quota<'a> {
         }
         let (coarse, outline) = (self.coarse.apply(&category, &mut self.workspace), Outline::of(&category));
         let alike = self.kept.entry(coarse.clone()).or_default();
-        let used = self.used.entry(self.grammar.backbone.key(&category, category.root(0))).or_default();
+        let used = self.used.entry(self.grammar.indexes.backbone.key(&category, category.root(0))).or_default();
         let allowed = if words <= 1 { FOR_WORDS * self.most } else { self.most };
         meter.spend(2 * category.size() + alike.len() / 4)?;
         let stand_in = if *used < allowed {

@@ -39,7 +39,7 @@ fn offers(clauses: &Clauses, meter: &mut Meter) -> Result<BTreeMap<Key, Offers>,
     let weights = clauses.rules.iter().map(|(rule, _)| BY_ARITY[rule.arity.min(2)]).chain(std::iter::repeat(ENTRY));
     let mut by_key: BTreeMap<Key, Offers> = BTreeMap::new();
     for ((fs, root), weight) in clauses.offered().zip(weights) {
-        let offers = by_key.entry(clauses.grammar.backbone.key(fs, root)).or_default();
+        let offers = by_key.entry(clauses.grammar.indexes.backbone.key(fs, root)).or_default();
         offers.total += weight;
         walk(fs, root, meter, |path, value| {
             if let Some(name) = fs.node(value).name() {
@@ -55,7 +55,7 @@ pub(super) fn most_telling_first(clauses: &Clauses, meter: &mut Meter) -> Result
     let (survey, offers) = (Survey::of(clauses, meter)?, offers(clauses, meter)?);
     let mut worths: BTreeMap<Step, Worth> = survey.below.keys().map(|&step| (step, Worth::default())).collect();
     for (fs, root) in clauses.wanted() {
-        let backbone = &clauses.grammar.backbone;
+        let backbone = &clauses.grammar.indexes.backbone;
         let (own_name, offers) = (backbone.name(fs, root), offers.get(&backbone.key(fs, root)));
         walk(fs, root, meter, |path, value| {
             let Some(name) = fs.node(value).name() else { return };

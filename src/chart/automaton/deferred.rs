@@ -24,7 +24,7 @@ impl Within<'_> {
             Reach::Spanning if is_complete => self.is_whole_sentence,
             _ => is_complete || !self.is_whole_sentence,
         };
-        let dotted = grammar.backbone.dotted_rule(rule, dot) as u32;
+        let dotted = grammar.indexes.backbone.dotted_rule(rule, dot) as u32;
         fits_span && self.survivors.is_none_or(|survivors| survivors.binary_search(&dotted).is_ok())
     }
 }

@@ -79,7 +79,7 @@ pub(super) struct Item {
 
 impl Item {
     fn unbegun(grammar: &Grammar, rule: RuleId) -> Item {
-        Item { wants: grammar.backbone.keys_of(rule)[1], rule, dot: 0, remainder: None, clashes: 0 }
+        Item { wants: grammar.indexes.backbone.keys_of(rule)[1], rule, dot: 0, remainder: None, clashes: 0 }
     }
 }
 
@@ -160,7 +160,7 @@ impl Automaton {
     fn begun(self, grammar: &Grammar, use_quick_check: bool) -> Self {
         let learnt =
             grammar.types.as_ref().filter(|_| use_quick_check).map(|types| Box::new(LearntCheck::new(grammar, types)));
-        let use_quick_check = use_quick_check && !grammar.quick_check.is_empty();
+        let use_quick_check = use_quick_check && !grammar.indexes.quick_check.is_empty();
         let mut automaton = Automaton { use_quick_check, learnt, advancer: Advancer::new(grammar), ..self };
         automaton.add_initial_state(grammar);
         automaton
@@ -276,13 +276,13 @@ impl Automaton {
             } else {
                 self.advancer.workspace.select(&whole, &[0]).to_fs()
             };
-            let key = grammar.backbone.key(&fs, fs.root(0));
+            let key = grammar.indexes.backbone.key(&fs, fs.root(0));
             self.categories.push(Category {
                 key,
                 whole,
                 clashes,
                 id: Some(id),
-                held: grammar.quick_check.held(&fs, fs.root(0)),
+                held: grammar.indexes.quick_check.held(&fs, fs.root(0)),
                 fs,
                 outline: Default::default(),
             });

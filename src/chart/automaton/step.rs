@@ -75,9 +75,10 @@ impl Automaton {
         };
         if key == Key::ANY {
             let first = self.states[state.index()].items.start as usize;
-            let categories = self.items(state).partition_point(|item| !grammar.backbone.is_terminal(item.wants));
+            let categories =
+                self.items(state).partition_point(|item| !grammar.indexes.backbone.is_terminal(item.wants));
             [first..first + categories, 0..0]
-        } else if grammar.backbone.is_terminal(key) {
+        } else if grammar.indexes.backbone.is_terminal(key) {
             [wanting(key), 0..0]
         } else {
             [wanting(Key::ANY), wanting(key)]
@@ -92,7 +93,7 @@ impl Automaton {
         }
         let refused = self.refusals[item].get_or_insert_with(|| {
             let (fs, next) = structure(&self.pool, grammar, self.items[item]);
-            grammar.quick_check.refused(fs, fs.root(next))
+            grammar.indexes.quick_check.refused(fs, fs.root(next))
         });
         let held = &self.categories[category.index()].held;
         refused.meets(held) && (allowed == 0 || refused.meetings(held) > allowed.into())
@@ -109,7 +110,7 @@ impl Automaton {
         let (fs, next) = structure(&self.pool, grammar, item);
         let found = &self.categories[category.index()].whole;
         let clashes = item.clashes + self.categories[category.index()].clashes;
-        let is_terminal = grammar.backbone.is_terminal(item.wants);
+        let is_terminal = grammar.indexes.backbone.is_terminal(item.wants);
         // Where nothing can be bound, as in a context-free rule, the rule stays as it was written.
         if item.remainder.is_none() && (is_terminal || fs.is_atomic() && found.is_atomic()) {
             let fits = is_terminal || fs.root(next) == found.root(0);
@@ -153,7 +154,7 @@ impl Automaton {
         budget.spend(rounds * (fs.size() + found.size()) + 20 * (found.root_count() - 1).pow(2))?;
         let clashes = item.clashes + clashes;
         let may_forgive = (self.tolerance > 0).then(|| self.tolerance - clashes);
-        let found = (!grammar.backbone.is_terminal(item.wants)).then_some(found);
+        let found = (!grammar.indexes.backbone.is_terminal(item.wants)).then_some(found);
         let Some((remainder, forgiven)) = self.advancer.advance(grammar, dotted, found, may_forgive) else {
             return Ok(None);
         };
@@ -163,7 +164,7 @@ impl Automaton {
 
     /// Adds a dotted rule to the state under construction, as an item or as a completion.
     pub(super) fn keep(&mut self, grammar: &Grammar, rule: RuleId, dot: u32, remainder: Option<FsId>, clashes: u8) {
-        if let Some(&wants) = grammar.backbone.keys_of(rule).get(dot as usize + 1) {
+        if let Some(&wants) = grammar.indexes.backbone.keys_of(rule).get(dot as usize + 1) {
             return self.new_items.push(Item { wants, rule, dot, remainder, clashes });
         }
         let has_witness = grammar.rule(rule).ends_in_witness();
@@ -200,7 +201,7 @@ impl Automaton {
         for items in self.new_items.chunk_by(|left, right| left.wants == right.wants) {
             let (first_item, first_mother) = (self.items.len(), self.mothers.len());
             self.items.extend(items);
-            for mother in items.iter().map(|item| grammar.backbone.keys_of(item.rule)[0]) {
+            for mother in items.iter().map(|item| grammar.indexes.backbone.keys_of(item.rule)[0]) {
                 if self.mothers[first_mother..].last() != Some(&mother) {
                     self.mothers.push(mother);
                 }
@@ -219,7 +220,9 @@ impl Automaton {
             items: first_item as u32..self.items.len() as u32,
             groups: first_group as u32..self.groups.len() as u32,
             completions: first_completion as u32..self.completions.len() as u32,
-            wants_nullable: self.groups[first_group..].iter().any(|group| grammar.backbone.is_nullable(group.wants)),
+            wants_nullable: self.groups[first_group..]
+                .iter()
+                .any(|group| grammar.indexes.backbone.is_nullable(group.wants)),
         });
         self.state_ids.insert_unique(hash, (hash, state), |&(hash, _)| hash);
         state

@@ -22,7 +22,7 @@ impl Fill<'_> {
         waiting.sort_unstable_by_key(|&(key, active)| (key.index() as u64) << 32 | active.node.index() as u64);
         let position = &mut self.scratch.positions[end];
         if self.mode.prune {
-            let backbone = &self.grammar.backbone;
+            let backbone = &self.grammar.indexes.backbone;
             let mut wanted: Vec<Key> = match &self.grammar.start {
                 _ if end > 0 => waiting.iter().map(|&(key, _)| key).collect(),
                 Some(start) => start.alternatives.iter().map(|goal| backbone.key(goal, goal.root(0))).collect(),
@@ -45,7 +45,8 @@ impl Fill<'_> {
 
     /// Whether an active edge over the current span could be part of a parse.
     pub(super) fn is_promising(&self, state: StateId) -> bool {
-        let can_follow = |key: Key| self.scratch.ahead.keys.contains(key) || self.grammar.backbone.is_nullable(key);
+        let can_follow =
+            |key: Key| self.scratch.ahead.keys.contains(key) || self.grammar.indexes.backbone.is_nullable(key);
         let mut mothers =
             self.automaton.completions(state).iter().map(|completion| self.automaton.category(completion.mother));
         mothers.any(|mother| self.is_predicted(mother.key, self.start))
@@ -60,8 +61,11 @@ impl Fill<'_> {
     #[inline]
     pub(super) fn has_survived(&self, rule: RuleId, dot: Option<u32>) -> bool {
         self.sieve.filter(|_| self.start < self.end).is_none_or(|sieve| {
-            let dotted =
-                self.grammar.backbone.dotted_rule(rule, dot.map_or(self.grammar.rule(rule).arity, |dot| dot as usize));
+            let dotted = self
+                .grammar
+                .indexes
+                .backbone
+                .dotted_rule(rule, dot.map_or(self.grammar.rule(rule).arity, |dot| dot as usize));
             sieve.over(self.start, self.end).binary_search(&(dotted as u32)).is_ok()
         })
     }

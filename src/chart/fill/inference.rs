@@ -37,7 +37,7 @@ impl Fill<'_> {
             let category = self.automaton.entry_category(self.grammar, entry);
             self.add_inactive(category, Way::Entry(entry), Growth::default())?;
         }
-        if let Some(key) = self.grammar.backbone.terminal_key(word) {
+        if let Some(key) = self.grammar.indexes.backbone.terminal_key(word) {
             let category = self.automaton.terminal_category(key);
             self.add_inactive(category, Way::Terminal, Growth::default())?;
         }

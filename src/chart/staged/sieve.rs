@@ -48,7 +48,7 @@ impl Sieve {
                     if end == start || !seen.insert((rule, sequence)) {
                         continue;
                     }
-                    spans[span_index(start, end)].push(grammar.backbone.dotted_rule(rule, dot) as u32);
+                    spans[span_index(start, end)].push(grammar.indexes.backbone.dotted_rule(rule, dot) as u32);
                     for way in forest.ways(sequence) {
                         let Way::Extension(before, last) = way else { continue };
                         sequences.extend(
@@ -75,6 +75,6 @@ impl Sieve {
 
     /// The number of pairs of a rule and a span that it builds.
     pub fn applications(&self, grammar: &Grammar) -> usize {
-        self.0.iter().flatten().filter(|&&dotted| grammar.backbone.is_complete(dotted as usize)).count()
+        self.0.iter().flatten().filter(|&&dotted| grammar.indexes.backbone.is_complete(dotted as usize)).count()
     }
 }

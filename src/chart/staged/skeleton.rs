@@ -40,7 +40,7 @@ pub(super) struct Skeleton {
 fn refinements(grammar: &Grammar, fs: &Fs, roots: &[Value], keys: &[Key]) -> Option<Vec<Vec<Refined>>> {
     let values_of = |&root: &Value| -> Vec<Value> {
         let name = fs.follow(root, &[Symbol::TYPE]).and_then(|name| fs.node(name).name());
-        let paths = name.and_then(|name| grammar.incorporated.get(&name)).into_iter().flatten();
+        let paths = name.and_then(|name| grammar.extensions.incorporated.get(&name)).into_iter().flatten();
         paths.filter_map(|path| fs.follow(root, path)).collect()
     };
     let values: Vec<Vec<Value>> = roots.iter().map(values_of).collect();
@@ -64,7 +64,7 @@ fn refinements(grammar: &Grammar, fs: &Fs, roots: &[Value], keys: &[Key]) -> Opt
 
 impl Skeleton {
     pub fn new(grammar: &Grammar) -> Result<Self, &'static str> {
-        let backbone = &grammar.backbone;
+        let backbone = &grammar.indexes.backbone;
         let is_nameless = |rule| backbone.keys_of(rule).iter().all(|&key| key == Key::ANY);
         if grammar.rule_ids().all(is_nameless) {
             return Err("no feature tells its rules' categories apart, so it has no context-free backbone");
@@ -107,12 +107,13 @@ impl Skeleton {
 
     /// A daughter without a name takes every category, and a category without one fits every daughter.
     fn relate_nameless(&mut self, grammar: &Grammar, wanting_any: &[u32]) {
-        let goals: Vec<Key> = grammar.goals().iter().map(|goal| grammar.backbone.key(goal, goal.root(0))).collect();
+        let goals: Vec<Key> =
+            grammar.goals().iter().map(|goal| grammar.indexes.backbone.key(goal, goal.root(0))).collect();
         self.is_goal = vec![true; self.wanted_by.len()];
         let mut wanting_category = wanting_any.to_vec();
         for (&(key, _), &symbol) in &self.symbols {
             self.is_goal[symbol] = grammar.start.is_none() || goals.contains(&key) || goals.contains(&Key::ANY);
-            if !grammar.backbone.is_terminal(key) {
+            if !grammar.indexes.backbone.is_terminal(key) {
                 wanting_category.extend(&self.wanted_by[symbol]);
                 self.wanted_by[symbol].extend(wanting_any);
             }
@@ -145,10 +146,10 @@ impl Skeleton {
             if refined.0 == Key::ANY { ANY } else { self.symbols.get(refined).copied().unwrap_or(OTHER) }
         };
         let mut symbols: Vec<usize> =
-            grammar.backbone.terminal_key(word).map(|key| symbol(&(key, Vec::new()))).into_iter().collect();
+            grammar.indexes.backbone.terminal_key(word).map(|key| symbol(&(key, Vec::new()))).into_iter().collect();
         for entry in grammar.lexicon.entries_of(word) {
             let fs = grammar.lexicon.category(grammar.lexicon.entry(entry));
-            match refinements(grammar, fs, &[fs.root(0)], &[grammar.backbone.key(fs, fs.root(0))]) {
+            match refinements(grammar, fs, &[fs.root(0)], &[grammar.indexes.backbone.key(fs, fs.root(0))]) {
                 Some(refinements) => symbols.extend(refinements.iter().flatten().map(symbol)),
                 None => symbols.push(ANY),
             }
@@ -169,10 +170,10 @@ impl Grammar {
                 if let Some(word) = root.checked_sub(1).and_then(|daughter| rule.terminal(daughter)) {
                     return format!("'{}'", self.lexicon.spelling(word));
                 }
-                let own = self.backbone.name(&rule.fs, roots[root]).map_or("_", |name| self.symbols.name(name));
+                let own = self.indexes.backbone.name(&rule.fs, roots[root]).map_or("_", |name| self.symbols.name(name));
                 values.iter().fold(own.to_owned(), |name, &value| format!("{name}_{}", self.symbols.name(value)))
             };
-            for refined in refinements(self, &rule.fs, &roots, self.backbone.keys_of(id)).unwrap_or_default() {
+            for refined in refinements(self, &rule.fs, &roots, self.indexes.backbone.keys_of(id)).unwrap_or_default() {
                 let names: Vec<String> = refined.iter().enumerate().map(name).collect();
                 if seen.insert(names.clone()) {
                     rules.push(names);

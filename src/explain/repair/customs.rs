@@ -85,7 +85,7 @@ impl Customs {
             }
         }
         let usual = grammar.conventions.meaning_features.iter().filter_map(|name| grammar.symbols.get(name));
-        customs.open.extend(usual.chain(grammar.naming_features()).chain(grammar.gloss_feature));
+        customs.open.extend(usual.chain(grammar.naming_features()).chain(grammar.conventions.gloss_feature));
         customs
     }
 

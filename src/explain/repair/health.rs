@@ -65,7 +65,7 @@ fn are_the_same(grammar: &Grammar, pair: &[String; 2]) -> bool {
     let said_by = |word: Word| {
         let without_gloss = |fs: &Fs| {
             let mut atoms = atoms_in(fs);
-            atoms.retain(|(path, _)| grammar.gloss_feature.is_none_or(|gloss| *path != [gloss]));
+            atoms.retain(|(path, _)| grammar.conventions.gloss_feature.is_none_or(|gloss| *path != [gloss]));
             atoms
         };
         lexicon
@@ -82,7 +82,7 @@ fn are_the_same(grammar: &Grammar, pair: &[String; 2]) -> bool {
 fn overlaps(grammar: &Grammar) -> usize {
     let mut alike: FxHashMap<_, Vec<_>> = FxHashMap::default();
     for rule in grammar.rule_ids().filter(|&rule| !grammar.rule(rule).fs.is_atomic()) {
-        alike.entry(grammar.backbone.keys_of(rule)).or_default().push(grammar.rule(rule));
+        alike.entry(grammar.indexes.backbone.keys_of(rule)).or_default().push(grammar.rule(rule));
     }
     let (mut workspace, mut subsumption) = (grammar.workspace(), Subsumption::default());
     let mut subsumed = FxHashSet::default();
@@ -95,7 +95,7 @@ fn overlaps(grammar: &Grammar) -> usize {
             }
         }
     }
-    subsumed.len() + grammar.repeats.iter().filter(|repeat| repeat.word.is_none()).count()
+    subsumed.len() + grammar.written.repeats.iter().filter(|repeat| repeat.word.is_none()).count()
 }
 
 /// The clauses with a reading that wants what nothing gives, gives what nothing wants, or repeats another.
@@ -111,7 +111,7 @@ pub(super) fn dead_clauses(grammar: &Grammar, fillers: &Fillers) -> FxHashSet<Sp
             }
         }
     }
-    let mut dead: FxHashSet<Span> = grammar.repeats.iter().map(|repeat| repeat.span).collect();
+    let mut dead: FxHashSet<Span> = grammar.written.repeats.iter().map(|repeat| repeat.span).collect();
     for rule in grammar.rule_ids() {
         let is_empty = |slot: usize| fillers.slots[slot].rules.is_empty() && fillers.slots[slot].lexical.is_empty();
         if !is_wanted[rule.index()] || fillers.slots_of(rule).any(is_empty) {
@@ -125,6 +125,6 @@ pub(super) fn dead_clauses(grammar: &Grammar, fillers: &Fillers) -> FxHashSet<Sp
 
 /// How many macros say just what another does, as `plural` would if its value had slipped.
 fn twin_macros(grammar: &Grammar) -> usize {
-    let different: FxHashSet<_> = grammar.macros.iter().map(|known| &known.solutions).collect();
-    grammar.macros.len() - different.len()
+    let different: FxHashSet<_> = grammar.written.macros.iter().map(|known| &known.solutions).collect();
+    grammar.written.macros.len() - different.len()
 }

@@ -35,7 +35,7 @@ fn bearers(grammar: &Grammar) -> Bearers {
     for (fs, arity, span) in rules.chain(entries) {
         for root in fs.roots().take(arity + 1) {
             let Node::Map(features) = fs.node(root) else { continue };
-            let key = grammar.backbone.key(fs, root);
+            let key = grammar.indexes.backbone.key(fs, root);
             for (feature, _) in features.iter() {
                 let (first, has_other) = bearers.entry((key, feature)).or_insert((span, false));
                 *has_other |= *first != span;
@@ -54,7 +54,7 @@ impl Proposer<'_> {
             let mut names = names_in(side).map(|(_, name)| grammar.symbols.get(name));
             let (role, feature) = (names.next()??, names.next()??);
             let root = rule.fs.root(rule.names.iter().position(|&own| own == role)?);
-            let &(first, has_other) = bearers.get(&(grammar.backbone.key(&rule.fs, root), feature))?;
+            let &(first, has_other) = bearers.get(&(grammar.indexes.backbone.key(&rule.fs, root), feature))?;
             (has_other || first != rule.span).then_some(())
         };
         equation.split('=').filter_map(is_usual).count() as f32

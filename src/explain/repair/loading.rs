@@ -36,7 +36,7 @@ impl<'a> Loading<'a> {
             warnings,
             excerpts,
             bytes,
-            cost: 5_000 + bytes / 2 + 10 * cells + 1_500 * grammar.macros.len(),
+            cost: 5_000 + bytes / 2 + 10 * cells + 1_500 * grammar.written.macros.len(),
         }
     }
 
@@ -116,7 +116,7 @@ mod tests {
                 assert_eq!(verdicts(&mut parser), after, "{place}");
                 assert_eq!(grafted.more_warnings, more.len() as isize - warnings.len() as isize, "{place}");
                 // Of two rules that are the same, a graft takes the edited one for the repeat.
-                if grafted.grammar.goals() == grammar.goals() && whole.repeats.is_empty() {
+                if grafted.grammar.goals() == grammar.goals() && whole.written.repeats.is_empty() {
                     let dead = dead_clauses(&whole, &Fillers::new(&whole, &mut budget.clone()).unwrap());
                     assert_eq!(revival.dead_clauses(&grafted.grammar, &grafted.replaced), dead.len(), "{place}");
                 }

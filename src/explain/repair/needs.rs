@@ -76,7 +76,7 @@ impl Found {
         let mut wanted = ByKey::default();
         for (index, slot) in fillers.slots.iter().enumerate() {
             let (fs, root) = (&slot.category, slot.category.root(0));
-            wanted.add(grammar.backbone.key(fs, root), (index, grammar.quick_check.refused(fs, root)));
+            wanted.add(grammar.indexes.backbone.key(fs, root), (index, grammar.indexes.quick_check.refused(fs, root)));
         }
         let (mut workspace, mut slots_of_edges) = (Workspace::default(), Vec::new());
         let mut fitting: FxHashMap<&Fs, Vec<usize>> = FxHashMap::default();
@@ -88,8 +88,8 @@ impl Found {
             let fs = &edge.category;
             budget.spend(4 * fs.size())?;
             let slots = fitting.entry(fs).or_insert_with(|| {
-                let held = grammar.quick_check.held(fs, fs.root(0));
-                let slots = wanted.matching(grammar, grammar.backbone.key(fs, fs.root(0)));
+                let held = grammar.indexes.quick_check.held(fs, fs.root(0));
+                let slots = wanted.matching(grammar, grammar.indexes.backbone.key(fs, fs.root(0)));
                 let slots = slots.filter(|(_, refused)| !refused.meets(&held)).map(|&(slot, _)| slot);
                 slots.filter(|&slot| workspace.compatible(&fillers.slots[slot].category, fs)).collect()
             });

@@ -44,12 +44,12 @@ impl<'a> Proposer<'a> {
 
     pub(super) fn doubtful_macros(&mut self, chart: &Parser) -> Vec<Change> {
         let grammar = self.grammar;
-        if grammar.macros.is_empty() {
+        if grammar.written.macros.is_empty() {
             return Vec::new();
         }
         // One that nothing uses may have lost its only use to the slip.
         let mut candidates = self.usual_macros();
-        candidates.extend(grammar.macros.iter().filter(|known| !known.is_used).take(MOST_FOR_A_USE));
+        candidates.extend(grammar.written.macros.iter().filter(|known| !known.is_used).take(MOST_FOR_A_USE));
         let (mut changes, mut seen) = (Vec::new(), FxHashSet::default());
         for token in chart.lattice().tokens() {
             let Lexeme::Word(word) = token.lexeme else { continue };

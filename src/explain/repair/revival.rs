@@ -24,10 +24,16 @@ impl<'a> Revival<'a> {
         let (mut givers, mut slots) = (ByKey::default(), ByKey::default());
         let given = grammar.rules.iter().map(|rule| &rule.fs).chain(grammar.lexicon.categories().iter());
         for (index, fs) in given.enumerate() {
-            givers.add(grammar.backbone.key(fs, fs.root(0)), (index, fs, grammar.quick_check.held(fs, fs.root(0))));
+            givers.add(
+                grammar.indexes.backbone.key(fs, fs.root(0)),
+                (index, fs, grammar.indexes.quick_check.held(fs, fs.root(0))),
+            );
         }
         for (index, fs) in fillers.slots.iter().map(|slot| &slot.category).enumerate() {
-            slots.add(grammar.backbone.key(fs, fs.root(0)), (index, fs, grammar.quick_check.refused(fs, fs.root(0))));
+            slots.add(
+                grammar.indexes.backbone.key(fs, fs.root(0)),
+                (index, fs, grammar.indexes.quick_check.refused(fs, fs.root(0))),
+            );
         }
         Revival { grammar, fillers, givers, slots }
     }
@@ -71,10 +77,11 @@ impl<'a> Revival<'a> {
         let new_entries = edited.lexicon.entries().iter().filter(|entry| is_new(entry.span));
         let mut newcomers: Vec<(&Fs, Span, bool)> = new_rules().map(|rule| (&rule.fs, rule.span, true)).collect();
         newcomers.extend(new_entries.map(|entry| (edited.lexicon.category(entry), entry.span, false)));
-        let held: Vec<Signature> = newcomers.iter().map(|(fs, ..)| grammar.quick_check.held(fs, fs.root(0))).collect();
+        let held: Vec<Signature> =
+            newcomers.iter().map(|(fs, ..)| grammar.indexes.quick_check.held(fs, fs.root(0))).collect();
         let mut is_welcome = vec![false; newcomers.len()];
         for ((&(fs, _, is_rule), held), is_welcome) in newcomers.iter().zip(&held).zip(&mut is_welcome) {
-            for (slot, wanted, refused) in self.slots.matching(grammar, grammar.backbone.key(fs, fs.root(0))) {
+            for (slot, wanted, refused) in self.slots.matching(grammar, grammar.indexes.backbone.key(fs, fs.root(0))) {
                 let could_tell = !is_filled[*slot] || !*is_welcome && wants(*slot, is_rule);
                 if could_tell && !refused.meets(held) && workspace.compatible(wanted, fs) {
                     is_filled[*slot] = true;
@@ -83,27 +90,30 @@ impl<'a> Revival<'a> {
             }
         }
 
-        let mut dead: FxHashSet<Span> = edited.repeats.iter().map(|repeat| repeat.span).collect();
+        let mut dead: FxHashSet<Span> = edited.written.repeats.iter().map(|repeat| repeat.span).collect();
         for rule in new_rules() {
             for daughter in (0..rule.arity).filter(|&daughter| rule.terminal(daughter).is_none()) {
                 let wanted = workspace.select(&rule.fs, &[daughter + 1]).to_fs();
-                let (refused, mut is_found) = (grammar.quick_check.refused(&wanted, wanted.root(0)), false);
+                let (refused, mut is_found) = (grammar.indexes.quick_check.refused(&wanted, wanted.root(0)), false);
                 let mut meet = |fs: &Fs, held: &Signature, is_wanted: &mut bool| {
                     let could_tell = !is_found || !*is_wanted;
                     if could_tell && !refused.meets(held) && workspace.compatible(&wanted, fs) {
                         (is_found, *is_wanted) = (true, true);
                     }
                 };
-                for (giver, fs, held) in self.givers.matching(grammar, grammar.backbone.key(&wanted, wanted.root(0))) {
+                for (giver, fs, held) in
+                    self.givers.matching(grammar, grammar.indexes.backbone.key(&wanted, wanted.root(0)))
+                {
                     if is_kept[*giver] {
                         meet(fs, held, &mut is_wanted[*giver]);
                     }
                 }
                 for (((fs, ..), held), is_welcome) in newcomers.iter().zip(&held).zip(&mut is_welcome) {
                     if edited
+                        .indexes
                         .backbone
                         .name(fs, fs.root(0))
-                        .zip(edited.backbone.name(&wanted, wanted.root(0)))
+                        .zip(edited.indexes.backbone.name(&wanted, wanted.root(0)))
                         .is_none_or(|(own, other)| own == other)
                     {
                         meet(fs, held, is_welcome);

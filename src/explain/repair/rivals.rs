@@ -38,11 +38,11 @@ pub(super) struct Rivals {
 impl Rivals {
     pub fn in_grammar(grammar: &Grammar) -> Self {
         let categories = grammar.rules.iter().map(|rule| &rule.fs).chain(grammar.lexicon.categories().iter());
-        let labels: FxHashSet<_> = categories.map(|fs| grammar.backbone.key(fs, fs.root(0))).collect();
+        let labels: FxHashSet<_> = categories.map(|fs| grammar.indexes.backbone.key(fs, fs.root(0))).collect();
         Rivals {
             rules: Size::of(grammar, grammar.rules.iter().map(|rule| rule.span)),
             entries: Size::of(grammar, grammar.lexicon.entries().iter().map(|entry| entry.span)),
-            macros: Size::of(grammar, grammar.macros.iter().map(|known| known.span)),
+            macros: Size::of(grammar, grammar.written.macros.iter().map(|known| known.span)),
             labels: labels.len(),
         }
     }

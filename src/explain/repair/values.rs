@@ -61,7 +61,7 @@ pub(super) fn atoms_in(fs: &Fs) -> Vec<(Vec<Symbol>, Symbol)> {
 pub(super) fn macro_at(grammar: &Grammar, using: Span) -> Option<(&Macro, Span)> {
     let text = grammar.sources.text(using);
     let name = text.trim_start_matches(['@', '[', ' ']);
-    let used = grammar.macros.iter().filter(|known| name.starts_with(&known.name));
+    let used = grammar.written.macros.iter().filter(|known| name.starts_with(&known.name));
     let used = used.max_by_key(|known| known.name.len())?;
     let start = text.len() - name.len();
     Some((used, using.part(start..start + used.name.len())))
@@ -187,7 +187,7 @@ impl Proposer<'_> {
             return Vec::new();
         };
         let mut others = Vec::new();
-        for other in grammar.macros.iter().filter(|other| other.parameters.len() == used.parameters.len()) {
+        for other in grammar.written.macros.iter().filter(|other| other.parameters.len() == used.parameters.len()) {
             let gives_it = |(path, value): &(Vec<Symbol>, Symbol)| *value == atom && path.last() == Some(&feature);
             if other.name != used.name && self.atoms_of(other).iter().any(gives_it) {
                 others.push((self.differences(used, other), &other.name));
@@ -196,7 +196,7 @@ impl Proposer<'_> {
         others.sort();
         let mut changes = Vec::new();
         for (_, other) in others.into_iter().take(MOST_MACROS) {
-            let owner = match grammar.macros.iter().find(|known| known.span.holds(place)) {
+            let owner = match grammar.written.macros.iter().find(|known| known.span.holds(place)) {
                 Some(owner) => format!("the macro {}, which {} uses", owner.name, self.name_of(clause)),
                 None => self.name_of(clause),
             };

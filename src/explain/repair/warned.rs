@@ -96,7 +96,7 @@ impl Proposer<'_> {
                 evidence.set(Sign::Agrees, f32::from(after) - f32::from(before));
                 self.text.weigh(grammar, &edit, &mut evidence);
                 evidence.set(Sign::Changed, self.is_changed(edit[0].span));
-                let is_in_macro = grammar.macros.iter().any(|known| known.span.holds(edit[0].span));
+                let is_in_macro = grammar.written.macros.iter().any(|known| known.span.holds(edit[0].span));
                 self.rivals.weigh(if is_in_macro { Within::Macro } else { Within::Rule }, &mut evidence);
                 let change = Change::new(Fault::Unsatisfiable, Some(clause), edit, message.clone(), evidence);
                 changes.push(Change { words: (0, forms.len()), ..change });
@@ -130,7 +130,7 @@ impl Proposer<'_> {
         };
         for &(at, name) in names.iter().filter(may_be_macro) {
             let readings = readings_of_name(grammar, name).into_iter().filter(|reading| reading.starts_with('@'));
-            let readings = readings.filter(|_| at > 0 && grammar.macros.iter().any(|known| known.name == name));
+            let readings = readings.filter(|_| at > 0 && grammar.written.macros.iter().any(|known| known.name == name));
             splices.extend(readings.map(|reading| Splice::new(clause.part(at..at + name.len()), reading)));
         }
         let mut own: Vec<&str> = names.iter().map(|&(_, name)| name).collect();
@@ -143,7 +143,7 @@ impl Proposer<'_> {
         doubted.sort_by(|left, right| right.0.total_cmp(&left.0));
         for (_, previous, at, name) in doubted.into_iter().take(MOST_NAMES) {
             let mut others: Vec<&str> = match text[..at].ends_with('@') {
-                true => grammar.macros.iter().map(|known| &*known.name).collect(),
+                true => grammar.written.macros.iter().map(|known| &*known.name).collect(),
                 false => [&followers[previous][..], &own].concat(),
             };
             // A path in angle brackets begins with a category of the rule, and those stand before the first path.
@@ -174,7 +174,7 @@ fn with_macros(grammar: &Grammar, clause: Span) -> Vec<Span> {
     let (mut texts, mut next) = (vec![clause], 0);
     while let Some(&text) = texts.get(next).filter(|_| texts.len() <= MOST_MACROS) {
         for (_, name) in names_in(grammar.sources.text(text)) {
-            let used = grammar.macros.iter().find(|known| known.name == name).map(|known| known.span);
+            let used = grammar.written.macros.iter().find(|known| known.name == name).map(|known| known.span);
             texts.extend(used.filter(|&used| !texts.iter().any(|known| known.holds(used))));
         }
         next += 1;

@@ -74,7 +74,7 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
 
 fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let source = loader.sources.get(file).clone();
-    let mut declared = (*grammar.declared).clone();
+    let mut declared = (*grammar.extensions.declared).clone();
     let mut lowering =
         Lowering { loader, file, text: &source.text, declared: &mut declared, workspace: Workspace::default() };
     match reader::category(&source.text) {

@@ -6,8 +6,8 @@ use super::syntax::{Form, Term};
 use crate::grammar::{Grammar, RuleId};
 use crate::limits::{Limits, deeper};
 use crate::notation::editing::{Editor, RulePath, Sketch, is_daughter};
-use crate::notation::quote_atom;
 use crate::source::Span;
+use crate::source::prolog::quote_atom;
 
 #[derive(Debug)]
 pub(super) struct Writer;

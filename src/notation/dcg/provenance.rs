@@ -20,7 +20,9 @@ pub(super) struct Notes(pub Vec<FileId>);
 /// Unfolds the rule again, as far as the production that is asked about.
 pub(super) fn trace(tracer: &mut Tracer) {
     let grammar = tracer.grammar;
-    let Some(Notes(files)) = grammar.trace_notes.as_deref().and_then(|notes| notes.downcast_ref()) else { return };
+    let Some(Notes(files)) = grammar.written.trace_notes.as_deref().and_then(|notes| notes.downcast_ref()) else {
+        return;
+    };
     let program = Program::read(&grammar.sources, files, Limits::highest());
     let Some(rule) = program.rules.iter().find(|rule| rule.span == tracer.span) else { return };
     let (fs, words) = match tracer.clause {

@@ -133,7 +133,7 @@ pub(crate) fn export(grammar: &Grammar, options: ExportOptions) -> Result<Export
     if has_probabilities && !target.has(Construct::Probabilities) {
         draft.warnings.push(Diagnostic::warning("the probabilities are left out"));
     }
-    if grammar.morphology.as_ref().is_some_and(|morphology| !morphology.transducers.is_empty()) {
+    if grammar.extensions.morphology.as_ref().is_some_and(|morphology| !morphology.transducers.is_empty()) {
         let warning = Diagnostic::warning("the morphology is left out, so the words of the export are stems and tags");
         draft.warnings.push(warning.help("load the same morphology beside it for the same counts".to_owned()));
     }
@@ -157,7 +157,7 @@ impl<'g> Draft<'g> {
         if grammar.front_end.is_some() {
             return Err(draft.refusal("types, with the constraints that they bring to each unification, have", None));
         }
-        if grammar.checks.is_some() {
+        if grammar.extensions.functional.is_some() {
             return Err(draft.refusal("LFG's sets, semantic forms, completeness and coherence have", None));
         }
         let (lexicon, mut workspace) = (&grammar.lexicon, Workspace::default());
@@ -185,7 +185,7 @@ impl<'g> Draft<'g> {
     /// Whether the rule does more than unify, and the target can do that too.
     fn keeps_extra(&mut self, rule: &Rule) -> Result<bool, Diagnostic> {
         let (fs, has_procedures) = (&rule.fs, self.target.has(Construct::Procedures));
-        let name = self.grammar.category_feature.and_then(|feature| fs.follow(fs.root(0), &[feature]));
+        let name = self.grammar.conventions.category_feature.and_then(|feature| fs.follow(fs.root(0), &[feature]));
         if !has_procedures && rule.arity == 0 && name.is_some_and(|name| matches!(fs.node(name), Node::Variable)) {
             self.leave_out("the matching of an empty X by its symbol has", Some(rule.span))?;
         }
@@ -209,7 +209,7 @@ impl<'g> Draft<'g> {
     }
 
     pub fn probability(&self, production: Span) -> Option<f64> {
-        self.grammar.probabilities.as_ref()?.written_at(production)
+        self.grammar.extensions.probabilities.as_ref()?.written_at(production)
     }
 
     /// `construct` ends in its verb.

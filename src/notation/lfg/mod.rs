@@ -1,41 +1,30 @@
-//! LFG: annotated rules and a lexicon, and in [`analysis`] the way from trees to f-structures.
+//! LFG grammars: rules and a lexicon that are annotated with functional equations.
 //!
 //! Optional parts and disjunctions are multiplied out, and a starred part becomes a category of its
 //! own. Defining equations are unified into the rule; [`Functional`] has what waits until later.
 
-mod analyser;
-pub(crate) mod analysis;
-#[cfg(test)]
-mod differential;
-pub(crate) mod equations;
-mod flaws;
-mod functional;
 mod provenance;
 mod reader;
-pub(crate) mod report;
 
 use std::sync::Arc;
 
-use functional::Daughter;
-pub(crate) use functional::Functional;
 use reader::{Item, Statement};
 use rustc_hash::FxHashMap;
 
 use super::loader::{CYCLE, Loader};
 use super::recipe::Parts;
 use super::table::{Notation, Sign};
-use crate::fs::{Fs, Symbol, Symbols, Value, Workspace};
-use crate::grammar::{Conventions, Finishing, Grammar, Rule, Start};
-use crate::limits::{Limit, Stop, deeper};
-use crate::notation::lfg::equations::{
+use crate::equations::{
     Abbreviations, Definer, EMPTY_DAUGHTER, Equation, EquationReader, Name, Scanner, Scope, Stated, alternatives,
     listed, mismatch,
 };
+use crate::fs::{Fs, Symbol, Symbols, Value, Workspace};
+use crate::grammar::{AnnotatedDaughter, Conventions, Finishing, Functional, Grammar, Rule, Start};
+use crate::limits::{Limit, Stop, deeper};
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
 pub(super) static NOTATION: Notation = Notation {
     recognise,
-    analyser: Some(&analyser::Solver),
     trace: provenance::trace,
     conventions: Conventions { bookkeeping: &["waits"], ..Conventions::usual("lfg") },
     ..Notation::new("lfg", &["lfg"], load, describe)
@@ -88,7 +77,7 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     }
     let Lowering { loader, functional, first_mother, .. } = lowering;
     loader.builder.start = loader.builder.start.take().or(first_mother);
-    loader.builder.checks = Some(Arc::new(functional));
+    loader.builder.functional = Some(Arc::new(functional));
 }
 
 /// A description is a label.
@@ -151,15 +140,16 @@ impl Lowering<'_, '_> {
     }
 
     /// The plain sequences of daughters that some items stand for.
-    fn expand(&mut self, items: &[Item], span: Span) -> Result<Vec<Vec<Daughter>>, Stop> {
+    fn expand(&mut self, items: &[Item], span: Span) -> Result<Vec<Vec<AnnotatedDaughter>>, Stop> {
         let limits = self.loader.reading.limits;
         let mut bodies = vec![Vec::new()];
         for item in items {
             self.loader.reading.cancel.check()?;
-            let mut endings: Vec<Vec<Daughter>> = Vec::new();
+            let mut endings: Vec<Vec<AnnotatedDaughter>> = Vec::new();
             match item {
                 Item::Daughter(label, equations) => {
-                    let daughter = |equations| vec![Daughter { label: label.clone(), equations, is_spliced: false }];
+                    let daughter =
+                        |equations| vec![AnnotatedDaughter { label: label.clone(), equations, is_spliced: false }];
                     endings.extend(alternatives(equations, &limits)?.into_iter().map(daughter));
                 }
                 Item::Choice(choices) => {
@@ -186,13 +176,13 @@ impl Lowering<'_, '_> {
     }
 
     /// Adds the rules of a category that is one or more of `items`.
-    fn repetition(&mut self, items: &[Item], span: Span) -> Result<Daughter, Stop> {
+    fn repetition(&mut self, items: &[Item], span: Span) -> Result<AnnotatedDaughter, Stop> {
         let mut once = self.expand(items, span)?;
         once.retain(|body| body.iter().any(|daughter| daughter.label.is_some()));
         let first = once.iter().flatten().find_map(|daughter| daughter.label.clone()).unwrap_or_default();
         let count = self.repeated.entry(first.clone()).and_modify(|count| *count += 1).or_insert(1);
         let label: Name = if *count == 1 { format!("{first}*") } else { format!("{first}*{count}") }.into();
-        let whole = Daughter {
+        let whole = AnnotatedDaughter {
             label: Some(label.clone()),
             equations: vec![Stated::new(Equation::HEAD, None)],
             is_spliced: true,
@@ -206,13 +196,18 @@ impl Lowering<'_, '_> {
     }
 
     /// Fails if no alternative is of any use. A phrase has at least one word.
-    fn add_rules(&mut self, mother: &str, bodies: Vec<Vec<Daughter>>, span: Span) -> Result<(), Unsatisfiable> {
+    fn add_rules(
+        &mut self,
+        mother: &str,
+        bodies: Vec<Vec<AnnotatedDaughter>>,
+        span: Span,
+    ) -> Result<(), Unsatisfiable> {
         let with_words = bodies.into_iter().filter(|body| body.iter().any(|daughter| daughter.label.is_some()));
         let outcomes = with_words.map(|body| self.add_rule(mother, body, span));
         outcomes.reduce(Result::or).unwrap_or_else(|| Err("it has no daughter but `e`".to_owned()))
     }
 
-    fn add_rule(&mut self, mother: &str, body: Vec<Daughter>, span: Span) -> Result<(), Unsatisfiable> {
+    fn add_rule(&mut self, mother: &str, body: Vec<AnnotatedDaughter>, span: Span) -> Result<(), Unsatisfiable> {
         self.workspace.clear();
         let (up, waits) = (self.workspace.map(&mut []), self.workspace.variable());
         let (mut roots, mut checks) = (vec![self.category(mother, up, waits)], Vec::new());

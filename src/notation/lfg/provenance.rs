@@ -1,13 +1,12 @@
 //! Says what each defining equation of a rule or entry puts where.
 
-use super::Functional;
-use super::equations::{Equation, Operand, Place, Root, Stated};
+use crate::equations::{Equation, Operand, Place, Root, Stated};
 use crate::fs::{Step, Symbol};
 use crate::grammar::{Clause, Site, Tracer};
 
 pub(super) fn trace(tracer: &mut Tracer) {
     let grammar = tracer.grammar;
-    let Some(functional) = Functional::of(grammar) else { return };
+    let Some(functional) = &grammar.extensions.functional else { return };
     let up = structure_of(tracer, 0);
     match tracer.clause {
         Clause::Entry(entry) => {

@@ -1,6 +1,6 @@
 //! Reads the statements of a `.lfg` file.
 
-use crate::notation::lfg::equations::{EMPTY_DAUGHTER, Equation, EquationReader, Misread, Name, Root, Scanner, Stated};
+use crate::equations::{EMPTY_DAUGHTER, Equation, EquationReader, Misread, Name, Root, Scanner, Stated};
 use crate::source::{Diagnostic, Span};
 
 const VERSION: usize = 1;

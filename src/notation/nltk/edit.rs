@@ -137,7 +137,7 @@ impl Editor for Writer {
         };
         let mut written = categories.iter().zip(&features).map(write);
         let (mother, daughters) = (written.next()?, written.map(|daughter| format!(" {daughter}")).collect::<String>());
-        let probability = if grammar.probabilities.is_some() { " [0.0001]" } else { "" };
+        let probability = if grammar.extensions.probabilities.is_some() { " [0.0001]" } else { "" };
         Some(format!("{mother} ->{daughters}{probability}"))
     }
 

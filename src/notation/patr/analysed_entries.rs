@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::analysed_text::AnalysedText;
 use super::lexicon::{Entries, Written};
+use crate::notation::AnalysedText;
 use crate::notation::clause::At;
 use crate::source::{Diagnostic, Span};
 

@@ -16,7 +16,7 @@ use crate::source::Span;
 pub(super) struct Writer;
 
 fn notes(grammar: &Grammar) -> Option<&Notes> {
-    grammar.trace_notes.as_deref()?.downcast_ref()
+    grammar.written.trace_notes.as_deref()?.downcast_ref()
 }
 
 fn statement(grammar: &Grammar, span: Span) -> Option<Statement> {

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Features;
 use super::describe::{Describer, Draft};
 use super::lexical_rules::LexicalRule;
-use super::records::{Items, Record, records, words};
+use super::records::{Items, records, words};
 use super::scanner::Scanner;
 use super::settings::Field;
 use crate::fs::{Fs, Node, Symbol, Value, Workspace};
@@ -13,6 +13,7 @@ use crate::grammar::assign;
 use crate::limits::{Limit, Stop};
 use crate::notation::clause::At;
 use crate::notation::loader::CYCLE;
+use crate::notation::standard_format::Record;
 use crate::source::{Diagnostic, Span};
 
 pub(super) struct Entries<'d, 'a, 'b> {

@@ -1,7 +1,6 @@
 //! PATR-II as PC-PATR reads it: grammar files (.grm), lexicon files (.lex) and analysis files (.ana).
 
 mod analysed_entries;
-mod analysed_text;
 mod describe;
 mod differences;
 mod edit;
@@ -24,7 +23,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use analysed_text::{AnalysedText, DISAMBIGUATED, is_analysed_text};
+use super::is_analysed_text;
 use describe::{Describer, Draft, Template};
 use lexical_rules::LexicalRule;
 use lexicon::Entries;
@@ -368,14 +367,18 @@ fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let text = source.text.trim_start_matches('@');
     let is_symbol = !text.contains(['<', '[', '{', ' ']) && !source.text.starts_with('@');
     let mothers = grammar.rules.iter().filter_map(|rule| grammar.label(&rule.fs, rule.fs.root(0)));
-    if let Some(feature) = grammar.category_feature.filter(|_| is_symbol)
+    if let Some(feature) = grammar.conventions.category_feature.filter(|_| is_symbol)
         && (mothers.into_iter().any(|mother| mother == text)
-            || grammar.macros.iter().all(|template| template.name != text))
+            || grammar.written.macros.iter().all(|template| template.name != text))
     {
         return vec![symbol_category(loader, feature, text)];
     }
-    let templates =
-        grammar.macros.iter().map(|template| (template.name.clone(), Template::of(&template.solutions))).collect();
+    let templates = grammar
+        .written
+        .macros
+        .iter()
+        .map(|template| (template.name.clone(), Template::of(&template.solutions)))
+        .collect();
     let items =
         Reader::new(Scanner::new(&source.text, source.text.len() - text.len(), '\0'), loader.reading.limits).items();
     let (mut describer, mut drafts) = (Describer::new(loader, &templates, file, &source.text), vec![Draft::new()]);

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Features;
 use super::reader::Reader;
-use super::records::{Items, Record, records, words};
+use super::records::{Items, records, words};
 use super::rules::category_of;
 use super::scanner::Scanner;
 use super::settings::{Field, Settings};
@@ -13,6 +13,7 @@ use crate::fs::Step;
 use crate::grammar::{Macro, Site, Tracer};
 use crate::limits::{Limits, deeper};
 use crate::notation::clause::At;
+use crate::notation::standard_format::Record;
 use crate::source::{FileId, Span};
 
 /// What the load knew, and reading a clause again needs.
@@ -26,7 +27,8 @@ pub(super) struct Notes {
 }
 
 pub(super) fn trace(tracer: &mut Tracer) {
-    let Some(notes) = tracer.grammar.trace_notes.as_deref().and_then(|notes| notes.downcast_ref::<Notes>()) else {
+    let Some(notes) = tracer.grammar.written.trace_notes.as_deref().and_then(|notes| notes.downcast_ref::<Notes>())
+    else {
         return;
     };
     let scope = Scope::around(tracer, notes, tracer.span, tracer.rule().is_some());
@@ -157,7 +159,7 @@ impl<'a> Scope<'a> {
 
     fn template(&self, tracer: &mut Tracer<'a>, site: &Site, name: At) {
         let has_choices = |known: &Macro| known.name == name.text(self.text) && known.solutions.len() > 1;
-        if self.is_in_rule && tracer.grammar.macros.iter().any(has_choices) {
+        if self.is_in_rule && tracer.grammar.written.macros.iter().any(has_choices) {
             return;
         }
         tracer.through(name.span(self.file), |tracer| {

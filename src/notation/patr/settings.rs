@@ -40,7 +40,7 @@ impl Settings {
         self.markers[field as usize].as_deref().unwrap_or(FIELDS[field as usize].1)
     }
 
-    pub(super) fn root_gloss(&self) -> &'static str {
+    pub fn root_gloss(&self) -> &'static str {
         ROOT_GLOSSES[self.root_gloss]
     }
 

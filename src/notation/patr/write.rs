@@ -50,14 +50,14 @@ fn category_name(name: &str) -> String {
 }
 
 fn write(draft: &mut Draft, header: &str) -> Result<Files, Diagnostic> {
-    let layout = draft.grammar.category_feature.map_or_else(|| Layout::of(draft), Layout::Native);
+    let layout = draft.grammar.conventions.category_feature.map_or_else(|| Layout::of(draft), Layout::Native);
     let (rules, lexicon, warnings) = write_in(layout, draft, header)?;
     draft.warnings.extend(warnings);
     Ok(vec![(Some("grm"), rules), (Some("lex"), lexicon)])
 }
 
 fn write_in(layout: Layout, draft: &Draft, header: &str) -> Result<(String, String, Vec<Diagnostic>), Diagnostic> {
-    let (grammar, native) = (draft.grammar, draft.grammar.category_feature);
+    let (grammar, native) = (draft.grammar, draft.grammar.conventions.category_feature);
     let is_free = |&comment: &char| grammar.lexicon.spellings().all(|word| !word.contains(comment));
     let Some(comment) = COMMENT_CHARACTERS.into_iter().find(is_free) else {
         return Err(draft.refusal("words with each of `;|%#` have", None));
@@ -108,7 +108,7 @@ fn write_in(layout: Layout, draft: &Draft, header: &str) -> Result<(String, Stri
     }
 
     let mut preamble = format!("{heading}Parameter Start symbol is {start}\n");
-    for (parameter, feature) in [("Category", native), ("Gloss", grammar.gloss_feature)] {
+    for (parameter, feature) in [("Category", native), ("Gloss", grammar.conventions.gloss_feature)] {
         if let Some(feature) = feature {
             preamble += &format!("Parameter {parameter} feature is {}\n", writer.features.of(feature));
         }
@@ -175,7 +175,7 @@ impl Writer<'_> {
         match fs.node(value) {
             Node::Atom(atom) => self.equations.push(format!("<{path}> = {}", self.atoms.of(atom))),
             Node::Map(features) => {
-                let name = self.draft.grammar.category_feature.filter(|_| is_category);
+                let name = self.draft.grammar.conventions.category_feature.filter(|_| is_category);
                 for (feature, value) in
                     features.iter().filter(|&(feature, value)| Some(feature) != name || !value.is_atom())
                 {
@@ -205,7 +205,7 @@ impl Writer<'_> {
         if !is_wildcard(category) {
             record += &format!("\\c {}\n", category.name());
         }
-        let gloss = self.draft.grammar.gloss_feature.map(|feature| self.features.of(feature));
+        let gloss = self.draft.grammar.conventions.gloss_feature.map(|feature| self.features.of(feature));
         let mut items = Vec::new();
         for equation in std::mem::take(&mut self.equations) {
             let (path, value) = equation[1..].split_once("> = ").expect("this is how it was written");
@@ -227,7 +227,7 @@ impl Writer<'_> {
 
     fn rule(&mut self, clause: &Clause) -> String {
         let (fs, extra) = (&clause.fs, clause.production.and_then(|production| production.extra()));
-        let procedures = extra.and_then(|extra| self.draft.grammar.procedures.get(&fs.node(extra).name()?));
+        let procedures = extra.and_then(|extra| self.draft.grammar.extensions.procedures.get(&fs.node(extra).name()?));
         let arguments: Vec<Value> = extra.iter().flat_map(|&extra| fs.node(extra).children()).collect();
         let name =
             |item: &Item| if let Item::Word(word) = item { self.word_category(word) } else { item.name().to_owned() };

@@ -2,11 +2,11 @@
 
 use super::reader::Clauses;
 use super::syntax::{At, Clause, Form, Wff};
-use super::token::quote_atom;
 use crate::grammar::{Grammar, RuleId};
 use crate::limits::Limits;
 use crate::notation::editing::{Edit, Editor, Holder, RulePath, Sketch, Splice, balanced, fresh_name, without_item};
 use crate::source::Span;
+use crate::source::prolog::quote_atom;
 
 #[derive(Debug)]
 pub(super) struct Writer;
@@ -78,7 +78,7 @@ fn description(grammar: &Grammar, sketch: &Sketch) -> Option<String> {
     {
         return Some(format!("{}:{}", grammar.symbols.name(feature), quote_atom(&sketch.label)));
     }
-    if grammar.macros.iter().any(|known| known.name == sketch.label && known.parameters.is_empty()) {
+    if grammar.written.macros.iter().any(|known| known.name == sketch.label && known.parameters.is_empty()) {
         return Some(format!("@{}", quote_atom(&sketch.label)));
     }
     let (rule, root) = sketch.like?;

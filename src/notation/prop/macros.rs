@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::solve::{Failure, Roots, Solved, Solver, features_of};
 use super::syntax::{At, Form, Wff};
-use super::token::unquote;
 use crate::fs::Fs;
 use crate::grammar::Macro;
 use crate::limits::Budget;
 use crate::notation::loader::{CYCLE, Loader};
+use crate::source::prolog::unquote;
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
 pub(super) struct Definition {

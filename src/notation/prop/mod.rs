@@ -3,7 +3,6 @@
 //! A first pass over the files collects macros and follows `include`, so that a macro can be used
 //! before its definition. A second lowers each clause as it is parsed.
 
-mod arguments;
 mod edit;
 mod macros;
 mod provenance;
@@ -23,13 +22,13 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use arguments::read_arguments;
 use macros::{Definition, Macros};
 use reader::Clauses;
 use solve::{Roots, features_of};
 use syntax::{At, Clause, Form, Wff};
-pub(crate) use token::quote_atom;
-use token::{Token, unquote};
+use token::Token;
+
+use crate::source::prolog::{quote_atom, unquote};
 
 use super::loader::Loader;
 use super::recipe::Parts;
@@ -99,7 +98,8 @@ fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let source = loader.sources.get(file).clone();
     match reader::description(&source.text, &loader.reading.limits) {
         Ok((at, Clause::Start(wff))) => {
-            Macros::solved(&grammar.macros).compile(loader, at.span(file), &wff, Roots::Whole(&[]), &|| "it".to_owned())
+            Macros::solved(&grammar.written.macros)
+                .compile(loader, at.span(file), &wff, Roots::Whole(&[]), &|| "it".to_owned())
         }
         Ok(_) => unreachable!("a description is read as a start clause"),
         Err(mistake) => {

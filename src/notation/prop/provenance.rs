@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::reader::Clauses;
 use super::solve::features_of;
 use super::syntax::{At, Clause, Form, Wff};
-use super::token::unquote;
 use crate::grammar::{Site, Tracer};
 use crate::limits::{Limits, deeper};
+use crate::source::prolog::unquote;
 use crate::source::{FileId, Span};
 
 const CONS: &str = "[|]";
@@ -108,7 +108,7 @@ impl Scope<'_> {
             parameters.push(parameter);
         }
         let name = unquote(name.text(self.text));
-        let mut macros = tracer.grammar.macros.iter();
+        let mut macros = tracer.grammar.written.macros.iter();
         let Some(used) = macros.find(|used| used.name == name && used.parameters.len() == arguments.len()) else {
             return;
         };

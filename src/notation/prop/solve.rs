@@ -7,9 +7,9 @@
 use rustc_hash::FxHashMap;
 
 use super::syntax::{At, Form, Wff};
-use super::token::unquote;
 use crate::fs::{Conflict, Fs, Outline, Subsumption, Symbol, Symbols, Value, Workspace};
 use crate::limits::{Budget, Limit, Stop, deeper};
+use crate::source::prolog::unquote;
 
 /// The solutions of the macro with this name and number of arguments.
 pub(super) type MacroLookup<'a> = dyn Fn(&str, usize) -> &'a [Fs] + 'a;

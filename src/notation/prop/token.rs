@@ -1,7 +1,5 @@
 //! The tokens of PROP, which are Prolog's.
 
-use std::borrow::Cow;
-
 use logos::{FilterResult, Lexer, Logos};
 
 use crate::notation::clause::spanned_tokens;
@@ -98,31 +96,4 @@ pub(super) type Spanned = (usize, Token, usize);
 /// The tokens of `text` from byte `from` on.
 pub(super) fn tokens(text: &str, from: usize) -> impl Iterator<Item = Spanned> {
     spanned_tokens(text, from, Token::Invalid)
-}
-
-/// The atom that a name, a number or a quoted atom stands for.
-pub(super) fn unquote(written: &str) -> Cow<'_, str> {
-    let Some(quote @ ('\'' | '"')) = written.chars().next() else { return Cow::Borrowed(written) };
-    let inner = &written[1..written.len() - 1];
-    if !inner.contains([quote, '\\']) {
-        return Cow::Borrowed(inner);
-    }
-    let mut atom = String::new();
-    let mut characters = inner.chars();
-    while let Some(character) = characters.next() {
-        match (character, if character == quote || character == '\\' { characters.next() } else { None }) {
-            ('\\', Some(escaped)) if !matches!(escaped, '\\' | '\'' | '"') => atom.extend(['\\', escaped]),
-            (_, Some(escaped)) => atom.push(escaped),
-            (_, None) => atom.push(character),
-        }
-    }
-    Cow::Owned(atom)
-}
-
-/// An atom as it must be written in PROP.
-pub(crate) fn quote_atom(atom: &str) -> Cow<'_, str> {
-    match tokens(atom, 0).next() {
-        Some((0, Token::Name | Token::Number | Token::Sign, end)) if end == atom.len() => Cow::Borrowed(atom),
-        _ => Cow::Owned(format!("'{}'", atom.replace('\\', "\\\\").replace('\'', "''"))),
-    }
 }

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::quote_atom;
 use crate::fs::{Fs, Node, Symbol, Symbols, Value};
 use crate::limits::deeper;
 use crate::notation::export::names::{Names, first_free, keeping};
 use crate::notation::export::sharing::Sharing;
 use crate::notation::export::{Construct, Draft, Production, Target};
+use crate::source::prolog::quote_atom;
 
 /// A word, feature or functor, which unlike an atom cannot be a bare sign.
 fn constant(name: &str) -> String {

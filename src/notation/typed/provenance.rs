@@ -50,7 +50,7 @@ impl<'a> Scope<'a> {
 
     fn node(&mut self, tracer: &mut Tracer<'a>, node: &Node, site: &Site) {
         let (name, span) = (node.name.text(self.text), node.name.span(self.file));
-        let template = tracer.grammar.macros.iter().find(|template| template.name == name);
+        let template = tracer.grammar.written.macros.iter().find(|template| template.name == name);
         match template.and_then(|template| Some((template.span, read(tracer.grammar, template.span)?))) {
             Some((defined, Statement::Template { body, .. })) => {
                 tracer.through(span, |tracer| Scope::of(tracer, defined).node(tracer, &body, site));

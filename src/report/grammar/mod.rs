@@ -21,8 +21,9 @@ pub(crate) fn summary(grammar: &Grammar) -> String {
             counted(lexicon.word_count(), "word", "words")
         ),
     ];
-    parts.extend((!grammar.macros.is_empty()).then(|| counted(grammar.macros.len(), "macro", "macros")));
-    for transducer in grammar.morphology.iter().flat_map(|morphology| &morphology.transducers) {
+    parts
+        .extend((!grammar.written.macros.is_empty()).then(|| counted(grammar.written.macros.len(), "macro", "macros")));
+    for transducer in grammar.extensions.morphology.iter().flat_map(|morphology| &morphology.transducers) {
         parts.push(format!("a transducer of {}", counted(transducer.state_count(), "state", "states")));
     }
     parts.extend(grammar.start.iter().map(|start| format!("start {}", start.text)));

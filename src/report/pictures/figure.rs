@@ -1,35 +1,23 @@
 //! What a picture of a tree or a chart shows, whatever its format.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::avm::Avm;
+use crate::annotation::Analysis;
 use crate::chart::Parser;
 use crate::forest::{Counts, NodeId, Tree, Way};
-use crate::fs::{Fs, Symbols, Workspace};
 use crate::grammar::{Grammar, Lens};
+use crate::report::annotation::parses::with_arrows;
 use crate::report::brackets;
 use crate::report::drawing::Shape;
 use crate::report::shown::Shown;
 use crate::report::tree::{node_label, shapes};
-use crate::treebank;
 
 pub(crate) enum Figure<'a> {
     Tree(TreeFigure),
     Chart(ChartFigure<'a>),
-}
-
-/// A tree whose nodes have notes, such as equations, and structures that are not their categories.
-pub(crate) struct AnnotatedTree {
-    pub tree: treebank::Tree,
-    /// By node.
-    pub notes: Vec<String>,
-    /// A root for each node.
-    pub structures: Fs,
-    pub symbols: Symbols,
-    pub lens: Arc<Lens>,
 }
 
 pub(crate) struct TreeFigure {
@@ -64,14 +52,13 @@ impl TreeFigure {
     }
 
     /// With matrices, the root has its structure and each other node its note.
-    pub fn annotated(annotated: &AnnotatedTree, with_matrices: bool) -> Self {
-        let AnnotatedTree { tree, notes, structures, symbols, lens } = annotated;
-        let (shapes, nodes) = brackets::shapes(tree);
-        let shown = Shown::through(lens, &Workspace::default().select(structures, &[0]).to_fs(), symbols);
+    pub fn annotated(analysis: &Analysis, lens: &Lens, with_matrices: bool) -> Self {
+        let (shapes, nodes) = brackets::shapes(&analysis.annotated.tree);
+        let (structure, symbols) = analysis.structure.to_fs(&[0]);
+        let shown = Shown::through(lens, &structure, &symbols);
         let below = |node: Option<usize>| match node.filter(|_| with_matrices)? {
             0 => Avm::under("", &mut shown.matrices(1), shown.fs.root(0)),
-            node if notes[node].is_empty() => None,
-            node => Some(Avm::line(notes[node].clone())),
+            node => Some(with_arrows(analysis, node)).filter(|note| !note.is_empty()).map(Avm::line),
         };
         TreeFigure { shapes, matrices: nodes.into_iter().map(below).collect() }
     }

@@ -10,7 +10,7 @@ pub(crate) mod page;
 mod penn;
 mod svg;
 
-pub(crate) use figure::{AnnotatedTree, ChartFigure, Figure, TreeFigure};
+pub(crate) use figure::{ChartFigure, Figure, TreeFigure};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Format {

@@ -4,12 +4,14 @@
 //! *card*, and the script only shows and lights up what is already there.
 
 use super::avm::{Avm, Content, Piece};
-use super::figure::AnnotatedTree;
 use super::{ChartFigure, TreeFigure, svg};
+use crate::annotation::Analysis;
 use crate::chart::Parser;
 use crate::corpus::Verdict;
 use crate::forest::{Count, Counts, Tree, Way};
 use crate::grammar::Grammar;
+use crate::grammar::Lens;
+use crate::report::annotation::parses::with_arrows;
 use crate::report::compare::abridged;
 use crate::report::edges::origin;
 use crate::report::markup::xml;
@@ -84,9 +86,17 @@ pub(crate) fn tree(grammar: &Grammar, tree: &Tree, words: &[String], number: usi
     tree_section(&figure, &cards, number, total) + &lifted
 }
 
-/// As [`tree`], but each node opens its note and its structure.
-pub(crate) fn annotated_tree(annotated: &AnnotatedTree, words: &[String], number: usize, total: &Count) -> String {
-    let shown = Shown::through(&annotated.lens, &annotated.structures, &annotated.symbols);
+/// As [`tree`], but each node opens its equations and its f-structure.
+pub(crate) fn annotated_tree(
+    analysis: &Analysis,
+    lens: &Lens,
+    words: &[String],
+    number: usize,
+    total: &Count,
+) -> String {
+    let (annotated, (structures, symbols)) =
+        (&analysis.annotated, analysis.structure.to_fs(&analysis.structure.of_node));
+    let shown = Shown::through(lens, &structures, &symbols);
     let (fs, spans) = (&shown.fs, annotated.tree.spans());
     let (mut matrices, mut cards) = (shown.matrices(1), String::new());
     // A daughter that only lends a feature has a structure outside the sentence's.
@@ -96,11 +106,11 @@ pub(crate) fn annotated_tree(annotated: &AnnotatedTree, words: &[String], number
     {
         matrices.spell_again();
         let avm = (cards.len() < LARGEST_VIEW).then(|| Avm::under("", &mut matrices, fs.root(node))).flatten();
-        let (label, equations) = (xml(annotated.tree.nodes[node].name()), note(&annotated.notes[node]));
+        let (label, equations) = (xml(annotated.tree.nodes[node].name()), note(&with_arrows(analysis, node)));
         let content = format!("<h4>{label}</h4>{equations}{}", avm.as_ref().map(matrix).unwrap_or_default());
         cards += &card(index, &words[spans[node].0..spans[node].1], &content);
     }
-    tree_section(&TreeFigure::annotated(annotated, false), &cards, number, total)
+    tree_section(&TreeFigure::annotated(analysis, lens, false), &cards, number, total)
 }
 
 fn card(index: usize, covered: &[String], content: &str) -> String {

@@ -51,24 +51,32 @@ impl<'a> Shown<'a> {
     /// The first `roots` roots of a structure. Stored transcripts hold all of an untyped one, its bookkeeping too.
     pub fn of(grammar: &'a Grammar, fs: &Fs, roots: usize) -> Self {
         let bookkeeping = if grammar.types.is_some() { grammar.conventions.bookkeeping } else { &[] };
-        Shown::new(&grammar.lens, fs, roots, &grammar.symbols, typing(grammar), bookkeeping, 1)
+        Shown::new(&grammar.preferences.lens, fs, roots, &grammar.symbols, typing(grammar), bookkeeping, 1)
     }
 
     pub fn without_bookkeeping(grammar: &'a Grammar, fs: &Fs, roots: usize) -> Self {
-        Shown::new(&grammar.lens, fs, roots, &grammar.symbols, typing(grammar), grammar.conventions.bookkeeping, 1)
+        Shown::new(
+            &grammar.preferences.lens,
+            fs,
+            roots,
+            &grammar.symbols,
+            typing(grammar),
+            grammar.conventions.bookkeeping,
+            1,
+        )
     }
 
     /// The constraint of a type. What the type itself introduces is kept, although that is each feature's default.
     pub fn of_type(grammar: &'a Grammar, fs: &Fs) -> Self {
         let typing = typing(grammar).map(|typing| Typing { keeps_own_features: true, ..typing });
-        Shown::new(&grammar.lens, fs, 1, &grammar.symbols, typing, &[], 1)
+        Shown::new(&grammar.preferences.lens, fs, 1, &grammar.symbols, typing, &[], 1)
     }
 
     /// For a reader who can fold structures, and so has room for more.
     pub fn for_folding(grammar: &'a Grammar, fs: &Fs) -> Self {
         let bookkeeping = grammar.conventions.bookkeeping;
         Shown::new(
-            &grammar.lens,
+            &grammar.preferences.lens,
             fs,
             fs.root_count(),
             &grammar.symbols,
@@ -167,21 +175,21 @@ pub(crate) fn opened(grammar: &Grammar, fs: &Fs) -> Fs {
 pub(crate) fn comparable(grammar: &Grammar, fs: &Fs) -> Fs {
     let typing = typing(grammar).map(|typing| Typing { empty_list: None, ..typing });
     let mut graph = Graph::new(fs, 1, &grammar.symbols, typing, true);
-    graph.hide(&hidden(&grammar.lens, grammar.conventions.bookkeeping));
-    if !grammar.lens.show.is_empty() {
-        graph.show(&grammar.lens.show);
+    graph.hide(&hidden(&grammar.preferences.lens, grammar.conventions.bookkeeping));
+    if !grammar.preferences.lens.show.is_empty() {
+        graph.show(&grammar.preferences.lens.show);
     }
     graph.to_fs()
 }
 
 /// For each root, the values that the lens adds to its label.
 pub(super) fn label_values(grammar: &Grammar, fs: &Fs) -> Vec<Vec<String>> {
-    if grammar.lens.labels.is_empty() {
+    if grammar.preferences.lens.labels.is_empty() {
         return Vec::new();
     }
     let graph = Graph::new(fs, fs.root_count(), &grammar.symbols, typing(grammar), true);
     let mut values = vec![Vec::new(); graph.roots.len()];
-    for path in &grammar.lens.labels {
+    for path in &grammar.preferences.lens.labels {
         let found: Vec<_> = graph.roots.iter().map(|&root| graph.find(root, path)).collect();
         // In a typed sign, a place that is deeper than at other nodes belongs to something else, such as a verb's subject.
         let usual = found.iter().flatten().map(|&(level, _)| level).min();

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use serde_json::{Value as Json, json};
 
+use super::annotation::problems::Problems;
 use super::{Record, Style, Text, counted};
 use crate::explain::{Cause, Explanation, Finding, Repair};
 use crate::forest::Count;
@@ -48,7 +49,9 @@ pub(crate) fn findings(grammar: &Grammar, explanation: &Explanation) -> Vec<Json
             Finding::Repair(found) => {
                 findings.extend(found.changes.iter().map(|change| repair::change_json(grammar, change, rank)));
             }
-            Finding::Flawed(flawed) => findings.extend(flawed.flaws_json(grammar, rank)),
+            Finding::IllFormed(tree) => {
+                findings.extend(Problems::new(&tree.annotated, &grammar.sources).findings(&tree.problems, rank))
+            }
             Finding::Gap(gap) => findings.push(gap::gap_json(grammar, explanation, gap, rank)),
         }
         if let Some(found) = finding.repair() {
@@ -120,7 +123,7 @@ pub(crate) fn text(grammar: &Grammar, explanation: &Explanation, most: usize, co
     let is_hidden = |index: usize| match &explanation.findings[index] {
         _ if most < usize::MAX && explanation.far_behind.contains(&index) => true,
         Finding::Relaxation(relaxation) => index > 0 && (index + 1) * relaxation.clashes.len() > most,
-        Finding::Flawed(flawed) => index > 0 && (index + 1) * flawed.flaw_count() > most,
+        Finding::IllFormed(tree) => index > 0 && (index + 1) * tree.problems.len() > most,
         Finding::Repair(repair) => index >= most || most < usize::MAX && has_one_edit && !is_one_edit(repair),
         _ => false,
     };
@@ -179,7 +182,11 @@ impl Page<'_> {
             }
             Finding::Relaxation(relaxation) => self.relaxation(relaxation),
             Finding::Repair(repair) => self.repair(repair),
-            Finding::Flawed(flawed) => flawed.write_flaws(self.grammar, &mut self.text, self.columns),
+            Finding::IllFormed(tree) => Problems::new(&tree.annotated, &self.grammar.sources).explain(
+                &mut self.text,
+                &tree.problems,
+                self.columns,
+            ),
             Finding::Gap(gap) => self.gap(gap),
         }
     }
@@ -187,7 +194,7 @@ impl Page<'_> {
     fn unknown_word(&mut self, position: usize, near: &[String]) {
         let advice =
             if near.is_empty() { String::new() } else { format!(" Did you mean \"{}\"?", near.join("\" or \"")) };
-        let lack = if self.grammar.morphology.is_some() { "has no analysis, and is" } else { "is" };
+        let lack = if self.grammar.extensions.morphology.is_some() { "has no analysis, and is" } else { "is" };
         self.prose(
             Style::Heading,
             &format!("The word \"{}\" {lack} not in the lexicon.{advice}", self.explanation.words[position]),

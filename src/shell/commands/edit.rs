@@ -45,7 +45,7 @@ fn edit(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcom
     let edited = output.console.edit(&file, line);
     // A Ctrl-C was meant for the editor.
     state.reading.cancel.set(false);
-    if first_changed(&state.stamps).is_some() {
+    if first_changed(&state.files.stamps).is_some() {
         reload(state, output, Output::text)?;
     } else if edited.is_ok() {
         output.message(&Text::of_line(Style::Faint, "Nothing has changed."))?;
@@ -55,15 +55,15 @@ fn edit(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcom
 
 fn place_of(state: &State, wanted: &str) -> Result<(PathBuf, usize), Diagnostic> {
     if wanted.is_empty() {
-        if let Some(place) = &state.load_error {
+        if let Some(place) = &state.files.load_error {
             return Ok(place.clone());
         }
-        if let Some(first) = state.recipe.paths().find(|path| !path.is_dir()) {
+        if let Some(first) = state.files.recipe.paths().find(|path| !path.is_dir()) {
             return Ok((first.clone(), 1));
         }
     }
     let grammar = state.grammar()?;
-    if let (Ok(rank), false) = (wanted.parse::<u64>(), state.findings.is_empty()) {
+    if let (Ok(rank), false) = (wanted.parse::<u64>(), state.last.findings.is_empty()) {
         return place_of_finding(state, rank);
     }
     if let (Some(first), "") = (grammar.sources.iter().next(), wanted) {
@@ -76,14 +76,14 @@ fn place_of(state: &State, wanted: &str) -> Result<(PathBuf, usize), Diagnostic>
         return Err(Diagnostic::error(format!("there is no finding {wanted}"))
             .help("`why` makes them, for the grammar as it is now".to_owned()));
     }
-    let macros = grammar.macros.iter().map(|definition| definition.name.as_str());
+    let macros = grammar.written.macros.iter().map(|definition| definition.name.as_str());
     Err(Diagnostic::error(format!("no word, rule or macro is called `{wanted}`"))
         .help(did_you_mean(wanted, grammar.lexicon.spellings().chain(macros))))
 }
 
 fn place_of_finding(state: &State, rank: u64) -> Result<(PathBuf, usize), Diagnostic> {
     let mut problem = format!("there is no finding {rank}");
-    for finding in state.findings.iter().filter(|finding| finding["rank"] == rank) {
+    for finding in state.last.findings.iter().filter(|finding| finding["rank"] == rank) {
         // A repair that has been tried knows best where the mistake is.
         for place in [&finding["edits"][0], finding] {
             if let (Some(file), Some(line)) = (place["file"].as_str(), place["line"].as_u64()) {
@@ -96,7 +96,7 @@ fn place_of_finding(state: &State, rank: u64) -> Result<(PathBuf, usize), Diagno
 }
 
 fn clause_called(grammar: &Grammar, wanted: &str) -> Option<Span> {
-    let of_macro = |name: &str| Some(grammar.macros.iter().find(|definition| definition.name == name)?.span);
+    let of_macro = |name: &str| Some(grammar.written.macros.iter().find(|definition| definition.name == name)?.span);
     if let Some(span) = wanted.strip_prefix('@').and_then(of_macro) {
         return Some(span);
     }
@@ -113,12 +113,13 @@ fn clause_called(grammar: &Grammar, wanted: &str) -> Option<Span> {
 
 /// For a person at a terminal, brings the grammar up to date with its files.
 pub(in crate::shell) fn reload_before(state: &mut State, output: &mut Output, command: &Command) -> Outcome {
-    let is_wanted = output.console.is_interactive() && !state.ignores_edits && state.replaying.is_empty();
+    let is_wanted =
+        output.console.is_interactive() && !state.preferences.ignores_edits && state.commands.replaying.is_empty();
     if is_wanted && !REPLACING.contains(&command.name()) { reload_if_changed(state, output) } else { Ok(()) }
 }
 
 fn reload_if_changed(state: &mut State, output: &mut Output) -> Outcome {
-    let Some(changed) = first_changed(&state.stamps) else { return Ok(()) };
+    let Some(changed) = first_changed(&state.files.stamps) else { return Ok(()) };
     output.message(&Text::of_line(Style::Faint, format!("{} has changed; reloading.", changed.display())))?;
     reload(state, output, Output::message)
 }
@@ -130,13 +131,13 @@ pub(super) fn reload<'a>(
     say: fn(&mut Output<'a>, &Text) -> Outcome,
 ) -> Outcome {
     let last = state.parsed().ok().map(|parsed| (parsed.words.clone(), total(parsed)));
-    let Some(summary) = state.load(state.recipe.clone(), output) else { return Ok(()) };
+    let Some(summary) = state.load(state.files.recipe.clone(), output) else { return Ok(()) };
     say(output, &summary)?;
     let Some((words, before)) = last else { return Ok(()) };
     let words = state.grammar()?.forms(&words).into_owned();
     let mut session = Session::with_whole_chart(state.grammar()?.clone(), &state.settings());
     let counts = session.parse(&words).ok();
-    let parsed = state.parsed.insert(Parsed { words, session, counts });
+    let parsed = state.last.parsed.insert(Parsed { words, session, counts });
     if !output.console.is_interactive() {
         return Ok(());
     }

@@ -39,9 +39,12 @@ const WIDEST_CHOICES: usize = 8;
 impl State {
     /// A plain question for `why`, with all that it needs to try edits.
     pub(super) fn question(&self) -> Question {
-        let files =
-            Files { recipe: self.recipe.clone(), reading: self.reading.clone(), has_own_start: self.start.is_some() };
-        Question { files: Some(files), earlier: self.earlier.clone(), ..Question::default() }
+        let files = Files {
+            recipe: self.files.recipe.clone(),
+            reading: self.reading.clone(),
+            has_own_start: self.preferences.start.is_some(),
+        };
+        Question { files: Some(files), earlier: self.files.earlier.clone(), ..Question::default() }
     }
 }
 
@@ -84,7 +87,7 @@ fn explain_failure(state: &mut State, output: &mut Output, arguments: &Arguments
         || why::json(grammar, &explanation),
         || why::text(grammar, &explanation, if all { usize::MAX } else { LIKELIEST }, columns),
     )?;
-    state.findings = why::findings(grammar, &explanation);
+    state.last.findings = why::findings(grammar, &explanation);
     if is_new {
         state.mention(words);
     }

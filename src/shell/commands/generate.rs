@@ -35,7 +35,7 @@ pub(super) const COMMANDS: &[Command] = &[
 fn starting_from(state: &State, category: &str) -> Result<Grammar, Diagnostic> {
     let mut scratch = State::default();
     (scratch.grammar, scratch.reading) = (Some(state.grammar()?.clone()), state.reading.clone());
-    scratch.declared_start = state.declared_start.clone();
+    scratch.files.declared_start = state.files.declared_start.clone();
     set_start(&mut scratch, category)?;
     scratch.grammar().cloned()
 }

@@ -104,7 +104,9 @@ fn lex(state: &State, output: &mut Output, arguments: &Arguments) -> Outcome {
     }
     let parts =
         found.iter().flat_map(|analysis| analysis.parts()).map(|(part, is_tag)| grammar.word_of_part(part, is_tag));
-    for word in parts.chain([grammar.morphology.as_ref().and_then(|_| grammar.word_of_form(&wanted))]).flatten() {
+    for word in
+        parts.chain([grammar.extensions.morphology.as_ref().and_then(|_| grammar.word_of_form(&wanted))]).flatten()
+    {
         if !lexicon.entries_of(word).any(|entry| entries.contains(&entry)) {
             entries.extend(lexicon.entries_of(word));
         }
@@ -166,22 +168,24 @@ fn is_called(grammar: &Grammar, rule: &Rule, wanted: &str) -> bool {
 
 fn macros(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let grammar = state.grammar()?;
-    let is_name = grammar.macros.iter().any(|definition| definition.name == arguments.text());
+    let is_name = grammar.written.macros.iter().any(|definition| definition.name == arguments.text());
     let wanted = if asks_for_all(arguments) && !is_name { None } else { arguments.list()?.finish(0..=1)?.pop() };
     let wanted = wanted.as_deref().map(|name| name.trim_start_matches('@'));
-    let found =
-        grammar.macros.iter().filter(|definition| wanted.is_none_or(|wanted| definition.name == wanted)).flat_map(
-            |definition| {
-                let solutions =
-                    definition.solutions.iter().map(Some).chain(definition.solutions.is_empty().then_some(None));
-                solutions.map(move |solution| (definition, solution))
-            },
-        );
+    let found = grammar
+        .written
+        .macros
+        .iter()
+        .filter(|definition| wanted.is_none_or(|wanted| definition.name == wanted))
+        .flat_map(|definition| {
+            let solutions =
+                definition.solutions.iter().map(Some).chain(definition.solutions.is_empty().then_some(None));
+            solutions.map(move |solution| (definition, solution))
+        });
     let json = |(definition, solution)| show::macro_json(grammar, definition, solution);
     let text = |(definition, solution)| show::macro_solution(grammar, definition, solution);
     show_all(output, found.collect(), json, text, || match wanted {
         None => Diagnostic::warning("the grammar has no macros"),
         Some(wanted) => Diagnostic::warning(format!("unknown macro `{wanted}`"))
-            .help(did_you_mean(wanted, grammar.macros.iter().map(|definition| definition.name.as_str()))),
+            .help(did_you_mean(wanted, grammar.written.macros.iter().map(|definition| definition.name.as_str()))),
     })
 }

@@ -10,12 +10,14 @@ use crate::source::{Diagnostic, did_you_mean};
 impl State {
     /// Changes the lens, of the grammar and of the last sentence too.
     pub(super) fn change_lens(&mut self, change: impl FnOnce(&mut Lens)) {
-        change(Arc::make_mut(&mut self.lens));
+        change(Arc::make_mut(&mut self.preferences.lens));
         if let Some(grammar) = &mut self.grammar {
-            grammar.lens = self.lens.clone();
+            grammar.preferences.lens = self.preferences.lens.clone();
         }
-        if let Some(parsed) = self.parsed.as_mut().or(self.mentioned.as_mut().and_then(|(_, chart)| chart.get_mut())) {
-            parsed.session.parser.set_lens(self.lens.clone());
+        if let Some(parsed) =
+            self.last.parsed.as_mut().or(self.last.mentioned.as_mut().and_then(|(_, chart)| chart.get_mut()))
+        {
+            parsed.session.parser.set_lens(self.preferences.lens.clone());
         }
     }
 

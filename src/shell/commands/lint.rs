@@ -39,12 +39,12 @@ fn names(kind: Kind) -> [&'static str; 3] {
 fn lint(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     arguments.none()?;
     let mut findings = Vec::new();
-    if state.grammar.is_some() || !state.templates.are_in_use() {
+    if state.grammar.is_some() || !state.tools.templates.are_in_use() {
         let found = state.session()?.lint()?;
         findings.extend(found.into_iter().map(|finding| (finding.kind, finding.warning)));
     }
-    if state.templates.are_in_use() {
-        findings.extend(state.templates.get().lint().into_iter().map(|warning| (Kind::Template, warning)));
+    if state.tools.templates.are_in_use() {
+        findings.extend(state.tools.templates.get().lint().into_iter().map(|warning| (Kind::Template, warning)));
     }
     let mut tally: BTreeMap<Kind, usize> = BTreeMap::new();
     for (kind, warning) in &findings {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Arguments, Command, Outcome, Output, State, Takes, edit, lfg};
+use super::{Arguments, Command, Outcome, Output, State, Takes, annotation, edit};
 use crate::notation::{Part, Recipe};
 use crate::source::Diagnostic;
 
@@ -40,7 +40,11 @@ pub(super) const COMMANDS: &[Command] = &[
                 return reload(state, output, arguments);
             }
             let recipe = Recipe::whole(&paths(state, arguments)?);
-            if recipe == state.recipe { edit::reload(state, output, Output::text) } else { load(state, output, recipe) }
+            if recipe == state.files.recipe {
+                edit::reload(state, output, Output::text)
+            } else {
+                load(state, output, recipe)
+            }
         },
     },
     Command {
@@ -74,11 +78,11 @@ pub(super) const COMMANDS: &[Command] = &[
 
 fn reload(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     arguments.none()?;
-    let templates = state.templates.path.clone();
-    if let Some(summary) = templates.clone().and_then(|path| lfg::load(state, output, Some(path))) {
+    let templates = state.tools.templates.path.clone();
+    if let Some(summary) = templates.clone().and_then(|path| annotation::load(state, output, Some(path))) {
         output.text(&summary)?;
     }
-    if state.recipe == Recipe::default() {
+    if state.files.recipe == Recipe::default() {
         return if templates.is_some() { Ok(()) } else { state.grammar().map(drop) };
     }
     edit::reload(state, output, Output::text)
@@ -89,7 +93,7 @@ fn paths(state: &mut State, arguments: &Arguments) -> Result<Vec<PathBuf>, Diagn
 }
 
 fn replace(state: &mut State, output: &mut Output, arguments: &Arguments, part: Part) -> Outcome {
-    let base = if state.grammar.is_some() { state.recipe.clone() } else { Recipe::default() };
+    let base = if state.grammar.is_some() { state.files.recipe.clone() } else { Recipe::default() };
     let recipe = base.replacing(part, &paths(state, arguments)?);
     load(state, output, recipe)
 }

@@ -1,5 +1,6 @@
 //! The table of commands, from which dispatch, `help` and completion all work.
 
+pub(super) mod annotation;
 pub(super) mod approx;
 mod compare;
 mod corpus;
@@ -12,7 +13,6 @@ mod generate;
 mod help;
 mod inspect;
 mod lens;
-pub(super) mod lfg;
 mod lint;
 mod load;
 mod operands;
@@ -80,7 +80,7 @@ const GROUPS: &[(&str, &[&[Command]])] = &[
     ),
     ("Debugging", &[explain::COMMANDS, compare::COMMANDS, lint::COMMANDS, generate::COMMANDS, stats::COMMANDS]),
     ("Approximation", &[approx::COMMANDS]),
-    (lfg::HEADING, &[lfg::COMMANDS]),
+    (annotation::HEADING, &[annotation::COMMANDS]),
     ("The shell", &[settings::COMMANDS, session::COMMANDS, starters::COMMANDS, help::COMMANDS]),
 ];
 

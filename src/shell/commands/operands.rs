@@ -8,8 +8,9 @@ use super::{Arguments, State};
 use crate::forest::Tree;
 use crate::fs::{Fs, Workspace};
 use crate::grammar::Grammar;
-use crate::notation::{describe, read_arguments};
+use crate::notation::describe;
 use crate::shell::arguments::number;
+use crate::source::prolog::read_arguments;
 use crate::source::{Diagnostic, did_you_mean};
 
 /// The pieces of a text between the separators that stand outside brackets and quotes.

@@ -3,12 +3,14 @@
 use num_bigint::BigUint;
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
+use crate::annotation::Analysis;
 use crate::chart::Event;
 use crate::corpus::Verdict;
 use crate::forest::{self, Inside};
 use crate::limits::{Budget, Stop};
-use crate::notation::{Analysed, Notation, interpret};
+use crate::notation::{Notation, interpret};
 use crate::pcfg::best_tree;
+use crate::report::annotation::parses;
 use crate::report::{Style, edges, probability, verdict};
 use crate::session::Session;
 use crate::shell::state::Parsed;
@@ -51,7 +53,7 @@ const CATEGORIES_ON_A_TERMINAL: usize = 2;
 
 fn set_tracing(state: &mut State, output: &mut Output, arguments: &Arguments, is_tracing: bool) -> Outcome {
     arguments.none()?;
-    state.is_tracing = is_tracing;
+    state.preferences.is_tracing = is_tracing;
     output.line(Style::Faint, if is_tracing { "The edge tracer is on." } else { "The edge tracer is off." })
 }
 
@@ -59,25 +61,25 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     let typed = arguments.words()?;
     let grammar = state.grammar()?.clone();
     let words = grammar.forms(&typed).into_owned();
-    (state.parsed, state.mentioned) = (None, None);
+    (state.last.parsed, state.last.mentioned) = (None, None);
     let mut session = Session::with_whole_chart(grammar.clone(), &state.settings());
     if !output.is_json() {
         output.text(&verdict::string(&words, output.columns()))?;
         output.flush();
     }
     let cancel = state.reading.cancel.clone();
-    let was_tracing = state.is_tracing;
+    let was_tracing = state.preferences.is_tracing;
     // The clock would count the time that the user spends reading.
     let mut budget =
         if was_tracing && output.asks { Budget::untimed(state.reading.limits, &cancel) } else { state.budget() };
     let mut trace = |event: Event| {
-        if state.is_tracing
+        if state.preferences.is_tracing
             && cancel.check().is_ok()
             && output.text(&edges::event(&grammar, &event)).is_ok()
             && output.asks
         {
             match output.ask("Continue tracing? [Y/n] ") {
-                Some(goes_on) => state.is_tracing = goes_on,
+                Some(goes_on) => state.preferences.is_tracing = goes_on,
                 None => cancel.set(true),
             }
         }
@@ -106,7 +108,7 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
         (trees, *result.interpretations.insert(Vec::new())) = readings.map_err(blame)?.into_iter().unzip();
     }
     let is_other_category = session.parser.inactive(0, words.len()).next().is_some();
-    state.parsed = Some(Parsed { words, session, counts: counts.ok() });
+    state.last.parsed = Some(Parsed { words, session, counts: counts.ok() });
     if trees.is_empty() {
         show_result(state, output, &result, best, most)?;
     } else {
@@ -127,35 +129,37 @@ fn blame(stop: Stop) -> Diagnostic {
     stop.blame("this sentence")
 }
 
-/// With what the grammar's notation adds: its own analyses, or the most probable tree.
+/// With what the grammar adds: f-structures, or the most probable tree.
 fn show_result(state: &mut State, output: &mut Output, result: &Verdict, best: Option<Tree>, most: usize) -> Outcome {
     let (grammar, analyses, columns) = (state.grammar()?, first_analyses(state, most)?, output.columns());
     let json = || match verdict::json(grammar, result) {
-        record if Notation::analyser_of(grammar).is_some() => {
-            record.records("analyses", analyses.iter().map(|analysis| analysis.json()))
+        record if grammar.extensions.functional.is_some() => {
+            record.records("analyses", analyses.iter().map(parses::json))
         }
-        record if grammar.probabilities.is_some() => record.field("tree", best.as_ref().map(Tree::to_string)),
+        record if grammar.extensions.probabilities.is_some() => {
+            record.field("tree", best.as_ref().map(Tree::to_string))
+        }
         record => record,
     };
     output.result(json, || match best.as_ref().zip(result.likelihood) {
         Some((tree, likelihood)) => probability::most_probable(tree, likelihood.best, result, columns),
         None if analyses.is_empty() => verdict::categories(grammar, result, most),
-        None => verdict::analyses(&analyses, result, columns),
+        None => verdict::analyses(grammar, &analyses, result, columns),
     })
 }
 
-/// What the grammar's notation makes of the first trees of the last sentence, if anything.
-fn first_analyses(state: &State, most: usize) -> Result<Vec<Box<dyn Analysed>>, Diagnostic> {
+/// The f-structures of the first trees of the last sentence, if the grammar has functional equations.
+fn first_analyses(state: &State, most: usize) -> Result<Vec<Analysis>, Diagnostic> {
     let (Parsed { words, session, counts }, mut budget) = (state.parsed()?, state.budget());
     let mut analyses = Vec::new();
-    let (Some(counts), Some(analyser)) = (counts, Notation::analyser_of(session.grammar())) else {
+    let (Some(counts), Some(_)) = (counts, &session.grammar().extensions.functional) else {
         return Ok(analyses);
     };
     for number in (0..most).map(BigUint::from) {
         let derivation = forest::Tree::derivation(session.parser.forest(), counts, number, &budget.limits);
         let Some(mut derivation) = derivation.map_err(blame)? else { break };
         forest::name_parts(&mut derivation, session.grammar(), session.parser.lattice());
-        analyses.extend(analyser.analyse(session.grammar(), &derivation, words, &mut budget).map_err(blame)?);
+        analyses.extend(Analysis::of_parse(session.grammar(), &derivation, words, &mut budget).map_err(blame)?);
     }
     Ok(analyses)
 }

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::corpus::{Sentence, parse_each};
 use super::{Arguments, Command, Outcome, Output, State, Takes};
+use crate::annotation::Analysis;
 use crate::chart::{Mode, Parser};
 use crate::corpus::Verdict;
 use crate::explain;
 use crate::forest::{Count, Counts, Tree};
 use crate::limits::{Budget, Stop};
-use crate::notation;
 use crate::report::pictures::{Figure, Format, page};
 use crate::report::{Record, Style, Text, why};
 use crate::shell::Progress;
@@ -167,8 +167,10 @@ fn trees(parser: &Parser, counts: &Counts, words: &[String], most: usize, budget
             return Ok(sections + &page::note("There are more trees. `tree N --save FILE` draws any one."));
         }
         crate::forest::name_parts(&mut tree.nodes, grammar, parser.lattice());
-        let section = match notation::analyse(grammar, &tree.nodes, words, budget)? {
-            Some(analysis) => page::annotated_tree(&analysis.annotated_tree(), words, index + 1, &counts.total()),
+        let section = match Analysis::of_parse(grammar, &tree.nodes, words, budget)? {
+            Some(analysis) => {
+                page::annotated_tree(&analysis, &grammar.preferences.lens, words, index + 1, &counts.total())
+            }
             None => page::tree(
                 grammar,
                 &tree.with_whole_words(grammar, parser.lattice()),

@@ -40,7 +40,7 @@ pub(super) const COMMANDS: &[Command] = &[
             let mut list = arguments.list()?;
             let guard = Guard::take(&mut list);
             let Some(typed) = list.finish(0..=1)?.pop().filter(|typed| typed != "off") else {
-                let was_on = state.recorder.take().is_some();
+                let was_on = state.commands.recorder.take().is_some();
                 return output.line(
                     Style::Faint,
                     if was_on { "The recording has ended." } else { "Nothing is being recorded." },
@@ -90,14 +90,14 @@ pub(super) const COMMANDS: &[Command] = &[
         details: "",
         example: "halt",
         takes: Takes::Nothing,
-        run: |state, _, arguments| arguments.none().map(|()| state.has_halted = true),
+        run: |state, _, arguments| arguments.none().map(|()| state.commands.has_halted = true),
     },
 ];
 
 const LAST_COMMANDS: usize = 20;
 
 fn change_folder(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
-    if !state.replaying.is_empty() {
+    if !state.commands.replaying.is_empty() {
         return Err(Diagnostic::error("a session file cannot use `cd`: its file names are relative to the file"));
     }
     let typed = arguments.list()?.finish(0..=1)?.pop().unwrap_or_else(|| ".".to_owned());
@@ -105,13 +105,13 @@ fn change_folder(state: &mut State, output: &mut Output, arguments: &Arguments) 
     let folder = path.read_dir().and_then(|_| path.canonicalize());
     let folder = folder.map_err(|error| Diagnostic::io("enter", &path, &error))?;
     let own = std::env::current_dir().unwrap_or_default();
-    state.folder = folder.strip_prefix(own).unwrap_or(&folder).to_owned();
+    state.commands.folder = folder.strip_prefix(own).unwrap_or(&folder).to_owned();
     output.line(Style::Faint, folder.display().to_string())
 }
 
 fn history(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let most = arguments.list()?.finish(0..=1)?.first().map_or(Ok(LAST_COMMANDS), |typed| number(typed))?;
-    let earlier = &state.history[..state.history.len().saturating_sub(1)];
+    let earlier = &state.commands.history[..state.commands.history.len().saturating_sub(1)];
     let first = earlier.len().saturating_sub(most);
     let mut text = Text::default();
     for (index, command) in earlier.iter().enumerate().skip(first) {

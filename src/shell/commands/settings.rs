@@ -42,9 +42,9 @@ const SETTINGS: &[Setting] = &[
         choices: &["none", "default"],
         get: |state| {
             let in_use = state.grammar.as_ref().map(|grammar| grammar.start.as_ref().map(|start| start.text.clone()));
-            in_use.unwrap_or(state.start.clone()).unwrap_or_else(|| "none".to_owned())
+            in_use.unwrap_or(state.preferences.start.clone()).unwrap_or_else(|| "none".to_owned())
         },
-        is_changed: |state| state.start.is_some(),
+        is_changed: |state| state.preferences.start.is_some(),
         set: Setter::Text(set_start),
     },
     Setting {
@@ -52,102 +52,104 @@ const SETTINGS: &[Setting] = &[
         about: "drop an edge that a more general one subsumes",
         choices: &["on", "off", "default"],
         get: |state| on_or_off(state.uses_subsumption()),
-        is_changed: |state| state.subsumption.is_some(),
-        set: Setter::Choice(|state, chosen| state.subsumption = [Some(true), Some(false), None][chosen]),
+        is_changed: |state| state.preferences.subsumption.is_some(),
+        set: Setter::Choice(|state, chosen| state.preferences.subsumption = [Some(true), Some(false), None][chosen]),
     },
     Setting {
         name: "parser",
         about: "the parsing algorithm",
         choices: &["chart", "staged", "auto"],
-        get: |state| format!("{:?}", state.strategy).to_lowercase(),
-        is_changed: |state| state.strategy != Strategy::Auto,
+        get: |state| format!("{:?}", state.preferences.strategy).to_lowercase(),
+        is_changed: |state| state.preferences.strategy != Strategy::Auto,
         set: Setter::Choice(|state, chosen| {
-            state.strategy = [Strategy::Chart, Strategy::Staged, Strategy::Auto][chosen]
+            state.preferences.strategy = [Strategy::Chart, Strategy::Staged, Strategy::Auto][chosen]
         }),
     },
     Setting {
         name: "case",
         about: "whether an unknown word is looked up in another letter case",
         choices: &["keep", "fold"],
-        get: |state| if state.leniency.folds_case { "fold" } else { "keep" }.to_owned(),
-        is_changed: |state| state.leniency.folds_case,
-        set: Setter::Choice(|state, chosen| state.leniency.folds_case = chosen == 1),
+        get: |state| if state.preferences.leniency.folds_case { "fold" } else { "keep" }.to_owned(),
+        is_changed: |state| state.preferences.leniency.folds_case,
+        set: Setter::Choice(|state, chosen| state.preferences.leniency.folds_case = chosen == 1),
     },
     Setting {
         name: "tokens",
         about: "whether punctuation is split off an unknown word",
         choices: &["spaces", "punctuation"],
-        get: |state| if state.leniency.splits_punctuation { "punctuation" } else { "spaces" }.to_owned(),
-        is_changed: |state| state.leniency.splits_punctuation,
-        set: Setter::Choice(|state, chosen| state.leniency.splits_punctuation = chosen == 1),
+        get: |state| if state.preferences.leniency.splits_punctuation { "punctuation" } else { "spaces" }.to_owned(),
+        is_changed: |state| state.preferences.leniency.splits_punctuation,
+        set: Setter::Choice(|state, chosen| state.preferences.leniency.splits_punctuation = chosen == 1),
     },
     Setting {
         name: "shown",
         about: "trees or categories printed without asking",
         choices: &[],
         get: |state| state.shown().to_string(),
-        is_changed: |state| state.shown.is_some(),
-        set: Setter::Text(|state, value| number(value).map(|shown| state.shown = Some(shown))),
+        is_changed: |state| state.preferences.shown.is_some(),
+        set: Setter::Text(|state, value| number(value).map(|shown| state.preferences.shown = Some(shown))),
     },
     Setting {
         name: "show",
         about: "the only paths that are printed",
         choices: &["all"],
-        get: |state| lens::written(&state.lens.show, "all"),
-        is_changed: |state| !state.lens.show.is_empty(),
+        get: |state| lens::written(&state.preferences.lens.show, "all"),
+        is_changed: |state| !state.preferences.lens.show.is_empty(),
         set: Setter::Text(lens::set_show),
     },
     Setting {
         name: "hide",
         about: "the paths that are not printed",
         choices: &["none", "default"],
-        get: |state| state.lens.hide.as_ref().map_or("default".to_owned(), |paths| lens::written(paths, "none")),
-        is_changed: |state| state.lens.hide.is_some(),
+        get: |state| {
+            state.preferences.lens.hide.as_ref().map_or("default".to_owned(), |paths| lens::written(paths, "none"))
+        },
+        is_changed: |state| state.preferences.lens.hide.is_some(),
         set: Setter::Text(lens::set_hide),
     },
     Setting {
         name: "depth",
         about: "the levels of features that are printed",
         choices: &["all", "default"],
-        get: |state| match state.lens.depth {
+        get: |state| match state.preferences.lens.depth {
             None => "default".to_owned(),
             Some(usize::MAX) => "all".to_owned(),
             Some(depth) => depth.to_string(),
         },
-        is_changed: |state| state.lens.depth.is_some(),
+        is_changed: |state| state.preferences.lens.depth.is_some(),
         set: Setter::Text(lens::set_depth),
     },
     Setting {
         name: "sort",
         about: "print features in the order of their names",
         choices: &["on", "off"],
-        get: |state| on_or_off(state.lens.is_sorted),
-        is_changed: |state| state.lens.is_sorted,
+        get: |state| on_or_off(state.preferences.lens.is_sorted),
+        is_changed: |state| state.preferences.lens.is_sorted,
         set: Setter::Choice(|state, chosen| state.change_lens(|lens| lens.is_sorted = chosen == 0)),
     },
     Setting {
         name: "label",
         about: "the paths whose values label the nodes in `draw`",
         choices: &["none"],
-        get: |state| lens::written(&state.lens.labels, "none"),
-        is_changed: |state| !state.lens.labels.is_empty(),
+        get: |state| lens::written(&state.preferences.lens.labels, "none"),
+        is_changed: |state| !state.preferences.lens.labels.is_empty(),
         set: Setter::Text(lens::set_labels),
     },
     Setting {
         name: "pager",
         about: "at a terminal, send long output through $PAGER",
         choices: &["on", "off"],
-        get: |state| on_or_off(!state.skips_pager),
-        is_changed: |state| state.skips_pager,
-        set: Setter::Choice(|state, chosen| state.skips_pager = chosen == 1),
+        get: |state| on_or_off(!state.preferences.skips_pager),
+        is_changed: |state| state.preferences.skips_pager,
+        set: Setter::Choice(|state, chosen| state.preferences.skips_pager = chosen == 1),
     },
     Setting {
         name: "autoreload",
         about: "at a terminal, reload when a file has changed",
         choices: &["on", "off"],
-        get: |state| on_or_off(!state.ignores_edits),
-        is_changed: |state| state.ignores_edits,
-        set: Setter::Choice(|state, chosen| state.ignores_edits = chosen == 1),
+        get: |state| on_or_off(!state.preferences.ignores_edits),
+        is_changed: |state| state.preferences.ignores_edits,
+        set: Setter::Choice(|state, chosen| state.preferences.ignores_edits = chosen == 1),
     },
 ];
 
@@ -212,10 +214,10 @@ fn set(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
         let old = (setting.get)(&state.reading);
         (setting.set)(&mut state.reading, value.text())?;
         if setting.reloads && state.grammar.is_some() && (setting.get)(&state.reading) != old {
-            state.load(state.recipe.clone(), output);
+            state.load(state.files.recipe.clone(), output);
         }
     }
-    state.grammar.iter_mut().for_each(|grammar| grammar.leniency = state.leniency);
+    state.grammar.iter_mut().for_each(|grammar| grammar.preferences.leniency = state.preferences.leniency);
     if name == "parser" {
         state.warn_if_unstaged(output);
     }
@@ -256,7 +258,7 @@ pub(in crate::shell) fn set_start(state: &mut State, description: &str) -> Outco
                 if !has_atom
                     || !with_start(grammar, description, &state.reading).is_ok_and(|grammar| can_start(&grammar)) =>
             {
-                grammar.start = state.declared_start.clone().filter(|_| description == "default");
+                grammar.start = state.files.declared_start.clone().filter(|_| description == "default");
             }
             _ => {
                 let mut guesses = readings_of_name(grammar, description).into_iter();
@@ -266,8 +268,8 @@ pub(in crate::shell) fn set_start(state: &mut State, description: &str) -> Outco
             }
         }
     }
-    state.approximation = Default::default();
-    state.start = (description != "default").then(|| description.to_owned());
+    state.tools.approximation = Default::default();
+    state.preferences.start = (description != "default").then(|| description.to_owned());
     Ok(())
 }
 

@@ -5,8 +5,9 @@ use num_bigint::BigUint;
 use super::edges::span;
 use super::pictures::Export;
 use super::{Arguments, Command, Outcome, Output, State, Takes};
+use crate::annotation::Analysis;
 use crate::forest::{Count, Counts, Tree, name_parts};
-use crate::notation;
+use crate::report::annotation::parses;
 use crate::report::pictures::{Figure, Format, TreeFigure};
 use crate::report::{Record, Style, Text, brackets, tree};
 use crate::shell::arguments::{List, number};
@@ -78,8 +79,8 @@ fn show_trees(
         })?;
         let lattice = parsed.session.parser.lattice();
         name_parts(&mut unpacked.nodes, grammar, lattice);
-        // A notation that analyses a tree itself needs every node.
-        if !shows_parts && notation::Notation::analyser_of(grammar).is_none() {
+        // Equations are on every node.
+        if !shows_parts && grammar.extensions.functional.is_none() {
             unpacked = unpacked.with_whole_words(grammar, lattice);
         }
         let Some(node) = &node else { return Ok(unpacked) };
@@ -89,7 +90,7 @@ fn show_trees(
         })
     };
     let analyse = |tree: &Tree| {
-        notation::analyse(grammar, &tree.nodes, &parsed.words, &mut state.budget())
+        Analysis::of_parse(grammar, &tree.nodes, &parsed.words, &mut state.budget())
             .map_err(|stop| stop.blame("this tree"))
     };
     let show = |number: BigUint| {
@@ -97,8 +98,8 @@ fn show_trees(
         let of = if total == Count::Infinite { "infinitely many".to_owned() } else { total.to_string() };
         let mut text = Text::of_line(Style::Heading, format!("TREE {number} OF {of}"));
         text.append(&match (analyse(&unpacked)?, is_drawn) {
-            (Some(analysis), true) => brackets::drawn(&analysis.annotated_tree().tree, columns),
-            (Some(analysis), false) => analysis.text(columns),
+            (Some(analysis), true) => brackets::drawn(&analysis.annotated.tree, columns),
+            (Some(analysis), false) => parses::text(&analysis, &grammar.preferences.lens, columns),
             (None, true) => tree::drawn(grammar, &unpacked, &parsed.words, columns),
             (None, false) => tree::with_matrices(grammar, &unpacked, &parsed.words),
         });
@@ -108,7 +109,7 @@ fn show_trees(
         let unpacked = unpack(&number)?;
         let mut record = Record::new("tree").count("number", Some(&Count::Finite(number))).count("of", Some(&total));
         if let Some(analysis) = analyse(&unpacked)? {
-            record = record.records("analyses", [analysis.json()]);
+            record = record.records("analyses", [parses::json(&analysis)]);
         }
         tree::json(record, grammar, &unpacked, &parsed.words)
     };
@@ -126,7 +127,7 @@ fn show_trees(
         let figure = |number| {
             let unpacked = unpack(&number)?;
             Ok(Figure::Tree(match analyse(&unpacked)? {
-                Some(analysis) => TreeFigure::annotated(&analysis.annotated_tree(), !is_drawn),
+                Some(analysis) => TreeFigure::annotated(&analysis, &grammar.preferences.lens, !is_drawn),
                 None => TreeFigure::new(grammar, &unpacked, &parsed.words, !is_drawn),
             }))
         };

@@ -127,7 +127,7 @@ fn show(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcom
     let Some(name) = list.finish(0..=1)?.pop().filter(|name| STAGES.contains(&name.as_str())) else {
         return Err(Diagnostic::error(format!("name a stage: {}", STAGES.join(", "))));
     };
-    let options = match &state.approximation.0 {
+    let options = match &state.tools.approximation.0 {
         Some(approximation) => approximation.options.clone(),
         None => Options::new(state.reading.limits.get(Limit::States)),
     };
@@ -174,12 +174,12 @@ fn build(state: &mut State, output: &mut Output, options: Options) -> Result<Arc
     let grammar = state.grammar()?;
     let approximation = metered(budget, output, |meter| Approximation::build(grammar, options, meter))?;
     approximation.emptiness.iter().for_each(|warning| output.report(warning));
-    Ok(state.approximation.0.insert(Arc::new(approximation)).clone())
+    Ok(state.tools.approximation.0.insert(Arc::new(approximation)).clone())
 }
 
 /// The approximation that has been built, or else the default one.
 fn built(state: &mut State, output: &mut Output) -> Result<Arc<Approximation>, Diagnostic> {
-    if let Some(approximation) = &state.approximation.0 {
+    if let Some(approximation) = &state.tools.approximation.0 {
         return Ok(approximation.clone());
     }
     let approximation = build(state, output, Options::new(state.reading.limits.get(Limit::States)))?;

@@ -31,7 +31,7 @@ pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments
     if export.expansion > Some(MOST_EXPANSION)
         && approximation.is_exact
         && !is_coarser
-        && state.grammar()?.morphology.is_none()
+        && state.grammar()?.extensions.morphology.is_none()
         && let Ok(rules) =
             approximation.context_free().write(PlainFormat::Speech, &name, "chartwright approx 1", &mut budget.clone())
         && rules.expansion.is_some_and(|size| size <= MOST_EXPANSION)

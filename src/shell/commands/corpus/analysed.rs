@@ -36,7 +36,7 @@ impl Analysed {
         }
         state.grammar()?;
         let path = state.path(typed);
-        let recipe = state.recipe.clone().replacing(Part::Lexicon, std::slice::from_ref(&path));
+        let recipe = state.files.recipe.clone().replacing(Part::Lexicon, std::slice::from_ref(&path));
         let reading = Reading { keeps_tokens_apart: true, ..state.reading.clone() };
         let (grammar, diagnostics) = notation::load(&recipe, &reading, &mut Default::default());
         // The grammar's own warnings were given when it was loaded.
@@ -44,20 +44,20 @@ impl Analysed {
         let is_new = |found: &Diagnostic| found.is_error() || found.location.as_ref().is_some_and(|at| at.file == name);
         diagnostics.iter().filter(|found| is_new(found)).for_each(|found| output.report(found));
         let Some(mut grammar) = grammar else { return Ok(()) };
-        if let Some(start) = state.grammar()?.start.as_ref().filter(|_| state.start.is_some()) {
+        if let Some(start) = state.grammar()?.start.as_ref().filter(|_| state.preferences.start.is_some()) {
             grammar = notation::with_start(&grammar, &start.text, &reading)?;
-        } else if state.start.is_some() {
+        } else if state.preferences.start.is_some() {
             grammar.start = None;
         }
-        grammar.lens = state.lens.clone();
+        grammar.preferences.lens = state.preferences.lens.clone();
         let source = grammar.sources.with_ids().find(|(_, source)| source.path == path).map(|(file, _)| file);
         let source = grammar.sources.get(source.expect("it has been loaded")).clone();
         let analysed = Analysed { text: AnalysedText::of(&source)?, source, used: FxHashMap::default() };
 
-        let own = (state.grammar.replace(grammar), std::mem::replace(&mut state.recipe, recipe));
+        let own = (state.grammar.replace(grammar), std::mem::replace(&mut state.files.recipe, recipe));
         state.reading.keeps_tokens_apart = true;
         let outcome = work(state, output, Some(analysed));
-        ((state.grammar, state.recipe), state.reading.keeps_tokens_apart) = (own, false);
+        ((state.grammar, state.files.recipe), state.reading.keeps_tokens_apart) = (own, false);
         outcome
     }
 
@@ -74,6 +74,7 @@ impl Analysed {
     pub fn disambiguated(&self, grammar: &Grammar) -> String {
         // Where equal entries count once, the first stands for the others.
         let repeats = grammar
+            .written
             .repeats
             .iter()
             .filter(|repeat| repeat.word.is_some() && !grammar.conventions.counting.keeps_repeats);

@@ -4,15 +4,15 @@ use super::analysed::Analysed;
 use super::parse_each;
 use crate::corpus::Coverage;
 use crate::report::{Text, coverage as report};
-use crate::shell::commands::lfg;
+use crate::shell::commands::annotation;
 use crate::shell::{Arguments, Outcome, Output, State};
 
 pub(super) fn coverage(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
     let (is_treebank, lists_all) = (list.flag("--trees"), list.flag("--all"));
     let corpus = list.finish(1..=1)?.remove(0);
-    if is_treebank || lfg::holds_trees(state, &corpus) {
-        return lfg::coverage(state, output, &corpus, lists_all);
+    if is_treebank || annotation::holds_trees(state, &corpus) {
+        return annotation::coverage(state, output, &corpus, lists_all);
     }
     Analysed::during(state, output, &corpus, |state, output, _| of_corpus(state, output, &corpus))
 }

@@ -113,7 +113,7 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
     };
     let ignores_judgements = kept.is_against_gold && state.path(&options.common.corpus).is_dir();
     // Stored transcripts were blessed without these columns.
-    let with_probabilities = grammar.probabilities.is_some() && !output.is_transcript;
+    let with_probabilities = grammar.extensions.probabilities.is_some() && !output.is_transcript;
     let mut table = verdict::table(with_categories, with_probabilities);
     let mut tally = Tally::default();
     let outcome = parse_each_line(

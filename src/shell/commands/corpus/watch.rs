@@ -24,7 +24,7 @@ pub(super) fn watch(
         // Stamped before they are read, so that an edit during the run is not missed.
         let before = stamps(state, others);
         output.status = Status::Success;
-        if state.load(state.recipe.clone(), output).is_some()
+        if state.load(state.files.recipe.clone(), output).is_some()
             && let Err(error) = work(state, output)
         {
             state.reading.cancel.check().map_err(|stop| stop.blame(""))?;
