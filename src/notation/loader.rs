@@ -1,5 +1,6 @@
 //! What the notations share while a grammar loads: its files, its builder and its diagnostics.
 
+use std::cell::{Cell, OnceCell};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use super::reuse::{Context, Runs, Snapshot};
 use super::{Notation, counting};
 use crate::fs::{Value, Workspace};
 use crate::grammar::{Builder, Conventions, Finishing, Grammar, Rule};
-use crate::limits::{Cancel, Limit, Limits, Stop};
+use crate::limits::{Budget, Cancel, Limit, Limits, MemoryGauge, Stop};
 use crate::source::{Diagnostic, Encoding, FileId, Location, Source, Sources, Span, decode, open};
 
 /// How files are to be read.
@@ -28,6 +29,13 @@ pub(crate) struct Reading {
     pub cancel: Cancel,
 }
 
+impl Reading {
+    /// Whether [`read_text`] would find a file here.
+    pub(super) fn has_file(&self, path: &Path) -> bool {
+        self.texts.iter().any(|(given, _)| given == path) || open(path).is_ok()
+    }
+}
+
 pub(super) const CYCLE: &str = "it describes a structure that contains itself (a cycle)";
 
 /// Past this many errors the file is not a grammar with mistakes but something else.
@@ -35,7 +43,8 @@ const MOST_ERRORS: usize = 200;
 
 pub(crate) fn read_text(path: &Path, reading: &Reading) -> Result<Source, Diagnostic> {
     let too_large = |size: usize| {
-        reading.limits.check(Limit::FileSize, size).map_err(|stop| stop.blame(&format!("reading {}", path.display())))
+        let fits = reading.limits.check(Limit::FileSize, size).and(reading.limits.check(Limit::Memory, size >> 20));
+        fits.map_err(|stop| stop.blame(&format!("reading {}", path.display())))
     };
     let mut bytes = Vec::new();
     let mut encoding = reading.encoding;
@@ -47,7 +56,9 @@ pub(crate) fn read_text(path: &Path, reading: &Reading) -> Result<Source, Diagno
         let size = size.unwrap_or(0) as usize;
         too_large(size)?;
         bytes.reserve_exact(size + 1);
-        let read = file.take(reading.limits.get(Limit::FileSize) as u64 + 1).read_to_end(&mut bytes);
+        let most =
+            (reading.limits.get(Limit::FileSize) as u64).min((reading.limits.get(Limit::Memory) as u64 + 1) << 20);
+        let read = file.take(most + 1).read_to_end(&mut bytes);
         read.map_err(|error| Diagnostic::io("read", path, &error))?;
     }
     too_large(bytes.len())?;
@@ -77,6 +88,11 @@ pub(super) struct Loader<'a> {
     reported: rustc_hash::FxHashSet<Span>,
     errors: usize,
     has_unread_file: bool,
+    gauge: Arc<MemoryGauge>,
+    /// Counts the calls of [`should_give_up`](Self::should_give_up), of which only some look at the gauge.
+    polls: Cell<u32>,
+    /// The error, once the load has reached `max-memory`.
+    out_of_memory: OnceCell<Diagnostic>,
 }
 
 impl<'a> Loader<'a> {
@@ -91,6 +107,9 @@ impl<'a> Loader<'a> {
             reported: Default::default(),
             errors: 0,
             has_unread_file: false,
+            gauge: Arc::new(MemoryGauge::start(&reading.limits)),
+            polls: Cell::new(0),
+            out_of_memory: OnceCell::new(),
         }
     }
 
@@ -115,6 +134,10 @@ impl<'a> Loader<'a> {
 
     /// `named_at` is where another file asks for this one.
     pub fn read(&mut self, path: &Path, named_at: Option<Span>) -> Option<FileId> {
+        if self.is_out_of_memory() {
+            self.has_unread_file = true;
+            return None;
+        }
         match read_text(path, self.reading) {
             Ok(source) => Some(self.sources.add(source)),
             Err(error) => {
@@ -142,9 +165,28 @@ impl<'a> Loader<'a> {
     }
 
     pub fn report_stop(&mut self, span: Span, stop: Stop, culprit: &str) {
-        if stop != Stop::Cancelled {
-            self.report(span, stop.blame(culprit));
+        match stop {
+            Stop::Cancelled => {}
+            Stop::Limit(Limit::Memory, _) => {
+                _ = self.out_of_memory.set(stop.blame(culprit).at(self.sources.locate(span)))
+            }
+            Stop::Limit(..) => self.report(span, stop.blame(culprit)),
         }
+    }
+
+    /// For one description or one file: `max-seconds` from now, and what the load has left of `max-memory`.
+    pub fn budget(&self) -> Budget {
+        Budget::timed(self.reading.limits, &self.reading.cancel).measured_by(&self.gauge)
+    }
+
+    fn is_out_of_memory(&self) -> bool {
+        if self.out_of_memory.get().is_none()
+            && let Err(stop) = self.gauge.check()
+        {
+            let file = self.sources.iter().next().map_or("the grammar".to_owned(), Source::name);
+            _ = self.out_of_memory.set(stop.blame(&format!("loading {file}")));
+        }
+        self.out_of_memory.get().is_some()
     }
 
     fn push(&mut self, span: Option<Span>, mut diagnostic: Diagnostic) {
@@ -190,7 +232,14 @@ impl<'a> Loader<'a> {
     }
 
     pub fn should_give_up(&self) -> bool {
-        self.errors >= MOST_ERRORS || self.runs.is_hopeless() || self.reading.cancel.check().is_err()
+        const POLLS_PER_READING: u32 = 16;
+        self.polls.set(self.polls.get().wrapping_add(1));
+        let is_out_of_memory = self.out_of_memory.get().is_some()
+            || self.polls.get().is_multiple_of(POLLS_PER_READING) && self.is_out_of_memory();
+        is_out_of_memory
+            || self.errors >= MOST_ERRORS
+            || self.runs.is_hopeless()
+            || self.reading.cancel.check().is_err()
     }
 
     /// Whether some file could not be read, so that whatever it defines would be missed everywhere.
@@ -205,12 +254,16 @@ impl<'a> Loader<'a> {
     }
 
     pub fn first_problem(&self) -> Option<&Diagnostic> {
-        self.diagnostics.first().map(|(_, diagnostic)| diagnostic)
+        self.out_of_memory.get().or(self.diagnostics.first().map(|(_, diagnostic)| diagnostic))
     }
 
     pub fn finish(mut self, notation: &Notation) -> (Option<Grammar>, Vec<Diagnostic>) {
         if let Err(stop) = self.reading.cancel.check() {
             return (None, vec![Diagnostic::error(stop.to_string())]);
+        }
+        // The rest of the files was not read, so any other message might be a consequence of that.
+        if let Some(error) = self.out_of_memory.take() {
+            return (None, vec![error]);
         }
         if let Some(longest) = self.builder.rules.iter().max_by_key(|rule| rule.arity)
             && let Err(stop) = self.reading.limits.check(Limit::Daughters, longest.arity)

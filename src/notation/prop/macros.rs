@@ -8,7 +8,6 @@ use super::solve::{Failure, Roots, Solved, Solver, features_of};
 use super::syntax::{At, Form, Wff};
 use crate::fs::Fs;
 use crate::grammar::Macro;
-use crate::limits::Budget;
 use crate::notation::loader::{CYCLE, Loader};
 use crate::source::prolog::unquote;
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
@@ -242,7 +241,7 @@ impl Macros {
         let lookup = |name: &str, arity: usize| {
             self.find(name, arity).map_or(&[][..], |slot| &self.slots[slot].compiled.solutions)
         };
-        let budget = Budget::timed(loader.reading.limits, &loader.reading.cancel);
+        let budget = loader.budget();
         let text = &loader.sources.get(span.file).text;
         let (at, reason) = match Solver::new(text, &mut loader.builder.symbols, &lookup, budget).solve(wff, roots) {
             Ok(Solved::Solutions(solutions)) => return Some(solutions),

@@ -1,9 +1,16 @@
 //! Bounds on work that can explode, and the flag that cancels it.
+//!
+//! Long work counts its steps against a [`Budget`], which looks at the clock and the cancel flag only once in
+//! many steps. So a limit costs next to nothing, and is passed by a little before it is noticed.
+
+mod memory;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
+
+pub(crate) use memory::MemoryGauge;
 
 use crate::source::Diagnostic;
 
@@ -53,15 +60,15 @@ limits! {
     Growth "max-growth" 200 1_000_000_000 "times in a row that a category grows over the same words";
     Search "max-search" 1_000_000 1_000_000_000 "edges in a chart of `why`";
     States "max-states" 100_000 100_000_000 "states in a flat automaton";
-    Memory "max-memory" 1_500 16_000 "megabytes for one chart or description";
-    Seconds "max-seconds" 60 1_000_000_000 "seconds for one sentence or description";
+    Memory "max-memory" 1_500 16_000 "megabytes for one chart, load or automaton";
+    Seconds "max-seconds" 60 1_000_000_000 "seconds for one sentence, description or automaton";
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits([usize; Limit::ALL.len()]);
 
 impl Limits {
-    /// For going again through what has passed the limits once.
+    /// For reading again what has already been read within the user's limits.
     pub fn highest() -> Self {
         Limits(std::array::from_fn(|index| Limit::ALL[index].ceiling()))
     }
@@ -134,6 +141,8 @@ pub(crate) struct Budget {
     last_step: Option<u64>,
     /// For the same, where steps take far longer than they should.
     deadline: Option<Instant>,
+    /// For work that keeps no estimate of its own memory.
+    gauge: Option<Arc<MemoryGauge>>,
     unchecked: usize,
 }
 
@@ -149,8 +158,30 @@ impl Budget {
     }
 
     pub fn untimed(limits: Limits, cancel: &Cancel) -> Self {
-        let (started, spent, last_step, deadline) = Default::default();
-        Budget { limits, cancel: cancel.clone(), started, spent, last_step, deadline, unchecked: 0 }
+        let (started, spent, last_step, deadline, gauge) = Default::default();
+        Budget { limits, cancel: cancel.clone(), started, spent, last_step, deadline, gauge, unchecked: 0 }
+    }
+
+    /// The same budget, which also stops when the process has grown by `max-memory` from now.
+    pub fn measured(self) -> Self {
+        let gauge = Arc::new(MemoryGauge::start(&self.limits));
+        self.measured_by(&gauge)
+    }
+
+    /// The same, for a part of some work that has its gauge already.
+    pub fn measured_by(self, gauge: &Arc<MemoryGauge>) -> Self {
+        Budget { gauge: Some(gauge.clone()), ..self }
+    }
+
+    /// Fails if the memory is measured, and so many more bytes would not fit.
+    pub fn check_room(&self, bytes: usize) -> Result<(), Stop> {
+        const NOT_WORTH_A_READING: usize = 1 << 18;
+        self.gauge.as_ref().filter(|_| bytes > NOT_WORTH_A_READING).map_or(Ok(()), |gauge| gauge.check_room(bytes))
+    }
+
+    /// The part of `max-seconds` that has passed.
+    pub fn time_used(&self) -> f64 {
+        self.started.map_or(0.0, |started| started.elapsed().as_secs_f64() / self.limits.get(Limit::Seconds) as f64)
     }
 
     /// The same budget for as many more steps as take about so many seconds. Unlike the clock, steps give
@@ -213,6 +244,7 @@ impl Budget {
         self.charge(self.unchecked);
         self.unchecked = 0;
         self.cancel.check()?;
+        self.gauge.as_ref().map_or(Ok(()), |gauge| gauge.check())?;
         if self.is_late() { Err(Stop::Limit(Limit::Seconds, self.limits.get(Limit::Seconds))) } else { Ok(()) }
     }
 }
@@ -225,9 +257,9 @@ pub(crate) fn deeper<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 << 10, 1 << 20, step)
 }
 
-/// Puts a task on an agenda. Work that has grown this often among so many `others` looks as if it had
-/// no end, and goes first: growth that branches is then followed down one branch, which reaches
-/// `max-growth` at once.
+/// Puts a task on an agenda, which is normally first in, first out. A category that has grown several times, in a cell
+/// with very many `others`, probably grows without end. It goes first, so that the search follows one branch and
+/// reaches `max-growth` at once, instead of filling the memory breadth first.
 #[inline]
 pub(crate) fn schedule<T>(agenda: &mut VecDeque<T>, task: T, times_grown: usize, others: usize) {
     const SUSPECT_GROWTH: usize = 4;
