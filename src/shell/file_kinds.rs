@@ -1,4 +1,5 @@
-//! Tells the files that we wrote from those that people wrote.
+//! Tells the kinds of file that we write from each other, and from files that people wrote. Whether one of ours has
+//! been edited since is for its [checksum](super::checksum) to say.
 //!
 //! A format with comments should get a mark in its first lines, as exports have. The others are known by
 //! their exact layout. A wrong refusal costs a `--force` and a wrong consent costs a file, so doubt refuses.

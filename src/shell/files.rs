@@ -1,7 +1,7 @@
 //! The one guard through which commands write files.
 //!
-//! A file is replaced only if it is empty or an earlier output of the same kind, unless the command
-//! has `--force`. It is written under a temporary name and then renamed, so it is never half there.
+//! A file is replaced only if it is empty or an earlier output of the same kind that nobody has changed, unless
+//! the command has `--force`. It is written under a temporary name and then renamed, so it is never half there.
 
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
@@ -10,10 +10,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::NamedTempFile;
 
 use super::arguments::List;
+use super::checksum::Seal;
 pub(super) use super::file_kinds::Kind;
 use super::{Outcome, Output, State};
+use crate::corpus::edited_table;
 use crate::report::{Style, Text};
-use crate::source::{Diagnostic, identity};
+use crate::source::{Diagnostic, checksum, identity};
 
 /// How much of an old file is read to tell its kind.
 const BYTES_EXAMINED: u64 = 1 << 20;
@@ -77,12 +79,20 @@ impl Guard {
         if self.is_forced || !target.is_file() {
             return Ok(());
         }
-        let old = beginning(&target).map_err(|error| Diagnostic::io("write", path, &error))?;
-        if old.trim().is_empty() || kind.recognises(&target, &old, content) {
-            return Ok(());
+        match objection(kind, &target, content).map_err(|error| Diagnostic::io("write", path, &error))? {
+            None => Ok(()),
+            Some(problem) => Err(refusal(path, problem)),
         }
-        let problem = kind.objection();
-        Err(Diagnostic::error(format!("{name} exists{problem}, and will not be overwritten without --force")))
+    }
+
+    /// A profile is judged as a whole, since the decisions in one table refer to the results in another.
+    /// `files` are those that are to replace it, if they are known yet.
+    pub fn check_profile(&self, state: &State, folder: &Path, files: Option<&[(PathBuf, String)]>) -> Outcome {
+        self.check(state, Kind::Profile, &folder.join("relations"))?;
+        match edited_table(folder, files, &state.reading.limits).filter(|_| !self.is_forced) {
+            None => Ok(()),
+            Some(table) => Err(refusal(&table, " and is not as chartwright wrote it, so the profile is yours")),
+        }
     }
 
     /// Writes each file whole, or leaves all as they were.
@@ -93,9 +103,13 @@ impl Guard {
         let _writing = hold_writes();
         let mut ready = Vec::new();
         for (path, content) in files {
-            let target = identity(path);
-            let file = staged(&target, content.as_ref()).map_err(|error| Diagnostic::io("write", path, &error))?;
-            ready.push((path, file, target));
+            let (target, content) = (identity(path), content.as_ref());
+            let ((before, sum, after), beside) = Seal::of(kind, &target, content).apply(content);
+            let failed = |error| Diagnostic::io("write", path, &error);
+            ready.push((path, staged(&target, &[before, &sum, after]).map_err(failed)?, target));
+            if let Some((target, sum)) = beside {
+                ready.push((path, staged(&target, &[&sum]).map_err(failed)?, target));
+            }
         }
         for (path, file, target) in ready {
             file.persist(target).map_err(|failure| Diagnostic::io("write", path, &failure.error))?;
@@ -110,27 +124,50 @@ impl Guard {
     }
 }
 
-/// The first lines of a file, with Unix line ends.
-fn beginning(path: &Path) -> std::io::Result<String> {
+fn refusal(path: &Path, problem: &str) -> Diagnostic {
+    Diagnostic::error(format!("{} exists{problem}, and will not be overwritten without --force", path.display()))
+}
+
+/// Why an existing file may not be replaced by `new`.
+fn objection(kind: Kind, path: &Path, new: Option<&str>) -> std::io::Result<Option<&'static str>> {
+    let (mut old, is_whole) = first_lines(path, BYTES_EXAMINED)?;
+    if old.trim().is_empty() && is_whole {
+        return Ok(None);
+    }
+    let seal = Seal::of(kind, path, &old);
+    let mut sum = seal.remove(&mut old);
+    if !kind.recognises(path, &old, new) {
+        return Ok(Some(kind.objection()));
+    }
+    if !is_whole {
+        old = first_lines(path, u64::MAX)?.0;
+        sum = seal.remove(&mut old);
+    }
+    let is_unchanged = new == Some(&old) || sum.is_none_or(|sum| sum == checksum(&old));
+    Ok((!is_unchanged).then_some(" and has been changed since it was written"))
+}
+
+/// The lines within so many bytes of the start, with Unix line ends, and whether they are all.
+fn first_lines(path: &Path, most_bytes: u64) -> std::io::Result<(String, bool)> {
     let mut bytes = Vec::new();
-    std::fs::File::open(path)?.take(BYTES_EXAMINED).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 == BYTES_EXAMINED
-        && let Some(last_line_end) = memchr::memrchr(b'\n', &bytes)
-    {
+    std::fs::File::open(path)?.take(most_bytes).read_to_end(&mut bytes)?;
+    let is_whole = (bytes.len() as u64) < most_bytes;
+    if !is_whole && let Some(last_line_end) = memchr::memrchr(b'\n', &bytes) {
         bytes.truncate(last_line_end + 1);
     }
-    Ok(String::from_utf8_lossy(&bytes).replace("\r\n", "\n"))
+    let text = String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
+    Ok((if text.contains('\r') { text.replace("\r\n", "\n") } else { text }, is_whole))
 }
 
 /// The content under a temporary name, beside the file that it is to become.
-fn staged(target: &Path, content: &str) -> std::io::Result<NamedTempFile> {
+fn staged(target: &Path, content: &[&str]) -> std::io::Result<NamedTempFile> {
     let old = target.metadata().ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         return Err(std::io::Error::other("it is not a plain file"));
     }
     let folder = target.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
     let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-    file.as_file_mut().write_all(content.as_bytes())?;
+    content.iter().try_for_each(|part| file.as_file_mut().write_all(part.as_bytes()))?;
     if let Some(old) = old {
         file.as_file().set_permissions(old.permissions())?;
     }

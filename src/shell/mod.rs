@@ -1,6 +1,7 @@
 //! The one evaluator behind the terminal, pipes, `-e` and session files.
 
 mod arguments;
+mod checksum;
 mod commands;
 mod complete;
 mod console;

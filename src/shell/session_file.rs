@@ -241,9 +241,11 @@ fn bless(
     guard: &Guard,
 ) -> Outcome {
     let mut content = format!("{HEADER}{VERSION}\n");
-    for (step, (printed, status)) in
-        steps.iter().zip(results).filter(|(step, _)| step.line > 1 || !step.typed.starts_with(HEADER))
-    {
+    // A recording's checksum has served once the file is blessed.
+    let is_ours = |step: &Exchange| {
+        step.line == 1 && step.typed.starts_with(HEADER) || step.typed.starts_with("# chartwright checksum ")
+    };
+    for (step, (printed, status)) in steps.iter().zip(results).filter(|(step, _)| !is_ours(step)) {
         content.extend([&step.typed, "\n"]);
         // A bare bar says that the command prints nothing.
         for line in printed.trim_end().split('\n').filter(|_| step.is_command()) {

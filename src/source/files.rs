@@ -40,6 +40,14 @@ pub(crate) fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| example(path).map_or_else(|| path.to_owned(), |(plain, _)| plain))
 }
 
+/// Eight hexadecimal digits that change with a text, but not with its kind of line ends. Written files hold these,
+/// so the function must stay as it is.
+pub(crate) fn checksum(text: &str) -> String {
+    let mut crc = flate2::Crc::new();
+    text.split('\r').for_each(|part| crc.update(part.as_bytes()));
+    format!("{:08x}", crc.sum())
+}
+
 /// Also gives the size of a plain file.
 pub(crate) fn open(path: &Path) -> Result<(Box<dyn Read>, Option<u64>), Diagnostic> {
     if let Some((_, text)) = example(path) {

@@ -14,7 +14,7 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use characters::{is_name_character, name_length, pasted_character_help};
 pub(crate) use decode::{Encoding, Lines, decode, nfc};
 pub(crate) use diagnostic::{Diagnostic, Location};
-pub(crate) use files::{examples, identity, open};
+pub(crate) use files::{checksum, examples, identity, open};
 pub(crate) use spelling::{did_you_mean, near_spellings};
 pub(crate) use wording::counted;
 

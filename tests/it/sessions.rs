@@ -25,7 +25,9 @@ fn a_recording_replays_from_its_own_folder() {
     let folder = Folder::with(&[("g.cfg", "S -> N N\nN -> 'a'"), ("corpus", "1 : a"), ("out/keep", "notes")]);
     let commands = "set start N\nrecord out/s\nrec a\nnonsense\nrecfile('corpus').\nrecord off\nrec a a\nrecord out/keep\nrecord g.cfg";
     folder.pipe(&["g.cfg"], commands).has("out/keep exists").has("g.cfg is part of the loaded grammar");
-    assert_eq!(folder.read("out/s"), "# chartwright session 1\nset start N\nload ../g.cfg\nrec a\nrecfile ../corpus\n");
+    // The checksum is zlib's CRC-32 of the lines before it.
+    let recorded = "# chartwright session 1\nset start N\nload ../g.cfg\nrec a\nrecfile ../corpus\n";
+    assert_eq!(folder.read("out/s"), format!("{recorded}# chartwright checksum 9620bf22\n"));
     assert_eq!(folder.run(&["--json", "-s", "out/s"]).exits(0).fields("rec", "parses"), ["1", "1"]);
 }
 

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 pub(crate) use meaning::unmatched;
-pub(crate) use write::{Recording, is_ours};
+pub(crate) use write::{Recording, edited_table, is_ours};
 
 use super::line::split;
 use super::{Analysis, Baseline, Case};

@@ -1,14 +1,18 @@
 //! Writes a corpus run as a profile. One that came from a skeleton keeps that skeleton's items and schema.
+//!
+//! People go on to treebank in a profile and to correct its items. So the comment of the run has a checksum of each
+//! table, by which a later run can tell that the profile is no longer ours to replace.
 
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::{Profile, Schema, text_of};
+use super::{Profile, Row, Schema, file_of, text_of};
 use crate::corpus::Verdict;
 use crate::grammar::Grammar;
+use crate::limits::Limits;
 use crate::notation::Interpretation;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, checksum};
 
 /// The tables that a run fills, as other tools expect them. `#` marks a number, `*` a number that is a key, and `~` a date.
 const TABLES: [(&str, &str); 4] = [
@@ -35,11 +39,50 @@ const TABLES: [(&str, &str); 4] = [
 const OF_A_SKELETON: [&str; 8] =
     ["item", "analysis", "phenomenon", "parameter", "set", "item-phenomenon", "item-set", "output"];
 
+/// The tables in which treebanking tools keep a person's choices.
+const OF_A_TREEBANK: [&str; 3] = ["decision", "preference", "tree"];
+
+/// How the comment of a run begins. `table=checksum` follows for each table that has rows.
+const CHECKSUMS: &str = "checksums:";
+
 const APPLICATION: &str = concat!("chartwright ", env!("CARGO_PKG_VERSION"));
 
 /// Whether a file lies in a profile that we wrote.
 pub(crate) fn is_ours(file: &Path) -> bool {
     std::fs::read_to_string(file.with_file_name("run")).is_ok_and(|run| run.contains("@chartwright "))
+}
+
+/// The file of a table that holds something which we did not write there. `new` are the files that are to replace
+/// the profile, if they are known yet.
+pub(crate) fn edited_table(folder: &Path, new: Option<&[(PathBuf, String)]>, limits: &Limits) -> Option<PathBuf> {
+    let read = |table: &str| text_of(folder, table, limits).ok();
+    let run = read("run").unwrap_or_default();
+    let comment = run.split(['@', '\n']).find(|cell| cell.starts_with(CHECKSUMS));
+    let schema = Schema::read(&read("relations").unwrap_or_default());
+    let new_tables = || new.into_iter().flatten().filter_map(|(path, text)| Some((path.file_name()?.to_str()?, text)));
+    let is_edited = |table: &str| {
+        let Some(old) = read(table) else { return true };
+        if old.trim().is_empty() || new_tables().any(|(name, text)| name == table && *text == old) {
+            return false;
+        }
+        match comment {
+            Some(comment) => {
+                let old = if table == "run" { old.replacen(comment, "", 1) } else { old };
+                !comment.split(' ').any(|noted| noted == format!("{table}={}", checksum(&old)))
+            }
+            // Without checksums, only the results of a run are known to be nobody's work.
+            None if ["run", "parse", "result", "relations"].contains(&table) => false,
+            None => new.is_some() || !OF_A_SKELETON.contains(&table),
+        }
+    };
+    let declared = schema.0.iter().map(|(name, _)| name.as_str()).filter(|name| is_plain(name));
+    let mut tables = OF_A_TREEBANK.into_iter().chain(declared).chain(new_tables().map(|(name, _)| name));
+    file_of(folder, tables.find(|table| is_edited(table))?)
+}
+
+/// A schema is the user's text, and must not name a file outside the folder.
+fn is_plain(table: &str) -> bool {
+    !table.is_empty() && table.chars().all(|character| character.is_alphanumeric() || character == '-')
 }
 
 /// A profile that is being filled.
@@ -71,7 +114,7 @@ impl Recording {
                 tables.insert(table.to_owned(), text_of(&skeleton.folder, table, &skeleton.limits)?);
             }
             let rows = skeleton.rows("item", ["i-id"])?.into_iter();
-            numbers = Some(rows.map(|super::Row { line, cells: [number] }| (line, number)).collect());
+            numbers = Some(rows.map(|Row { line, cells: [number] }| (line, number)).collect());
         }
         let declared = Schema::read(&relations);
         for (table, columns) in TABLES.into_iter().filter(|(table, _)| declared.columns(table).is_empty()) {
@@ -132,20 +175,23 @@ impl Recording {
     pub fn into_files(mut self, folder: &Path, grammar: &Grammar) -> Vec<(PathBuf, String)> {
         let [items, entries, rules] =
             [self.items, grammar.lexicon.entries().len(), grammar.rules.len()].map(|count| count.to_string());
-        self.add_row(
-            "run",
-            &[
-                ("run-id", "1"),
-                ("application", APPLICATION),
-                ("items", &items),
-                ("lexicon", &entries),
-                ("rules", &rules),
-            ],
-        );
-        // A schema is the user's text, and must not name a file outside the folder.
-        let is_plain = |name: &&String| name.chars().all(|character| character.is_alphanumeric() || character == '-');
-        let tables = self.schema.0.iter().map(|(name, _)| name).filter(|name| !name.is_empty()).filter(is_plain);
-        let tables = tables.map(|name| (folder.join(name), self.tables.remove(name).unwrap_or_default()));
-        tables.chain([(folder.join("relations"), self.relations)]).collect()
+        let mut run = vec![("run-id", "1"), ("application", APPLICATION)];
+        run.extend([("items", &*items), ("lexicon", &entries), ("rules", &rules)]);
+        self.add_row("run", &run);
+        self.tables.insert("relations".to_owned(), std::mem::take(&mut self.relations));
+        let declared = self.schema.0.iter().map(|(name, _)| name.clone()).filter(|name| is_plain(name));
+        let names: Vec<String> = declared.chain(["relations".to_owned()]).collect();
+
+        // The checksum of `run` is that of its row without the comment.
+        let mut comment = CHECKSUMS.to_owned();
+        for name in &names {
+            if let Some(text) = self.tables.get(name).filter(|text| !text.is_empty()) {
+                comment += &format!(" {name}={}", checksum(text));
+            }
+        }
+        run.push(("run-comment", &comment));
+        self.tables.remove("run");
+        self.add_row("run", &run);
+        names.iter().map(|name| (folder.join(name), self.tables.remove(name).unwrap_or_default())).collect()
     }
 }

@@ -28,7 +28,7 @@ fn each_format_spells_out_a_small_automaton() {
         assert!(content.contains(lines), "{content}");
     }
     let looping = saved("S -> 'a' S | 'b'", "g.gbnf").read("g.gbnf");
-    assert_eq!(looping, "root ::= (\"a\" s0 | \"b\")\ns0 ::= \" \" (\"a\" s0 | \"b\")\n");
+    assert!(looping.starts_with("root ::= (\"a\" s0 | \"b\")\ns0 ::= \" \" (\"a\" s0 | \"b\")\n#"), "{looping}");
 }
 
 #[test]

@@ -67,6 +67,55 @@ fn an_empty_file_and_an_earlier_output_are_replaced() {
 }
 
 #[test]
+fn an_output_that_was_edited_is_replaced_only_with_force() {
+    for (command, name, _) in WRITES {
+        let folder = folder();
+        folder.pipe(&["g.pcfg"], &command.replace('!', "")).exits(0);
+        let ours = folder.read(name);
+        // Other line ends are no edit.
+        folder.write(name, ours.replace('\n', "\r\n"));
+        folder.pipe(&["g.pcfg"], &command.replace('!', "")).exits(0);
+        // The layout stays as it is: one letter changes, in the body of the file.
+        let body =
+            &ours[..ours.rfind(" chartwright checksum ").filter(|&at| ours.len() - at < 40).unwrap_or(ours.len())];
+        let letter = body.rfind(['a', 'b', 'e', 'o']).unwrap();
+        let edited = format!("{}z{}", &ours[..letter], &ours[letter + 1..]);
+        folder.write(name, &edited);
+        folder.pipe(&["g.pcfg"], &command.replace('!', "")).exits(2).has("--force");
+        assert_eq!(folder.read(name), edited, "{command}");
+        folder.pipe(&["g.pcfg"], &command.replace('!', "--force")).exits(0);
+        assert_eq!(folder.read(name), ours, "{command}");
+    }
+}
+
+#[test]
+fn a_profile_that_was_treebanked_or_corrected_is_kept() {
+    let run = |folder: &Folder, force: &str| folder.pipe(&["g.pcfg"], &format!("recfile {force} --profile p c.txt"));
+    let edits: [(&str, fn(&str) -> String); 5] = [
+        ("decision", |_| "1@1@1@3@S@@0@2@\n".to_owned()),
+        ("preference", |_| "1@1@0\n".to_owned()),
+        ("tree", |_| "1@1@1@3@someone@@@\n".to_owned()),
+        ("item", |ours| ours.replace("a b", "a c")),
+        ("parse", |ours| ours.replace('\n', "a note\n")),
+    ];
+    for (table, edit) in edits {
+        let (folder, file) = (folder(), format!("p/{table}"));
+        run(&folder, "").exits(0);
+        folder.write("c.txt", "a b\nb\n");
+        run(&folder, "").exits(0);
+        let (theirs, old_run) =
+            (edit(&std::fs::read_to_string(folder.path(&file)).unwrap_or_default()), folder.read("p/run"));
+        folder.write(&file, &theirs);
+        run(&folder, "").exits(2).has(&file).has("--force");
+        assert_eq!((folder.read(&file), folder.read("p/run")), (theirs, old_run.clone()));
+        // An earlier release wrote no checksums.
+        folder.write("p/run", old_run.replace(old_run.split('@').nth(1).unwrap(), ""));
+        run(&folder, "").exits(if table == "parse" { 0 } else { 2 });
+        run(&folder, "--force").exits(0);
+    }
+}
+
+#[test]
 fn an_output_of_another_kind_stays_and_so_does_what_is_being_read() {
     let folder = folder();
     folder.pipe(&["g.pcfg"], "recfile --save-baseline o c.txt\nrecfile --junit o c.txt").exits(2).has("--force");

@@ -75,7 +75,7 @@ fn run(
         .then(|| Profile::open(&corpus, state.reading.limits))
         .transpose()?;
     if let Some(folder) = &options.profile {
-        guard.check(state, Kind::Profile, &folder.join("relations"))?;
+        guard.check_profile(state, folder, None)?;
     }
     let mut kept = Kept {
         records,
@@ -91,7 +91,9 @@ fn run(
     options.common.finish(state, output, kept.records)?;
     if let (Some(folder), Some(recording)) = (&options.profile, kept.recording) {
         std::fs::create_dir_all(folder).map_err(|error| Diagnostic::io("write", folder, &error))?;
-        guard.write(state, Kind::Profile, &recording.into_files(folder, state.grammar()?))?;
+        let files = recording.into_files(folder, state.grammar()?);
+        guard.check_profile(state, folder, Some(&files))?;
+        guard.write(state, Kind::Profile, &files)?;
         output.message(&Text::of_line(Style::Faint, format!("wrote {}", folder.display())))?;
     }
     if let (Some(path), Some(analysed)) = (&options.disambiguated, &kept.analysed) {

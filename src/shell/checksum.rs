@@ -1,0 +1,97 @@
+//! Checksums that tell whether a file is still as we wrote it.
+//!
+//! The checksum goes into the file itself, as a comment or a field, so that it follows the file through copies and
+//! version control. A format that has no room for one gets it in a hidden file beside it. A file without a checksum
+//! is from an earlier release, and only [its layout](super::file_kinds) can speak for it.
+
+use std::path::{Path, PathBuf};
+
+use super::file_kinds::Kind;
+use crate::source::checksum;
+
+const DIGITS: usize = 8;
+
+/// Where a file keeps its checksum.
+pub(super) enum Seal {
+    /// Between these two texts, just before the character at the offset that the function finds.
+    Inside(String, &'static str, fn(&str) -> usize),
+    /// In this file.
+    Beside(PathBuf),
+    /// The file is meant to be edited, or has a check of its own.
+    None,
+}
+
+fn end_of_first_line(text: &str) -> usize {
+    text.find('\n').unwrap_or(text.len())
+}
+
+fn start_of_second_line(text: &str) -> usize {
+    text.find('\n').map_or(text.len(), |end| end + 1)
+}
+
+fn end_of_json_header(text: &str) -> usize {
+    text[..end_of_first_line(text)].rfind('}').unwrap_or(0)
+}
+
+impl Seal {
+    /// `content` is the beginning of the file, at least.
+    pub fn of(kind: Kind, path: &Path, content: &str) -> Seal {
+        let comment = |open: &str, close, offset: fn(&str) -> usize| {
+            Seal::Inside(format!("{open} chartwright checksum "), close, offset)
+        };
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        match (kind, extension.as_str()) {
+            (Kind::Session | Kind::Example | Kind::Profile, _) => Seal::None,
+            (Kind::Baseline | Kind::Model, _) => Seal::Inside(",\"checksum\":\"".to_owned(), "\"", end_of_json_header),
+            // Their first lines are comments, whose mark depends on the notation.
+            (Kind::Export | Kind::TreebankGrammar, _) => {
+                match content.lines().next().and_then(|line| line.split_once(' ')) {
+                    Some(("#JSGF", _)) => comment("//", "\n", str::len),
+                    Some((mark, _)) => comment(mark, "\n", start_of_second_line),
+                    None => Seal::None,
+                }
+            }
+            (Kind::Recording, _) | (Kind::Automaton, "gbnf") => comment("#", "\n", str::len),
+            (Kind::Automaton, "jsgf") => comment("//", "\n", str::len),
+            (Kind::Junit | Kind::Page, _) | (Kind::Picture, "svg") => comment("<!--", " -->\n", str::len),
+            (Kind::Picture | Kind::Automaton, "dot") => comment("//", "\n", str::len),
+            (Kind::Picture, "tex") => comment("%", "\n", str::len),
+            _ => {
+                let name = path.file_name().unwrap_or_default().display();
+                Seal::Beside(path.with_file_name(format!(".{name}.checksum")))
+            }
+        }
+    }
+
+    /// The parts of the file's text with the checksum among them, and the file to write beside it, if any.
+    pub fn apply<'a>(&self, content: &'a str) -> ((&'a str, String, &'a str), Option<(PathBuf, String)>) {
+        let sum = checksum(content);
+        match self {
+            Seal::Inside(open, close, offset) => {
+                let (before, after) = content.split_at(offset(content));
+                ((before, format!("{open}{sum}{close}"), after), None)
+            }
+            Seal::Beside(path) => ((content, String::new(), ""), Some((path.clone(), sum + "\n"))),
+            Seal::None => ((content, String::new(), ""), None),
+        }
+    }
+
+    /// Takes the checksum out of a text, and returns it.
+    pub fn remove(&self, text: &mut String) -> Option<String> {
+        match self {
+            Seal::Inside(open, close, _) => {
+                let digits_at = |start: usize| start + open.len()..start + open.len() + DIGITS;
+                let is_whole = |&start: &usize| {
+                    text.get(digits_at(start)).is_some_and(|sum| sum.bytes().all(|digit| digit.is_ascii_hexdigit()))
+                };
+                let start = text.match_indices(open.as_str()).map(|(start, _)| start).find(is_whole)?;
+                let (sum, end) = (text[digits_at(start)].to_owned(), digits_at(start).end);
+                let end = if text[end..].starts_with(close) { end + close.len() } else { end };
+                text.replace_range(start..end, "");
+                Some(sum)
+            }
+            Seal::Beside(path) => std::fs::read_to_string(path).ok().map(|sum| sum.trim().to_owned()),
+            Seal::None => None,
+        }
+    }
+}
