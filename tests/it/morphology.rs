@@ -11,6 +11,7 @@ use crate::support::{Folder, Run, project};
 const VERBS: &str = "Multichar_Symbols +V +Pres +Past +Fut\nLEXICON Root\ncant Verb ;\nbail Verb ;\nLEXICON Verb\n\
                      +V+Pres:a # ;\n+V+Pres:e # ;\n+V+Past:ó # ;\n+V+Fut:ará # ;\n";
 const RULES: &str = "S -> 'ella' V\nV -> Stem '+V' '+Pres' | Stem '+V' '+Past'\nStem -> 'cant'\n";
+const KNOWS_NO_WORD: &str = "1:1 this file knows no word: no path with a letter leads from its start to an end";
 const LATIN: [&str; 2] = ["grammars/latin/latin.fcfg", "grammars/latin/latin.lexc"];
 
 fn run(files: &[(&str, &str)], commands: &str) -> Run {
@@ -120,9 +121,78 @@ fn a_transducer_with_too_many_paths_stops() {
         let arcs = (0..60).flat_map(|state| symbols.map(|symbol| format!("{state}\t{}\t{symbol}\t@0@\n", state + 1)));
         arcs.collect::<String>() + "60\t61\ta\ta\n61\n"
     };
-    for att in [steps(["+X", "+Y"]), steps(["@0@", "@0@"])] {
-        let run = run(&[("g.cfg", "S -> 'a'\n"), ("m.att", &att)], "set max-analyses 20\nrec a\nrec b");
-        assert_eq!(run.exits(2).has("max-analyses").records("error").len(), 2);
+    let commands = "set max-analyses 20\nrec a\nrec b";
+    let endless = run(&[("g.cfg", "S -> 'a'\n"), ("m.att", &steps(["+X", "+Y"]))], commands);
+    assert_eq!(endless.exits(2).has("max-analyses").fields("rec", "parses"), ["null", "0"]);
+    // Paths that part and meet again are followed once.
+    let alike = run(&[("g.cfg", "S -> 'a'\n"), ("m.att", &steps(["@0@", "@0@"]))], "lex a\nlex b");
+    assert_eq!(analyses(&alike), ["a a"]);
+}
+
+/// The analyses of some words, and the warnings of the load.
+fn looked_up(name: &str, text: &str, words: &str) -> (Vec<String>, Vec<String>) {
+    let commands: String = words.split(' ').map(|word| format!("lex {word}\n")).collect();
+    let run = run(&[("g.cfg", "S -> 'zz'\n"), (name, text)], &commands);
+    (analyses(&run), run.places("warning").into_iter().filter(|warning| !warning.contains("unknown word")).collect())
+}
+
+#[test]
+fn lexc_is_read_as_hfst_reads_it() {
+    let flags = "Multichar_Symbols @P.x.a@ @R.x.a@\nLEXICON Root\n@P.x.a@:0 A ;\n0:@P.x.a@ B ;\n\
+                 LEXICON A\na@R.x.a@ # ;\nLEXICON B\nb@R.x.a@ # ;\n";
+    let defined = "Definitions\nV = a | e ; ! vowels\nLEXICON Root\n< [? - V] V+ %+N:0 > # \"weight: 2\" ;\n";
+    let cases: [(&str, &str, &[&str], &str); 7] = [
+        ("LEXICON Root\nN ;\nLexicon N\ncat # ;\nLexicon # ;\n", "cat Lexicon", &["cat cat", "Lexicon Lexicon"], ""),
+        ("LEXICON Root\ncat # ;\ndog Missing ;\n", "cat dog", &["cat cat"], "3:5 there is no `LEXICON Missing`"),
+        ("LEXICON Root\n<[0|1|2]+> # ;\n", "12 10", &["12 12"], ""),
+        (defined, "жae aa t", &["жae жae+N"], ""),
+        ("LEXICON Root\n< {go}:{went} (s) > N\"gloss\";\nLEXICON N\n# ;\n", "wents", &["wents gos"], ""),
+        (flags, "a b", &["b b"], "3:1 1 entry has a flag only in the analysis"),
+        ("LEXICON Root\n@P.a.b@x # ;\ny # ;\n", "x y", &["y y"], "2:1 the flag `@P.a.b@` is not declared"),
+    ];
+    for (lexc, words, expected, warning) in cases {
+        let (found, warnings) = looked_up("m.lexc", lexc, words);
+        assert_eq!(found, expected, "{lexc}");
+        assert!(
+            warnings.len() == usize::from(!warning.is_empty()) && warnings.concat().starts_with(warning),
+            "{warnings:?}"
+        );
+    }
+    let digraph = run(&[("m.lexc", "Multichar_Symbols +N ng\nLEXICON Root\nsang+N:saN # ;\n")], "lex saN");
+    assert_eq!(digraph.records("analysis")[0]["parts"], json!(["sang", "+N"]));
+    let root_last =
+        [("a.lexc", "LEXICON N\ncat@P.a.b@ # ;\n"), ("root.lexc", "Multichar_Symbols @P.a.b@\nLEXICON Root\nN ;\n")];
+    assert_eq!(analyses(&run(&root_last, "lex cat")), ["cat cat"]);
+}
+
+#[test]
+fn what_att_leaves_unsaid_is_worked_out() {
+    let union = "5 0 <eps> <eps>\n5 2 <eps> <eps>\n0 1 a a\n1\n2 3 b b\n3 4 +N <eps>\n4\n";
+    let glossed = "0\t1\tb\ta\n1\t2\t-\t-mi\n2\t3\tL\t@0@\n3\n";
+    let cases: [(&str, &str, &[&str], &str); 7] = [
+        (union, "a b", &["a a", "b b+N"], ""),
+        ("1\t2\t+N\t@0@\n0\t1\ta\ta\n2\n", "a", &["a a+N"], ""),
+        ("0 1 a 0.5\n1 2 b\n1 Infinity\n2 1.5\n", "a ab", &["ab ab"], ""),
+        ("0 1 a a\n1 2 +N <EPS>\n2 3 +Sg eps\n3\n", "a", &["a a+N+Sg"], ""),
+        ("0 1 a a\n1 2 +N 0\n2\n", "a", &["a a+N"], "1:1 `0` is taken for the empty symbol"),
+        ("0 1 97 97\n1\n", "a", &[], "1:1 every symbol here is a number"),
+        (glossed, "a-mi", &["a-mi b-L"], "1:1 the forms are guessed to be on the right side, which has `a-mi`"),
+    ];
+    for (att, words, expected, warning) in cases {
+        let (found, warnings) = looked_up("m.att", att, words);
+        assert_eq!(found, expected, "{att}");
+        assert!(
+            warnings.len() == usize::from(!warning.is_empty()) && warnings.concat().starts_with(warning),
+            "{warnings:?}"
+        );
+    }
+    Folder::with(&[("m.att", union)]).pipe(&["m.att"], "").has("with its forms on the right");
+}
+
+#[test]
+fn a_table_may_have_quotes_and_a_header() {
+    for table in ["\"cat\"\t\"cats\"\t\"N;PL\"\n", "Form\tTags\tLemma\ncats\tN;PL\tcat\n"] {
+        assert_eq!(looked_up("m.tsv", table, "cats Form").0, ["cats cat;N;PL"]);
     }
 }
 
@@ -141,10 +211,14 @@ fn a_table_gives_its_tags_as_written() {
 #[test]
 fn mistakes_have_a_place() {
     for (name, text, wanted) in [
-        ("m.lexc", "LEXICON Root\ncat Nuon ;\nLEXICON Noun\n# ;\n", "2:5 there is no `LEXICON Nuon`"),
         ("m.lexc", "LEXICON Root\ncat #\ndog # ;\n", "2:5 expected `;` after this"),
-        ("m.lexc", "LEXICON Root\n< a+ > # ;\n", "2:1 a regular expression cannot be read here"),
-        ("m.lexc", "LEXICON Root\n@P.a.b@x # ;\n", "2:1 the flag `@P.a.b@` is not declared"),
+        ("m.lexc", "LEXICON Root\n< a -> b > # ;\n", "2:5 the operator `->` cannot be read here"),
+        ("m.lexc", "LEXICON Root\n< [ a > # ;\n", "2:7 expected `]`"),
+        ("m.lexc", "LEXICON Root\n<a # ;\n", "2:1 this regular expression has no `>`"),
+        ("m.lexc", "LEXICON Root\ncat Nuon ;\nLEXICON Noun\n# ;\n", KNOWS_NO_WORD),
+        ("m.att", "0\t1\ta\tb\n1\tInfinity\n", KNOWS_NO_WORD),
+        ("m.att", "0\t1\ta\tb\n2\n", KNOWS_NO_WORD),
+        ("m.tsv", "lemma\tform\ttags\n", KNOWS_NO_WORD),
         ("m.att", "0\t1\ta\tb\n1\tx\ta\tb\n1\n", "2:3 expected the number of a state"),
         ("m.att", "0\t1\ta\tb\theavy\n1\n", "1:9 expected a weight"),
         ("m.tsv", "a\tb\tN\nc\td\n", "2:1 expected a lemma, a form and tags, with tabs between"),
@@ -276,6 +350,64 @@ fn every_pair_of_flags_and_the_example_agree_with_foma_and_hfst() {
         expected.extend(words.contains(&"di".to_owned()).then(|| "di di".to_owned()).filter(|_| lexc.contains("@N.")));
         assert_eq!(theirs(&tool(&folder, &["hfst-lookup", "-q", "analyser.hfst"], &input)), expected);
     }
+}
+
+/// Over single strings if `is_language`, and else over pairs. No form has endlessly many analyses.
+fn random_regex(random: &mut fastrand::Rng, depth: usize, is_language: bool) -> String {
+    let leaves = ["a", "b", "c", "?", "{ab}", "\\a", "V", "0", "a:b", "0:c", "{ca}:b", "[b %+N:0]"];
+    // `L` stands for a language, and `R` for the kind of the whole.
+    let shapes = [
+        "R R",
+        "R R",
+        "R | R",
+        "(R)",
+        "[R]*",
+        "[R]+",
+        "[R]^{1,2}",
+        "[R].r",
+        "L - L",
+        "L & L",
+        "~[L]",
+        "$[L]",
+        "L/c",
+        "R .o. R",
+        "[R].l",
+    ];
+    if depth == 0 {
+        let leaves = &leaves[..if is_language { 8 } else { leaves.len() }];
+        return leaves[random.usize(..leaves.len())].to_owned();
+    }
+    let shape = shapes[random.usize(..shapes.len())].replace("R .o. R", if is_language { "R R" } else { "R .o. L" });
+    let part = |next: char| match next {
+        'R' | 'L' => {
+            let below = random.usize(..depth);
+            format!("[{}]", random_regex(random, below, is_language || next == 'L'))
+        }
+        _ => next.to_string(),
+    };
+    shape.chars().map(part).collect()
+}
+
+#[test]
+#[ignore = "needs hfst"]
+fn random_regular_expressions_agree_with_hfst() {
+    let mut random = fastrand::Rng::with_seed(3);
+    // Each entry begins with a letter of its own.
+    let marks: Vec<char> = ('一'..).take(150).collect();
+    let entries: String =
+        marks.iter().map(|mark| format!("< {mark} [{}] > # ;\n", random_regex(&mut random, 3, false))).collect();
+    let lexc = format!("Multichar_Symbols +N\nDefinitions\nV = a | b c ;\nLEXICON Root\n{entries}");
+    let endings = ["", "a", "b", "c", "é", "aa", "ab", "ba", "bc", "cb", "cé", "abc", "cab", "bbb", "abab"];
+    let words: Vec<String> = marks.iter().flat_map(|mark| endings.map(|ending| format!("{mark}{ending}"))).collect();
+    let folder = Folder::with(&[("m.lexc", &lexc)]);
+    tool(&folder, &["hfst-lexc", "-q", "m.lexc", "-o", "m.hfst"], "");
+    tool(&folder, &["hfst-invert", "m.hfst", "-o", "analyser.hfst"], "");
+    let expected = theirs(&tool(&folder, &["hfst-lookup", "-q", "analyser.hfst"], &(words.join("\n") + "\n")));
+    assert!(expected.len() > 300, "{}", expected.len());
+    let found = ours(&folder, "m.lexc", &words);
+    let entry_of = |pair: &String| entries.lines().find(|line| line.contains(pair.chars().next().unwrap()));
+    let differences: Vec<_> = found.symmetric_difference(&expected).map(|pair| (pair, entry_of(pair))).collect();
+    assert!(differences.is_empty(), "{differences:#?}");
 }
 
 #[test]

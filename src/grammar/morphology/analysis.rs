@@ -28,7 +28,7 @@ pub(crate) struct Analysis {
     pub weight: f32,
 }
 
-/// An analysis as it was, to go back to.
+/// The state of an analysis that is being built, for backtracking.
 #[derive(Clone, Copy)]
 pub(super) struct Checkpoint {
     length: usize,
@@ -104,6 +104,7 @@ impl Analysis {
             composed.close();
             done = part.end;
         }
+        composed.text += &self.text[done..];
         composed
     }
 }
@@ -113,13 +114,14 @@ impl fmt::Display for Analysis {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let mut done = 0;
         for part in &self.parts {
-            let is_bare = self.text[part.start..part.end].starts_with(char::is_alphanumeric);
+            let text = &self.text[part.start..part.end];
+            let is_bare = text.starts_with(char::is_alphanumeric) && !text.contains('+');
             if part.is_tag && is_bare && done > 0 && !self.text[..done].ends_with('+') {
                 formatter.write_str(";")?;
             }
             formatter.write_str(&self.text[done..part.end])?;
             done = part.end;
         }
-        Ok(())
+        formatter.write_str(&self.text[done..])
     }
 }

@@ -1,11 +1,14 @@
 //! Collects pairs of symbols as a file has them, and makes a [`Transducer`] once the surface side is known.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::char::is_combining_mark;
 
 use super::flags::{Flag, read_flag};
 use super::looks_like_tag;
 use super::transducer::{Deep, State, Surface, Transducer, Transition};
+use crate::limits::{Budget, Stop};
 use crate::source::Span;
 
 /// One of the two symbols of a pair, in the order in which they are written.
@@ -15,7 +18,13 @@ pub(crate) enum Side {
     Right,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+impl Side {
+    pub fn name(self) -> &'static str {
+        if self == Side::Left { "left" } else { "right" }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Symbol {
     Epsilon,
     Letter(char),
@@ -23,6 +32,7 @@ pub(super) enum Symbol {
     Named(u32),
     /// Any letter that the transducer does not mention, and the same on both sides.
     Identity,
+    /// Any such letter, whatever the other side has.
     Unknown,
 }
 
@@ -38,6 +48,10 @@ pub(super) struct Builder {
     numbers: FxHashMap<String, u32>,
     /// Paths from one state share their beginnings.
     branches: FxHashMap<(State, Pair), State>,
+    /// Letters that [`Symbol::Identity`] does not stand for, though no arc may have them.
+    mentioned: FxHashSet<char>,
+    /// The format has no symbols of several letters but its tags.
+    pub names_are_tags: bool,
 }
 
 /// What a named symbol is to the analysis.
@@ -64,6 +78,31 @@ impl Builder {
         Symbol::Named(self.names.len() as u32 - 1)
     }
 
+    /// A letter, a symbol of several, or for an empty name none.
+    pub fn symbol(&mut self, name: &str, span: Span) -> Symbol {
+        let mut letters = name.chars();
+        match (letters.next(), letters.next()) {
+            (None, _) => Symbol::Epsilon,
+            (Some(letter), None) => {
+                self.mentioned.insert(letter);
+                Symbol::Letter(letter)
+            }
+            _ => self.named(name, span),
+        }
+    }
+
+    pub fn is_flag(&self, symbol: Symbol) -> bool {
+        matches!(symbol, Symbol::Named(name) if read_flag(&self.names[name as usize].0).is_some())
+    }
+
+    /// Every letter so far, those inside symbols too. [`Symbol::Identity`] then stands for none of them.
+    pub fn complete_alphabet(&mut self) -> BTreeSet<char> {
+        let letter = |symbol| if let Symbol::Letter(letter) = symbol { Some(letter) } else { None };
+        self.mentioned.extend(self.arcs.iter().flat_map(|arc| arc.1).filter_map(letter));
+        self.mentioned.extend(self.names.iter().flat_map(|(name, _)| name.chars()));
+        self.mentioned.iter().copied().collect()
+    }
+
     pub fn arc(&mut self, from: State, pair: Pair, to: State, weight: f32) {
         self.arcs.push((from, pair, to, weight));
     }
@@ -86,32 +125,56 @@ impl Builder {
         self.arc(from, pair(last), to, weight);
     }
 
-    /// The side that has fewer tags. Failing that, fewer other symbols of several letters.
-    pub fn likely_surface(&self) -> Option<Side> {
-        let mut signs = [(0usize, 0usize); 2];
-        for (_, pair, ..) in self.arcs.iter().filter(|(_, pair, ..)| pair[0] != pair[1]) {
-            for (symbol, (tags, others)) in pair.iter().zip(&mut signs) {
-                match *symbol {
-                    Symbol::Named(name) if looks_like_tag(&self.names[name as usize].0) => *tags += 1,
-                    Symbol::Named(name) if read_flag(&self.names[name as usize].0).is_none() => *others += 1,
-                    Symbol::Letter('+' | '<') => *others += 1,
-                    _ => {}
-                }
+    /// Whether some path leads from one state to another.
+    pub fn connects(&self, from: State, to: State) -> bool {
+        let mut targets = vec![Vec::new(); self.last as usize + 1];
+        self.arcs.iter().for_each(|&(from, _, to, _)| targets[from as usize].push(to));
+        let mut pending = vec![from];
+        while let Some(state) = pending.pop() {
+            if state == to {
+                return true;
             }
+            pending.append(&mut targets[state as usize]);
         }
-        (signs[0] != signs[1]).then(|| if signs[0] < signs[1] { Side::Left } else { Side::Right })
+        false
     }
 
-    pub fn finish(mut self, surface: Side) -> Transducer {
+    /// The side that looks less like analyses, and whether there is little doubt of that.
+    pub fn likely_surface(&self) -> (Option<Side>, bool) {
+        // What marks an analysis, the surest first: tags with a sign, the sign or capitals in a symbol, capital
+        // letters, and other symbols of several letters.
+        let mut evidence = [[0usize; 2]; 4];
+        let mut differing = self.arcs.iter().map(|arc| arc.1).filter(|pair| pair[0] != pair[1]).peekable();
+        let has_one_side = differing.peek().is_none();
+        for (side, symbol) in differing.flat_map(|pair| pair.into_iter().enumerate()) {
+            let rank = match symbol {
+                _ if self.is_flag(symbol) => continue,
+                Symbol::Named(name) if has_sign_of_tag(&self.names[name as usize].0) => 0,
+                Symbol::Named(name) if self.names[name as usize].0.contains(char::is_uppercase) => 1,
+                Symbol::Letter('+' | '<' | '[') => 1,
+                Symbol::Letter(letter) if letter.is_uppercase() => 2,
+                Symbol::Named(_) => 3,
+                _ => continue,
+            };
+            evidence[rank][side] += 1;
+        }
+        let Some(rank) = evidence.iter().position(|[left, right]| left != right) else { return (None, has_one_side) };
+        let [left, right] = evidence[rank];
+        (Some(if left < right { Side::Left } else { Side::Right }), rank == 0 && 10 * left.min(right) < left.max(right))
+    }
+
+    pub fn finish(mut self, surface: Side, budget: &mut Budget) -> Result<Transducer, Stop> {
+        self.branches = FxHashMap::default();
         let mut arcs = std::mem::take(&mut self.arcs);
         if surface == Side::Right {
             arcs.iter_mut().for_each(|(_, pair, ..)| pair.reverse());
         }
-        let mut transducer = Transducer::default();
+        let mut transducer = Transducer { alphabet: std::mem::take(&mut self.mentioned), ..Transducer::default() };
         let roles = self.roles(&arcs, &mut transducer);
         let (mut transitions, mut steps) = (Vec::with_capacity(arcs.len()), Vec::new());
         for (mut from, pair, to, weight) in arcs {
             self.lower(pair, &roles, &mut steps);
+            budget.spend(8 * steps.len())?;
             for (index, &(surface, deep)) in steps.iter().enumerate() {
                 let (target, weight) = if index + 1 == steps.len() { (to, weight) } else { (self.state(), 0.0) };
                 transitions.push((from, Transition { surface, deep, target, weight }));
@@ -128,6 +191,7 @@ impl Builder {
                 }
             }
         }
+        budget.check_room(size_of_val(&transitions[..]))?;
         transitions.sort_by_key(|(from, transition)| (*from, transition.surface));
         let states = self.last as usize + 1;
         transducer.starts = vec![0; states + 1];
@@ -143,10 +207,18 @@ impl Builder {
             transducer.finals[state as usize] = Some(weight);
         }
         transducer.has_accents = transducer.alphabet.iter().copied().any(is_combining_mark);
-        transducer
+        Ok(transducer)
     }
 
-    /// A symbol of an analysis is a tag, unless it is made of letters and stands in forms too.
+    /// Whether a symbol is a digraph such as `ng`, to judge by its spelling. Where tags have no sign, it might be one.
+    fn looks_like_letters(&self, name: &str) -> bool {
+        let is_small = |letter: char| letter.is_alphabetic() && !letter.is_uppercase() || is_combining_mark(letter);
+        let is_capitalised = || name != name.to_lowercase() && self.numbers.contains_key(&name.to_lowercase());
+        name.chars().all(|letter| is_small(letter) || "'’".contains(letter)) || is_capitalised()
+    }
+
+    /// A symbol of an analysis is a tag, unless it is made of letters and either stands in forms too or lacks the sign
+    /// that the tags of this transducer have.
     fn roles(&self, arcs: &[(State, Pair, State, f32)], transducer: &mut Transducer) -> Vec<Role> {
         let mut is_on_side = vec![[false; 2]; self.names.len()];
         for (side, symbol) in arcs.iter().flat_map(|(_, pair, ..)| pair.iter().enumerate()) {
@@ -155,7 +227,7 @@ impl Builder {
             }
         }
         let (mut features, mut values) = (FxHashMap::default(), FxHashMap::default());
-        let mut roles = Vec::new();
+        let (mut roles, tags_have_signs) = (Vec::new(), self.names.iter().any(|(name, _)| has_sign_of_tag(name)));
         for ((name, span), [is_in_forms, is_in_analyses]) in self.names.iter().zip(is_on_side) {
             if let Some((operator, feature, value)) = read_flag(name) {
                 let feature = number(&mut features, feature);
@@ -163,7 +235,10 @@ impl Builder {
                 let value = value.map_or(0, |value| number(known, value) as i32 + 1);
                 roles.push(Role::Flag(transducer.flags.len() as u32));
                 transducer.flags.push(Flag { operator, feature, value });
-            } else if !is_in_analyses || is_in_forms && name.starts_with(char::is_alphabetic) {
+            } else if !is_in_analyses
+                || is_in_forms && name.starts_with(char::is_alphanumeric)
+                || tags_have_signs && !self.names_are_tags && self.looks_like_letters(name)
+            {
                 roles.push(Role::Letters);
             } else {
                 roles.push(Role::Tag(transducer.tags.len() as u32));
@@ -174,16 +249,15 @@ impl Builder {
         roles
     }
 
-    /// The transitions for one pair, whose surface is first: its flags, and then a letter at a time.
+    /// The transitions for one pair, whose surface is first, a letter at a time. As in foma's and HFST's look-up, a flag
+    /// counts only on the surface side.
     fn lower(&self, [surface, deep]: Pair, roles: &[Role], steps: &mut Vec<(Surface, Deep)>) {
         steps.clear();
         let flag = |symbol| match symbol {
             Symbol::Named(name) if let Role::Flag(flag) = roles[name as usize] => Some(flag),
             _ => None,
         };
-        for flag in [flag(surface), flag(deep).filter(|_| deep != surface)].into_iter().flatten() {
-            steps.push((Surface::Flag(flag), Deep::Nothing));
-        }
+        steps.extend(flag(surface).map(|flag| (Surface::Flag(flag), Deep::Nothing)));
         let first = steps.len();
         let letters = |name: u32| self.names[name as usize].0.chars();
         match surface {
@@ -214,6 +288,11 @@ impl Builder {
             steps.push((Surface::Nothing, Deep::Nothing));
         }
     }
+}
+
+/// `+Pl`, `<pl>` or `[Pl]`.
+fn has_sign_of_tag(name: &str) -> bool {
+    looks_like_tag(name) || name.len() > 2 && name.starts_with('[') && name.ends_with(']')
 }
 
 fn number<'a>(known: &mut FxHashMap<&'a str, usize>, name: &'a str) -> usize {

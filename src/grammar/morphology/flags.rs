@@ -54,6 +54,10 @@ impl Features {
         true
     }
 
+    pub fn values(&self) -> &[i32] {
+        &self.values
+    }
+
     pub fn checkpoint(&self) -> usize {
         self.trail.len()
     }

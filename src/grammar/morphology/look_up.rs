@@ -1,4 +1,9 @@
-//! From a form to its analyses.
+//! From a form to its analyses, depth first.
+//!
+//! Most look-ups take a few dozen steps, and remembering them would cost more than it saves. A search that goes on longer
+//! starts to remember where it has been, so that paths which part and meet again are followed once.
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Analysis;
 use super::flags::Features;
@@ -9,6 +14,11 @@ use crate::limits::{Budget, Limit, Stop, deeper};
 const STEPS_PER_ANALYSIS: usize = 5_000;
 /// The stack is looked at once in so many levels.
 const LEVELS_PER_CHECK: usize = 32;
+
+const STEPS_WITHOUT_MEMORY: usize = 2_000;
+
+/// A state, the words begun, the bytes left of the last of them, and the values of the flags' features.
+type Configuration = (State, usize, usize, Vec<i32>);
 
 /// A state on the current path.
 struct Visit {
@@ -21,11 +31,11 @@ struct Visit {
 
 /// What is left of the input.
 #[derive(Clone, Copy)]
-struct Place<'a> {
+struct Input<'a> {
     letters: &'a str,
     /// The number of words that have been begun.
     words: usize,
-    /// The first visit of the path that was at this place.
+    /// The first visit of the path that had read as much.
     since: usize,
 }
 
@@ -38,6 +48,12 @@ struct Search<'a> {
     found: &'a mut Vec<(usize, Analysis)>,
     /// How often a path has been accepted, which may be with an analysis that is known.
     accepted: usize,
+    /// How often a path has been cut because it came back to a state.
+    cycles: usize,
+    /// Those from which no path is accepted.
+    dead_ends: FxHashSet<Configuration>,
+    /// Those that have been searched with some beginning of an analysis: its least weight, and whether it was accepted.
+    searched: FxHashMap<(Configuration, Vec<Deep>), (f32, bool)>,
     steps: usize,
     budget: &'a mut Budget,
 }
@@ -53,9 +69,22 @@ impl Transducer {
         let Some(&letters) = words.first() else { return Ok(()) };
         let (path, given) = (Vec::with_capacity(LEVELS_PER_CHECK), Vec::with_capacity(LEVELS_PER_CHECK));
         let features = Features::new(self.flag_features);
-        let mut search =
-            Search { transducer: self, words, features, path, given, found, accepted: 0, steps: 0, budget };
-        search.visit(START, Place { letters, words: 1, since: 0 }, 0.0)
+        let (accepted, cycles, dead_ends, searched, steps) = Default::default();
+        let mut search = Search {
+            transducer: self,
+            words,
+            features,
+            path,
+            given,
+            found,
+            accepted,
+            cycles,
+            dead_ends,
+            searched,
+            steps,
+            budget,
+        };
+        search.visit(START, Input { letters, words: 1, since: 0 }, 0.0)
     }
 }
 
@@ -72,33 +101,64 @@ impl<'a> Search<'a> {
         self.budget.spend(steps)
     }
 
-    fn visit(&mut self, state: State, place: Place<'a>, weight: f32) -> Result<(), Stop> {
-        self.spend(1 + (self.path.len() - place.since) / 8)?;
-        for earlier in &mut self.path[place.since..] {
+    fn visit(&mut self, state: State, input: Input<'a>, weight: f32) -> Result<(), Stop> {
+        self.spend(1 + (self.path.len() - input.since) / 8)?;
+        for earlier in &mut self.path[input.since..] {
             if earlier.state == state && self.features.are_as_at(earlier.features) {
                 earlier.has_loop |= earlier.given < self.given.len();
+                self.cycles += 1;
                 return Ok(());
             }
         }
+        if self.steps > STEPS_WITHOUT_MEMORY {
+            self.enter_once(state, input, weight)
+        } else {
+            self.enter(state, input, weight)
+        }
+    }
+
+    #[cold]
+    fn enter_once(&mut self, state: State, input: Input<'a>, weight: f32) -> Result<(), Stop> {
+        self.spend(16 + (self.given.len() + self.features.values().len()) / 4)?;
+        let key = ((state, input.words, input.letters.len(), self.features.values().to_vec()), self.given.clone());
+        if self.dead_ends.contains(&key.0) {
+            return Ok(());
+        }
+        if let Some(&(_, was_accepted)) = self.searched.get(&key).filter(|(least, _)| *least <= weight) {
+            // A search that was not accepted, and yet is no dead end, met a cycle.
+            *(if was_accepted { &mut self.accepted } else { &mut self.cycles }) += 1;
+            return Ok(());
+        }
+        let (accepted, cycles) = (self.accepted, self.cycles);
+        self.enter(state, input, weight)?;
+        if (accepted, cycles) == (self.accepted, self.cycles) {
+            self.dead_ends.insert(key.0);
+        } else {
+            self.searched.insert(key, (weight, self.accepted > accepted));
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, state: State, input: Input<'a>, weight: f32) -> Result<(), Stop> {
         let accepted = self.accepted;
         self.path.push(Visit { state, given: self.given.len(), features: self.features.checkpoint(), has_loop: false });
         if self.path.len().is_multiple_of(LEVELS_PER_CHECK) {
             self.budget.limits.check(Limit::Size, self.path.len())?;
-            deeper(|| self.go_on(state, place, weight))?;
+            deeper(|| self.go_on(state, input, weight))?;
         } else {
-            self.go_on(state, place, weight)?;
+            self.go_on(state, input, weight)?;
         }
         // A loop on the way to an analysis gives endlessly many.
         let has_loop = self.path.pop().is_some_and(|visit| visit.has_loop);
         if has_loop && self.accepted > accepted { Err(self.too_many()) } else { Ok(()) }
     }
 
-    fn go_on(&mut self, state: State, place: Place<'a>, weight: f32) -> Result<(), Stop> {
+    fn go_on(&mut self, state: State, input: Input<'a>, weight: f32) -> Result<(), Stop> {
         let transducer = self.transducer;
-        if place.letters.is_empty()
+        if input.letters.is_empty()
             && let Some(last) = transducer.finals[state as usize]
         {
-            self.accept(place.words, weight + last)?;
+            self.accept(input.words, weight + last)?;
         }
         let mut rest = transducer.leaving(state);
         while let [transition @ Transition { surface: Surface::Nothing | Surface::Flag(_), .. }, others @ ..] = rest {
@@ -108,15 +168,15 @@ impl<'a> Search<'a> {
                 _ => true,
             };
             if is_open {
-                self.take(transition, transition.deep, place, weight)?;
+                self.take(transition, transition.deep, input, weight)?;
             }
             self.features.go_back(checkpoint);
             rest = others;
         }
-        let (mut letters, since) = (place.letters.chars(), self.path.len());
-        let (letter, after) = match (letters.next(), self.words.get(place.words)) {
-            (Some(letter), _) => (letter, Place { letters: letters.as_str(), words: place.words, since }),
-            (None, Some(&letters)) => (' ', Place { letters, words: place.words + 1, since }),
+        let (mut letters, since) = (input.letters.chars(), self.path.len());
+        let (letter, after) = match (letters.next(), self.words.get(input.words)) {
+            (Some(letter), _) => (letter, Input { letters: letters.as_str(), words: input.words, since }),
+            (None, Some(&letters)) => (' ', Input { letters, words: input.words + 1, since }),
             (None, None) => return Ok(()),
         };
         let has_other = rest.last().is_some_and(|last| last.surface == Surface::Other);
@@ -129,12 +189,12 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn take(&mut self, transition: &Transition, deep: Deep, place: Place<'a>, weight: f32) -> Result<(), Stop> {
+    fn take(&mut self, transition: &Transition, deep: Deep, input: Input<'a>, weight: f32) -> Result<(), Stop> {
         let length = self.given.len();
         if deep != Deep::Nothing {
             self.given.push(deep);
         }
-        self.visit(transition.target, place, weight + transition.weight)?;
+        self.visit(transition.target, input, weight + transition.weight)?;
         self.given.truncate(length);
         Ok(())
     }

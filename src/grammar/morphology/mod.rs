@@ -1,7 +1,7 @@
 //! Finite-state morphology: transducers between the forms of words and their analyses. It knows no grammar.
 //!
 //! Every format is read into one kind of [`Transducer`], which is searched as it stands, depth first.
-//! Nothing is determinised, so a load costs no more than reading the file.
+//! The lexicon is not determinised, so a load costs no more than reading the file, and a look-up somewhat more than in foma.
 
 mod analysis;
 mod att;
@@ -9,6 +9,8 @@ mod builder;
 mod flags;
 mod lexc;
 mod look_up;
+mod regex;
+mod relation;
 mod spell;
 mod table;
 mod transducer;
@@ -26,9 +28,31 @@ pub(crate) use transducer::Transducer;
 use crate::limits::{Budget, Stop};
 use crate::source::{Diagnostic, Span};
 
-/// The errors and warnings of a reader. It gives up once there are this many.
-pub(crate) type Problems = Vec<(Span, Diagnostic)>;
-const MOST_PROBLEMS: usize = 20;
+/// The errors and warnings of a reader.
+#[derive(Default)]
+pub(crate) struct Problems {
+    pub found: Vec<(Span, Diagnostic)>,
+    errors: usize,
+    /// What was being compiled when a limit was reached.
+    pub stopped_at: Option<Span>,
+}
+
+impl Problems {
+    fn add(&mut self, span: Span, problem: Diagnostic) {
+        self.errors += usize::from(problem.is_error());
+        self.found.push((span, problem));
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.errors > 0
+    }
+
+    /// Whether the reader should give up, as the file is probably in another format.
+    fn is_full(&self) -> bool {
+        const MOST_ERRORS: usize = 20;
+        self.errors >= MOST_ERRORS
+    }
+}
 
 /// The union of some transducers.
 #[derive(Debug, Default)]

@@ -1,7 +1,10 @@
 //! A transducer, with its surface side known.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashSet;
 
+use super::Side;
 use super::flags::Flag;
 use crate::source::Span;
 
@@ -20,7 +23,7 @@ pub(super) enum Surface {
 }
 
 /// What a transition gives to an analysis.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Deep {
     Nothing,
     Letter(char),
@@ -55,6 +58,8 @@ pub(crate) struct Transducer {
     pub(super) alphabet: FxHashSet<char>,
     /// Whether a combining accent is a letter.
     pub(super) has_accents: bool,
+    /// The side that spells the forms, for a format that leaves this open.
+    pub surface: Option<Side>,
 }
 
 impl Transducer {
@@ -64,6 +69,37 @@ impl Transducer {
 
     pub fn state_count(&self) -> usize {
         self.finals.len()
+    }
+
+    /// One of the shortest forms that it takes, flags aside. `None` if it takes no word.
+    pub fn example_form(&self) -> Option<String> {
+        // A node of the search is twice a state, plus one once a letter has been read.
+        let mut reached_by: Vec<Option<(u32, Surface)>> = vec![None; 2 * self.state_count()];
+        let mut pending = VecDeque::from([2 * START]);
+        let mut node = loop {
+            let node = pending.pop_front()?;
+            if node % 2 == 1 && self.finals[node as usize / 2].is_some() {
+                break node;
+            }
+            for &Transition { surface, target, .. } in self.leaving(node / 2) {
+                let next =
+                    2 * target + u32::from(node % 2 == 1 || matches!(surface, Surface::Letter(_) | Surface::Other));
+                if next != 2 * START && reached_by[next as usize].is_none() {
+                    reached_by[next as usize] = Some((node, surface));
+                    pending.push_back(next);
+                }
+            }
+        };
+        let mut backwards = Vec::new();
+        while let Some((before, surface)) = reached_by[node as usize] {
+            match surface {
+                Surface::Letter(letter) => backwards.push(letter),
+                Surface::Other => backwards.push('?'),
+                Surface::Nothing | Surface::Flag(_) => {}
+            }
+            node = before;
+        }
+        Some(backwards.into_iter().rev().collect())
     }
 
     /// A space is never such a letter, or a guesser would take several words for one.

@@ -24,7 +24,8 @@ pub(crate) fn summary(grammar: &Grammar) -> String {
     parts
         .extend((!grammar.written.macros.is_empty()).then(|| counted(grammar.written.macros.len(), "macro", "macros")));
     for transducer in grammar.extensions.morphology.iter().flat_map(|morphology| &morphology.transducers) {
-        parts.push(format!("a transducer of {}", counted(transducer.state_count(), "state", "states")));
+        let side = transducer.surface.map(|side| format!(" with its forms on the {}", side.name())).unwrap_or_default();
+        parts.push(format!("a transducer of {}{side}", counted(transducer.state_count(), "state", "states")));
     }
     parts.extend(grammar.start.iter().map(|start| format!("start {}", start.text)));
     parts.join(", ")
