@@ -24,7 +24,7 @@ impl Grammar {
     /// ```
     pub fn approximate(&self) -> Result<Automaton, Problem> {
         let (limits, mut unseen) = (Limits::default(), |_, _: &str| {});
-        let mut meter = Meter::new(Budget::untimed(limits, &Default::default()), &mut unseen);
+        let mut meter = Meter::new(Budget::untimed(limits, &Default::default()).measured(), &mut unseen);
         let approximation = Approximation::build(&self.compiled, Options::new(limits.get(Limit::States)), &mut meter);
         Ok(Automaton { grammar: self.clone(), approximation: approximation.map_err(Problem::new)? })
     }

@@ -1,7 +1,8 @@
 //! Counts the work of a construction, so that a costly one can be given up for a cheaper one.
 //!
 //! Work is counted in steps and not in seconds, so the choice is the same on every machine. A step
-//! takes some ten nanoseconds and keeps no more than a few bytes.
+//! takes some ten nanoseconds and keeps no more than a few bytes, so by default the steps run out before
+//! `max-memory` or `max-seconds` does.
 
 use crate::limits::{Budget, Limit, Stop};
 
@@ -55,14 +56,14 @@ impl<'a> Meter<'a> {
         result
     }
 
-    /// Runs work that has an alternative. `None` if it grew too large.
+    /// Runs work that has an alternative. `None` if it grew too large, in steps or in memory.
     pub fn attempt<T>(
         &mut self,
         steps: usize,
         work: impl FnOnce(&mut Self) -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
         match self.within(steps, work) {
-            Err(Stop::Limit(Limit::States, _)) => Ok(None),
+            Err(Stop::Limit(Limit::States | Limit::Memory, _)) => Ok(None),
             result => result.map(Some),
         }
     }

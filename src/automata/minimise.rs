@@ -59,6 +59,8 @@ impl Partition {
 }
 
 pub(crate) fn minimise(dfa: &Dfa, meter: &mut Meter) -> Result<Dfa, Stop> {
+    const BYTES_PER_STATE: usize = 100;
+    meter.budget.check_room(BYTES_PER_STATE * dfa.len())?;
     let mut incoming: Vec<Vec<(Label, State)>> = vec![Vec::new(); dfa.len()];
     for from in dfa.states() {
         meter.spend(8 + dfa.arcs(from).len())?;

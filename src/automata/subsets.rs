@@ -51,6 +51,14 @@ impl<'a> Subsets<'a> {
         if let Some(&known) = self.by_kernel.get(kernel) {
             return Ok(known);
         }
+        // A full table moves to one of twice the size, all at once.
+        for (len, capacity) in
+            [(self.by_kernel.len(), self.by_kernel.capacity()), (self.len(), self.by_members.capacity())]
+        {
+            if len == capacity {
+                meter.budget.check_room(5 * capacity * size_of::<(Rc<[State]>, State)>() / 2)?;
+            }
+        }
         let mut closure = kernel.to_vec();
         kernel.iter().for_each(|&state| self.is_seen[state as usize] = true);
         let (mut done, mut followed) = (0, 0);

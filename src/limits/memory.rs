@@ -70,7 +70,7 @@ fn resident_bytes() -> usize {
 }
 
 /// The GNU allocator keeps freed pages resident unless it is asked to give them back.
-fn release_freed_memory() {
+pub(super) fn release_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         // SAFETY: this is glibc's signature, and the function has no preconditions.

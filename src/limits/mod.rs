@@ -162,8 +162,14 @@ impl Budget {
         Budget { limits, cancel: cancel.clone(), started, spent, last_step, deadline, gauge, unchecked: 0 }
     }
 
+    /// For reading again what has already been read within a budget.
+    pub fn unlimited() -> Self {
+        Self::untimed(Limits::highest(), &Cancel::default())
+    }
+
     /// The same budget, which also stops when the process has grown by `max-memory` from now.
     pub fn measured(self) -> Self {
+        memory::release_freed_memory();
         let gauge = Arc::new(MemoryGauge::start(&self.limits));
         self.measured_by(&gauge)
     }
@@ -179,9 +185,15 @@ impl Budget {
         self.gauge.as_ref().filter(|_| bytes > NOT_WORTH_A_READING).map_or(Ok(()), |gauge| gauge.check_room(bytes))
     }
 
-    /// The part of `max-seconds` that has passed.
-    pub fn time_used(&self) -> f64 {
-        self.started.map_or(0.0, |started| started.elapsed().as_secs_f64() / self.limits.get(Limit::Seconds) as f64)
+    /// The same budget until this part of `max-seconds` has passed.
+    pub fn until_share_of_time(&self, share: f64) -> Self {
+        let allowed = Duration::from_secs_f64(share * self.limits.get(Limit::Seconds) as f64);
+        Budget { deadline: self.started.map(|started| started + allowed), ..self.clone() }
+    }
+
+    /// The same budget without `max-seconds`.
+    pub fn without_clock(&self) -> Self {
+        Budget { started: None, deadline: None, ..self.clone() }
     }
 
     /// The same budget for as many more steps as take about so many seconds. Unlike the clock, steps give

@@ -145,6 +145,31 @@ fn a_rule_that_grows_its_mother_in_two_ways_is_stopped_by_its_growth() {
     capped("-v 2000000", &folder, "load g.prop\ngenerate 2").exits(2).has("max-growth");
 }
 
+/// The address space is capped too, at a size that each of these would pass if nothing stopped it.
+#[test]
+fn loading_and_saving_keep_to_max_memory() {
+    let numbered = |count: usize, line: fn(usize) -> String| (0..count).map(line).collect::<String>();
+    let facts = numbered(80, |n| format!("p(x{n}).\n")) + &format!("big([{}y]).", numbered(200, |n| format!("y{n},")));
+    let cases = [
+        ("g.pl", format!("s(A,B,C,L) --> [a], {{p(A), p(B), p(C), big(L)}}.\n{facts}")),
+        ("g.lexc", "LEXICON Root\n< [[[a b]^1000]^1000]^1000 > # ;".to_owned()),
+        ("g.lexc", "LEXICON Root\n< ~[[a|b]* a [a|b]^40] > # ;".to_owned()),
+        ("g.jsgf", format!("public <s> = {}a;", "a | ".repeat(2_000_000))),
+    ];
+    for (name, content) in cases {
+        let commands = format!("load grammars/agreement.prop\nset max-memory 20\nload {name}\nrec the knights feast");
+        capped("-v 500000", &Folder::with(&[(name, &content)]), &commands)
+            .exits(2)
+            .has("max-memory")
+            .has(name)
+            .has("1 parse");
+    }
+    let folder = Folder::with(&[("g.jsgf", &format!("public <s> = (a|b)* a {};", "(a|b) ".repeat(28)))]);
+    capped("-v 500000", &folder, "set max-memory 10\nload g.jsgf\napprox save --max-states 50 g.fsg")
+        .exits(0)
+        .has("coarser");
+}
+
 #[test]
 fn a_very_long_list_parses_and_is_refused_where_it_would_not_fit() {
     let folder = Folder::with(&[("g.prop", &format!("w ---> [{}a].", "a,".repeat(20_000)))]);

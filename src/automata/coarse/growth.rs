@@ -11,7 +11,7 @@ use super::rating::{Rater, Rating};
 use super::samples;
 use super::situation::{Situation, Stepper, in_parallel};
 use crate::automata::{Alphabet, Label, Meter, decoder};
-use crate::limits::Stop;
+use crate::limits::{Limit, Stop};
 
 const STEPS_PER_SAMPLE: usize = 3_000;
 const SAMPLES_PER_STATE: usize = 100;
@@ -88,8 +88,16 @@ impl<'a> Grower<'a> {
         Ok(grower)
     }
 
-    /// Returns the states in the order that they were found worth having. The first allows everything.
+    /// Returns the states in the order that they were found worth having. The first allows everything, so the result is
+    /// sound wherever the time or the memory runs out.
     pub fn grow(mut self, meter: &mut Meter) -> Result<Vec<Rated>, Stop> {
+        match self.run_rounds(meter) {
+            Ok(()) | Err(Stop::Limit(Limit::Seconds | Limit::Memory, _)) => Ok(self.states.into_values().collect()),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    fn run_rounds(&mut self, meter: &mut Meter) -> Result<(), Stop> {
         let last_step = meter.spent().saturating_add(self.allowance.steps);
         for _ in 0..MOST_ROUNDS {
             meter.reach(self.states.len(), "states chosen");
@@ -103,7 +111,7 @@ impl<'a> Grower<'a> {
                 break;
             }
         }
-        Ok(self.states.into_values().collect())
+        Ok(())
     }
 
     fn rated(&self, situation: Situation) -> Rated {
@@ -124,6 +132,8 @@ impl<'a> Grower<'a> {
         self.arcs.values_mut().for_each(|arc| arc.weight = 0.0);
         // Each walk has its state, the words that it has left, and its weight. They all take a step together.
         let mut walks: Vec<(StateId, &[Label], f64)> = Vec::new();
+        let count: usize = self.samples.iter().map(|sample| 1 + sample.len()).sum();
+        meter.budget.check_room(count * (size_of::<(StateId, &[Label], f64)>() + size_of::<(StateId, Label)>()))?;
         for sample in self.samples.iter().filter(|sample| !sample.is_empty()) {
             walks.push((start, sample, WEIGHT_OF_A_SENTENCE));
             walks.extend((0..sample.len()).map(|from| (ANYWHERE, &sample[from..sample.len().min(from + PIECE)], 1.0)));
@@ -138,6 +148,11 @@ impl<'a> Grower<'a> {
                 let (target, wanted) = (order[covers.first(&after)], self.rater.rate(&after));
                 (Traffic { source, class, target, weight: 0.0, wanted }, 2 * wanted.steps_per_arc)
             })?;
+            if self.arcs.len() + new.len() > self.arcs.capacity() {
+                meter
+                    .budget
+                    .check_room(2 * (self.arcs.len() + new.len()) * size_of::<((StateId, Label), Traffic)>())?;
+            }
             self.arcs.extend(new.into_iter().zip(found));
             for (state, left, weight) in &mut walks {
                 let arc = self.arcs.get_mut(&(*state, left[0])).expect("it has just been found");
@@ -171,6 +186,7 @@ impl<'a> Grower<'a> {
 
     /// New states, by what they gain for their price. Each is for arcs that share their target and what may come next.
     fn offers(&self, most: usize, meter: &mut Meter) -> Result<Vec<Rated>, Stop> {
+        meter.budget.check_room(self.arcs.len() * size_of::<(f64, Traffic)>())?;
         let mut losing: Vec<(f64, Traffic)> = self.arcs.values().map(|arc| (self.loss(arc), *arc)).collect();
         losing.retain(|(loss, _)| *loss > 0.0);
         losing.sort_unstable_by_key(|(_, arc)| (arc.target, arc.wanted.outlook, arc.source, arc.class));

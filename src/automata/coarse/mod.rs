@@ -21,6 +21,8 @@ use situation::{Situation, Stepper, in_parallel};
 
 /// What a decoder may need for the automaton. The usual effort makes it 850 MB, which leaves room for its models in 1 GB.
 const BYTES_PER_STEP: f64 = 8.5;
+/// The part of `max-seconds` after which no more states are chosen.
+const TIME_FOR_CHOOSING: f64 = 2.0 / 3.0;
 const COPIES_OF_EACH_WORD: usize = 4;
 /// Past so many places and returns, a step takes several times as long, since they no longer fit in a cache.
 const WIDE: usize = 60_000;
@@ -41,7 +43,12 @@ pub(crate) fn coarsen(
         steps: if layout.width() > WIDE { effort / 2 } else { effort.saturating_mul(2) },
         bytes: least.max((effort as f64 * BYTES_PER_STEP) as usize),
     };
-    let mut states = Grower::new(&layout, alphabet, allowance, meter)?.grow(meter)?;
+    let (grower, whole) = (Grower::new(&layout, alphabet, allowance, meter)?, meter.budget.clone());
+    meter.budget = whole.until_share_of_time(TIME_FOR_CHOOSING);
+    let chosen = grower.grow(meter);
+    // Connecting the states takes less time than choosing them did, and is no use half done.
+    meter.budget = whole.without_clock();
+    let mut states = chosen?;
     loop {
         let mut tightest_first: Vec<&Rated> = states.iter().collect();
         tightest_first.sort_by(|left, right| left.rating.looseness.total_cmp(&right.rating.looseness));

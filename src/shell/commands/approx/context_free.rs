@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Outcome, Output, State, metered};
 use crate::approx::{ContextFree, Options, Reason};
 use crate::automata::{MOST_EXPANSION, speech_token};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::notation::PlainFormat;
 use crate::report::{Record, Style, Text, counted};
 use crate::shell::files::{Guard, Kind};
@@ -51,7 +51,7 @@ pub(in crate::shell) fn export(
     format: PlainFormat,
 ) -> Outcome {
     let (grammar, limits) = (state.grammar()?, state.reading.limits);
-    let mut budget = Budget::untimed(limits, &state.reading.cancel);
+    let mut budget = state.budget().measured();
     let derived = metered(budget.clone(), output, |meter| {
         ContextFree::of(grammar, &Options::new(limits.get(Limit::States)), meter)
     })?;

@@ -132,7 +132,7 @@ fn show(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcom
         None => Options::new(state.reading.limits.get(Limit::States)),
     };
     let grammar = state.grammar()?;
-    let diagram = metered(state.budget(), output, |meter| stage(grammar, &options, &name, meter))?;
+    let diagram = metered(state.budget().measured(), output, |meter| stage(grammar, &options, &name, meter))?;
     destination.write(state, output, Record::new("stage").field("stage", name), &diagram)
 }
 
@@ -168,8 +168,7 @@ fn max_states(list: &mut List) -> Result<Option<usize>, Diagnostic> {
 }
 
 fn build(state: &mut State, output: &mut Output, options: Options) -> Result<Arc<Approximation>, Diagnostic> {
-    // Every stage counts its steps, and a clock would make the result depend on the machine.
-    let mut budget = Budget::untimed(state.reading.limits, &state.reading.cancel);
+    let mut budget = state.budget().measured();
     budget.limits.set(Limit::States, options.max_states);
     let grammar = state.grammar()?;
     let approximation = metered(budget, output, |meter| Approximation::build(grammar, options, meter))?;

@@ -3,7 +3,6 @@
 use super::context_free::{quoted, warn_of_sphinx};
 use super::{Arguments, Outcome, Output, State, built, max_states, metered};
 use crate::automata::{Format, MOST_EXPANSION, decoder_bytes};
-use crate::limits::Budget;
 use crate::notation::PlainFormat;
 use crate::report::{Record, Style, Text, approx as report, counted};
 use crate::shell::files::{Guard, Kind, format_of};
@@ -19,11 +18,12 @@ pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments
     let typed = list.finish(1..=1)?.remove(0);
     let path = state.path(&typed);
     let format = format_of(&path, &Format::EXTENSIONS)?;
+    let budget = state.budget().measured();
     let approximation = built(state, output)?;
     let most_states = most_states.unwrap_or(approximation.options.max_states);
-    let budget = Budget::untimed(state.reading.limits, &state.reading.cancel);
     let flat = metered(budget.clone(), output, |meter| approximation.flat_within(most_states, meter));
     let (dfa, is_coarser) = flat.map_err(|stop| stop.blame("the export"))?;
+    let budget = budget.without_clock();
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     let mut export =
         format.write(&dfa, &approximation.alphabet, &name, budget.clone()).map_err(|stop| stop.blame("the export"))?;
@@ -46,7 +46,7 @@ pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments
         let warning = format!("the automaton does not fit in {most}, so a coarser superset was saved");
         let help = match format {
             Format::Gbnf => "`export FILE.gbnf` keeps the recursion, and so is both closer and smaller",
-            _ => "a larger --max-states gives a closer one",
+            _ => "a larger --max-states gives a closer one, as far as max-memory and max-seconds allow",
         };
         output.report(&Diagnostic::warning(warning).help(help.to_owned()));
     }
