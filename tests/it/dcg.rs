@@ -52,6 +52,8 @@ fn what_a_chart_cannot_do_has_a_message_with_its_place() {
         ("s --> a.\na([a|R], R).", "1:7 `a//0` has clauses with the lists spelt out"),
         ("s --> [f(a)].", "1:8 a terminal must be a word"),
         ("s --> [a]\ns --> [b].", "2:1 expected an operator or a full stop"),
+        (":- if(true).\ns --> [a].", "1:4 this `if` has no"),
+        ("s --> [a].\n:- endif.", "2:4 this `endif` has no"),
         ("s --> ['a].", "1:8 this is never closed"),
     ];
     for (grammar, expected) in errors {
@@ -59,6 +61,14 @@ fn what_a_chart_cannot_do_has_a_message_with_its_place() {
         assert!(found.len() == 1 && found[0].starts_with(expected), "{grammar}: {found:?}");
     }
     let warnings = [
+        ("s --> [a].\ns([b|T], T).", "2:1 in Prolog this is one more rule for `s//0`"),
+        ("user:term_expansion(w(W), (s --> [W])).\ns --> [a].", "1:6 `term_expansion` is not run"),
+        (":- if(exists_source(x)).\ns --> [a].\n:- endif.", "1:7 only Prolog can decide"),
+        ("s --> [W], {w(W)}.\nw(a).\n:- forall(member(X, [b]), assertz(w(X))).", "3:27 this goal is not run"),
+        ("s --> [W], {w(W)}.\nw(a).\ninit :- retract(w(a)).", "3:9 this goal is not run"),
+        ("m:s --> [a].\nn:s --> [b].", "2:3 the modules `m` and `n` both define `s`"),
+        (":- use_module(words).\ns --> [a].", "1:15 a directive loads no file"),
+        (":- table s//0.\ns --> [a].", "1:4 `table` is ignored"),
         ("s --> [a], !.", "1:12 this cut is ignored"),
         ("s --> [a], { nl }.", "1:14 `nl` is skipped"),
         ("s --> [a] ; t.", "1:13 no rule defines `t//0`"),
@@ -70,6 +80,69 @@ fn what_a_chart_cannot_do_has_a_message_with_its_place() {
         assert!(found.len() == 1 && found[0].starts_with(expected), "{grammar}: {found:?}");
         assert_eq!(run.fields("rec", "parses"), ["1"]);
     }
+}
+
+/// Programs that start at `s`, with SWI-Prolog's counts for `a`, `b`, `c` and `a b`.
+const PROGRAMS: [(&str, [u64; 4]); 11] = [
+    (":- if(true).\ns --> [a].\n:- else.\ns --> [b].\n:- endif.", [1, 0, 0, 0]),
+    (
+        "us(no).\n:- if(us(yes)).\n:- if(true).\ns --> [a].\n:- else.\ns --> ) .\n:- endif.\n\
+         :- elif(\\+ current_prolog_flag(dialect, sicstus)).\ns --> [b].\n:- else.\ns --> [c].\n:- endif.",
+        [0, 1, 0, 0],
+    ),
+    ("s --> [a].\nend_of_file.\ns --> [b].\nThis is no Prolog", [1, 0, 0, 0]),
+    (
+        ":- dynamic w/1, v/1.\ns --> [W], {w(W) ; v(W)}.\nw(a).\n:- assertz(w(b)), asserta((w(X) :- X = b)).",
+        [1, 2, 0, 0],
+    ),
+    ("s --> m:t, user:u.\nm:t --> [W], {lists:member(W, [a])}.\nu --> [] ; [b].", [1, 0, 0, 1]),
+    (
+        ":- set_prolog_flag(double_quotes, chars).\ns --> w(\"ab\").\nw([]) --> [].\nw([H|T]) --> [H], {member(H, \"abc\")}, w(T).",
+        [0, 0, 0, 1],
+    ),
+    (":- set_prolog_flag(double_quotes, atom).\ns --> \"t\".\nt --> [W], {W = \"c\"}.", [0, 0, 1, 0]),
+    ("s --> ['\"a\"'] ; ['''b'''] ; ['\\x63\\'].", [0, 0, 1, 0]),
+    ("s() --> [a|[b]].", [0, 0, 0, 1]),
+    ("s --> [a], {'\"x\"' = \"x\"} ; [b], {1_000 = 1000}.", [0, 1, 0, 0]),
+    (
+        "s --> [W], {w(f([x, W]), 1)} ; [a, b], {w(f([_, z]), _)}.\nw(f([x, a]), 1).\nw(f([x|_]), 2).\nw(f([y, b]), 1).\n\
+         w(f([_, c]), _).\nw(g, 1).\nw(_, 3).\nw(f([x]), 1).\nw(f([x, a]), 1).\nw(f([q, z]), 4).\nw(f([x|[b]]), 1).",
+        [2, 1, 1, 3],
+    ),
+];
+const SENTENCES: [&str; 4] = ["a", "b", "c", "a b"];
+
+#[test]
+fn directives_prefixes_and_quotes_are_followed() {
+    for (program, counts) in PROGRAMS {
+        check_counts("pl", program, &Vec::from_iter(counts.into_iter().zip(SENTENCES)));
+        assert_eq!(json("pl", program, "").places("warning"), [""; 0], "{program}");
+    }
+    let codes = ":- set_prolog_flag(double_quotes, codes).\ns --> \"a\", [D], {member(D, \"01\")}, `b`.";
+    check_counts("pl", codes, &[(1, "a 1 b"), (0, "a 49 b")]);
+}
+
+#[test]
+#[ignore = "needs SWI-Prolog"]
+fn the_counts_of_those_programs_are_swi_prologs() {
+    for (program, counts) in PROGRAMS {
+        let folder = Folder::with(&[("g.pl", &format!("n0(_) --> s.\n{program}").replace("user:u", "u"))]);
+        assert_eq!(
+            swi_prolog(&folder, &["g.pl".to_owned()], &SENTENCES),
+            counts.map(|count| count.to_string()),
+            "{program}"
+        );
+    }
+}
+
+/// Trying each fact for each word would take far longer than `max-seconds`.
+#[test]
+fn a_large_lexicon_of_facts_is_looked_up_by_index() {
+    let facts = |fact: fn(usize) -> String| (0..20_000).map(fact).collect::<String>();
+    let lexicon = facts(|n| format!("word(w{n}).\n")) + &facts(|n| format!("entry(noun, [w{n}], l{n}).\n"));
+    let listed = format!("s --> [W], {{member(W, [{}z])}}.\n", facts(|n| format!("v{n}, ")));
+    let grammar = format!("s --> n(_).\nn(L) --> [W], {{word(W), entry(noun, [W], L)}}.\n{listed}{lexicon}");
+    check_counts("pl", &grammar, &[(1, "w19999"), (1, "v7")]);
 }
 
 #[test]

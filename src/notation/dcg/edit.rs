@@ -4,7 +4,7 @@ use super::operators::Operators;
 use super::reader::Reader;
 use super::syntax::{Form, Term};
 use crate::grammar::{Grammar, RuleId};
-use crate::limits::{Limits, deeper};
+use crate::limits::{Budget, deeper};
 use crate::notation::editing::{Editor, RulePath, Sketch, is_daughter};
 use crate::source::Span;
 use crate::source::prolog::quote_atom;
@@ -36,7 +36,8 @@ impl Editor for Writer {
     /// `None` for a rule with several words in one list.
     fn layout(&self, grammar: &Grammar, rule: RuleId) -> Option<Vec<Span>> {
         let (clause, mut operators) = (grammar.rule(rule).span, Operators::standard());
-        let term = Reader::new(grammar.sources.text(clause), &mut operators, Limits::highest()).clause()?.ok()?.term;
+        let term =
+            Reader::new(grammar.sources.text(clause), &mut operators, &mut Budget::unlimited()).clause()?.ok()?.term;
         let Some(("-->", [head, body])) = term.callable() else { return None };
         let fits = |(place, daughter): (usize, &&Term)| {
             is_daughter(grammar, rule, place, daughter.callable().map(|(name, _)| name))

@@ -1,8 +1,11 @@
 //! Prolog's definite clause grammars. A nonterminal is a category that is a term, and the goals in
-//! braces are [solved as the grammar loads](unfold).
+//! braces are [solved as the grammar loads](unfold). So the chart needs no Prolog, at the price that a goal cannot
+//! wait for what a daughter binds.
 
+mod directives;
 mod edit;
 mod operators;
+mod predicate;
 mod program;
 mod provenance;
 mod reader;
@@ -16,7 +19,7 @@ use std::sync::Arc;
 use operators::Operators;
 use program::{Definition, Program};
 use reader::Reader;
-use syntax::{Form, Term, word_of};
+use syntax::{Form, Term};
 use unfold::{ANY_WORD, Unfolder, value_of};
 
 use super::loader::Loader;
@@ -55,21 +58,26 @@ fn recognise(line: &str) -> Option<Sign> {
 
 fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let ids: Vec<FileId> = files.iter().map(|&(file, _)| file).collect();
-    let mut program = Program::read(&loader.sources, &ids, loader.reading.limits);
+    let mut program = match Program::read(&loader.sources, &ids, &mut loader.budget()) {
+        Ok(program) => program,
+        Err((span, stop)) => return loader.report_stop(span, stop, "reading this file"),
+    };
     loader.builder.trace_notes = Some(Arc::new(provenance::Notes(ids)));
     for (span, problem) in std::mem::take(&mut program.problems) {
         loader.report(span, problem);
     }
     let parts_of =
         |rule: &Definition| files.iter().find(|file| file.0 == rule.span.file).expect("it was read from one").1;
-    let mut takes_any_word = None;
+    let (mut takes_any_word, budget) = (None, loader.budget());
     for rule in &program.rules {
         if loader.should_give_up() {
             return;
         }
-        match lower(loader, &program, rule, parts_of(rule)) {
+        match lower(loader, &program, rule, parts_of(rule), &budget) {
             Ok(true) => takes_any_word = takes_any_word.or(Some(rule)),
             Ok(false) => {}
+            // All rules share the clock, so the others would only say the same.
+            Err(stop @ Stop::Limit(Limit::Seconds, _)) => return loader.report_stop(rule.span, stop, "this rule"),
             Err(stop) => loader.report_stop(rule.span, stop, "this rule"),
         }
     }
@@ -90,10 +98,15 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
 }
 
 /// Returns whether the rule has a terminal that can be any word.
-fn lower(loader: &mut Loader, program: &Program, rule: &Definition, parts: Parts) -> Result<bool, Stop> {
+fn lower(
+    loader: &mut Loader,
+    program: &Program,
+    rule: &Definition,
+    parts: Parts,
+    budget: &Budget,
+) -> Result<bool, Stop> {
     let limits = loader.reading.limits;
-    let budget = Budget::timed(limits, &loader.reading.cancel);
-    let mut unfolder = Unfolder::new(program, rule, &mut loader.builder.symbols, budget);
+    let mut unfolder = Unfolder::new(program, rule, &mut loader.builder.symbols, budget.clone());
     let (mut productions, mut rules) = (Vec::new(), 0);
     while let Some(mut production) = unfolder.next()? {
         rules += usize::from(production.roots.len() != 2 || production.words.len() != 1);
@@ -106,10 +119,11 @@ fn lower(loader: &mut Loader, program: &Program, rule: &Definition, parts: Parts
     for (span, problem) in problems {
         loader.report_once(span, problem);
     }
-    let mut workspace = Workspace::default();
+    let (mut workspace, mut budget) = (Workspace::default(), budget.clone());
     for (fs, words) in productions {
         workspace.clear();
         let roots: Vec<Value> = workspace.load(&fs).roots().collect();
+        budget.spend(64 + workspace.size())?;
         loader.add_production(&mut workspace, &roots, None, &words, rule.span, parts);
     }
     Ok(uses_any_word)
@@ -117,7 +131,7 @@ fn lower(loader: &mut Loader, program: &Program, rule: &Definition, parts: Parts
 
 /// Makes each constant of the program a word that a variable terminal takes.
 fn add_every_word(loader: &mut Loader, program: &Program, span: Span, parts: Parts) {
-    let definitions = program.rules.iter().chain(program.predicates.values().flatten());
+    let definitions = program.rules.iter().chain(program.predicates.values().flat_map(|predicate| &predicate.clauses));
     let mut pending: Vec<&Term> =
         definitions.flat_map(|definition| definition.body.iter().chain([&definition.head])).collect();
     let mut constants = BTreeSet::new();
@@ -137,7 +151,7 @@ fn add_every_word(loader: &mut Loader, program: &Program, span: Span, parts: Par
             &mut workspace,
             &[category, Value::atom(Symbol::NIL)],
             None,
-            &[(0, word_of(&constant))],
+            &[(0, program.word_for(&constant))],
             span,
             parts,
         );
@@ -154,7 +168,8 @@ fn open_term(name: Symbol, arity: usize) -> Fs {
 /// A term, `np//1`, or a name alone for the nonterminals of that name.
 fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let source = loader.sources.get(file).clone();
-    let clause = match Reader::new(&source.text, &mut Operators::standard(), loader.reading.limits).description() {
+    let read = Reader::new(&source.text, &mut Operators::standard(), &mut loader.budget()).description();
+    let clause = match read {
         Ok(clause) => clause,
         Err((at, error)) => {
             loader.report(at.span(file), error);

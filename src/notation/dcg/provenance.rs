@@ -9,7 +9,7 @@ use super::syntax::{Form, Term};
 use super::unfold::{Frame, Production, Unfolder, Use};
 use crate::fs::Symbols;
 use crate::grammar::{Clause, Site, Tracer};
-use crate::limits::{Budget, Cancel, Limits, deeper};
+use crate::limits::{Budget, deeper};
 use crate::source::{FileId, Span};
 
 const CONS: &str = "[|]";
@@ -23,7 +23,7 @@ pub(super) fn trace(tracer: &mut Tracer) {
     let Some(Notes(files)) = grammar.written.trace_notes.as_deref().and_then(|notes| notes.downcast_ref()) else {
         return;
     };
-    let program = Program::read(&grammar.sources, files, Limits::highest());
+    let Ok(program) = Program::read(&grammar.sources, files, &mut Budget::unlimited()) else { return };
     let Some(rule) = program.rules.iter().find(|rule| rule.span == tracer.span) else { return };
     let (fs, words) = match tracer.clause {
         Clause::Rule(rule) => (grammar.rule(rule).fs.clone(), grammar.rule(rule).terminals.to_vec()),
@@ -35,8 +35,7 @@ pub(super) fn trace(tracer: &mut Tracer) {
     let words: Vec<(usize, String)> =
         words.iter().map(|&(at, word)| (at, grammar.lexicon.spelling(word).to_owned())).collect();
     let mut symbols = Symbols::extending(&grammar.symbols);
-    let mut unfolder =
-        Unfolder::new(&program, rule, &mut symbols, Budget::untimed(Limits::highest(), &Cancel::default()));
+    let mut unfolder = Unfolder::new(&program, rule, &mut symbols, Budget::unlimited());
     while let Ok(Some(mut production)) = unfolder.next() {
         let roots = if tracer.rule().is_some() { &production.roots[..] } else { &production.roots[..1] };
         if production.words == words && production.workspace.extract(roots).is_ok_and(|found| found.to_fs() == fs) {
@@ -61,20 +60,20 @@ impl Sites {
     }
 
     /// Visits a term by way of the goals that led to its clause.
-    fn called(&mut self, tracer: &mut Tracer, place: &Use, site: &Site) {
+    fn called(&mut self, tracer: &mut Tracer, used: &Use, site: &Site) {
         let mut goals = Vec::new();
-        let mut frame = &place.frame;
+        let mut frame = &used.frame;
         while let Some((goal, caller)) = &frame.caller {
             goals.push(*goal);
             frame = caller;
         }
-        self.through(tracer, &goals, place, site);
+        self.through(tracer, &goals, used, site);
     }
 
-    fn through(&mut self, tracer: &mut Tracer, goals: &[Span], place: &Use, site: &Site) {
+    fn through(&mut self, tracer: &mut Tracer, goals: &[Span], used: &Use, site: &Site) {
         match goals.split_last() {
-            Some((&outermost, rest)) => tracer.through(outermost, |tracer| self.through(tracer, rest, place, site)),
-            None => self.visit(tracer, &place.frame, place.term, site),
+            Some((&outermost, rest)) => tracer.through(outermost, |tracer| self.through(tracer, rest, used, site)),
+            None => self.visit(tracer, &used.frame, used.term, site),
         }
     }
 

@@ -1,11 +1,11 @@
 //! Reads Prolog's clauses by operator precedence. A file can declare operators, so there is no fixed grammar.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::operators::{Operator, Operators};
 use super::syntax::{Clause, Form, Term};
 use super::token::{Token, token_at, unescape};
-use crate::limits::{Limit, Limits, deeper};
+use crate::limits::{Budget, Limit, Stop, deeper};
 use crate::notation::clause::{At, unexpected};
 use crate::source::Diagnostic;
 
@@ -14,10 +14,25 @@ pub(super) type Mistake = (At, Diagnostic);
 const CLAUSE: u32 = 1200;
 const ARGUMENT: u32 = 999;
 
+/// What text in quotes is read as: the values of the flag `double_quotes`.
+#[derive(Clone, Copy)]
+pub(super) enum Quotes {
+    Codes,
+    Chars,
+    Atom,
+    String,
+}
+
 pub(super) struct Reader<'a> {
     text: &'a str,
-    operators: &'a mut Operators,
-    limits: Limits,
+    pub operators: &'a mut Operators,
+    pub double_quotes: Quotes,
+    pub back_quotes: Quotes,
+    /// The characters that have been read as codes.
+    pub codes: FxHashSet<char>,
+    /// Where the budget ran out. The last clause is then no more than an error.
+    pub stopped: Option<(At, Stop)>,
+    budget: &'a mut Budget,
     next: Option<(Token, usize, usize)>,
     /// Where the last token that was taken ends.
     taken_to: usize,
@@ -27,13 +42,26 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(text: &'a str, operators: &'a mut Operators, limits: Limits) -> Self {
+    pub fn new(text: &'a str, operators: &'a mut Operators, budget: &'a mut Budget) -> Self {
         let start = if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 };
         let (next, variables) = (token_at(text, start), FxHashMap::default());
-        Reader { text, operators, limits, next, taken_to: start, variables, variable_count: 0, depth: 0 }
+        Reader {
+            text,
+            operators,
+            double_quotes: Quotes::String,
+            back_quotes: Quotes::Codes,
+            codes: FxHashSet::default(),
+            stopped: None,
+            budget,
+            next,
+            taken_to: start,
+            variables,
+            variable_count: 0,
+            depth: 0,
+        }
     }
 
-    fn place(&self) -> At {
+    fn here(&self) -> At {
         self.next.map_or(At(self.taken_to, self.taken_to), |(_, start, end)| At(start, end))
     }
 
@@ -42,16 +70,16 @@ impl<'a> Reader<'a> {
     }
 
     fn written(&self) -> &'a str {
-        self.place().text(self.text)
+        self.here().text(self.text)
     }
 
     fn advance(&mut self) {
-        self.taken_to = self.place().1;
+        self.taken_to = self.here().1;
         self.next = token_at(self.text, self.taken_to);
     }
 
-    fn eat(&mut self, sign: &str) -> bool {
-        let is_there = self.written() == sign;
+    fn eat(&mut self, mark: &str) -> bool {
+        let is_there = self.written() == mark;
         if is_there {
             self.advance();
         }
@@ -63,11 +91,11 @@ impl<'a> Reader<'a> {
             "'" | "\"" | "`" | "/*" => Diagnostic::error("this is never closed"),
             found => unexpected(what, found),
         };
-        (self.place(), error)
+        (self.here(), error)
     }
 
-    fn expect(&mut self, sign: &str) -> Result<(), Mistake> {
-        if self.eat(sign) { Ok(()) } else { Err(self.expected(&format!("`{sign}`"))) }
+    fn expect(&mut self, mark: &str) -> Result<(), Mistake> {
+        if self.eat(mark) { Ok(()) } else { Err(self.expected(&format!("`{mark}`"))) }
     }
 
     /// After a mistake, reading goes on after the next full stop.
@@ -83,9 +111,6 @@ impl<'a> Reader<'a> {
             self.advance();
         }
         self.advance();
-        if let Ok(Some((":-" | "?-", [directive]))) = term.as_ref().map(Term::callable) {
-            self.declare_operators(directive);
-        }
         Some(term.map(|term| Clause { at: At(start, self.taken_to), term, variables: self.variable_count }))
     }
 
@@ -98,32 +123,12 @@ impl<'a> Reader<'a> {
         Ok(Clause { at: term.at, term, variables: self.variable_count })
     }
 
-    /// `op/3`, also in a conjunction or among a module's exports.
-    fn declare_operators(&mut self, directive: &Term) {
-        match &directive.form {
-            Form::Chain(",", parts) | Form::List(parts, _) => {
-                parts.iter().for_each(|part| deeper(|| self.declare_operators(part)));
-            }
-            Form::Compound(name, arguments) => match (name.as_str(), &arguments[..]) {
-                ("module", [_, exports]) => deeper(|| self.declare_operators(exports)),
-                ("op", [priority, kind, names]) => {
-                    let priority = priority.constant().and_then(|priority| priority.parse().ok());
-                    let (Some(priority), Some(kind)) = (priority, kind.constant()) else { return };
-                    let names =
-                        if let Form::List(names, _) = &names.form { names } else { std::slice::from_ref(names) };
-                    for (name, _) in names.iter().filter_map(Term::callable) {
-                        self.operators.declare(priority, &kind, name);
-                    }
-                }
-                _ => {}
-            },
-            _ => {}
-        }
-    }
-
     fn descend(&mut self) -> Result<(), Mistake> {
         self.depth += 1;
-        self.limits.check(Limit::Nesting, self.depth).map_err(|stop| (self.place(), stop.blame("this clause")))
+        let spent = self.budget.spend(64).inspect_err(|&stop| self.stopped = Some((self.here(), stop)));
+        spent
+            .and(self.budget.limits.check(Limit::Nesting, self.depth))
+            .map_err(|stop| (self.here(), stop.blame("this clause")))
     }
 
     fn ending_here(&self, start: usize, form: Form) -> Term {
@@ -131,7 +136,7 @@ impl<'a> Reader<'a> {
     }
 
     fn term(&mut self, highest: u32) -> Result<Term, Mistake> {
-        let (start, depth) = (self.place().0, self.depth);
+        let (start, depth) = (self.here().0, self.depth);
         self.descend()?;
         let (mut left, mut priority) = deeper(|| self.operand(highest))?;
         while matches!(self.token(), Some(Token::Name | Token::Punctuation)) {
@@ -184,7 +189,7 @@ impl<'a> Reader<'a> {
 
     /// SWI-Prolog lets an argument have any operator but the comma and the bar, as in `f(a :- b)`.
     fn argument(&mut self) -> Result<Term, Mistake> {
-        let (start, left) = (self.place().0, self.term(ARGUMENT)?);
+        let (start, left) = (self.here().0, self.term(ARGUMENT)?);
         let name = self.written();
         if self.token() != Some(Token::Name)
             || self.operators.infix.get(name).is_none_or(|operator| operator.priority <= ARGUMENT)
@@ -200,7 +205,7 @@ impl<'a> Reader<'a> {
 
     /// A term without an operator after it, and its priority.
     fn operand(&mut self, highest: u32) -> Result<(Term, u32), Mistake> {
-        let (start, written) = (self.place().0, self.written());
+        let (start, written) = (self.here().0, self.written());
         let inner = || unescape(&written[1..written.len() - 1], written.as_bytes()[0].into());
         let form = match self.token() {
             Some(Token::Name) => return self.named(written.to_owned(), highest),
@@ -208,12 +213,31 @@ impl<'a> Reader<'a> {
             Some(Token::Punctuation) if "([{".contains(written) => return Ok((self.bracketed()?, 0)),
             Some(Token::Variable) => Form::Variable(self.variable(written)),
             Some(Token::Number) => Form::Number(number(written)),
-            Some(Token::Code) => Form::Code(unescape(&written[2..], '\'').chars().next().unwrap_or_default()),
-            Some(Token::Text) => Form::Text(inner()),
+            Some(Token::Code) => self.code(unescape(&written[2..], '\'').chars().next().unwrap_or_default()),
+            Some(Token::Text) => {
+                self.quoted_text(inner(), if written.starts_with('"') { self.double_quotes } else { self.back_quotes })
+            }
             _ => return Err(self.expected("a term")),
         };
         self.advance();
         Ok((self.ending_here(start, form), 0))
+    }
+
+    fn code(&mut self, character: char) -> Form {
+        self.codes.insert(character);
+        Form::Code(character)
+    }
+
+    /// The token is next. Each character of a list has the place of the whole.
+    fn quoted_text(&mut self, text: String, quotes: Quotes) -> Form {
+        let at = self.here();
+        let characters: Vec<Form> = match quotes {
+            Quotes::String => return Form::Text(text),
+            Quotes::Atom => return Form::Atom(text),
+            Quotes::Chars => text.chars().map(|character| Form::Atom(character.into())).collect(),
+            Quotes::Codes => text.chars().map(|character| self.code(character)).collect(),
+        };
+        Form::List(characters.into_iter().map(|form| Term { at, form }).collect(), None)
     }
 
     fn variable(&mut self, name: &'a str) -> usize {
@@ -226,10 +250,14 @@ impl<'a> Reader<'a> {
 
     /// An atom, a compound term, a negative number, or a prefix operator with its operand.
     fn named(&mut self, name: String, highest: u32) -> Result<(Term, u32), Mistake> {
-        let start = self.place().0;
+        let start = self.here().0;
         self.advance();
-        let is_adjacent = self.place().0 == self.taken_to;
+        let is_adjacent = self.here().0 == self.taken_to;
         if is_adjacent && self.eat("(") {
+            // SWI-Prolog calls `s()` as it calls `s`.
+            if self.eat(")") {
+                return Ok((self.ending_here(start, Form::Atom(name)), 0));
+            }
             let arguments = self.arguments()?;
             self.expect(")")?;
             return Ok((self.ending_here(start, Form::Compound(name, arguments)), 0));
@@ -257,7 +285,7 @@ impl<'a> Reader<'a> {
     }
 
     fn bracketed(&mut self) -> Result<Term, Mistake> {
-        let (start, opening) = (self.place().0, self.written());
+        let (start, opening) = (self.here().0, self.written());
         self.advance();
         let form = match opening {
             "(" => {
@@ -274,9 +302,14 @@ impl<'a> Reader<'a> {
             _ if self.eat("]") => Form::List(Vec::new(), None),
             _ => {
                 let items = self.arguments()?;
-                let tail = if self.eat("|") { Some(Box::new(self.argument()?)) } else { None };
+                let tail = if self.eat("|") { Some(self.argument()?) } else { None };
                 self.expect("]")?;
-                Form::List(items, tail)
+                match tail {
+                    Some(Term { form: Form::List(more, tail), .. }) => {
+                        Form::List(items.into_iter().chain(more).collect(), tail)
+                    }
+                    tail => Form::List(items, tail.map(Box::new)),
+                }
             }
         };
         Ok(self.ending_here(start, form))
@@ -284,11 +317,12 @@ impl<'a> Reader<'a> {
 }
 
 fn number(written: &str) -> String {
+    let written = &written.replace('_', "");
     let radix = [("0x", 16), ("0o", 8), ("0b", 2)].into_iter().find(|(prefix, _)| written.starts_with(prefix));
     let integer = radix.map_or_else(|| written.parse(), |(_, radix)| u128::from_str_radix(&written[2..], radix));
     match (integer, written.parse::<f64>()) {
         (Ok(integer), _) => integer.to_string(),
         (_, Ok(float)) if written.contains(['.', 'e', 'E']) => format!("{float:?}"),
-        _ => written.to_owned(),
+        _ => written.clone(),
     }
 }

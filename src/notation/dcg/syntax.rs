@@ -1,12 +1,15 @@
 //! Prolog's terms, as they are written.
 
+use crate::limits::deeper;
 use crate::notation::clause::At;
 
+#[derive(Clone)]
 pub(super) struct Term {
     pub at: At,
     pub form: Form,
 }
 
+#[derive(Clone)]
 pub(super) enum Form {
     /// Numbered within its clause.
     Variable(usize),
@@ -15,7 +18,7 @@ pub(super) enum Form {
     Number(String),
     /// `0'a`, which is a number, and as a terminal a character.
     Code(char),
-    /// In double quotes or back quotes.
+    /// A string, which is what double quotes give unless a flag says otherwise.
     Text(String),
     Compound(String, Vec<Term>),
     /// `a, b, c` or `a ; b ; c`. These nest to the right, but may be too long to be kept that way.
@@ -33,12 +36,29 @@ impl Term {
         }
     }
 
-    /// The name of its atom in a structure, which keeps `1`, `'1'` and `"1"` apart.
+    /// The term after any prefixes such as `lists:`.
+    pub fn without_module(&self) -> &Term {
+        let mut term = self;
+        while let Some((":", [Term { form: Form::Atom(_), .. }, inner])) = term.callable() {
+            term = inner;
+        }
+        term
+    }
+
+    pub fn has_variable(&self) -> bool {
+        let has_one = |term: &Term| deeper(|| term.has_variable());
+        match &self.form {
+            Form::Variable(_) => true,
+            Form::Compound(_, parts) | Form::Chain(_, parts) => parts.iter().any(has_one),
+            Form::List(elements, tail) => elements.iter().chain(tail.as_deref()).any(has_one),
+            _ => false,
+        }
+    }
+
+    /// The name of its atom in a structure, which keeps `1`, `'1'`, `"1"` and `'"1"'` apart.
     pub fn constant(&self) -> Option<String> {
         match &self.form {
-            Form::Atom(name) if name.parse::<f64>().is_ok() && !name.starts_with(char::is_alphabetic) => {
-                Some(format!("'{name}'"))
-            }
+            Form::Atom(name) if needs_quotes(name) => Some(format!("'{name}'")),
             Form::Atom(name) | Form::Number(name) => Some(name.clone()),
             Form::Code(character) => Some(u32::from(*character).to_string()),
             Form::Text(text) => Some(format!("\"{text}\"")),
@@ -47,10 +67,16 @@ impl Term {
     }
 }
 
+/// Whether an atom's name would pass for that of a number, a string, or another such atom.
+fn needs_quotes(name: &str) -> bool {
+    let is_number = name.parse::<f64>().is_ok() && !name.starts_with(char::is_alphabetic);
+    is_number || word_of(name) != name
+}
+
 /// The word that a constant stands for as a terminal.
 pub(super) fn word_of(constant: &str) -> &str {
     let unquoted = |quote| constant.strip_prefix(quote)?.strip_suffix(quote);
-    unquoted('\'').filter(|number| number.parse::<f64>().is_ok()).or(unquoted('"')).unwrap_or(constant)
+    unquoted('\'').or(unquoted('"')).unwrap_or(constant)
 }
 
 pub(super) struct Clause {

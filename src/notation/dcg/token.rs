@@ -13,7 +13,7 @@ pub(super) enum Token {
     #[regex(r"[\p{Lu}\p{Lt}_][\p{L}\p{N}\p{M}_]*")]
     Variable,
     #[regex(r"[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")]
-    #[regex(r"0x[0-9a-fA-F]+|0o[0-7]+|0b[01]+")]
+    #[regex(r"0x[0-9a-fA-F]+|0o[0-7]+|0b[01]+|[0-9]+(_[0-9]+)+")]
     Number,
     /// `0'a`.
     #[regex(r"0'([^\\']|''|\\.)")]
@@ -86,8 +86,12 @@ pub(super) fn unescape(mut inner: &str, quote: char) -> String {
             inner = &inner[first.len_utf8()..];
             continue;
         }
-        let is_unicode = inner.starts_with("\\u") && inner.get(2..6).is_some();
-        let length = if is_unicode { 6 } else { inner.ceil_char_boundary(escape_length(inner.as_bytes())) };
+        let length = match inner.as_bytes() {
+            [b'\\', b'u', ..] if inner.get(2..6).is_some() => 6,
+            [b'\\', b'U', ..] if inner.get(2..10).is_some() => 10,
+            [b'\\', b'c', ..] => inner.len() - inner[2..].trim_start().len(),
+            escape => inner.ceil_char_boundary(escape_length(escape)),
+        };
         let (escape, numbered) = (&inner[1..length], |digits: &str, radix| {
             u32::from_str_radix(digits.trim_end_matches('\\'), radix).ok().and_then(char::from_u32)
         });
@@ -96,8 +100,13 @@ pub(super) fn unescape(mut inner: &str, quote: char) -> String {
             b"t" => Some('\t'),
             b"r" => Some('\r'),
             b"s" => Some(' '),
-            b"\n" => None,
-            [b'x' | b'u', ..] => numbered(&escape[1..], 16),
+            b"a" => Some('\x07'),
+            b"b" => Some('\x08'),
+            b"e" => Some('\x1b'),
+            b"f" => Some('\x0c'),
+            b"v" => Some('\x0b'),
+            [b'\n' | b'c', ..] => None,
+            [b'x' | b'u' | b'U', ..] => numbered(&escape[1..], 16),
             [b'0'..=b'7', ..] => numbered(escape, 8),
             _ => escape.chars().next(),
         });

@@ -30,6 +30,7 @@ pub(super) struct Frame {
     depth: usize,
 }
 
+/// A term as it is written, in one use of its clause.
 #[derive(Clone)]
 pub(super) struct Use<'p> {
     pub term: &'p Term,
@@ -52,10 +53,21 @@ enum Task<'p> {
     Goal(Use<'p>),
     /// The alternatives that are left, of a body or else of a goal.
     Choose(Use<'p>, &'p [Term], bool),
-    /// The clauses that are left to try for a goal.
-    Call(Use<'p>, &'p [Definition]),
+    Call(Call<'p>),
+    /// An element, and the members of a written list that are left to try for it.
+    Among(Use<'p>, Value, &'p [Term]),
     /// An element, and the rest of the list.
     Member(Use<'p>, Value, Value),
+}
+
+/// A goal, and the clauses that are left to try for it.
+#[derive(Clone)]
+struct Call<'p> {
+    goal: Use<'p>,
+    value: Value,
+    clauses: &'p [Definition],
+    candidates: Rc<[usize]>,
+    tried: usize,
 }
 
 #[derive(Clone)]
@@ -149,10 +161,11 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         }
     }
 
+    /// The next solution, until there are no more.
     pub fn next(&mut self) -> Result<Option<Production<'p>>, Stop> {
         'branches: while let Some(mut branch) = self.branches.pop() {
             while let Some(task) = branch.tasks.pop() {
-                self.budget.spend(1 + branch.workspace.size() / 16)?;
+                self.budget.spend(32 + branch.workspace.size() / 4 + branch.tasks.len() + branch.unified.len())?;
                 if !self.step(&mut branch, task) {
                     continue 'branches;
                 }
@@ -164,21 +177,30 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         Ok(None)
     }
 
-    fn warn(&mut self, place: &Use, message: String, help: Option<String>) {
-        if self.problems.iter().all(|(span, _)| *span != place.span()) {
-            self.problems.push((place.span(), Diagnostic::warning(message).help(help)));
+    fn warn(&mut self, culprit: &Use, message: String, help: Option<String>) {
+        self.warn_at(culprit.span(), Diagnostic::warning(message).help(help));
+    }
+
+    fn warn_at(&mut self, span: Span, warning: Diagnostic) {
+        if self.problems.iter().all(|(known, _)| *known != span) {
+            self.problems.push((span, warning));
         }
     }
 
+    fn warn_of_space(&mut self, string: &Use) {
+        let message = "a string is a terminal for each character, and a space is never a word".to_owned();
+        self.warn(string, message, Some("for words, write a list such as `[new, york]`".to_owned()));
+    }
+
     /// Fails this branch and all others.
-    fn refuse(&mut self, place: &Use, message: String) -> bool {
-        self.problems.push((place.span(), Diagnostic::error(message)));
+    fn refuse(&mut self, culprit: &Use, message: String) -> bool {
+        self.problems.push((culprit.span(), Diagnostic::error(message)));
         self.branches.clear();
         false
     }
 
-    fn value(&mut self, branch: &mut Branch, place: &Use) -> Value {
-        value_of(place.term, &place.frame.variables, &mut branch.workspace, self.symbols)
+    fn value(&mut self, branch: &mut Branch, used: &Use) -> Value {
+        value_of(used.term, &used.frame.variables, &mut branch.workspace, self.symbols)
     }
 
     fn come_back_to(&mut self, branch: &Branch<'p>, task: Task<'p>) {
@@ -192,7 +214,15 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         match task {
             Task::Body(body) => self.body(branch, body),
             Task::Goal(goal) => self.goal(branch, goal),
-            Task::Call(goal, clauses) => self.call(branch, goal, clauses),
+            Task::Call(call) => self.call(branch, call),
+            Task::Among(element, value, members) => {
+                let Some((first, others)) = members.split_first() else { return false };
+                self.come_back_to(branch, Task::Among(element.clone(), value, others));
+                let first = element.part(first);
+                let member = self.value(branch, &first);
+                branch.unified.push([element, first]);
+                branch.unifies(value, member)
+            }
             Task::Choose(whole, choices, is_body) => {
                 if choices.len() > 1 {
                     self.come_back_to(branch, Task::Choose(whole.clone(), &choices[1..], is_body));
@@ -216,22 +246,30 @@ impl<'p, 'a> Unfolder<'p, 'a> {
     }
 
     fn body(&mut self, branch: &mut Branch<'p>, body: Use<'p>) -> bool {
+        let body = body.part(body.term.without_module());
         match &body.term.form {
             Form::Chain(",", parts) => branch.tasks.extend(parts.iter().rev().map(|part| Task::Body(body.part(part)))),
             Form::Chain(_, choices) => branch.tasks.push(Task::Choose(body, choices, true)),
             Form::List(items, None) => {
                 for item in items.iter().map(|item| body.part(item)) {
-                    let terminal = match item.term.form {
-                        Form::Code(character) => Daughter::Character(character),
+                    let is_from_quotes = item.term.at == body.term.at;
+                    let terminal = match &item.term.form {
+                        &Form::Code(character) => Daughter::Character(character),
+                        Form::Atom(name) if is_from_quotes => {
+                            Daughter::Character(name.parse().expect("it is one character"))
+                        }
                         _ => Daughter::Terminal(self.value(branch, &item), item),
                     };
+                    if is_from_quotes && matches!(terminal, Daughter::Character(character) if character.is_whitespace())
+                    {
+                        self.warn_of_space(&body);
+                    }
                     branch.daughters.push(terminal);
                 }
             }
             Form::Text(text) => {
                 if text.contains(char::is_whitespace) {
-                    let message = "a string is a terminal for each character, and a space is never a word".to_owned();
-                    self.warn(&body, message, Some("for words, write a list such as `[new, york]`".to_owned()));
+                    self.warn_of_space(&body);
                 }
                 branch.daughters.extend(text.chars().map(Daughter::Character));
             }
@@ -255,7 +293,8 @@ impl<'p, 'a> Unfolder<'p, 'a> {
                 );
             }
             _ => {
-                if program.predicates.contains_key(&(name.to_owned(), arity + 2)) {
+                let spelt_out = program.predicates.get(&(name.to_owned(), arity + 2));
+                if spelt_out.is_some_and(|predicate| !predicate.clauses.is_empty()) {
                     let message =
                         format!("`{name}//{arity}` has clauses with the lists spelt out; write them with `-->`");
                     return self.refuse(&body, message);
@@ -273,6 +312,7 @@ impl<'p, 'a> Unfolder<'p, 'a> {
     }
 
     fn goal(&mut self, branch: &mut Branch<'p>, goal: Use<'p>) -> bool {
+        let goal = goal.part(goal.term.without_module());
         if let Form::Chain(name, parts) = &goal.term.form {
             match *name {
                 "," => branch.tasks.extend(parts.iter().rev().map(|part| Task::Goal(goal.part(part)))),
@@ -283,8 +323,22 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         let Some((name, arguments)) = goal.term.callable() else {
             return self.refuse(&goal, "expected a goal that is written out".to_owned());
         };
-        if let Some(clauses) = self.program.predicates.get(&(name.to_owned(), arguments.len())) {
-            return self.call(branch, goal, clauses);
+        let key = (name.to_owned(), arguments.len());
+        if let Some(predicate) = self.program.predicates.get(&key) {
+            if let Some(&update) = self.program.updates.get(&key) {
+                let message =
+                    format!("this goal is not run, so the grammar has only the written clauses of `{name}/{}`", key.1);
+                self.warn_at(update, Diagnostic::warning(message));
+            }
+            let value = self.value(branch, &goal);
+            let candidates = predicate.candidates(value, &branch.workspace, self.symbols);
+            return self.call(branch, Call { goal, value, clauses: &predicate.clauses, candidates, tried: 0 });
+        }
+        // A written list is not built, or each choice would copy all of it.
+        if let ("member", [element, Term { form: Form::List(members, None), .. }]) = (name, arguments) {
+            let (element, value) = (goal.part(element), self.value(branch, &goal.part(element)));
+            branch.tasks.push(Task::Among(element, value, members));
+            return true;
         }
         let values: Vec<Value> = arguments.iter().map(|argument| self.value(branch, &goal.part(argument))).collect();
         match (name, &values[..]) {
@@ -301,10 +355,6 @@ impl<'p, 'a> Unfolder<'p, 'a> {
                 self.refuse(&goal, format!("`{name}` can only compare what earlier goals of its rule have made known"))
             }
             ("member", &[element, list]) => {
-                if let Form::List(items, None) = &arguments[1].form {
-                    // Provenance asks only about the item that the production has.
-                    branch.unified.extend(items.iter().map(|item| [goal.part(&arguments[0]), goal.part(item)]));
-                }
                 branch.tasks.push(Task::Member(goal, element, list));
                 true
             }
@@ -323,20 +373,21 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         }
     }
 
-    fn call(&mut self, branch: &mut Branch<'p>, goal: Use<'p>, clauses: &'p [Definition]) -> bool {
+    fn call(&mut self, branch: &mut Branch<'p>, call: Call<'p>) -> bool {
+        let (goal, wanted) = (call.goal.clone(), call.value);
         if goal.frame.depth >= DEEPEST_CALL {
             return self.refuse(&goal, "this recursion does not end with what its rule alone makes known".to_owned());
         }
-        let Some((clause, others)) = clauses.split_first() else { return false };
-        if !others.is_empty() {
-            self.come_back_to(branch, Task::Call(goal.clone(), others));
+        let Some(clause) = call.candidates.get(call.tried).map(|&number| &call.clauses[number]) else { return false };
+        if call.tried + 1 < call.candidates.len() {
+            self.come_back_to(branch, Task::Call(Call { tried: call.tried + 1, ..call }));
         }
         let variables = (0..clause.variables).map(|_| branch.workspace.variable()).collect();
         let caller = Some((goal.span(), goal.frame.clone()));
         let frame = Rc::new(Frame { file: clause.span.file, variables, caller, depth: goal.frame.depth + 1 });
         let head = Use { term: &clause.head, frame };
         branch.tasks.extend(clause.body.iter().map(|body| Task::Goal(head.part(body))));
-        let (wanted, found) = (self.value(branch, &goal), self.value(branch, &head));
+        let found = self.value(branch, &head);
         branch.unified.push([goal, head]);
         branch.unifies(wanted, found)
     }
@@ -352,6 +403,9 @@ impl<'p, 'a> Unfolder<'p, 'a> {
                 }
                 Daughter::Character(character) => words.push((position, character.to_string())),
                 Daughter::Terminal(value, term) => match workspace.node(value) {
+                    Node::Atom(word) if matches!(term.term.form, Form::Variable(_)) => {
+                        words.push((position, self.program.word_for(self.symbols.name(word))));
+                    }
                     Node::Atom(word) => words.push((position, word_of(self.symbols.name(word)).to_owned())),
                     Node::Variable => {
                         self.warn(
