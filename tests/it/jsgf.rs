@@ -49,6 +49,42 @@ fn imports_find_public_rules_by_their_packages() {
 }
 
 #[test]
+fn grammars_of_one_name_keep_their_own_rules() {
+    let commands = |verb: &str, thing: &str| format!("grammar commands;\npublic <s> = {verb} <x>;\n<x> = {thing};");
+    let folder = Folder::with(&[
+        ("main.gram", "grammar main;\npublic <s> = hello;"),
+        ("b.gram", &commands("open", "door")),
+        ("c.gram", &commands("play", "music")),
+        ("user.gram", "grammar user;\npublic <u> = <commands.s>;"),
+        ("one/top.gram", "grammar one;\npublic <t> = one <commands.s>;"),
+        ("one/commands.gram", &commands("open", "door")),
+        ("two/top.gram", "grammar two;\npublic <t> = two <commands.s>;"),
+        ("two/commands.gram", &commands("play", "music")),
+    ]);
+    let run =
+        folder.pipe(&["main.gram", "b.gram", "c.gram", "--json"], "rec open music\nrec open door\nrec play music");
+    assert_eq!(run.fields("rec", "parses"), ["0", "1", "1"]);
+    let run = folder.pipe(&["one/top.gram", "two/top.gram", "--json"], "rec two open door\nrec two play music");
+    assert_eq!(run.fields("rec", "parses"), ["0", "1"]);
+    folder.run(&["user.gram", "b.gram", "c.gram"]).exits(2).has("both b.gram and c.gram are the grammar `commands`");
+}
+
+#[test]
+fn a_slip_that_could_pass_for_words_gets_a_warning() {
+    for (rules, expected) in [
+        ("public <a> = turn /10/ left;", "3:19 this weight is ignored"),
+        ("public <a> = turn left | right/2/;", "3:26 `right/2/` is read as a word"),
+        ("public <a> = turn left {l;\n<b> = right {r};", "3:24 this tag runs on into the next rule"),
+        ("grammar h;\npublic <a> = turn left;", "3:9 a file is one grammar"),
+    ] {
+        let run = json("jsgf", &format!("{HEADER}{rules}"), "rec turn left");
+        let found = run.exits(0).places("warning");
+        assert!(found.len() == 1 && found[0].starts_with(expected), "{rules}: {found:?}");
+        assert_eq!(run.fields("rec", "parses"), ["1"]);
+    }
+}
+
+#[test]
 fn every_mistake_has_its_place() {
     let rules = "public <a> = <numbr> | x;\n<number> = a | | b;\n<c> = /1/ a | b;\n<a> = x;\n<d> = (a;\n<e> = \"a;\n";
     let places = json("jsgf", &format!("{HEADER}{rules}"), "").exits(2).places("error");

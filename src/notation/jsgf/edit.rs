@@ -1,6 +1,6 @@
 //! Writes repairs in JSGF. A new rule is one more alternative of its mother.
 
-use super::reader::{self, Item, Kind};
+use super::reader::{self, Expansion, ExpansionKind};
 use crate::grammar::{Grammar, RuleId};
 use crate::limits::deeper;
 use crate::notation::editing::{Edit, Editor, RulePath, Sketch, Splice, among_daughters};
@@ -10,12 +10,14 @@ use crate::source::Span;
 pub(super) struct Writer;
 
 /// The items that are daughters, as the rule is lowered.
-fn add_daughters(items: &[Item], text: &str, clause: Span, places: &mut Vec<Span>) {
+fn add_daughters(items: &[Expansion], text: &str, clause: Span, places: &mut Vec<Span>) {
     for item in items {
         match &item.kind {
-            Kind::Word(word) if word.trim().is_empty() => {}
-            Kind::Reference(name) if name.text(text) == "NULL" => {}
-            Kind::Group(only) if only.len() == 1 => deeper(|| add_daughters(&only[0].items, text, clause, places)),
+            ExpansionKind::Word(word) if word.trim().is_empty() => {}
+            ExpansionKind::Reference(name) if name.text(text) == "NULL" => {}
+            ExpansionKind::Group(only) if only.len() == 1 => {
+                deeper(|| add_daughters(&only[0].items, text, clause, places))
+            }
             _ => places.push(item.at.span(clause.file)),
         }
     }

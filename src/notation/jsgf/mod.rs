@@ -11,7 +11,7 @@ mod write;
 use rustc_hash::FxHashMap;
 
 use modules::Modules;
-use reader::{Alternative, Item, Kind};
+use reader::{Alternative, Expansion, ExpansionKind};
 pub(super) use write::write;
 
 use super::clause::At;
@@ -35,7 +35,7 @@ fn recognise(line: &str) -> Option<Sign> {
 
 fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let mut modules = Modules::default();
-    files.iter().for_each(|&(file, _)| modules.add(loader, file, true));
+    files.iter().for_each(|&(file, _)| modules.add(loader, file, None));
     let (mut start, mut shares, mut is_weighted) = (Vec::new(), Vec::new(), false);
     let mut module = 0;
     while module < modules.0.len() && !loader.should_give_up() {
@@ -67,7 +67,7 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     if is_weighted {
         loader.builder.probabilities.extend(shares);
     }
-    if start.is_empty() {
+    if start.is_empty() && !loader.should_give_up() {
         return loader.report_in(
             files[0].0,
             Diagnostic::warning("no rule is public, so whatever any rule covers is a sentence"),
@@ -110,6 +110,9 @@ impl Lowering<'_, '_> {
         let weight_of = |alternative: &Alternative| alternative.weight.unwrap_or(1.0);
         let total: f64 = alternatives.iter().map(weight_of).sum();
         for alternative in alternatives {
+            if self.loader.should_give_up() {
+                return;
+            }
             *self.is_weighted |= alternative.weight.is_some();
             if let Some(daughters) = self.sequence(&alternative.items).filter(|_| weight_of(alternative) > 0.0) {
                 self.production(mother, &daughters, alternative.at, share * weight_of(alternative) / total);
@@ -118,19 +121,19 @@ impl Lowering<'_, '_> {
     }
 
     /// `None` if it cannot be spoken.
-    fn sequence(&mut self, items: &[Item]) -> Option<Vec<Daughter>> {
+    fn sequence(&mut self, items: &[Expansion]) -> Option<Vec<Daughter>> {
         let each: Vec<_> = items.iter().map(|item| deeper(|| self.item(item))).collect();
         Some(each.into_iter().collect::<Option<Vec<_>>>()?.concat())
     }
 
-    fn item(&mut self, item: &Item) -> Option<Vec<Daughter>> {
+    fn item(&mut self, item: &Expansion) -> Option<Vec<Daughter>> {
         let source = self.source;
         let symbol = match &item.kind {
-            Kind::Word(word) if word.trim().is_empty() => return Some(Vec::new()),
-            Kind::Word(word) => {
+            ExpansionKind::Word(word) if word.trim().is_empty() => return Some(Vec::new()),
+            ExpansionKind::Word(word) => {
                 return Some(vec![Daughter::Word(word.split_whitespace().collect::<Vec<_>>().join(" "))]);
             }
-            Kind::Reference(name) => match name.text(&source.text) {
+            ExpansionKind::Reference(name) => match name.text(&source.text) {
                 "NULL" => return Some(Vec::new()),
                 "VOID" => return None,
                 written => {
@@ -138,13 +141,15 @@ impl Lowering<'_, '_> {
                     self.loader.builder.symbols.intern(&category)
                 }
             },
-            Kind::Group(alternatives) if alternatives.len() == 1 => return self.sequence(&alternatives[0].items),
+            ExpansionKind::Group(alternatives) if alternatives.len() == 1 => {
+                return self.sequence(&alternatives[0].items);
+            }
             _ => self.helpers.get(item.at.text(&source.text)).copied().unwrap_or_else(|| self.helper(item)),
         };
         Some(vec![Daughter::Category(symbol)])
     }
 
-    fn helper(&mut self, item: &Item) -> Symbol {
+    fn helper(&mut self, item: &Expansion) -> Symbol {
         let (source, symbols) = (self.source, &mut self.loader.builder.symbols);
         let text = item.at.text(&source.text);
         let mut name = text.split_whitespace().take(LONGEST_NAME).collect::<Vec<_>>().join(" ");
@@ -157,12 +162,12 @@ impl Lowering<'_, '_> {
         let (own, last_mark) = (symbols.intern(&name), At(item.at.1 - 1, item.at.1));
         self.helpers.insert(text, own);
         match &item.kind {
-            Kind::Group(alternatives) => self.choice(own, alternatives, 1.0),
-            Kind::Optional(alternatives) => {
+            ExpansionKind::Group(alternatives) => self.choice(own, alternatives, 1.0),
+            ExpansionKind::Optional(alternatives) => {
                 self.choice(own, alternatives, 0.5);
                 self.production(own, &[], last_mark, 0.5);
             }
-            Kind::Repeat { item: repeated, is_needed } => {
+            ExpansionKind::Repeat { item: repeated, is_needed } => {
                 let once = self.item(repeated);
                 if let Some(once) = once.as_ref().filter(|once| !once.is_empty()) {
                     self.production(own, &[&once[..], &[Daughter::Category(own)]].concat(), repeated.at, 0.5);
@@ -171,7 +176,7 @@ impl Lowering<'_, '_> {
                     self.production(own, &least, last_mark, 0.5);
                 }
             }
-            Kind::Word(_) | Kind::Reference(_) => unreachable!("these need no rule"),
+            ExpansionKind::Word(_) | ExpansionKind::Reference(_) => unreachable!("these need no rule"),
         }
         own
     }
@@ -181,11 +186,11 @@ impl Lowering<'_, '_> {
         if let Err(stop) = self.loader.reading.limits.check(Limit::Daughters, daughters.len()) {
             return self.loader.report_stop(span, stop, "this sequence");
         }
-        for (place, daughter) in daughters.iter().enumerate() {
+        for (position, daughter) in daughters.iter().enumerate() {
             roots.push(Value::atom(match daughter {
                 Daughter::Category(category) => *category,
                 Daughter::Word(word) => {
-                    words.push((place, word));
+                    words.push((position, word));
                     Symbol::NIL
                 }
             }));

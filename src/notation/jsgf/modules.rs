@@ -8,14 +8,16 @@ use rustc_hash::FxHashMap;
 use super::reader::{self, Parsed};
 use crate::notation::clause::At;
 use crate::notation::loader::{Loader, Reading, read_text};
-use crate::source::{Diagnostic, Encoding, FileId, Span, did_you_mean, open};
+use crate::source::{Diagnostic, Encoding, FileId, Span, did_you_mean, identity};
 
 pub(super) struct Module {
     pub file: FileId,
     /// In full, as `com.acme.politeness`.
     pub name: String,
+    /// What the categories of its rules begin with. It differs from that of every other module.
+    prefix: String,
     pub parsed: Rc<Parsed>,
-    /// The user has named it, so its rules go by their plain names.
+    /// The user has named it, so its public rules are start categories.
     pub is_main: bool,
     by_name: FxHashMap<String, usize>,
     /// Each with the rule that is imported from it, or `*`.
@@ -30,23 +32,34 @@ fn last_part(name: &str) -> &str {
 }
 
 /// The same file in the encoding that its header names, if it is not UTF-8 and the user has named none.
-fn as_declared(loader: &mut Loader, file: FileId, declared: Option<At>) -> Option<FileId> {
-    let source = loader.sources.get(file);
-    let encoding = Encoding::named(&declared?.text(&source.text).replace("ISO8859_", "ISO8859-"))
-        .filter(|_| loader.reading.encoding.is_none())?;
-    (!source.text.is_ascii() && std::fs::read(&source.path).is_ok_and(|bytes| str::from_utf8(&bytes).is_err()))
-        .then_some(())?;
-    let again = read_text(&source.path, &Reading { encoding: Some(encoding), ..loader.reading.clone() }).ok()?;
+fn as_declared(loader: &mut Loader, file: FileId, declared: At) -> Option<FileId> {
+    let source = loader.sources.get(file).clone();
+    let read_as = |encoding| read_text(&source.path, &Reading { encoding, ..loader.reading.clone() });
+    if loader.reading.encoding.is_some() || source.text.is_ascii() || read_as(Encoding::named("utf-8")).is_ok() {
+        return None;
+    }
+    let name = declared.text(&source.text);
+    let encoding = Encoding::named(&name.replace("ISO8859_", "ISO8859-"));
+    let Some(again) = encoding.and_then(|encoding| read_as(Some(encoding)).ok()) else {
+        let warning = Diagnostic::warning(format!("this file cannot be read as {name}, so its encoding is guessed"));
+        loader.report(declared.span(file), warning.help("name the encoding with --encoding".to_owned()));
+        return None;
+    };
     Some(loader.sources.add(again))
 }
 
 impl Modules {
-    pub fn add(&mut self, loader: &mut Loader, mut file: FileId, is_main: bool) {
-        let mut parsed = reader::read(&loader.sources.get(file).text, &loader.reading.limits);
-        if let Some(again) = as_declared(loader, file, parsed.encoding) {
-            (file, parsed) = (again, reader::read(&loader.sources.get(again).text, &loader.reading.limits));
+    /// `imported_as` is `None` for a file that the user has named.
+    pub fn add(&mut self, loader: &mut Loader, mut file: FileId, imported_as: Option<&str>) {
+        let mut parsed = reader::read(&loader.sources.get(file).text, loader.budget());
+        if let Some(again) = parsed.encoding.and_then(|declared| as_declared(loader, file, declared)) {
+            (file, parsed) = (again, reader::read(&loader.sources.get(again).text, loader.budget()));
         }
-        parsed.errors.drain(..).for_each(|(at, error)| loader.report(at.span(file), error));
+        if let Some((at, stop)) = parsed.stopped {
+            loader.report_stop(at.span(file), stop, "reading this file");
+            parsed = Parsed::default();
+        }
+        parsed.problems.drain(..).for_each(|(at, problem)| loader.report(at.span(file), problem));
         let (source, mut by_name) = (loader.sources.get(file).clone(), FxHashMap::default());
         for (index, definition) in parsed.definitions.iter().enumerate() {
             let name = definition.name.text(&source.text);
@@ -63,31 +76,57 @@ impl Modules {
             loader.report(definition.name.span(file), Diagnostic::error(problem));
         }
         let stem = || source.path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let name = parsed.name.map_or_else(stem, |name| name.text(&source.text).to_owned());
-        self.0.push(Module { file, name, parsed: Rc::new(parsed), is_main, by_name, imports: Vec::new() });
+        let declared = || parsed.name.map_or_else(stem, |name| name.text(&source.text).to_owned());
+        let name = imported_as.map_or_else(declared, str::to_owned);
+        let prefix = match self.0.iter().filter(|other| other.name == name).count() {
+            _ if self.0.is_empty() => String::new(),
+            0 => format!("{name}."),
+            namesakes => format!("{name}#{}.", namesakes + 1),
+        };
+        let (parsed, is_main) = (Rc::new(parsed), imported_as.is_none());
+        self.0.push(Module { file, name, prefix, parsed, is_main, by_name, imports: Vec::new() });
     }
 
-    /// A grammar `a.b.c` is in a/b/c.gram or a/b/c.jsgf, from the root of the packages or beside its user, or else in c.gram there.
-    fn named(&mut self, loader: &mut Loader, user: usize, name: &str, at: Span) -> Option<usize> {
-        if let Some(known) = self.0.iter().position(|module| module.name == name) {
-            return Some(known);
-        }
-        let folder = loader.sources.get(self.0[user].file).folder().to_owned();
+    /// The file of a grammar `a.b.c` is a/b/c.gram, beside the importing file or from the root of its packages, or else
+    /// c.gram beside it. The error is the first of these.
+    fn file_of(&self, loader: &Loader, user: usize, name: &str) -> Result<PathBuf, PathBuf> {
+        let folder = loader.sources.get(self.0[user].file).folder();
         let root = folder.join("../".repeat(self.0[user].name.matches('.').count()));
         let nested: PathBuf = name.split('.').collect();
         let stems = [folder.join(&nested), root.join(&nested), folder.join(last_part(name))];
         let mut paths =
             stems.iter().flat_map(|stem| super::EXTENSIONS.iter().map(|extension| stem.with_extension(extension)));
-        let Some(path) = paths.find(|path| !name.contains(['/', '\\']) && open(path).is_ok()) else {
-            let help = format!("it would be in {}", stems[0].with_extension("gram").display());
-            loader.report(at, Diagnostic::error(format!("there is no grammar `{name}`")).help(help));
-            return None;
+        let found = paths.find(|path| !name.contains(['/', '\\']) && loader.reading.has_file(path));
+        found.ok_or_else(|| stems[0].with_extension("gram"))
+    }
+
+    /// The module that `user` means by a grammar's name, which is read if need be. `None` once that has been reported.
+    fn named(&mut self, loader: &mut Loader, user: usize, name: &str, at: Span) -> Option<usize> {
+        let namesakes: Vec<usize> = (0..self.0.len()).filter(|&module| self.0[module].name == name).collect();
+        let path_of = |module: usize| &loader.sources.get(self.0[module].file).path;
+        let found = self.file_of(loader, user, name);
+        let is_found = |&&module: &&usize| found.as_ref().is_ok_and(|path| identity(path) == identity(path_of(module)));
+        if let Some(&module) = namesakes.iter().find(is_found) {
+            return Some(module);
+        }
+        // A file that the user has named wins over one that lies near, but another folder's import does not.
+        let serves = |&module: &usize| self.0[module].is_main || found.is_err();
+        let error = match (&Vec::from_iter(namesakes.iter().copied().filter(serves))[..], &found) {
+            (&[only], _) => return Some(only),
+            (&[first, second, ..], _) => {
+                let [first, second] = [first, second].map(|module| path_of(module).display());
+                Diagnostic::error(format!("both {first} and {second} are the grammar `{name}`"))
+            }
+            ([], Err(expected)) => Diagnostic::error(format!("there is no grammar `{name}`"))
+                .help(format!("it would be in {}", expected.display())),
+            ([], Ok(path)) => {
+                let file = loader.read(path, Some(at))?;
+                self.add(loader, file, Some(name));
+                return Some(self.0.len() - 1);
+            }
         };
-        let file = loader.read(&path, Some(at))?;
-        self.add(loader, file, false);
-        let added = self.0.last_mut().expect("it has just been added");
-        name.clone_into(&mut added.name);
-        Some(self.0.len() - 1)
+        loader.report(at, error);
+        None
     }
 
     pub fn import(&mut self, loader: &mut Loader, user: usize) {
@@ -157,6 +196,6 @@ impl Modules {
     }
 
     pub fn category(&self, module: usize, rule: &str) -> String {
-        if module == 0 { rule.to_owned() } else { format!("{}.{rule}", self.0[module].name) }
+        format!("{}{rule}", self.0[module].prefix)
     }
 }

@@ -1,10 +1,12 @@
-//! From the text of one file to its declarations.
+//! From the text of one file to its declarations, by recursive descent.
+//!
+//! Nearly any character may be part of a word, so a slip can easily pass for one. The likely slips get warnings.
 
-use crate::limits::{Limit, Limits};
+use crate::limits::{Budget, Limit, Stop};
 use crate::notation::clause::At;
 use crate::source::Diagnostic;
 
-pub(super) enum Kind {
+pub(super) enum ExpansionKind {
     Word(String),
     /// Its name, without the angle brackets.
     Reference(At),
@@ -12,20 +14,21 @@ pub(super) enum Kind {
     Optional(Vec<Alternative>),
     /// With `+` it must come once.
     Repeat {
-        item: Box<Item>,
+        item: Box<Expansion>,
         is_needed: bool,
     },
 }
 
-pub(super) struct Item {
-    pub kind: Kind,
+/// The specification's word for a part of a rule's right side.
+pub(super) struct Expansion {
+    pub kind: ExpansionKind,
     pub at: At,
 }
 
 pub(super) struct Alternative {
     pub weight: Option<f64>,
     /// At least one.
-    pub items: Vec<Item>,
+    pub items: Vec<Expansion>,
     pub at: At,
 }
 
@@ -42,7 +45,9 @@ pub(super) struct Parsed {
     pub name: Option<At>,
     pub imports: Vec<At>,
     pub definitions: Vec<Definition>,
-    pub errors: Vec<(At, Diagnostic)>,
+    pub problems: Vec<(At, Diagnostic)>,
+    /// Where the budget ran out.
+    pub stopped: Option<(At, Stop)>,
 }
 
 type Read<T> = Result<T, (At, Diagnostic)>;
@@ -51,28 +56,46 @@ struct Reader<'a> {
     text: &'a str,
     at: usize,
     depth: usize,
-    limits: &'a Limits,
+    budget: Budget,
+    parsed: Parsed,
 }
 
-pub(super) fn read(text: &str, limits: &Limits) -> Parsed {
-    let (mut reader, mut parsed) = (Reader { text, at: 0, depth: 0, limits }, Parsed::default());
-    loop {
+/// Past this many, the rest of a file is not read.
+const MOST_ERRORS: usize = 200;
+
+pub(super) fn read(text: &str, budget: Budget) -> Parsed {
+    let (mut reader, mut errors) = (Reader { text, at: 0, depth: 0, budget, parsed: Parsed::default() }, 0);
+    while errors < MOST_ERRORS && reader.parsed.stopped.is_none() {
         let outcome = match reader.skip_space() {
-            Ok(()) if reader.rest().is_empty() => return parsed,
-            skipped => skipped.and_then(|()| reader.declaration(&mut parsed)),
+            Ok(()) if reader.rest().is_empty() => break,
+            skipped => skipped.and_then(|()| reader.declaration()),
         };
         if let Err(error) = outcome {
-            parsed.errors.push(error);
+            reader.parsed.problems.push(error);
+            errors += 1;
             // A declaration ends with a semicolon, most often at the end of a line.
             reader.at += reader.rest().find(";\n").map_or(reader.rest().len(), |end| end + 1);
         }
     }
+    reader.parsed
+}
+
+fn read_weight(written: &str) -> Option<f64> {
+    written.trim().trim_end_matches(['f', 'F']).parse().ok().filter(|weight: &f64| weight.is_finite() && *weight >= 0.0)
+}
+
+/// Whether the inside of quotes or of a tag holds the end of one rule and the start of the next.
+fn swallows_a_rule(inside: &str) -> bool {
+    inside.split(';').skip(1).any(|next| {
+        let rule = next.trim_start().trim_start_matches("public").trim_start();
+        rule.starts_with('<') && rule.split_once('>').is_some_and(|(_, after)| after.trim_start().starts_with('='))
+    })
 }
 
 /// The items from an offset to the end of their alternative, and the offset after the last tag.
-pub(super) fn sequence(text: &str, start: usize) -> Option<(Vec<Item>, usize)> {
-    let (mut reader, mut items) = (Reader { text, at: start, depth: 0, limits: &Limits::highest() }, Vec::new());
-    let mut end = start;
+pub(super) fn sequence(text: &str, start: usize) -> Option<(Vec<Expansion>, usize)> {
+    let mut reader = Reader { text, at: start, depth: 0, budget: Budget::unlimited(), parsed: Parsed::default() };
+    let (mut items, mut end) = (Vec::new(), start);
     while let Some(item) = reader.item().ok()? {
         let has_tag = text[item.at.1..reader.at].trim_end().ends_with('}');
         end = if has_tag { reader.at } else { item.at.1 };
@@ -93,6 +116,10 @@ impl<'a> Reader<'a> {
     fn expected<T>(&self, wanted: &str) -> Read<T> {
         let found = self.rest().chars().next().map_or("the end".to_owned(), |found| format!("`{found}`"));
         Err((self.here(), Diagnostic::error(format!("expected {wanted}, found {found}"))))
+    }
+
+    fn warn(&mut self, at: At, message: &str, help: &str) {
+        self.parsed.problems.push((at, Diagnostic::warning(message).help(help.to_owned())));
     }
 
     fn skip_space(&mut self) -> Read<()> {
@@ -141,6 +168,10 @@ impl<'a> Reader<'a> {
         while let Some((at, character)) = characters.next() {
             match character {
                 _ if character == close => {
+                    if swallows_a_rule(&content) {
+                        let message = format!("this {what} runs on into the next rule");
+                        self.warn(At(self.at - 1, self.at), &message, &format!("is its `{close}` missing?"));
+                    }
                     self.at += at + 1;
                     return Ok(content);
                 }
@@ -167,26 +198,40 @@ impl<'a> Reader<'a> {
         Ok(At(start, self.at - 1))
     }
 
-    fn declaration(&mut self, parsed: &mut Parsed) -> Read<()> {
+    fn declaration(&mut self) -> Read<()> {
         self.depth = 0;
         let keyword = self.token()?;
         match keyword.text(self.text) {
             "#JSGF" => {
                 let [_version, encoding, _locale] = [self.token()?, self.token()?, self.token()?];
-                parsed.encoding = (encoding.0 < encoding.1).then_some(encoding);
+                self.parsed.encoding = (encoding.0 < encoding.1).then_some(encoding);
             }
             "grammar" => {
                 let name = self.token()?;
-                parsed.name = Some(if name.0 < name.1 { name } else { self.expected("the grammar's name")? });
+                let name = if name.0 < name.1 { name } else { self.expected("the grammar's name")? };
+                if self.parsed.name.replace(name).is_some() {
+                    self.warn(
+                        name,
+                        "a file is one grammar, so all its rules get this name",
+                        "give each grammar a file",
+                    );
+                }
             }
-            "import" => parsed.imports.push(self.rule_name()?),
+            "import" => {
+                let imported = self.rule_name()?;
+                self.parsed.imports.push(imported);
+            }
             word @ ("public" | "") => {
                 let name = self.rule_name()?;
                 // Whatever else is wrong, the rule is there for others to use.
-                parsed.definitions.push(Definition { name, is_public: word == "public", alternatives: Vec::new() });
+                self.parsed.definitions.push(Definition {
+                    name,
+                    is_public: word == "public",
+                    alternatives: Vec::new(),
+                });
                 self.expect('=', "`=`")?;
                 let alternatives = self.alternatives()?;
-                parsed.definitions.last_mut().expect("it has just been added").alternatives = alternatives;
+                self.parsed.definitions.last_mut().expect("it has just been added").alternatives = alternatives;
             }
             word => {
                 return Err((
@@ -200,7 +245,7 @@ impl<'a> Reader<'a> {
 
     fn alternatives(&mut self) -> Read<Vec<Alternative>> {
         self.depth += 1;
-        self.limits.check(Limit::Nesting, self.depth).map_err(|stop| (self.here(), stop.blame("this rule")))?;
+        self.budget.limits.check(Limit::Nesting, self.depth).map_err(|stop| (self.here(), stop.blame("this rule")))?;
         let mut alternatives: Vec<Alternative> = Vec::new();
         while alternatives.is_empty() || self.take('|')? {
             let (weight, mut items) = (self.weight()?, Vec::new());
@@ -228,46 +273,70 @@ impl<'a> Reader<'a> {
         }
         let start = self.at - 1;
         let written = self.up_to('/', "weight")?;
-        let weight = written
-            .trim()
-            .trim_end_matches(['f', 'F'])
-            .parse()
-            .ok()
-            .filter(|weight: &f64| weight.is_finite() && *weight >= 0.0);
-        weight.map(Some).ok_or((At(start, self.at), Diagnostic::error("a weight is a number that is not negative")))
+        read_weight(&written)
+            .map(Some)
+            .ok_or((At(start, self.at), Diagnostic::error("a weight is a number that is not negative")))
+    }
+
+    /// PocketSphinx takes a weight before any word, and it has no bearing on what can be said.
+    fn skip_stray_weights(&mut self) -> Read<()> {
+        self.skip_space()?;
+        while let Some((written, _)) = self.rest().strip_prefix('/').and_then(|rest| rest.split_once('/'))
+            && read_weight(written).is_some()
+        {
+            let at = At(self.at, self.at + written.len() + 2);
+            self.warn(at, "this weight is ignored, as it does not begin an alternative", "is a `|` missing before it?");
+            self.at = at.1;
+            self.skip_space()?;
+        }
+        Ok(())
     }
 
     /// With its operators. Tags are passed over, as they do not bear on what can be said.
-    fn item(&mut self) -> Read<Option<Item>> {
-        self.skip_space()?;
+    fn item(&mut self) -> Read<Option<Expansion>> {
+        if let Err(stop) = self.budget.spend(64) {
+            self.parsed.stopped = Some((self.here(), stop));
+            return Err((self.here(), stop.blame("this rule")));
+        }
+        self.skip_stray_weights()?;
         let start = self.at;
         let kind = if self.rest().starts_with('<') {
-            Kind::Reference(self.rule_name()?)
+            ExpansionKind::Reference(self.rule_name()?)
         } else if self.take('"')? {
-            Kind::Word(self.up_to('"', "quote")?)
+            ExpansionKind::Word(self.up_to('"', "quote")?)
         } else if self.take('(')? {
-            let group = Kind::Group(self.alternatives()?);
+            let group = ExpansionKind::Group(self.alternatives()?);
             self.expect(')', "`|` or `)`").map(|()| group)?
         } else if self.take('[')? {
-            let option = Kind::Optional(self.alternatives()?);
+            let option = ExpansionKind::Optional(self.alternatives()?);
             self.expect(']', "`|` or `]`").map(|()| option)?
         } else {
             match self.token()?.text(self.text) {
                 "" => return Ok(None),
-                word => Kind::Word(word.to_owned()),
+                word => {
+                    let last = word.strip_suffix('/').and_then(|rest| rest.rsplit_once('/'));
+                    if last.is_some_and(|(_, number)| read_weight(number).is_some()) || word == "#" {
+                        let help = "a weight stands before its alternative, a comment starts with `//`, and quotes make a word";
+                        self.warn(At(start, self.at), &format!("`{word}` is read as a word"), help);
+                    }
+                    ExpansionKind::Word(word.to_owned())
+                }
             }
         };
-        let mut item = Item { kind, at: At(start, self.at) };
+        let mut item = Expansion { kind, at: At(start, self.at) };
         loop {
             let is_needed = self.take('+')?;
             if is_needed || self.take('*')? {
-                if matches!(item.kind, Kind::Repeat { .. }) {
+                if matches!(item.kind, ExpansionKind::Repeat { .. }) {
                     return Err((
                         At(self.at - 1, self.at),
                         Diagnostic::error("this repeats a repeat; put brackets round the first"),
                     ));
                 }
-                item = Item { kind: Kind::Repeat { item: Box::new(item), is_needed }, at: At(start, self.at) };
+                item = Expansion {
+                    kind: ExpansionKind::Repeat { item: Box::new(item), is_needed },
+                    at: At(start, self.at),
+                };
             } else if self.take('{')? {
                 self.up_to('}', "tag")?;
             } else {

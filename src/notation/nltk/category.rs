@@ -321,7 +321,7 @@ impl<'t> Categories<'t> {
         *cursor = ahead;
         Ok(match name {
             _ if is_variable => self.variable(written),
-            _ if is_string => Value::atom(symbols.intern(&string_atom(cursor.string()?))),
+            _ if is_string => Value::atom(symbols.intern(&string_atom(cursor.string(matches!(name, "r" | "R"))?))),
             _ if is_integer(name) => Value::atom(symbols.intern(&integer_atom(name))),
             "True" => Value::atom(Symbol::PLUS),
             "False" => Value::atom(Symbol::MINUS),

@@ -177,7 +177,7 @@ impl<'t> Cursor<'t> {
             let quotes_left = after.bytes().take_while(|&byte| byte != b'\n').filter(|&byte| byte == quote).count();
             let mut ahead = *self;
             if (is_joined || word.len() > 1 && quotes_left % 2 == 1)
-                && let Ok(escaped) = ahead.string()
+                && let Ok(escaped) = ahead.string(false)
             {
                 *self = ahead;
                 return Ok(escaped.into());
@@ -187,17 +187,18 @@ impl<'t> Cursor<'t> {
         Ok(word.into())
     }
 
-    /// A string in quotes, with Python's commonest escapes.
-    pub fn string(&mut self) -> Result<String, Mistake> {
-        let mut characters = self.rest_of_line().char_indices();
-        let quote = characters.next().map(|(_, quote)| quote);
-        let mut string = String::new();
+    /// A string in single or triple quotes, with Python's commonest escapes unless it is raw.
+    pub fn string(&mut self, is_raw: bool) -> Result<String, Mistake> {
+        let line = self.rest_of_line();
+        let quote = &line[..if line.starts_with("\"\"\"") || line.starts_with("'''") { 3 } else { 1 }];
+        let (mut characters, mut string) = (line.char_indices().skip(quote.len()), String::new());
         while let Some((offset, character)) = characters.next() {
-            if Some(character) == quote {
-                self.position += offset + 1;
+            if line[offset..].starts_with(quote) {
+                self.position += offset + quote.len();
                 return Ok(string);
             }
             match (character == '\\').then(|| characters.next()).flatten() {
+                Some((_, other)) if is_raw => string.extend(['\\', other]),
                 Some((_, escaped @ ('\\' | '\'' | '"'))) => string.push(escaped),
                 Some((at, kind)) if let Some((coded, digits)) = coded(kind, &self.rest()[at + kind.len_utf8()..]) => {
                     string.push(coded);

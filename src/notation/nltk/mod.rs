@@ -16,6 +16,8 @@ mod write;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use category::{Categories, Dialect};
 use cursor::{Cursor, Mistake, defines_tag};
 use sums::Sums;
@@ -32,6 +34,9 @@ use crate::source::{Diagnostic, FileId, Source, Span};
 
 /// How NLTK starts to print a grammar.
 const PRINTED_HEADER: &str = "Grammar with ";
+
+const NO_OPERATORS: &str =
+    "NLTK's rules have no repeats, options or groups; write them out, as in `Ns -> N | N Ns` and `NP -> Det N | N`";
 
 pub(super) static NOTATION: Notation = Notation {
     conventions: Conventions {
@@ -65,6 +70,14 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
         (reader.first_mother, reader.sums) = (first_mother, sums);
         reader.read();
         (first_mother, sums) = (reader.first_mother, reader.sums);
+        // NLTK's own transforms make names with a plus, so only one that nothing defines is taken for a repeat.
+        for (name, span) in reader.with_plus {
+            let defines_it = |line: &str| line.split_once("->").is_some_and(|(mother, _)| mother.trim() == name);
+            if !sources.iter().any(|source| lines_with(source, name).any(defines_it)) {
+                let warning = Diagnostic::warning(format!("`{name}` is the name of a category, which no rule defines"));
+                loader.report(span, warning.help(NO_OPERATORS.to_owned()));
+            }
+        }
     }
     if let Some(sums) = sums {
         sums.check(loader);
@@ -168,6 +181,8 @@ struct Reader<'a, 'b, 't> {
     probability: Option<f64>,
     /// `None` unless some file of the grammar has probabilities.
     sums: Option<Sums>,
+    /// The first use of each daughter whose name ends in `+`.
+    with_plus: FxHashMap<&'t str, Span>,
 }
 
 impl<'a, 'b, 't> Reader<'a, 'b, 't> {
@@ -184,6 +199,7 @@ impl<'a, 'b, 't> Reader<'a, 'b, 't> {
             has_probabilities: false,
             probability: None,
             sums: None,
+            with_plus: FxHashMap::default(),
         }
     }
 
@@ -335,11 +351,24 @@ impl<'a, 'b, 't> Reader<'a, 'b, 't> {
         let Dialect { defines_quote_tag, is_printed, .. } = self.categories.dialect;
         let is_tag = defines_quote_tag && ahead.eat("''");
         if is_tag || !matches!(self.cursor.peek(), Some(b'\'' | b'"')) {
-            let category = self.categories.read(&mut self.cursor, &mut self.loader.builder.symbols)?;
+            let (from, is_operator) =
+                (self.cursor.position(), matches!(self.cursor.peek(), Some(b'+' | b'*' | b'?' | b'(' | b'{')));
+            let category =
+                self.categories.read(&mut self.cursor, &mut self.loader.builder.symbols).map_err(|mut mistake| {
+                    mistake.error.help = mistake.error.help.or_else(|| is_operator.then(|| NO_OPERATORS.to_owned()));
+                    mistake
+                })?;
+            if self.cursor.since(from).ends_with('+') {
+                self.with_plus.entry(self.cursor.since(from)).or_insert(Span::new(
+                    self.file,
+                    from,
+                    self.cursor.position(),
+                ));
+            }
             self.roots.push(category);
             return Ok(());
         }
-        let word = if is_printed { self.cursor.string()?.into() } else { self.cursor.terminal()? };
+        let word = if is_printed { self.cursor.string(false)?.into() } else { self.cursor.terminal()? };
         // No sentence has an empty word, so whoever writes one means no word.
         if !word.is_empty() {
             self.words.push((self.roots.len() - 1, with_single_spaces(word)));

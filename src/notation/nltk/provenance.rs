@@ -75,7 +75,7 @@ fn read<'a>(grammar: &'a Grammar, clause: Clause) -> Result<Vec<(Span, Vec<Note<
             }
             Some(b'\'' | b'"') if !(quote_is_tag && cursor.rest_of_line().starts_with("''")) => {
                 let start = cursor.position();
-                let word = if dialect.is_printed { cursor.string()?.into() } else { cursor.terminal()? };
+                let word = if dialect.is_printed { cursor.string(false)?.into() } else { cursor.terminal()? };
                 found.extend((!word.is_empty()).then(|| (since(start, &cursor), Vec::new())));
             }
             _ => found.push(notes_on(&mut cursor)?),

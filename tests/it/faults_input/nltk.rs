@@ -184,3 +184,19 @@ fn generation_follows_the_probabilities() {
     let all = text("pcfg", "S -> 'hail' [0.0] | 'snow' [0.01] | 'rain' [0.99]", "generate 4").stdout;
     assert_eq!(all.lines().skip(2).collect::<Vec<_>>(), ["hail"]);
 }
+
+#[test]
+fn strings_in_features_are_pythons() {
+    let grammar =
+        "S -> A[F=x] | B[F='a\\\\u0041']\nA[F=\"\"\"x\"\"\"] -> 'a'\nB[F=r'a\\u0041'] -> 'b'\nA[F='''it's'''] -> 'c'\n";
+    crate::support::check_counts("fcfg", grammar, &[(1, "a"), (1, "b"), (0, "c")]);
+}
+
+#[test]
+fn operators_of_other_notations_get_a_hint() {
+    for (extension, daughter) in [("cfg", "N+"), ("cfg", "N*"), ("cfg", "N?"), ("cfg", "(N)"), ("fcfg", "N+")] {
+        crate::support::text(extension, &format!("S -> 'the' {daughter}\nN -> 'owl'\n"), "").has("no repeats");
+    }
+    let defined = crate::support::json("cfg", "S -> N+\nN+ -> 'owl'\n", "");
+    assert!(defined.exits(0).records("warning").is_empty());
+}
