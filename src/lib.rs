@@ -55,6 +55,7 @@ mod lint;
 mod notation;
 mod pcfg;
 mod report;
+mod semantics;
 mod session;
 mod shell;
 mod source;

@@ -239,7 +239,7 @@ fn modes(subsumption: bool) -> [Mode; 7] {
         (true, true, Staged),
         (true, true, Auto),
     ]
-    .map(|(prune, quick_check, strategy)| Mode { subsumption, prune, quick_check, strategy })
+    .map(|(prune, quick_check, strategy)| Mode { subsumption, prune, quick_check, strategy, few_categories: 2 })
 }
 
 proptest! {

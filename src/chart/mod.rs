@@ -8,6 +8,7 @@ mod edges;
 mod fill;
 mod look_ahead;
 mod most_general;
+mod plan;
 mod staged;
 mod work;
 
@@ -17,6 +18,8 @@ pub(crate) use automaton::Experience;
 use automaton::{Automaton, CategoryId, Halt, StateId};
 pub(crate) use edges::{ActiveEdge, Event};
 use fill::{Fill, Scratch};
+use plan::Plan;
+pub(crate) use plan::{Mode, Strategy};
 use staged::{Sieve, Stages};
 pub(crate) use staged::{obstacle, structure_building, without_features};
 pub(crate) use work::{Pass, RuleWork, Work};
@@ -26,37 +29,6 @@ use crate::fs::{Fs, Workspace};
 use crate::grammar::{Grammar, Key, Lattice, RuleId};
 use crate::limits::{Budget, Limit, Stop};
 use crate::source::Diagnostic;
-
-/// How the chart gets filled. No result depends on it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Strategy {
-    Chart,
-    /// Build only the edges that survive the [stages](staged), if the grammar allows.
-    Staged,
-    /// The faster way for each sentence. That is the chart alone, unless features that build structure
-    /// keep it from packing, which shows in the number of categories over one span.
-    #[default]
-    Auto,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Mode {
-    /// Drop an inactive edge that another over the same words strictly subsumes.
-    pub subsumption: bool,
-    /// Leave out edges that the left-corner and look-ahead filters show to be in no parse.
-    /// Without it the chart is the whole bottom-up chart. No result depends on it.
-    pub prune: bool,
-    /// Skip the unifications that the quick check sees would fail. Only tests turn it off.
-    pub quick_check: bool,
-    pub strategy: Strategy,
-}
-
-impl Mode {
-    /// Every edge, for tools that look at the chart.
-    pub const WHOLE: Mode = Mode { subsumption: false, prune: false, quick_check: true, strategy: Strategy::Chart };
-    /// For tools that only want the parses.
-    pub const PRUNED: Mode = Mode { prune: true, ..Mode::WHOLE };
-}
 
 pub(crate) type Observer<'a> = Option<&'a mut dyn FnMut(Event)>;
 
@@ -83,13 +55,6 @@ struct Active {
 const CACHE_BYTES: usize = 40 << 20;
 /// A rough chart may keep more, as a grammar with more types has more and larger categories.
 const CACHE_BYTES_PER_TYPE: usize = 8 << 10;
-
-/// Up to this many categories over the same words, a chart costs less than the stages would.
-/// Tests have small grammars, and must see both ways.
-const FEW_CATEGORIES: usize = if cfg!(test) { 2 } else { 300 };
-
-/// The whole chart of a typed grammar is built if it has no more edges than this, which takes a moment.
-const FEW_TYPED_EDGES: usize = 12_000;
 
 /// Parses one sentence after another, and holds the chart of the last.
 pub(crate) struct Parser {
@@ -137,7 +102,6 @@ impl Parser {
     }
 
     fn with_automaton(grammar: Grammar, mode: Mode, automaton: Automaton) -> Self {
-        let stages = if mode.strategy == Strategy::Staged { Stages::new(&grammar, mode).map(Box::new) } else { None };
         Parser {
             grammar,
             mode,
@@ -146,7 +110,7 @@ impl Parser {
             forest: Forest::default(),
             actives: Vec::new(),
             scratch: Scratch::default(),
-            stages,
+            stages: None,
             is_sifted: false,
             stopped_at: None,
             detail: Detail::Whole,
@@ -182,26 +146,21 @@ impl Parser {
         budget.limits.check(Limit::Words, length).map_err(|stop| stop.blame("this input"))?;
         self.lattice = lattice;
         let started = Instant::now();
-        let is_auto = self.mode.strategy == Strategy::Auto && observer.is_none();
-        // A typed grammar's edges hardly pack without the stages, so the chart alone is only for looking at.
-        let tries_chart = is_auto && (self.grammar.packing.is_none() || !self.mode.prune);
-        let filled = if tries_chart { self.fill_if_it_packs(budget).map(Ok) } else { None };
-        if is_auto && filled.is_none() && self.stages.is_none() {
-            self.stages = Stages::new(&self.grammar, self.mode).map(Box::new);
-        }
-        let mut sieve = None;
-        if filled.is_none()
-            && (is_auto || self.mode.strategy == Strategy::Staged)
-            && let Some(stages) = &mut self.stages
-        {
-            sieve = Some(stages.sift(&self.grammar, &mut self.lattice, budget, &mut self.automaton.work)?);
-        }
-        self.is_sifted = sieve.is_some();
-        let filled = filled.unwrap_or_else(|| self.find_parses(sieve.as_ref(), budget, observer));
+        self.is_sifted = false;
+        let filled = match Plan::choose(&self.grammar, self.mode, observer.is_some()) {
+            Plan::Chart => self.find_parses(None, budget, observer),
+            Plan::Stages => self.parse_in_stages(budget, observer)?,
+            Plan::ChartIfSmall => {
+                match self.find_parses(None, &mut self.mode.for_small_chart(&self.grammar, budget), None) {
+                    Ok(parses) => Ok(parses),
+                    Err(_) => self.parse_in_stages(budget, observer)?,
+                }
+            }
+        };
         let chart_time = started.elapsed();
         let counts = filled.and_then(|parses| Ok(self.count(parses, budget)?));
         if let Some(mut work) = self.automaton.work.take() {
-            if sieve.is_some() {
+            if self.is_sifted {
                 work.add_pass(Pass::Last, Sieve::of_chart(self, last).applications(&self.grammar));
             }
             work.chart_time += chart_time;
@@ -228,14 +187,21 @@ impl Parser {
         Counts::new(&self.forest, parses, budget)
     }
 
-    /// Tries the chart alone, and gives up if some span gets many categories.
-    fn fill_if_it_packs(&mut self, budget: &Budget) -> Option<Vec<NodeId>> {
-        let mut small = budget.clone();
-        small.limits.set(Limit::Categories, FEW_CATEGORIES.min(budget.limits.get(Limit::Categories)));
-        if self.grammar.packing.is_some() {
-            small.limits.set(Limit::Edges, FEW_TYPED_EDGES.min(budget.limits.get(Limit::Edges)));
+    /// A grammar that cannot be staged gets the chart alone. The outer error is one of an earlier stage.
+    fn parse_in_stages(
+        &mut self,
+        budget: &mut Budget,
+        observer: Observer,
+    ) -> Result<Result<Vec<NodeId>, Halt>, Diagnostic> {
+        if self.stages.is_none() {
+            self.stages = Stages::new(&self.grammar, self.mode).map(Box::new);
         }
-        self.find_parses(None, &mut small, None).ok()
+        let sieve = match &mut self.stages {
+            Some(stages) => Some(stages.sift(&self.grammar, &mut self.lattice, budget, &mut self.automaton.work)?),
+            None => None,
+        };
+        self.is_sifted = sieve.is_some();
+        Ok(self.find_parses(sieve.as_ref(), budget, observer))
     }
 
     /// Fills the chart with the appended lists elided, and again with them whole if something needed their items.

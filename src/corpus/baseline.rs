@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::{Phrase, Structure};
 use crate::forest::Count;
+use crate::semantics::Mrs;
 use crate::source::{Diagnostic, Location, Source};
 
 const HEADER: &str = r#"{"format":"chartwright baseline""#;
@@ -32,11 +33,25 @@ pub(crate) struct Analysis {
     pub meanings: Vec<String>,
 }
 
+/// Pairs off the meanings of two lists, and returns what is left of each.
+fn unmatched(lists: [&[String]; 2]) -> [Vec<&str>; 2] {
+    let graph = |text: &str| Mrs::read(text).ok().map(|mrs| mrs.hypergraph());
+    let [mut left, mut right] =
+        lists.map(|list| list.iter().map(|text| (text.as_str(), graph(text))).collect::<Vec<_>>());
+    left.retain(|(_, own)| {
+        let partner = right.iter().position(|(_, other)| {
+            own.as_ref().zip(other.as_ref()).is_some_and(|(own, other)| own.is_isomorphic(other))
+        });
+        partner.map(|index| right.remove(index)).is_none()
+    });
+    [left, right].map(|list| list.into_iter().map(|(text, _)| text).collect())
+}
+
 impl Analysis {
     /// The meanings that came, and those that went. One counts only if the other side has all of its own.
     fn meanings_since<'a>(&'a self, old: &'a Analysis) -> [Vec<&'a str>; 2] {
         let is_whole = |side: &Analysis| side.parses == Count::Finite(side.meanings.len().into());
-        let [came, went] = super::profile::unmatched([&self.meanings, &old.meanings]);
+        let [came, went] = unmatched([&self.meanings, &old.meanings]);
         [(came, old), (went, self)].map(|(meanings, other)| if is_whole(other) { meanings } else { Vec::new() })
     }
 

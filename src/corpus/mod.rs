@@ -16,14 +16,10 @@ pub(crate) use run::{Supply, run};
 pub(crate) use structure::{Phrase, Structure};
 
 use crate::chart::Parser;
-use crate::forest::{Count, Counts, Inside, Likelihood};
+use crate::forest::{Count, Counts, Inside, Likelihood, Reading};
 use crate::fs::Fs;
 use crate::limits::{Budget, Stop};
-use crate::notation::{Interpretation, Notation, interpret};
 use crate::source::Diagnostic;
-
-/// The width that meanings are laid out for, as the threads of a run know no terminal.
-const COLUMNS: usize = 100;
 
 /// What came of parsing one sentence.
 pub(crate) struct Verdict {
@@ -39,8 +35,8 @@ pub(crate) struct Verdict {
     pub categories: Option<Vec<Fs>>,
     /// For a parse by a grammar with probabilities.
     pub likelihood: Option<Likelihood>,
-    /// Those of the first readings, if they were asked for and the notation has any.
-    pub interpretations: Option<Vec<Interpretation>>,
+    /// The first of a typed grammar, if they were asked for.
+    pub readings: Option<Vec<Reading>>,
 }
 
 impl Verdict {
@@ -62,7 +58,7 @@ impl Verdict {
             parses,
             categories,
             likelihood: None,
-            interpretations: None,
+            readings: None,
         }
     }
 
@@ -79,17 +75,16 @@ impl Verdict {
         let lattice = parser.grammar().lattice_within(&forms, &mut budget);
         let unknown = lattice.as_ref().map_or(Vec::new(), |lattice| lattice.unknown_forms(&forms));
         let (mut examined, mut likelihood) = (None, None);
-        let mut interpretations = (with_categories && Notation::of(parser.grammar()).interprets()).then(Vec::new);
+        let mut readings = (with_categories && parser.grammar().front_end.is_some()).then(Vec::new);
         let counts = unknown.is_empty().then(|| {
             let counts = parser.parse(lattice?, &mut budget, None)?;
             let inside = Inside::of(parser.grammar(), parser.forest(), &counts, &mut budget);
             likelihood = inside.map_err(|stop| stop.blame("this sentence"))?.map(|inside| inside.likelihood);
-            if let Some(interpretations) = &mut interpretations {
-                let readings =
-                    interpret(parser.grammar(), (parser.forest(), &counts), most_readings, COLUMNS, &mut budget);
-                interpretations.extend(
-                    readings.map_err(|stop| stop.blame("this sentence"))?.into_iter().map(|(_, reading)| reading),
-                );
+            if let Some(readings) = &mut readings {
+                let found =
+                    crate::forest::readings(parser.grammar(), (parser.forest(), &counts), most_readings, &mut budget);
+                readings
+                    .extend(found.map_err(|stop| stop.blame("this sentence"))?.into_iter().map(|(_, reading)| reading));
             }
             examined = Some(examine(parser, &counts, &mut budget).map_err(|stop| stop.blame("this sentence"))?);
             Ok(counts)
@@ -104,7 +99,7 @@ impl Verdict {
                 must_parse: case.must_parse,
                 categories,
                 likelihood,
-                interpretations,
+                readings,
                 ..verdict
             },
             examined,

@@ -12,10 +12,9 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::chart::Parser;
-use crate::forest::{Count, Counts, Way};
+use crate::forest::{Count, Counts, Way, readings};
 use crate::fs::{Fact, Fs, Node, Symbols};
 use crate::limits::{Budget, Stop};
-use crate::notation::{Notation, interpret};
 
 const MOST_MEANINGS: usize = 200;
 
@@ -29,7 +28,7 @@ const MOST_PATHS: usize = 400;
 pub(crate) struct Structure {
     /// Of the labelled trees. It is 0 where they are infinitely many, and `phrases` must do.
     pub trees: u64,
-    /// Of the spanning categories, or of the meanings where the notation reads those off.
+    /// Of the spanning categories, or of the meanings of a typed grammar.
     pub features: u64,
     /// What some tree has.
     pub phrases: BTreeSet<Phrase>,
@@ -84,11 +83,11 @@ impl Structure {
         let trees = if counts.total() == Count::Infinite { 0 } else { all.0.into_iter().fold(0, mixed) };
         let categories = counts.roots().iter().map(|&root| &forest.constituent(root).category);
         let values = values(categories.clone(), &grammar.symbols).filter(|_| grammar.types.is_none());
-        let features = if Notation::of(grammar).interprets() {
+        let features = if grammar.front_end.is_some() {
             // Which readings come first depends on the packing, so it is all of them or none.
             let most = if counts.unpackable() <= MOST_MEANINGS.into() { MOST_MEANINGS } else { 0 };
-            let readings = interpret(grammar, (forest, counts), most, 0, budget)?;
-            readings.iter().map(|(_, reading)| mixed_text(0, &reading.meaning)).fold(0, u64::wrapping_add)
+            let readings = readings(grammar, (forest, counts), most, budget)?;
+            readings.iter().map(|(_, reading)| mixed_text(0, &reading.mrs.to_string())).fold(0, u64::wrapping_add)
         } else {
             categories.map(|fs| hash_category(fs, &grammar.symbols)).fold(0, u64::wrapping_add)
         };

@@ -6,7 +6,7 @@
 use super::order::{Ordered, in_order};
 use super::relax;
 use super::repair::{self, Change, Line, Repair, Survey, Trials, Witness};
-use super::{Question, Relaxations, rank, typed};
+use super::{Question, Relaxations, rank};
 use crate::chart::{Mode, Parser};
 use crate::forest::{Count, Tree};
 use crate::grammar::{Grammar, Word};
@@ -17,7 +17,6 @@ const FOR_HEARING_A_CORPUS: f32 = 0.5;
 pub(super) const FOR_THE_CHART: f32 = 0.4;
 pub(super) const FOR_OTHER_FORMS: f32 = 0.3;
 pub(super) const FOR_CLASHES: f32 = 0.8;
-const FOR_TRACING: f32 = 0.5;
 const FOR_NEEDS: f32 = 0.4;
 /// Trials end after the first if there is a repair by then, and after the second in any case.
 const AS_A_RULE: f32 = 0.4;
@@ -48,7 +47,7 @@ impl Asking<'_> {
     /// The likeliest first.
     pub fn relaxations(&self, budget: &mut Budget) -> Result<Relaxations, Stop> {
         // A word whose endings do not combine is a cause whatever the rest is, and is clearer by itself.
-        if let Some(position) = typed::first_unbuilt(self.grammar, self.forms) {
+        if let Some(position) = first_unbuilt(self.grammar, self.forms) {
             let (grammar, question) = (&Grammar { start: None, ..self.grammar.clone() }, &Question::default());
             let Relaxations { whole, shortfall, .. } =
                 Asking { grammar, forms: &self.forms[position..=position], question, ..*self }.relaxations(budget)?;
@@ -57,12 +56,7 @@ impl Asking<'_> {
         }
         let rules = &self.question.rules;
         let search = relax::search(self.grammar, self.forms, rules, budget)?;
-        let ranked = match &self.grammar.types {
-            Some(types) => {
-                typed::best_first(self.grammar, types, search.candidates, &budget.unhurried().by_the_clock(FOR_TRACING))
-            }
-            None => rank::best_first(self.grammar, &self.known_words(), search.candidates, rules.is_empty(), budget),
-        };
+        let ranked = rank::best_first(self.grammar, &self.known_words(), search.candidates, rules.is_empty(), budget);
         let local = rank::best_first(self.grammar, &self.known_words(), search.local, false, budget);
         Ok(Relaxations { whole: ranked, local, shortfall: search.shortfall })
     }
@@ -138,4 +132,14 @@ impl Asking<'_> {
         let repairs = trials.into_repairs(&budget.within(FOR_CONFIRMING).by_the_clock(2.0 * FOR_CONFIRMING))?;
         Ok(in_order(Vec::new(), repairs))
     }
+}
+
+/// The position of a word that is known, but that lexical rules do not build, if it is not the only word.
+fn first_unbuilt(grammar: &Grammar, forms: &[String]) -> Option<usize> {
+    let lattice = (grammar.types.is_some() && forms.len() > 1).then(|| grammar.lattice(forms))?;
+    let covered: Vec<(usize, usize)> =
+        lattice.tokens().iter().map(|token| lattice.positions(token.start, token.end)).collect();
+    let is_bare = |&position: &usize| !covered.iter().any(|&(start, end)| (start..end).contains(&position));
+    // The preprocessor may have dropped a word, which is then no fault.
+    (0..forms.len()).filter(is_bare).find(|&position| grammar.lattice(&forms[position..=position]).last() > 0)
 }

@@ -1,13 +1,14 @@
 //! The clashes in one tree, each with the rules and entries that its two values come from.
 //!
 //! The tree's rules and entries are loaded with their atoms pinned, so that each value is a node of
-//! its own. When two nodes clash, the values that have been merged into each are its origins.
+//! its own. When two nodes clash, the values that have been merged into each are its origins. Types cannot be
+//! pinned, so their origins are left to be [traced](super::trace).
 
 use rustc_hash::FxHashSet;
 
 use crate::forest::{TreeNode, Way};
-use crate::fs::{Conflict, Fs, Node, Step, Symbol, Value, Workspace, steps};
-use crate::grammar::{Action, Clause, EntryId, Fact, Grammar, Procedure, Rule, RuleId, Statement};
+use crate::fs::{Cause, Conflict, Fs, Node, Step, Symbol, Value, Workspace, steps};
+use crate::grammar::{Action, Clause, EntryId, Fact, Grammar, Procedure, Rule, RuleId};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,8 +31,26 @@ pub(crate) struct Origin {
     pub path: Vec<Symbol>,
     /// The atom or functor.
     pub name: Option<Symbol>,
-    /// In a typed grammar, this stands for the three above.
-    pub statement: Option<Statement>,
+    /// For a type, the words that give it.
+    pub fact: Option<Fact>,
+}
+
+impl Origin {
+    /// The giver as a whole.
+    pub(super) fn of(giver: Giver, node: usize) -> Self {
+        Origin { giver, node, steps: Vec::new(), path: Vec::new(), name: None, fact: None }
+    }
+}
+
+impl Giver {
+    /// The mother (0) or a daughter of the rule or entry at a node.
+    pub(super) fn at(node: &TreeNode, root: usize) -> Giver {
+        match node.way {
+            Way::Rule(rule, _) => Giver::Rule(rule, root),
+            Way::Entry(entry) => Giver::Entry(entry, node.start),
+            Way::Terminal | Way::Extension(..) => Giver::Start,
+        }
+    }
 }
 
 /// What the rule asks of the daughter that does not fit.
@@ -61,6 +80,8 @@ pub(crate) struct Clash {
     pub terms: Option<[String; 2]>,
     /// What carries the two values to each other.
     pub links: Vec<(Clause, Fact)>,
+    /// The two values, if they are types.
+    pub(super) types: Option<[Symbol; 2]>,
 }
 
 impl Clash {
@@ -75,28 +96,31 @@ impl Clash {
 }
 
 /// A value of a rule or entry, before anything has been unified.
-struct Site {
+struct Pinned {
     value: Value,
     name: Option<Symbol>,
     giver: Giver,
     node: usize,
-    /// The site above, and the feature that leads here from it.
+    /// The value above, and the feature that leads here from it.
     parent: Option<(usize, Step)>,
 }
 
 /// The values below some roots, each once.
-fn survey(workspace: &Workspace, roots: impl Iterator<Item = (Value, Giver)>, node: usize, sites: &mut Vec<Site>) {
+fn survey(workspace: &Workspace, roots: impl Iterator<Item = (Value, Giver)>, node: usize, pinned: &mut Vec<Pinned>) {
+    if workspace.is_typed() {
+        return;
+    }
     let mut seen = FxHashSet::default();
-    let mut next = sites.len();
-    sites.extend(roots.map(|(value, giver)| Site { value, name: None, giver, node, parent: None }));
-    while let Some(&Site { value, giver, .. }) = sites.get(next) {
+    let mut next = pinned.len();
+    pinned.extend(roots.map(|(value, giver)| Pinned { value, name: None, giver, node, parent: None }));
+    while let Some(&Pinned { value, giver, .. }) = pinned.get(next) {
         let content = workspace.node(value);
-        sites[next].name = content.name();
+        pinned[next].name = content.name();
         let below = if content.is_computed() { Vec::new() } else { steps(content) };
         let below = below
             .into_iter()
             .filter(|&(_, value)| !matches!(workspace.node(value), Node::Variable) && seen.insert(value));
-        sites.extend(below.map(|(feature, value)| Site {
+        pinned.extend(below.map(|(feature, value)| Pinned {
             value,
             name: None,
             giver,
@@ -107,17 +131,17 @@ fn survey(workspace: &Workspace, roots: impl Iterator<Item = (Value, Giver)>, no
     }
 }
 
-fn origin_of(sites: &[Site], site: &Site) -> Origin {
-    let upwards = std::iter::successors(site.parent, |&(above, _)| sites[above].parent);
+fn origin_of(pinned: &[Pinned], own: &Pinned) -> Origin {
+    let upwards = std::iter::successors(own.parent, |&(above, _)| pinned[above].parent);
     let mut steps: Vec<Step> = upwards.map(|(_, step)| step).collect();
     steps.reverse();
     let path = steps.iter().filter(|step| matches!(step, Step::Feature(_))).map(|step| step.symbol()).collect();
-    Origin { giver: site.giver, node: site.node, steps, path, name: site.name, statement: None }
+    Origin { giver: own.giver, node: own.node, steps, path, name: own.name, fact: None }
 }
 
-fn origins_of(workspace: &Workspace, sites: &[Site], value: Value) -> Vec<Origin> {
-    let merged = sites.iter().filter(|site| workspace.resolve(site.value) == value);
-    let mut origins: Vec<Origin> = merged.map(|site| origin_of(sites, site)).collect();
+fn origins_of(workspace: &Workspace, pinned: &[Pinned], value: Value) -> Vec<Origin> {
+    let merged = pinned.iter().filter(|own| workspace.resolve(own.value) == value);
+    let mut origins: Vec<Origin> = merged.map(|own| origin_of(pinned, own)).collect();
     // Entries first, and from the right, where the head of a phrase usually is.
     origins.sort_by_key(|origin| {
         if let Giver::Entry(_, position) = origin.giver { usize::MAX - 1 - position } else { usize::MAX }
@@ -126,32 +150,36 @@ fn origins_of(workspace: &Workspace, sites: &[Site], value: Value) -> Vec<Origin
     origins
 }
 
-/// Unifies, and describes each clash on the way.
+/// Unifies a daughter with what fills it, or the start category with the whole tree, and describes each clash.
 fn unify(
     grammar: &Grammar,
     workspace: &mut Workspace,
-    sites: &[Site],
+    pinned: &[Pinned],
     pair: [Value; 2],
+    (nodes, index): (&[TreeNode], usize),
     place: Option<(RuleId, usize)>,
-    node: &TreeNode,
 ) -> Vec<Clash> {
     let are_terms = pair.iter().all(|&value| matches!(workspace.node(value), Node::Term(..)));
     let terms = are_terms.then(|| pair.map(|value| workspace.summary(value, &grammar.symbols)));
-    let mut clashes = Vec::new();
+    let (node, mut clashes) = (&nodes[index], Vec::new());
     Conflict::each(workspace, &grammar.symbols, pair[0], pair[1], |workspace, conflict, values| {
-        let origins = values.map(|value| origins_of(workspace, sites, value));
-        let want = place
-            .and_then(|(rule, daughter)| sharing(grammar.rule(rule), daughter, &conflict.path))
-            .unwrap_or(Want::Value);
-        clashes.push(Clash {
-            place,
-            span: (node.start, node.end),
-            conflict,
-            origins,
-            want,
-            terms: terms.clone(),
-            links: Vec::new(),
-        });
+        let span = (node.start, node.end);
+        let (origins, links) = Default::default();
+        let mut clash =
+            Clash { place, span, conflict, origins, want: Want::Value, terms: terms.clone(), links, types: None };
+        if workspace.is_typed() {
+            let filler = place.map_or(0, |(_, daughter)| node.children.start + daughter - 1);
+            let asking = place.map_or(Giver::Start, |(rule, daughter)| Giver::Rule(rule, daughter));
+            clash.origins = [vec![Origin::of(asking, index)], vec![Origin::of(Giver::at(&nodes[filler], 0), filler)]];
+            if let Some(Cause::Types(wanted, found)) = workspace.failure.cause {
+                clash.types = Some([wanted, found]);
+            }
+        } else {
+            clash.origins = values.map(|value| origins_of(workspace, pinned, value));
+            let shared = place.and_then(|(rule, daughter)| sharing(grammar.rule(rule), daughter, &clash.conflict.path));
+            clash.want = shared.unwrap_or(Want::Value);
+        }
+        clashes.push(clash);
         true
     });
     clashes
@@ -160,14 +188,14 @@ fn unify(
 fn failed_test(
     grammar: &Grammar,
     workspace: &Workspace,
-    sites: &[Site],
+    pinned: &[Pinned],
     (test, value): (&Procedure, Value),
     rule: RuleId,
     node: &TreeNode,
 ) -> Clash {
     let written = if let Action::Test(_, written) = &test.action { written } else { "" };
     let values = [written.to_owned(), workspace.summary(value, &grammar.symbols)];
-    let origins = [Vec::new(), origins_of(workspace, sites, workspace.resolve(value))];
+    let origins = [Vec::new(), origins_of(workspace, pinned, workspace.resolve(value))];
     let conflict = Conflict { path: test.place.1.clone(), values };
     Clash {
         place: Some((rule, 0)),
@@ -176,13 +204,24 @@ fn failed_test(
         origins,
         want: Want::Test(test.span),
         terms: None,
+        types: None,
         links: Vec::new(),
     }
 }
 
+/// A tree with all its unifications done, and their clashes forgiven.
+pub(super) struct ForgivenTree {
+    pub clashes: Vec<Clash>,
+    pub workspace: Workspace,
+    /// By node: its mother and its daughters.
+    pub roots: Vec<Vec<Value>>,
+    /// The alternative of the start that fits best.
+    pub goal: Option<usize>,
+}
+
 /// Works bottom-up and from the left, as the parser does, so that a clash is met where it met it.
-pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> Vec<Clash> {
-    let (mut workspace, mut sites) = (Workspace::default(), Vec::new());
+pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> ForgivenTree {
+    let (mut workspace, mut pinned) = (grammar.workspace(), Vec::new());
     let mut roots: Vec<Vec<Value>> = Vec::new();
     for node in nodes {
         let (fs, count): (Fs, usize) = match node.way {
@@ -194,23 +233,14 @@ pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> Vec<Clash> {
             }
         };
         let own: Vec<Value> = workspace.load_pinned(&fs).roots().collect();
-        let giver = |root: usize| match node.way {
-            Way::Rule(rule, _) => Giver::Rule(rule, root),
-            Way::Entry(entry) => Giver::Entry(entry, node.start),
-            _ => Giver::Start,
-        };
-        survey(
-            &workspace,
-            own.iter().take(count).enumerate().map(|(root, &value)| (value, giver(root))),
-            roots.len(),
-            &mut sites,
-        );
+        let categories = own.iter().take(count).enumerate().map(|(root, &value)| (value, Giver::at(node, root)));
+        survey(&workspace, categories, roots.len(), &mut pinned);
         roots.push(own);
     }
     let mut goals = Vec::new();
     for goal in grammar.goals() {
         goals.push(workspace.load_pinned(goal).root(0));
-        survey(&workspace, goals.last().map(|&goal| (goal, Giver::Start)).into_iter(), 0, &mut sites);
+        survey(&workspace, goals.last().map(|&goal| (goal, Giver::Start)).into_iter(), 0, &mut pinned);
     }
 
     let (mut clashes, mut waiting) = (Vec::new(), Vec::new());
@@ -218,7 +248,7 @@ pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> Vec<Clash> {
         let Way::Rule(rule, _) = node.way else { continue };
         for (daughter, child) in (1..).zip(node.children.clone()) {
             let pair = [roots[index][daughter], roots[child][0]];
-            clashes.extend(unify(grammar, &mut workspace, &sites, pair, Some((rule, daughter)), node));
+            clashes.extend(unify(grammar, &mut workspace, &pinned, pair, (nodes, index), Some((rule, daughter))));
         }
         let extra = grammar.rule(rule).extra_root().map(|extra| roots[index][extra]);
         if let Some(finished) =
@@ -226,20 +256,23 @@ pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> Vec<Clash> {
         {
             roots[index][0] = finished.mother;
             clashes.extend(
-                finished.failed.into_iter().map(|failed| failed_test(grammar, &workspace, &sites, failed, rule, node)),
+                finished.failed.into_iter().map(|failed| failed_test(grammar, &workspace, &pinned, failed, rule, node)),
             );
             waiting.extend(finished.again.map(|again| (again, rule, node)));
         }
     }
     for (again, rule, node) in waiting {
         let failed = grammar.run_procedures(&mut workspace, again).map_or(Vec::new(), |finished| finished.failed);
-        clashes.extend(failed.into_iter().map(|failed| failed_test(grammar, &workspace, &sites, failed, rule, node)));
+        clashes.extend(failed.into_iter().map(|failed| failed_test(grammar, &workspace, &pinned, failed, rule, node)));
     }
-    let with_goal =
-        |&goal: &Value| unify(grammar, &mut workspace.clone(), &sites, [goal, roots[0][0]], None, &nodes[0]);
-    clashes.extend(goals.iter().map(with_goal).min_by_key(Vec::len).unwrap_or_default());
+    let clashes_with =
+        |&goal: &usize| workspace.clone().unify_leniently(goals[goal], roots[0][0], u8::MAX).unwrap_or(u8::MAX);
+    let goal = if goals.len() == 1 { Some(0) } else { (0..goals.len()).min_by_key(clashes_with) };
+    if let Some(goal) = goal {
+        clashes.extend(unify(grammar, &mut workspace, &pinned, [goals[goal], roots[0][0]], (nodes, 0), None));
+    }
     clashes.sort_by_key(|clash| (clash.span.1, std::cmp::Reverse(clash.span.0)));
-    clashes
+    ForgivenTree { clashes, workspace, roots, goal }
 }
 
 /// Whether the rule makes a value on the daughter's path the same as one in an earlier daughter.

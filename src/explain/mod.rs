@@ -13,7 +13,6 @@ mod rank;
 mod relax;
 mod repair;
 mod trace;
-mod typed;
 
 pub(crate) use ambiguity::{Alternative, ChoicePoint, choice_points};
 pub(crate) use causes::{Cause, causes};

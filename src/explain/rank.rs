@@ -1,24 +1,27 @@
 //! Orders relaxations that are equally small by how likely each is to be the mistake.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::relax::Candidate;
 use super::trace::Provenances;
-use super::{Clash, Giver, Relaxation};
+use super::{Clash, Giver, Origin, Relaxation};
 use crate::chart::{Mode, Parser};
 use crate::fs::{Node, Symbol};
-use crate::grammar::{EntryId, Grammar, Lattice, Word};
+use crate::grammar::{EntryId, Fact, Grammar, Lattice, Word};
 use crate::limits::Budget;
 
 const MOST_RELAXATIONS: usize = 40;
 /// How many other forms of a word are tried in its place.
 const MOST_FORMS: usize = 12;
 
-// What each sign adds to a relaxation's cost. A path that tells categories apart weighs up to 1.
+// What each feature adds to a relaxation's cost. A path that tells categories apart weighs up to 1.
 const PER_CLASH: f64 = 2.0;
 const PER_NODE: f64 = 0.02;
 const BETWEEN_RULES: f64 = 0.3;
 const REPAIRED: f64 = -0.6;
+/// For each type of a clash that only library files speak of.
+const IN_LIBRARY: f64 = 0.7;
+const SECONDS_FOR_TRACING: f32 = 0.5;
 
 pub(super) fn best_first(
     grammar: &Grammar,
@@ -38,7 +41,9 @@ pub(super) fn best_first(
         let other_form = tries_forms.then(|| clashes.iter().find_map(|clash| forms.repair(clash, budget))).flatten();
         let cost_of = |clash: &Clash| {
             let from_entry = clash.origins.iter().flatten().any(|origin| matches!(origin.giver, Giver::Entry(..)));
-            PER_CLASH + telling.get(&clash.conflict.path).unwrap_or(&0.0) + if from_entry { 0.0 } else { BETWEEN_RULES }
+            PER_CLASH
+                + telling.get(&clash.conflict.path).unwrap_or(&0.0)
+                + if from_entry || clash.types.is_some() { 0.0 } else { BETWEEN_RULES }
         };
         let cost = clashes.iter().map(cost_of).sum::<f64>()
             + PER_NODE * tree.len() as f64
@@ -46,14 +51,26 @@ pub(super) fn best_first(
         ranked.push((Relaxation { clashes, other_form, repair: None, cost }, tree));
     }
     ranked.sort_by(|left, right| left.0.cost.total_cmp(&right.0.cost));
-    ranked.truncate(MOST_RELAXATIONS);
-    let mut provenances = Provenances::new(grammar);
-    for (relaxation, tree) in &mut ranked {
-        for clash in &mut relaxation.clashes {
-            clash.links = provenances.links_of(clash, tree);
+    let (mut provenances, tracing) = (Provenances::new(grammar), budget.unhurried().by_the_clock(SECONDS_FOR_TRACING));
+    let (mut traced, mut seen) = (Vec::new(), FxHashSet::default());
+    for (mut relaxation, tree) in ranked {
+        if traced.len() == MOST_RELAXATIONS || !traced.is_empty() && tracing.is_late() {
+            break;
+        }
+        provenances.trace(&mut relaxation.clashes, &tree);
+        let of_types = relaxation.clashes.iter().filter(|clash| clash.types.is_some());
+        let origins: Vec<&Origin> = of_types.flat_map(|clash| clash.origins.iter().map(|side| &side[0])).collect();
+        relaxation.cost += IN_LIBRARY * origins.iter().filter(|origin| origin.is_in_library(grammar)).count() as f64;
+        // The same two types clash in many trees, and by many rules.
+        let mut causes: Vec<_> = origins.iter().map(|origin| origin.fact.as_ref().map(Fact::span)).collect();
+        causes.sort();
+        causes.dedup();
+        if causes.first().is_none_or(Option::is_none) || seen.insert(causes) {
+            traced.push(relaxation);
         }
     }
-    ranked.into_iter().map(|(relaxation, _)| relaxation).collect()
+    traced.sort_by(|left, right| left.cost.total_cmp(&right.cost));
+    traced
 }
 
 /// Tries other forms of a word: those spelt most like it.

@@ -190,11 +190,7 @@ fn add_candidates(
             break;
         }
         budget.charge(COST_OF_A_NODE * tree.len());
-        let clashes = if grammar.types.is_some() {
-            super::typed::in_tree(grammar, &tree)
-        } else {
-            clashes::in_tree(grammar, &tree)
-        };
+        let clashes = clashes::in_tree(grammar, &tree).clashes;
         let is_same =
             |known: &&mut Candidate| known.clashes.iter().map(Clash::identity).eq(clashes.iter().map(Clash::identity));
         match candidates.iter_mut().find(is_same) {

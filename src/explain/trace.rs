@@ -3,14 +3,19 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::clashes::{ForgivenTree, in_tree};
 use super::{Clash, Giver, Origin};
 use crate::forest::{TreeNode, Way};
-use crate::grammar::{Anchor, Clause, Fact, Grammar, Provenance, Says, Site};
+use crate::fs::{Symbol, Types, View};
+use crate::grammar::{Anchor, Clause, Fact, Grammar, Provenance, Says, Site, Subject};
 
 const MOST_SITES: usize = 3_000;
 const LONGEST_PATH: usize = 16;
+/// Each asks a typed clause about one site, which goes through its supertypes.
+const MOST_LOOKUPS: usize = 120;
+const LONGEST_TYPED_PATH: usize = 24;
 
 /// Reads each clause again once at most.
 pub(super) struct Provenances<'a> {
@@ -19,7 +24,7 @@ pub(super) struct Provenances<'a> {
 }
 
 /// A site in the clause of a node of the tree.
-type Place = (usize, Site);
+type TreeSite = (usize, Site);
 
 pub(super) fn clause_of(way: Way) -> Option<Clause> {
     match way {
@@ -39,7 +44,17 @@ impl Origin {
         }
     }
 
-    fn place(&self) -> Place {
+    /// The name of the definition that gives a type.
+    pub fn definition<'g>(&self, grammar: &'g Grammar) -> Option<&'g str> {
+        grammar.definition_at(self.fact.as_ref()?.span())
+    }
+
+    /// Whether a type comes from library files alone, so that the writer has no word in it.
+    pub(super) fn is_in_library(&self, grammar: &Grammar) -> bool {
+        self.fact.iter().flat_map(|fact| &fact.spans).all(|&span| grammar.is_in_library(span))
+    }
+
+    fn place(&self) -> TreeSite {
         (self.node, self.site().map_or_else(|| Site::category(0).then(&self.steps), |(_, site)| site))
     }
 }
@@ -53,13 +68,92 @@ impl<'a> Provenances<'a> {
         self.known.entry(clause).or_insert_with(|| Rc::new(self.grammar.provenance(clause))).clone()
     }
 
+    /// Completes the clashes of a tree: values get the links that carry them, and types get their origins.
+    pub fn trace(&mut self, clashes: &mut [Clash], nodes: &[TreeNode]) {
+        let Some(types) = &self.grammar.types else {
+            return clashes.iter_mut().for_each(|clash| clash.links = self.links_of(clash, nodes));
+        };
+        let mut tree = in_tree(self.grammar, nodes);
+        for clash in clashes {
+            let Some([wanted, found]) = clash.types else { continue };
+            let said = self.types_given(clash, nodes, &mut tree, types);
+            for (origins, [own, other]) in clash.origins.iter_mut().zip([[wanted, found], [found, wanted]]) {
+                let responsible = self.responsible(types, &said, own, other);
+                if !responsible.is_empty() {
+                    *origins = responsible;
+                }
+            }
+        }
+    }
+
+    /// Every type that some clause of the tree gives the node of a clash, the nearest first.
+    fn types_given(&self, clash: &Clash, nodes: &[TreeNode], tree: &mut ForgivenTree, types: &Types) -> Vec<Origin> {
+        let whole = tree.workspace.extract(&tree.roots.concat()).ok().map(|fs| fs.to_fs());
+        let (mut said, mut seen) = (Vec::new(), FxHashSet::default());
+        let first = Site::at(clash.place.map_or(0, |(_, daughter)| daughter), &clash.conflict.path);
+        // No node stands for the start category.
+        let mut pending = VecDeque::from([(Some(clash.origins[0][0].node), first)]);
+        let mut lookups = 0;
+        while let Some((node, site)) = pending.pop_front().filter(|_| lookups < MOST_LOOKUPS) {
+            let clause = node.and_then(|node| clause_of(nodes[node].way));
+            let subject = clause.map(Subject::Clause).or(tree.goal.map(Subject::Start));
+            let (Some(subject), Anchor::Category(root)) = (subject, site.anchor) else { continue };
+            if site.path.len() > LONGEST_TYPED_PATH || seen.contains(&(node, site.clone())) {
+                continue;
+            }
+            lookups += 1;
+            let first_root: usize = tree.roots[..node.unwrap_or(0)].iter().map(Vec::len).sum();
+            let type_at = |root: usize, path: &[Symbol]| {
+                let whole = whole.as_ref()?;
+                Some(types.follow(View::of(whole, whole.root(first_root + root)), path)?.sort)
+            };
+            let provenance = self.grammar.provenance_at(subject, &site, &type_at);
+            let giver = node.map_or(Giver::Start, |node| Giver::at(&nodes[node], root));
+            for fact in &provenance.facts {
+                if let Says::Type(sort) = fact.says {
+                    said.push(Origin {
+                        name: Some(sort),
+                        fact: Some(fact.clone()),
+                        ..Origin::of(giver, node.unwrap_or(0))
+                    });
+                }
+            }
+            for (alias, _) in provenance.aliases(&site) {
+                pending.push_back(match node {
+                    None => (Some(0), alias.clone()),
+                    Some(node) => {
+                        across(nodes, node, &alias).map_or((None, alias.clone()), |(node, site)| (Some(node), site))
+                    }
+                });
+                seen.insert((node, alias));
+            }
+        }
+        said
+    }
+
+    /// The origins that make a node `own` and keep it from being `other`: each by itself if any does, or else together.
+    fn responsible(&self, types: &Types, said: &[Origin], own: Symbol, other: Symbol) -> Vec<Origin> {
+        let sort = |origin: &Origin| origin.name.unwrap_or(own);
+        let mut origins = said.to_vec();
+        origins.retain(|origin| types.subsumes(sort(origin), own) && !types.subsumes(sort(origin), other));
+        if origins.iter().any(|origin| types.meet(sort(origin), other).is_none()) {
+            origins.retain(|origin| types.meet(sort(origin), other).is_none());
+        }
+        origins.sort_by_key(|origin| {
+            (origin.is_in_library(self.grammar), origin.fact.as_ref().map(|fact| fact.is_inferred))
+        });
+        let mut seen = FxHashSet::default();
+        origins.retain(|origin| seen.insert((origin.definition(self.grammar), origin.name)));
+        origins
+    }
+
     /// The fewest links that bring the two values of a clash together, from the one to the other.
-    pub fn links_of(&mut self, clash: &Clash, nodes: &[TreeNode]) -> Vec<(Clause, Fact)> {
+    fn links_of(&mut self, clash: &Clash, nodes: &[TreeNode]) -> Vec<(Clause, Fact)> {
         let [wanted, found] = &clash.origins;
-        let goals: Vec<Place> = found.iter().map(Origin::place).collect();
-        let mut pending: VecDeque<Place> = wanted.iter().map(Origin::place).collect();
+        let goals: Vec<TreeSite> = found.iter().map(Origin::place).collect();
+        let mut pending: VecDeque<TreeSite> = wanted.iter().map(Origin::place).collect();
         // For each place, the one that it was reached from, and by which of that clause's facts.
-        let mut reached: FxHashMap<Place, Option<(Place, Option<usize>)>> =
+        let mut reached: FxHashMap<TreeSite, Option<(TreeSite, Option<usize>)>> =
             pending.iter().map(|place| (place.clone(), None)).collect();
         while let Some(mut place) = pending.pop_front().filter(|_| reached.len() < MOST_SITES) {
             if goals.contains(&place) {
@@ -83,16 +177,8 @@ impl<'a> Provenances<'a> {
         Vec::new()
     }
 
-    fn neighbours(&mut self, (node, site): &Place, nodes: &[TreeNode]) -> Vec<(Place, Option<usize>)> {
-        let mut neighbours = Vec::new();
-        if let Anchor::Category(root) = site.anchor {
-            let other = match root {
-                0 => (nodes.iter().position(|parent| parent.children.contains(node)))
-                    .map(|parent| (parent, 1 + node - nodes[parent].children.start)),
-                _ => nodes[*node].children.clone().nth(root - 1).map(|child| (child, 0)),
-            };
-            neighbours.extend(other.map(|(node, root)| ((node, Site::category(root).then(&site.path)), None)));
-        }
+    fn neighbours(&mut self, (node, site): &TreeSite, nodes: &[TreeNode]) -> Vec<(TreeSite, Option<usize>)> {
+        let mut neighbours = Vec::from_iter(across(nodes, *node, site).map(|other| (other, None)));
         let Some(clause) = clause_of(nodes[*node].way) else { return neighbours };
         for (index, fact) in self.of(clause).facts.iter().enumerate() {
             let Says::Same(other) = &fact.says else { continue };
@@ -102,4 +188,17 @@ impl<'a> Provenances<'a> {
         }
         neighbours
     }
+}
+
+/// The same site in the category that this one has been unified with: a daughter's filler, or the daughter filled.
+fn across(nodes: &[TreeNode], node: usize, site: &Site) -> Option<TreeSite> {
+    let (other, root) = match site.anchor {
+        Anchor::Category(0) => {
+            let parent = nodes.iter().position(|parent| parent.children.contains(&node))?;
+            (parent, 1 + node - nodes[parent].children.start)
+        }
+        Anchor::Category(daughter) => (nodes[node].children.clone().nth(daughter - 1)?, 0),
+        Anchor::Variable(_) | Anchor::Rule => return None,
+    };
+    Some((other, Site::category(root).then(&site.path)))
 }

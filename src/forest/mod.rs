@@ -7,12 +7,14 @@
 mod count;
 mod inside;
 mod parts;
+mod reading;
 mod tree;
 mod unroll;
 
 pub(crate) use count::{Count, Counts};
 pub(crate) use inside::{Inside, Likelihood};
 pub(crate) use parts::name_parts;
+pub(crate) use reading::{Reading, readings};
 pub(crate) use tree::{Tree, TreeNode};
 
 use std::sync::Arc;

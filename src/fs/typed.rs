@@ -18,6 +18,7 @@ const MOST_CELLS: usize = 1 << 25;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
+    /// That of the left side, and that of the right.
     Types(Symbol, Symbol),
     Lack(Lack),
     /// Something was asked of a part that has been [left out](Workspace::elide_list).
@@ -39,6 +40,14 @@ pub(crate) struct Failure {
 }
 
 impl Failure {
+    /// The unifier puts the larger node first. This gives the two types back the sides that they came from.
+    fn unswap(&mut self, is_swapped: bool) -> Clash {
+        if let (Some(Cause::Types(left, right)), true) = (&mut self.cause, is_swapped) {
+            std::mem::swap(left, right);
+        }
+        Clash
+    }
+
     pub fn path(&self) -> Vec<Symbol> {
         self.upward_path.iter().rev().copied().collect()
     }
@@ -176,7 +185,8 @@ impl Workspace {
         let Some(sort) = types.meet(larger.1, smaller.1) else {
             return self.clash(types, [left, right], Cause::Types(larger.1, smaller.1), depth);
         };
-        if larger.0 < smaller.0 {
+        let is_swapped = larger.0 < smaller.0;
+        if is_swapped {
             std::mem::swap(&mut left, &mut right);
             std::mem::swap(&mut larger, &mut smaller);
         }
@@ -190,9 +200,11 @@ impl Workspace {
         if smaller.0 == BARE {
             self.cells[right.offset()] = left.0;
         } else if depth % LEVELS_PER_CHECK == LEVELS_PER_CHECK - 1 {
-            deeper(|| self.unify_features(types, (left, larger.0), (right, smaller.0), depth))?;
+            deeper(|| self.unify_features(types, (left, larger.0), (right, smaller.0), depth))
+                .map_err(|_| self.failure.unswap(is_swapped))?;
         } else {
-            self.unify_features(types, (left, larger.0), (right, smaller.0), depth)?;
+            self.unify_features(types, (left, larger.0), (right, smaller.0), depth)
+                .map_err(|_| self.failure.unswap(is_swapped))?;
         }
         if larger.0 == BARE || sort == larger.1 {
             return Ok(());
@@ -203,7 +215,7 @@ impl Workspace {
         }
         let Some(like) = like else { return Ok(()) };
         let constraint = self.load_constraint(types, like, sort)?;
-        deeper(|| self.unify_typed(types, left, constraint, depth))
+        deeper(|| self.unify_typed(types, left, constraint, depth)).map_err(|_| self.failure.unswap(is_swapped))
     }
 
     /// Makes two expanded nodes one, and then unifies the values of the features that both have.

@@ -3,7 +3,7 @@
 //! Structures are copied in with one linear pass, and unified in place by union-find: a node that
 //! is merged into another has its header overwritten with the other's value. Nothing is allocated
 //! for a failure, and a success is copied out by [`Workspace::extract`], which also finds cycles.
-//! No step recurses, so depth costs no stack.
+//! The untyped unifier keeps its own stack. The typed one and extraction recurse, on a stack that grows as needed.
 
 use std::sync::Arc;
 
@@ -58,6 +58,10 @@ impl Workspace {
 
     pub fn for_types(types: Option<&Arc<Types>>) -> Self {
         Workspace { types: types.cloned(), ..Workspace::default() }
+    }
+
+    pub fn is_typed(&self) -> bool {
+        self.types.is_some()
     }
 
     pub fn clear(&mut self) {

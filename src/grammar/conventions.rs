@@ -51,6 +51,8 @@ pub(crate) struct Conventions {
     pub bookkeeping: &'static [&'static str],
     /// The features that lead to what a reader looks for first. They stay when a category is cut to fit a screen.
     pub spine: &'static [&'static str],
+    /// The files that come with a toolkit, which writers use and do not edit.
+    pub library_files: &'static [&'static str],
     /// The features that hold a category's name and a word's gloss, where the grammar says which.
     pub category_feature: Option<Symbol>,
     pub gloss_feature: Option<Symbol>,
@@ -66,6 +68,7 @@ impl Conventions {
             meaning_features: &[],
             bookkeeping: &[],
             spine: &[],
+            library_files: &[],
             category_feature: None,
             gloss_feature: None,
         }

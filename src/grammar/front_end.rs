@@ -4,9 +4,10 @@ use std::any::Any;
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::{Clause, EntryId, Grammar, Lattice, RuleId};
+use super::{EntryId, Fact, Grammar, Lattice, RuleId, Site, Subject, TypeAt};
 use crate::fs::{Fs, Restrictor, Symbol, Value, Workspace};
 use crate::limits::Budget;
+use crate::semantics::Mrs;
 use crate::source::{Diagnostic, Span};
 
 pub(crate) trait FrontEnd: Any + Debug + Send + Sync {
@@ -37,46 +38,19 @@ pub(crate) trait FrontEnd: Any + Debug + Send + Sync {
     /// The type of the lists that have no items.
     fn empty_list(&self) -> Option<Symbol>;
 
-    /// What the definitions of a rule or entry say of one node, and the other places of that node in it.
-    /// `sort_at` gives the type that a place has in the end.
-    fn statements(
-        &self,
-        grammar: &Grammar,
-        about: About,
-        place: &NodePlace,
-        sort_at: SortAt,
-    ) -> (Vec<Statement>, Vec<NodePlace>);
+    /// What the definitions of a rule, an entry or a root say of the node at one site.
+    fn facts(&self, grammar: &Grammar, subject: Subject, site: &Site, type_at: TypeAt) -> Vec<Fact>;
+
+    /// The name of the definition that some text stands in.
+    fn definition_at(&self, span: Span) -> Option<&str>;
+
+    /// The meaning of the first root.
+    fn mrs(&self, grammar: &Grammar, sign: &Fs) -> Mrs;
 
     fn label(&self, fs: &Fs, category: Value) -> Option<&str>;
 
     /// Whether a spanning category that fits the start is a sentence. `None` if that depends on what has been elided.
     fn accepts(&self, grammar: &Grammar, category: &Fs) -> Option<bool>;
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum About {
-    Clause(Clause),
-    /// One of the start's alternatives.
-    Start(usize),
-}
-
-/// The mother (0) or a daughter, and features below it.
-pub(crate) type NodePlace = (usize, Vec<Symbol>);
-pub(crate) type SortAt<'a> = &'a dyn Fn(usize, &[Symbol]) -> Option<Symbol>;
-
-/// Words in a definition that give a node a type.
-#[derive(Clone, Debug)]
-pub(crate) struct Statement {
-    pub sort: Symbol,
-    pub span: Span,
-    /// The name of the definition.
-    pub within: String,
-    /// It is in a file that comes with a toolkit, which writers use and do not edit.
-    pub is_borrowed: bool,
-    /// It belongs to a type that the rule or entry has only once it is in its tree.
-    pub is_inferred: bool,
-    /// The values further up whose types bring it, the nearest first.
-    pub brought_by: Vec<Statement>,
 }
 
 /// A token that the front end has taken through an entry and lexical rules.

@@ -35,7 +35,7 @@ pub(crate) use by_key::ByKey;
 pub(crate) use conventions::{Conventions, Counting};
 pub(crate) use finishing::Finishing;
 pub(crate) use forms::Leniency;
-pub(crate) use front_end::{About, Analysis, FrontEnd, NodePlace, Packing, SortAt, Statement};
+pub(crate) use front_end::{Analysis, FrontEnd, Packing};
 pub(crate) use functional::{AnnotatedDaughter, Functional};
 pub(crate) use inflection::{ANY_NUMBER, ANY_STEM};
 pub(crate) use key_set::KeySet;
@@ -44,7 +44,7 @@ pub(crate) use lens::{Lens, NamePath, read_path};
 pub(crate) use lexicon::{Entry, EntryId, Lexicon, Word};
 pub(crate) use probabilities::Probabilities;
 pub(crate) use procedures::{Action, Connective, Formula, Place, Procedure, Procedures, assign, open_nodes};
-pub(crate) use provenance::{Anchor, Clause, Fact, Provenance, Says, Site, Trace, Tracer};
+pub(crate) use provenance::{Anchor, Clause, Fact, Provenance, Says, Site, Subject, Trace, Tracer, TypeAt};
 pub(crate) use quick_check::{QuickCheck, Signature};
 pub(crate) use word_forms::{Choice, SOME_STEMS, Wanted, WordForms};
 
@@ -253,6 +253,11 @@ impl Grammar {
         }
         let stored = self.lexicon.category(entry);
         stored.spelled(self.lexicon.spelling(entry.word), &self.symbols).unwrap_or_else(|| stored.clone())
+    }
+
+    /// The name of the definition that some text stands in, where definitions have names.
+    pub fn definition_at(&self, span: Span) -> Option<&str> {
+        self.front_end.as_ref()?.definition_at(span)
     }
 
     /// The alternatives of the start category, and none if there is no such category.

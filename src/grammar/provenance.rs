@@ -4,6 +4,8 @@
 //! Instead each notation can go through one of its clauses again, macros and templates included, and
 //! tell a [`Tracer`] what it says of which [`Site`]. The facts of disjuncts that the compiled clause
 //! did not take are then dropped, and what is left answers questions the same way for every notation.
+//!
+//! A typed clause has thousands of facts, from a hundred supertypes, so it is asked about one site at a time.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -27,6 +29,17 @@ pub(crate) enum Clause {
     Rule(RuleId),
     Entry(EntryId),
 }
+
+/// What has a provenance.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Subject {
+    Clause(Clause),
+    /// One of the start's alternatives.
+    Start(usize),
+}
+
+/// The type that a path below the mother (0) or a daughter has once the clause is in its tree.
+pub(crate) type TypeAt<'a> = &'a dyn Fn(usize, &[Symbol]) -> Option<Symbol>;
 
 /// Tells the tracer the facts of its clause.
 pub(crate) type Trace = fn(&mut Tracer);
@@ -54,6 +67,10 @@ impl Site {
         Site { anchor: Anchor::Category(root), path: Vec::new() }
     }
 
+    pub fn at(root: usize, path: &[Symbol]) -> Self {
+        Site { anchor: Anchor::Category(root), path: path.iter().map(|&feature| Step::Feature(feature)).collect() }
+    }
+
     pub fn then(&self, path: &[Step]) -> Self {
         Site { anchor: self.anchor, path: [&self.path, path].concat() }
     }
@@ -68,6 +85,8 @@ impl Site {
 pub(crate) enum Says {
     /// The site holds one of these atoms, or a term with this functor.
     Value(Vec<Symbol>),
+    /// The site is of this type, or of one below it.
+    Type(Symbol),
     Same(Site),
 }
 
@@ -75,8 +94,17 @@ pub(crate) enum Says {
 pub(crate) struct Fact {
     pub site: Site,
     pub says: Says,
-    /// The use of each macro or template that leads to it, the one in the clause first, and last its own text.
+    /// The use of each macro, template or type of a value that leads to it, the outermost first, and last its own text.
     pub spans: Vec<Span>,
+    /// It belongs to a type that no definition on the way names: unification has arrived at that.
+    pub is_inferred: bool,
+}
+
+impl Fact {
+    /// Its own text.
+    pub fn span(&self) -> Span {
+        self.spans[self.spans.len() - 1]
+    }
 }
 
 /// Collects the facts of one clause.
@@ -167,7 +195,12 @@ impl<'a> Tracer<'a> {
     }
 
     fn note(&mut self, site: &Site, says: Says, span: Span) {
-        self.facts.push(Fact { site: site.clone(), says, spans: [&self.uses[..], &[span]].concat() });
+        self.facts.push(Fact {
+            site: site.clone(),
+            says,
+            spans: [&self.uses[..], &[span]].concat(),
+            is_inferred: false,
+        });
     }
 
     /// Traces the body of the macro or template that is used at `span`.
@@ -178,19 +211,6 @@ impl<'a> Tracer<'a> {
             deeper(|| body(self));
             self.uses.pop();
         }
-    }
-
-    /// Traces something that is reached through all these uses, the outermost first.
-    pub fn inside(&mut self, uses: &[Span], body: impl FnOnce(&mut Self)) {
-        let outer = self.uses.len();
-        self.uses.extend(uses);
-        body(self);
-        self.uses.truncate(outer);
-    }
-
-    /// The clause as it has been compiled.
-    pub fn structure(&self) -> &Fs {
-        &self.fs
     }
 
     /// Traces one of several alternatives. Its facts are kept if the compiled clause bears them all out.
@@ -236,12 +256,13 @@ impl Provenance {
         let Some(value) = value_at(&self.fs, &fact.site) else { return true };
         match &fact.says {
             Says::Value(names) => !allows(names, self.fs.node(value)),
+            Says::Type(_) => false,
             Says::Same(other) => is_checkable(other) && value_at(&self.fs, other) != Some(value),
         }
     }
 
     /// Every site that the links make the same as this one, nearest first, each with the links on the way.
-    fn aliases(&self, site: &Site) -> Vec<(Site, Vec<&Fact>)> {
+    pub fn aliases(&self, site: &Site) -> Vec<(Site, Vec<&Fact>)> {
         let mut seen = FxHashSet::from_iter([site.clone()]);
         let mut pending = VecDeque::from([(site.clone(), Vec::new())]);
         let (mut aliases, longest) = (Vec::new(), site.path.len() + MOST_GROWTH);
@@ -338,5 +359,21 @@ impl Grammar {
             trace(&mut tracer);
         }
         tracer.finish()
+    }
+
+    /// At least the facts that bear on one site.
+    pub fn provenance_at(&self, subject: Subject, site: &Site, type_at: TypeAt) -> Provenance {
+        let facts = match (&self.front_end, subject) {
+            (Some(front_end), _) => front_end.facts(self, subject, site, type_at),
+            (None, Subject::Clause(clause)) => return self.provenance(clause),
+            (None, Subject::Start(_)) => Vec::new(),
+        };
+        Provenance { fs: Fs::atom(Symbol::NIL), facts }
+    }
+
+    /// Whether some text is in one of the notation's [library files](super::Conventions::library_files).
+    pub fn is_in_library(&self, span: Span) -> bool {
+        let file = self.sources.get(span.file).path.file_name();
+        file.is_some_and(|file| self.conventions.library_files.iter().any(|name| file == *name))
     }
 }

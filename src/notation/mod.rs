@@ -9,7 +9,6 @@ mod dcg;
 mod editing;
 mod excerpts;
 mod export;
-mod interpretation;
 mod jsgf;
 mod lfg;
 mod loader;
@@ -32,7 +31,6 @@ pub(crate) use editing::{Edit, Editor, Files, Holder, RulePath, Sketch, Splice, 
 pub(crate) use excerpts::{Excerpts, Replaced};
 pub(crate) use export::plain::{Item as PlainItem, Part as PlainPart, PlainFormat, PlainGrammar, PlainRule};
 pub(crate) use export::{ExportOptions, Target, export};
-pub(crate) use interpretation::{Interpretation, interpret};
 use loader::Loader;
 pub(crate) use loader::{Reading, read_text};
 pub(crate) use recipe::{Part, Recipe};

@@ -2,13 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Interpretation;
 use super::editing::Editor;
 use super::export::Target;
 use super::loader::Loader;
 use super::recipe::Parts;
 use super::{apsg, dcg, jsgf, lfg, nltk, patr, prop, tdl, typed};
-use crate::forest::Tree;
 use crate::fs::Fs;
 use crate::grammar::{Conventions, Grammar, Trace};
 use crate::source::{Diagnostic, FileId, Source, open};
@@ -26,8 +24,6 @@ pub(super) static NOTATIONS: &[&Notation] = &[
     &jsgf::NOTATION,
 ];
 
-type Interpreter = fn(&Grammar, &Tree, usize) -> Option<Interpretation>;
-
 #[derive(Debug)]
 pub(crate) struct Notation {
     pub(super) conventions: Conventions,
@@ -43,8 +39,6 @@ pub(crate) struct Notation {
     /// The descriptions that a bare name might be meant as, the likeliest first.
     pub(super) readings_of_name: fn(&str) -> Vec<String>,
     pub(super) trace: Trace,
-    /// Reads the meaning off a tree, laid out for so many columns.
-    pub(super) interpret: Option<Interpreter>,
     /// Without one, `why` changes values and links but writes nothing new.
     pub(super) editor: Option<&'static dyn Editor>,
     /// The kinds of file that `export` can write in it.
@@ -77,7 +71,6 @@ impl Notation {
             readings_of_name: |_| Vec::new(),
             trace: |_| {},
             in_folder: &[],
-            interpret: None,
             editor: None,
             write: &[],
         }
@@ -85,10 +78,6 @@ impl Notation {
 
     pub fn name(&self) -> &'static str {
         self.conventions.notation
-    }
-
-    pub fn interprets(&self) -> bool {
-        self.interpret.is_some()
     }
 
     pub fn named(wanted: &str) -> Option<&'static Notation> {

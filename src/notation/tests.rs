@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use rustc_hash::FxHashMap;
 
 use super::{Reading, Recipe, load};
-use crate::fs::{Fs, Node, Step, Symbol, steps};
-use crate::grammar::{Clause, EntryId, Grammar, Site};
+use crate::fs::{Fs, Node, Step, Symbol, View, steps};
+use crate::grammar::{Clause, EntryId, Grammar, Provenance, Says, Site, Subject};
 
 const EXAMPLES: &[&[&str]] = &[
     &["grammars/english.prop"],
@@ -36,7 +36,10 @@ fn every_atom_and_every_link_of_the_examples_has_a_span() {
         let grammar = example(files);
         let (mut atoms, mut links) = (0, 0);
         for (clause, fs, roots) in clauses(&grammar) {
-            let provenance = grammar.provenance(clause);
+            let type_at = |root: usize, path: &[Symbol]| {
+                Some(grammar.types.as_ref()?.follow(View::of(&fs, fs.root(root)), path)?.sort)
+            };
+            let provenance_at = |site: &Site| grammar.provenance_at(Subject::Clause(clause), site, &type_at);
             let place = grammar.sources.locate(grammar.span_of(clause));
             let mut first_sites = FxHashMap::default();
             let mut pending: Vec<_> = (0..roots).map(|root| (Site::category(root), fs.root(root))).collect();
@@ -47,7 +50,14 @@ fn every_atom_and_every_link_of_the_examples_has_a_span() {
                     // A terminal's placeholder, and the absence of a slash, are written nowhere.
                     Node::Atom(_)
                         if site.path.is_empty() || site.path.last() == Some(&Step::Feature(Symbol::SLASH)) => {}
+                    Node::Atom(atom) if grammar.types.is_some() => {
+                        let mut node = site.clone();
+                        node.path.pop_if(|step| *step == Step::Feature(Symbol::TYPE));
+                        assert_eq!(meet_of_facts(&grammar, &provenance_at(&node)), Some(atom), "{what}");
+                        atoms += 1;
+                    }
                     Node::Atom(atom) => {
+                        let provenance = provenance_at(&site);
                         let trails = provenance.of_value(&site);
                         let span = *trails.first().unwrap_or_else(|| panic!("{what}")).fact.spans.last().unwrap();
                         let (text, name) =
@@ -63,7 +73,7 @@ fn every_atom_and_every_link_of_the_examples_has_a_span() {
                     node => match first_sites.insert(value, site.clone()) {
                         None => pending.extend(below(&site, node)),
                         Some(first) => {
-                            assert!(provenance.of_link(&site, &first).is_some(), "{what} and {first:?}");
+                            assert!(provenance_at(&site).of_link(&site, &first).is_some(), "{what} and {first:?}");
                             links += 1;
                         }
                     },
@@ -72,6 +82,15 @@ fn every_atom_and_every_link_of_the_examples_has_a_span() {
         }
         assert!(atoms > 0 && links > 0, "{files:?}");
     }
+}
+
+/// The type that all the facts of a provenance give together.
+fn meet_of_facts(grammar: &Grammar, provenance: &Provenance) -> Option<Symbol> {
+    let types = grammar.types.as_ref()?;
+    provenance.facts.iter().try_fold(types.symbol(0), |so_far, fact| match fact.says {
+        Says::Type(sort) => types.meet(so_far, sort),
+        _ => Some(so_far),
+    })
 }
 
 fn below(site: &Site, node: Node) -> Vec<(Site, crate::fs::Value)> {

@@ -16,6 +16,7 @@ mod json;
 pub(crate) mod junit;
 mod markup;
 pub(crate) mod matrix;
+pub(crate) mod meaning;
 mod outline;
 pub(crate) mod pictures;
 pub(crate) mod probability;

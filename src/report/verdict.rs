@@ -9,6 +9,9 @@ use crate::fs::{Fs, Writer};
 use crate::grammar::{Grammar, Leniency};
 use crate::source::did_you_mean;
 
+/// The width that the meanings of a corpus are laid out for.
+const CORPUS_COLUMNS: usize = 100;
+
 pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
     let record = Record::new("rec")
         .field("words", &verdict.words)
@@ -22,9 +25,9 @@ pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
         Some(_) => probability::with_likelihood(record, verdict.likelihood),
         None => record,
     };
-    let record = match &verdict.interpretations {
+    let record = match &verdict.readings {
         Some(readings) => record
-            .field("mrs", readings.iter().map(|reading| &reading.meaning).collect::<Vec<_>>())
+            .field("mrs", readings.iter().map(|reading| reading.mrs.to_string()).collect::<Vec<_>>())
             .field("derivations", readings.iter().map(|reading| &reading.derivation).collect::<Vec<_>>()),
         None => record,
     };
@@ -105,8 +108,8 @@ pub(crate) fn unknown_words(grammar: &Grammar, unknown: &[String]) -> Text {
 
 /// The first `most` spanning categories, and the number of parses.
 pub(crate) fn categories(grammar: &Grammar, verdict: &Verdict, most: usize) -> Text {
-    if verdict.interpretations.as_ref().is_some_and(|readings| !readings.is_empty()) {
-        return readings(grammar, &[], verdict, 0);
+    if verdict.readings.as_ref().is_some_and(|readings| !readings.is_empty()) {
+        return readings(grammar, &[], verdict, CORPUS_COLUMNS);
     }
     let mut text = Text::default();
     let categories = verdict.categories.as_deref().unwrap_or_default();
@@ -140,12 +143,12 @@ pub(crate) fn analyses(grammar: &Grammar, analyses: &[Analysis], verdict: &Verdi
 
 /// Each reading's tree, if it is given, and its meaning.
 pub(crate) fn readings(grammar: &Grammar, trees: &[Tree], verdict: &Verdict, columns: usize) -> Text {
-    let (mut text, readings) = (Text::default(), verdict.interpretations.as_deref().unwrap_or_default());
+    let (mut text, readings) = (Text::default(), verdict.readings.as_deref().unwrap_or_default());
     for (number, reading) in readings.iter().enumerate() {
         if let Some(tree) = trees.get(number) {
             text.append(&super::tree::drawn(grammar, tree, &verdict.words, columns)).end_line();
         }
-        text.append(&reading.shown).end_line();
+        text.append(&super::meaning::text(&reading.mrs, columns)).end_line();
     }
     with_summary(text, verdict, readings.len())
 }

@@ -1,6 +1,7 @@
 //! `why`, `unify`, `subsumes`, `diff` and `ambiguity`.
 
 mod repair;
+mod sides;
 
 use serde_json::{Value, json};
 

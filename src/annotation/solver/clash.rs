@@ -2,7 +2,7 @@
 
 use super::problem::{Problem, Use};
 use super::state::{Context, Posting, State};
-use crate::equations::mismatch;
+use crate::equations::{Equation, Operand, Root, mismatch};
 use crate::limits::{Budget, Stop};
 
 /// `applied` have a solution, and `failing` clashes with it.
@@ -39,8 +39,20 @@ pub(super) fn explain<'a>(
             break;
         }
     }
-    let (path, values) = found.unwrap_or_default();
+    let (path, mut values) = found.unwrap_or_default();
+    if has_wanted_on_the_right(place.equation) {
+        values.reverse();
+    }
     core.sort_by_key(|step| (step.node, step.is_lexical));
     let equations: Vec<Use> = core.into_iter().map(Use::of).collect();
     Ok(Problem::Clash { place: Use::of(place), path, values, equations })
+}
+
+/// A clash gives what the rule wants first. That is the value that an equation states, or else the mother's.
+fn has_wanted_on_the_right(equation: &Equation) -> bool {
+    match equation {
+        Equation::Define(left, Operand::Place(right)) => left.root == Root::Down && right.root == Root::Up,
+        Equation::Define(..) => true,
+        _ => false,
+    }
 }

@@ -2,7 +2,6 @@
 //!
 //! A skeleton has only items. A profile also has the number of readings of each, and their meanings.
 
-mod meaning;
 mod write;
 
 use std::io::Read;
@@ -10,13 +9,13 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use meaning::unmatched;
 pub(crate) use write::{Recording, edited_table, is_ours};
 
 use super::line::split;
 use super::{Analysis, Baseline, Case};
 use crate::forest::Count;
 use crate::limits::{Limit, Limits};
+use crate::semantics::Mrs;
 use crate::source::{Diagnostic, Location};
 
 /// The tables in their order, each with its columns and whether those hold numbers.
@@ -172,7 +171,7 @@ impl Profile {
         }
         let mut meanings: FxHashMap<String, Vec<String>> = FxHashMap::default();
         for Row { line, cells: [parse, written] } in self.rows("result", ["parse-id", "mrs"])? {
-            match meaning::is_readable(&written) {
+            match Mrs::read(&written).is_ok() {
                 true => meanings.entry(parse).or_default().push(written),
                 false if written.trim().is_empty() => {}
                 false => return Err(self.error("result", (line, &written), "this MRS is not SimpleMRS".to_owned())),

@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Profile, Row, Schema, file_of, text_of};
 use crate::corpus::Verdict;
+use crate::forest::Reading;
 use crate::grammar::Grammar;
 use crate::limits::Limits;
-use crate::notation::Interpretation;
 use crate::source::{Diagnostic, checksum};
 
 /// The tables that a run fills, as other tools expect them. `#` marks a number, `*` a number that is a key, and `~` a date.
@@ -132,7 +132,7 @@ impl Recording {
         *self.tables.entry(table.to_owned()).or_default() += &(row.join("@") + "\n");
     }
 
-    pub fn add(&mut self, line: usize, verdict: &Verdict, readings: &[Interpretation]) {
+    pub fn add(&mut self, line: usize, verdict: &Verdict, readings: &[Reading]) {
         self.items += 1;
         let number = self
             .numbers
@@ -158,14 +158,14 @@ impl Recording {
             "parse",
             &[("parse-id", &number), ("run-id", "1"), ("i-id", &number), ("readings", &count), ("error", &error)],
         );
-        for (result, Interpretation { meaning, derivation, .. }) in readings.iter().enumerate() {
+        for (result, Reading { mrs, derivation }) in readings.iter().enumerate() {
             self.add_row(
                 "result",
                 &[
                     ("parse-id", &number),
                     ("result-id", &result.to_string()),
                     ("derivation", derivation),
-                    ("mrs", meaning),
+                    ("mrs", &mrs.to_string()),
                 ],
             );
         }

@@ -3,8 +3,9 @@
 use super::evidence::{Evidence, Sign};
 use super::{Change, Fault, Proposer};
 use crate::explain::{Clash, Giver};
-use crate::grammar::{Clause, Statement};
+use crate::grammar::Clause;
 use crate::notation::Splice;
+use crate::source::Span;
 
 const MOST_ORIGINS: usize = 3;
 
@@ -19,11 +20,11 @@ impl Proposer<'_> {
         let mut changes = Vec::new();
         for side in [0, 1] {
             for origin in clash.origins[side].iter().take(MOST_ORIGINS) {
-                let Some(statement) = &origin.statement else { continue };
+                let Some(fact) = &origin.fact else { continue };
                 let first = changes.len();
                 let clause = origin.site().map(|(clause, _)| clause);
-                changes.extend(self.other_type(clause, statement, Some(&clash.conflict.values[1 - side])));
-                for above in [statement].into_iter().chain(&statement.brought_by) {
+                changes.extend(self.other_type(clause, fact.span(), Some(&clash.conflict.values[1 - side])));
+                for &above in fact.spans.iter().rev() {
                     changes.extend(self.other_type(clause, above, None));
                 }
                 let words = if let Giver::Entry(_, at) = origin.giver { (at, at + 1) } else { clash.span };
@@ -34,10 +35,10 @@ impl Proposer<'_> {
     }
 
     /// Without `wanted`, the place gets the most general type. `None` if what is written there is no single value.
-    fn other_type(&mut self, clause: Option<Clause>, statement: &Statement, wanted: Option<&str>) -> Option<Change> {
-        let (grammar, within) = (self.grammar, &statement.within);
-        let (old, written) = (grammar.symbols.name(statement.sort), grammar.sources.text(statement.span));
-        written.eq_ignore_ascii_case(old).then_some(())?;
+    fn other_type(&mut self, clause: Option<Clause>, span: Span, wanted: Option<&str>) -> Option<Change> {
+        let (grammar, old) = (self.grammar, &self.grammar.sources.text(span).to_lowercase());
+        let within = grammar.definition_at(span)?;
+        grammar.symbols.get(old)?;
         let (new, kind, message) = match wanted {
             Some(wanted) => (wanted, Sign::OtherType, format!("In {within}, {old} stands where {wanted} would fit.")),
             None => (
@@ -46,17 +47,17 @@ impl Proposer<'_> {
                 format!("In {within}, {old} is too strict."),
             ),
         };
-        let edit = vec![Splice::new(statement.span, new)];
+        let edit = vec![Splice::new(span, new)];
         let mut evidence = Evidence::of(kind)
-            .with(Sign::Borrowed, statement.is_borrowed)
+            .with(Sign::Borrowed, grammar.is_in_library(span))
             .with(Sign::Named, f32::from(speaks_of(within, new)) - f32::from(speaks_of(within, old)))
-            .with(Sign::Changed, self.is_changed(statement.span));
+            .with(Sign::Changed, self.is_changed(span));
         if wanted.is_some() {
             self.text.weigh(grammar, &edit, &mut evidence);
         }
         let rule =
             if let Some(Clause::Rule(rule)) = clause { Some(grammar.rule_name(grammar.rule(rule))) } else { None };
-        let clause = clause.map_or(statement.span, |clause| grammar.span_of(clause));
+        let clause = clause.map_or(span, |clause| grammar.span_of(clause));
         Some(Change { rule, ..Change::new(Fault::Value, Some(clause), edit, message, evidence) })
     }
 }

@@ -231,7 +231,10 @@ fn the_parser_agrees_with_a_naive_enumerator() {
         let modes =
             [(Strategy::Chart, false), (Strategy::Chart, true), (Strategy::Staged, false), (Strategy::Auto, true)];
         let mut parsers = modes.map(|(strategy, is_on)| {
-            Parser::new(grammar.clone(), Mode { strategy, quick_check: is_on, prune: is_on, subsumption: false })
+            Parser::new(
+                grammar.clone(),
+                Mode { strategy, quick_check: is_on, prune: is_on, subsumption: false, few_categories: 2 },
+            )
         });
         let mut known = BTreeMap::new();
         for _ in 0..8 {

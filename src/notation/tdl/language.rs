@@ -21,8 +21,7 @@ use super::tokens::TokenPaths;
 use super::words::{Cache, LookUp};
 use crate::fs::{Fs, Restrictor, Step, Symbol, Value, View};
 use crate::grammar::{
-    About, Entry, EntryId, FrontEnd, Grammar, Lattice, NodePlace, Packing, Reach, Rule, RuleId, SortAt, Start,
-    Statement,
+    Entry, EntryId, Fact, FrontEnd, Grammar, Lattice, Packing, Reach, Rule, RuleId, Site, Start, Subject, TypeAt,
 };
 use crate::limits::Budget;
 use crate::notation::loader::Loader;
@@ -239,14 +238,16 @@ impl FrontEnd for Language {
         self.signature.list_type(super::syntax::ListType::Null)
     }
 
-    fn statements(
-        &self,
-        grammar: &Grammar,
-        about: About,
-        place: &NodePlace,
-        sort_at: SortAt,
-    ) -> (Vec<Statement>, Vec<NodePlace>) {
-        self.statements_about(grammar, about, place, sort_at).unwrap_or_default()
+    fn facts(&self, grammar: &Grammar, subject: Subject, site: &Site, type_at: TypeAt) -> Vec<Fact> {
+        self.facts_at(grammar, subject, site, type_at).unwrap_or_default()
+    }
+
+    fn definition_at(&self, span: Span) -> Option<&str> {
+        self.name_of_definition_at(span)
+    }
+
+    fn mrs(&self, grammar: &Grammar, sign: &Fs) -> crate::semantics::Mrs {
+        self.semantics.mrs(&self.signature, &grammar.symbols, sign)
     }
 
     fn label(&self, fs: &Fs, category: Value) -> Option<&str> {

@@ -6,7 +6,7 @@
 //! | types | `signature`, `expansion`, with `describer` to build what a definition describes |
 //! | rules, entries and roots | `instances`, `language` |
 //! | words, for each sentence | `repp`, `tokens` and `mapping`, then `index`, `spelling`, `lexical` and `words` |
-//! | results | `labels`, `semantics`, `vpm`, `mrs`, `readings` |
+//! | results | `labels`, `semantics` |
 
 mod about_types;
 mod config;
@@ -21,13 +21,11 @@ mod lexical;
 mod mapping;
 mod mapping_rule;
 mod mistakes;
-mod mrs;
 mod origins;
 mod pattern;
 mod provenance;
 mod random_words;
 mod reader;
-mod readings;
 mod reload;
 mod repp;
 mod semantics;
@@ -36,7 +34,6 @@ mod slips;
 mod spelling;
 mod syntax;
 mod tokens;
-mod vpm;
 mod words;
 
 use std::sync::Arc;
@@ -74,13 +71,13 @@ pub(super) static NOTATION: Notation = Notation {
             "FROM",
             "TO",
         ],
+        // The Grammar Matrix gives these to every grammar.
+        library_files: &["matrix.tdl", "head-types.tdl"],
         spine: &["SYNSEM", "LOCAL", "CAT", "HEAD", "VAL"],
         ..Conventions::usual("tdl")
     },
     in_folder: &["ace/config.tdl", "config.tdl"],
     recognise,
-    trace: provenance::trace,
-    interpret: Some(readings::interpret),
     ..Notation::new("tdl", &["tdl"], load, describe)
 };
 

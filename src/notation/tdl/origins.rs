@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::signature::Signature;
 use super::syntax::{Defined, Op, Part};
-use crate::fs::{Symbol, Types};
+use crate::fs::Symbol;
 use crate::limits::deeper;
 use crate::source::Span;
 
@@ -23,26 +23,16 @@ pub(super) struct Origin {
     pub within: Symbol,
     /// No definition on the way names the type that it belongs to: unification has arrived at that.
     pub is_inferred: bool,
-    /// The uses of types that lead there, from the outermost definition on.
-    pub uses: Vec<Use>,
+    /// The values further up whose types bring it, the outermost first.
+    pub uses: Vec<Span>,
 }
 
-/// A place where a type is named, or is implied by a feature, for a node on the way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Use {
-    pub sort: Symbol,
-    pub span: Span,
-    pub within: Symbol,
-    /// It is written as the value of a feature, and is no supertype of its definition.
-    pub is_value: bool,
-}
-
-/// A tag that makes the node, or one above it, the same as that at another path.
+/// A tag that makes the node, or one above it, the same as another.
 #[derive(Clone, Debug)]
 pub(super) struct Link {
+    /// A path that was known to lead to the node, and the further one that the tag gives.
     pub paths: [Vec<Symbol>; 2],
     pub spans: [Span; 2],
-    pub uses: Vec<Use>,
 }
 
 #[derive(Default)]
@@ -50,17 +40,6 @@ pub(super) struct Origins {
     /// The nearest first.
     pub values: Vec<Origin>,
     pub links: Vec<Link>,
-    /// All that lead to the node.
-    pub paths: Vec<Vec<Symbol>>,
-}
-
-impl Origins {
-    /// Those whose type no other's is below.
-    pub fn most_telling(&self, types: &Types) -> impl Iterator<Item = &Origin> {
-        let is_above =
-            |origin: &Origin, other: &Origin| origin.sort != other.sort && types.subsumes(origin.sort, other.sort);
-        self.values.iter().filter(move |origin| !self.values.iter().any(|other| is_above(origin, other)))
-    }
 }
 
 impl Signature {
@@ -91,7 +70,7 @@ impl Signature {
             }
             next += 1;
         }
-        Origins { paths: search.paths, ..search.found }
+        search.found
     }
 }
 
@@ -101,13 +80,13 @@ struct Search<'a> {
     paths: Vec<Vec<Symbol>>,
     /// The types that have been gone through for the current path, each with the depth that it stands at.
     seen: FxHashSet<(Symbol, usize)>,
-    uses: Vec<Use>,
+    uses: Vec<Span>,
     is_inferring: bool,
     found: Origins,
 }
 
 impl Search<'_> {
-    fn visit_type(&mut self, sort: Symbol, path: &[Symbol], depth: usize, used_at: Option<Use>) {
+    fn visit_type(&mut self, sort: Symbol, path: &[Symbol], depth: usize, used_at: Option<Span>) {
         let types = &self.signature.types;
         let Some(id) = types.id(sort).filter(|_| self.seen.insert((sort, depth))) else { return };
         let outer = self.uses.len();
@@ -130,12 +109,19 @@ impl Search<'_> {
         for part in &defined.parts {
             self.visit_part(part, path, depth, &mut types);
         }
-        for (used, depth) in types {
-            self.visit_type(used.sort, path, depth, Some(used));
+        for (sort, depth, as_value) in types {
+            self.visit_type(sort, path, depth, as_value);
         }
     }
 
-    fn visit_part(&mut self, part: &Part, path: &[Symbol], depth: usize, types: &mut Vec<(Use, usize)>) {
+    /// `types` gets each type on the way, with its depth, and with its text if it is written as a value.
+    fn visit_part(
+        &mut self,
+        part: &Part,
+        path: &[Symbol],
+        depth: usize,
+        types: &mut Vec<(Symbol, usize, Option<Span>)>,
+    ) {
         let (mut here, mut tags) = (path[..depth].to_vec(), Vec::new());
         for instruction in part.code() {
             let (span, is_on_path) = (part.span_of(instruction), path.starts_with(&here));
@@ -153,7 +139,7 @@ impl Search<'_> {
             match sort.filter(|_| is_on_path) {
                 Some(sort) if here.len() < path.len() => {
                     let is_value = here.len() > depth && matches!(instruction.op, Op::Type(_));
-                    types.push((Use { sort, span, within: part.definition().name, is_value }, here.len()));
+                    types.push((sort, here.len(), is_value.then_some(span)));
                 }
                 Some(sort) if !self.found.values.iter().any(|known| (known.sort, known.span) == (sort, span)) => {
                     self.found.values.push(Origin {
@@ -176,9 +162,8 @@ impl Search<'_> {
             for (_, other, other_span) in tags.iter().filter(|(other_tag, other, _)| other_tag == tag && other != own) {
                 let alias = [other, &path[own.len()..]].concat();
                 if self.paths.len() < MOST_PATHS && !self.paths.contains(&alias) {
-                    self.paths.push(alias);
-                    let (paths, spans) = ([own.clone(), other.clone()], [*own_span, *other_span]);
-                    self.found.links.push(Link { paths, spans, uses: self.uses.clone() });
+                    self.paths.push(alias.clone());
+                    self.found.links.push(Link { paths: [path.to_vec(), alias], spans: [*own_span, *other_span] });
                 }
             }
         }

@@ -8,13 +8,13 @@ use super::config::Config;
 use super::describer::Describer;
 use super::instances::items_of;
 use super::mapping_rule::text_of;
-use super::mrs::{Argument, Constraint, Mrs, Predication, Variable, quoted};
 use super::signature::Signature;
 use super::syntax::Defined;
-use super::vpm::Vpm;
 use crate::fs::{Fs, Node, Symbol, Symbols, Value, Workspace};
 use crate::limits::deeper;
 use crate::notation::loader::Loader;
+use crate::semantics::{Argument, Constraint, Mrs, Predication, Vpm, quoted};
+use crate::source::Diagnostic;
 
 #[derive(Debug)]
 pub(super) struct Semantics {
@@ -38,6 +38,22 @@ pub(super) struct Semantics {
     built_idioms: OnceLock<Vec<Fs>>,
 }
 
+fn read_vpm(loader: &mut Loader, config: &Config) -> Vpm {
+    let named = config.files("variable-property-mapping", &loader.sources).pop();
+    let Some(file) = named.and_then(|(path, named_at)| loader.read(&path, Some(named_at))) else {
+        return Vpm::default();
+    };
+    let source = loader.sources.get(file).clone();
+    let (vpm, mistakes) = Vpm::read(&source.text);
+    let lines: Vec<_> = super::repp::lines(&source.text, file).collect();
+    for (line, mistake) in mistakes {
+        if !loader.should_give_up() {
+            loader.report(lines[line].1, Diagnostic::error(mistake));
+        }
+    }
+    vpm
+}
+
 impl Semantics {
     pub fn new(loader: &mut Loader, signature: &Signature, config: &Config) -> Self {
         let path = |key, default| signature.path(config, key, default);
@@ -59,7 +75,7 @@ impl Semantics {
             invented_top: (config.switch("invent-ltop") != Some(false)).then_some(top_relation),
             has_plain_predicates: config.value("semantic-interface-2016").is_some(),
             has_positions: config.switch("token-mapping") == Some(true),
-            vpm: Vpm::read(loader, config),
+            vpm: read_vpm(loader, config),
             non_idiom_root: None,
             idioms: Vec::new(),
             built_idioms: OnceLock::new(),
@@ -212,8 +228,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn new_handle(&mut self) -> Argument {
-        self.mrs.variables.push(Variable { kind: self.semantics.handle_kind.clone(), properties: Vec::new() });
-        Argument::Variable(self.mrs.variables.len() - 1)
+        self.mrs.add_variable(self.semantics.handle_kind.clone(), Vec::new())
     }
 
     fn child(&mut self, node: Value, name: &str) -> Option<Value> {
@@ -278,8 +293,7 @@ impl Reader<'_> {
         };
         let (kind, properties) = self.semantics.vpm.apply(self.symbols.name(sort), values, &subsumes);
         self.numbers.insert(self.workspace.resolve(node), self.mrs.variables.len());
-        self.mrs.variables.push(Variable { kind, properties });
-        Argument::Variable(self.mrs.variables.len() - 1)
+        self.mrs.add_variable(kind, properties)
     }
 
     fn predication(&mut self, node: Value) -> Predication {

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::{MARGIN, Page, quoted};
 use crate::explain::{Clash, Giver, Origin, Relaxation, Want};
-use crate::fs::{Step, Symbol};
+use crate::fs::Symbol;
 use crate::grammar::{Clause, Grammar, Rule, Site};
 use crate::report::Style;
 use crate::source::Location;
@@ -25,14 +25,8 @@ fn giver_name(grammar: &Grammar, giver: Giver) -> String {
 
 /// The line of the clause that gives a value, and the lines of the macros that it comes through.
 fn sources(grammar: &Grammar, value: &Origin) -> Vec<Location> {
-    if let Some(statement) = &value.statement {
-        return statement
-            .brought_by
-            .iter()
-            .rev()
-            .chain([statement])
-            .map(|own| grammar.sources.locate(own.span))
-            .collect();
+    if let Some(fact) = &value.fact {
+        return fact.spans.iter().map(|&span| grammar.sources.locate(span)).collect();
     }
     let Some((clause, site)) = value.site().filter(|_| grammar.types.is_none()) else { return Vec::new() };
     let provenance = grammar.provenance(clause);
@@ -53,11 +47,8 @@ fn links(grammar: &Grammar, clash: &Clash) -> Vec<Location> {
     let (Some((rule, daughter)), Want::Same { depth, daughter: other, path }) = (clash.place, &clash.want) else {
         return Vec::new();
     };
-    let site = |root: usize, path: &[Symbol]| {
-        Site::category(root).then(&path.iter().map(|&feature| Step::Feature(feature)).collect::<Vec<_>>())
-    };
     let provenance = grammar.provenance(Clause::Rule(rule));
-    let links = provenance.of_link(&site(daughter, &clash.conflict.path[..*depth]), &site(*other, path));
+    let links = provenance.of_link(&Site::at(daughter, &clash.conflict.path[..*depth]), &Site::at(*other, path));
     links.into_iter().flatten().flat_map(|link| &link.spans).map(|&span| grammar.sources.locate(span)).collect()
 }
 
@@ -134,19 +125,15 @@ pub(super) fn clash_json(grammar: &Grammar, clash: &Clash, rank: usize, repair: 
     let is_own = |origin: &&Origin| matches!((origin.giver, clash.place), (Giver::Rule(giver, _), Some((rule, _))) if giver == rule);
     let asked = clash.origins[0].iter().find(is_own).and_then(|origin| sources(grammar, origin).into_iter().next());
     // In a typed grammar the rule is mostly inherited, so the writer's own words come first.
-    let statements = clash.origins.iter().flatten().flat_map(|origin| &origin.statement);
-    let own = statements
-        .flat_map(|statement| [statement].into_iter().chain(&statement.brought_by))
-        .find(|own| !own.is_borrowed);
-    let place = own
-        .map(|own| grammar.sources.locate(own.span))
-        .or(asked)
-        .or(rule.map(|rule| grammar.sources.locate(rule.span)));
+    let facts = clash.origins.iter().flatten().flat_map(|origin| &origin.fact);
+    let own = facts.flat_map(|fact| fact.spans.iter().rev()).find(|&&span| !grammar.is_in_library(span));
+    let place =
+        own.map(|&own| grammar.sources.locate(own)).or(asked).or(rule.map(|rule| grammar.sources.locate(rule.span)));
     let origin_json = |origin: &Origin| {
         let lines = places_json(&sources(grammar, origin));
         let position = if let Giver::Entry(_, position) = origin.giver { Some(position) } else { None };
         let mut json = json!({"from": giver_name(grammar, origin.giver), "position": position, "sources": lines});
-        origin.statement.iter().for_each(|statement| json["type"] = json!(statement.within));
+        origin.definition(grammar).into_iter().for_each(|name| json["type"] = json!(name));
         json
     };
     json!({
@@ -194,7 +181,7 @@ impl Page<'_> {
                         .push(Style::Plain, verb)
                         .push(
                             Style::Plain,
-                            origin.statement.as_ref().map(|own| format!("{}, in ", own.within)).unwrap_or_default(),
+                            origin.definition(grammar).map(|name| format!("{name}, in ")).unwrap_or_default(),
                         )
                         .line(Style::Plain, giver_name(grammar, origin.giver));
                     sources(grammar, origin).iter().for_each(|place| self.source_line(place));

@@ -8,7 +8,6 @@ use crate::chart::Event;
 use crate::corpus::Verdict;
 use crate::forest::{self, Inside};
 use crate::limits::{Budget, Stop};
-use crate::notation::{Notation, interpret};
 use crate::pcfg::best_tree;
 use crate::report::annotation::parses;
 use crate::report::{Style, edges, probability, verdict};
@@ -103,9 +102,9 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     result.parses.as_ref().err().into_iter().for_each(|limit| output.report(limit));
     let most = if output.asks { CATEGORIES_ON_A_TERMINAL.min(state.shown()) } else { state.shown() };
     let mut trees = Vec::new();
-    if let (Ok(counts), true) = (&counts, Notation::of(&grammar).interprets()) {
-        let readings = interpret(&grammar, (session.parser.forest(), counts), most, output.columns(), &mut budget);
-        (trees, *result.interpretations.insert(Vec::new())) = readings.map_err(blame)?.into_iter().unzip();
+    if let (Ok(counts), true) = (&counts, grammar.front_end.is_some()) {
+        let readings = forest::readings(&grammar, (session.parser.forest(), counts), most, &mut budget);
+        (trees, *result.readings.insert(Vec::new())) = readings.map_err(blame)?.into_iter().unzip();
     }
     let is_other_category = session.parser.inactive(0, words.len()).next().is_some();
     state.last.parsed = Some(Parsed { words, session, counts: counts.ok() });

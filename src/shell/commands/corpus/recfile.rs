@@ -11,8 +11,9 @@ use crate::chart::Parser;
 use crate::corpus::{Analysis, Judge, Profile, Recording, Structure};
 use crate::explain::{Line, Question, causes};
 use crate::forest::Counts;
+use crate::forest::{Reading, readings};
 use crate::limits::Budget;
-use crate::notation::{Interpretation, interpret, is_analysed_text};
+use crate::notation::is_analysed_text;
 use crate::report::{Style, Text, verdict, why};
 use crate::shell::files::Kind;
 use crate::shell::{Arguments, Outcome, Output, State, Status};
@@ -39,7 +40,7 @@ struct Kept {
     is_against_gold: bool,
 }
 
-type Examined = (Structure, Vec<Interpretation>, Used);
+type Examined = (Structure, Vec<Reading>, Used);
 
 pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
@@ -109,7 +110,7 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
     let needs_entries = options.disambiguated.is_some();
     let examine = |parser: &Parser, counts: &Counts, budget: &mut Budget| {
         let structure = if needs_structure { Structure::of(parser, counts, budget)? } else { Structure::default() };
-        let readings = interpret(parser.grammar(), (parser.forest(), counts), most_readings, 0, budget)?;
+        let readings = readings(parser.grammar(), (parser.forest(), counts), most_readings, budget)?;
         let used = if needs_entries { used_entries(parser, counts) } else { Used::default() };
         Ok((structure, readings.into_iter().map(|(_, reading)| reading).collect(), used))
     };
@@ -183,7 +184,7 @@ impl Kept {
             self.recording.iter_mut().for_each(|recording| recording.add(*line, verdict, &readings));
             if let Some(results) = &mut self.records.results {
                 let (structure, meanings) =
-                    (Some(structure), readings.into_iter().map(|reading| reading.meaning).collect());
+                    (Some(structure), readings.into_iter().map(|reading| reading.mrs.to_string()).collect());
                 results.add(
                     &verdict.words,
                     *line,

@@ -1,10 +1,5 @@
 //! The variable property mapping: from the types and paths of a grammar's variables to those of its MRSs.
 
-use super::config::Config;
-use super::repp::lines;
-use crate::notation::loader::Loader;
-use crate::source::Diagnostic;
-
 #[derive(Debug)]
 struct Mapping {
     from: Vec<String>,
@@ -23,29 +18,23 @@ struct Section {
 
 /// Without a file, variables stay as the grammar has them.
 #[derive(Debug, Default)]
-pub(super) struct Vpm(Vec<Section>);
+pub(crate) struct Vpm(Vec<Section>);
 
 /// Whether the type with the first name is at or above that with the second.
-pub(super) type Subsumes<'a> = &'a dyn Fn(&str, &str) -> bool;
+pub(crate) type Subsumes<'a> = &'a dyn Fn(&str, &str) -> bool;
 
 impl Vpm {
-    pub fn read(loader: &mut Loader, config: &Config) -> Vpm {
-        let named = config.files("variable-property-mapping", &loader.sources).pop();
-        let Some(file) = named.and_then(|(path, named_at)| loader.read(&path, Some(named_at))) else {
-            return Vpm::default();
-        };
-        let (source, mut sections) = (loader.sources.get(file).clone(), vec![Section::default()]);
-        for (line, span) in lines(&source.text, file) {
+    /// Also returns the lines that are malformed, from 0, each with what it should be like.
+    pub fn read(text: &str) -> (Vpm, Vec<(usize, &'static str)>) {
+        let (mut sections, mut mistakes) = (vec![Section::default()], Vec::new());
+        for (number, line) in text.split('\n').enumerate() {
             let words: Vec<&str> = line.split(';').next().unwrap_or_default().split_whitespace().collect();
-            if words.is_empty() || loader.should_give_up() {
+            if words.is_empty() {
                 continue;
             }
             let operator = words.iter().position(|word| [":", "<>", ">>", "<<", "==", "=>", "<="].contains(word));
             let Some(at) = operator.filter(|&at| 0 < at && at + 1 < words.len()) else {
-                loader.report(
-                    span,
-                    Diagnostic::error("expected `PATHS : PROPERTIES`, or values on both sides of <>, >> or <<"),
-                );
+                mistakes.push((number, "expected `PATHS : PROPERTIES`, or values on both sides of <>, >> or <<"));
                 continue;
             };
             let [from, to] = [&words[..at], &words[at + 1..]]
@@ -54,19 +43,16 @@ impl Vpm {
             match words[at] {
                 ":" => sections.push(Section { paths: from, properties: to, mappings: Vec::new() }),
                 _ if (from.len(), to.len()) != (section.paths.len().max(1), section.properties.len().max(1)) => {
-                    loader.report(
-                        span,
-                        Diagnostic::error("this line needs one value for each path and each property of its section"),
-                    );
+                    mistakes.push((number, "this line needs one value for each path and each property of its section"));
                 }
                 "<<" | "<=" => {}
                 operator => section.mappings.push(Mapping { from, to, is_exact: operator.starts_with('=') }),
             }
         }
-        Vpm(sections)
+        (Vpm(sections), mistakes)
     }
 
-    /// A variable's kind, such as `x`, and its properties.
+    /// A variable's sort, such as `x`, and its properties.
     pub fn apply(
         &self,
         sort: &str,

@@ -1,0 +1,63 @@
+//! The readings of a typed grammar: each tree with its MRS, and its derivation as [incr tsdb()] writes it.
+
+use num_bigint::BigUint;
+
+use super::{Counts, Forest, Tree, Way};
+use crate::grammar::{FrontEnd, Grammar};
+use crate::limits::{Budget, Stop};
+use crate::semantics::{Mrs, quoted};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Reading {
+    pub mrs: Mrs,
+    pub derivation: String,
+}
+
+/// The first `most` trees, each with its reading. An untyped grammar has none.
+pub(crate) fn readings(
+    grammar: &Grammar,
+    (forest, counts): (&Forest, &Counts),
+    most: usize,
+    budget: &mut Budget,
+) -> Result<Vec<(Tree, Reading)>, Stop> {
+    let Some(front_end) = grammar.front_end.as_deref() else { return Ok(Vec::new()) };
+    let mut readings = Vec::new();
+    for number in (0..most).map(BigUint::from) {
+        // A root only admits a reading, and adds nothing to its meaning.
+        let Some(tree) = Tree::unpack(grammar, forest, counts, &[], number, &budget.limits)? else { break };
+        budget.spend(tree.categories.size())?;
+        let reading = Reading {
+            mrs: front_end.mrs(grammar, &tree.categories),
+            derivation: derivation(front_end, grammar, &tree),
+        };
+        readings.push((tree, reading));
+    }
+    Ok(readings)
+}
+
+/// Each node has a number, the name of its rule or entry, a score, and the vertices that it lies between.
+fn derivation(front_end: &dyn FrontEnd, grammar: &Grammar, tree: &Tree) -> String {
+    let mut text = String::new();
+    // `None` closes a node.
+    let mut pending = vec![Some(0)];
+    while let Some(next) = pending.pop() {
+        let Some(index) = next else {
+            text.push(')');
+            continue;
+        };
+        let node = &tree.nodes[index];
+        let name = match node.way {
+            Way::Entry(entry) => front_end.name_of(grammar, entry).to_owned(),
+            Way::Rule(rule, _) => grammar.rule_name(grammar.rule(rule)),
+            Way::Terminal | Way::Extension(..) => continue,
+        };
+        let ([start, end], space) = (node.vertices, if index == 0 { "" } else { " " });
+        text += &format!("{space}({} {name} 0.000000 {start} {end}", tree.nodes.len() - index);
+        if let (Way::Entry(_), Some((_, form))) = (node.way, &node.given) {
+            text += &format!(" ({})", quoted(form));
+        }
+        pending.push(None);
+        pending.extend(node.children.clone().rev().map(Some));
+    }
+    text
+}
