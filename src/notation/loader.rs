@@ -89,8 +89,8 @@ pub(super) struct Loader<'a> {
     errors: usize,
     has_unread_file: bool,
     gauge: Arc<MemoryGauge>,
-    /// Counts the calls of [`should_give_up`](Self::should_give_up), of which only some look at the gauge.
-    polls: Cell<u32>,
+    /// How often the gauge has been asked for, and how much had been done when it was last read.
+    polls: Cell<(usize, usize)>,
     /// The error, once the load has reached `max-memory`.
     out_of_memory: OnceCell<Diagnostic>,
 }
@@ -108,7 +108,7 @@ impl<'a> Loader<'a> {
             errors: 0,
             has_unread_file: false,
             gauge: Arc::new(MemoryGauge::start(&reading.limits)),
-            polls: Cell::new(0),
+            polls: Cell::default(),
             out_of_memory: OnceCell::new(),
         }
     }
@@ -179,12 +179,26 @@ impl<'a> Loader<'a> {
         Budget::timed(self.reading.limits, &self.reading.cancel).measured_by(&self.gauge)
     }
 
+    /// Whether the load is out of memory. The gauge is read only after some clauses, rules or entries.
+    fn polls_memory(&self) -> bool {
+        const WORK_PER_READING: usize = 48;
+        let (polls, read_at) = self.polls.get();
+        let done = polls + self.builder.rules.len() + self.builder.entry_count();
+        let is_due = done.abs_diff(read_at) >= WORK_PER_READING;
+        self.polls.set((polls + 1, if is_due { done } else { read_at }));
+        if is_due { self.is_out_of_memory() } else { self.out_of_memory.get().is_some() }
+    }
+
+    fn note_out_of_memory(&self, stop: Stop) {
+        let file = self.sources.iter().next().map_or("the grammar".to_owned(), Source::name);
+        _ = self.out_of_memory.set(stop.blame(&format!("loading {file}")));
+    }
+
     fn is_out_of_memory(&self) -> bool {
         if self.out_of_memory.get().is_none()
             && let Err(stop) = self.gauge.check()
         {
-            let file = self.sources.iter().next().map_or("the grammar".to_owned(), Source::name);
-            _ = self.out_of_memory.set(stop.blame(&format!("loading {file}")));
+            self.note_out_of_memory(stop);
         }
         self.out_of_memory.get().is_some()
     }
@@ -210,7 +224,7 @@ impl<'a> Loader<'a> {
     ) {
         let arity = roots.len() - 1;
         let is_entry = arity == 1 && words.len() == 1;
-        if !(if is_entry { parts.lexicon } else { parts.rules }) {
+        if !(if is_entry { parts.lexicon } else { parts.rules }) || self.polls_memory() {
             return;
         }
         let builder = &mut self.builder;
@@ -232,11 +246,7 @@ impl<'a> Loader<'a> {
     }
 
     pub fn should_give_up(&self) -> bool {
-        const POLLS_PER_READING: u32 = 16;
-        self.polls.set(self.polls.get().wrapping_add(1));
-        let is_out_of_memory = self.out_of_memory.get().is_some()
-            || self.polls.get().is_multiple_of(POLLS_PER_READING) && self.is_out_of_memory();
-        is_out_of_memory
+        self.polls_memory()
             || self.errors >= MOST_ERRORS
             || self.runs.is_hopeless()
             || self.reading.cancel.check().is_err()
@@ -260,6 +270,13 @@ impl<'a> Loader<'a> {
     pub fn finish(mut self, notation: &Notation) -> (Option<Grammar>, Vec<Diagnostic>) {
         if let Err(stop) = self.reading.cancel.check() {
             return (None, vec![Diagnostic::error(stop.to_string())]);
+        }
+        // What the indexes of a grammar take, roughly.
+        const BYTES_PER_RULE: usize = 150;
+        const BYTES_PER_ENTRY: usize = 20;
+        let indexes = BYTES_PER_RULE * self.builder.rules.len() + BYTES_PER_ENTRY * self.builder.entry_count();
+        if let Err(stop) = self.budget().check_room(indexes) {
+            self.note_out_of_memory(stop);
         }
         // The rest of the files was not read, so any other message might be a consequence of that.
         if let Some(error) = self.out_of_memory.take() {

@@ -154,6 +154,7 @@ fn loading_and_saving_keep_to_max_memory() {
         ("g.pl", format!("s(A,B,C,L) --> [a], {{p(A), p(B), p(C), big(L)}}.\n{facts}")),
         ("g.lexc", "LEXICON Root\n< [[[a b]^1000]^1000]^1000 > # ;".to_owned()),
         ("g.lexc", "LEXICON Root\n< ~[[a|b]* a [a|b]^40] > # ;".to_owned()),
+        ("g.cfg", format!("S -> {}A", "A B | ".repeat(1_000_000))),
         ("g.jsgf", format!("public <s> = {}a;", "a | ".repeat(2_000_000))),
     ];
     for (name, content) in cases {
