@@ -19,7 +19,7 @@ pub(crate) type PhraseId = u32;
 
 /// One of the closure's rules after `dot` daughters.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Item {
+pub(crate) struct DottedRemainder {
     pub rule: usize,
     pub dot: usize,
     /// The mother, and the daughters still to find.
@@ -27,10 +27,10 @@ pub(crate) struct Item {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Kind {
+pub(crate) enum PhraseKind {
     Category(FsId),
     Terminal(Word),
-    Item(Item),
+    DottedRemainder(DottedRemainder),
 }
 
 #[derive(Clone, Copy)]
@@ -51,21 +51,21 @@ struct Growth {
 }
 
 pub(crate) struct Phrase {
-    pub kind: Kind,
+    pub kind: PhraseKind,
     growth: Growth,
     pub shortest: usize,
     pub ways: Vec<Way>,
 }
 
-/// An item with what its next daughter refuses, or a category with what it holds.
-type Offer = (Signature, PhraseId);
+/// A phrase with its quick-check signature: for an item that of its next daughter, and for a category its own.
+type CheckedPhrase = (Signature, PhraseId);
 
 #[derive(Default)]
 struct Level {
-    items: ByKey<Offer>,
-    categories: ByKey<Offer>,
+    items: ByKey<CheckedPhrase>,
+    categories: ByKey<CheckedPhrase>,
     /// The items in the order they came, with the key that each wants.
-    wanted: Vec<(Key, Offer)>,
+    wanted: Vec<(Key, CheckedPhrase)>,
 }
 
 /// How far a closure has got.
@@ -77,7 +77,7 @@ pub(crate) struct Progress {
 }
 
 /// Decides what a closure may cost.
-pub(crate) trait Overseer {
+pub(crate) trait ClosureMonitor {
     type Halt: From<Stop>;
 
     fn spend(&mut self, steps: usize) -> Result<(), Stop>;
@@ -92,7 +92,7 @@ pub(crate) trait Overseer {
 }
 
 /// The limits are those of a chart, with `max-edges` for the unifications.
-impl Overseer for Budget {
+impl ClosureMonitor for Budget {
     type Halt = Stop;
 
     fn spend(&mut self, steps: usize) -> Result<(), Stop> {
@@ -118,7 +118,7 @@ pub(crate) struct Closure<'a> {
     is_wanted: Filter<'a>,
     pub phrases: Vec<Phrase>,
     pub pool: Pool,
-    ids: FxHashMap<Kind, PhraseId>,
+    ids: FxHashMap<PhraseKind, PhraseId>,
     levels: Vec<Level>,
     agenda: VecDeque<PhraseId>,
     unifications: usize,
@@ -152,7 +152,10 @@ impl<'a> Closure<'a> {
         self.rules.push(rule);
         if (self.is_wanted)(self.rules.len() - 1, 0, 0) {
             let remainder = self.pool.intern_fs(fs);
-            self.add(Kind::Item(Item { rule: self.rules.len() - 1, dot: 0, remainder }), Way::Empty);
+            self.add(
+                PhraseKind::DottedRemainder(DottedRemainder { rule: self.rules.len() - 1, dot: 0, remainder }),
+                Way::Empty,
+            );
         }
     }
 
@@ -167,13 +170,13 @@ impl<'a> Closure<'a> {
     pub fn add_category(&mut self, category: &Fs, way: Way) -> PhraseId {
         let restricted = self.restrictor.apply(category, &mut self.advancer.workspace);
         let category = self.pool.intern_fs(&restricted);
-        self.add(Kind::Category(category), way)
+        self.add(PhraseKind::Category(category), way)
     }
 
     pub fn add_terminals(&mut self) {
         for &(_, word) in self.grammar.rules.iter().flat_map(|rule| &rule.terminals) {
-            if !self.ids.contains_key(&Kind::Terminal(word)) {
-                self.add(Kind::Terminal(word), Way::Word(word));
+            if !self.ids.contains_key(&PhraseKind::Terminal(word)) {
+                self.add(PhraseKind::Terminal(word), Way::Word(word));
             }
         }
     }
@@ -191,26 +194,26 @@ impl<'a> Closure<'a> {
     }
 
     /// Builds every phrase of the level that is open.
-    pub fn close_level<O: Overseer>(&mut self, overseer: &mut O) -> Result<(), O::Halt> {
+    pub fn close_level<O: ClosureMonitor>(&mut self, monitor: &mut O) -> Result<(), O::Halt> {
         let words = self.words();
         for before in 1..words {
-            overseer.spend(1)?;
+            monitor.spend(1)?;
             for index in 0..self.levels[before].wanted.len() {
                 let (key, item) = self.levels[before].wanted[index];
-                self.extend(key, item, words - before, overseer)?;
-                overseer.check(&self.progress(0), None)?;
+                self.extend(key, item, words - before, monitor)?;
+                monitor.check(&self.progress(0), None)?;
             }
         }
         // What is new combines with what covers no words, and so stays in this level.
         while let Some(id) = self.agenda.pop_front() {
-            overseer.check(&self.progress(self.phrases[id as usize].growth.times), self.category(id))?;
+            monitor.check(&self.progress(self.phrases[id as usize].growth.times), self.category(id))?;
             let Indexes { backbone, quick_check } = &self.grammar.indexes;
             match self.phrases[id as usize].kind {
-                Kind::Item(item) if item.dot == self.rules[item.rule].arity => {
-                    let mother = overseer.stand_in(self.pool[item.remainder].clone(), words)?;
+                PhraseKind::DottedRemainder(item) if item.dot == self.rules[item.rule].arity => {
+                    let mother = monitor.stand_in(self.pool[item.remainder].clone(), words)?;
                     self.add_category(&mother, Way::Finished(id));
                 }
-                Kind::Item(item) => {
+                PhraseKind::DottedRemainder(item) => {
                     let fs = &self.pool[item.remainder];
                     let terminal =
                         self.rules[item.rule].terminal(item.dot).and_then(|word| backbone.terminal_key(word));
@@ -220,15 +223,15 @@ impl<'a> Closure<'a> {
                     if words > 0 {
                         self.levels[words].wanted.push((key, offer));
                     }
-                    self.extend(key, offer, 0, overseer)?;
+                    self.extend(key, offer, 0, monitor)?;
                 }
-                Kind::Category(category) => {
+                PhraseKind::Category(category) => {
                     let fs = &self.pool[category];
-                    self.offer(backbone.key(fs, fs.root(0)), (quick_check.held(fs, fs.root(0)), id), overseer)?;
+                    self.offer(backbone.key(fs, fs.root(0)), (quick_check.held(fs, fs.root(0)), id), monitor)?;
                 }
-                Kind::Terminal(word) => {
+                PhraseKind::Terminal(word) => {
                     let key = backbone.terminal_key(word).expect("a rule has it");
-                    self.offer(key, (Signature::default(), id), overseer)?;
+                    self.offer(key, (Signature::default(), id), monitor)?;
                 }
             }
         }
@@ -246,18 +249,18 @@ impl<'a> Closure<'a> {
     }
 
     pub fn category(&self, phrase: PhraseId) -> Option<&Fs> {
-        let Kind::Category(category) = self.phrases[phrase as usize].kind else { return None };
+        let PhraseKind::Category(category) = self.phrases[phrase as usize].kind else { return None };
         Some(&self.pool[category])
     }
 
-    pub fn item(&self, phrase: PhraseId) -> Option<Item> {
-        let Kind::Item(item) = self.phrases[phrase as usize].kind else { return None };
+    pub fn item(&self, phrase: PhraseId) -> Option<DottedRemainder> {
+        let PhraseKind::DottedRemainder(item) = self.phrases[phrase as usize].kind else { return None };
         Some(item)
     }
 
     /// For each rule, an item that has found as many of its daughters as any.
-    pub fn furthest_items(&self) -> Vec<Option<Item>> {
-        let mut furthest: Vec<Option<Item>> = vec![None; self.rules.len()];
+    pub fn furthest_items(&self) -> Vec<Option<DottedRemainder>> {
+        let mut furthest: Vec<Option<DottedRemainder>> = vec![None; self.rules.len()];
         for item in (0..self.phrases.len() as PhraseId).filter_map(|phrase| self.item(phrase)) {
             if furthest[item.rule].is_none_or(|known| known.dot < item.dot) {
                 furthest[item.rule] = Some(item);
@@ -278,25 +281,25 @@ impl<'a> Closure<'a> {
     fn extend(
         &mut self,
         key: Key,
-        (refused, item): Offer,
+        (refused, item): CheckedPhrase,
         level: usize,
-        overseer: &mut impl Overseer,
+        monitor: &mut impl ClosureMonitor,
     ) -> Result<(), Stop> {
         if self.may_advance(item) {
-            for found in candidates(self.grammar, &self.levels[level].categories, key, &refused, overseer)? {
-                self.advance(item, found, overseer)?;
+            for found in candidates(self.grammar, &self.levels[level].categories, key, &refused, monitor)? {
+                self.advance(item, found, monitor)?;
             }
         }
         Ok(())
     }
 
     /// Moves each item that covers no words over a new category.
-    fn offer(&mut self, key: Key, (held, found): Offer, overseer: &mut impl Overseer) -> Result<(), Stop> {
+    fn offer(&mut self, key: Key, (held, found): CheckedPhrase, monitor: &mut impl ClosureMonitor) -> Result<(), Stop> {
         let words = self.words();
         self.levels[words].categories.add(key, (held, found));
-        for item in candidates(self.grammar, &self.levels[0].items, key, &held, overseer)? {
+        for item in candidates(self.grammar, &self.levels[0].items, key, &held, monitor)? {
             if self.may_advance(item) {
-                self.advance(item, found, overseer)?;
+                self.advance(item, found, monitor)?;
             }
         }
         Ok(())
@@ -306,24 +309,27 @@ impl<'a> Closure<'a> {
         self.item(item).is_some_and(|item| (self.is_wanted)(item.rule, item.dot + 1, self.words()))
     }
 
-    fn advance(&mut self, id: PhraseId, found: PhraseId, overseer: &mut impl Overseer) -> Result<(), Stop> {
+    fn advance(&mut self, id: PhraseId, found: PhraseId, monitor: &mut impl ClosureMonitor) -> Result<(), Stop> {
         let item = self.item(id).expect("only an item advances");
         let dotted = DottedRule { rule: self.rules[item.rule], dot: item.dot, fs: &self.pool[item.remainder], next: 1 };
         let category = match self.phrases[found as usize].kind {
-            Kind::Category(category) => Some(&self.pool[category]),
+            PhraseKind::Category(category) => Some(&self.pool[category]),
             _ => None,
         };
         self.unifications += 1;
-        overseer.spend(8 + (dotted.fs.size() + category.map_or(0, Fs::size)) / 4)?;
+        monitor.spend(8 + (dotted.fs.size() + category.map_or(0, Fs::size)) / 4)?;
         let Some((remainder, _)) = self.advancer.advance(self.grammar, dotted, category, None) else { return Ok(()) };
         self.largest_size = self.largest_size.max(remainder.size());
         let (size, known) = (remainder.size(), self.phrases.len());
         let remainder = self.pool.intern(remainder);
-        self.add(Kind::Item(Item { dot: item.dot + 1, remainder, ..item }), Way::Pair(id, found));
-        overseer.spend(16 + size / 2 + 64 * (self.phrases.len() - known))
+        self.add(
+            PhraseKind::DottedRemainder(DottedRemainder { dot: item.dot + 1, remainder, ..item }),
+            Way::Pair(id, found),
+        );
+        monitor.spend(16 + size / 2 + 64 * (self.phrases.len() - known))
     }
 
-    fn add(&mut self, kind: Kind, way: Way) -> PhraseId {
+    fn add(&mut self, kind: PhraseKind, way: Way) -> PhraseId {
         let fresh = self.phrases.len() as PhraseId;
         let id = *self.ids.entry(kind).or_insert(fresh);
         if id == fresh {
@@ -337,7 +343,7 @@ impl<'a> Closure<'a> {
         id
     }
 
-    fn growth_of(&self, kind: Kind, way: Way) -> Growth {
+    fn growth_of(&self, kind: PhraseKind, way: Way) -> Growth {
         let parts = match way {
             Way::Pair(item, found) => &[item, found][..],
             Way::Finished(item) => &[item],
@@ -347,7 +353,7 @@ impl<'a> Closure<'a> {
         let growth =
             parts.filter(|part| part.shortest == self.words()).map(|part| part.growth).max().unwrap_or_default();
         match kind {
-            Kind::Category(category) if self.pool[category].size() > growth.size => {
+            PhraseKind::Category(category) if self.pool[category].size() > growth.size => {
                 Growth { size: self.pool[category].size(), times: growth.times + 1 }
             }
             _ => growth,
@@ -358,10 +364,10 @@ impl<'a> Closure<'a> {
 /// The phrases that the key and the quick check leave.
 fn candidates(
     grammar: &Grammar,
-    offers: &ByKey<Offer>,
+    offers: &ByKey<CheckedPhrase>,
     key: Key,
     signature: &Signature,
-    overseer: &mut impl Overseer,
+    monitor: &mut impl ClosureMonitor,
 ) -> Result<Vec<PhraseId>, Stop> {
     let (mut left, mut checked) = (Vec::new(), 0);
     for (other, phrase) in offers.matching(grammar, key) {
@@ -370,6 +376,6 @@ fn candidates(
             left.push(*phrase);
         }
     }
-    overseer.spend(checked / 4)?;
+    monitor.spend(checked / 4)?;
     Ok(left)
 }

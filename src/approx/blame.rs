@@ -77,7 +77,7 @@ impl<'a> Blame<'a> {
         Ok(cursor.is_accepting())
     }
 
-    /// Some of the paths that are enough to drop for the string to parse, and none to spare.
+    /// A minimal set of these paths whose dropping lets the string parse.
     fn needed(&self, mut paths: Vec<Path>, words: &[&str], meter: &mut Meter) -> Result<Vec<Path>, Diagnostic> {
         let mut clauses = Clauses::of(self.grammar);
         clauses.keep_entries_of(words);

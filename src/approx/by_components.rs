@@ -13,8 +13,8 @@ use crate::source::Diagnostic;
 
 /// Past this weight of one part, a query takes seconds.
 const HEAVIEST_PART: usize = 1_000_000;
-/// Where a component had no automaton of its own the whole hardly has one, so the attempt gets this part of the effort.
-const DOUBT: usize = 20;
+/// If one component was too large to determinise, so most likely is the whole, and trying gets only this part of the effort.
+const LONG_SHOT_SHARE: usize = 20;
 
 pub(super) fn build(
     cfg: &Cfg,
@@ -32,7 +32,7 @@ pub(super) fn build(
     if options.depth.is_some() || compiled.approximated.is_empty() || !compiled.network.has_shared_parts() {
         compiled.flat = options.flatten(&compiled.network, meter).map_err(stopped)?;
     } else if !is_heavy {
-        let hasty = Options { effort: options.effort / DOUBT, ..options.clone() };
+        let hasty = Options { effort: options.effort / LONG_SHOT_SHARE, ..options.clone() };
         compiled.flat = hasty.flatten(&compiled.network, meter).map_err(stopped)?;
     }
     if compiled.flat.is_some() || options.depth.is_some() || compiled.approximated.is_empty() {

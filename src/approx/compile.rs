@@ -1,8 +1,8 @@
 //! Compiles a context-free grammar to a network, one component at a time.
 //!
 //! A component becomes one automaton in which a call to a member is a jump to that member's rules.
-//! Where calls come last nothing is to be returned to, and where they come first the return is all
-//! there is, so both are exact. In a self-embedding component the end of a member leads to every
+//! That is exact for right recursion, where nothing follows a call, and for left recursion, where
+//! nothing precedes it. In a self-embedding component the end of a member leads to every
 //! place that calls it, which is Mohri and Nederhof's transformation. Unfolding is closer, and is
 //! tried first.
 
@@ -109,7 +109,7 @@ impl Compiler<'_> {
         work: impl FnOnce(&mut Meter) -> Result<Vec<Dfa>, Stop>,
     ) -> Result<Option<Vec<Dfa>>, Stop> {
         let own = STEPS_PER_SYMBOL * component.size(self.cfg);
-        // Size alone is no promise of success where the automaton may be exponential.
+        // The automaton of a self-embedding component may be exponential, so its size earns it only so much.
         let own = if component.recursion == Recursion::SelfEmbedding { own.min(self.spare / SHARE) } else { own };
         let before = meter.spent();
         let automata = meter.attempt(own + self.spare / SHARE, work)?;

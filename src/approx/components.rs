@@ -12,7 +12,7 @@ use super::cfg::{Cfg, Phrase, Symbol, phrases_in};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Recursion {
-    /// Also that of a nonterminal that does not call itself.
+    /// A nonterminal that does not call itself counts as this too.
     Right,
     Left,
     SelfEmbedding,

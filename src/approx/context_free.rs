@@ -4,7 +4,7 @@ use super::cfg::{Cfg, Symbol};
 use super::{Approximation, Dropped, Options, derive};
 use crate::automata::{Alphabet, Meter};
 use crate::grammar::Grammar;
-use crate::notation::{PlainGrammar, PlainItem, PlainPart, PlainRule};
+use crate::notation::{PlainDaughter, PlainGrammar, PlainRule, PlainSymbol};
 use crate::source::Diagnostic;
 
 pub(crate) struct ContextFree {
@@ -40,11 +40,11 @@ impl Approximation {
 
 fn spelt_out(cfg: &Cfg, alphabet: &Alphabet) -> PlainGrammar {
     let mut plain = PlainGrammar::default();
-    let mut of_class: Vec<Vec<Vec<PlainItem>>> = Vec::new();
+    let mut of_class: Vec<Vec<Vec<PlainDaughter>>> = Vec::new();
     for class in 0..alphabet.class_count() {
         let first = plain.words.len();
         plain.words.extend_from_slice(alphabet.words(class as u32));
-        of_class.push((first..plain.words.len()).map(|word| vec![PlainPart::Word(word).into()]).collect());
+        of_class.push((first..plain.words.len()).map(|word| vec![PlainSymbol::Word(word).into()]).collect());
     }
     // A start that only leads to one phrase is that phrase.
     let start = match &cfg.bodies[cfg.start as usize][..] {
@@ -65,7 +65,7 @@ fn spelt_out(cfg: &Cfg, alphabet: &Alphabet) -> PlainGrammar {
     plain.rules = vec![PlainRule::default(); cfg.bodies.len()];
     for (phrase, body) in cfg.productions() {
         let part = |symbol: &Symbol| match *symbol {
-            Symbol::Phrase(used) => PlainPart::Rule(number(used as usize)).into(),
+            Symbol::Phrase(used) => PlainSymbol::Rule(number(used as usize)).into(),
             // Only a word that is a class by itself stands beside other symbols.
             Symbol::Class(class) => of_class[class as usize][0][0],
         };

@@ -59,7 +59,7 @@ pub(crate) struct Options {
     /// Paths, as they were typed.
     pub drop: Vec<String>,
     pub keep: Vec<String>,
-    /// The steps that one stage may take before a coarser way is tried.
+    /// The *effort*: the steps that one stage may take before a coarser way is tried.
     effort: usize,
 }
 
@@ -115,7 +115,7 @@ pub(crate) struct Approximation {
     /// The rules may do more than unify, which the automaton knows nothing of.
     pub ignores_procedures: bool,
     pub dropped: Vec<Dropped>,
-    /// So many categories of each name keep the paths that are over the budget.
+    /// If set, this many categories of each name keep the paths that were dropped to save room.
     pub quota: Option<usize>,
     pub approximated: Vec<Approximated>,
     pub depth: usize,

@@ -11,12 +11,12 @@ use crate::limits::Stop;
 use crate::source::Diagnostic;
 
 /// There is nothing coarser to fall back on, so the method may take this many times the effort.
-const PERSEVERANCE: usize = 3;
+const EFFORT_FACTOR: usize = 3;
 
 /// `spoken` is the grammar without its silent nonterminals, which shows what embeds itself.
 pub(super) fn build(cfg: &Cfg, spoken: &Cfg, options: &Options, meter: &mut Meter) -> Result<Compiled, Diagnostic> {
     let mut stages = Vec::new();
-    let steps = options.effort.saturating_mul(PERSEVERANCE);
+    let steps = options.effort.saturating_mul(EFFORT_FACTOR);
     let flat = meter.within(steps, |meter| run(cfg, options, &mut stages, meter)).map_err(|(stage, stop)| {
         let advice = "raise --max-states, or use --method components, which keeps a network of small automata";
         let error = stop.blame(stage);

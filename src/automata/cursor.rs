@@ -8,23 +8,23 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::network::Part;
-use super::outlook::Outlook;
+use super::lookahead::Lookahead;
+use super::network::SharedNfa;
 use super::{Label, Network, State};
 use crate::limits::{Budget, Stop};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Item {
+struct EarleyItem {
     frame: u32,
     state: State,
 }
 
 #[derive(Clone)]
-struct Frame {
+struct CallFrame {
     part: usize,
     /// The latest of its returns.
     last_return: u32,
-    /// No more than the words that must follow this frame's.
+    /// A lower bound on the words that must follow once this call has returned.
     rest: u32,
 }
 
@@ -34,12 +34,12 @@ const NO_RETURN: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 struct Return {
     exit: State,
-    caller: Item,
+    caller: EarleyItem,
     /// The one before it in the same frame.
     earlier: u32,
 }
 
-/// Where the share of one position begins in each list.
+/// The offsets in the lists of items, frames and returns at which one position of the input begins.
 #[derive(Clone, Copy)]
 struct Column {
     item: usize,
@@ -57,35 +57,35 @@ enum Ahead {
 
 impl Ahead {
     #[inline]
-    fn suits(self, outlook: &Outlook) -> bool {
+    fn suits(self, lookahead: &Lookahead) -> bool {
         match self {
             Ahead::Anything => true,
-            Ahead::Class(class) => outlook.allows(class),
-            Ahead::End => outlook.distance == 0,
+            Ahead::Class(class) => lookahead.allows(class),
+            Ahead::End => lookahead.distance == 0,
         }
     }
 }
 
-/// A place in a network: what it may be doing after the words read so far.
+/// The chart of the words read so far: every state that the network may be in, with its open calls.
 #[derive(Clone)]
 pub(crate) struct Cursor<'a> {
     network: &'a Network,
-    items: Vec<Item>,
-    frames: Vec<Frame>,
+    items: Vec<EarleyItem>,
+    frames: Vec<CallFrame>,
     returns: Vec<Return>,
     columns: Vec<Column>,
     /// Room for building a column.
-    pending: Vec<Item>,
-    seen: FxHashSet<Item>,
+    pending: Vec<EarleyItem>,
+    seen: FxHashSet<EarleyItem>,
     opened: FxHashMap<(usize, State), u32>,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(network: &'a Network, budget: &mut Budget) -> Result<Self, Stop> {
         let root = network.machines[network.root_index()];
-        let frames = vec![Frame { part: root.part, last_return: NO_RETURN, rest: 0 }];
+        let frames = vec![CallFrame { part: root.part, last_return: NO_RETURN, rest: 0 }];
         let (items, returns, columns, seen, opened) = Default::default();
-        let pending = vec![Item { frame: 0, state: root.entry }];
+        let pending = vec![EarleyItem { frame: 0, state: root.entry }];
         let mut cursor = Cursor { network, items, frames, returns, columns, pending, seen, opened };
         cursor.close(Ahead::Anything, budget)?;
         cursor.measure_rests();
@@ -120,23 +120,23 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn is_accepting(&self) -> bool {
-        self.items().contains(&Item { frame: 0, state: self.network.machines[self.network.root_index()].exit })
+        self.items().contains(&EarleyItem { frame: 0, state: self.network.machines[self.network.root_index()].exit })
     }
 
-    /// The classes that may come next, each with no more than the words that must follow it.
+    /// The classes that may come next, each with a lower bound on the words that must follow it.
     pub fn continuations(&self) -> BTreeMap<Label, usize> {
         let mut rests: FxHashMap<Label, usize> = FxHashMap::default();
         for &item in self.items() {
             let arcs = self.part(item).nfa.arcs[item.state as usize].iter();
             for &(class, state) in arcs.take_while(|arc| arc.0 < self.network.classes) {
-                let rest = self.rest(Item { state, ..item }) as usize;
+                let rest = self.rest(EarleyItem { state, ..item }) as usize;
                 rests.entry(class).and_modify(|known| *known = rest.min(*known)).or_insert(rest);
             }
         }
         rests.into_iter().collect()
     }
 
-    /// How many things the network may be doing, which is what a further word costs.
+    /// The number of items in the last column, which is what reading a further word costs.
     pub fn width(&self) -> usize {
         self.items().len()
     }
@@ -154,16 +154,16 @@ impl<'a> Cursor<'a> {
         Ok(classes.len())
     }
 
-    fn items(&self) -> &[Item] {
+    fn items(&self) -> &[EarleyItem] {
         self.columns.last().map_or(&[], |column| &self.items[column.item..])
     }
 
-    fn part(&self, item: Item) -> &'a Part {
+    fn part(&self, item: EarleyItem) -> &'a SharedNfa {
         &self.network.parts[self.frames[item.frame as usize].part]
     }
 
-    fn rest(&self, item: Item) -> u32 {
-        self.part(item).outlooks[item.state as usize].distance.saturating_add(self.frames[item.frame as usize].rest)
+    fn rest(&self, item: EarleyItem) -> u32 {
+        self.part(item).lookaheads[item.state as usize].distance.saturating_add(self.frames[item.frame as usize].rest)
     }
 
     fn move_over(&mut self, class: Option<Label>) {
@@ -173,7 +173,7 @@ impl<'a> Cursor<'a> {
             for &item in self.items() {
                 let arcs = &self.part(item).nfa.arcs[item.state as usize];
                 let arcs = arcs[arcs.partition_point(|arc| arc.0 < class)..].iter().take_while(|arc| arc.0 == class);
-                moved.extend(arcs.map(|&(_, state)| Item { state, ..item }));
+                moved.extend(arcs.map(|&(_, state)| EarleyItem { state, ..item }));
             }
         }
         self.pending = moved;
@@ -188,37 +188,37 @@ impl<'a> Cursor<'a> {
         while let Some(item) = self.pending.pop() {
             budget.spend(4)?;
             let (part, here) = (self.part(item), item.state as usize);
-            if !ahead.suits(&part.outlooks[here]) || !self.seen.insert(item) {
+            if !ahead.suits(&part.lookaheads[here]) || !self.seen.insert(item) {
                 continue;
             }
             self.items.push(item);
-            self.pending.extend(part.nfa.empty_arcs[here].iter().map(|&state| Item { state, ..item }));
+            self.pending.extend(part.nfa.empty_arcs[here].iter().map(|&state| EarleyItem { state, ..item }));
             if part.is_exit[here] {
                 let callers = returns_of(&self.returns, &self.frames[item.frame as usize]);
                 self.pending.extend(callers.filter(|it| it.exit == item.state).map(|it| it.caller));
             }
             for &(label, state) in part.nfa.arcs[here].iter().rev() {
                 let Some(callee) = network.callee(label) else { break };
-                if ahead.suits(&network.machines[callee].outlook) {
-                    self.call(callee, Item { state, ..item });
+                if ahead.suits(&network.machines[callee].lookahead) {
+                    self.call(callee, EarleyItem { state, ..item });
                 }
             }
         }
         Ok(())
     }
 
-    fn call(&mut self, machine: usize, caller: Item) {
+    fn call(&mut self, machine: usize, caller: EarleyItem) {
         let callee = &self.network.machines[machine];
         let frame = *self.opened.entry((callee.part, callee.entry)).or_insert_with(|| {
             let frame = self.frames.len() as u32;
-            self.frames.push(Frame { part: callee.part, last_return: NO_RETURN, rest: 0 });
-            self.pending.push(Item { frame, state: callee.entry });
+            self.frames.push(CallFrame { part: callee.part, last_return: NO_RETURN, rest: 0 });
+            self.pending.push(EarleyItem { frame, state: callee.entry });
             frame
         });
         let earlier = std::mem::replace(&mut self.frames[frame as usize].last_return, self.returns.len() as u32);
         self.returns.push(Return { exit: callee.exit, caller, earlier });
         // A callee that reads nothing may have finished before this call came.
-        if callee.outlook.distance == 0 && self.seen.contains(&Item { frame, state: callee.exit }) {
+        if callee.lookahead.distance == 0 && self.seen.contains(&EarleyItem { frame, state: callee.exit }) {
             self.pending.push(caller);
         }
     }
@@ -242,6 +242,6 @@ impl<'a> Cursor<'a> {
     }
 }
 
-fn returns_of<'r>(returns: &'r [Return], frame: &Frame) -> impl Iterator<Item = &'r Return> + use<'r> {
+fn returns_of<'r>(returns: &'r [Return], frame: &CallFrame) -> impl Iterator<Item = &'r Return> + use<'r> {
     std::iter::successors(returns.get(frame.last_return as usize), |last| returns.get(last.earlier as usize))
 }

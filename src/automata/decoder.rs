@@ -13,7 +13,8 @@ const FEW_TRANSITIONS: usize = 20_000;
 pub(super) const STATE: usize = 4_000;
 pub(super) const EMPTY_ARC: usize = 150;
 
-/// A word's last phone is there once for each phone that can follow, which is every one past some 200 `choices`.
+/// The bytes for one word on an arc. Its last phone is stored once for each phone that can follow, and with some
+/// 200 `choices` of next word that is every phone.
 pub(super) fn word_arc(choices: usize) -> usize {
     1_000 + 25 * choices.min(200)
 }

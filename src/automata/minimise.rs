@@ -12,7 +12,7 @@ use crate::limits::Stop;
 /// States in an order that keeps each block together, with its marked states first.
 struct Partition {
     states: Vec<State>,
-    places: Vec<usize>,
+    positions: Vec<usize>,
     block_of: Vec<usize>,
     blocks: Vec<Range<usize>>,
     marked: Vec<usize>,
@@ -21,19 +21,19 @@ struct Partition {
 
 impl Partition {
     fn new(states: Vec<State>, of: usize) -> Self {
-        let mut places = vec![0; of];
-        states.iter().enumerate().for_each(|(place, &state)| places[state as usize] = place);
+        let mut positions = vec![0; of];
+        states.iter().enumerate().for_each(|(position, &state)| positions[state as usize] = position);
         let blocks = std::iter::once(0..states.len()).collect();
-        Partition { states, places, block_of: vec![0; of], blocks, marked: vec![0], touched: Vec::new() }
+        Partition { states, positions, block_of: vec![0; of], blocks, marked: vec![0], touched: Vec::new() }
     }
 
     /// Separates these states, which must differ, from the others of their blocks.
     fn split(&mut self, states: impl Iterator<Item = State>) {
         for state in states {
-            let (block, place) = (self.block_of[state as usize], self.places[state as usize]);
+            let (block, position) = (self.block_of[state as usize], self.positions[state as usize]);
             let front = self.blocks[block].start + self.marked[block];
-            self.places.swap(state as usize, self.states[front] as usize);
-            self.states.swap(place, front);
+            self.positions.swap(state as usize, self.states[front] as usize);
+            self.states.swap(position, front);
             self.marked[block] += 1;
             if self.marked[block] == 1 {
                 self.touched.push(block);

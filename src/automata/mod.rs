@@ -10,11 +10,11 @@ mod decoder;
 mod dfa;
 mod expand;
 mod formats;
+mod lookahead;
 mod meter;
 mod minimise;
 mod network;
 mod nfa;
-mod outlook;
 pub(crate) mod strings;
 mod subsets;
 

@@ -1,10 +1,10 @@
-//! A network of small automata that call each other.
+//! A recursive transition network: small automata, the *machines*, that call each other.
 //!
 //! As long as a machine calls only earlier ones, the network stands for a finite automaton, which
 //! may be exponentially larger than it is. Machines that differ only in their entry and exit share
-//! one *part*.
+//! their states and arcs, which are called a *part*.
 
-use super::outlook::{Outlook, outlooks};
+use super::lookahead::{Lookahead, lookaheads};
 use super::{Dfa, Label, Meter, Nfa, Size, State};
 use crate::limits::Stop;
 
@@ -13,23 +13,23 @@ pub(super) struct Machine {
     pub part: usize,
     pub entry: State,
     pub exit: State,
-    /// That of its entry.
-    pub outlook: Outlook,
+    /// The lookahead of its entry state.
+    pub lookahead: Lookahead,
 }
 
 #[derive(Debug)]
-pub(super) struct Part {
+pub(super) struct SharedNfa {
     /// Each state's arcs are sorted, so its calls come last.
     pub nfa: Nfa,
     pub is_exit: Vec<bool>,
-    pub outlooks: Vec<Outlook>,
+    pub lookaheads: Vec<Lookahead>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Network {
     /// Labels below this are classes of words, and the machines have those from it on.
     pub(super) classes: Label,
-    pub(super) parts: Vec<Part>,
+    pub(super) parts: Vec<SharedNfa>,
     pub(super) machines: Vec<Machine>,
     /// The machine whose language is the network's.
     pub root: Label,
@@ -71,37 +71,38 @@ impl Network {
         let exits: Vec<State> = ends.iter().map(|&(_, exit)| exit).collect();
         let mut is_exit = vec![false; nfa.len()];
         exits.iter().for_each(|&exit| is_exit[exit as usize] = true);
-        let outlooks = outlooks(&nfa, &exits, |label| match self.callee(label) {
-            Some(index) => self.machines.get(index).map_or(Outlook::ANYTHING, |callee| callee.outlook),
-            None => Outlook::of_class(label),
+        let lookaheads = lookaheads(&nfa, &exits, |label| match self.callee(label) {
+            Some(index) => self.machines.get(index).map_or(Lookahead::ANYTHING, |callee| callee.lookahead),
+            None => Lookahead::of_class(label),
         });
         let (first, part) = (self.next_label(), self.parts.len());
         self.machines.extend(ends.iter().map(|&(entry, exit)| Machine {
             part,
             entry,
             exit,
-            outlook: outlooks[entry as usize],
+            lookahead: lookaheads[entry as usize],
         }));
-        self.parts.push(Part { nfa, is_exit, outlooks });
+        self.parts.push(SharedNfa { nfa, is_exit, lookaheads });
         first
     }
 
-    /// Works out the outlooks of the last machines again, which call each other and each have a part of their own.
+    /// Iterates the lookaheads of the machines from `first` on to a fixpoint. These are mutually recursive, and share no part.
     pub fn settle_from(&mut self, first: Label, meter: &mut Meter) -> Result<(), Stop> {
         let own = (first - self.classes) as usize..self.machines.len();
-        self.machines[own.clone()].iter_mut().for_each(|machine| machine.outlook = Outlook::NOTHING);
+        self.machines[own.clone()].iter_mut().for_each(|machine| machine.lookahead = Lookahead::NOTHING);
         self.is_recursive = true;
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for index in own.clone() {
-                let Machine { part, entry, exit, outlook } = self.machines[index];
+                let Machine { part, entry, exit, lookahead } = self.machines[index];
                 meter.spend(8 * self.parts[part].nfa.size().transitions)?;
                 let of_label = |label| {
-                    self.callee(label).map_or_else(|| Outlook::of_class(label), |callee| self.machines[callee].outlook)
+                    self.callee(label)
+                        .map_or_else(|| Lookahead::of_class(label), |callee| self.machines[callee].lookahead)
                 };
-                self.parts[part].outlooks = outlooks(&self.parts[part].nfa, &[exit], of_label);
-                self.machines[index].outlook = self.parts[part].outlooks[entry as usize];
-                has_changed |= self.machines[index].outlook != outlook;
+                self.parts[part].lookaheads = lookaheads(&self.parts[part].nfa, &[exit], of_label);
+                self.machines[index].lookahead = self.parts[part].lookaheads[entry as usize];
+                has_changed |= self.machines[index].lookahead != lookahead;
             }
         }
         Ok(())

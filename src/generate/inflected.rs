@@ -12,7 +12,7 @@ use crate::grammar::{Choice, Grammar, Lattice, SOME_STEMS, Wanted, Word};
 use crate::limits::{Budget, Limit, Stop};
 use crate::source::Diagnostic;
 
-/// For each place in a sentence of parts, the forms that lead on from it to the end, each with the place after it.
+/// For each position in a sentence of stems and tags, the forms that can start there, each with the position after it.
 struct Spellings(Vec<Vec<(usize, Vec<String>)>>);
 
 impl Spellings {

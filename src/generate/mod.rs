@@ -46,7 +46,7 @@ pub(crate) struct Request {
     pub most_words: usize,
 }
 
-/// A test of strings. One that fails it is in no string that passes.
+/// A test of strings, such that no substring of a string that passes can fail.
 type Admits<'a> = &'a dyn Fn(&[Word]) -> bool;
 
 /// Gives different, non-empty sentences.
@@ -60,7 +60,7 @@ pub(crate) struct Generator<'a> {
     /// The sentences of the length that was listed last, to be taken from the end.
     listed: Vec<Vec<Word>>,
     given: FxHashSet<Vec<Word>>,
-    /// There is one if rules do more than unify, and once the listing has forgotten features.
+    /// Parses each sentence before it is given. It is needed if rules do more than unify, or the listing has dropped features.
     checker: Option<Parser>,
     has_forgotten: bool,
     grammar: &'a Grammar,

@@ -26,7 +26,7 @@ enum Piece {
 }
 
 /// A derivation in progress.
-struct Form {
+struct SententialForm {
     words: Vec<Word>,
     /// What is still to come, the leftmost last.
     pending: Vec<Piece>,
@@ -38,7 +38,7 @@ struct Form {
 
 /// A form, and the choices for its leftmost goal that have not been tried.
 struct Choices {
-    form: Form,
+    form: SententialForm,
     shortest: usize,
     rules: Vec<(RuleId, f64)>,
     lexical: Vec<EntryId>,
@@ -63,7 +63,12 @@ impl<'a> Sampler<'a> {
         let slack = (self.most_words - shortest).min(random.usize(2..=MOST_EXTRA_WORDS));
         // What each word that a rule adds multiplies its weight by. It varies, so that lengths do.
         let brevity = 0.3 + 0.6 * random.f64();
-        let form = Form { words: Vec::new(), pending: vec![Piece::Goal(start)], goals: slot.category.clone(), slack };
+        let form = SententialForm {
+            words: Vec::new(),
+            pending: vec![Piece::Goal(start)],
+            goals: slot.category.clone(),
+            slack,
+        };
         let (mut stack, mut copied) = (Vec::new(), 0);
         let mut next = Some(form);
         for _ in 0..STEPS_PER_WORD * (shortest + slack + 5) {
@@ -87,7 +92,7 @@ impl<'a> Sampler<'a> {
         Ok(None)
     }
 
-    fn choices(&self, form: Form, slot: SlotId, brevity: f64) -> Choices {
+    fn choices(&self, form: SententialForm, slot: SlotId, brevity: f64) -> Choices {
         let slot = &self.fillers.slots[slot];
         let shortest = slot.shortest.expect("only rules that can apply are chosen");
         let refused = self.grammar.indexes.quick_check.refused(&form.goals, form.goals.root(0));
@@ -103,7 +108,12 @@ impl<'a> Sampler<'a> {
     }
 
     /// Uses up choices until one unifies.
-    fn choose(&mut self, choices: &mut Choices, random: &mut Rng, budget: &mut Budget) -> Result<Option<Form>, Stop> {
+    fn choose(
+        &mut self,
+        choices: &mut Choices,
+        random: &mut Rng,
+        budget: &mut Budget,
+    ) -> Result<Option<SententialForm>, Stop> {
         let Choices { form, shortest, rules, lexical } = choices;
         budget.spend(lexical.len())?;
         let (grammar, fillers) = (self.grammar, self.fillers);
@@ -136,7 +146,7 @@ impl<'a> Sampler<'a> {
             };
             if let Some((goals, pieces, words)) = found {
                 let pending = [&form.pending[..], &pieces].concat();
-                return Ok(Some(Form {
+                return Ok(Some(SententialForm {
                     words: form.words.clone(),
                     pending,
                     goals,

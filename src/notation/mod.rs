@@ -29,7 +29,7 @@ use std::sync::Arc;
 pub(crate) use analysed_text::{AnalysedText, DISAMBIGUATED, is_analysed_text};
 pub(crate) use editing::{Edit, Editor, Files, Holder, RulePath, Sketch, Splice, spliced, without_item};
 pub(crate) use excerpts::{Excerpts, Replaced};
-pub(crate) use export::plain::{Item as PlainItem, Part as PlainPart, PlainFormat, PlainGrammar, PlainRule};
+pub(crate) use export::plain::{PlainDaughter, PlainFormat, PlainGrammar, PlainRule, PlainSymbol};
 pub(crate) use export::{ExportOptions, Target, export};
 use loader::Loader;
 pub(crate) use loader::{Reading, read_text};

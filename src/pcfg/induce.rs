@@ -1,8 +1,8 @@
 //! Counts the rules and words of a treebank.
 //!
 //! A plain treebank grammar assumes too much independence, so a symbol also says what its mother
-//! is, and a little about its head. Long rules are cut into steps that remember only the daughter
-//! before, so that a rule which was never seen whole can still be built.
+//! is (parent annotation), and a little about its head. Long rules are binarised into steps that remember only
+//! the daughter before (horizontal Markovisation), so that a rule which was never seen whole can still be built.
 
 use std::collections::BTreeMap;
 
@@ -43,14 +43,16 @@ fn word_class(node: &Node) -> String {
 }
 
 /// What a phrase's own daughters say of it: the form of its verb, or that it is a possessor.
-fn trait_of<'a>(tree: &'a Tree, node: &'a Node) -> &'a str {
+fn head_annotation<'a>(tree: &'a Tree, node: &'a Node) -> &'a str {
     let mut names = node.children.iter().map(|&child| tree.nodes[child].name());
     match node.label.category() {
         "VP" => match names.find(|name| name.starts_with("VB") || matches!(*name, "TO" | "MD")) {
             Some("VBD" | "VBP" | "VBZ" | "MD") => "finite",
             form => form.unwrap_or_default(),
         },
-        "SG" => names.position(|name| name == "VP").map_or("", |at| trait_of(tree, &tree.nodes[node.children[at]])),
+        "SG" => {
+            names.position(|name| name == "VP").map_or("", |at| head_annotation(tree, &tree.nodes[node.children[at]]))
+        }
         "NPB" => names.next_back().filter(|&last| last == "POS").unwrap_or_default(),
         "NP" if node.children.len() == 1 => "base",
         _ => "",
@@ -89,7 +91,7 @@ impl Trainer {
             };
             let mother = parents[index].map_or("", |mother| tree.nodes[mother].label.category());
             let class = node.word.as_ref().map(|_| word_class(node));
-            let context = format!("{} {mother} {}", class.as_ref().unwrap_or(&written), trait_of(tree, node));
+            let context = format!("{} {mother} {}", class.as_ref().unwrap_or(&written), head_annotation(tree, node));
             let equations = equations.get(index).cloned().unwrap_or_default();
             symbols.push(self.symbol(format!("{context} {equations}"), || Some(Meaning { label, equations, class })));
             contexts.push(context);

@@ -1,4 +1,7 @@
 //! Probabilistic context-free grammars: reading one off a treebank, and finding the best parse.
+//!
+//! Rules are binarised, and the search is an exact CKY that keeps scores and no forest. So it suits a treebank grammar,
+//! whose forest would be vast, but it gives one tree only and knows no features.
 
 mod induce;
 mod model;

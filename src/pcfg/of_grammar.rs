@@ -14,7 +14,7 @@ use crate::limits::{Budget, Limit, Stop};
 use crate::treebank::{Label, Tree};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Kind {
+enum BinarisedSymbol {
     Category(String),
     Word(Word),
     /// The first daughters of a longer rule: those before the last, and the last.
@@ -23,8 +23,8 @@ enum Kind {
 
 pub(crate) struct Probabilistic {
     entries: FxHashMap<Word, Vec<(Symbol, f64)>>,
-    kinds: Vec<Kind>,
-    numbers: FxHashMap<Kind, Symbol>,
+    kinds: Vec<BinarisedSymbol>,
+    numbers: FxHashMap<BinarisedSymbol, Symbol>,
     rules: Rules,
 }
 
@@ -66,24 +66,24 @@ impl Probabilistic {
             return None;
         }
         let (mut kinds, mut numbers, mut rules) = (Vec::new(), FxHashMap::default(), Vec::new());
-        let mut number = |kind: Kind, rules: &mut Vec<_>| {
+        let mut number = |kind: BinarisedSymbol, rules: &mut Vec<_>| {
             *numbers.entry(kind).or_insert_with_key(|kind| {
-                if let Kind::Prefix(before, last) = *kind {
+                if let BinarisedSymbol::Prefix(before, last) = *kind {
                     rules.push((kinds.len(), vec![before, last], 0.0));
                 }
                 kinds.push(kind.clone());
                 kinds.len() - 1
             })
         };
-        let category = |fs: &Fs, root: Value| Kind::Category(grammar.label(fs, root).unwrap_or_default());
+        let category = |fs: &Fs, root: Value| BinarisedSymbol::Category(grammar.label(fs, root).unwrap_or_default());
         for id in grammar.rule_ids() {
             let (rule, mut daughters) = (grammar.rule(id), Vec::new());
             for at in 0..rule.arity {
                 if let [before, last] = daughters[..] {
-                    daughters = vec![number(Kind::Prefix(before, last), &mut rules)];
+                    daughters = vec![number(BinarisedSymbol::Prefix(before, last), &mut rules)];
                 }
                 daughters.push(number(
-                    rule.terminal(at).map_or_else(|| category(&rule.fs, rule.fs.root(at + 1)), Kind::Word),
+                    rule.terminal(at).map_or_else(|| category(&rule.fs, rule.fs.root(at + 1)), BinarisedSymbol::Word),
                     &mut rules,
                 ));
             }
@@ -111,7 +111,7 @@ impl Probabilistic {
     ) -> Result<Option<(Tree, f64)>, Stop> {
         let tags = |word: &String| {
             let word = grammar.lexicon.word(word)?;
-            let as_terminal = self.numbers.get(&Kind::Word(word)).map(|&symbol| (symbol, 0.0));
+            let as_terminal = self.numbers.get(&BinarisedSymbol::Word(word)).map(|&symbol| (symbol, 0.0));
             Some(self.entries.get(&word).into_iter().flatten().copied().chain(as_terminal).collect())
         };
         let Some(tags) = words.iter().map(tags).collect::<Option<Vec<_>>>() else { return Ok(None) };
@@ -122,16 +122,17 @@ impl Probabilistic {
             })
         };
         let scored = (0..self.kinds.len()).filter_map(|symbol| Some((symbol, chart.score(&self.rules, symbol)?)));
-        let goals = scored.filter(|&(symbol, _)| matches!(&self.kinds[symbol], Kind::Category(name) if is_goal(name)));
+        let goals = scored
+            .filter(|&(symbol, _)| matches!(&self.kinds[symbol], BinarisedSymbol::Category(name) if is_goal(name)));
         let Some((top, score)) = goals.max_by(|left, right| left.1.total_cmp(&right.1)) else { return Ok(None) };
 
         let (mut tree, mut nodes) = (Tree { is_collins: true, ..Tree::default() }, Vec::new());
         for step in chart.derivation(&self.rules, &[(top, 0, words.len())], budget)? {
             let (mother, word) = (step.mother.and_then(|mother| nodes[mother]), step.word.map(|at| words[at].clone()));
             nodes.push(match &self.kinds[step.symbol] {
-                Kind::Category(name) => Some(tree.add(mother, Label::named(name), word)),
-                Kind::Word(_) => Some(tree.add(mother, Label::default(), word)),
-                Kind::Prefix(..) => mother,
+                BinarisedSymbol::Category(name) => Some(tree.add(mother, Label::named(name), word)),
+                BinarisedSymbol::Word(_) => Some(tree.add(mother, Label::default(), word)),
+                BinarisedSymbol::Prefix(..) => mother,
             });
         }
         Ok(Some((tree, score)))

@@ -12,31 +12,31 @@ use super::viterbi::Symbol;
 const RARE: f64 = 2.0;
 /// Words seen more often than this get no tag that they were not seen with.
 const COMMON: f64 = 10.0;
-/// How many sightings a guess by shape is worth: against a word's own, and against those of a longer ending.
+/// How many occurrences a guess by shape is worth: against a word's own, and against those of a longer ending.
 const WEIGHT_OF_SHAPE: f64 = 0.5;
 const WEIGHT_OF_SHORTER_ENDING: f64 = 3.0;
 const LONGEST_ENDING: usize = 3;
 /// A class less likely than this for a word is not tried.
 const LEAST_SHARE: f64 = 0.002;
 
-/// Sightings by class.
+/// Occurrences by class.
 type Shares = FxHashMap<usize, f64>;
 
 struct Tag {
     symbol: Symbol,
     count: f64,
-    /// How many different words it was.
+    /// The number of different words that were seen with it.
     types: f64,
 }
 
 pub(super) struct Tagger {
-    /// For each class of words: its tags, and its sightings.
+    /// For each class of words: its tags, and its occurrences.
     classes: Vec<(Vec<Tag>, f64)>,
     words: FxHashMap<String, (Shares, FxHashMap<Symbol, f64>)>,
     signatures: FxHashMap<String, Shares>,
 }
 
-/// Ever more telling descriptions of a word: nothing, its shape, and its shape with its last letters.
+/// Ever more specific descriptions of a word: nothing, its shape, and its shape with its last letters.
 fn signatures(word: &str) -> impl Iterator<Item = String> {
     let marks = [
         (word.starts_with(char::is_uppercase), 'A'),
@@ -52,7 +52,7 @@ fn signatures(word: &str) -> impl Iterator<Item = String> {
     [String::new()].into_iter().chain(endings.map(move |at| format!("{shape} {}", &word[at..])))
 }
 
-/// `seen`, with `weight` further sightings spread as `prior` is, as shares of 1.
+/// `seen`, with `weight` further occurrences spread as `prior` is, as shares of 1.
 fn smoothed(seen: &Shares, prior: &Shares, weight: f64) -> Shares {
     let weight = if prior.is_empty() { 0.0 } else { weight };
     let total = seen.values().sum::<f64>() + weight;
@@ -106,7 +106,7 @@ impl Tagger {
         for (class, share) in shares.into_iter().filter(|&(_, share)| share >= LEAST_SHARE) {
             let (members, total) = &self.classes[class];
             let of_class = share * seen.max(1.0) / total;
-            // Witten-Bell: a tag that has been many different words is ready to be one more.
+            // Witten-Bell: a tag that was seen with many different words is likelier to have a new one.
             tags.extend(members.iter().map(|tag| {
                 let own = known.and_then(|(_, by_tag)| by_tag.get(&tag.symbol)).unwrap_or(&0.0);
                 (tag.symbol, ((own + tag.types * of_class) / (tag.count + tag.types)).ln().min(0.0))

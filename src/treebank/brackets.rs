@@ -30,7 +30,7 @@ pub(super) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
 }
 
 /// A bracket or a word as it was written.
-struct Item<'a> {
+struct RawNode<'a> {
     text: &'a str,
     /// Where it starts.
     at: usize,
@@ -41,7 +41,7 @@ struct Item<'a> {
 
 /// `text` starts on line `line`.
 pub(super) fn read(text: &str, mut line: usize, limits: &Limits) -> Result<Vec<Tree>, Fault> {
-    let (mut trees, mut items, mut open) = (Vec::new(), Vec::<Item>::new(), Vec::<(usize, usize)>::new());
+    let (mut trees, mut items, mut open) = (Vec::new(), Vec::<RawNode>::new(), Vec::<(usize, usize)>::new());
     let (mut counted_to, mut wants_label) = (0, false);
     for (at, token) in tokens(text) {
         let place = at..at + token.len();
@@ -63,7 +63,7 @@ pub(super) fn read(text: &str, mut line: usize, limits: &Limits) -> Result<Vec<T
                 parent.into_iter().for_each(|parent| items[parent].daughters += 1);
                 open.extend((token == "(").then_some((items.len(), at)));
                 let text = if token == "(" { "" } else { token };
-                items.push(Item { text, at, is_word: token != "(", parent, daughters: 0 });
+                items.push(RawNode { text, at, is_word: token != "(", parent, daughters: 0 });
                 let within = limits.check(Limit::Nesting, open.len()).and(limits.check(Limit::Size, items.len()));
                 within.map_err(|stop| (place, stop.blame("this tree")))?;
             }
@@ -96,12 +96,12 @@ fn plainly_tagged(token: &str) -> Option<(&str, String)> {
 
 /// Some treebanks put brackets round their words, as in `(NN (nasi goreng))`, where the first would be
 /// taken for a label and lost. Any other bracket that may hide a word is an error.
-fn with_leaves_unwrapped(items: Vec<Item>) -> Result<Vec<Item>, Fault> {
-    let is_standard = |item: &Item| is_standard_label(&Label::read(item.text, false).name);
-    let is_bare = |item: &Item| !item.is_word && item.daughters == 0;
-    let is_only_daughter = |item: &Item| item.parent.is_some_and(|parent| items[parent].daughters == 1);
-    let is_under_tag = |item: &Item| item.parent.is_some_and(|parent| is_standard_tag(items[parent].text));
-    let is_bare_word = |item: &Item| {
+fn with_leaves_unwrapped(items: Vec<RawNode>) -> Result<Vec<RawNode>, Fault> {
+    let is_standard = |item: &RawNode| is_standard_label(&Label::read(item.text, false).name);
+    let is_bare = |item: &RawNode| !item.is_word && item.daughters == 0;
+    let is_only_daughter = |item: &RawNode| item.parent.is_some_and(|parent| items[parent].daughters == 1);
+    let is_under_tag = |item: &RawNode| item.parent.is_some_and(|parent| is_standard_tag(items[parent].text));
+    let is_bare_word = |item: &RawNode| {
         is_bare(item) && !item.text.is_empty() && is_only_daughter(item) && (is_under_tag(item) || !is_standard(item))
     };
     // Parsers write `()` or `(())` for a failure.
@@ -140,22 +140,22 @@ fn unescaped(word: &str) -> String {
     if word.contains('\\') { word.replace("\\(", "(").replace("\\)", ")") } else { word.to_owned() }
 }
 
-fn build<'a>(items: &[Item<'a>], line: usize) -> Tree {
-    let is_alone = |word: &Item| word.parent.is_some_and(|parent| items[parent].daughters == 1);
-    let has_tag_above = |word: &Item| is_alone(word) && is_standard_tag(items[word.parent.unwrap_or(0)].text);
+fn build<'a>(items: &[RawNode<'a>], line: usize) -> Tree {
+    let is_alone = |word: &RawNode| word.parent.is_some_and(|parent| items[parent].daughters == 1);
+    let has_tag_above = |word: &RawNode| is_alone(word) && is_standard_tag(items[word.parent.unwrap_or(0)].text);
     let words = || items.iter().filter(|item| item.is_word);
     let is_mostly_tagged = 2 * words().filter_map(|word| tagged(word.text)).count() > words().count();
     let is_slashed =
         !words().any(has_tag_above) && (is_mostly_tagged || words().any(|word| plainly_tagged(word.text).is_some()));
-    let split = |word: &Item<'a>| match tagged(word.text) {
+    let split = |word: &RawNode<'a>| match tagged(word.text) {
         _ if !word.is_word || has_tag_above(word) => None,
         Some((word, tag)) if is_slashed && is_mostly_tagged => Some((word, tag.to_owned())),
         _ => plainly_tagged(word.text),
     };
-    let is_marked = |item: &Item| !item.is_word && Label::read(item.text, false).has_collins_mark();
+    let is_marked = |item: &RawNode| !item.is_word && Label::read(item.text, false).has_collins_mark();
     let mut tree = Tree { line, is_collins: is_slashed || items.iter().any(is_marked), nodes: Vec::new() };
 
-    let is_wrapper = |pair: &[Item]| {
+    let is_wrapper = |pair: &[RawNode]| {
         pair[0].daughters == 1 && !pair[1].is_word && matches!(pair[0].text.split('~').next(), Some("" | "ROOT" | TOP))
     };
     let first = items.windows(2).take_while(|pair| is_wrapper(pair)).count();

@@ -42,7 +42,7 @@ fn opening(line: &str) -> Option<&str> {
 }
 
 /// Comments, the Penn Treebank's notice, and the timings of Collins's parser.
-fn is_aside(line: &str) -> bool {
+fn is_commentary(line: &str) -> bool {
     let line = line.trim_start();
     line.is_empty() || ["#", "%", ";", "*x*", "TIME "].iter().any(|start| line.starts_with(start))
 }
@@ -101,7 +101,7 @@ impl<'a, 'b> Trees<'a, 'b> {
             let Some(line) = self.peek(0)? else { return Ok(None) };
             // Collins's parser prints each constituent's score before the tree.
             is_in_scores = line.starts_with("PROB ") || is_in_scores && opening(line).is_none();
-            if !is_in_scores && !is_aside(line) {
+            if !is_in_scores && !is_commentary(line) {
                 break;
             }
             self.take_line();
@@ -112,7 +112,7 @@ impl<'a, 'b> Trees<'a, 'b> {
             let Some(line) = self.peek(0)? else { break };
             let (is_indented, is_opening) = (indent(line) > indent(&first), opening(line).is_some());
             let belongs = match depth {
-                ..=0 => !is_aside(line) && is_indented && (balance(line) < 0 || self.line > start),
+                ..=0 => !is_commentary(line) && is_indented && (balance(line) < 0 || self.line > start),
                 _ if is_indented || !is_opening || is_whole => true,
                 _ => {
                     is_whole = self.goes_on_unindented(&first, depth)?;

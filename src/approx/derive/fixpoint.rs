@@ -5,7 +5,7 @@ use super::growth;
 use super::paths::{Path, restrictor};
 use super::quota::Quota;
 use crate::automata::Meter;
-use crate::closure::{Closure, Overseer, PhraseId, Progress, Way};
+use crate::closure::{Closure, ClosureMonitor, PhraseId, Progress, Way};
 use crate::fs::Fs;
 use crate::limits::Stop;
 
@@ -40,7 +40,7 @@ impl<'a> Fixpoint<'a> {
     ) -> Result<Self, Halt> {
         let mut closure = Closure::new(clauses.grammar, restrictor(dropped), Box::new(|_, _, _| true));
         let mut watch = Watch { meter, most_repeats, categories: 0, quota };
-        // A quota goes to the shortest phrases. Without one the order is no matter, and all is one level.
+        // A quota goes to the shortest phrases. Without one the order does not matter, and there is a single level.
         let has_levels = watch.quota.is_some();
         let add_rules =
             |closure: &mut Closure<'a>| clauses.rules.iter().for_each(|(rule, fs)| closure.add_rule(rule, fs));
@@ -73,7 +73,7 @@ struct Watch<'a, 'm, 'show> {
     quota: Option<Quota<'a>>,
 }
 
-impl Overseer for Watch<'_, '_, '_> {
+impl ClosureMonitor for Watch<'_, '_, '_> {
     type Halt = Halt;
 
     fn spend(&mut self, steps: usize) -> Result<(), Stop> {

@@ -49,7 +49,7 @@ pub(super) struct Derived {
     pub cfg: Cfg,
     pub alphabet: Alphabet,
     pub dropped: Vec<Dropped>,
-    /// So many categories of each name keep the paths that are over the budget.
+    /// If set, this many categories of each name keep the paths that were dropped to save room.
     pub quota: Option<usize>,
     /// Nothing has been lost that could rule a sentence out.
     pub is_exact: bool,
@@ -60,10 +60,10 @@ pub(super) struct Derived {
 /// Steps that an attempt may take for each cell of the grammar, besides its share of the effort.
 const STEPS_PER_CELL: usize = 300;
 /// Paths that seem to grow nearly always do, so the attempt to keep them gets little of the effort.
-const DOUBT: usize = 100;
+const LONG_SHOT_SHARE: usize = 100;
 /// A bisection makes several attempts, so each gets this part of the effort.
 const BISECTION_SHARE: usize = 2;
-/// The same, for the few features that every category keeps when others are kept by a quota.
+/// The part for choosing the *core*: the few features that every category keeps when the others are kept by a quota.
 const CORE_SHARE: usize = 20;
 /// The usual effort makes the quota 200.
 const STEPS_PER_QUOTA: usize = 500_000;
@@ -83,7 +83,7 @@ pub(super) fn derive(grammar: &Grammar, options: &Options, meter: &mut Meter) ->
         typed.iter().map(|path| survey.read(path, &grammar.symbols)).collect()
     };
     let (asked, kept) = (read(&options.drop)?, read(&options.keep)?);
-    let mut ladder = Ladder {
+    let mut search = RestrictionSearch {
         kept: survey.steps_serving(&kept),
         most_repeats: survey.depth + growth::SLACK,
         is_ground: options.method != Method::Components,
@@ -91,22 +91,22 @@ pub(super) fn derive(grammar: &Grammar, options: &Options, meter: &mut Meter) ->
         quota: None,
         clauses,
     };
-    ladder.drop(asked, Reason::Asked);
-    let fixpoint = ladder.descend(options.effort, meter).map_err(stopped)?.ok_or_else(|| {
+    search.drop(asked, Reason::Asked);
+    let fixpoint = search.descend(options.effort, meter).map_err(stopped)?.ok_or_else(|| {
         Diagnostic::error("the paths that are to be kept give too many categories")
             .help("keep fewer, or allow more work with a larger --max-states".to_owned())
     })?;
     let (cfg, alphabet) = productions::read_off(&fixpoint, meter).map_err(stopped)?;
     let emptiness = cfg.is_empty().then(|| emptiness::cause(&fixpoint));
     let is_exact = !grammar.is_procedural()
-        && ladder.dropped.iter().all(|dropped| dropped.reason == Reason::Unconstrained)
+        && search.dropped.iter().all(|dropped| dropped.reason == Reason::Unconstrained)
         && !(grammar.conventions.counting.takes_longest_form && multiword::may_overlap(&alphabet));
     let (cfg, alphabet) = multiword::taken_apart(cfg, alphabet);
-    Ok(Derived { is_exact, cfg, alphabet, dropped: ladder.dropped, quota: ladder.quota, emptiness })
+    Ok(Derived { is_exact, cfg, alphabet, dropped: search.dropped, quota: search.quota, emptiness })
 }
 
-/// Ever coarser restrictions of one grammar.
-struct Ladder<'a> {
+/// The search for the finest restrictor under which the categories of a grammar fit the effort.
+struct RestrictionSearch<'a> {
     clauses: Clauses<'a>,
     kept: Vec<Step>,
     most_repeats: usize,
@@ -116,7 +116,7 @@ struct Ladder<'a> {
     quota: Option<usize>,
 }
 
-impl<'a> Ladder<'a> {
+impl<'a> RestrictionSearch<'a> {
     /// The fixpoint of the finest restriction that fits. `None` if kept paths are in the way.
     fn descend(&mut self, effort: usize, meter: &mut Meter) -> Result<Option<Fixpoint<'a>>, Stop> {
         if !self.is_ground {
@@ -126,7 +126,7 @@ impl<'a> Ladder<'a> {
         let mut growing = growth::paths(&self.restricted(meter)?, meter)?;
         growing.retain(|path| self.may_drop(path));
         if !growing.is_empty() {
-            if let Some(Ok(fixpoint)) = self.attempt_once(effort / DOUBT, meter)? {
+            if let Some(Ok(fixpoint)) = self.attempt_once(effort / LONG_SHOT_SHARE, meter)? {
                 return Ok(Some(fixpoint));
             }
             self.drop(growing, Reason::Grows);
@@ -160,9 +160,9 @@ impl<'a> Ladder<'a> {
         Ok(None)
     }
 
-    /// Finds how many of the most telling features there is room for.
+    /// Finds how many of the most discriminating features there is room for.
     fn bisect(&mut self, steps: usize, meter: &mut Meter) -> Result<Option<Fixpoint<'a>>, Stop> {
-        let mut ranked = ranking::most_telling_first(&self.restricted(meter)?, meter)?;
+        let mut ranked = ranking::most_discriminating_first(&self.restricted(meter)?, meter)?;
         ranked.retain(|path| self.may_drop(path));
         let (base, mut best) = (self.dropped.clone(), None);
         let (mut fitting, mut too_many) = (0, ranked.len());
@@ -211,7 +211,7 @@ impl<'a> Ladder<'a> {
         self.clauses.without(&self.paths(), meter)
     }
 
-    /// Those that no category has.
+    /// The paths that are dropped from every category.
     fn paths(&self) -> Vec<Path> {
         let everywhere =
             self.dropped.iter().filter(|dropped| self.quota.is_none() || dropped.reason != Reason::OverBudget);

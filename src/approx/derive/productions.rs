@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::fixpoint::Fixpoint;
 use crate::approx::cfg::{Cfg, Phrase, Symbol};
 use crate::automata::{Alphabet, Label, Meter};
-use crate::closure::{Kind, PhraseId, Way};
+use crate::closure::{PhraseId, PhraseKind, Way};
 use crate::fs::Workspace;
 use crate::limits::{Stop, deeper};
 
@@ -146,7 +146,7 @@ impl Reader<'_> {
         for way in &phrases[item as usize].ways {
             let Way::Pair(source, found) = *way else { return vec![Vec::new()] };
             let filler = match phrases[found as usize].kind {
-                Kind::Terminal(word) => Some(Symbol::Class(self.terminals[word.index()])),
+                PhraseKind::Terminal(word) => Some(Symbol::Class(self.terminals[word.index()])),
                 _ => self.phrases[found as usize].map(Symbol::Phrase),
             };
             by_source.entry(source).or_default().extend(filler);

@@ -22,12 +22,12 @@ struct Kept {
 
 pub(super) struct Quota<'a> {
     grammar: &'a Grammar,
-    /// For each name.
+    /// The categories of each name that are kept whole.
     most: usize,
     pub is_exceeded: bool,
     used: FxHashMap<Key, usize>,
     coarse: Restrictor,
-    /// By what is left of them without the paths.
+    /// The categories that are kept whole, by their restrictions.
     kept: FxHashMap<Fs, Vec<Kept>>,
     stand_ins: FxHashMap<Fs, Fs>,
     workspace: Workspace,

@@ -51,7 +51,7 @@ fn offers(clauses: &Clauses, meter: &mut Meter) -> Result<BTreeMap<Key, Offers>,
 }
 
 /// Every step of the grammar, as a path of its own.
-pub(super) fn most_telling_first(clauses: &Clauses, meter: &mut Meter) -> Result<Vec<Path>, Stop> {
+pub(super) fn most_discriminating_first(clauses: &Clauses, meter: &mut Meter) -> Result<Vec<Path>, Stop> {
     let (survey, offers) = (Survey::of(clauses, meter)?, offers(clauses, meter)?);
     let mut worths: BTreeMap<Step, Worth> = survey.below.keys().map(|&step| (step, Worth::default())).collect();
     for (fs, root) in clauses.wanted() {

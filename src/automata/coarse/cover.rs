@@ -1,32 +1,32 @@
-//! Finds the first of many situations that allows all that another does.
+//! Finds the first of many configurations that allows all that another does.
 
 use fixedbitset::FixedBitSet;
 
-use super::situation::{BLOCK, Situation};
+use super::configuration::{BLOCK, Configuration};
 
-pub(super) struct Covers<'a> {
-    situations: Vec<&'a Situation>,
-    /// For each place and return, the situations that have it.
+pub(super) struct SupersetIndex<'a> {
+    configurations: Vec<&'a Configuration>,
+    /// For each node and return, the configurations that have it.
     holders: Vec<FixedBitSet>,
 }
 
-impl<'a> Covers<'a> {
+impl<'a> SupersetIndex<'a> {
     /// One of them must allow everything.
-    pub fn new(situations: Vec<&'a Situation>) -> Self {
-        let mut holders = vec![FixedBitSet::with_capacity(situations.len()); situations[0].len()];
-        for (number, situation) in situations.iter().enumerate() {
-            situation.ones().for_each(|member| holders[member].insert(number));
+    pub fn new(configurations: Vec<&'a Configuration>) -> Self {
+        let mut holders = vec![FixedBitSet::with_capacity(configurations.len()); configurations[0].len()];
+        for (number, configuration) in configurations.iter().enumerate() {
+            configuration.ones().for_each(|member| holders[member].insert(number));
         }
-        Covers { situations, holders }
+        SupersetIndex { configurations, holders }
     }
 
-    /// Whatever one candidate lacks rules out all the others that lack it too.
-    pub fn first(&self, wanted: &Situation) -> usize {
-        let mut left = FixedBitSet::with_capacity(self.situations.len());
+    /// The first superset of `wanted`. A member that one candidate lacks rules out every other candidate without it.
+    pub fn first(&self, wanted: &Configuration) -> usize {
+        let mut left = FixedBitSet::with_capacity(self.configurations.len());
         left.insert_range(..);
         loop {
-            let candidate = left.minimum().expect("one situation allows everything");
-            match first_lacking(self.situations[candidate], wanted) {
+            let candidate = left.minimum().expect("one configuration allows everything");
+            match first_lacking(self.configurations[candidate], wanted) {
                 Some(member) => left.intersect_with(&self.holders[member]),
                 None => return candidate,
             }
@@ -34,7 +34,7 @@ impl<'a> Covers<'a> {
     }
 }
 
-fn first_lacking(held: &Situation, wanted: &Situation) -> Option<usize> {
+fn first_lacking(held: &Configuration, wanted: &Configuration) -> Option<usize> {
     for (number, (wanted, held)) in wanted.as_slice().iter().zip(held.as_slice()).enumerate() {
         if wanted & !held != 0 {
             return Some(number * BLOCK + (wanted & !held).trailing_zeros() as usize);

@@ -1,22 +1,25 @@
-//! Chooses the situations that are worth a state.
+//! Chooses the configurations that are worth a state, greedily and in rounds.
+//!
+//! An arc *loses* by how much looser its target is than the configuration that its word really leads to, times how often
+//! the sample sentences take it. Each round adds the states that win back most of that for their cost.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cover::Covers;
+use super::configuration::{Configuration, WordReader, in_parallel};
+use super::cover::SupersetIndex;
 use super::layout::Layout;
-use super::rating::{Rater, Rating};
+use super::rating::{LoosenessRater, Rating};
 use super::samples;
-use super::situation::{Situation, Stepper, in_parallel};
 use crate::automata::{Alphabet, Label, Meter, decoder};
 use crate::limits::{Limit, Stop};
 
 const STEPS_PER_SAMPLE: usize = 3_000;
 const SAMPLES_PER_STATE: usize = 100;
 const SAMPLES_PER_MEMBER: usize = 10;
-/// In the end there are this many times the pairs of a class and its target that the samples show.
+/// The finished automaton has about this many times as many pairs of a class and a target as the samples pass through.
 const UNSEEN: f64 = 1.9;
 /// A real sentence soon leaves the paths that the samples took from the start. So their pairs of words, which are read
 /// as if anything had come before, weigh much more.
@@ -39,58 +42,60 @@ pub(super) struct Allowance {
     pub bytes: usize,
 }
 
-pub(super) struct Rated {
-    pub situation: Arc<Situation>,
+pub(super) struct RatedState {
+    pub configuration: Arc<Configuration>,
     pub rating: Rating,
 }
 
 /// An arc that samples have taken.
 #[derive(Clone, Copy)]
-struct Traffic {
+struct SampledArc {
     source: StateId,
     class: Label,
     target: StateId,
     weight: f64,
-    /// That of the situation which the word really leads to.
+    /// The rating of the configuration which the word really leads to.
     wanted: Rating,
 }
 
-pub(super) struct Grower<'a> {
+pub(super) struct StateChooser<'a> {
     layout: &'a Layout,
-    rater: Rater<'a>,
-    /// Of classes that are twins, they have only the first.
+    rater: LoosenessRater<'a>,
+    /// Sentences of classes. Of classes that have the same arcs, the first stands for all.
     samples: Vec<Vec<Label>>,
-    /// The words of each class and its twins.
+    /// The words of each class and its equivalents.
     sizes: Vec<usize>,
-    states: BTreeMap<StateId, Rated>,
-    arcs: FxHashMap<(StateId, Label), Traffic>,
+    states: BTreeMap<StateId, RatedState>,
+    arcs: FxHashMap<(StateId, Label), SampledArc>,
     allowance: Allowance,
 }
 
-impl<'a> Grower<'a> {
+impl<'a> StateChooser<'a> {
     pub fn new(layout: &'a Layout, alphabet: &Alphabet, allowance: Allowance, meter: &mut Meter) -> Result<Self, Stop> {
         let useful = allowance.states.saturating_mul(SAMPLES_PER_STATE).min(SAMPLES_PER_MEMBER * layout.width());
         let count = useful.min(allowance.steps / STEPS_PER_SAMPLE);
-        let (mut samples, twins) = (samples::draw(layout, count, meter)?, layout.twins());
-        let mut sizes = vec![0; twins.len()];
-        for (class, &twin) in (0..).zip(&twins) {
-            sizes[twin as usize] += alphabet.words(class).len();
+        let (mut samples, equivalents) = (samples::draw(layout, count, meter)?, layout.equivalents());
+        let mut sizes = vec![0; equivalents.len()];
+        for (class, &equivalent) in (0..).zip(&equivalents) {
+            sizes[equivalent as usize] += alphabet.words(class).len();
             // Rare words must not be left to a state that allows everything.
             samples.push(vec![class]);
         }
-        samples.iter_mut().flatten().for_each(|class| *class = twins[*class as usize]);
-        let rater = Rater::new(layout, &samples);
+        samples.iter_mut().flatten().for_each(|class| *class = equivalents[*class as usize]);
+        let rater = LoosenessRater::new(layout, &samples);
         let (states, arcs) = Default::default();
-        let mut grower = Grower { layout, rater, samples, sizes, states, arcs, allowance };
-        for situation in [layout.anywhere(), Stepper::new(layout).start()].into_iter().take(allowance.states.max(1)) {
-            grower.states.insert(grower.states.len(), grower.rated(situation));
+        let mut chooser = StateChooser { layout, rater, samples, sizes, states, arcs, allowance };
+        for configuration in
+            [layout.anywhere(), WordReader::new(layout).start()].into_iter().take(allowance.states.max(1))
+        {
+            chooser.states.insert(chooser.states.len(), chooser.rated(configuration));
         }
-        Ok(grower)
+        Ok(chooser)
     }
 
     /// Returns the states in the order that they were found worth having. The first allows everything, so the result is
     /// sound wherever the time or the memory runs out.
-    pub fn grow(mut self, meter: &mut Meter) -> Result<Vec<Rated>, Stop> {
+    pub fn grow(mut self, meter: &mut Meter) -> Result<Vec<RatedState>, Stop> {
         match self.run_rounds(meter) {
             Ok(()) | Err(Stop::Limit(Limit::Seconds | Limit::Memory, _)) => Ok(self.states.into_values().collect()),
             Err(stop) => Err(stop),
@@ -104,8 +109,8 @@ impl<'a> Grower<'a> {
             self.run_samples(meter)?;
             let (before, room) = (self.states.len(), self.room_in_a_decoder());
             let wanted = self.sizes.len().max((before as f64 * GROWTH) as usize).min(room);
-            let offers = self.offers(2 * wanted, meter)?;
-            let is_full = self.add(offers.into_iter().take(wanted)) || wanted == room;
+            let candidates = self.candidates(2 * wanted, meter)?;
+            let is_full = self.add(candidates.into_iter().take(wanted)) || wanted == room;
             // Even when it is full, another round fills the room of states that the new ones have put out of use.
             if self.states.len() <= before + if is_full { before / 20 } else { 0 } || meter.spent() > last_step {
                 break;
@@ -114,8 +119,8 @@ impl<'a> Grower<'a> {
         Ok(())
     }
 
-    fn rated(&self, situation: Situation) -> Rated {
-        Rated { rating: self.rater.rate(&situation), situation: Arc::new(situation) }
+    fn rated(&self, configuration: Configuration) -> RatedState {
+        RatedState { rating: self.rater.rate(&configuration), configuration: Arc::new(configuration) }
     }
 
     fn tightest_first(&self) -> Vec<StateId> {
@@ -127,8 +132,8 @@ impl<'a> Grower<'a> {
     /// Weighs the arcs, and drops the states that no sample comes to.
     fn run_samples(&mut self, meter: &mut Meter) -> Result<(), Stop> {
         let order = self.tightest_first();
-        let covers = Covers::new(order.iter().map(|id| &*self.states[id].situation).collect());
-        let start = order[covers.first(&Stepper::new(self.layout).start())];
+        let supersets = SupersetIndex::new(order.iter().map(|id| &*self.states[id].configuration).collect());
+        let start = order[supersets.first(&WordReader::new(self.layout).start())];
         self.arcs.values_mut().for_each(|arc| arc.weight = 0.0);
         // Each walk has its state, the words that it has left, and its weight. They all take a step together.
         let mut walks: Vec<(StateId, &[Label], f64)> = Vec::new();
@@ -143,15 +148,15 @@ impl<'a> Grower<'a> {
             new.retain(|arc| !self.arcs.contains_key(arc));
             new.sort_unstable();
             new.dedup();
-            let found = in_parallel(self.layout, &new, meter, |stepper, &(source, class)| {
-                let after = stepper.after(&self.states[&source].situation, class);
-                let (target, wanted) = (order[covers.first(&after)], self.rater.rate(&after));
-                (Traffic { source, class, target, weight: 0.0, wanted }, 2 * wanted.steps_per_arc)
+            let found = in_parallel(self.layout, &new, meter, |reader, &(source, class)| {
+                let after = reader.after(&self.states[&source].configuration, class);
+                let (target, wanted) = (order[supersets.first(&after)], self.rater.rate(&after));
+                (SampledArc { source, class, target, weight: 0.0, wanted }, 2 * wanted.steps_per_arc)
             })?;
             if self.arcs.len() + new.len() > self.arcs.capacity() {
                 meter
                     .budget
-                    .check_room(2 * (self.arcs.len() + new.len()) * size_of::<((StateId, Label), Traffic)>())?;
+                    .check_room(2 * (self.arcs.len() + new.len()) * size_of::<((StateId, Label), SampledArc)>())?;
             }
             self.arcs.extend(new.into_iter().zip(found));
             for (state, left, weight) in &mut walks {
@@ -174,42 +179,42 @@ impl<'a> Grower<'a> {
             self.sizes[class as usize] * decoder::word_arc(self.states[&target].rating.choices)
         };
         let words = UNSEEN * ends.iter().map(of_end).sum::<usize>() as f64;
-        let of_state = |state: &Rated| 2 * decoder::STATE + state.rating.choices * decoder::EMPTY_ARC * 2 / 3;
+        let of_state = |state: &RatedState| 2 * decoder::STATE + state.rating.choices * decoder::EMPTY_ARC * 2 / 3;
         let bytes = words as usize + self.states.values().map(of_state).sum::<usize>();
         let left = self.allowance.bytes.saturating_sub(bytes);
         left.saturating_mul(self.states.len().max(self.sizes.len())) / bytes
     }
 
-    fn loss(&self, arc: &Traffic) -> f64 {
+    fn loss(&self, arc: &SampledArc) -> f64 {
         arc.weight * (self.states[&arc.target].rating.looseness - arc.wanted.looseness)
     }
 
-    /// New states, by what they gain for their price. Each is for arcs that share their target and what may come next.
-    fn offers(&self, most: usize, meter: &mut Meter) -> Result<Vec<Rated>, Stop> {
-        meter.budget.check_room(self.arcs.len() * size_of::<(f64, Traffic)>())?;
-        let mut losing: Vec<(f64, Traffic)> = self.arcs.values().map(|arc| (self.loss(arc), *arc)).collect();
+    /// New states, by what they gain for their cost. Each is for arcs that share their target and what may come next.
+    fn candidates(&self, most: usize, meter: &mut Meter) -> Result<Vec<RatedState>, Stop> {
+        meter.budget.check_room(self.arcs.len() * size_of::<(f64, SampledArc)>())?;
+        let mut losing: Vec<(f64, SampledArc)> = self.arcs.values().map(|arc| (self.loss(arc), *arc)).collect();
         losing.retain(|(loss, _)| *loss > 0.0);
-        losing.sort_unstable_by_key(|(_, arc)| (arc.target, arc.wanted.outlook, arc.source, arc.class));
+        losing.sort_unstable_by_key(|(_, arc)| (arc.target, arc.wanted.lookahead, arc.source, arc.class));
         let groups = losing.chunk_by(|(_, left), (_, right)| {
-            (left.target, left.wanted.outlook) == (right.target, right.wanted.outlook)
+            (left.target, left.wanted.lookahead) == (right.target, right.wanted.lookahead)
         });
         let worth =
-            |group: &[(f64, Traffic)]| group.iter().map(|(loss, _)| loss).sum::<f64>() / group[0].1.wanted.price();
+            |group: &[(f64, SampledArc)]| group.iter().map(|(loss, _)| loss).sum::<f64>() / group[0].1.wanted.cost();
         let mut groups: Vec<(f64, _)> = groups.map(|group| (worth(group), group)).collect();
         groups.sort_by(|left, right| right.0.total_cmp(&left.0));
         groups.truncate(most);
-        let mut offers = in_parallel(self.layout, &groups, meter, |stepper, (_, group)| {
-            let (worth, offer) = self.best_for(stepper, group);
-            let steps = 2 * group.len() * offer.rating.steps_per_arc;
-            ((worth, offer), steps)
+        let mut candidates = in_parallel(self.layout, &groups, meter, |reader, (_, group)| {
+            let (worth, candidate) = self.best_for(reader, group);
+            let steps = 2 * group.len() * candidate.rating.steps_per_arc;
+            ((worth, candidate), steps)
         })?;
-        offers.sort_by(|left, right| right.0.total_cmp(&left.0));
-        Ok(offers.into_iter().map(|(_, offer)| offer).collect())
+        candidates.sort_by(|left, right| right.0.total_cmp(&left.0));
+        Ok(candidates.into_iter().map(|(_, candidate)| candidate).collect())
     }
 
-    /// One state for all these arcs, or one for the worst alone, with its gain for its price.
-    fn best_for(&self, stepper: &mut Stepper, group: &[(f64, Traffic)]) -> (f64, Rated) {
-        let mut after = |arc: &Traffic| stepper.after(&self.states[&arc.source].situation, arc.class);
+    /// One state for all these arcs, or one for the worst alone, with its gain for its cost.
+    fn best_for(&self, reader: &mut WordReader, group: &[(f64, SampledArc)]) -> (f64, RatedState) {
+        let mut after = |arc: &SampledArc| reader.after(&self.states[&arc.source].configuration, arc.class);
         let (loss, worst) = group.iter().max_by(|left, right| left.0.total_cmp(&right.0)).expect("a group has an arc");
         let own = after(worst);
         let mut shared = own.clone();
@@ -217,30 +222,31 @@ impl<'a> Grower<'a> {
             shared.union_with(&after(arc));
         }
         let (shared, weight) = (self.rated(shared), group.iter().map(|(_, arc)| arc.weight).sum());
-        let gain = self.loss(&Traffic { weight, wanted: shared.rating, ..*worst });
-        let (gain, offer) = if gain >= *loss { (gain, shared) } else { (*loss, self.rated(own)) };
-        (gain / offer.rating.price(), offer)
+        let gain = self.loss(&SampledArc { weight, wanted: shared.rating, ..*worst });
+        let (gain, candidate) = if gain >= *loss { (gain, shared) } else { (*loss, self.rated(own)) };
+        (gain / candidate.rating.cost(), candidate)
     }
 
     /// Takes as many as fit, and forgets the arcs that they may serve better. Returns whether one did not fit.
-    fn add(&mut self, offers: impl Iterator<Item = Rated>) -> bool {
-        let mut known: FxHashSet<Arc<Situation>> = self.states.values().map(|state| state.situation.clone()).collect();
+    fn add(&mut self, candidates: impl Iterator<Item = RatedState>) -> bool {
+        let mut known: FxHashSet<Arc<Configuration>> =
+            self.states.values().map(|state| state.configuration.clone()).collect();
         let mut spent: usize = self.states.values().map(|state| state.rating.steps).sum();
-        let (first_id, mut outlooks) = (self.states.keys().last().map_or(0, |last| last + 1), FxHashSet::default());
+        let (first_id, mut lookaheads) = (self.states.keys().last().map_or(0, |last| last + 1), FxHashSet::default());
         let mut is_full = false;
-        for (id, offer) in (first_id..).zip(offers) {
-            outlooks.insert(offer.rating.outlook);
-            if known.insert(offer.situation.clone()) {
-                spent += offer.rating.steps;
+        for (id, candidate) in (first_id..).zip(candidates) {
+            lookaheads.insert(candidate.rating.lookahead);
+            if known.insert(candidate.configuration.clone()) {
+                spent += candidate.rating.steps;
                 is_full = self.states.len() >= self.allowance.states || spent > self.allowance.steps;
                 if is_full {
                     break;
                 }
-                self.states.insert(id, offer);
+                self.states.insert(id, candidate);
             }
         }
-        let is_tight = |arc: &Traffic| self.states[&arc.target].rating.looseness <= arc.wanted.looseness;
-        self.arcs.retain(|_, arc| is_tight(arc) || !outlooks.contains(&arc.wanted.outlook));
+        let is_tight = |arc: &SampledArc| self.states[&arc.target].rating.looseness <= arc.wanted.looseness;
+        self.arcs.retain(|_, arc| is_tight(arc) || !lookaheads.contains(&arc.wanted.lookahead));
         is_full
     }
 }

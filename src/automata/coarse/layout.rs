@@ -1,4 +1,5 @@
-//! A network with all its states, the *places*, in one numbering.
+//! Numbers a network for sets of bits. The states of all its parts, the *nodes*, come first, and then the *returns*:
+//! each pair of a callee's exit and the state at which a caller goes on.
 
 use std::ops::Range;
 
@@ -14,11 +15,11 @@ pub(super) struct Call {
     pub exit: usize,
     pub to: usize,
     /// The number of the return from `exit` to `to`.
-    pub way_back: usize,
+    pub return_id: usize,
 }
 
 #[derive(Default)]
-pub(super) struct Place {
+pub(super) struct NetworkNode {
     pub part: usize,
     pub reads: Vec<(Label, usize)>,
     pub calls: Vec<Call>,
@@ -31,16 +32,16 @@ pub(super) struct Place {
 }
 
 pub(super) struct Layout {
-    pub places: Vec<Place>,
-    /// The place that each return leads to, and its part. Returns are numbered on from the places.
+    pub nodes: Vec<NetworkNode>,
+    /// The node that each return leads to, and its part. Returns are numbered on from the nodes.
     targets: Vec<(u32, u32)>,
     pub returns_of_part: Vec<Range<usize>>,
-    /// For each class, the places that can read it next.
+    /// For each class, the nodes that can read it next.
     pub readers: Vec<FixedBitSet>,
     pub everywhere: FixedBitSet,
-    /// A call of the root, which returns to a place of its own.
+    /// A call of the root, which returns to a node of its own.
     pub sentence: Call,
-    /// No more than the words of the shortest sentence.
+    /// A lower bound on the length of a sentence.
     pub shortest: usize,
 }
 
@@ -56,33 +57,33 @@ impl Layout {
         let call = |machine: usize, to: usize| {
             let machine = network.machines[machine];
             let offset = offsets[machine.part];
-            Call { entry: offset + machine.entry as usize, exit: offset + machine.exit as usize, to, way_back: 0 }
+            Call { entry: offset + machine.entry as usize, exit: offset + machine.exit as usize, to, return_id: 0 }
         };
-        let mut places = Vec::new();
+        let mut nodes = Vec::new();
         for (part, (source, &offset)) in network.parts.iter().zip(&offsets).enumerate() {
             for (arcs, empty_arcs) in source.nfa.arcs.iter().zip(&source.nfa.empty_arcs) {
                 let skips = empty_arcs.iter().map(|&to| offset + to as usize).collect();
-                let mut place = Place { part, skips, ..Place::default() };
+                let mut node = NetworkNode { part, skips, ..NetworkNode::default() };
                 for (label, to) in arcs.iter().map(|&(label, to)| (label, offset + to as usize)) {
                     let Some(callee) = network.callee(label) else {
-                        place.reads.push((label, to));
+                        node.reads.push((label, to));
                         continue;
                     };
-                    place.calls.push(call(callee, to));
-                    if network.machines[callee].outlook.distance == 0 {
-                        place.skips.push(to);
+                    node.calls.push(call(callee, to));
+                    if network.machines[callee].lookahead.distance == 0 {
+                        node.skips.push(to);
                     }
                 }
-                places.push(place);
+                nodes.push(node);
             }
         }
-        places.push(Place { part: network.parts.len(), ..Place::default() });
+        nodes.push(NetworkNode { part: network.parts.len(), ..NetworkNode::default() });
         let sentence = call(network.root_index(), end);
-        let everywhere = (0..places.len()).collect();
+        let everywhere = (0..nodes.len()).collect();
         let mut layout = Layout {
-            shortest: network.machines[network.root_index()].outlook.distance as usize,
+            shortest: network.machines[network.root_index()].lookahead.distance as usize,
             everywhere,
-            places,
+            nodes,
             targets: Vec::new(),
             returns_of_part: Vec::new(),
             readers: Vec::new(),
@@ -93,60 +94,60 @@ impl Layout {
         Ok(layout)
     }
 
-    /// The number of places and returns.
+    /// The number of nodes and returns.
     pub fn width(&self) -> usize {
-        self.places.len() + self.targets.len()
+        self.nodes.len() + self.targets.len()
     }
 
-    pub fn target(&self, way_back: usize) -> usize {
-        self.targets[way_back - self.places.len()].0 as usize
+    pub fn target(&self, return_id: usize) -> usize {
+        self.targets[return_id - self.nodes.len()].0 as usize
     }
 
-    pub fn caller(&self, way_back: usize) -> usize {
-        self.targets[way_back - self.places.len()].1 as usize
+    pub fn caller(&self, return_id: usize) -> usize {
+        self.targets[return_id - self.nodes.len()].1 as usize
     }
 
     /// For each class, the first one that has just the same arcs.
-    pub fn twins(&self) -> Vec<Label> {
+    pub fn equivalents(&self) -> Vec<Label> {
         let mut arcs = vec![Vec::new(); self.readers.len()];
-        for (from, place) in self.places.iter().enumerate() {
-            place.reads.iter().for_each(|&(class, to)| arcs[class as usize].push((from, to)));
+        for (from, node) in self.nodes.iter().enumerate() {
+            node.reads.iter().for_each(|&(class, to)| arcs[class as usize].push((from, to)));
         }
         let mut known = FxHashMap::default();
         (0..).zip(arcs).map(|(class, arcs)| *known.entry(arcs).or_insert(class)).collect()
     }
 
     fn number_returns(&mut self) {
-        let first = self.places.len();
-        let calls = self.places.iter().flat_map(|place| &place.calls).chain([&self.sentence]);
+        let first = self.nodes.len();
+        let calls = self.nodes.iter().flat_map(|node| &node.calls).chain([&self.sentence]);
         let mut returns: Vec<(usize, usize)> = calls.map(|call| (call.exit, call.to)).collect();
         returns.sort_unstable();
         returns.dedup();
         let number = |exit: usize, to: usize| first + returns.partition_point(|&known| known < (exit, to));
-        self.sentence.way_back = number(self.sentence.exit, self.sentence.to);
-        for (here, place) in self.places.iter_mut().enumerate() {
-            place.returns = number(here, 0)..number(here + 1, 0);
-            place.calls.iter_mut().for_each(|call| call.way_back = number(call.exit, call.to));
-            self.returns_of_part.resize(place.part + 1, place.returns.clone());
-            self.returns_of_part[place.part].end = place.returns.end;
+        self.sentence.return_id = number(self.sentence.exit, self.sentence.to);
+        for (here, node) in self.nodes.iter_mut().enumerate() {
+            node.returns = number(here, 0)..number(here + 1, 0);
+            node.calls.iter_mut().for_each(|call| call.return_id = number(call.exit, call.to));
+            self.returns_of_part.resize(node.part + 1, node.returns.clone());
+            self.returns_of_part[node.part].end = node.returns.end;
         }
-        self.targets = returns.into_iter().map(|(_, to)| (to as u32, self.places[to].part as u32)).collect();
+        self.targets = returns.into_iter().map(|(_, to)| (to as u32, self.nodes[to].part as u32)).collect();
     }
 
     fn find_first_classes(&mut self, classes: usize, meter: &mut Meter) -> Result<(), Stop> {
-        let mut sources = vec![Vec::new(); self.places.len()];
-        for (here, place) in self.places.iter().enumerate() {
-            let next = place.calls.iter().map(|call| call.entry).chain(place.skips.iter().copied());
+        let mut sources = vec![Vec::new(); self.nodes.len()];
+        for (here, node) in self.nodes.iter().enumerate() {
+            let next = node.calls.iter().map(|call| call.entry).chain(node.skips.iter().copied());
             next.for_each(|next| sources[next].push(here));
         }
-        self.readers = vec![FixedBitSet::with_capacity(self.places.len()); classes];
+        self.readers = vec![FixedBitSet::with_capacity(self.nodes.len()); classes];
         let mut pending = Vec::new();
-        for (here, place) in self.places.iter_mut().enumerate() {
-            place.first.grow(classes);
-            pending.extend(place.reads.iter().map(|&(class, _)| (here, class as usize)));
+        for (here, node) in self.nodes.iter_mut().enumerate() {
+            node.first.grow(classes);
+            pending.extend(node.reads.iter().map(|&(class, _)| (here, class as usize)));
         }
         while let Some((here, class)) = pending.pop() {
-            if !self.places[here].first.put(class) {
+            if !self.nodes[here].first.put(class) {
                 meter.spend(1 + sources[here].len())?;
                 self.readers[class].insert(here);
                 pending.extend(sources[here].iter().map(|&source| (source, class)));

@@ -1,7 +1,7 @@
-//! Random sentences of a network, to show which situations are common. They steer only how close the result is.
+//! Random sentences of a network, to show which configurations are common. They steer only how close the result is.
 //!
 //! If all sentences of a length were equally likely, a few phrases with very many forms would be in nearly all.
-//! If all choices were, those phrases would hardly be seen. So a choice weighs a small power of its number of sentences.
+//! If all choices were, those phrases would hardly be seen. So a choice is weighted by a small power of its number of sentences.
 
 use super::layout::Layout;
 use crate::automata::{Label, Meter};
@@ -12,7 +12,7 @@ const POWERS: [f64; 4] = [0.05, 0.2, 0.35, 0.5];
 /// Lengths are spread evenly over this many, from the shortest on.
 const LENGTHS: usize = 20;
 const LONGEST: usize = 100;
-/// Passes over the places for each length. Cycles that read nothing would never settle.
+/// Passes over the nodes for each length. Cycles that read nothing would never settle.
 const PASSES: usize = 6;
 const MOST_SENTENCES: f64 = 1e100;
 
@@ -31,17 +31,17 @@ pub(super) fn draw(layout: &Layout, count: usize, meter: &mut Meter) -> Result<V
     Ok(samples)
 }
 
-/// By length and then by place, roughly how many ways lead to an exit.
+/// By length and then by node, roughly how many ways lead to an exit.
 fn sentence_counts(layout: &Layout, longest: usize, meter: &mut Meter) -> Result<Vec<Vec<f64>>, Stop> {
-    let mut counts = vec![vec![0.0; layout.places.len()]; longest + 1];
-    // Callees come before their callers, and within a part most arcs lead to later places.
-    let mut order: Vec<usize> = (0..layout.places.len()).rev().collect();
-    order.sort_by_key(|&place| layout.places[place].part);
+    let mut counts = vec![vec![0.0; layout.nodes.len()]; longest + 1];
+    // Callees come before their callers, and within a part most arcs lead to later nodes.
+    let mut order: Vec<usize> = (0..layout.nodes.len()).rev().collect();
+    order.sort_by_key(|&node| layout.nodes[node].part);
     for length in 0..=longest {
         for _ in 0..PASSES {
             meter.spend(layout.width() * (1 + length))?;
             for &here in &order {
-                let mut total = f64::from(length == 0 && !layout.places[here].returns.is_empty());
+                let mut total = f64::from(length == 0 && !layout.nodes[here].returns.is_empty());
                 for_each_move(layout, &counts, here, length, |weight, _| total += weight);
                 counts[length][here] = total.min(MOST_SENTENCES);
             }
@@ -58,12 +58,12 @@ enum Move {
 }
 
 fn for_each_move(layout: &Layout, weights: &[Vec<f64>], here: usize, left: usize, mut visit: impl FnMut(f64, Move)) {
-    let place = &layout.places[here];
-    place.skips.iter().for_each(|&to| visit(weights[left][to], Move::Skip { to }));
+    let node = &layout.nodes[here];
+    node.skips.iter().for_each(|&to| visit(weights[left][to], Move::Skip { to }));
     if left > 0 {
-        place.reads.iter().for_each(|&(class, to)| visit(weights[left - 1][to], Move::Read { class, to }));
+        node.reads.iter().for_each(|&(class, to)| visit(weights[left - 1][to], Move::Read { class, to }));
     }
-    for call in &place.calls {
+    for call in &node.calls {
         for length in 1..=left {
             let weight = weights[length][call.entry] * weights[left - length][call.to];
             visit(weight, Move::Call { entry: call.entry, length, to: call.to });

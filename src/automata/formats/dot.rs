@@ -1,26 +1,26 @@
 //! A Graphviz picture, with one edge for all the words between two states.
 
-use super::{Page, quoted};
+use super::{AutomatonWriter, quoted};
 use crate::limits::Stop;
 
 /// A label starts a new line once it is this long.
 const LINE_LENGTH: usize = 24;
 
-pub(super) fn write(page: &mut Page) -> Result<(), Stop> {
-    page.line("digraph automaton {\n  rankdir=LR;")?;
-    page.line("  node [shape=circle, fontname=Helvetica];\n  edge [fontname=Helvetica, fontsize=11];")?;
-    if !page.dfa.is_empty() {
-        page.line("  start [shape=point];\n  start -> 0;")?;
+pub(super) fn write(writer: &mut AutomatonWriter) -> Result<(), Stop> {
+    writer.line("digraph automaton {\n  rankdir=LR;")?;
+    writer.line("  node [shape=circle, fontname=Helvetica];\n  edge [fontname=Helvetica, fontsize=11];")?;
+    if !writer.dfa.is_empty() {
+        writer.line("  start [shape=point];\n  start -> 0;")?;
     }
-    for state in page.dfa.states() {
-        if page.dfa.is_accepting(state) {
-            page.line(format!("  {state} [shape=doublecircle];"))?;
+    for state in writer.dfa.states() {
+        if writer.dfa.is_accepting(state) {
+            writer.line(format!("  {state} [shape=doublecircle];"))?;
         }
-        for (to, words) in page.words_by_target(state) {
-            page.line(format!("  {state} -> {to} [label={}];", label(&words)))?;
+        for (to, words) in writer.words_by_target(state) {
+            writer.line(format!("  {state} -> {to} [label={}];", label(&words)))?;
         }
     }
-    page.line("}")
+    writer.line("}")
 }
 
 fn label(words: &[&str]) -> String {

@@ -1,12 +1,12 @@
 //! Sphinx's finite-state grammar. It has one final state, and a probability on every arc.
 
-use super::Page;
+use super::AutomatonWriter;
 use super::tokens::Tokens;
 use crate::automata::{State, decoder};
 use crate::limits::Stop;
 
-pub(super) fn write(page: &mut Page, tokens: &Tokens, name: &str) -> Result<(), Stop> {
-    let (dfa, alphabet) = (page.dfa, page.alphabet);
+pub(super) fn write(writer: &mut AutomatonWriter, tokens: &Tokens, name: &str) -> Result<(), Stop> {
+    let (dfa, alphabet) = (writer.dfa, writer.alphabet);
     let accepting: Vec<State> = dfa.states().filter(|&state| dfa.is_accepting(state)).collect();
     // Other accepting states can be led into one that has no arcs. Otherwise they need a new one.
     let last = match accepting[..] {
@@ -16,22 +16,22 @@ pub(super) fn write(page: &mut Page, tokens: &Tokens, name: &str) -> Result<(), 
     let nodes = decoder::nodes(dfa, alphabet, dfa.len().max(last as usize + 1));
     let words: Vec<usize> =
         nodes.iter().map(|node| node.arcs.iter().map(|arc| alphabet.words(arc.0).len()).sum()).collect();
-    page.line(format!("FSG_BEGIN {name}\nNUM_STATES {}\nSTART_STATE 0\nFINAL_STATE {last}", nodes.len()))?;
+    writer.line(format!("FSG_BEGIN {name}\nNUM_STATES {}\nSTART_STATE 0\nFINAL_STATE {last}", nodes.len()))?;
     for (state, node) in (0..).zip(&nodes) {
         let may_leave = dfa.states().contains(&state) && dfa.is_accepting(state) && state != last;
         let behind_hubs: usize = node.hubs.iter().map(|&hub| words[hub]).sum();
         let probability = 1.0 / (words[state as usize] + behind_hubs + usize::from(may_leave)) as f32;
         for &(class, to) in &node.arcs {
             for word in alphabet.words(class) {
-                page.line(format!("TRANSITION {state} {to} {probability} {}", tokens.of(word)))?;
+                writer.line(format!("TRANSITION {state} {to} {probability} {}", tokens.of(word)))?;
             }
         }
         for &hub in &node.hubs {
-            page.line(format!("TRANSITION {state} {hub} {}", (probability * words[hub] as f32).min(1.0)))?;
+            writer.line(format!("TRANSITION {state} {hub} {}", (probability * words[hub] as f32).min(1.0)))?;
         }
         if may_leave {
-            page.line(format!("TRANSITION {state} {last} {probability}"))?;
+            writer.line(format!("TRANSITION {state} {last} {probability}"))?;
         }
     }
-    page.line("FSG_END")
+    writer.line("FSG_END")
 }

@@ -1,19 +1,19 @@
 //! The Java Speech Grammar Format: a right-linear rule for each state.
 
-use super::{Page, quoted};
+use super::{AutomatonWriter, quoted};
 use crate::limits::Stop;
 
 /// PocketSphinx expands a rule wherever it is used, and takes about a second for this many symbols in all.
 pub(crate) const MOST_EXPANSION: usize = 20_000;
 
-pub(super) fn write(page: &mut Page, name: &str) -> Result<(), Stop> {
-    page.line(format!("#JSGF V1.0 UTF-8;\ngrammar {name};\n"))?;
-    let dfa = page.dfa;
-    page.line(format!("public <sentence> = {};", if dfa.is_empty() { "<VOID>" } else { "<s0>" }))?;
+pub(super) fn write(writer: &mut AutomatonWriter, name: &str) -> Result<(), Stop> {
+    writer.line(format!("#JSGF V1.0 UTF-8;\ngrammar {name};\n"))?;
+    let dfa = writer.dfa;
+    writer.line(format!("public <sentence> = {};", if dfa.is_empty() { "<VOID>" } else { "<s0>" }))?;
     for state in dfa.states().filter(|&state| state == 0 || !dfa.arcs(state).is_empty()) {
-        let mut alternatives = page.alternatives(state, token, |to| format!("<s{to}>"));
+        let mut alternatives = writer.alternatives(state, token, |to| format!("<s{to}>"));
         alternatives.extend(dfa.is_accepting(state).then(|| "<NULL>".to_owned()));
-        page.line(format!("<s{state}> = {};", alternatives.join("\n    | ")))?;
+        writer.line(format!("<s{state}> = {};", alternatives.join("\n    | ")))?;
     }
     Ok(())
 }
@@ -46,8 +46,8 @@ pub(crate) fn expansion(rules: &[(usize, Vec<usize>)]) -> usize {
     size
 }
 
-pub(super) fn expansion_of(page: &Page) -> usize {
+pub(super) fn expansion_of(writer: &AutomatonWriter) -> usize {
     let rule =
-        |state| (page.arcs(state).count(), page.words_by_target(state).into_keys().map(|to| to as usize).collect());
-    expansion(&page.dfa.states().map(rule).collect::<Vec<_>>())
+        |state| (writer.arcs(state).count(), writer.words_by_target(state).into_keys().map(|to| to as usize).collect());
+    expansion(&writer.dfa.states().map(rule).collect::<Vec<_>>())
 }

@@ -46,17 +46,17 @@ impl Format {
     /// `name` is what the formats that want one call the grammar.
     pub fn write(self, dfa: &Dfa, alphabet: &Alphabet, name: &str, budget: Budget) -> Result<Export, Stop> {
         let tokens = matches!(self, Format::OpenFst | Format::Fsg).then(|| Tokens::new(alphabet)).unwrap_or_default();
-        let mut page = Page { dfa, alphabet, budget, text: String::new() };
+        let mut writer = AutomatonWriter { dfa, alphabet, budget, text: String::new() };
         match self {
-            Format::OpenFst => openfst::write(&mut page, &tokens),
-            Format::Fsg => fsg::write(&mut page, &tokens, &identifier(name)),
-            Format::Jsgf => jsgf::write(&mut page, &identifier(name)),
-            Format::Gbnf => gbnf::write(&mut page),
-            Format::Dot => dot::write(&mut page),
+            Format::OpenFst => openfst::write(&mut writer, &tokens),
+            Format::Fsg => fsg::write(&mut writer, &tokens, &identifier(name)),
+            Format::Jsgf => jsgf::write(&mut writer, &identifier(name)),
+            Format::Gbnf => gbnf::write(&mut writer),
+            Format::Dot => dot::write(&mut writer),
         }?;
         let symbols = (self == Format::OpenFst).then(|| openfst::symbols(alphabet, &tokens));
-        let expansion = (self == Format::Jsgf).then(|| jsgf::expansion_of(&page));
-        Ok(Export { expansion, content: page.text, symbols, respelt: tokens.into_respelt() })
+        let expansion = (self == Format::Jsgf).then(|| jsgf::expansion_of(&writer));
+        Ok(Export { expansion, content: writer.text, symbols, respelt: tokens.into_respelt() })
     }
 }
 
@@ -71,14 +71,14 @@ fn quoted(word: &str) -> String {
 }
 
 /// An automaton and the text written for it so far.
-struct Page<'a> {
+struct AutomatonWriter<'a> {
     dfa: &'a Dfa,
     alphabet: &'a Alphabet,
     budget: Budget,
     text: String,
 }
 
-impl<'a> Page<'a> {
+impl<'a> AutomatonWriter<'a> {
     fn line(&mut self, line: impl AsRef<str>) -> Result<(), Stop> {
         self.text.push_str(line.as_ref());
         self.text.push('\n');

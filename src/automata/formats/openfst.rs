@@ -1,17 +1,17 @@
 //! OpenFst's text form of an acceptor, and its symbol table.
 
-use super::Page;
+use super::AutomatonWriter;
 use super::tokens::{EPSILON, Tokens};
 use crate::automata::Alphabet;
 use crate::limits::Stop;
 
-pub(super) fn write(page: &mut Page, tokens: &Tokens) -> Result<(), Stop> {
-    for state in page.dfa.states() {
-        for (word, to) in page.arcs(state) {
-            page.line(format!("{state}\t{to}\t{}", tokens.of(word)))?;
+pub(super) fn write(writer: &mut AutomatonWriter, tokens: &Tokens) -> Result<(), Stop> {
+    for state in writer.dfa.states() {
+        for (word, to) in writer.arcs(state) {
+            writer.line(format!("{state}\t{to}\t{}", tokens.of(word)))?;
         }
-        if page.dfa.is_accepting(state) {
-            page.line(state.to_string())?;
+        if writer.dfa.is_accepting(state) {
+            writer.line(state.to_string())?;
         }
     }
     Ok(())

@@ -4,7 +4,7 @@ use std::fmt;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::transducer::{Deep, Transducer};
+use super::transducer::{Output, Transducer};
 
 /// `+Pl` or `<pl>`.
 pub(crate) fn looks_like_tag(text: &str) -> bool {
@@ -13,7 +13,7 @@ pub(crate) fn looks_like_tag(text: &str) -> bool {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Part {
+struct Morpheme {
     start: usize,
     end: usize,
     is_tag: bool,
@@ -22,7 +22,7 @@ struct Part {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Analysis {
     text: String,
-    parts: Vec<Part>,
+    parts: Vec<Morpheme>,
     /// Where the part that is still growing starts, and whether it is a tag.
     open: (usize, bool),
     pub weight: f32,
@@ -50,23 +50,23 @@ impl Analysis {
         (&self.text[self.open.0..], self.open.1)
     }
 
-    pub(super) fn push(&mut self, deep: Deep, transducer: &Transducer) {
-        match deep {
-            Deep::Nothing | Deep::Same => {}
-            Deep::Letter(letter) => {
+    pub(super) fn push(&mut self, output: Output, transducer: &Transducer) {
+        match output {
+            Output::Nothing | Output::Same => {}
+            Output::Letter(letter) => {
                 self.text.push(letter);
                 if letter == '>' && self.open.1 && self.growing().0.starts_with('<') {
                     self.close();
                 }
             }
-            Deep::Mark(mark) => {
+            Output::Mark(mark) => {
                 self.close();
                 // In Apertium's `de<pr>+el<det>` the plus only joins two words.
                 let is_joint = mark == '+' && self.text.ends_with('>');
                 self.text.push(mark);
                 self.open = if is_joint { (self.text.len(), false) } else { (self.open.0, true) };
             }
-            Deep::Tag(tag) => {
+            Output::Tag(tag) => {
                 self.close();
                 self.text += &transducer.tags[tag as usize].0;
                 self.open.1 = true;
@@ -79,7 +79,7 @@ impl Analysis {
     pub(super) fn close(&mut self) {
         let (start, is_tag) = self.open;
         if start < self.text.len() {
-            self.parts.push(Part { start, end: self.text.len(), is_tag });
+            self.parts.push(Morpheme { start, end: self.text.len(), is_tag });
         }
         self.open = (self.text.len(), false);
     }

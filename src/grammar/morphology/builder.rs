@@ -7,7 +7,7 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::flags::{Flag, read_flag};
 use super::looks_like_tag;
-use super::transducer::{Deep, State, Surface, Transducer, Transition};
+use super::transducer::{Output, State, Surface, Transducer, Transition};
 use crate::limits::{Budget, Stop};
 use crate::source::Span;
 
@@ -175,11 +175,11 @@ impl Builder {
         for (mut from, pair, to, weight) in arcs {
             self.lower(pair, &roles, &mut steps);
             budget.spend(8 * steps.len())?;
-            for (index, &(surface, deep)) in steps.iter().enumerate() {
+            for (index, &(surface, output)) in steps.iter().enumerate() {
                 let (target, weight) = if index + 1 == steps.len() { (to, weight) } else { (self.state(), 0.0) };
-                transitions.push((from, Transition { surface, deep, target, weight }));
+                transitions.push((from, Transition { surface, output, target, weight }));
                 from = target;
-                if let Deep::Mark(mark) = deep
+                if let Output::Mark(mark) = output
                     && !transducer.marks.contains(&mark)
                 {
                     transducer.marks.push(mark);
@@ -251,41 +251,41 @@ impl Builder {
 
     /// The transitions for one pair, whose surface is first, a letter at a time. As in foma's and HFST's look-up, a flag
     /// counts only on the surface side.
-    fn lower(&self, [surface, deep]: Pair, roles: &[Role], steps: &mut Vec<(Surface, Deep)>) {
+    fn lower(&self, [surface, output]: Pair, roles: &[Role], steps: &mut Vec<(Surface, Output)>) {
         steps.clear();
         let flag = |symbol| match symbol {
             Symbol::Named(name) if let Role::Flag(flag) = roles[name as usize] => Some(flag),
             _ => None,
         };
-        steps.extend(flag(surface).map(|flag| (Surface::Flag(flag), Deep::Nothing)));
+        steps.extend(flag(surface).map(|flag| (Surface::Flag(flag), Output::Nothing)));
         let first = steps.len();
         let letters = |name: u32| self.names[name as usize].0.chars();
         match surface {
-            Symbol::Letter(letter) => steps.push((Surface::Letter(letter), Deep::Nothing)),
-            Symbol::Identity | Symbol::Unknown => steps.push((Surface::Other, Deep::Nothing)),
+            Symbol::Letter(letter) => steps.push((Surface::Letter(letter), Output::Nothing)),
+            Symbol::Identity | Symbol::Unknown => steps.push((Surface::Other, Output::Nothing)),
             Symbol::Named(name) if flag(surface).is_none() => {
-                steps.extend(letters(name).map(|letter| (Surface::Letter(letter), Deep::Nothing)));
+                steps.extend(letters(name).map(|letter| (Surface::Letter(letter), Output::Nothing)));
             }
             Symbol::Named(_) | Symbol::Epsilon => {}
         }
-        let mut give = |index: usize, given: Deep| match steps.get_mut(first + index) {
+        let mut give = |index: usize, given: Output| match steps.get_mut(first + index) {
             Some(step) => step.1 = given,
             None => steps.push((Surface::Nothing, given)),
         };
-        match deep {
-            Symbol::Letter(mark @ ('+' | '<')) if deep != surface => give(0, Deep::Mark(mark)),
-            Symbol::Letter(letter) => give(0, Deep::Letter(letter)),
-            Symbol::Identity if surface == deep => give(0, Deep::Same),
-            Symbol::Identity | Symbol::Unknown => give(0, Deep::Letter('?')),
+        match output {
+            Symbol::Letter(mark @ ('+' | '<')) if output != surface => give(0, Output::Mark(mark)),
+            Symbol::Letter(letter) => give(0, Output::Letter(letter)),
+            Symbol::Identity if surface == output => give(0, Output::Same),
+            Symbol::Identity | Symbol::Unknown => give(0, Output::Letter('?')),
             Symbol::Named(name) => match roles[name as usize] {
-                Role::Tag(tag) => give(0, Deep::Tag(tag)),
-                Role::Letters => letters(name).enumerate().for_each(|(at, letter)| give(at, Deep::Letter(letter))),
+                Role::Tag(tag) => give(0, Output::Tag(tag)),
+                Role::Letters => letters(name).enumerate().for_each(|(at, letter)| give(at, Output::Letter(letter))),
                 Role::Flag(_) => {}
             },
             Symbol::Epsilon => {}
         }
         if steps.is_empty() {
-            steps.push((Surface::Nothing, Deep::Nothing));
+            steps.push((Surface::Nothing, Output::Nothing));
         }
     }
 }

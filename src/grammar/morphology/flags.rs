@@ -4,7 +4,7 @@
 pub(super) struct Flag {
     pub operator: u8,
     pub feature: usize,
-    /// From 1, and 0 if it names none.
+    /// The number of its value, from 1, or 0 if it names none.
     pub value: i32,
 }
 

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Analysis;
 use super::flags::Features;
-use super::transducer::{Deep, START, State, Surface, Transducer, Transition};
+use super::transducer::{Output, START, State, Surface, Transducer, Transition};
 use crate::limits::{Budget, Limit, Stop, deeper};
 
 /// A search that takes this many steps for each analysis that is allowed has met too many paths.
@@ -44,7 +44,7 @@ struct Search<'a> {
     words: &'a [&'a str],
     features: Features,
     path: Vec<Visit>,
-    given: Vec<Deep>,
+    given: Vec<Output>,
     found: &'a mut Vec<(usize, Analysis)>,
     /// How often a path has been accepted, which may be with an analysis that is known.
     accepted: usize,
@@ -53,7 +53,7 @@ struct Search<'a> {
     /// Those from which no path is accepted.
     dead_ends: FxHashSet<Configuration>,
     /// Those that have been searched with some beginning of an analysis: its least weight, and whether it was accepted.
-    searched: FxHashMap<(Configuration, Vec<Deep>), (f32, bool)>,
+    searched: FxHashMap<(Configuration, Vec<Output>), (f32, bool)>,
     steps: usize,
     budget: &'a mut Budget,
 }
@@ -168,7 +168,7 @@ impl<'a> Search<'a> {
                 _ => true,
             };
             if is_open {
-                self.take(transition, transition.deep, input, weight)?;
+                self.take(transition, transition.output, input, weight)?;
             }
             self.features.go_back(checkpoint);
             rest = others;
@@ -183,16 +183,16 @@ impl<'a> Search<'a> {
         let wanted = if has_other && transducer.is_other(letter) { Surface::Other } else { Surface::Letter(letter) };
         let first = rest.partition_point(|transition| transition.surface < wanted);
         for transition in rest[first..].iter().take_while(|transition| transition.surface == wanted) {
-            let deep = if transition.deep == Deep::Same { Deep::Letter(letter) } else { transition.deep };
-            self.take(transition, deep, after, weight)?;
+            let output = if transition.output == Output::Same { Output::Letter(letter) } else { transition.output };
+            self.take(transition, output, after, weight)?;
         }
         Ok(())
     }
 
-    fn take(&mut self, transition: &Transition, deep: Deep, input: Input<'a>, weight: f32) -> Result<(), Stop> {
+    fn take(&mut self, transition: &Transition, output: Output, input: Input<'a>, weight: f32) -> Result<(), Stop> {
         let length = self.given.len();
-        if deep != Deep::Nothing {
-            self.given.push(deep);
+        if output != Output::Nothing {
+            self.given.push(output);
         }
         self.visit(transition.target, input, weight + transition.weight)?;
         self.given.truncate(length);
@@ -203,8 +203,8 @@ impl<'a> Search<'a> {
         self.accepted += 1;
         self.spend(self.given.len() + self.found.len() / 4)?;
         let mut analysis = Analysis::default();
-        for &deep in &self.given {
-            analysis.push(deep, self.transducer);
+        for &output in &self.given {
+            analysis.push(output, self.transducer);
         }
         analysis.close();
         analysis.weight = weight;

@@ -90,7 +90,7 @@ impl Morphology {
         Ok(coverage)
     }
 
-    /// The tags that are symbols, each with a place where it is written.
+    /// The tags that are symbols, each with a span where it is written.
     pub fn tags(&self) -> impl Iterator<Item = (&str, Span)> {
         self.transducers.iter().flat_map(|transducer| &transducer.tags).map(|(tag, span)| (tag.as_str(), *span))
     }

@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::Analysis;
 use super::flags::Features;
-use super::transducer::{Deep, START, State, Surface, Transducer, Transition};
+use super::transducer::{Output, START, State, Surface, Transducer, Transition};
 use crate::limits::{Budget, Stop, deeper};
 
 const MOST_STEPS: usize = 5_000_000;
@@ -17,7 +17,7 @@ const MOST_PARTS_IN_CYCLES: usize = 8;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Fit {
     No,
-    /// Only because any stem will do.
+    /// It fits only because an open class takes any stem.
     Open,
     Listed,
 }
@@ -32,7 +32,7 @@ pub(crate) enum Coverage {
     Beginning,
 }
 
-/// Its nodes stand for the parts so far, and 0 for none.
+/// An automaton over stems and tags that says which analyses are wanted. Its states are the *nodes*, and 0 is the start.
 pub(crate) trait Guide {
     /// Whether the next part can begin like this.
     fn begins(&self, node: usize, beginning: &str, is_tag: bool) -> Fit;
@@ -112,13 +112,13 @@ impl Search<'_> {
                 continue;
             }
             let (letters, is_open) = self.guide.letters_after(node, self.analysis.growing().0);
-            if is_open || transition.deep != Deep::Same {
+            if is_open || transition.output != Output::Same {
                 self.leave_out();
             }
             for letter in letters {
-                if transition.deep == Deep::Same && transducer.is_other(letter) {
-                    let (surface, deep) = (Surface::Letter(letter), Deep::Letter(letter));
-                    self.take(Transition { surface, deep, ..*transition }, node, given)?;
+                if transition.output == Output::Same && transducer.is_other(letter) {
+                    let (surface, output) = (Surface::Letter(letter), Output::Letter(letter));
+                    self.take(Transition { surface, output, ..*transition }, node, given)?;
                 }
             }
         }
@@ -146,8 +146,8 @@ impl Search<'_> {
             Surface::Letter(letter) => self.form.push(letter),
             _ => {}
         }
-        self.analysis.push(transition.deep, self.transducer);
-        let given = given + usize::from(transition.deep != Deep::Nothing);
+        self.analysis.push(transition.output, self.transducer);
+        let given = given + usize::from(transition.output != Output::Nothing);
         if let Some(node) = self.follow(node, analysis.parts)?
             && self.may_enter(transition, node, given)
         {

@@ -24,7 +24,7 @@ pub(super) enum Surface {
 
 /// What a transition gives to an analysis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Deep {
+pub(super) enum Output {
     Nothing,
     Letter(char),
     /// A `+` or `<` that the form does not have. It begins a tag that is spelt letter by letter.
@@ -38,7 +38,7 @@ pub(super) enum Deep {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Transition {
     pub surface: Surface,
-    pub deep: Deep,
+    pub output: Output,
     pub target: State,
     pub weight: f32,
 }

@@ -2,7 +2,7 @@
 
 use super::program::{Consulting, predicate_of};
 use super::reader::{Quotes, Reader};
-use super::syntax::{Clause, Form, Term};
+use super::syntax::{Clause, Term, TermKind};
 use crate::limits::deeper;
 use crate::source::{Diagnostic, Span};
 
@@ -21,7 +21,7 @@ pub(super) fn is_compiled(open: &[Conditional]) -> bool {
 /// The members of a list or a conjunction, or else the term alone.
 fn members(term: &Term) -> &[Term] {
     match &term.form {
-        Form::List(members, _) | Form::Chain(",", members) => members,
+        TermKind::List(members, _) | TermKind::Chain(",", members) => members,
         _ => std::slice::from_ref(term),
     }
 }
@@ -70,7 +70,7 @@ impl Consulting<'_> {
 
     /// What SWI-Prolog would answer, if that is known without running anything.
     fn holds(&self, goal: &Term) -> Option<bool> {
-        if let Form::Chain(operator, parts) = &goal.form {
+        if let TermKind::Chain(operator, parts) = &goal.form {
             let decisive = *operator == ";";
             for part in parts {
                 if deeper(|| self.holds(part))? == decisive {
@@ -111,7 +111,7 @@ impl Consulting<'_> {
     pub fn directive(&mut self, goal: &Term, variables: usize, reader: &mut Reader) {
         let goal = goal.without_module();
         match (&goal.form, goal.callable()) {
-            (Form::Chain(",", parts), _) => {
+            (TermKind::Chain(",", parts), _) => {
                 // After any other goal with a variable, that variable may have a value which we do not know.
                 let mut may_be_bound = false;
                 for part in parts {
@@ -124,7 +124,7 @@ impl Consulting<'_> {
                     may_be_bound |= !is_assertion && part.has_variable();
                 }
             }
-            (Form::List(..), _) => self.loads(goal),
+            (TermKind::List(..), _) => self.loads(goal),
             (
                 _,
                 Some(("include" | "consult" | "ensure_loaded" | "use_module" | "reexport" | "load_files", [files, ..])),

@@ -2,7 +2,7 @@
 
 use super::operators::Operators;
 use super::reader::Reader;
-use super::syntax::{Form, Term};
+use super::syntax::{Term, TermKind};
 use crate::grammar::{Grammar, RuleId};
 use crate::limits::{Budget, deeper};
 use crate::notation::editing::{Editor, RulePath, Sketch, is_daughter};
@@ -17,7 +17,7 @@ const MOST_EXPANSIONS: usize = 64;
 /// The sequences of nonterminals and lists of words that a body stands for.
 fn expansions(body: &Term) -> Vec<Vec<&Term>> {
     match &body.form {
-        Form::Chain(",", parts) => {
+        TermKind::Chain(",", parts) => {
             let mut begun = vec![Vec::new()];
             for endings in parts.iter().map(|part| deeper(|| expansions(part))) {
                 let longer = begun.iter().flat_map(|start| endings.iter().map(move |end| [&start[..], end].concat()));
@@ -25,8 +25,8 @@ fn expansions(body: &Term) -> Vec<Vec<&Term>> {
             }
             begun
         }
-        Form::Chain(_, choices) => choices.iter().flat_map(|choice| deeper(|| expansions(choice))).collect(),
-        Form::List(items, None) if items.is_empty() => vec![Vec::new()],
+        TermKind::Chain(_, choices) => choices.iter().flat_map(|choice| deeper(|| expansions(choice))).collect(),
+        TermKind::List(items, None) if items.is_empty() => vec![Vec::new()],
         _ if matches!(body.callable(), Some(("{}" | "!" | "[]", _))) => vec![Vec::new()],
         _ => vec![vec![body]],
     }

@@ -19,7 +19,7 @@ use std::sync::Arc;
 use operators::Operators;
 use program::{Definition, Program};
 use reader::Reader;
-use syntax::{Form, Term};
+use syntax::{Term, TermKind};
 use unfold::{ANY_WORD, Unfolder, value_of};
 
 use super::loader::Loader;
@@ -137,9 +137,9 @@ fn add_every_word(loader: &mut Loader, program: &Program, span: Span, parts: Par
     let mut constants = BTreeSet::new();
     while let Some(term) = pending.pop() {
         match &term.form {
-            Form::Compound(_, parts) | Form::Chain(_, parts) => pending.extend(parts),
-            Form::List(items, tail) => pending.extend(items.iter().chain(tail.as_deref())),
-            Form::Text(text) => constants.extend(text.chars().map(String::from)),
+            TermKind::Compound(_, parts) | TermKind::Chain(_, parts) => pending.extend(parts),
+            TermKind::List(items, tail) => pending.extend(items.iter().chain(tail.as_deref())),
+            TermKind::Text(text) => constants.extend(text.chars().map(String::from)),
             _ => constants.extend(term.constant()),
         }
     }

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::program::Definition;
-use super::syntax::{Form, Term};
+use super::syntax::{Term, TermKind};
 use crate::fs::{Node, Symbols, Value, Workspace};
 
 /// With no more clauses than this, trying each is as quick as an index.
@@ -52,8 +52,8 @@ impl ClauseIndex {
 fn constant_at(term: &Term, path: &[usize]) -> Option<String> {
     match (&term.form, path) {
         (_, []) => term.constant(),
-        (Form::Compound(_, arguments), [argument, rest @ ..]) => constant_at(arguments.get(*argument)?, rest),
-        (Form::List(elements, _), _) => {
+        (TermKind::Compound(_, arguments), [argument, rest @ ..]) => constant_at(arguments.get(*argument)?, rest),
+        (TermKind::List(elements, _), _) => {
             let skipped = path.iter().position(|&argument| argument == 0)?;
             constant_at(elements.get(skipped)?, &path[skipped + 1..])
         }

@@ -9,7 +9,7 @@ use super::directives::{Conditional, is_compiled};
 use super::operators::Operators;
 use super::predicate::Predicate;
 use super::reader::Reader;
-use super::syntax::{Clause, Form, Term};
+use super::syntax::{Clause, Term, TermKind};
 use crate::limits::{Budget, Stop};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 
@@ -80,10 +80,10 @@ impl Program {
 fn split_module(mut term: Term) -> (Option<String>, Term) {
     let mut module = None;
     while let Some((":", [prefix, _])) = term.callable()
-        && let Form::Atom(name) = &prefix.form
+        && let TermKind::Atom(name) = &prefix.form
     {
         module = Some(name.clone());
-        let Form::Compound(_, mut sides) = term.form else { unreachable!("it has two arguments") };
+        let TermKind::Compound(_, mut sides) = term.form else { unreachable!("it has two arguments") };
         term = sides.swap_remove(1);
     }
     (module, term)
@@ -129,7 +129,7 @@ impl Consulting<'_> {
     pub fn define(&mut self, Clause { at, term, variables }: Clause, comes_first: bool) {
         let (span, (outer_module, term)) = (at.span(self.file), split_module(term));
         let (is_rule, head, body) = match term.form {
-            Form::Compound(neck, mut sides) if sides.len() == 2 && ["-->", ":-"].contains(&&*neck) => {
+            TermKind::Compound(neck, mut sides) if sides.len() == 2 && ["-->", ":-"].contains(&&*neck) => {
                 (neck == "-->", sides.remove(0), sides.pop())
             }
             _ => (false, term, None),
@@ -138,7 +138,7 @@ impl Consulting<'_> {
         let head_span = head.at.span(self.file);
         let Some((name, arguments)) = head.callable() else {
             let problem = match head.form {
-                Form::Chain(",", _) if is_rule => "a rule that puts words back has no meaning in a chart",
+                TermKind::Chain(",", _) if is_rule => "a rule that puts words back has no meaning in a chart",
                 _ => "a clause starts with a name",
             };
             return self.report(head_span, Diagnostic::error(problem));
@@ -185,13 +185,13 @@ impl Consulting<'_> {
         let mut pending = vec![goal];
         while let Some(term) = pending.pop() {
             match &term.form {
-                Form::Compound(name, arguments) if UPDATES.contains(&name.as_str()) => {
+                TermKind::Compound(name, arguments) if UPDATES.contains(&name.as_str()) => {
                     if let Some(predicate) = predicate_of(&arguments[0]) {
                         self.program.predicates.entry(predicate.clone()).or_default();
                         self.program.updates.entry(predicate).or_insert(term.at.span(self.file));
                     }
                 }
-                Form::Compound(_, parts) | Form::Chain(_, parts) => pending.extend(parts),
+                TermKind::Compound(_, parts) | TermKind::Chain(_, parts) => pending.extend(parts),
                 _ => {}
             }
         }

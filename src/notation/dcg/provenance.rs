@@ -5,8 +5,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::program::Program;
-use super::syntax::{Form, Term};
-use super::unfold::{Frame, Production, Unfolder, Use};
+use super::syntax::{Term, TermKind};
+use super::unfold::{Activation, Production, TermInstance, Unfolder};
 use crate::fs::Symbols;
 use crate::grammar::{Clause, Site, Tracer};
 use crate::limits::{Budget, deeper};
@@ -46,7 +46,7 @@ pub(super) fn trace(tracer: &mut Tracer) {
 
 /// The site of each variable of each frame.
 #[derive(Default)]
-struct Sites(FxHashMap<(*const Frame, usize), Site>);
+struct Sites(FxHashMap<(*const Activation, usize), Site>);
 
 impl Sites {
     fn production(&mut self, tracer: &mut Tracer, production: &Production) {
@@ -60,7 +60,7 @@ impl Sites {
     }
 
     /// Visits a term by way of the goals that led to its clause.
-    fn called(&mut self, tracer: &mut Tracer, used: &Use, site: &Site) {
+    fn called(&mut self, tracer: &mut Tracer, used: &TermInstance, site: &Site) {
         let mut goals = Vec::new();
         let mut frame = &used.frame;
         while let Some((goal, caller)) = &frame.caller {
@@ -70,21 +70,21 @@ impl Sites {
         self.through(tracer, &goals, used, site);
     }
 
-    fn through(&mut self, tracer: &mut Tracer, goals: &[Span], used: &Use, site: &Site) {
+    fn through(&mut self, tracer: &mut Tracer, goals: &[Span], used: &TermInstance, site: &Site) {
         match goals.split_last() {
             Some((&outermost, rest)) => tracer.through(outermost, |tracer| self.through(tracer, rest, used, site)),
             None => self.visit(tracer, &used.frame, used.term, site),
         }
     }
 
-    fn visit(&mut self, tracer: &mut Tracer, frame: &Rc<Frame>, term: &Term, site: &Site) {
+    fn visit(&mut self, tracer: &mut Tracer, frame: &Rc<Activation>, term: &Term, site: &Site) {
         let span = term.at.span(frame.file);
         let (functor, items, last) = match &term.form {
-            Form::Variable(number) => {
+            TermKind::Variable(number) => {
                 let variable = self.0.entry((Rc::as_ptr(frame), *number)).or_insert_with(|| tracer.variable());
                 return tracer.link(site, variable, span);
             }
-            Form::Compound(name, arguments) => {
+            TermKind::Compound(name, arguments) => {
                 tracer.value(site, name, span);
                 for (position, argument) in arguments.iter().enumerate() {
                     let site = tracer.argument(site, name, position);
@@ -92,8 +92,8 @@ impl Sites {
                 }
                 return;
             }
-            Form::Chain(name, parts) => (*name, &parts[..parts.len() - 1], parts.last()),
-            Form::List(items, tail) => (CONS, &items[..], tail.as_deref()),
+            TermKind::Chain(name, parts) => (*name, &parts[..parts.len() - 1], parts.last()),
+            TermKind::List(items, tail) => (CONS, &items[..], tail.as_deref()),
             _ => return tracer.value(site, &term.constant().unwrap_or_default(), span),
         };
         let mut rest = site.clone();

@@ -3,13 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::operators::{Operator, Operators};
-use super::syntax::{Clause, Form, Term};
+use super::syntax::{Clause, Term, TermKind};
 use super::token::{Token, token_at, unescape};
 use crate::limits::{Budget, Limit, Stop, deeper};
 use crate::notation::clause::{At, unexpected};
 use crate::source::Diagnostic;
 
-pub(super) type Mistake = (At, Diagnostic);
+pub(super) type SyntaxError = (At, Diagnostic);
 
 const CLAUSE: u32 = 1200;
 const ARGUMENT: u32 = 999;
@@ -86,7 +86,7 @@ impl<'a> Reader<'a> {
         is_there
     }
 
-    fn expected(&self, what: &str) -> Mistake {
+    fn expected(&self, what: &str) -> SyntaxError {
         let error = match self.written() {
             "'" | "\"" | "`" | "/*" => Diagnostic::error("this is never closed"),
             found => unexpected(what, found),
@@ -94,12 +94,12 @@ impl<'a> Reader<'a> {
         (self.here(), error)
     }
 
-    fn expect(&mut self, mark: &str) -> Result<(), Mistake> {
+    fn expect(&mut self, mark: &str) -> Result<(), SyntaxError> {
         if self.eat(mark) { Ok(()) } else { Err(self.expected(&format!("`{mark}`"))) }
     }
 
     /// After a mistake, reading goes on after the next full stop.
-    pub fn clause(&mut self) -> Option<Result<Clause, Mistake>> {
+    pub fn clause(&mut self) -> Option<Result<Clause, SyntaxError>> {
         let (_, start, _) = self.next?;
         self.variables.clear();
         (self.variable_count, self.depth) = (0, 0);
@@ -115,7 +115,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A term that is all of the text.
-    pub fn description(&mut self) -> Result<Clause, Mistake> {
+    pub fn description(&mut self) -> Result<Clause, SyntaxError> {
         let term = self.term(CLAUSE)?;
         if self.token().is_some() && !self.eat(".") {
             return Err(self.expected("the end"));
@@ -123,7 +123,7 @@ impl<'a> Reader<'a> {
         Ok(Clause { at: term.at, term, variables: self.variable_count })
     }
 
-    fn descend(&mut self) -> Result<(), Mistake> {
+    fn descend(&mut self) -> Result<(), SyntaxError> {
         self.depth += 1;
         let spent = self.budget.spend(64).inspect_err(|&stop| self.stopped = Some((self.here(), stop)));
         spent
@@ -131,11 +131,11 @@ impl<'a> Reader<'a> {
             .map_err(|stop| (self.here(), stop.blame("this clause")))
     }
 
-    fn ending_here(&self, start: usize, form: Form) -> Term {
+    fn ending_here(&self, start: usize, form: TermKind) -> Term {
         Term { at: At(start, self.taken_to), form }
     }
 
-    fn term(&mut self, highest: u32) -> Result<Term, Mistake> {
+    fn term(&mut self, highest: u32) -> Result<Term, SyntaxError> {
         let (start, depth) = (self.here().0, self.depth);
         self.descend()?;
         let (mut left, mut priority) = deeper(|| self.operand(highest))?;
@@ -148,7 +148,7 @@ impl<'a> Reader<'a> {
             } else if let Some(&operator) = self.operators.postfix.get(name).filter(fits) {
                 priority = operator.priority;
                 self.advance();
-                Form::Compound(name.to_owned(), vec![left])
+                TermKind::Compound(name.to_owned(), vec![left])
             } else {
                 break;
             };
@@ -160,26 +160,26 @@ impl<'a> Reader<'a> {
     }
 
     /// The operator is next.
-    fn infix(&mut self, left: Term, highest_left: u32, highest_right: u32) -> Result<Form, Mistake> {
+    fn infix(&mut self, left: Term, highest_left: u32, highest_right: u32) -> Result<TermKind, SyntaxError> {
         let (name, mut parts) = (self.written(), vec![left]);
         if name == "," {
             while self.eat(",") {
                 parts.push(self.term(highest_left)?);
             }
-            return Ok(Form::Chain(",", parts));
+            return Ok(TermKind::Chain(",", parts));
         }
         if name == ";" || name == "|" {
             while self.eat(";") || self.eat("|") {
                 parts.push(self.term(highest_left)?);
             }
-            return Ok(Form::Chain(";", parts));
+            return Ok(TermKind::Chain(";", parts));
         }
         self.advance();
         parts.push(self.term(highest_right)?);
-        Ok(Form::Compound(name.to_owned(), parts))
+        Ok(TermKind::Compound(name.to_owned(), parts))
     }
 
-    fn arguments(&mut self) -> Result<Vec<Term>, Mistake> {
+    fn arguments(&mut self) -> Result<Vec<Term>, SyntaxError> {
         let mut arguments = vec![self.argument()?];
         while self.eat(",") {
             arguments.push(self.argument()?);
@@ -188,7 +188,7 @@ impl<'a> Reader<'a> {
     }
 
     /// SWI-Prolog lets an argument have any operator but the comma and the bar, as in `f(a :- b)`.
-    fn argument(&mut self) -> Result<Term, Mistake> {
+    fn argument(&mut self) -> Result<Term, SyntaxError> {
         let (start, left) = (self.here().0, self.term(ARGUMENT)?);
         let name = self.written();
         if self.token() != Some(Token::Name)
@@ -200,19 +200,19 @@ impl<'a> Reader<'a> {
         self.descend()?;
         let right = deeper(|| self.argument())?;
         self.depth -= 1;
-        Ok(self.ending_here(start, Form::Compound(name.to_owned(), vec![left, right])))
+        Ok(self.ending_here(start, TermKind::Compound(name.to_owned(), vec![left, right])))
     }
 
     /// A term without an operator after it, and its priority.
-    fn operand(&mut self, highest: u32) -> Result<(Term, u32), Mistake> {
+    fn operand(&mut self, highest: u32) -> Result<(Term, u32), SyntaxError> {
         let (start, written) = (self.here().0, self.written());
         let inner = || unescape(&written[1..written.len() - 1], written.as_bytes()[0].into());
         let form = match self.token() {
             Some(Token::Name) => return self.named(written.to_owned(), highest),
             Some(Token::Quoted) => return self.named(inner(), 0),
             Some(Token::Punctuation) if "([{".contains(written) => return Ok((self.bracketed()?, 0)),
-            Some(Token::Variable) => Form::Variable(self.variable(written)),
-            Some(Token::Number) => Form::Number(number(written)),
+            Some(Token::Variable) => TermKind::Variable(self.variable(written)),
+            Some(Token::Number) => TermKind::Number(number(written)),
             Some(Token::Code) => self.code(unescape(&written[2..], '\'').chars().next().unwrap_or_default()),
             Some(Token::Text) => {
                 self.quoted_text(inner(), if written.starts_with('"') { self.double_quotes } else { self.back_quotes })
@@ -223,21 +223,21 @@ impl<'a> Reader<'a> {
         Ok((self.ending_here(start, form), 0))
     }
 
-    fn code(&mut self, character: char) -> Form {
+    fn code(&mut self, character: char) -> TermKind {
         self.codes.insert(character);
-        Form::Code(character)
+        TermKind::Code(character)
     }
 
     /// The token is next. Each character of a list has the place of the whole.
-    fn quoted_text(&mut self, text: String, quotes: Quotes) -> Form {
+    fn quoted_text(&mut self, text: String, quotes: Quotes) -> TermKind {
         let at = self.here();
-        let characters: Vec<Form> = match quotes {
-            Quotes::String => return Form::Text(text),
-            Quotes::Atom => return Form::Atom(text),
-            Quotes::Chars => text.chars().map(|character| Form::Atom(character.into())).collect(),
+        let characters: Vec<TermKind> = match quotes {
+            Quotes::String => return TermKind::Text(text),
+            Quotes::Atom => return TermKind::Atom(text),
+            Quotes::Chars => text.chars().map(|character| TermKind::Atom(character.into())).collect(),
             Quotes::Codes => text.chars().map(|character| self.code(character)).collect(),
         };
-        Form::List(characters.into_iter().map(|form| Term { at, form }).collect(), None)
+        TermKind::List(characters.into_iter().map(|form| Term { at, form }).collect(), None)
     }
 
     fn variable(&mut self, name: &'a str) -> usize {
@@ -249,23 +249,23 @@ impl<'a> Reader<'a> {
     }
 
     /// An atom, a compound term, a negative number, or a prefix operator with its operand.
-    fn named(&mut self, name: String, highest: u32) -> Result<(Term, u32), Mistake> {
+    fn named(&mut self, name: String, highest: u32) -> Result<(Term, u32), SyntaxError> {
         let start = self.here().0;
         self.advance();
         let is_adjacent = self.here().0 == self.taken_to;
         if is_adjacent && self.eat("(") {
             // SWI-Prolog calls `s()` as it calls `s`.
             if self.eat(")") {
-                return Ok((self.ending_here(start, Form::Atom(name)), 0));
+                return Ok((self.ending_here(start, TermKind::Atom(name)), 0));
             }
             let arguments = self.arguments()?;
             self.expect(")")?;
-            return Ok((self.ending_here(start, Form::Compound(name, arguments)), 0));
+            return Ok((self.ending_here(start, TermKind::Compound(name, arguments)), 0));
         }
         if is_adjacent && name == "-" && self.token() == Some(Token::Number) {
             let negative = format!("-{}", number(self.written()));
             self.advance();
-            return Ok((self.ending_here(start, Form::Number(negative)), 0));
+            return Ok((self.ending_here(start, TermKind::Number(negative)), 0));
         }
         let has_operand = match self.token() {
             None | Some(Token::End) => false,
@@ -278,13 +278,13 @@ impl<'a> Reader<'a> {
         match self.operators.prefix.get(&name).copied() {
             Some(operator) if has_operand && highest > 0 => {
                 let operand = self.term(operator.right.min(highest))?;
-                Ok((self.ending_here(start, Form::Compound(name, vec![operand])), operator.priority.min(highest)))
+                Ok((self.ending_here(start, TermKind::Compound(name, vec![operand])), operator.priority.min(highest)))
             }
-            _ => Ok((self.ending_here(start, Form::Atom(name)), 0)),
+            _ => Ok((self.ending_here(start, TermKind::Atom(name)), 0)),
         }
     }
 
-    fn bracketed(&mut self) -> Result<Term, Mistake> {
+    fn bracketed(&mut self) -> Result<Term, SyntaxError> {
         let (start, opening) = (self.here().0, self.written());
         self.advance();
         let form = match opening {
@@ -293,22 +293,22 @@ impl<'a> Reader<'a> {
                 self.expect(")")?;
                 inner.form
             }
-            "{" if self.eat("}") => Form::Atom("{}".to_owned()),
+            "{" if self.eat("}") => TermKind::Atom("{}".to_owned()),
             "{" => {
                 let inner = self.term(CLAUSE)?;
                 self.expect("}")?;
-                Form::Compound("{}".to_owned(), vec![inner])
+                TermKind::Compound("{}".to_owned(), vec![inner])
             }
-            _ if self.eat("]") => Form::List(Vec::new(), None),
+            _ if self.eat("]") => TermKind::List(Vec::new(), None),
             _ => {
                 let items = self.arguments()?;
                 let tail = if self.eat("|") { Some(self.argument()?) } else { None };
                 self.expect("]")?;
                 match tail {
-                    Some(Term { form: Form::List(more, tail), .. }) => {
-                        Form::List(items.into_iter().chain(more).collect(), tail)
+                    Some(Term { form: TermKind::List(more, tail), .. }) => {
+                        TermKind::List(items.into_iter().chain(more).collect(), tail)
                     }
-                    tail => Form::List(items, tail.map(Box::new)),
+                    tail => TermKind::List(items, tail.map(Box::new)),
                 }
             }
         };

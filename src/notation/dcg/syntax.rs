@@ -6,11 +6,11 @@ use crate::notation::clause::At;
 #[derive(Clone)]
 pub(super) struct Term {
     pub at: At,
-    pub form: Form,
+    pub form: TermKind,
 }
 
 #[derive(Clone)]
-pub(super) enum Form {
+pub(super) enum TermKind {
     /// Numbered within its clause.
     Variable(usize),
     Atom(String),
@@ -30,8 +30,8 @@ impl Term {
     /// The name and the arguments, if this can be a head or a goal.
     pub fn callable(&self) -> Option<(&str, &[Term])> {
         match &self.form {
-            Form::Atom(name) => Some((name, &[])),
-            Form::Compound(name, arguments) => Some((name, arguments)),
+            TermKind::Atom(name) => Some((name, &[])),
+            TermKind::Compound(name, arguments) => Some((name, arguments)),
             _ => None,
         }
     }
@@ -39,7 +39,7 @@ impl Term {
     /// The term after any prefixes such as `lists:`.
     pub fn without_module(&self) -> &Term {
         let mut term = self;
-        while let Some((":", [Term { form: Form::Atom(_), .. }, inner])) = term.callable() {
+        while let Some((":", [Term { form: TermKind::Atom(_), .. }, inner])) = term.callable() {
             term = inner;
         }
         term
@@ -48,9 +48,9 @@ impl Term {
     pub fn has_variable(&self) -> bool {
         let has_one = |term: &Term| deeper(|| term.has_variable());
         match &self.form {
-            Form::Variable(_) => true,
-            Form::Compound(_, parts) | Form::Chain(_, parts) => parts.iter().any(has_one),
-            Form::List(elements, tail) => elements.iter().chain(tail.as_deref()).any(has_one),
+            TermKind::Variable(_) => true,
+            TermKind::Compound(_, parts) | TermKind::Chain(_, parts) => parts.iter().any(has_one),
+            TermKind::List(elements, tail) => elements.iter().chain(tail.as_deref()).any(has_one),
             _ => false,
         }
     }
@@ -58,10 +58,10 @@ impl Term {
     /// The name of its atom in a structure, which keeps `1`, `'1'`, `"1"` and `'"1"'` apart.
     pub fn constant(&self) -> Option<String> {
         match &self.form {
-            Form::Atom(name) if needs_quotes(name) => Some(format!("'{name}'")),
-            Form::Atom(name) | Form::Number(name) => Some(name.clone()),
-            Form::Code(character) => Some(u32::from(*character).to_string()),
-            Form::Text(text) => Some(format!("\"{text}\"")),
+            TermKind::Atom(name) if needs_quotes(name) => Some(format!("'{name}'")),
+            TermKind::Atom(name) | TermKind::Number(name) => Some(name.clone()),
+            TermKind::Code(character) => Some(u32::from(*character).to_string()),
+            TermKind::Text(text) => Some(format!("\"{text}\"")),
             _ => None,
         }
     }

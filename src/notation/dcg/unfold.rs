@@ -8,7 +8,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::program::{Definition, Program};
-use super::syntax::{Form, Term, word_of};
+use super::syntax::{Term, TermKind, word_of};
 use crate::fs::{Node, Symbol, Symbols, Value, Workspace};
 use crate::limits::{Budget, Stop, deeper};
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
@@ -22,24 +22,24 @@ const DEEPEST_CALL: usize = 200;
 const ONLY_PRINT: [&str; 7] = ["write", "writeln", "writeq", "print", "format", "nl", "tab"];
 
 /// One use of a clause.
-pub(super) struct Frame {
+pub(super) struct Activation {
     pub file: FileId,
     pub variables: Vec<Value>,
     /// The goal that called it, and that goal's frame.
-    pub caller: Option<(Span, Rc<Frame>)>,
+    pub caller: Option<(Span, Rc<Activation>)>,
     depth: usize,
 }
 
 /// A term as it is written, in one use of its clause.
 #[derive(Clone)]
-pub(super) struct Use<'p> {
+pub(super) struct TermInstance<'p> {
     pub term: &'p Term,
-    pub frame: Rc<Frame>,
+    pub frame: Rc<Activation>,
 }
 
-impl<'p> Use<'p> {
+impl<'p> TermInstance<'p> {
     fn part(&self, term: &'p Term) -> Self {
-        Use { term, frame: self.frame.clone() }
+        TermInstance { term, frame: self.frame.clone() }
     }
 
     pub fn span(&self) -> Span {
@@ -49,21 +49,21 @@ impl<'p> Use<'p> {
 
 #[derive(Clone)]
 enum Task<'p> {
-    Body(Use<'p>),
-    Goal(Use<'p>),
+    Body(TermInstance<'p>),
+    Goal(TermInstance<'p>),
     /// The alternatives that are left, of a body or else of a goal.
-    Choose(Use<'p>, &'p [Term], bool),
+    Choose(TermInstance<'p>, &'p [Term], bool),
     Call(Call<'p>),
     /// An element, and the members of a written list that are left to try for it.
-    Among(Use<'p>, Value, &'p [Term]),
+    Among(TermInstance<'p>, Value, &'p [Term]),
     /// An element, and the rest of the list.
-    Member(Use<'p>, Value, Value),
+    Member(TermInstance<'p>, Value, Value),
 }
 
 /// A goal, and the clauses that are left to try for it.
 #[derive(Clone)]
 struct Call<'p> {
-    goal: Use<'p>,
+    goal: TermInstance<'p>,
     value: Value,
     clauses: &'p [Definition],
     candidates: Rc<[usize]>,
@@ -72,8 +72,8 @@ struct Call<'p> {
 
 #[derive(Clone)]
 enum Daughter<'p> {
-    Nonterminal(Value, Use<'p>),
-    Terminal(Value, Use<'p>),
+    Nonterminal(Value, TermInstance<'p>),
+    Terminal(Value, TermInstance<'p>),
     Character(char),
 }
 
@@ -83,7 +83,7 @@ struct Branch<'p> {
     /// The next one last.
     tasks: Vec<Task<'p>>,
     daughters: Vec<Daughter<'p>>,
-    unified: Vec<[Use<'p>; 2]>,
+    unified: Vec<[TermInstance<'p>; 2]>,
 }
 
 impl Branch<'_> {
@@ -99,16 +99,16 @@ pub(super) struct Production<'p> {
     pub roots: Vec<Value>,
     pub words: Vec<(usize, String)>,
     /// The term of each root that is a nonterminal.
-    pub terms: Vec<(usize, Use<'p>)>,
+    pub terms: Vec<(usize, TermInstance<'p>)>,
     /// Each goal with the head that it met, and the two sides of each `=`.
-    pub unified: Vec<[Use<'p>; 2]>,
+    pub unified: Vec<[TermInstance<'p>; 2]>,
 }
 
 pub(super) struct Unfolder<'p, 'a> {
     program: &'p Program,
     symbols: &'a mut Symbols,
     budget: Budget,
-    mother: (Value, Use<'p>),
+    mother: (Value, TermInstance<'p>),
     branches: Vec<Branch<'p>>,
     /// An error ends the search.
     pub problems: Vec<(Span, Diagnostic)>,
@@ -120,12 +120,12 @@ pub(super) fn value_of(term: &Term, variables: &[Value], workspace: &mut Workspa
         terms.iter().map(|term| deeper(|| value_of(term, variables, workspace, symbols))).collect()
     };
     match &term.form {
-        Form::Variable(number) => variables[*number],
-        Form::Compound(name, arguments) => {
+        TermKind::Variable(number) => variables[*number],
+        TermKind::Compound(name, arguments) => {
             let arguments = values(arguments);
             workspace.term(symbols.intern(name), &arguments)
         }
-        Form::Chain(name, parts) => {
+        TermKind::Chain(name, parts) => {
             let (parts, functor) = (values(parts), symbols.intern(name));
             parts
                 .into_iter()
@@ -133,7 +133,7 @@ pub(super) fn value_of(term: &Term, variables: &[Value], workspace: &mut Workspa
                 .reduce(|rest, first| workspace.term(functor, &[first, rest]))
                 .expect("a chain has parts")
         }
-        Form::List(items, tail) => {
+        TermKind::List(items, tail) => {
             let end = tail.as_deref().map_or(Value::atom(Symbol::NIL), |tail| values(std::slice::from_ref(tail))[0]);
             values(items).into_iter().rfold(end, |rest, first| workspace.term(Symbol::CONS, &[first, rest]))
         }
@@ -146,8 +146,8 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         let mut workspace = Workspace::default();
         let variables: Vec<Value> = (0..rule.variables).map(|_| workspace.variable()).collect();
         let mother = value_of(&rule.head, &variables, &mut workspace, symbols);
-        let frame = Rc::new(Frame { file: rule.span.file, variables, caller: None, depth: 0 });
-        let head = Use { term: &rule.head, frame };
+        let frame = Rc::new(Activation { file: rule.span.file, variables, caller: None, depth: 0 });
+        let head = TermInstance { term: &rule.head, frame };
         let tasks = rule.body.iter().map(|body| Task::Body(head.part(body))).collect();
         let branches = vec![Branch { workspace, tasks, daughters: Vec::new(), unified: Vec::new() }];
         Unfolder {
@@ -177,7 +177,7 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         Ok(None)
     }
 
-    fn warn(&mut self, culprit: &Use, message: String, help: Option<String>) {
+    fn warn(&mut self, culprit: &TermInstance, message: String, help: Option<String>) {
         self.warn_at(culprit.span(), Diagnostic::warning(message).help(help));
     }
 
@@ -187,19 +187,19 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         }
     }
 
-    fn warn_of_space(&mut self, string: &Use) {
+    fn warn_of_space(&mut self, string: &TermInstance) {
         let message = "a string is a terminal for each character, and a space is never a word".to_owned();
         self.warn(string, message, Some("for words, write a list such as `[new, york]`".to_owned()));
     }
 
     /// Fails this branch and all others.
-    fn refuse(&mut self, culprit: &Use, message: String) -> bool {
+    fn refuse(&mut self, culprit: &TermInstance, message: String) -> bool {
         self.problems.push((culprit.span(), Diagnostic::error(message)));
         self.branches.clear();
         false
     }
 
-    fn value(&mut self, branch: &mut Branch, used: &Use) -> Value {
+    fn value(&mut self, branch: &mut Branch, used: &TermInstance) -> Value {
         value_of(used.term, &used.frame.variables, &mut branch.workspace, self.symbols)
     }
 
@@ -245,17 +245,19 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         }
     }
 
-    fn body(&mut self, branch: &mut Branch<'p>, body: Use<'p>) -> bool {
+    fn body(&mut self, branch: &mut Branch<'p>, body: TermInstance<'p>) -> bool {
         let body = body.part(body.term.without_module());
         match &body.term.form {
-            Form::Chain(",", parts) => branch.tasks.extend(parts.iter().rev().map(|part| Task::Body(body.part(part)))),
-            Form::Chain(_, choices) => branch.tasks.push(Task::Choose(body, choices, true)),
-            Form::List(items, None) => {
+            TermKind::Chain(",", parts) => {
+                branch.tasks.extend(parts.iter().rev().map(|part| Task::Body(body.part(part))))
+            }
+            TermKind::Chain(_, choices) => branch.tasks.push(Task::Choose(body, choices, true)),
+            TermKind::List(items, None) => {
                 for item in items.iter().map(|item| body.part(item)) {
                     let is_from_quotes = item.term.at == body.term.at;
                     let terminal = match &item.term.form {
-                        &Form::Code(character) => Daughter::Character(character),
-                        Form::Atom(name) if is_from_quotes => {
+                        &TermKind::Code(character) => Daughter::Character(character),
+                        TermKind::Atom(name) if is_from_quotes => {
                             Daughter::Character(name.parse().expect("it is one character"))
                         }
                         _ => Daughter::Terminal(self.value(branch, &item), item),
@@ -267,7 +269,7 @@ impl<'p, 'a> Unfolder<'p, 'a> {
                     branch.daughters.push(terminal);
                 }
             }
-            Form::Text(text) => {
+            TermKind::Text(text) => {
                 if text.contains(char::is_whitespace) {
                     self.warn_of_space(&body);
                 }
@@ -278,7 +280,7 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         true
     }
 
-    fn nonterminal(&mut self, branch: &mut Branch<'p>, body: Use<'p>) -> bool {
+    fn nonterminal(&mut self, branch: &mut Branch<'p>, body: TermInstance<'p>) -> bool {
         let Some((name, arguments)) = body.term.callable() else {
             return self.refuse(&body, "expected a nonterminal, a whole list, a string or `{}`".to_owned());
         };
@@ -311,9 +313,9 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         true
     }
 
-    fn goal(&mut self, branch: &mut Branch<'p>, goal: Use<'p>) -> bool {
+    fn goal(&mut self, branch: &mut Branch<'p>, goal: TermInstance<'p>) -> bool {
         let goal = goal.part(goal.term.without_module());
-        if let Form::Chain(name, parts) = &goal.term.form {
+        if let TermKind::Chain(name, parts) = &goal.term.form {
             match *name {
                 "," => branch.tasks.extend(parts.iter().rev().map(|part| Task::Goal(goal.part(part)))),
                 _ => branch.tasks.push(Task::Choose(goal, parts, false)),
@@ -335,7 +337,7 @@ impl<'p, 'a> Unfolder<'p, 'a> {
             return self.call(branch, Call { goal, value, clauses: &predicate.clauses, candidates, tried: 0 });
         }
         // A written list is not built, or each choice would copy all of it.
-        if let ("member", [element, Term { form: Form::List(members, None), .. }]) = (name, arguments) {
+        if let ("member", [element, Term { form: TermKind::List(members, None), .. }]) = (name, arguments) {
             let (element, value) = (goal.part(element), self.value(branch, &goal.part(element)));
             branch.tasks.push(Task::Among(element, value, members));
             return true;
@@ -384,8 +386,8 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         }
         let variables = (0..clause.variables).map(|_| branch.workspace.variable()).collect();
         let caller = Some((goal.span(), goal.frame.clone()));
-        let frame = Rc::new(Frame { file: clause.span.file, variables, caller, depth: goal.frame.depth + 1 });
-        let head = Use { term: &clause.head, frame };
+        let frame = Rc::new(Activation { file: clause.span.file, variables, caller, depth: goal.frame.depth + 1 });
+        let head = TermInstance { term: &clause.head, frame };
         branch.tasks.extend(clause.body.iter().map(|body| Task::Goal(head.part(body))));
         let found = self.value(branch, &head);
         branch.unified.push([goal, head]);
@@ -403,7 +405,7 @@ impl<'p, 'a> Unfolder<'p, 'a> {
                 }
                 Daughter::Character(character) => words.push((position, character.to_string())),
                 Daughter::Terminal(value, term) => match workspace.node(value) {
-                    Node::Atom(word) if matches!(term.term.form, Form::Variable(_)) => {
+                    Node::Atom(word) if matches!(term.term.form, TermKind::Variable(_)) => {
                         words.push((position, self.program.word_for(self.symbols.name(word))));
                     }
                     Node::Atom(word) => words.push((position, word_of(self.symbols.name(word)).to_owned())),

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::kinds::{Kind, Kinds};
+use super::kinds::{Kinds, ValueKind};
 use super::sharing::{is_flat_term, variables};
 use super::{Construct, Draft};
 use crate::fs::{Fs, Node, Symbol, Value, Workspace, Writer, steps};
@@ -133,7 +133,7 @@ impl Encoder<'_, '_> {
         Ok(Value::atom(self.draft.symbols.intern(&text)))
     }
 
-    fn choice(&mut self, kind: &Kind, is_member: impl Fn(Symbol) -> bool) -> Value {
+    fn choice(&mut self, kind: &ValueKind, is_member: impl Fn(Symbol) -> bool) -> Value {
         let last = kind.atoms.iter().copied().rfind(|&atom| is_member(atom));
         let (mut answer, mut features) = (Value::atom(Symbol::MINUS), Vec::new());
         for &atom in kind.atoms.iter().take(kind.atoms.len() - 1) {

@@ -1,5 +1,5 @@
-//! Which values can ever meet in a unification. Places that are shared anywhere, and the same
-//! feature of such places, are of one kind. An encoding must treat a whole kind alike.
+//! Which values can ever meet in a unification. This is type inference: paths that are shared anywhere, and the same
+//! feature below such paths, are of one *kind*. An encoding must treat a whole kind alike.
 
 use std::collections::BTreeSet;
 
@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::fs::{Fs, Node, Step, Symbol, Value, steps};
 
 #[derive(Default)]
-pub(in crate::notation) struct Kind {
+pub(in crate::notation) struct ValueKind {
     below: FxHashMap<Step, usize>,
     pub atoms: BTreeSet<Symbol>,
     pub has_set: bool,
@@ -18,7 +18,7 @@ pub(in crate::notation) struct Kind {
 
 pub(in crate::notation) struct Kinds {
     merged: UnionFind<usize>,
-    kinds: Vec<Kind>,
+    kinds: Vec<ValueKind>,
     /// Whether some category has a slash. If none has, no other need say that it has none.
     pub has_slash: bool,
 }
@@ -27,7 +27,7 @@ impl Kinds {
     pub const CATEGORY: usize = 0;
 
     pub fn of<'a>(structures: impl Iterator<Item = (&'a Fs, Vec<Value>)>) -> Kinds {
-        let mut kinds = Kinds { merged: UnionFind::new(1), kinds: vec![Kind::default()], has_slash: false };
+        let mut kinds = Kinds { merged: UnionFind::new(1), kinds: vec![ValueKind::default()], has_slash: false };
         for (fs, categories) in structures {
             let mut pending: Vec<_> = categories.into_iter().map(|category| (category, Self::CATEGORY)).collect();
             let mut seen = FxHashMap::default();
@@ -51,7 +51,7 @@ impl Kinds {
                 for (step, child) in steps(node) {
                     kinds.has_slash |= step.symbol() == Symbol::SLASH && child != Value::atom(Symbol::MINUS);
                     let below = *kinds.kinds[kind].below.entry(step).or_insert_with(|| kinds.merged.new_set());
-                    kinds.kinds.resize_with(kinds.merged.len(), Kind::default);
+                    kinds.kinds.resize_with(kinds.merged.len(), ValueKind::default);
                     pending.push((child, below));
                 }
             }
@@ -86,7 +86,7 @@ impl Kinds {
         petgraph::algo::toposort(&petgraph::graph::DiGraph::<(), ()>::from_edges(inside), None).is_err()
     }
 
-    pub fn get(&self, kind: usize) -> &Kind {
+    pub fn get(&self, kind: usize) -> &ValueKind {
         &self.kinds[self.merged.find(kind)]
     }
 

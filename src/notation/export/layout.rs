@@ -9,29 +9,29 @@ use super::{Draft, Production};
 use crate::fs::{Fs, Node, Symbol, Value, Workspace};
 use crate::source::{Diagnostic, Span};
 
-pub(in crate::notation) enum Item<'g> {
+pub(in crate::notation) enum Constituent<'g> {
     Word(&'g str),
     /// A name, and its features. A value without a feature is the category itself.
     Category(String, Vec<(Option<Symbol>, Value)>),
 }
 
-impl Item<'_> {
+impl Constituent<'_> {
     pub fn name(&self) -> &str {
         match self {
-            Item::Word(word) => word,
-            Item::Category(name, _) => name,
+            Constituent::Word(word) => word,
+            Constituent::Category(name, _) => name,
         }
     }
 
     pub fn features(&self) -> &[(Option<Symbol>, Value)] {
-        if let Item::Category(_, features) = self { features } else { &[] }
+        if let Constituent::Category(_, features) = self { features } else { &[] }
     }
 }
 
 /// A mother and her daughters.
 pub(in crate::notation) struct Clause<'d> {
     pub fs: Fs,
-    pub items: Vec<Item<'d>>,
+    pub items: Vec<Constituent<'d>>,
     /// `None` for a rule that only leads to the start category.
     pub production: Option<&'d Production<'d>>,
 }
@@ -79,12 +79,12 @@ impl Layout {
         }
     }
 
-    fn category(self, fs: &Fs, root: Value, draft: &Draft, names: &mut Names) -> Item<'static> {
+    fn category(self, fs: &Fs, root: Value, draft: &Draft, names: &mut Names) -> Constituent<'static> {
         let node = fs.node(root);
         let under = |feature: Symbol| fs.node(node.feature(feature)?).name();
         match self {
             Layout::Native(feature) => {
-                Item::Category(under(feature).map_or("X".to_owned(), |name| names.of(name)), vec![(None, root)])
+                Constituent::Category(under(feature).map_or("X".to_owned(), |name| names.of(name)), vec![(None, root)])
             }
             Layout::Other { is_named, naming_feature, wrapper } => {
                 let name = match (node, naming_feature.and_then(under)) {
@@ -103,7 +103,7 @@ impl Layout {
                         .collect(),
                     _ => vec![(wrapper, root)],
                 };
-                Item::Category(name, features)
+                Constituent::Category(name, features)
             }
         }
     }
@@ -113,14 +113,14 @@ impl Layout {
         let clause = |production: &'d Production| {
             let fs = production.fs.clone();
             let item = |(root, word): (usize, &Option<&'d str>)| match word {
-                Some(word) => Item::Word(word),
+                Some(word) => Constituent::Word(word),
                 None => self.category(&fs, fs.root(root), draft, names),
             };
             let items = [&None].into_iter().chain(&production.words).enumerate().map(item).collect();
             Clause { fs, items, production: Some(production) }
         };
         let mut clauses: Vec<Clause> = draft.productions.iter().map(clause).collect();
-        let mut goals: Vec<(Fs, Item)> = match &draft.start {
+        let mut goals: Vec<(Fs, Constituent)> = match &draft.start {
             Some(goals) => {
                 goals.iter().map(|goal| (goal.clone(), self.category(goal, goal.root(0), draft, names))).collect()
             }
@@ -130,7 +130,7 @@ impl Layout {
                 let mothers = if is_open { ["X"].into() } else { mothers };
                 mothers
                     .into_iter()
-                    .map(|name| (Fs::atom(Symbol::NIL), Item::Category(name.to_owned(), Vec::new())))
+                    .map(|name| (Fs::atom(Symbol::NIL), Constituent::Category(name.to_owned(), Vec::new())))
                     .collect()
             }
         };
@@ -153,7 +153,7 @@ impl Layout {
         let start = names.keyed("\0start", "START");
         let leading = goals.drain(..).map(|(fs, goal)| Clause {
             fs,
-            items: vec![Item::Category(start.clone(), Vec::new()), goal],
+            items: vec![Constituent::Category(start.clone(), Vec::new()), goal],
             production: None,
         });
         clauses.splice(..0, leading);
@@ -173,7 +173,7 @@ impl Layout {
     }
 
     /// A parse that fits two alternatives counts once, but would with a rule for each count twice.
-    fn goals_overlap(self, draft: &Draft, goals: &[(Fs, Item)]) -> bool {
+    fn goals_overlap(self, draft: &Draft, goals: &[(Fs, Constituent)]) -> bool {
         let mut workspace = Workspace::default();
         let mut is_doubled = |production: &Production| {
             goals.iter().filter(|(goal, _)| workspace.compatible(goal, &production.fs)).count() > 1

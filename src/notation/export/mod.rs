@@ -212,7 +212,7 @@ impl<'g> Draft<'g> {
         self.grammar.extensions.probabilities.as_ref()?.written_at(production)
     }
 
-    /// `construct` ends in its verb.
+    /// The error for what the target cannot write. `construct` is the start of a sentence, up to and with its verb.
     pub fn refusal(&self, construct: &str, span: Option<Span>) -> Diagnostic {
         self.placed(Diagnostic::error(format!("{construct} no equivalent in {}", self.target.name)), span)
     }
@@ -221,7 +221,7 @@ impl<'g> Draft<'g> {
         span.into_iter().fold(error, |error, span| error.at(self.grammar.sources.locate(span)))
     }
 
-    /// For what the grammar only gets more lenient without.
+    /// Refuses a construct, or with `--lenient` warns of it. Leaving it out must only let more sentences parse.
     fn leave_out(&mut self, construct: &str, span: Option<Span>) -> Result<(), Diagnostic> {
         if self.warnings.iter().any(|warning| warning.message.starts_with(construct)) {
             return Ok(());

@@ -2,23 +2,23 @@
 
 use crate::automata::{identifier, speech_token};
 use crate::notation::export::names::keeping;
-use crate::notation::export::plain::{Item, Part, PlainGrammar};
+use crate::notation::export::plain::{PlainDaughter, PlainGrammar, PlainSymbol};
 
 pub(in crate::notation) fn write(grammar: &PlainGrammar, name: &str, mark: &str) -> String {
     let names = grammar.names(&["sentence", "null", "void"], |name| {
         keeping(name, |character| character.is_alphanumeric() || character == '-')
     });
-    let item = |item: &Item| {
+    let item = |item: &PlainDaughter| {
         let own = match item.part {
-            Part::Word(word) => speech_token(&grammar.words[word]),
-            Part::Rule(rule) => format!("<{}>", names[rule]),
+            PlainSymbol::Word(word) => speech_token(&grammar.words[word]),
+            PlainSymbol::Rule(rule) => format!("<{}>", names[rule]),
         };
         if item.is_optional { format!("[{own}]") } else { own }
     };
     let start = match (grammar.rules[0].bodies.is_empty(), grammar.has_empty_sentence) {
         (true, true) => "<NULL>".to_owned(),
         (true, false) => "<VOID>".to_owned(),
-        (false, is_optional) => item(&Item { part: Part::Rule(0), is_optional }),
+        (false, is_optional) => item(&PlainDaughter { part: PlainSymbol::Rule(0), is_optional }),
     };
     let mut text =
         format!("#JSGF V1.0 UTF-8;\n// {mark}\ngrammar {};\n\npublic <sentence> = {start};\n", identifier(name));

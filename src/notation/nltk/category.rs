@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::cursor::{Alphabet, Cursor, Mistake};
+use super::cursor::{Alphabet, Cursor, ReadError};
 use super::logic::LogicReader;
 use crate::fs::{Step, Symbol, Symbols, Terms, Value, Workspace};
 use crate::limits::{Limit, Limits, deeper};
@@ -109,7 +109,7 @@ impl<'t> Categories<'t> {
         result
     }
 
-    pub fn read(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+    pub fn read(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         if self.dialect.reads_features {
             return self.structure(cursor, symbols);
         }
@@ -129,7 +129,7 @@ impl<'t> Categories<'t> {
     }
 
     /// `(1)Name[features]/slash`, of which the name or the brackets must be there.
-    fn structure(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+    fn structure(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         let from = cursor.position();
         self.depth += 1;
         self.limits
@@ -178,7 +178,7 @@ impl<'t> Categories<'t> {
         symbols: &mut Symbols,
         from: usize,
         first_feature: usize,
-    ) -> Result<Value, Mistake> {
+    ) -> Result<Value, ReadError> {
         if cursor.eat("[") {
             self.items(cursor, |categories, cursor| {
                 let feature = categories.feature(cursor, symbols)?;
@@ -211,7 +211,7 @@ impl<'t> Categories<'t> {
         Ok(map)
     }
 
-    fn list(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+    fn list(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         let (mut items, outer) = (Vec::new(), self.path.len());
         cursor.eat("[");
         self.items(cursor, |own, cursor| {
@@ -235,8 +235,8 @@ impl<'t> Categories<'t> {
     fn items(
         &mut self,
         cursor: &mut Cursor<'t>,
-        mut item: impl FnMut(&mut Self, &mut Cursor<'t>) -> Result<(), Mistake>,
-    ) -> Result<(), Mistake> {
+        mut item: impl FnMut(&mut Self, &mut Cursor<'t>) -> Result<(), ReadError>,
+    ) -> Result<(), ReadError> {
         loop {
             cursor.skip_space();
             if cursor.eat("]") {
@@ -250,7 +250,7 @@ impl<'t> Categories<'t> {
         }
     }
 
-    fn feature(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<(Symbol, Value), Mistake> {
+    fn feature(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<(Symbol, Value), ReadError> {
         let from = cursor.position();
         let sign = if cursor.eat("+") { Some(Symbol::PLUS) } else { cursor.eat("-").then_some(Symbol::MINUS) };
         let feature = match cursor.name(&FEATURE_NAME) {
@@ -276,7 +276,7 @@ impl<'t> Categories<'t> {
         Ok((feature, value?))
     }
 
-    fn reference(&mut self, cursor: &mut Cursor<'t>) -> Result<Value, Mistake> {
+    fn reference(&mut self, cursor: &mut Cursor<'t>) -> Result<Value, ReadError> {
         cursor.skip_space();
         let from = cursor.position();
         let tag = tag(cursor).ok_or_else(|| cursor.expected("a tag such as `(1)`"))?;
@@ -286,7 +286,7 @@ impl<'t> Categories<'t> {
         self.tags.get(tag).copied().ok_or_else(undefined)
     }
 
-    fn value(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+    fn value(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         let (from, earlier_notes) = (cursor.position(), self.notes.as_ref().map_or(0, Vec::len));
         let value = self.untraced_value(cursor, symbols)?;
         let written = cursor.since(from);
@@ -301,7 +301,7 @@ impl<'t> Categories<'t> {
         Ok(value)
     }
 
-    fn untraced_value(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+    fn untraced_value(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         let mut ahead = *cursor;
         let is_tagged = tag(&mut ahead).is_some();
         let is_variable = ahead.eat("?");
@@ -342,7 +342,7 @@ impl<'t> Categories<'t> {
         result
     }
 
-    fn logic(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+    fn logic(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         let (from, limits) = (cursor.position(), self.limits);
         cursor.eat("<");
         let variable = &mut |name| self.variable(name);
@@ -354,7 +354,7 @@ impl<'t> Categories<'t> {
     }
 
     /// `(a, b)` or `{a, b}`; with `+` between them, the parts are joined.
-    fn sequence(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, Mistake> {
+    fn sequence(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         let from = cursor.position();
         let (kind, close) =
             if cursor.eat("(") || !cursor.eat("{") { (Symbol::TUPLE, ")") } else { (Symbol::COLLECTION, "}") };

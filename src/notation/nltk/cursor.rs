@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::source::Diagnostic;
 use crate::source::{is_name_character, pasted_character_help};
 
-pub(super) struct Mistake {
+pub(super) struct ReadError {
     pub at: Range<usize>,
     pub error: Diagnostic,
 }
@@ -165,7 +165,7 @@ impl<'t> Cursor<'t> {
 
     /// A word in quotes, which may hold the other kind of quote. NLTK knows no escapes here, so `'\'` is
     /// a word, and a backslash is an escape only before a quote that plainly does not end the word.
-    pub fn terminal(&mut self) -> Result<Cow<'t, str>, Mistake> {
+    pub fn terminal(&mut self) -> Result<Cow<'t, str>, ReadError> {
         let (quote, inside) = (self.rest().as_bytes()[0], &self.rest()[1..]);
         let length = inside.bytes().position(|byte| byte == quote || byte == b'\n');
         let Some(length) = length.filter(|&length| inside.as_bytes()[length] == quote) else {
@@ -188,7 +188,7 @@ impl<'t> Cursor<'t> {
     }
 
     /// A string in single or triple quotes, with Python's commonest escapes unless it is raw.
-    pub fn string(&mut self, is_raw: bool) -> Result<String, Mistake> {
+    pub fn string(&mut self, is_raw: bool) -> Result<String, ReadError> {
         let line = self.rest_of_line();
         let quote = &line[..if line.starts_with("\"\"\"") || line.starts_with("'''") { 3 } else { 1 }];
         let (mut characters, mut string) = (line.char_indices().skip(quote.len()), String::new());
@@ -211,14 +211,14 @@ impl<'t> Cursor<'t> {
         Err(self.unclosed_quote())
     }
 
-    fn unclosed_quote(&self) -> Mistake {
-        Mistake {
+    fn unclosed_quote(&self) -> ReadError {
+        ReadError {
             at: self.position..self.position + self.rest_of_line().len(),
             error: Diagnostic::error("this quote is not closed on its line"),
         }
     }
 
-    pub fn expected(&self, what: &str) -> Mistake {
+    pub fn expected(&self, what: &str) -> ReadError {
         let line = self.rest_of_line();
         let mut ahead = *self;
         let first = line.chars().next();
@@ -227,11 +227,11 @@ impl<'t> Cursor<'t> {
         let found = if line.is_empty() { "the end of the line".to_owned() } else { format!("`{}`", &line[..length]) };
         let error =
             Diagnostic::error(format!("expected {what}, found {found}")).help(first.and_then(pasted_character_help));
-        Mistake { at: self.position..self.position + length, error }
+        ReadError { at: self.position..self.position + length, error }
     }
 
-    pub fn mistake_since(&self, from: usize, error: Diagnostic) -> Mistake {
-        Mistake { at: from..self.position, error }
+    pub fn mistake_since(&self, from: usize, error: Diagnostic) -> ReadError {
+        ReadError { at: from..self.position, error }
     }
 }
 

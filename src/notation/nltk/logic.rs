@@ -1,6 +1,6 @@
 //! Reads NLTK's logic syntax, which stands between `<` and `>`.
 
-use super::cursor::{Cursor, Mistake};
+use super::cursor::{Cursor, ReadError};
 use crate::fs::{BINDERS, NEGATION, Sort, Symbols, Term, TermId, Terms, Value};
 use crate::limits::{Limit, Limits, deeper};
 use crate::source::Diagnostic;
@@ -49,7 +49,7 @@ pub(super) struct LogicReader<'a, 't> {
 
 impl<'t> LogicReader<'_, 't> {
     /// Reads up to and including the closing `>`.
-    pub fn read(&mut self) -> Result<TermId, Mistake> {
+    pub fn read(&mut self) -> Result<TermId, ReadError> {
         let term = match self.app_shorthand() {
             Some([function, argument]) => {
                 let (function, argument) = (self.leaf(function)?, self.leaf(argument)?);
@@ -89,19 +89,19 @@ impl<'t> LogicReader<'_, 't> {
         found
     }
 
-    fn add(&mut self, term: Term) -> Result<TermId, Mistake> {
+    fn add(&mut self, term: Term) -> Result<TermId, ReadError> {
         self.terms.add(term).ok_or_else(|| {
             self.cursor.mistake_since(self.cursor.position(), Diagnostic::error("this expression is too long"))
         })
     }
 
-    fn applied(&mut self, constant: &str, arguments: &[TermId]) -> Result<TermId, Mistake> {
+    fn applied(&mut self, constant: &str, arguments: &[TermId]) -> Result<TermId, ReadError> {
         let constant = Term::Constant(self.symbols.intern(constant));
         arguments.iter().try_fold(self.add(constant)?, |function, &argument| self.add(Term::Apply(function, argument)))
     }
 
     /// An expression, and the operators after it that bind more tightly than `context`.
-    fn expression(&mut self, context: u8, depth: usize) -> Result<TermId, Mistake> {
+    fn expression(&mut self, context: u8, depth: usize) -> Result<TermId, ReadError> {
         let here = self.cursor.position();
         self.limits
             .check(Limit::Nesting, depth)
@@ -122,7 +122,7 @@ impl<'t> LogicReader<'_, 't> {
         }
     }
 
-    fn arguments(&mut self, mut function: TermId, depth: usize) -> Result<TermId, Mistake> {
+    fn arguments(&mut self, mut function: TermId, depth: usize) -> Result<TermId, ReadError> {
         loop {
             let argument = self.expression(WHOLE, depth)?;
             function = self.add(Term::Apply(function, argument))?;
@@ -134,7 +134,7 @@ impl<'t> LogicReader<'_, 't> {
         }
     }
 
-    fn primary(&mut self, depth: usize) -> Result<TermId, Mistake> {
+    fn primary(&mut self, depth: usize) -> Result<TermId, ReadError> {
         if self.eat("(") {
             let inner = self.expression(WHOLE, depth)?;
             return if self.eat(")") { Ok(inner) } else { Err(self.cursor.expected("`)`")) };
@@ -163,7 +163,7 @@ impl<'t> LogicReader<'_, 't> {
         self.arguments(function, depth)
     }
 
-    fn leaf(&mut self, name: &'t str) -> Result<TermId, Mistake> {
+    fn leaf(&mut self, name: &'t str) -> Result<TermId, ReadError> {
         let term = match self.bound.iter().rev().position(|&bound| bound == name) {
             Some(index) => Term::Bound(index),
             None if name.starts_with('@') => Term::Open((self.variable)(name), None),
@@ -175,7 +175,7 @@ impl<'t> LogicReader<'_, 't> {
         self.add(term)
     }
 
-    fn binding(&mut self, binder: &str, context: u8, depth: usize) -> Result<TermId, Mistake> {
+    fn binding(&mut self, binder: &str, context: u8, depth: usize) -> Result<TermId, ReadError> {
         let mut names = Vec::new();
         loop {
             let before = *self.cursor;

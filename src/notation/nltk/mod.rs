@@ -19,7 +19,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use category::{Categories, Dialect};
-use cursor::{Cursor, Mistake, defines_tag};
+use cursor::{Cursor, ReadError, defines_tag};
 use sums::Sums;
 pub(super) use twins::add_witnesses;
 pub(super) use write::write_plain;
@@ -233,15 +233,15 @@ impl<'a, 'b, 't> Reader<'a, 'b, 't> {
         }
     }
 
-    fn report(&mut self, mistake: Mistake) {
+    fn report(&mut self, mistake: ReadError) {
         self.loader.report(Span::new(self.file, mistake.at.start, mistake.at.end), mistake.error);
     }
 
-    fn directive(&mut self) -> Result<(), Mistake> {
+    fn directive(&mut self) -> Result<(), ReadError> {
         self.cursor.skip_space();
         if !self.cursor.eat("start") {
             let mistake = self.cursor.expected("`start`");
-            return Err(Mistake {
+            return Err(ReadError {
                 error: mistake.error.help("in this notation, comments start with `#`".to_owned()),
                 ..mistake
             });
@@ -254,7 +254,7 @@ impl<'a, 'b, 't> Reader<'a, 'b, 't> {
     }
 
     /// The rest of `Grammar with 2 productions (start state = S)`.
-    fn printed_header(&mut self) -> Result<(), Mistake> {
+    fn printed_header(&mut self) -> Result<(), ReadError> {
         self.cursor.until(|next| next == '(');
         let line = self.cursor.rest_of_line().trim_end();
         if !line.ends_with(')') || !self.cursor.eat("(start state = ") {
@@ -275,7 +275,7 @@ impl<'a, 'b, 't> Reader<'a, 'b, 't> {
         Ok(())
     }
 
-    fn lone_category(&mut self) -> Result<Start, Mistake> {
+    fn lone_category(&mut self) -> Result<Start, ReadError> {
         self.cursor.skip_space();
         let from = self.cursor.position();
         let category = self.categories.read(&mut self.cursor, &mut self.loader.builder.symbols)?;
@@ -288,7 +288,7 @@ impl<'a, 'b, 't> Reader<'a, 'b, 't> {
         Start { text: self.cursor.since(from).to_owned(), alternatives }
     }
 
-    fn production(&mut self) -> Result<(), Mistake> {
+    fn production(&mut self) -> Result<(), ReadError> {
         let from = self.cursor.position();
         let mother = self.categories.read(&mut self.cursor, &mut self.loader.builder.symbols)?;
         let mother_text = self.cursor.since(from);
@@ -339,7 +339,7 @@ impl<'a, 'b, 't> Reader<'a, 'b, 't> {
         }
     }
 
-    fn daughter(&mut self) -> Result<(), Mistake> {
+    fn daughter(&mut self) -> Result<(), ReadError> {
         let mut ahead = self.cursor;
         if ahead.eat("[") && !self.categories.dialect.reads_features {
             let written = ahead.until(|next| next == ']').trim().parse().ok();

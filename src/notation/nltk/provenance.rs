@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::category::{Categories, Dialect, Note};
-use super::cursor::{Cursor, Mistake};
+use super::cursor::{Cursor, ReadError};
 use super::{PRINTED_HEADER, has_features};
 use crate::fs::{Symbol, Symbols};
 use crate::grammar::{Clause, Grammar, Site, Tracer};
@@ -33,7 +33,7 @@ pub(super) fn layout(grammar: &Grammar, clause: Clause) -> Option<Vec<Span>> {
 }
 
 /// The text of the mother and of each daughter, with the notes on it.
-fn read<'a>(grammar: &'a Grammar, clause: Clause) -> Result<Vec<(Span, Vec<Note<'a>>)>, Mistake> {
+fn read<'a>(grammar: &'a Grammar, clause: Clause) -> Result<Vec<(Span, Vec<Note<'a>>)>, ReadError> {
     let span = grammar.span_of(clause);
     let since =
         |start: usize, cursor: &Cursor| Span::new(span.file, start, start + cursor.since(start).trim_end().len());

@@ -8,11 +8,11 @@ use rustc_hash::FxHashMap;
 
 use crate::fs::{Fs, Node, Symbol, Value, Workspace, Writer};
 use crate::limits::deeper;
-use crate::notation::export::layout::{Clause, Item, Layout};
+use crate::notation::export::layout::{Clause, Constituent, Layout};
 use crate::notation::export::names::{Names, keeping};
 use crate::notation::export::sharing::{Sharing, variables};
 use crate::notation::export::{Construct, Draft, Files, Target};
-use crate::notation::{PlainGrammar, PlainItem, PlainPart};
+use crate::notation::{PlainDaughter, PlainGrammar, PlainSymbol};
 use crate::source::Diagnostic;
 
 /// In a larger group of look-alikes, marking each is cheaper than comparing all pairs.
@@ -51,10 +51,10 @@ fn write(draft: &mut Draft, header: &str) -> Result<Files, Diagnostic> {
             let pairs: Vec<String> =
                 item.features().iter().filter_map(|&(feature, value)| Some(line.pair(feature?, value))).collect();
             items.push(match item {
-                Item::Word(word) => terminal(word)
+                Constituent::Word(word) => terminal(word)
                     .ok_or_else(|| draft.refusal("a word that is empty or has both kinds of quote has", span))?,
-                Item::Category(name, _) if pairs.is_empty() => name.clone(),
-                Item::Category(name, _) if draft.target.extensions == ["fcfg"] => {
+                Constituent::Category(name, _) if pairs.is_empty() => name.clone(),
+                Constituent::Category(name, _) if draft.target.extensions == ["fcfg"] => {
                     format!("{name}[{}]", pairs.join(", "))
                 }
                 _ => return Err(draft.refusal("features have", span).help("a .fcfg file can hold them".to_owned())),
@@ -78,7 +78,7 @@ fn write(draft: &mut Draft, header: &str) -> Result<Files, Diagnostic> {
         items.insert(1, "->".to_owned());
         text += &(items.join(" ") + "\n");
         // chartwright joins the words of a form as PC-PATR does, but NLTK gets them one by one.
-        if let [_, Item::Word(form)] = clause.items[..]
+        if let [_, Constituent::Word(form)] = clause.items[..]
             && form.contains(' ')
             && draft.grammar.conventions.counting.takes_longest_form
         {
@@ -105,7 +105,7 @@ fn copy_numbers(draft: &Draft, clauses: &[Clause]) -> Vec<Option<usize>> {
     let (mut look_alikes, mut workspace) = (FxHashMap::<Vec<(bool, &str)>, Vec<&Fs>>::default(), Workspace::default());
     let is_needed = !draft.grammar.conventions.counting.merges_twins;
     let numbers = clauses.iter().map(|clause| {
-        let outline = clause.items.iter().map(|item| (matches!(item, Item::Word(_)), item.name())).collect();
+        let outline = clause.items.iter().map(|item| (matches!(item, Constituent::Word(_)), item.name())).collect();
         let earlier = look_alikes.entry(outline).or_default();
         let may_coincide = is_needed
             && match clause.production.map(|production| production.rule) {
@@ -146,7 +146,7 @@ impl<'a, 's> Line<'a, 's> {
             .flat_map(|jobs| fs.node(jobs).children());
         let jobs: FxHashMap<Value, Value> =
             jobs.filter_map(|job| Some((fs.node(job).children().next()?, job))).collect();
-        let values = clause.items.iter().flat_map(Item::features).map(|&(_, value)| value);
+        let values = clause.items.iter().flat_map(Constituent::features).map(|&(_, value)| value);
         let sharing = Sharing::of(fs, values.chain(jobs.values().flat_map(|&job| fs.node(job).children().skip(1))));
         let has_tags = clause.items.iter().filter(|item| !item.features().is_empty()).count() == 1;
         Line { draft, fs, features, sharing, has_tags, jobs, waiting: Vec::new() }
@@ -250,9 +250,9 @@ pub(in crate::notation) fn write_plain(grammar: &PlainGrammar) -> Result<String,
         keeping(name, |character| character.is_alphanumeric() || character == '-').trim_start_matches('-').to_owned()
     };
     let names = grammar.names(&[""], respell);
-    let written = |item: &PlainItem| match item.part {
-        PlainPart::Word(word) => format!(" {}", words[word]),
-        PlainPart::Rule(rule) => format!(" {}", names[rule]),
+    let written = |item: &PlainDaughter| match item.part {
+        PlainSymbol::Word(word) => format!(" {}", words[word]),
+        PlainSymbol::Rule(rule) => format!(" {}", names[rule]),
     };
     let mut text = format!("# {}\n%start {}\n", crate::notation::counting::header("nltk", false), names[0]);
     for (rule, name) in grammar.rules.iter().zip(&names) {

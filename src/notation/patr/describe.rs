@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::syntax::{Description, Form};
+use super::syntax::{Description, DescriptionKind};
 use crate::fs::{Conflict, Fs, Node, Symbol, Value, Workspace};
 use crate::limits::{Limit, Stop, deeper};
 use crate::notation::clause::At;
@@ -11,17 +11,17 @@ use crate::notation::loader::{CYCLE, Loader};
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
 #[derive(Clone)]
-pub(super) struct Draft {
+pub(super) struct PartialStructure {
     pub workspace: Workspace,
     pub root: Value,
     /// Atoms for paths that may stay without a firm value.
     defaults: Vec<(Vec<Symbol>, Symbol)>,
 }
 
-impl Draft {
+impl PartialStructure {
     pub fn new() -> Self {
         let mut workspace = Workspace::default();
-        Draft { root: workspace.variable(), workspace, defaults: Vec::new() }
+        PartialStructure { root: workspace.variable(), workspace, defaults: Vec::new() }
     }
 
     pub fn at(&self, path: &[Symbol]) -> Option<Value> {
@@ -126,8 +126,8 @@ impl<'a, 'b> Describer<'a, 'b> {
     /// Whether this is a disjunction that a rule takes no notice of.
     pub fn drops(&mut self, description: &Description) -> bool {
         let choices = match &description.form {
-            Form::Any(choices) => choices.len(),
-            Form::Template => self.templates.get(description.at.text(self.text)).map_or(1, |known| {
+            DescriptionKind::Any(choices) => choices.len(),
+            DescriptionKind::Template => self.templates.get(description.at.text(self.text)).map_or(1, |known| {
                 known.is_used.set(true);
                 known.solutions.len()
             }),
@@ -153,7 +153,12 @@ impl<'a, 'b> Describer<'a, 'b> {
     }
 
     /// Unifies what `make` returns with the value at `path`, in each draft.
-    pub fn put(&mut self, drafts: &mut Vec<Draft>, path: &[Symbol], make: impl Fn(&mut Draft) -> Value) {
+    pub fn put(
+        &mut self,
+        drafts: &mut Vec<PartialStructure>,
+        path: &[Symbol],
+        make: impl Fn(&mut PartialStructure) -> Value,
+    ) {
         drafts.retain_mut(|draft| {
             let value = make(draft);
             let wrapped = draft.wrap(path, value);
@@ -164,9 +169,9 @@ impl<'a, 'b> Describer<'a, 'b> {
 
     pub fn each<T>(
         &mut self,
-        drafts: &mut Vec<Draft>,
+        drafts: &mut Vec<PartialStructure>,
         choices: &[T],
-        apply: impl Fn(&mut Self, &T, &mut Vec<Draft>) -> Result<(), Stop>,
+        apply: impl Fn(&mut Self, &T, &mut Vec<PartialStructure>) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         if let [only] = choices {
             apply(self, only, drafts)?;
@@ -186,7 +191,12 @@ impl<'a, 'b> Describer<'a, 'b> {
             .check(Limit::Size, drafts.iter().map(|draft| draft.workspace.size()).sum::<usize>() / 16)
     }
 
-    pub fn template(&mut self, drafts: &mut Vec<Draft>, path: &[Symbol], template: &Template) -> Result<(), Stop> {
+    pub fn template(
+        &mut self,
+        drafts: &mut Vec<PartialStructure>,
+        path: &[Symbol],
+        template: &Template,
+    ) -> Result<(), Stop> {
         template.is_used.set(true);
         self.each(drafts, &template.solutions, |describer, solution, drafts| {
             describer.put(drafts, path, |draft| {
@@ -199,7 +209,7 @@ impl<'a, 'b> Describer<'a, 'b> {
 
     pub fn describe(
         &mut self,
-        drafts: &mut Vec<Draft>,
+        drafts: &mut Vec<PartialStructure>,
         path: &[Symbol],
         description: &Description,
     ) -> Result<(), Stop> {
@@ -209,7 +219,7 @@ impl<'a, 'b> Describer<'a, 'b> {
     /// `bracket` is how much of `path` leads to the outermost structure that is being read.
     fn describe_within(
         &mut self,
-        drafts: &mut Vec<Draft>,
+        drafts: &mut Vec<PartialStructure>,
         bracket: Option<usize>,
         path: &[Symbol],
         description: &Description,
@@ -222,35 +232,35 @@ impl<'a, 'b> Describer<'a, 'b> {
             return Ok(());
         }
         match &description.form {
-            Form::Atom | Form::Binding(_) => {
+            DescriptionKind::Atom | DescriptionKind::Binding(_) => {
                 let atom = self.loader.builder.symbols.intern(written);
                 self.put(drafts, path, |_| Value::atom(atom));
             }
-            Form::Default => {
+            DescriptionKind::Default => {
                 let atom = self.loader.builder.symbols.intern(written);
                 self.put(drafts, path, |draft| {
                     draft.defaults.push((path.to_vec(), atom));
                     draft.workspace.variable()
                 });
             }
-            Form::Template => self.named_template(drafts, path, description.at)?,
-            Form::Path(other) => {
+            DescriptionKind::Template => self.named_template(drafts, path, description.at)?,
+            DescriptionKind::Path(other) => {
                 self.loader.reading.limits.check(Limit::Nesting, other.len())?;
                 let other = [&path[..bracket.unwrap_or(0)], &self.symbols(other)].concat();
                 self.link(drafts, path, &other);
             }
-            Form::Feature(features, value) => {
+            DescriptionKind::Feature(features, value) => {
                 self.loader.reading.limits.check(Limit::Nesting, features.len())?;
                 let path = [path, &self.symbols(features)].concat();
                 deeper(|| self.describe_within(drafts, bracket, &path, value))?;
             }
-            Form::All(parts) => {
+            DescriptionKind::All(parts) => {
                 self.put(drafts, path, |draft| draft.workspace.variable());
                 for part in parts {
                     deeper(|| self.describe_within(drafts, bracket.or(Some(path.len())), path, part))?;
                 }
             }
-            Form::Any(choices) => {
+            DescriptionKind::Any(choices) => {
                 self.each(drafts, choices, |describer, choice, drafts| describer.describe(drafts, path, choice))?
             }
         }
@@ -258,12 +268,12 @@ impl<'a, 'b> Describer<'a, 'b> {
     }
 
     /// Makes two paths share their value.
-    pub fn link(&mut self, drafts: &mut Vec<Draft>, path: &[Symbol], other: &[Symbol]) {
+    pub fn link(&mut self, drafts: &mut Vec<PartialStructure>, path: &[Symbol], other: &[Symbol]) {
         self.put(drafts, other, |draft| draft.workspace.variable());
         self.put(drafts, path, |draft| draft.at(other).expect("the path has just been made"));
     }
 
-    fn named_template(&mut self, drafts: &mut Vec<Draft>, path: &[Symbol], name: At) -> Result<(), Stop> {
+    fn named_template(&mut self, drafts: &mut Vec<PartialStructure>, path: &[Symbol], name: At) -> Result<(), Stop> {
         let written = name.text(self.text);
         let Some(template) = self.templates.get(written) else {
             let help = did_you_mean(written, self.templates.keys().map(String::as_str));
@@ -277,10 +287,10 @@ impl<'a, 'b> Describer<'a, 'b> {
     }
 
     /// An item of a template or an entry. One that clashes is dropped whole.
-    pub fn item(&mut self, drafts: &mut Vec<Draft>, item: &Description) -> Result<(), Stop> {
+    pub fn item(&mut self, drafts: &mut Vec<PartialStructure>, item: &Description) -> Result<(), Stop> {
         let mut tried = drafts.clone();
         self.describe(&mut tried, &[], item)?;
-        if matches!(&item.form, Form::Feature(_, value) if matches!(value.form, Form::Path(_))) {
+        if matches!(&item.form, DescriptionKind::Feature(_, value) if matches!(value.form, DescriptionKind::Path(_))) {
             tried.retain_mut(|draft| draft.workspace.extract_dropping(&[], &[draft.root]).is_ok());
         }
         if tried.is_empty() {

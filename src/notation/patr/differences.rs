@@ -9,7 +9,7 @@ use super::write::{is_wildcard, rewrites_to_itself};
 use crate::fs::Workspace;
 use crate::notation::export::Draft;
 use crate::notation::export::kinds::Kinds;
-use crate::notation::export::layout::{Clause, Item};
+use crate::notation::export::layout::{Clause, Constituent};
 use crate::notation::export::sharing::Sharing;
 use crate::source::Diagnostic;
 
@@ -26,7 +26,7 @@ pub(super) fn differences<'c>(
         }
     };
     let any_word = |clause: &Clause, sign: char| {
-        clause.items.iter().any(|item| matches!(item, Item::Word(word) if word.contains(sign)))
+        clause.items.iter().any(|item| matches!(item, Constituent::Word(word) if word.contains(sign)))
     };
     let with_semicolon = clauses.iter().find(|clause| any_word(clause, ';'));
     warn(with_semicolon, &format!("as a word has a `;`, PC-PATR needs `set comment {comment}` before it loads this"));
@@ -48,7 +48,11 @@ pub(super) fn differences<'c>(
     warn(open, "PC-PATR may lose parses in which an `X` is a mother; `set top-down-filter off` there saves most");
     // No category has the empty name, so it can stand for a word.
     let outline = |clause: &'c Clause| {
-        clause.items.iter().map(|item| if let Item::Category(name, _) = item { name.as_str() } else { "" }).collect()
+        clause
+            .items
+            .iter()
+            .map(|item| if let Constituent::Category(name, _) = item { name.as_str() } else { "" })
+            .collect()
     };
     let outlines: Vec<Outline> = clauses.iter().map(outline).collect();
     warn(joining_empties(&outlines).map(|found| &clauses[found]), LOST_PARSES);
@@ -71,8 +75,8 @@ pub(super) fn differences<'c>(
     warnings
 }
 
-fn is_empty(item: &Item, empty: &Categories) -> bool {
-    matches!(item, Item::Category(name, _) if is_among(name, empty))
+fn is_empty(item: &Constituent, empty: &Categories) -> bool {
+    matches!(item, Constituent::Category(name, _) if is_among(name, empty))
 }
 
 /// A rule that may, by way of others, be its own daughter over the same words.
@@ -83,7 +87,7 @@ fn in_cycle<'c>(clauses: &'c [Clause<'c>], empty: &Categories) -> Option<&'c Cla
     for clause in clauses.iter().filter(|clause| clause.production.is_some()) {
         let solid = clause.items[1..].iter().filter(|item| !is_empty(item, empty)).count();
         for (root, item) in clause.items.iter().enumerate().skip(1) {
-            if matches!(item, Item::Category(..)) && solid == usize::from(!is_empty(item, empty)) {
+            if matches!(item, Constituent::Category(..)) && solid == usize::from(!is_empty(item, empty)) {
                 by_mother.entry(clause.items[0].name()).or_default().push(spanning.len());
                 spanning.push((clause, root));
             }

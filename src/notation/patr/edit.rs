@@ -5,7 +5,7 @@ use super::reader::Reader;
 use super::records::{records, words};
 use super::scanner::Scanner;
 use super::settings::Field;
-use super::syntax::{Equation, EquationForm, Form, Part, Statement};
+use super::syntax::{DescriptionKind, Equation, EquationForm, RightSide, Statement};
 use crate::grammar::{Grammar, RuleId};
 use crate::limits::{Limits, deeper};
 use crate::notation::clause::At;
@@ -33,11 +33,13 @@ fn written(grammar: &Grammar, rule: RuleId) -> Option<(Vec<Span>, Vec<Equation>)
     Some((symbols.into_iter().map(|symbol| symbol.span(span.file)).collect(), equations))
 }
 
-fn add_symbols(part: &Part, symbols: &mut Vec<At>) {
+fn add_symbols(part: &RightSide, symbols: &mut Vec<At>) {
     deeper(|| match part {
-        Part::Symbol(symbol) => symbols.push(*symbol),
-        Part::Optional(inner) => add_symbols(inner, symbols),
-        Part::Sequence(parts) | Part::Choice(parts) => parts.iter().for_each(|part| add_symbols(part, symbols)),
+        RightSide::Symbol(symbol) => symbols.push(*symbol),
+        RightSide::Optional(inner) => add_symbols(inner, symbols),
+        RightSide::Sequence(parts) | RightSide::Choice(parts) => {
+            parts.iter().for_each(|part| add_symbols(part, symbols))
+        }
     })
 }
 
@@ -81,7 +83,7 @@ impl Editor for Writer {
             match &equation.form {
                 EquationForm::Equal(left, right) | EquationForm::Overlay(left, right) => {
                     subjects.extend(left.first());
-                    if let Form::Path(path) = &right.form {
+                    if let DescriptionKind::Path(path) = &right.form {
                         subjects.extend(path.first());
                     }
                 }

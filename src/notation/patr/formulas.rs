@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::describe::{Describer, Draft};
-use super::syntax::{Description, Form, Logic};
+use super::describe::{Describer, PartialStructure};
+use super::syntax::{Description, DescriptionKind, Logic};
 use crate::fs::{Node, Value, Workspace};
 use crate::grammar::{Connective, Formula};
 use crate::limits::{Limit, Stop, deeper};
@@ -97,10 +97,12 @@ impl<'d, 'a, 'b> Formulas<'d, 'a, 'b> {
                 return Ok(Formula::Anything);
             }
             Ok(match &description.form {
-                Form::Feature(_, value) if this.describer.drops(value) => Formula::Anything,
-                Form::Atom | Form::Default => Formula::Atom(this.describer.symbols(&[description.at])[0]),
-                Form::Binding(number) => Formula::Binding(*number),
-                Form::Feature(path, value) => {
+                DescriptionKind::Feature(_, value) if this.describer.drops(value) => Formula::Anything,
+                DescriptionKind::Atom | DescriptionKind::Default => {
+                    Formula::Atom(this.describer.symbols(&[description.at])[0])
+                }
+                DescriptionKind::Binding(number) => Formula::Binding(*number),
+                DescriptionKind::Feature(path, value) => {
                     this.describer.loader.reading.limits.check(Limit::Nesting, this.depth + path.len())?;
                     this.depth += path.len();
                     let inner = this.pattern(value)?;
@@ -110,15 +112,15 @@ impl<'d, 'a, 'b> Formulas<'d, 'a, 'b> {
                         .into_iter()
                         .rfold(inner, |inner, feature| Formula::Features(vec![(feature, inner)]))
                 }
-                Form::All(parts) => joined(|p, q| p && q, all(this, parts)?),
-                Form::Any(parts) => joined(|p, q| p || q, all(this, parts)?),
-                Form::Path(_) => {
+                DescriptionKind::All(parts) => joined(|p, q| p && q, all(this, parts)?),
+                DescriptionKind::Any(parts) => joined(|p, q| p || q, all(this, parts)?),
+                DescriptionKind::Path(_) => {
                     let message = "a test does not look at sharing, and PC-PATR may read this otherwise".to_owned();
                     this.describer.warn(description.at, message, None);
                     Formula::Anything
                 }
-                Form::Template => {
-                    let mut drafts = vec![Draft::new()];
+                DescriptionKind::Template => {
+                    let mut drafts = vec![PartialStructure::new()];
                     this.describer.describe(&mut drafts, &[], description)?;
                     joined(
                         |p, q| p || q,

@@ -1,7 +1,7 @@
 //! `Define`: rules that make a second entry out of an entry.
 
 use super::describe::Describer;
-use super::syntax::{Equation, EquationForm, Form};
+use super::syntax::{DescriptionKind, Equation, EquationForm};
 use crate::fs::{Fs, Node, Symbol, Value, Workspace};
 use crate::grammar::assign;
 use crate::notation::clause::At;
@@ -73,11 +73,11 @@ impl Assignment {
         };
         let source = match &value.form {
             _ if !starts(target, "out") => return None,
-            Form::Atom | Form::Binding(_) => Source::Atom(describer.symbols(&[value.at])[0]),
-            Form::Default => Source::Atom(describer.symbols(&[At(value.at.0 - 1, value.at.1)])[0]),
-            Form::All(parts) if parts.is_empty() => Source::Open,
-            Form::Path(path) if starts(path, "in") => Source::Input(describer.symbols(&path[1..])),
-            Form::Path(path) if starts(path, "out") => Source::Output(describer.symbols(&path[1..])),
+            DescriptionKind::Atom | DescriptionKind::Binding(_) => Source::Atom(describer.symbols(&[value.at])[0]),
+            DescriptionKind::Default => Source::Atom(describer.symbols(&[At(value.at.0 - 1, value.at.1)])[0]),
+            DescriptionKind::All(parts) if parts.is_empty() => Source::Open,
+            DescriptionKind::Path(path) if starts(path, "in") => Source::Input(describer.symbols(&path[1..])),
+            DescriptionKind::Path(path) if starts(path, "out") => Source::Output(describer.symbols(&path[1..])),
             _ => return None,
         };
         Some(Assignment { target: describer.symbols(&target[1..]), source, overwrites })

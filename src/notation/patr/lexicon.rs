@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Features;
-use super::describe::{Describer, Draft};
+use super::describe::{Describer, PartialStructure};
 use super::lexical_rules::LexicalRule;
-use super::records::{Items, records, words};
+use super::records::{FeatureField, records, words};
 use super::scanner::Scanner;
 use super::settings::Field;
 use crate::fs::{Fs, Node, Symbol, Value, Workspace};
@@ -116,11 +116,11 @@ impl Entries<'_, '_, '_> {
     /// What the category's template and the features say, and then what each lexical rule makes of
     /// that. Also whether there was a lexical rule.
     fn readings(&mut self, whole: At, category: Option<At>, items: Vec<At>) -> Result<(Vec<Fs>, bool), Stop> {
-        let (text, mut drafts) = (self.describer.text, vec![Draft::new()]);
+        let (text, mut drafts) = (self.describer.text, vec![PartialStructure::new()]);
         if let Some(template) = category.and_then(|name| self.describer.templates.get(name.text(text))) {
             self.describer.template(&mut drafts, &[], template)?;
         }
-        let mut items = Items::new(text, items, self.is_exported);
+        let mut items = FeatureField::new(text, items, self.is_exported);
         let mut lexical_rules = Vec::new();
         for item in items.all() {
             match self.lexical_rules.get(item.at.text(text)) {

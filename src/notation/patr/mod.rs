@@ -1,4 +1,7 @@
 //! PATR-II as PC-PATR reads it: grammar files (.grm), lexicon files (.lex) and analysis files (.ana).
+//!
+//! The aim is PC-PATR's own counts on grammars that were written for it. So its accidents are followed too, at some cost
+//! in simplicity, and each is noted for `lint` as a *quirk*.
 
 mod analysed_entries;
 mod describe;
@@ -24,7 +27,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::is_analysed_text;
-use describe::{Describer, Draft, Template};
+use describe::{Describer, PartialStructure, Template};
 use lexical_rules::LexicalRule;
 use lexicon::Entries;
 use reader::Reader;
@@ -337,9 +340,10 @@ fn define_template(
     let (file, text) = (placed.file.id, placed.file.source.text.as_str());
     let written = name.text(text).to_owned();
     // Within its own definition a template is known, and says nothing.
-    let nothing = Template { solutions: Draft::new().solution().into_iter().collect(), ..Template::default() };
+    let nothing =
+        Template { solutions: PartialStructure::new().solution().into_iter().collect(), ..Template::default() };
     templates.entry(written.clone()).or_insert(nothing);
-    let (mut describer, mut drafts) = (Describer::new(loader, templates, file, text), vec![Draft::new()]);
+    let (mut describer, mut drafts) = (Describer::new(loader, templates, file, text), vec![PartialStructure::new()]);
     for item in items {
         describer.item(&mut drafts, item)?;
     }
@@ -356,7 +360,7 @@ fn define_template(
         is_used: false,
         is_used_by_entries: false,
     });
-    let solutions = drafts.into_iter().filter_map(Draft::solution).collect();
+    let solutions = drafts.into_iter().filter_map(PartialStructure::solution).collect();
     templates.insert(written, Template { solutions, name: Some(name.span(file)), ..Template::default() });
     Ok(())
 }
@@ -381,7 +385,8 @@ fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
         .collect();
     let items =
         Reader::new(Scanner::new(&source.text, source.text.len() - text.len(), '\0'), loader.reading.limits).items();
-    let (mut describer, mut drafts) = (Describer::new(loader, &templates, file, &source.text), vec![Draft::new()]);
+    let (mut describer, mut drafts) =
+        (Describer::new(loader, &templates, file, &source.text), vec![PartialStructure::new()]);
     match items.map(|items| items.iter().try_for_each(|item| describer.item(&mut drafts, item))) {
         Ok(Ok(())) => {}
         Ok(Err(stop)) => loader.report_in(file, stop.blame("this description")),

@@ -1,13 +1,17 @@
 //! PC-PATR 1.4 does not expand `(B)` unless it must, and in two cases that changes what a rule means.
 
 use super::describe::Describer;
-use super::syntax::{Equation, EquationForm, Form, Part};
+use super::syntax::{DescriptionKind, Equation, EquationForm, RightSide};
 use crate::limits::deeper;
 use crate::notation::clause::At;
 
 /// The optional daughters that have one set of equations for all branches of a disjunction: those of
 /// the first. Field grammars have such rules. It does not hold where the daughter comes first.
-pub(super) fn bound_to_first_branch(describer: &mut Describer, daughters: &Part, equations: &[Equation]) -> Vec<At> {
+pub(super) fn bound_to_first_branch(
+    describer: &mut Describer,
+    daughters: &RightSide,
+    equations: &[Equation],
+) -> Vec<At> {
     let (text, mut optionals, mut bound) = (describer.text, Vec::new(), Vec::new());
     collect(daughters, true, true, &mut optionals);
     for (index, &(optional, _)) in optionals.iter().enumerate() {
@@ -31,7 +35,7 @@ pub(super) fn bound_to_first_branch(describer: &mut Describer, daughters: &Part,
 }
 
 /// PC-PATR finishes the rule without its last optional daughter, and then goes on with what is left.
-pub(super) fn warn_of_early_unions(describer: &mut Describer, daughters: &Part, equations: &[Equation]) {
+pub(super) fn warn_of_early_unions(describer: &mut Describer, daughters: &RightSide, equations: &[Equation]) {
     let (text, mut optionals) = (describer.text, Vec::new());
     collect(daughters, true, true, &mut optionals);
     for (optional, is_last) in optionals {
@@ -45,16 +49,18 @@ pub(super) fn warn_of_early_unions(describer: &mut Describer, daughters: &Part, 
 }
 
 /// Each `(Symbol)` that is not the first daughter, and whether it can be the last.
-fn collect(part: &Part, is_first: bool, is_last: bool, found: &mut Vec<(At, bool)>) {
+fn collect(part: &RightSide, is_first: bool, is_last: bool, found: &mut Vec<(At, bool)>) {
     match part {
-        Part::Symbol(_) => {}
-        Part::Optional(inner) => match only_symbol(inner) {
+        RightSide::Symbol(_) => {}
+        RightSide::Optional(inner) => match only_symbol(inner) {
             Some(symbol) if !is_first => found.push((symbol, is_last)),
             _ => deeper(|| collect(inner, is_first, is_last, found)),
         },
-        Part::Choice(choices) => choices.iter().for_each(|choice| deeper(|| collect(choice, is_first, is_last, found))),
-        Part::Sequence(parts) => {
-            let last_needed = parts.iter().rposition(|part| !matches!(part, Part::Optional(_))).unwrap_or(0);
+        RightSide::Choice(choices) => {
+            choices.iter().for_each(|choice| deeper(|| collect(choice, is_first, is_last, found)))
+        }
+        RightSide::Sequence(parts) => {
+            let last_needed = parts.iter().rposition(|part| !matches!(part, RightSide::Optional(_))).unwrap_or(0);
             for (index, part) in parts.iter().enumerate() {
                 deeper(|| collect(part, is_first && index == 0, is_last && index >= last_needed, found));
             }
@@ -62,10 +68,10 @@ fn collect(part: &Part, is_first: bool, is_last: bool, found: &mut Vec<(At, bool
     }
 }
 
-fn only_symbol(part: &Part) -> Option<At> {
+fn only_symbol(part: &RightSide) -> Option<At> {
     match part {
-        Part::Symbol(symbol) => Some(*symbol),
-        Part::Choice(parts) | Part::Sequence(parts) if parts.len() == 1 => deeper(|| only_symbol(&parts[0])),
+        RightSide::Symbol(symbol) => Some(*symbol),
+        RightSide::Choice(parts) | RightSide::Sequence(parts) if parts.len() == 1 => deeper(|| only_symbol(&parts[0])),
         _ => None,
     }
 }
@@ -73,7 +79,7 @@ fn only_symbol(part: &Part) -> Option<At> {
 /// The paths of an `=`, each with its symbol first.
 fn sides<'t>(equation: &Equation, text: &'t str) -> Vec<Vec<&'t str>> {
     let EquationForm::Equal(left, right) = &equation.form else { return Vec::new() };
-    let other = if let Form::Path(path) = &right.form { Some(path) } else { None };
+    let other = if let DescriptionKind::Path(path) = &right.form { Some(path) } else { None };
     [left].into_iter().chain(other).map(|path| path.iter().map(|name| name.text(text)).collect()).collect()
 }
 

@@ -4,11 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::Features;
 use super::reader::Reader;
-use super::records::{Items, records, words};
+use super::records::{FeatureField, records, words};
 use super::rules::category_of;
 use super::scanner::Scanner;
 use super::settings::{Field, Settings};
-use super::syntax::{Description, Equation, EquationForm, Form, Part, Statement};
+use super::syntax::{Description, DescriptionKind, Equation, EquationForm, RightSide, Statement};
 use crate::fs::Step;
 use crate::grammar::{Macro, Site, Tracer};
 use crate::limits::{Limits, deeper};
@@ -35,7 +35,7 @@ pub(super) fn trace(tracer: &mut Tracer) {
     if tracer.rule().is_none() {
         scope.entry(tracer);
     } else if let Some(Statement::Rule { mother, daughters, equations }) = scope.statement(tracer.span) {
-        scope.symbols(tracer, &Part::Symbol(mother));
+        scope.symbols(tracer, &RightSide::Symbol(mother));
         scope.symbols(tracer, &daughters);
         scope.equations(tracer, &equations);
     }
@@ -80,9 +80,9 @@ impl<'a> Scope<'a> {
     }
 
     /// A symbol gives its category's name, unless it is an `X`.
-    fn symbols(&self, tracer: &mut Tracer<'a>, part: &Part) {
+    fn symbols(&self, tracer: &mut Tracer<'a>, part: &RightSide) {
         match part {
-            Part::Symbol(symbol) => {
+            RightSide::Symbol(symbol) => {
                 let written = symbol.text(self.text);
                 let names = tracer.rule().map_or(&[][..], |rule| &rule.names);
                 for (root, &name) in names.iter().enumerate() {
@@ -92,8 +92,8 @@ impl<'a> Scope<'a> {
                     }
                 }
             }
-            Part::Optional(inner) => deeper(|| self.symbols(tracer, inner)),
-            Part::Sequence(parts) | Part::Choice(parts) => {
+            RightSide::Optional(inner) => deeper(|| self.symbols(tracer, inner)),
+            RightSide::Sequence(parts) | RightSide::Choice(parts) => {
                 parts.iter().for_each(|part| deeper(|| self.symbols(tracer, part)))
             }
         }
@@ -104,7 +104,7 @@ impl<'a> Scope<'a> {
             match &equation.form {
                 EquationForm::Equal(left, right) | EquationForm::Overwrite(left, right) => {
                     let Some(site) = self.in_rule(tracer, left) else { continue };
-                    let Form::Path(other) = &right.form else {
+                    let DescriptionKind::Path(other) = &right.form else {
                         self.describe(tracer, &site, None, right, equation.at);
                         continue;
                     };
@@ -134,22 +134,22 @@ impl<'a> Scope<'a> {
     ) {
         let (written, span) = (description.at.text(self.text), whole.span(self.file));
         match &description.form {
-            Form::Atom | Form::Binding(_) => tracer.value(site, written, span),
-            Form::Default => tracer.disjunct(|tracer| tracer.value(site, written, span)),
-            Form::Template => self.template(tracer, site, description.at),
-            Form::Path(path) => tracer.link(site, &self.below(tracer, origin.unwrap_or(site), path), span),
-            Form::Feature(path, value) => {
-                let is_own_origin = origin.is_none() && matches!(value.form, Form::Path(_));
+            DescriptionKind::Atom | DescriptionKind::Binding(_) => tracer.value(site, written, span),
+            DescriptionKind::Default => tracer.disjunct(|tracer| tracer.value(site, written, span)),
+            DescriptionKind::Template => self.template(tracer, site, description.at),
+            DescriptionKind::Path(path) => tracer.link(site, &self.below(tracer, origin.unwrap_or(site), path), span),
+            DescriptionKind::Feature(path, value) => {
+                let is_own_origin = origin.is_none() && matches!(value.form, DescriptionKind::Path(_));
                 let origin = if is_own_origin { Some(site) } else { origin };
                 deeper(|| self.describe(tracer, &self.below(tracer, site, path), origin, value, description.at));
             }
-            Form::All(parts) => {
+            DescriptionKind::All(parts) => {
                 for part in parts {
                     deeper(|| self.describe(tracer, site, origin.or(Some(site)), part, part.at));
                 }
             }
-            Form::Any(choices) if self.is_in_rule && choices.len() > 1 => {}
-            Form::Any(choices) => {
+            DescriptionKind::Any(choices) if self.is_in_rule && choices.len() > 1 => {}
+            DescriptionKind::Any(choices) => {
                 for choice in choices {
                     tracer.disjunct(|tracer| self.describe(tracer, site, None, choice, choice.at));
                 }
@@ -189,8 +189,9 @@ impl<'a> Scope<'a> {
         let Some(record) = records(&self.text[..range.end], range.start, &self.notes.settings).pop() else { return };
         let category = self.field(&record, Field::Category).unwrap_or_default().first().copied();
         let mut items: Vec<Description> =
-            category.map(|at| Description { at, form: Form::Template }).into_iter().collect();
-        items.extend(Items::new(self.text, self.field(&record, Field::Features).unwrap_or_default(), true).all());
+            category.map(|at| Description { at, form: DescriptionKind::Template }).into_iter().collect();
+        items
+            .extend(FeatureField::new(self.text, self.field(&record, Field::Features).unwrap_or_default(), true).all());
         let site = Site::category(0);
         for item in &items {
             self.item(tracer, &site, item);
@@ -220,7 +221,7 @@ impl<'a> Scope<'a> {
 
     fn analysis(&self, tracer: &mut Tracer<'a>, category: At, templates: &[At]) {
         let names = [category].into_iter().chain(templates.iter().copied());
-        let items: Vec<Description> = names.map(|at| Description { at, form: Form::Template }).collect();
+        let items: Vec<Description> = names.map(|at| Description { at, form: DescriptionKind::Template }).collect();
         let (site, features) = (Site::category(0), self.notes.features);
         for item in &items {
             self.item(tracer, &site, item);
@@ -236,7 +237,7 @@ impl<'a> Scope<'a> {
     /// What goes into a lexical rule is described again, at a site of its own.
     fn lexical_rules(&self, tracer: &mut Tracer<'a>, items: &[Description]) {
         let mut input = None;
-        for name in items.iter().filter(|item| matches!(item.form, Form::Template)).map(|item| item.at) {
+        for name in items.iter().filter(|item| matches!(item.form, DescriptionKind::Template)).map(|item| item.at) {
             let Some((scope, Statement::Define { assignments, .. })) = self.definition(tracer, name) else { continue };
             let input = input.get_or_insert_with(|| tracer.variable());
             tracer.through(name.span(self.file), |tracer| {
@@ -257,11 +258,11 @@ impl<'a> Scope<'a> {
         let (output, span) = (Site::category(0), assignment.at.span(self.file));
         let site = self.below(tracer, &output, &target[1..]);
         match &source.form {
-            Form::Path(path) => {
+            DescriptionKind::Path(path) => {
                 let from = if path[0].text(self.text).eq_ignore_ascii_case("in") { input } else { &output };
                 tracer.link(&site, &self.below(tracer, from, &path[1..]), span);
             }
-            Form::Atom | Form::Binding(_) => tracer.value(&site, source.at.text(self.text), span),
+            DescriptionKind::Atom | DescriptionKind::Binding(_) => tracer.value(&site, source.at.text(self.text), span),
             _ => {}
         }
     }

@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::scanner::{Mistake, PUNCTUATION, Scanner};
-use super::syntax::{Description, Equation, EquationForm, Form, Logic, Part, Statement};
+use super::scanner::{PUNCTUATION, ScanError, Scanner};
+use super::syntax::{Description, DescriptionKind, Equation, EquationForm, Logic, RightSide, Statement};
 use crate::grammar::Connective;
 use crate::limits::{Limit, Limits, deeper};
 use crate::notation::clause::At;
 use crate::source::Diagnostic;
 
-type Read<T> = Result<T, Mistake>;
+type Read<T> = Result<T, ScanError>;
 
 const OPERATORS: [(&str, Connective); 4] =
     [("&", |p, q| p && q), ("/", |p, q| p || q), ("->", |p, q| !p || q), ("<->", |p, q| p == q)];
@@ -27,7 +27,7 @@ const PARAMETERS: [&str; 8] = [
 
 pub(super) struct Reader<'t> {
     pub scanner: Scanner<'t>,
-    pub warnings: Vec<Mistake>,
+    pub warnings: Vec<ScanError>,
     limits: Limits,
     depth: usize,
     /// Whether the last statement was a `Comment`, which runs on to the next keyword.
@@ -202,24 +202,24 @@ impl<'t> Reader<'t> {
         Ok(Statement::Rule { mother, daughters, equations: self.equations()? })
     }
 
-    fn right_side(&mut self) -> Read<Part> {
+    fn right_side(&mut self) -> Read<RightSide> {
         let deepest = self.limits.get(Limit::Nesting);
         let is_over = |scanner: &Scanner| {
             let mut ahead = *scanner;
             (0..=deepest).all(|_| ahead.eat("{"));
             scanner.at_statement_end() || ahead.sees("<") || ["/", ")", "}", ":"].iter().any(|end| scanner.sees(end))
         };
-        let mut choices = vec![Part::Sequence(self.until(is_over, Self::part)?)];
+        let mut choices = vec![RightSide::Sequence(self.until(is_over, Self::part)?)];
         while self.scanner.eat("/") {
-            choices.push(Part::Sequence(self.until(is_over, Self::part)?));
+            choices.push(RightSide::Sequence(self.until(is_over, Self::part)?));
         }
-        Ok(Part::Choice(choices))
+        Ok(RightSide::Choice(choices))
     }
 
-    fn part(&mut self) -> Read<Part> {
+    fn part(&mut self) -> Read<RightSide> {
         if self.scanner.eat("(") {
             let inner = self.nested(Self::right_side)?;
-            self.scanner.expect(")").map(|()| Part::Optional(Box::new(inner)))
+            self.scanner.expect(")").map(|()| RightSide::Optional(Box::new(inner)))
         } else if self.scanner.eat("{") {
             self.nested(Self::right_side).and_then(|inner| self.scanner.expect("}").map(|()| inner))
         } else {
@@ -228,7 +228,7 @@ impl<'t> Reader<'t> {
             if written.contains(|next| PUNCTUATION.contains(next)) {
                 self.warn(symbol, format!("`{written}` is taken as a symbol, as in PC-PATR"));
             }
-            Ok(Part::Symbol(symbol))
+            Ok(RightSide::Symbol(symbol))
         }
     }
 
@@ -296,10 +296,13 @@ impl<'t> Reader<'t> {
         Ok(path)
     }
 
-    fn placed(&mut self, read: impl FnOnce(&mut Self) -> Read<Form>) -> Read<Description> {
+    fn placed(&mut self, read: impl FnOnce(&mut Self) -> Read<DescriptionKind>) -> Read<Description> {
         let start = self.scanner.position;
         let form = self.nested(read)?;
-        Ok(Description { at: At(start + usize::from(matches!(form, Form::Default)), self.scanner.taken_to), form })
+        Ok(Description {
+            at: At(start + usize::from(matches!(form, DescriptionKind::Default)), self.scanner.taken_to),
+            form,
+        })
     }
 
     /// What a template consists of.
@@ -317,13 +320,13 @@ impl<'t> Reader<'t> {
                 reader.alternatives(Self::alternative_item)
             } else {
                 reader.scanner.token("", "a template or a path")?;
-                Ok(Form::Template)
+                Ok(DescriptionKind::Template)
             }
         })
     }
 
     /// `<path> = value`.
-    fn assignment(&mut self) -> Read<Form> {
+    fn assignment(&mut self) -> Read<DescriptionKind> {
         let start = self.scanner.position;
         let path = self.path()?;
         if self.scanner.sees("==") || self.scanner.sees("=>") || !self.scanner.eat("=") {
@@ -333,9 +336,9 @@ impl<'t> Reader<'t> {
             while !self.scanner.at_statement_end() {
                 self.scanner.skip_token();
             }
-            return Ok(Form::All(Vec::new()));
+            return Ok(DescriptionKind::All(Vec::new()));
         }
-        Ok(Form::Feature(path, Box::new(self.value("")?)))
+        Ok(DescriptionKind::Feature(path, Box::new(self.value("")?)))
     }
 
     fn alternative_item(&mut self) -> Read<Description> {
@@ -356,7 +359,7 @@ impl<'t> Reader<'t> {
         self.value("")
     }
 
-    fn alternatives(&mut self, mut read: impl FnMut(&mut Self) -> Read<Description>) -> Read<Form> {
+    fn alternatives(&mut self, mut read: impl FnMut(&mut Self) -> Read<Description>) -> Read<DescriptionKind> {
         let mut choices = Vec::new();
         while !self.scanner.eat("}") {
             if self.scanner.at_end() || self.scanner.starts_line() && self.scanner.keyword() == Some("rule") {
@@ -373,13 +376,13 @@ impl<'t> Reader<'t> {
             }
             choices.push(choice);
         }
-        Ok(Form::Any(choices))
+        Ok(DescriptionKind::Any(choices))
     }
 
     fn value(&mut self, ends: &'static str) -> Read<Description> {
         self.placed(|reader| {
             if reader.scanner.sees("<") {
-                return reader.path().map(Form::Path);
+                return reader.path().map(DescriptionKind::Path);
             } else if reader.scanner.sees("[") {
                 return reader.structure();
             } else if reader.scanner.eat("{") {
@@ -389,13 +392,13 @@ impl<'t> Reader<'t> {
             }
             let atom = reader.scanner.token(ends, "a value")?;
             Ok(match reader.text(atom).as_bytes() {
-                [b'!', _, ..] => Form::Default,
-                [b'^', digit @ b'1'..=b'9'] => Form::Binding(digit - b'0'),
+                [b'!', _, ..] => DescriptionKind::Default,
+                [b'^', digit @ b'1'..=b'9'] => DescriptionKind::Binding(digit - b'0'),
                 [b'.', ..] => {
                     reader.warn(atom, "PC-PATR takes the full stop at the start of this for a token of its own");
-                    Form::Atom
+                    DescriptionKind::Atom
                 }
-                _ => Form::Atom,
+                _ => DescriptionKind::Atom,
             })
         })
     }
@@ -408,7 +411,7 @@ impl<'t> Reader<'t> {
     }
 
     /// `[f: v  template]`.
-    fn structure(&mut self) -> Read<Form> {
+    fn structure(&mut self) -> Read<DescriptionKind> {
         self.scanner.expect("[")?;
         let (mut entries, mut features) = (Vec::new(), FxHashSet::default());
         while !self.scanner.eat("]") {
@@ -422,14 +425,14 @@ impl<'t> Reader<'t> {
             entries.push(self.placed(|reader| {
                 reader.scanner = after_colon;
                 let value = if reader.scanner.sees("]") || reader.label().is_some() {
-                    Description { at: feature, form: Form::All(Vec::new()) }
+                    Description { at: feature, form: DescriptionKind::All(Vec::new()) }
                 } else {
                     reader.value("")?
                 };
-                Ok(Form::Feature(vec![feature], Box::new(value)))
+                Ok(DescriptionKind::Feature(vec![feature], Box::new(value)))
             })?);
         }
-        Ok(Form::All(entries))
+        Ok(DescriptionKind::All(entries))
     }
 
     /// What stands in a structure without a feature before it.

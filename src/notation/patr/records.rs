@@ -1,8 +1,8 @@
 //! The layout of a lexicon file: records of fields, and the items of a field of features.
 
-use super::scanner::{Mistake, PUNCTUATION};
+use super::scanner::{PUNCTUATION, ScanError};
 use super::settings::{Field, Settings};
-use super::syntax::{Description, Form};
+use super::syntax::{Description, DescriptionKind};
 use crate::notation::clause::At;
 use crate::notation::standard_format::{Record, records_opened_by};
 use crate::source::Diagnostic;
@@ -25,19 +25,19 @@ pub(super) fn words(text: &str, field: At, comment: char) -> Vec<At> {
 
 /// Reads a field of features. It has a simpler syntax than a template: only space ends a name or
 /// an atom, and there are no brackets, braces or defaults.
-pub(super) struct Items<'t> {
+pub(super) struct FeatureField<'t> {
     text: &'t str,
     /// What is left to read, the next word last.
     words: Vec<At>,
     /// The first exports wrote `[]` for an open value.
     is_exported: bool,
-    pub warnings: Vec<Mistake>,
+    pub warnings: Vec<ScanError>,
 }
 
-impl<'t> Items<'t> {
+impl<'t> FeatureField<'t> {
     pub fn new(text: &'t str, mut words: Vec<At>, is_exported: bool) -> Self {
         words.reverse();
-        Items { text, words, is_exported, warnings: Vec::new() }
+        FeatureField { text, words, is_exported, warnings: Vec::new() }
     }
 
     /// An item that is written twice counts once.
@@ -48,7 +48,7 @@ impl<'t> Items<'t> {
                 self.equation(first)
             } else {
                 self.words.pop();
-                Some(Description { at: first, form: Form::Template })
+                Some(Description { at: first, form: DescriptionKind::Template })
             };
             match item {
                 Some(item) if seen.insert(item.at.text(self.text)) => items.push(item),
@@ -104,7 +104,7 @@ impl<'t> Items<'t> {
             if other.is_empty() {
                 return None;
             }
-            Description { at, form: Form::Path(other) }
+            Description { at, form: DescriptionKind::Path(other) }
         } else {
             let at = self.words.pop()?;
             Description { at, form: self.atom(at) }
@@ -112,13 +112,13 @@ impl<'t> Items<'t> {
         if path.is_empty() || path.iter().any(|feature| feature.text(self.text).contains('=')) {
             return None;
         }
-        Some(Description { at: At(first.0, value.at.1), form: Form::Feature(path, Box::new(value)) })
+        Some(Description { at: At(first.0, value.at.1), form: DescriptionKind::Feature(path, Box::new(value)) })
     }
 
-    fn atom(&mut self, at: At) -> Form {
+    fn atom(&mut self, at: At) -> DescriptionKind {
         let written = at.text(self.text);
         if written == "[]" && self.is_exported {
-            return Form::All(Vec::new());
+            return DescriptionKind::All(Vec::new());
         }
         let starts_like_syntax = written.starts_with(|first| first == '!' || PUNCTUATION.contains(first));
         if written.len() > 1 && (starts_like_syntax || written.contains('<')) {
@@ -126,6 +126,6 @@ impl<'t> Items<'t> {
             let help = "structures, choices and defaults belong in a template of the grammar".to_owned();
             self.warnings.push((at, Diagnostic::warning(message).help(help)));
         }
-        Form::Atom
+        DescriptionKind::Atom
     }
 }

@@ -2,10 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::describe::{Describer, Draft};
+use super::describe::{Describer, PartialStructure};
 use super::formulas::Formulas;
 use super::optionals::{bound_to_first_branch, mentions, warn_of_early_unions};
-use super::syntax::{Description, Equation, EquationForm, Form, Part};
+use super::syntax::{Description, DescriptionKind, Equation, EquationForm, RightSide};
 use crate::fs::{Fs, Symbol, Value};
 use crate::grammar::{Action, Finishing, Formula, Place, Procedure, Procedures, Rule};
 use crate::limits::{Limit, Stop, deeper};
@@ -49,7 +49,8 @@ struct Expansion<'t> {
     bound: Vec<&'t str>,
 }
 
-/// Which equations are applied: all those of a rule, or within a disjunction those of the bound daughters or the rest.
+/// Which equations are applied: all of them, or inside a disjunction either those that mention a [bound](Expansion::bound)
+/// daughter or those that do not.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Share {
     Whole,
@@ -70,21 +71,21 @@ impl<'a> Rules<'_, 'a, '_> {
         self.describer.loader.reading.limits.check(Limit::Solutions, count.div_ceil(EXPANSIONS_PER_SOLUTION))
     }
 
-    fn expand(&self, part: &Part) -> Result<Vec<Vec<At>>, Stop> {
+    fn expand(&self, part: &RightSide) -> Result<Vec<Vec<At>>, Stop> {
         let mut expansions = Vec::new();
         match part {
-            Part::Symbol(at) => expansions.push(vec![*at]),
-            Part::Optional(inner) => {
+            RightSide::Symbol(at) => expansions.push(vec![*at]),
+            RightSide::Optional(inner) => {
                 expansions = deeper(|| self.expand(inner))?;
                 expansions.push(Vec::new());
             }
-            Part::Choice(choices) => {
+            RightSide::Choice(choices) => {
                 for choice in choices {
                     expansions.extend(deeper(|| self.expand(choice))?);
                     self.check_expansions(expansions.len())?;
                 }
             }
-            Part::Sequence(parts) => {
+            RightSide::Sequence(parts) => {
                 expansions.push(Vec::new());
                 for part in parts {
                     let endings = deeper(|| self.expand(part))?;
@@ -102,7 +103,7 @@ impl<'a> Rules<'_, 'a, '_> {
         Ok(expansions)
     }
 
-    pub fn rule(&mut self, whole: At, mother: At, daughters: &Part, equations: &[Equation]) -> Result<(), Stop> {
+    pub fn rule(&mut self, whole: At, mother: At, daughters: &RightSide, equations: &[Equation]) -> Result<(), Stop> {
         let (text, before) = (self.describer.text, self.describer.loader.builder.rules.len());
         let mut all_written = FxHashSet::default();
         let mut last_written = Vec::new();
@@ -126,7 +127,7 @@ impl<'a> Rules<'_, 'a, '_> {
             all_written.extend(expansion.written.iter().copied());
             last_written = expansion.written;
         }
-        self.note_strangers(&all_written, equations);
+        self.note_absent_symbols(&all_written, equations);
         warn_of_early_unions(self.describer, daughters, equations);
         if self.describer.loader.builder.rules.len() == before {
             let mut clash = self.describer.last_clash();
@@ -152,7 +153,7 @@ impl<'a> Rules<'_, 'a, '_> {
     }
 
     /// An equation is dropped from an expansion that lacks its symbol, even if they all do.
-    fn note_strangers(&mut self, written: &FxHashSet<&str>, equations: &[Equation]) {
+    fn note_absent_symbols(&mut self, written: &FxHashSet<&str>, equations: &[Equation]) {
         for equation in equations {
             let (left, right) = match &equation.form {
                 EquationForm::Equal(left, right)
@@ -160,11 +161,11 @@ impl<'a> Rules<'_, 'a, '_> {
                 | EquationForm::Overlay(left, right) => (left, Some(&right.form)),
                 EquationForm::Test(left, ..) => (left, None),
                 EquationForm::Choice(choices) => {
-                    choices.iter().for_each(|choice| deeper(|| self.note_strangers(written, choice)));
+                    choices.iter().for_each(|choice| deeper(|| self.note_absent_symbols(written, choice)));
                     continue;
                 }
             };
-            let other = if let Some(Form::Path(path)) = right { path.first() } else { None };
+            let other = if let Some(DescriptionKind::Path(path)) = right { path.first() } else { None };
             for &symbol in left.first().into_iter().chain(other) {
                 if !written.contains(symbol.text(self.describer.text)) {
                     self.describer.quirk(symbol, "an equation with a symbol that its rule lacks is dropped");
@@ -180,7 +181,7 @@ impl<'a> Rules<'_, 'a, '_> {
         places: &[At],
         equations: &[Equation],
     ) -> Result<(), Stop> {
-        let mut drafts = vec![Draft::new()];
+        let mut drafts = vec![PartialStructure::new()];
         for (&slot, written) in expansion.slots.iter().zip(&expansion.written) {
             let path = [slot, self.category_feature];
             match category_of(written, self.is_exported) {
@@ -221,7 +222,7 @@ impl<'a> Rules<'_, 'a, '_> {
     /// Applies the equations with `=`.
     fn equations(
         &mut self,
-        drafts: &mut Vec<Draft>,
+        drafts: &mut Vec<PartialStructure>,
         expansion: &Expansion,
         equations: &[Equation],
         part: Share,
@@ -259,14 +260,14 @@ impl<'a> Rules<'_, 'a, '_> {
 
     fn equation(
         &mut self,
-        drafts: &mut Vec<Draft>,
+        drafts: &mut Vec<PartialStructure>,
         expansion: &Expansion,
         left: &[At],
         right: &Description,
     ) -> Result<(), Stop> {
         let path = |(slot, features): Place| [&[expansion.slots[slot]], &features[..]].concat();
         let Some(left) = self.place(expansion, left).map(path) else { return Ok(()) };
-        if let Form::Path(right) = &right.form {
+        if let DescriptionKind::Path(right) = &right.form {
             if let Some(right) = self.place(expansion, right).map(path) {
                 self.describer.link(drafts, &left, &right);
             }
@@ -297,12 +298,13 @@ impl<'a> Rules<'_, 'a, '_> {
         for equation in equations {
             let (EquationForm::Overlay(left, _) | EquationForm::Test(left, ..)) = &equation.form else { continue };
             let action = match &equation.form {
-                EquationForm::Overlay(_, Description { form: Form::Path(right), .. }) => {
+                EquationForm::Overlay(_, Description { form: DescriptionKind::Path(right), .. }) => {
                     self.place(expansion, right).map(|right| Action::Overlay(argument(right)))
                 }
-                EquationForm::Overlay(_, Description { form: Form::Atom | Form::Binding(_), at }) => {
-                    Some(Action::OverlayAtom(self.describer.symbols(&[*at])[0]))
-                }
+                EquationForm::Overlay(
+                    _,
+                    Description { form: DescriptionKind::Atom | DescriptionKind::Binding(_), at },
+                ) => Some(Action::OverlayAtom(self.describer.symbols(&[*at])[0])),
                 EquationForm::Test(_, logic, at) => {
                     let written = at.text(self.describer.text).split_whitespace().collect::<Vec<_>>().join(" ");
                     Some(Action::Test(Formulas::compile(self.describer, self.constraints, logic)?, written.into()))
@@ -339,7 +341,7 @@ impl<'a> Rules<'_, 'a, '_> {
 }
 
 fn compile(
-    mut draft: Draft,
+    mut draft: PartialStructure,
     expansion: &Expansion,
     name: Option<Symbol>,
     used: &[usize],

@@ -4,7 +4,7 @@
 use crate::notation::clause::{At, unexpected};
 use crate::source::Diagnostic;
 
-pub(super) type Mistake = (At, Diagnostic);
+pub(super) type ScanError = (At, Diagnostic);
 
 pub(super) const PUNCTUATION: &str = "<>[]{}():=";
 pub(super) const COMMENT_CHARACTERS: [char; 4] = [';', '|', '%', '#'];
@@ -71,7 +71,7 @@ impl<'t> Scanner<'t> {
         is_there
     }
 
-    pub fn expect(&mut self, wanted: &str) -> Result<(), Mistake> {
+    pub fn expect(&mut self, wanted: &str) -> Result<(), ScanError> {
         if self.eat(wanted) { Ok(()) } else { Err(self.expected(&format!("`{wanted}`"))) }
     }
 
@@ -96,12 +96,12 @@ impl<'t> Scanner<'t> {
         if length > 0 { Some(self.advance(length)) } else { None }
     }
 
-    pub fn required_name(&mut self, ends: &str, what: &str) -> Result<At, Mistake> {
+    pub fn required_name(&mut self, ends: &str, what: &str) -> Result<At, ScanError> {
         self.name(ends).ok_or_else(|| self.expected(what))
     }
 
     /// A name or a sign. In most places PC-PATR takes a sign that it does not expect as a name.
-    pub fn token(&mut self, ends: &str, what: &str) -> Result<At, Mistake> {
+    pub fn token(&mut self, ends: &str, what: &str) -> Result<At, ScanError> {
         if self.at_end() { Err(self.expected(what)) } else { Ok(self.advance(self.token_length(ends))) }
     }
 
@@ -169,7 +169,7 @@ impl<'t> Scanner<'t> {
     }
 
     /// Takes a rule's label, which is any text in braces.
-    pub fn label(&mut self) -> Result<(), Mistake> {
+    pub fn label(&mut self) -> Result<(), ScanError> {
         if self.sees("{") {
             let Some(length) = self.rest().find('}') else {
                 return Err((self.next(), Diagnostic::error("this label is never closed")));
@@ -179,7 +179,7 @@ impl<'t> Scanner<'t> {
         Ok(())
     }
 
-    pub fn expected(&self, what: &str) -> Mistake {
+    pub fn expected(&self, what: &str) -> ScanError {
         (self.next(), unexpected(what, self.next().text(self.text)))
     }
 }

@@ -4,19 +4,19 @@ use crate::grammar::Connective;
 use crate::notation::clause::At;
 
 pub(super) enum Statement {
-    Rule { mother: At, daughters: Part, equations: Vec<Equation> },
+    Rule { mother: At, daughters: RightSide, equations: Vec<Equation> },
     Let { name: At, items: Vec<Description> },
     Define { name: At, assignments: Vec<Equation> },
     Constraint { name: At, logic: Logic },
     Parameter { name: String, value: Option<At> },
 }
 
-/// Part of a rule's right side.
-pub(super) enum Part {
+/// RightSide of a rule's right side.
+pub(super) enum RightSide {
     Symbol(At),
-    Sequence(Vec<Part>),
-    Choice(Vec<Part>),
-    Optional(Box<Part>),
+    Sequence(Vec<RightSide>),
+    Choice(Vec<RightSide>),
+    Optional(Box<RightSide>),
 }
 
 pub(super) struct Equation {
@@ -36,10 +36,10 @@ pub(super) enum EquationForm {
 
 pub(super) struct Description {
     pub at: At,
-    pub form: Form,
+    pub form: DescriptionKind,
 }
 
-pub(super) enum Form {
+pub(super) enum DescriptionKind {
     Atom,
     /// `!atom`; the place is the atom's.
     Default,

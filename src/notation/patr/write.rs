@@ -9,7 +9,7 @@ use super::scanner::{COMMENT_CHARACTERS, PUNCTUATION, opening};
 use crate::fs::{Fs, Node, Symbol, Value};
 use crate::grammar::{Action, Formula, Place, Procedures};
 use crate::limits::deeper;
-use crate::notation::export::layout::{Clause, Item, Layout};
+use crate::notation::export::layout::{Clause, Constituent, Layout};
 use crate::notation::export::names::{Names, keeping};
 use crate::notation::export::sharing::Sharing;
 use crate::notation::export::{Construct, Draft, Files, Target};
@@ -90,7 +90,8 @@ fn write_in(layout: Layout, draft: &Draft, header: &str) -> Result<(String, Stri
         })
     });
     for clause in &clauses {
-        let words = clause.items.iter().filter_map(|item| if let Item::Word(word) = item { Some(*word) } else { None });
+        let words =
+            clause.items.iter().filter_map(|item| if let Constituent::Word(word) = item { Some(*word) } else { None });
         if words.clone().any(|word| word.is_empty() || word.split_whitespace().collect::<Vec<_>>().join(" ") != word) {
             return Err(draft.refusal("a word that is empty or has stray spaces has", clause.span()));
         } else if is_entry(clause) {
@@ -122,20 +123,20 @@ fn write_in(layout: Layout, draft: &Draft, header: &str) -> Result<(String, Stri
     Ok((preamble + &rules, lexicon, differences(draft, &clauses, comment, has_wildcard)))
 }
 
-/// The feature under which a detour keeps its daughter.
+/// A rule such as `N -> N_1` is written as two, by way of a new category. That *detour* keeps its daughter under this feature.
 const DETOUR: &str = "whole";
 
 fn is_entry(clause: &Clause) -> bool {
     clause.production.is_some_and(|production| production.rule.is_none())
 }
 
-pub(super) fn is_wildcard(item: &Item) -> bool {
-    matches!(item, Item::Category(name, _) if name == "X")
+pub(super) fn is_wildcard(item: &Constituent) -> bool {
+    matches!(item, Constituent::Category(name, _) if name == "X")
 }
 
 /// PC-PATR refuses a rule such as `N -> N_1`.
 pub(super) fn rewrites_to_itself(clause: &Clause) -> bool {
-    matches!(&clause.items[..], [Item::Category(mother, _), Item::Category(daughter, _)] if mother == daughter)
+    matches!(&clause.items[..], [Constituent::Category(mother, _), Constituent::Category(daughter, _)] if mother == daughter)
 }
 
 struct Writer<'d> {
@@ -229,8 +230,9 @@ impl Writer<'_> {
         let (fs, extra) = (&clause.fs, clause.production.and_then(|production| production.extra()));
         let procedures = extra.and_then(|extra| self.draft.grammar.extensions.procedures.get(&fs.node(extra).name()?));
         let arguments: Vec<Value> = extra.iter().flat_map(|&extra| fs.node(extra).children()).collect();
-        let name =
-            |item: &Item| if let Item::Word(word) = item { self.word_category(word) } else { item.name().to_owned() };
+        let name = |item: &Constituent| {
+            if let Constituent::Word(word) = item { self.word_category(word) } else { item.name().to_owned() }
+        };
         let mut names: Vec<String> = clause.items.iter().map(name).collect();
         let mut takes_detour = false;
         if let Some(detours) = self.detours.as_mut().filter(|_| rewrites_to_itself(clause)) {

@@ -1,7 +1,7 @@
 //! Writes repairs in PROP.
 
 use super::reader::Clauses;
-use super::syntax::{At, Clause, Form, Wff};
+use super::syntax::{At, Clause, Wff, WffKind};
 use crate::grammar::{Grammar, RuleId};
 use crate::limits::Limits;
 use crate::notation::editing::{Edit, Editor, Holder, RulePath, Sketch, Splice, balanced, fresh_name, without_item};
@@ -29,7 +29,7 @@ impl<'a> Written<'a> {
         clauses.jump_to(span.start as usize);
         clauses.peek()?;
         let Ok((_, Clause::Rule { daughters, mother, mut body })) = clauses.parse() else { return None };
-        let conjuncts = if let Form::All(parts) = &mut body.form { std::mem::take(parts) } else { vec![body] };
+        let conjuncts = if let WffKind::All(parts) = &mut body.form { std::mem::take(parts) } else { vec![body] };
         let names: Vec<At> = [mother].into_iter().chain(daughters).collect();
         (names.len() == grammar.rule(rule).arity + 1).then_some(Written { text, span, names, conjuncts })
     }
@@ -41,12 +41,14 @@ impl<'a> Written<'a> {
     /// The names of the categories that a conjunct speaks of.
     fn subjects(&self, conjunct: &Wff) -> Vec<&'a str> {
         let first = |side: &Wff| match &side.form {
-            Form::List { items, .. } => Some(items.first()?.at.text(self.text)),
+            WffKind::List { items, .. } => Some(items.first()?.at.text(self.text)),
             _ => None,
         };
         match &conjunct.form {
-            Form::Features { reversed, .. } => reversed.last().map(|name| name.text(self.text)).into_iter().collect(),
-            Form::Equation(sides) => sides.iter().filter_map(first).collect(),
+            WffKind::Features { reversed, .. } => {
+                reversed.last().map(|name| name.text(self.text)).into_iter().collect()
+            }
+            WffKind::Equation(sides) => sides.iter().filter_map(first).collect(),
             _ => Vec::new(),
         }
     }
@@ -54,7 +56,7 @@ impl<'a> Written<'a> {
     /// What follows the name in the first conjunct that describes a category.
     fn description(&self, root: usize) -> Option<&'a str> {
         let name = self.names[root].text(self.text);
-        let describes = |part: &&Wff| matches!(part.form, Form::Features { .. }) && self.subjects(part) == [name];
+        let describes = |part: &&Wff| matches!(part.form, WffKind::Features { .. }) && self.subjects(part) == [name];
         let at = self.conjuncts.iter().find(describes)?.at;
         Some(self.text[balanced(self.text, at.0..at.1)].split_once(':')?.1.trim())
     }

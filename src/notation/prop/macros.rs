@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::solve::{Failure, Roots, Solved, Solver, features_of};
-use super::syntax::{At, Form, Wff};
+use super::syntax::{At, Wff, WffKind};
 use crate::fs::Fs;
 use crate::grammar::Macro;
 use crate::notation::loader::{CYCLE, Loader};
@@ -29,7 +29,7 @@ enum Progress {
     Broken,
 }
 
-struct Slot {
+struct MacroSlot {
     compiled: Macro,
     /// Several are alternatives, as in Prolog.
     definitions: Vec<Arc<Definition>>,
@@ -40,7 +40,7 @@ struct Slot {
 
 #[derive(Default)]
 pub(super) struct Macros {
-    slots: Vec<Slot>,
+    slots: Vec<MacroSlot>,
     by_name: FxHashMap<String, Vec<usize>>,
     /// Names whose definition has a syntax error.
     misread: Vec<String>,
@@ -50,7 +50,7 @@ impl Macros {
     pub fn solved(macros: &[Macro]) -> Self {
         let mut table = Macros::default();
         for compiled in macros {
-            table.add(Slot {
+            table.add(MacroSlot {
                 compiled: compiled.clone(),
                 definitions: Vec::new(),
                 is_fallback: false,
@@ -60,7 +60,7 @@ impl Macros {
         table
     }
 
-    fn add(&mut self, slot: Slot) {
+    fn add(&mut self, slot: MacroSlot) {
         self.by_name.entry(slot.compiled.name.clone()).or_default().push(self.slots.len());
         self.slots.push(slot);
     }
@@ -87,7 +87,7 @@ impl Macros {
             is_used_by_entries: false,
         };
         let slot =
-            Slot { compiled, definitions: vec![Arc::new(definition)], is_fallback, progress: Progress::Unsolved };
+            MacroSlot { compiled, definitions: vec![Arc::new(definition)], is_fallback, progress: Progress::Unsolved };
         let Some(known) = known.map(|known| &mut self.slots[known]) else { return self.add(slot) };
         if known.is_fallback && (!is_fallback || known.compiled.span.file != span.file) {
             *known = slot;
@@ -138,7 +138,7 @@ impl Macros {
         let mut used = Some(Vec::new());
         for part in wff.walk() {
             match &part.form {
-                Form::Macro { name: at, arguments } => {
+                WffKind::Macro { name: at, arguments } => {
                     let (name, span) = (unquote(&source.text[at.0..at.1]), Span::new(file, part.at.0, at.1));
                     if let Some(slot) = self.find(&name, arguments.len()) {
                         used.iter_mut().for_each(|used| used.push((slot, span)));
@@ -148,7 +148,7 @@ impl Macros {
                     }
                     used = None;
                 }
-                Form::Equation(sides) => {
+                WffKind::Equation(sides) => {
                     for at in sides.iter().filter_map(|side| features_of(side).err()) {
                         loader.report(
                             Span::new(file, at.0, at.1),
@@ -207,7 +207,7 @@ impl Macros {
         }
     }
 
-    /// Returns the slot with the macros that it needs, the first last.
+    /// Returns the slot, and the macros that it needs in reverse order.
     fn open(&mut self, loader: &mut Loader, slot: usize) -> (usize, Vec<(usize, Span)>) {
         let definitions = self.slots[slot].definitions.iter();
         let uses: Vec<_> = definitions.map(|definition| self.uses(loader, definition.file, &definition.body)).collect();

@@ -25,7 +25,7 @@ use rustc_hash::FxHashMap;
 use macros::{Definition, Macros};
 use reader::Clauses;
 use solve::{Roots, features_of};
-use syntax::{At, Clause, Form, Wff};
+use syntax::{At, Clause, Wff, WffKind};
 use token::Token;
 
 use crate::source::prolog::{quote_atom, unquote};
@@ -234,13 +234,16 @@ impl Lowering<'_, '_> {
         categories.iter().for_each(|&category| self.loader.builder.add_entry(&unquote(word), category, clause));
     }
 
-    /// `places` has the mother's name first.
-    fn rule(&mut self, text: &str, clause: Span, places: &[At], body: &Wff) {
-        self.check_names(text, clause.file, places, body);
+    /// `constituents` has the mother's name first.
+    fn rule(&mut self, text: &str, clause: Span, constituents: &[At], body: &Wff) {
+        self.check_names(text, clause.file, constituents, body);
         let names: Box<[Symbol]> =
-            places.iter().map(|at| self.loader.builder.symbols.intern(&unquote(at.text(text)))).collect();
+            constituents.iter().map(|at| self.loader.builder.symbols.intern(&unquote(at.text(text)))).collect();
         let subject = || {
-            format!("the rule `{}`", text[clause.start as usize..places[0].1].split_whitespace().collect::<String>())
+            format!(
+                "the rule `{}`",
+                text[clause.start as usize..constituents[0].1].split_whitespace().collect::<String>()
+            )
         };
         for fs in self.macros.compile(self.loader, clause, body, Roots::Features(&names), &subject) {
             let rule = Rule { names: names.clone(), ..Rule::new(fs, names.len() - 1, clause) };
@@ -249,9 +252,9 @@ impl Lowering<'_, '_> {
     }
 
     /// Warns of two slips that leave a rule valid but far from what was meant.
-    fn check_names(&mut self, text: &str, file: FileId, places: &[At], body: &Wff) {
+    fn check_names(&mut self, text: &str, file: FileId, constituents: &[At], body: &Wff) {
         let mut names = rustc_hash::FxHashSet::default();
-        for &at in places[1..].iter().chain(&places[..1]) {
+        for &at in constituents[1..].iter().chain(&constituents[..1]) {
             if let Some(name) = names.replace(unquote(at.text(text))) {
                 let warning = Diagnostic::warning(format!(
                     "`{name}` names two categories of this rule, which makes them the same"
@@ -263,9 +266,9 @@ impl Lowering<'_, '_> {
         let mut outermost = Vec::new();
         while let Some(wff) = pending.pop() {
             match &wff.form {
-                Form::All(parts) | Form::Any(parts) => pending.extend(parts),
-                Form::Features { reversed, .. } => outermost.extend(reversed.last()),
-                Form::Equation(sides) => {
+                WffKind::All(parts) | WffKind::Any(parts) => pending.extend(parts),
+                WffKind::Features { reversed, .. } => outermost.extend(reversed.last()),
+                WffKind::Equation(sides) => {
                     outermost.extend(sides.iter().filter_map(|side| Some(features_of(side).ok()?.first()?.at)))
                 }
                 _ => {}

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::reader::Clauses;
 use super::solve::features_of;
-use super::syntax::{At, Clause, Form, Wff};
+use super::syntax::{At, Clause, Wff, WffKind};
 use crate::grammar::{Site, Tracer};
 use crate::limits::{Limits, deeper};
 use crate::source::prolog::unquote;
@@ -49,13 +49,13 @@ impl Scope<'_> {
     fn visit(&mut self, tracer: &mut Tracer, wff: &Wff, site: &Site) {
         let (text, span) = (self.text, wff.at.span(self.file));
         match &wff.form {
-            Form::Bottom => {}
-            Form::Atom => tracer.value(site, &unquote(wff.at.text(text)), span),
-            Form::Variable => {
+            WffKind::Bottom => {}
+            WffKind::Atom => tracer.value(site, &unquote(wff.at.text(text)), span),
+            WffKind::Variable => {
                 let variable = self.variables.entry(wff.at.text(text)).or_insert_with(|| tracer.variable());
                 tracer.link(site, variable, span);
             }
-            Form::Term { functor, arguments } => {
+            WffKind::Term { functor, arguments } => {
                 let functor = unquote(functor.text(text));
                 tracer.value(site, &functor, span);
                 for (position, argument) in arguments.iter().enumerate() {
@@ -63,7 +63,7 @@ impl Scope<'_> {
                     deeper(|| self.visit(tracer, argument, &site));
                 }
             }
-            Form::List { items, tail } => {
+            WffKind::List { items, tail } => {
                 let mut rest = site.clone();
                 for item in items {
                     tracer.value(&rest, CONS, span);
@@ -76,23 +76,23 @@ impl Scope<'_> {
                     None => tracer.value(&rest, "[]", span),
                 }
             }
-            Form::Features { reversed, value } => {
+            WffKind::Features { reversed, value } => {
                 let site = self.follow(tracer, site, reversed.iter().rev().copied());
                 deeper(|| self.visit(tracer, value, &site));
             }
-            Form::Equation(sides) => {
+            WffKind::Equation(sides) => {
                 let [left, right] = [&sides[0], &sides[1]].map(|side| {
                     self.follow(tracer, site, features_of(side).unwrap_or_default().iter().map(|feature| feature.at))
                 });
                 tracer.link(&left, &right, span);
             }
-            Form::Macro { name, arguments } => self.visit_macro(tracer, *name, arguments, site, span),
-            Form::All(parts) => {
+            WffKind::Macro { name, arguments } => self.visit_macro(tracer, *name, arguments, site, span),
+            WffKind::All(parts) => {
                 for part in parts {
                     deeper(|| self.visit(tracer, part, site));
                 }
             }
-            Form::Any(parts) => {
+            WffKind::Any(parts) => {
                 for part in parts {
                     tracer.disjunct(|tracer| self.visit(tracer, part, site));
                 }

@@ -9,14 +9,14 @@ use crate::notation::clause::{Impasse, unexpected};
 use crate::source::Diagnostic;
 use crate::source::pasted_character_help;
 
-pub(super) struct Mistake {
+pub(super) struct ClauseError {
     pub at: At,
     pub error: Diagnostic,
     /// The macro that the clause was to define, whose uses are then no further errors.
     pub macro_name: Option<At>,
 }
 
-pub(super) type Parsed = Result<(At, Clause), Mistake>;
+pub(super) type Parsed = Result<(At, Clause), ClauseError>;
 
 /// The clauses of a text. Each can be looked at as tokens before it is parsed or passed over.
 pub(super) struct Clauses<'a> {
@@ -83,7 +83,7 @@ pub(super) fn description(text: &str, limits: &Limits) -> Parsed {
 }
 
 /// Bounds the depth of the tree before it is built: brackets, and operators within a term.
-fn check_nesting(chunk: &[Spanned], limits: &Limits) -> Result<(), Mistake> {
+fn check_nesting(chunk: &[Spanned], limits: &Limits) -> Result<(), ClauseError> {
     if chunk.len() <= limits.get(Limit::Nesting) {
         return Ok(());
     }
@@ -99,7 +99,7 @@ fn check_nesting(chunk: &[Spanned], limits: &Limits) -> Result<(), Mistake> {
             Token::Sign | Token::Times | Token::Caret => depth += 1,
             _ => {}
         }
-        limits.check(Limit::Nesting, depth).map_err(|stop| Mistake {
+        limits.check(Limit::Nesting, depth).map_err(|stop| ClauseError {
             at: At(start, end),
             error: stop.blame("this description"),
             macro_name: None,
@@ -145,12 +145,12 @@ fn parse(text: &str, chunk: &mut [Spanned]) -> (Parsed, usize) {
     let place = impasse.place;
     if impasse.expects(".") && (place == chunk.len() || head(text, &chunk[place..]).is_some()) {
         let (at, error) = impasse.missing_stop(chunk);
-        return (Err(Mistake { at, error, macro_name }), place);
+        return (Err(ClauseError { at, error, macro_name }), place);
     }
     let starts_a_line = |index: usize| text[..chunk[index].0].ends_with('\n');
     let resume =
         (place.max(1)..chunk.len()).find(|&index| starts_a_line(index) && head(text, &chunk[index..]).is_some());
-    let mistake = Mistake { at: impasse.found(chunk), error: syntax_error(text, chunk, &impasse), macro_name };
+    let mistake = ClauseError { at: impasse.found(chunk), error: syntax_error(text, chunk, &impasse), macro_name };
     (Err(mistake), resume.unwrap_or(chunk.len()))
 }
 

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::syntax::{At, Form, Wff};
+use super::syntax::{At, Wff, WffKind};
 use crate::fs::{Conflict, Fs, Outline, Subsumption, Symbol, Symbols, Value, Workspace};
 use crate::limits::{Budget, Limit, Stop, deeper};
 use crate::source::prolog::unquote;
@@ -81,7 +81,7 @@ impl<'a> Solver<'a> {
 
     pub fn solve(mut self, wff: &Wff, roots: Roots) -> Result<Solved, Stop> {
         let parameters = if let Roots::Whole(parameters) = roots { parameters } else { &[] };
-        let mentions = wff.walk().filter(|wff| matches!(wff.form, Form::Variable)).map(|wff| wff.at);
+        let mentions = wff.walk().filter(|wff| matches!(wff.form, WffKind::Variable)).map(|wff| wff.at);
         for At(start, end) in parameters.iter().copied().chain(mentions) {
             let next = self.variables.len();
             self.variables.entry(&self.text[start..end]).or_insert(next);
@@ -138,16 +138,16 @@ impl<'a> Solver<'a> {
         let at = wff.at;
         match &wff.form {
             _ if branches.is_empty() => Ok(()),
-            Form::Bottom => Ok(()),
-            Form::Atom => {
+            WffKind::Bottom => Ok(()),
+            WffKind::Atom => {
                 let atom = Value::atom(self.symbol(at));
                 self.equate(branches, at, |_| atom)
             }
-            Form::Variable => {
+            WffKind::Variable => {
                 let variable = self.variable(at);
                 self.equate(branches, at, |branch| branch.values[variable])
             }
-            Form::Term { functor, arguments } => {
+            WffKind::Term { functor, arguments } => {
                 let functor = self.symbol(*functor);
                 self.push_described(arguments, branches)?;
                 self.equate(branches, at, |branch| {
@@ -155,7 +155,7 @@ impl<'a> Solver<'a> {
                     branch.workspace.term(functor, &arguments)
                 })
             }
-            Form::List { items, tail } => {
+            WffKind::List { items, tail } => {
                 self.push_described(items.iter().chain(tail.as_deref()), branches)?;
                 self.equate(branches, at, |branch| {
                     let end = tail.as_ref().and_then(|_| branch.values.pop()).unwrap_or(Value::atom(Symbol::NIL));
@@ -163,7 +163,7 @@ impl<'a> Solver<'a> {
                     items.into_iter().rfold(end, |rest, item| branch.workspace.term(Symbol::CONS, &[item, rest]))
                 })
             }
-            Form::Features { reversed, value } => {
+            WffKind::Features { reversed, value } => {
                 for &feature in reversed.iter().rev() {
                     let symbol = self.symbol(feature);
                     self.descend(branches, feature, symbol)?;
@@ -172,10 +172,10 @@ impl<'a> Solver<'a> {
                 self.ascend(branches, reversed.len());
                 Ok(())
             }
-            Form::Equation(sides) => self.equation(at, sides, branches),
-            Form::Macro { name, arguments } => self.use_macro(at, *name, arguments, branches),
-            Form::All(parts) => parts.iter().try_for_each(|part| deeper(|| self.describe(part, branches))),
-            Form::Any(options) => {
+            WffKind::Equation(sides) => self.equation(at, sides, branches),
+            WffKind::Macro { name, arguments } => self.use_macro(at, *name, arguments, branches),
+            WffKind::All(parts) => parts.iter().try_for_each(|part| deeper(|| self.describe(part, branches))),
+            WffKind::Any(options) => {
                 self.choose(options, branches, |solver, option, branches| deeper(|| solver.describe(option, branches)))
             }
         }
@@ -337,7 +337,7 @@ impl<'a> Solver<'a> {
         let (mut largest, mut cells) = (0, 0);
         let most_cells = self.budget.limits.get(Limit::Memory) * CELLS_PER_MEGABYTE;
         branches.retain_mut(|branch| {
-            // Leaving the rest unworked is harmless: the check below then ends the attempt.
+            // Past the memory limit the remaining branches are skipped, and the check below reports it.
             let survives = cells < most_cells + CELLS_PER_MEGABYTE && survives(self, branch);
             largest = largest.max(branch.workspace.size());
             cells += branch.workspace.size();
@@ -362,8 +362,8 @@ impl<'a> Solver<'a> {
 /// The features of one side of an equation, or the part of it that is no feature.
 pub(super) fn features_of(side: &Wff) -> Result<&[Wff], At> {
     match &side.form {
-        Form::List { items, tail: None } => {
-            items.iter().find(|item| !matches!(item.form, Form::Atom)).map_or(Ok(items), |item| Err(item.at))
+        WffKind::List { items, tail: None } => {
+            items.iter().find(|item| !matches!(item.form, WffKind::Atom)).map_or(Ok(items), |item| Err(item.at))
         }
         _ => Err(side.at),
     }

@@ -15,11 +15,11 @@ pub(crate) enum Clause {
 #[derive(Debug)]
 pub(crate) struct Wff {
     pub at: At,
-    pub form: Form,
+    pub form: WffKind,
 }
 
 #[derive(Debug)]
-pub(crate) enum Form {
+pub(crate) enum WffKind {
     Bottom,
     Atom,
     Variable,
@@ -47,11 +47,11 @@ pub(crate) enum Form {
 }
 
 impl Wff {
-    pub fn new(start: usize, form: Form, end: usize) -> Self {
+    pub fn new(start: usize, form: WffKind, end: usize) -> Self {
         Wff { at: At(start, end), form }
     }
 
-    pub fn joined(mut parts: Vec<Wff>, form: fn(Vec<Wff>) -> Form) -> Self {
+    pub fn joined(mut parts: Vec<Wff>, form: fn(Vec<Wff>) -> WffKind) -> Self {
         match &parts[..] {
             [first, .., last] => Wff { at: At(first.at.0, last.at.1), form: form(parts) },
             _ => parts.remove(0),
@@ -59,17 +59,17 @@ impl Wff {
     }
 
     pub fn infix(left: Wff, functor: At, right: Wff) -> Self {
-        Wff { at: At(left.at.0, right.at.1), form: Form::Term { functor, arguments: vec![left, right] } }
+        Wff { at: At(left.at.0, right.at.1), form: WffKind::Term { functor, arguments: vec![left, right] } }
     }
 
     pub fn under(self, feature: At) -> Self {
         let at = At(feature.0, self.at.1);
         let (mut reversed, value) = match self.form {
-            Form::Features { reversed, value } => (reversed, value),
+            WffKind::Features { reversed, value } => (reversed, value),
             _ => (Vec::new(), Box::new(self)),
         };
         reversed.push(feature);
-        Wff { at, form: Form::Features { reversed, value } }
+        Wff { at, form: WffKind::Features { reversed, value } }
     }
 
     /// This description and all within it, in the order written.
@@ -79,15 +79,15 @@ impl Wff {
         std::iter::from_fn(move || {
             let wff = pending.pop()?;
             match &wff.form {
-                Form::Bottom | Form::Atom | Form::Variable | Form::Equation(_) => {}
-                Form::Term { arguments: parts, .. }
-                | Form::Macro { arguments: parts, .. }
-                | Form::All(parts)
-                | Form::Any(parts) => {
+                WffKind::Bottom | WffKind::Atom | WffKind::Variable | WffKind::Equation(_) => {}
+                WffKind::Term { arguments: parts, .. }
+                | WffKind::Macro { arguments: parts, .. }
+                | WffKind::All(parts)
+                | WffKind::Any(parts) => {
                     pending.extend(parts.iter().rev());
                 }
-                Form::List { items, tail } => pending.extend(items.iter().chain(tail.as_deref()).rev()),
-                Form::Features { value, .. } => pending.push(value),
+                WffKind::List { items, tail } => pending.extend(items.iter().chain(tail.as_deref()).rev()),
+                WffKind::Features { value, .. } => pending.push(value),
             }
             Some(wff)
         })

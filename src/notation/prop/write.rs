@@ -9,7 +9,7 @@ use crate::notation::export::sharing::Sharing;
 use crate::notation::export::{Construct, Draft, Production, Target};
 use crate::source::prolog::quote_atom;
 
-/// A word, feature or functor, which unlike an atom cannot be a bare sign.
+/// A word, feature or functor, which unlike an atom cannot be a bare `+` or `-`.
 fn constant(name: &str) -> String {
     if matches!(name, "+" | "-") { format!("'{name}'") } else { quote_atom(name).into_owned() }
 }

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::syntax::{At, Equation, Expression, Form, Node};
+use super::syntax::{At, Equation, Expression, ExpressionKind, Node};
 use super::token::unquote;
 use super::types::{Declarations, Type};
 use crate::fs::{Conflict, Symbol, Value, Workspace};
@@ -171,10 +171,10 @@ impl<'a, 'b> Checker<'a, 'b> {
             self.path.push(feature);
         }
         match &equation.value.form {
-            Form::Structure(equations) if !self.declarations.features_of(kind).is_empty() => {
+            ExpressionKind::Structure(equations) if !self.declarations.features_of(kind).is_empty() => {
                 deeper(|| self.equations(node, kind, equations, defined))
             }
-            Form::Node(inner)
+            ExpressionKind::Node(inner)
                 if matches!(kind, Type::Struct(_)) && self.text(inner.name) == self.declarations.name_of(kind) =>
             {
                 deeper(|| self.equations(node, kind, &inner.equations, defined))?;
@@ -193,38 +193,44 @@ impl<'a, 'b> Checker<'a, 'b> {
     fn value(&mut self, expression: &Expression, kind: Type) -> Option<Value> {
         let (at, written) = (
             expression.at,
-            if matches!(expression.form, Form::Name | Form::Text) { self.text(expression.at) } else { String::new() },
+            if matches!(expression.form, ExpressionKind::Name | ExpressionKind::Text) {
+                self.text(expression.at)
+            } else {
+                String::new()
+            },
         );
         let is_variable = self.declarations.variables.contains_key(&written);
         match (&expression.form, kind) {
-            (Form::Any, _) => self.general(at, kind, ""),
-            (Form::Name, Type::Enum(index)) if !is_variable || self.member(at, index).is_some() => {
+            (ExpressionKind::Any, _) => self.general(at, kind, ""),
+            (ExpressionKind::Name, Type::Enum(index)) if !is_variable || self.member(at, index).is_some() => {
                 self.choice(&[at], index)
             }
-            (Form::Choice(values), Type::Enum(index)) => self.choice(values, index),
-            (Form::Name | Form::Node(_), Type::Category(_)) => {
+            (ExpressionKind::Choice(values), Type::Enum(index)) => self.choice(values, index),
+            (ExpressionKind::Name | ExpressionKind::Node(_), Type::Category(_)) => {
                 let (value, found) = self.category(expression)?;
                 if found == kind { Some(value) } else { self.wrong_type(at, kind, self.declarations.name_of(found)) }
             }
-            (Form::Name, _) => self.variable(at, kind),
-            (Form::Text, Type::String) => Some(self.string(&unquote(&written))),
-            (Form::Concatenation(parts), Type::String) => {
+            (ExpressionKind::Name, _) => self.variable(at, kind),
+            (ExpressionKind::Text, Type::String) => Some(self.string(&unquote(&written))),
+            (ExpressionKind::Concatenation(parts), Type::String) => {
                 let result = self.workspace.variable();
                 let job: Option<Vec<Value>> =
                     [Some(result)].into_iter().chain(parts.iter().map(|part| self.value(part, kind))).collect();
                 self.jobs.push(self.workspace.term(Symbol::STRING, &job?));
                 Some(result)
             }
-            (Form::List { items, tail }, Type::List) => {
+            (ExpressionKind::List { items, tail }, Type::List) => {
                 let items: Vec<Option<Value>> = items.iter().map(|item| self.item(item)).collect();
                 let end =
                     tail.as_ref().map_or(Some(Value::atom(Symbol::NIL)), |tail| deeper(|| self.value(tail, kind)))?;
                 items.into_iter().try_rfold(end, |rest, item| Some(self.workspace.term(Symbol::CONS, &[item?, rest])))
             }
-            (Form::Text | Form::Concatenation(_), _) => self.wrong_type(at, kind, "a string"),
-            (Form::List { .. }, _) => self.wrong_type(at, kind, "a list"),
-            (Form::Choice(_), _) => self.wrong_type(at, kind, "a choice of values"),
-            (Form::Node(_) | Form::Structure(_), _) => self.wrong_type(at, kind, "a structure of another type"),
+            (ExpressionKind::Text | ExpressionKind::Concatenation(_), _) => self.wrong_type(at, kind, "a string"),
+            (ExpressionKind::List { .. }, _) => self.wrong_type(at, kind, "a list"),
+            (ExpressionKind::Choice(_), _) => self.wrong_type(at, kind, "a choice of values"),
+            (ExpressionKind::Node(_) | ExpressionKind::Structure(_), _) => {
+                self.wrong_type(at, kind, "a structure of another type")
+            }
         }
     }
 
@@ -257,16 +263,23 @@ impl<'a, 'b> Checker<'a, 'b> {
     }
 
     fn item(&mut self, item: &Expression) -> Option<Value> {
-        if matches!(item.form, Form::Any) { Some(self.workspace.variable()) } else { Some(self.category(item)?.0) }
+        if matches!(item.form, ExpressionKind::Any) {
+            Some(self.workspace.variable())
+        } else {
+            Some(self.category(item)?.0)
+        }
     }
 
     /// A category inside another: written out, or given by a variable.
     fn category(&mut self, expression: &Expression) -> Option<(Value, Type)> {
-        if let Form::Node(node) = &expression.form {
+        if let ExpressionKind::Node(node) = &expression.form {
             return deeper(|| self.node(node, "")).map(|built| (built.value, built.kind));
         }
-        let declared =
-            if matches!(expression.form, Form::Name) { Some(self.type_of_variable(expression.at)?) } else { None };
+        let declared = if matches!(expression.form, ExpressionKind::Name) {
+            Some(self.type_of_variable(expression.at)?)
+        } else {
+            None
+        };
         let Some(Type::Category(index) | Type::Restrictor(index)) = declared else {
             return self.fail(expression.at, Diagnostic::error("expected a category"));
         };

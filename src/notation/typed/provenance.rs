@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::reader::Statements;
-use super::syntax::{At, Equation, Expression, Form, Node, Statement};
+use super::syntax::{At, Equation, Expression, ExpressionKind, Node, Statement};
 use crate::fs::{Step, Symbol};
 use crate::grammar::{Grammar, Site, Tracer};
 use crate::limits::{Limits, deeper};
@@ -84,21 +84,21 @@ impl<'a> Scope<'a> {
     fn expression(&mut self, tracer: &mut Tracer<'a>, expression: &Expression, site: &Site) {
         let (written, span) = (expression.at.text(self.text), expression.at.span(self.file));
         match &expression.form {
-            Form::Any => {}
-            Form::Name if tracer.name_at(site) == Some(written) => tracer.value(site, written, span),
-            Form::Name => {
+            ExpressionKind::Any => {}
+            ExpressionKind::Name if tracer.name_at(site) == Some(written) => tracer.value(site, written, span),
+            ExpressionKind::Name => {
                 // A variable for a category also says which category that is.
                 tracer.whatever_is_at(&site.then(&[Step::Feature(Symbol::TYPE)]), span);
                 self.variable(tracer, expression.at, site);
             }
-            Form::Text | Form::Concatenation(_) => tracer.whatever_is_at(site, span),
-            Form::Choice(values) => {
+            ExpressionKind::Text | ExpressionKind::Concatenation(_) => tracer.whatever_is_at(site, span),
+            ExpressionKind::Choice(values) => {
                 let names: Vec<&str> = values.iter().map(|value| value.text(self.text)).collect();
                 tracer.one_of(site, &names, span);
             }
-            Form::Node(node) => self.node(tracer, node, site),
-            Form::Structure(equations) => self.equations(tracer, equations, site),
-            Form::List { items, tail } => {
+            ExpressionKind::Node(node) => self.node(tracer, node, site),
+            ExpressionKind::Structure(equations) => self.equations(tracer, equations, site),
+            ExpressionKind::List { items, tail } => {
                 let mut rest = site.clone();
                 for item in items {
                     tracer.whatever_is_at(&rest, span);

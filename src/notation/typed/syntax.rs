@@ -63,10 +63,10 @@ pub(crate) struct Equation {
 
 pub(crate) struct Expression {
     pub at: At,
-    pub form: Form,
+    pub form: ExpressionKind,
 }
 
-pub(crate) enum Form {
+pub(crate) enum ExpressionKind {
     /// A variable, or a value of an enumeration.
     Name,
     Text,

@@ -1,6 +1,6 @@
 //! GBNF describes characters, so the words are joined by one space.
 
-use super::{Item, Part, PlainGrammar};
+use super::{PlainDaughter, PlainGrammar, PlainSymbol};
 use crate::automata::{GBNF_OF_NOTHING, gbnf_literal};
 use crate::notation::export::names::keeping;
 
@@ -19,10 +19,10 @@ pub(super) fn write(grammar: &PlainGrammar, mark: &str) -> String {
         if name.starts_with(|first: char| first.is_ascii_digit()) { format!("r{name}") } else { name }
     };
     let names = grammar.names(&["root", "start", "sp", "never"], respell);
-    let item = |(place, item): (usize, &Item)| {
+    let item = |(place, item): (usize, &PlainDaughter)| {
         let own = match item.part {
-            Part::Word(word) => gbnf_literal(&grammar.words[word]),
-            Part::Rule(rule) => names[rule].clone(),
+            PlainSymbol::Word(word) => gbnf_literal(&grammar.words[word]),
+            PlainSymbol::Rule(rule) => names[rule].clone(),
         };
         match (place, item.is_optional) {
             (0, _) => own,

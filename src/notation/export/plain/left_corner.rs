@@ -5,26 +5,25 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Item, Part, PlainGrammar};
+use super::{PlainDaughter, PlainGrammar, PlainSymbol};
 use crate::limits::{Budget, Limit, Stop};
 
 /// The ways in which some items cover at least one word, each starting with an item that is not optional.
-fn with_words(items: &[Item]) -> impl Iterator<Item = Vec<Item>> {
+fn with_words(items: &[PlainDaughter]) -> impl Iterator<Item = Vec<PlainDaughter>> {
     let firsts = items.iter().position(|item| !item.is_optional).map_or(items.len(), |required| required + 1);
     (0..firsts).map(|first| [&[items[first].part.into()], &items[first + 1..]].concat())
 }
 
-fn first_rule(body: &[Item]) -> Option<usize> {
-    if let Part::Rule(rule) = body[0].part { Some(rule) } else { None }
+fn first_rule(body: &[PlainDaughter]) -> Option<usize> {
+    if let PlainSymbol::Rule(rule) = body[0].part { Some(rule) } else { None }
 }
 
 impl PlainGrammar {
-    /// No rule then covers no words, as its uses are optional instead. No rule may cover none in every case.
+    /// Makes each use of a nullable rule optional, and the rule itself not nullable. Each rule must be able to cover a word.
     pub(super) fn without_empty_rules(mut self) -> Self {
         let mut is_nullable = vec![false; self.rules.len()];
-        let may_be_empty =
-            |is_nullable: &[bool], item: &Item| matches!(item.part, Part::Rule(rule) if is_nullable[rule]);
-        for circle in self.circles(|rule| self.callees(rule)) {
+        let may_be_empty = |is_nullable: &[bool], item: &PlainDaughter| matches!(item.part, PlainSymbol::Rule(rule) if is_nullable[rule]);
+        for circle in self.recursive_sets(|rule| self.callees(rule)) {
             let is_new = |is_nullable: &[bool], rule: usize| {
                 !is_nullable[rule]
                     && self.rules[rule]
@@ -52,9 +51,9 @@ impl PlainGrammar {
         let firsts = |grammar: &Self, rule: usize| {
             grammar.rules[rule].bodies.iter().filter_map(|body| first_rule(body)).collect::<Vec<_>>()
         };
-        let circles = self.circles(|rule| firsts(&self, rule).into_iter());
+        let recursive_sets = self.recursive_sets(|rule| firsts(&self, rule).into_iter());
         let mut circle_of = vec![0; self.rules.len()];
-        for (number, circle) in circles.iter().enumerate() {
+        for (number, circle) in recursive_sets.iter().enumerate() {
             circle.iter().for_each(|&rule| circle_of[rule] = number);
         }
         // A rule that only ever begins others of its set is needed no more.
@@ -62,12 +61,12 @@ impl PlainGrammar {
         is_needed[0] = true;
         for (own, rule) in self.rules.iter().enumerate() {
             for (place, item) in rule.bodies.iter().flat_map(|body| body.iter().enumerate()) {
-                if let Part::Rule(callee) = item.part {
+                if let PlainSymbol::Rule(callee) = item.part {
                     is_needed[callee] |= place > 0 || circle_of[callee] != circle_of[own];
                 }
             }
         }
-        for circle in circles {
+        for circle in recursive_sets {
             if circle.len() > 1 || firsts(&self, circle[0]).contains(&circle[0]) {
                 self.transform(&circle, &is_needed, budget)?;
             }
@@ -76,10 +75,10 @@ impl PlainGrammar {
     }
 
     /// What stands for a choice of bodies: the only one, if it is short, or else a new rule.
-    fn choice(&mut self, name: String, mut bodies: Vec<Vec<Item>>) -> Vec<Item> {
+    fn choice(&mut self, name: String, mut bodies: Vec<Vec<PlainDaughter>>) -> Vec<PlainDaughter> {
         match &bodies[..] {
             [only] if only.len() <= 2 => bodies.remove(0),
-            _ => vec![Part::Rule(self.add_rule(name, bodies)).into()],
+            _ => vec![PlainSymbol::Rule(self.add_rule(name, bodies)).into()],
         }
     }
 
@@ -89,7 +88,7 @@ impl PlainGrammar {
         let (mut bases, mut steps, mut also) =
             (Vec::new(), vec![Vec::new(); circle.len()], vec![Vec::new(); circle.len()]);
         for (mother, &rule) in circle.iter().enumerate() {
-            let (mut base, mut rests) = (Vec::new(), BTreeMap::<usize, Vec<Vec<Item>>>::new());
+            let (mut base, mut rests) = (Vec::new(), BTreeMap::<usize, Vec<Vec<PlainDaughter>>>::new());
             for body in std::mem::take(&mut self.rules[rule].bodies) {
                 let Some(corner) = first_rule(&body).and_then(|first| circle.binary_search(&first).ok()) else {
                     base.push(body);
@@ -123,13 +122,16 @@ impl PlainGrammar {
         let mut bytes = 0;
         for goal in (0..circle.len()).filter(|&goal| is_needed[circle[goal]]) {
             let first = self.rules.len();
-            let onwards = |(member, items): &(usize, Vec<Item>)| {
-                let more = Item { part: Part::Rule(first + member), is_optional: is_already[*member].contains(&goal) };
+            let onwards = |(member, items): &(usize, Vec<PlainDaughter>)| {
+                let more = PlainDaughter {
+                    part: PlainSymbol::Rule(first + member),
+                    is_optional: is_already[*member].contains(&goal),
+                };
                 items.iter().copied().chain(has_steps.then_some(more)).collect::<Vec<_>>()
             };
             self.rules[circle[goal]].bodies = bases.iter().map(onwards).collect();
             for member in (0..circle.len()).filter(|_| has_steps) {
-                let bodies: Vec<Vec<Item>> = steps_from(member).map(onwards).collect();
+                let bodies: Vec<Vec<PlainDaughter>> = steps_from(member).map(onwards).collect();
                 bytes += 64 * (1 + bodies.len());
                 budget.spend(16 * bodies.len())?;
                 budget.limits.check(Limit::FileSize, bytes)?;

@@ -13,20 +13,20 @@ use crate::notation::{jsgf, nltk};
 use crate::source::Diagnostic;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Part {
+pub(crate) enum PlainSymbol {
     Word(usize),
     Rule(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Item {
-    pub part: Part,
+pub(crate) struct PlainDaughter {
+    pub part: PlainSymbol,
     pub is_optional: bool,
 }
 
-impl From<Part> for Item {
-    fn from(part: Part) -> Self {
-        Item { part, is_optional: false }
+impl From<PlainSymbol> for PlainDaughter {
+    fn from(part: PlainSymbol) -> Self {
+        PlainDaughter { part, is_optional: false }
     }
 }
 
@@ -34,7 +34,7 @@ impl From<Part> for Item {
 pub(crate) struct PlainRule {
     /// It need not be unique, nor fit any format.
     pub name: String,
-    pub bodies: Vec<Vec<Item>>,
+    pub bodies: Vec<Vec<PlainDaughter>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -43,7 +43,7 @@ pub(crate) struct PlainGrammar {
     pub words: Vec<String>,
     /// The first is the start.
     pub rules: Vec<PlainRule>,
-    /// Whether no words are a sentence too, though no rule says so.
+    /// Whether the empty string is a sentence too, though no rule says so.
     pub has_empty_sentence: bool,
 }
 
@@ -96,7 +96,7 @@ impl PlainGrammar {
         self.rules.iter().map(|rule| rule.bodies.len()).sum()
     }
 
-    fn add_rule(&mut self, name: String, bodies: Vec<Vec<Item>>) -> usize {
+    fn add_rule(&mut self, name: String, bodies: Vec<Vec<PlainDaughter>>) -> usize {
         self.rules.push(PlainRule { name, bodies });
         self.rules.len() - 1
     }
@@ -106,7 +106,7 @@ impl PlainGrammar {
             .bodies
             .iter()
             .flatten()
-            .filter_map(|item| if let Part::Rule(callee) = item.part { Some(callee) } else { None })
+            .filter_map(|item| if let PlainSymbol::Rule(callee) = item.part { Some(callee) } else { None })
     }
 
     /// The rules in the order in which the start comes to them.
@@ -124,15 +124,15 @@ impl PlainGrammar {
         }
         self.rules = order.into_iter().map(|rule| std::mem::take(&mut self.rules[rule])).collect();
         for item in self.rules.iter_mut().flat_map(|rule| &mut rule.bodies).flatten() {
-            if let Part::Rule(callee) = &mut item.part {
+            if let PlainSymbol::Rule(callee) = &mut item.part {
                 *callee = numbers[*callee].expect("it has been reached");
             }
         }
         self
     }
 
-    /// The sets of rules that lead round to each other, each after those that it leads to.
-    fn circles<I: Iterator<Item = usize>>(&self, next: impl Fn(usize) -> I) -> Vec<Vec<usize>> {
+    /// The strongly connected components of the rules, each after those that it uses.
+    fn recursive_sets<I: Iterator<Item = usize>>(&self, next: impl Fn(usize) -> I) -> Vec<Vec<usize>> {
         let mut graph = petgraph::graph::DiGraph::<(), (), usize>::default();
         self.rules.iter().for_each(|_| _ = graph.add_node(()));
         graph.extend_with_edges((0..self.rules.len()).flat_map(|rule| next(rule).map(move |to| (rule, to))));
@@ -143,9 +143,9 @@ impl PlainGrammar {
     }
 
     fn expansion(&self) -> Option<usize> {
-        let embeds_itself = self.circles(|rule| self.callees(rule)).into_iter().any(|circle| {
+        let embeds_itself = self.recursive_sets(|rule| self.callees(rule)).into_iter().any(|circle| {
             let is_member =
-                |item: &Item| matches!(item.part, Part::Rule(callee) if circle.binary_search(&callee).is_ok());
+                |item: &PlainDaughter| matches!(item.part, PlainSymbol::Rule(callee) if circle.binary_search(&callee).is_ok());
             circle
                 .iter()
                 .flat_map(|&rule| &self.rules[rule].bodies)
