@@ -63,16 +63,11 @@ impl Seal {
         }
     }
 
-    /// The parts of the file's text with the checksum among them, and the file to write beside it, if any.
-    pub fn apply<'a>(&self, content: &'a str) -> ((&'a str, String, &'a str), Option<(PathBuf, String)>) {
-        let sum = checksum(content);
+    /// The text to add to some content, and its offset. It is empty unless the checksum goes inside.
+    pub fn insertion(&self, content: &str) -> (usize, String) {
         match self {
-            Seal::Inside(open, close, offset) => {
-                let (before, after) = content.split_at(offset(content));
-                ((before, format!("{open}{sum}{close}"), after), None)
-            }
-            Seal::Beside(path) => ((content, String::new(), ""), Some((path.clone(), sum + "\n"))),
-            Seal::None => ((content, String::new(), ""), None),
+            Seal::Inside(open, close, offset) => (offset(content), format!("{open}{}{close}", checksum(content))),
+            Seal::Beside(_) | Seal::None => (0, String::new()),
         }
     }
 

@@ -104,11 +104,12 @@ impl Guard {
         let mut ready = Vec::new();
         for (path, content) in files {
             let (target, content) = (identity(path), content.as_ref());
-            let ((before, sum, after), beside) = Seal::of(kind, &target, content).apply(content);
+            let seal = Seal::of(kind, &target, content);
+            let (at, inserted) = seal.insertion(content);
             let failed = |error| Diagnostic::io("write", path, &error);
-            ready.push((path, staged(&target, &[before, &sum, after]).map_err(failed)?, target));
-            if let Some((target, sum)) = beside {
-                ready.push((path, staged(&target, &[&sum]).map_err(failed)?, target));
+            ready.push((path, staged(&target, &[&content[..at], &inserted, &content[at..]]).map_err(failed)?, target));
+            if let Seal::Beside(target) = seal {
+                ready.push((path, staged(&target, &[&checksum(content), "\n"]).map_err(failed)?, target));
             }
         }
         for (path, file, target) in ready {

@@ -316,7 +316,7 @@ impl<'a, 'b, 't> Reader<'a, 'b, 't> {
             let Categories { workspace, jobs, .. } = &mut self.categories;
             let jobs = (!jobs.is_empty()).then(|| workspace.term(Symbol::JOBS, jobs));
             self.loader.add_production(workspace, &self.roots, jobs, &self.words, span, self.parts);
-            if !self.cursor.eat("|") {
+            if !self.cursor.eat("|") || self.loader.should_give_up() {
                 return Ok(());
             }
         }

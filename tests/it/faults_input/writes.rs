@@ -91,7 +91,8 @@ fn an_output_that_was_edited_is_replaced_only_with_force() {
 #[test]
 fn a_profile_that_was_treebanked_or_corrected_is_kept() {
     let run = |folder: &Folder, force: &str| folder.pipe(&["g.pcfg"], &format!("recfile {force} --profile p c.txt"));
-    let edits: [(&str, fn(&str) -> String); 5] = [
+    type Edit = fn(&str) -> String;
+    let edits: [(&str, Edit); 5] = [
         ("decision", |_| "1@1@1@3@S@@0@2@\n".to_owned()),
         ("preference", |_| "1@1@0\n".to_owned()),
         ("tree", |_| "1@1@1@3@someone@@@\n".to_owned()),
