@@ -74,6 +74,12 @@ pub(crate) enum Finding {
         position: usize,
         near: Vec<String>,
     },
+    /// The word has the spelling of this entry in it, which the tokeniser splits into these tokens.
+    SplitStem {
+        position: usize,
+        entry: crate::grammar::EntryId,
+        tokens: Vec<String>,
+    },
     /// The word has analyses, and the grammar lacks a part of each.
     UnusableAnalyses {
         position: usize,
@@ -179,8 +185,11 @@ pub(crate) fn why(
         return Ok(explanation);
     }
 
-    let unknown = lattice.unknown().into_iter().map(|position| position + offset);
-    explanation.findings.extend(unknown.map(|position| unknown_word(grammar, &words[position], position, budget)));
+    let mut unknown: Vec<usize> = lattice.unknown().into_iter().map(|position| position + offset).collect();
+    unknown.dedup();
+    explanation
+        .findings
+        .extend(unknown.into_iter().map(|position| unknown_word(grammar, &words[position], position, budget)));
     let mut late = for_an_answer(budget);
     let chart = relax::whole_chart(grammar, &lattice, subsumption, &mut late.within(FOR_THE_CHART)).map_err(blame)?;
     let mut gap = Gap::find(&chart, &question.rules, offset);
@@ -229,6 +238,9 @@ fn unknown_word(grammar: &Grammar, form: &str, position: usize, budget: &Budget)
     let analyses = grammar.analyses_or_none(form);
     if !analyses.is_empty() {
         return Finding::UnusableAnalyses { position, analyses };
+    }
+    if let Some((entry, tokens)) = grammar.split_stem_in(form, &mut budget.clone()) {
+        return Finding::SplitStem { position, entry, tokens };
     }
     let has_forms = grammar.extensions.morphology.is_some();
     let known = has_forms.then(|| grammar.known_forms(None, SOME_STEMS, &mut budget.within(FOR_OTHER_FORMS)));

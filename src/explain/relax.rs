@@ -235,6 +235,7 @@ impl Tour<'_> {
                 end: edge.end,
                 vertices: edge.vertices,
                 given,
+                own_category: edge.category.clone(),
                 children: first_child..chosen.len(),
             });
             if chosen.len() > LARGEST_TREE {

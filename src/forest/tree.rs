@@ -16,6 +16,8 @@ pub(crate) struct TreeNode {
     pub vertices: [u32; 2],
     /// The category and the form of a node that a front end has built.
     pub given: Option<(Fs, std::sync::Arc<str>)>,
+    /// As the chart has it, without what the rest of the tree adds.
+    pub own_category: Fs,
     /// The stem or tag that a leaf is, once the parts have been [named](super::name_parts).
     pub part: Option<std::sync::Arc<str>>,
     /// Indexes into [`Tree::nodes`].
@@ -115,6 +117,7 @@ impl Tree {
                 end: edge.end,
                 vertices: edge.vertices,
                 given,
+                own_category: edge.category.clone(),
                 part: None,
                 children: first_child..chosen.len(),
             });

@@ -45,6 +45,8 @@ pub(crate) struct Conventions {
     pub name_rule: fn(&str, &[&str]) -> String,
     /// If there is one, daughters are matched by symbol first, and only this symbol takes a category without a name.
     pub wildcard: Option<&'static str>,
+    /// Whether a node of a tree is labelled by what was known when it was built, and not by what the whole tree says.
+    pub labels_bottom_up: bool,
     /// The features that may hold a category's meaning, which `rec` then reports.
     pub meaning_features: &'static [&'static str],
     /// The features that serve the machinery more than the reader, which views leave out unless asked.
@@ -65,6 +67,7 @@ impl Conventions {
             counting: Counting::of_derivations(notation),
             name_rule: |mother, daughters| [&[mother, "->"], daughters].concat().join(" "),
             wildcard: None,
+            labels_bottom_up: false,
             meaning_features: &[],
             bookkeeping: &[],
             spine: &[],

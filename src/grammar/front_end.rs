@@ -49,8 +49,32 @@ pub(crate) trait FrontEnd: Any + Debug + Send + Sync {
 
     fn label(&self, fs: &Fs, category: Value) -> Option<&str>;
 
+    /// What a tree adds to that label for a gap, such as `/NP`.
+    fn gap_label(&self, fs: &Fs, category: Value) -> Option<String>;
+
+    /// Whether a lexical rule applies only where a word's spelling shows it.
+    fn changes_spelling(&self, rule: RuleId) -> bool;
+
+    /// The tokens that an entry's spelling is split into, if that keeps the entry from ever being found.
+    fn split_stem(&self, grammar: &Grammar, entry: EntryId, budget: &mut Budget) -> Option<Vec<String>>;
+
     /// Whether a spanning category that fits the start is a sentence. `None` if that depends on what has been elided.
     fn accepts(&self, grammar: &Grammar, category: &Fs) -> Option<bool>;
+}
+
+impl Grammar {
+    /// The longest entry that is spelt like part of a word and that the tokeniser splits, with its tokens.
+    pub fn split_stem_in(&self, word: &str, budget: &mut Budget) -> Option<(EntryId, Vec<String>)> {
+        let (front_end, word) = (self.front_end.as_ref()?, word.to_lowercase());
+        let spelling = |id: EntryId| self.lexicon.spelling(self.lexicon.entry(id).word);
+        let entries = (0..self.lexicon.entries().len() as u32).map(EntryId);
+        // An entry that is only a punctuation mark explains no other word.
+        let is_in_word = |stem: String| stem == word || word.contains(&stem) && stem.contains(char::is_alphanumeric);
+        let inside = entries.filter(|&id| is_in_word(spelling(id).to_lowercase()));
+        inside
+            .filter_map(|id| Some((id, front_end.split_stem(self, id, budget)?)))
+            .max_by_key(|(id, _)| spelling(*id).len())
+    }
 }
 
 /// A token that the front end has taken through an entry and lexical rules.

@@ -1,6 +1,6 @@
 //! Chains of rules that build a category from itself without taking a word.
 //!
-//! Candidates are the circles among rules whose other daughters can be empty. Each is then walked
+//! Candidates are the components among rules whose other daughters can be empty. Each is then walked
 //! with unification, so a rule that flips a flag or uses up a list is not taken for a cycle.
 
 use std::collections::VecDeque;
@@ -13,7 +13,7 @@ use crate::generate::SlotId;
 use crate::grammar::RuleId;
 use crate::limits::{Limit, Stop};
 
-/// The chains that are tried from one rule, beyond one for each rule of its circle.
+/// The chains that are tried from one rule, beyond one for each rule of its component.
 const MOST_CHAINS: usize = 200;
 /// The ways that are tried for a rule's other daughters to be empty.
 const MOST_EMPTY_READINGS: usize = 16;
@@ -31,9 +31,9 @@ struct Chain {
 
 impl Linter<'_> {
     pub(super) fn cycles(&mut self) -> Result<(), Stop> {
-        for circle in self.circles(|rule, daughter| self.can_stand_alone(rule, daughter)) {
-            for &first in &circle {
-                if let Some((rules, effect)) = self.cycle_from(first, &circle)? {
+        for component in self.components(|rule, daughter| self.can_stand_alone(rule, daughter)) {
+            for &first in &component {
+                if let Some((rules, effect)) = self.cycle_from(first, &component)? {
                     self.report_cycle(&rules, effect);
                     break;
                 }
@@ -49,17 +49,18 @@ impl Linter<'_> {
     }
 
     /// The shortest cycle that begins with a rule, and what it does to a parse.
-    fn cycle_from(&mut self, first: RuleId, circle: &[RuleId]) -> Result<Option<(Vec<RuleId>, &'static str)>, Stop> {
+    fn cycle_from(&mut self, first: RuleId, component: &[RuleId]) -> Result<Option<(Vec<RuleId>, &'static str)>, Stop> {
         let mut workspace = Workspace::default();
         let mut chains = VecDeque::from(self.links(first, &mut workspace)?);
         let mut seen = FxHashSet::default();
-        for _ in 0..MOST_CHAINS + circle.len() {
+        for _ in 0..MOST_CHAINS + component.len() {
             let Some(chain) = chains.pop_front() else { break };
             self.budget.limits.check(Limit::Size, chain.ends.size())?;
             if let Some(effect) = effect(&chain.ends, &mut workspace) {
                 return Ok(Some((chain.rules, effect)));
             }
-            for &rule in self.fillers.slots[chain.bottom].rules.iter().filter(|rule| circle.binary_search(rule).is_ok())
+            for &rule in
+                self.fillers.slots[chain.bottom].rules.iter().filter(|rule| component.binary_search(rule).is_ok())
             {
                 for link in self.links(rule, &mut workspace)? {
                     self.budget.spend(chain.ends.size() + link.ends.size() + chain.rules.len())?;

@@ -112,15 +112,15 @@ impl Linter<'_> {
         let is_dead = |slot: SlotId| fillers.slots[slot].shortest.is_none();
         let dead_clauses: FxHashSet<RuleId> =
             self.wholly(|rule| fillers.shortest(rule).is_none()).into_iter().collect();
-        for circle in self.circles(|rule, daughter| fillers.daughters(rule)[daughter].is_some_and(is_dead)) {
+        for component in self.components(|rule, daughter| fillers.daughters(rule)[daughter].is_some_and(is_dead)) {
             // A way out that is dead for another reason has been reported for that reason.
             let is_closed = |slot: SlotId| {
                 let rules = &fillers.slots[slot].rules;
-                !rules.is_empty() && rules.iter().all(|rule| circle.binary_search(rule).is_ok())
+                !rules.is_empty() && rules.iter().all(|rule| component.binary_search(rule).is_ok())
             };
             let has_no_way_out =
-                circle.iter().all(|&rule| fillers.slots_of(rule).any(|slot| is_dead(slot) && is_closed(slot)));
-            if let Some(&rule) = circle.iter().find(|rule| has_no_way_out && dead_clauses.contains(rule)) {
+                component.iter().all(|&rule| fillers.slots_of(rule).any(|slot| is_dead(slot) && is_closed(slot)));
+            if let Some(&rule) = component.iter().find(|rule| has_no_way_out && dead_clauses.contains(rule)) {
                 let help = "add a rule or entry that ends the recursion".to_owned();
                 self.report_dead(rule, "it needs itself, and so never comes to words", help);
             }

@@ -6,6 +6,7 @@
 
 mod cycles;
 mod dead_rules;
+mod lexical_cycles;
 mod lone_variables;
 mod lost;
 mod redundant;
@@ -17,6 +18,8 @@ mod unreachable;
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
+
+pub(crate) use typed::split_stem;
 
 use crate::fs::Fs;
 use crate::generate::Fillers;
@@ -133,9 +136,9 @@ impl Linter<'_> {
         at.map_or(clause, |at| Span::new(clause.file, at, at + name.len()))
     }
 
-    /// The groups of rules that lead round to each other, where a rule leads to the fillers of
+    /// The strongly connected components of the rules, where a rule leads to the fillers of
     /// those of its daughters that `follows` accepts. Each is sorted.
-    fn circles(&self, follows: impl Fn(RuleId, usize) -> bool) -> Vec<Vec<RuleId>> {
+    fn components(&self, follows: impl Fn(RuleId, usize) -> bool) -> Vec<Vec<RuleId>> {
         let rules = self.grammar.rules.len();
         let mut edges = Vec::new();
         for rule in self.grammar.rule_ids() {
@@ -148,9 +151,9 @@ impl Linter<'_> {
         }
         let only_rules = |nodes: Vec<NodeIndex>| {
             let nodes = nodes.iter().filter(|node| node.index() < rules);
-            let mut circle: Vec<RuleId> = nodes.map(|node| RuleId(node.index() as u32)).collect();
-            circle.sort_unstable();
-            circle
+            let mut component: Vec<RuleId> = nodes.map(|node| RuleId(node.index() as u32)).collect();
+            component.sort_unstable();
+            component
         };
         let components = petgraph::algo::kosaraju_scc(&DiGraph::<(), ()>::from_edges(edges));
         components.into_iter().filter(|nodes| nodes.len() > 1).map(only_rules).collect()

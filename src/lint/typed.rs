@@ -6,9 +6,20 @@ use std::collections::BTreeMap;
 
 use super::{Kind, Linter};
 use crate::fs::{Fs, Symbol, View};
-use crate::grammar::Entry;
+use crate::grammar::{Entry, EntryId};
 use crate::limits::Stop;
 use crate::source::{Span, counted};
+
+/// In a larger lexicon, the stems that have only letters are not put through the tokeniser.
+const MOST_PLAIN_STEMS: usize = 2_000;
+
+pub(crate) fn split_stem(stem: &str, tokens: &[String]) -> String {
+    match tokens {
+        [] => format!("the tokeniser splits words at the stem `{stem}`, and drops it"),
+        [only] => format!("the tokeniser splits the stem `{stem}`, and keeps only `{only}`"),
+        _ => format!("the tokeniser splits the stem `{stem}` into `{}`", tokens.join("` and `")),
+    }
+}
 
 impl Linter<'_> {
     pub(super) fn typed(&mut self) -> Result<(), Stop> {
@@ -41,25 +52,45 @@ impl Linter<'_> {
             let help = format!("no parse can use its {}", counted(spans.len(), "entry", "entries"));
             self.report(Kind::Unreachable, spans.into_iter().min().expect("it has an entry"), message, help);
         }
-        self.twins()
+        self.lexical_cycles()?;
+        self.split_stems()?;
+        self.duplicates()
+    }
+
+    /// Entries that no token can be.
+    fn split_stems(&mut self) -> Result<(), Stop> {
+        let grammar = self.grammar;
+        let Some(front_end) = &grammar.front_end else { return Ok(()) };
+        let is_small = grammar.lexicon.entries().len() <= MOST_PLAIN_STEMS;
+        for (id, entry) in (0..).map(EntryId).zip(grammar.lexicon.entries()) {
+            let stem = grammar.lexicon.spelling(entry.word);
+            self.budget.spend(10)?;
+            if (is_small || !stem.chars().all(char::is_alphabetic))
+                && let Some(tokens) = front_end.split_stem(grammar, id, self.budget)
+            {
+                let help = "no sentence can use this entry: give it those tokens as its words, or change the tokeniser";
+                self.report(Kind::Unreachable, entry.span, split_stem(stem, &tokens), help.to_owned());
+            }
+        }
+        Ok(())
     }
 
     /// Rules or entries that differ only in their names.
-    fn twins(&mut self) -> Result<(), Stop> {
+    fn duplicates(&mut self) -> Result<(), Stop> {
         let grammar = self.grammar;
         let syntactic = grammar.rules.iter().filter(|rule| rule.reach != crate::grammar::Reach::Lexical);
-        self.report_twins("rule", syntactic.map(|rule| (rule.span, rule.fs.clone())).collect());
+        self.report_duplicates("rule", syntactic.map(|rule| (rule.span, rule.fs.clone())).collect());
         for of_word in grammar.lexicon.entries().chunk_by(|left, right| left.word == right.word) {
             let has_peer = |entry: &&Entry| of_word.iter().filter(|other| other.category == entry.category).count() > 1;
             let built: Vec<_> =
                 of_word.iter().filter(has_peer).map(|entry| (entry.span, grammar.category_of(entry))).collect();
             self.budget.spend(of_word.len().pow(2) + 1000 * built.len())?;
-            self.report_twins("entry", built);
+            self.report_duplicates("entry", built);
         }
         Ok(())
     }
 
-    fn report_twins(&mut self, kind: &str, mut all: Vec<(Span, Fs)>) {
+    fn report_duplicates(&mut self, kind: &str, mut all: Vec<(Span, Fs)>) {
         all.sort_by_key(|(span, _)| *span);
         for (index, (span, fs)) in all.iter().enumerate() {
             if let Some((first, _)) = all[..index].iter().find(|(_, other)| other == fs) {

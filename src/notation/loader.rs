@@ -23,6 +23,8 @@ pub(crate) struct Reading {
     pub surface: Option<crate::grammar::morphology::Side>,
     /// Whether each token of an analysis file has entries of its own, as when the file is a corpus.
     pub keeps_tokens_apart: bool,
+    /// Whether to load despite the mistakes that a notation's own program passes over.
+    pub is_lenient: bool,
     /// Texts that stand in for the files at these paths, which need not exist.
     pub texts: Vec<(PathBuf, Arc<str>)>,
     pub limits: Limits,
@@ -87,7 +89,6 @@ pub(super) struct Loader<'a> {
     diagnostics: Vec<(Option<Span>, Diagnostic)>,
     reported: rustc_hash::FxHashSet<Span>,
     errors: usize,
-    has_unread_file: bool,
     gauge: Arc<MemoryGauge>,
     /// How often the gauge has been asked for, and how much had been done when it was last read.
     polls: Cell<(usize, usize)>,
@@ -106,7 +107,6 @@ impl<'a> Loader<'a> {
             diagnostics: Vec::new(),
             reported: Default::default(),
             errors: 0,
-            has_unread_file: false,
             gauge: Arc::new(MemoryGauge::start(&reading.limits)),
             polls: Cell::default(),
             out_of_memory: OnceCell::new(),
@@ -135,14 +135,12 @@ impl<'a> Loader<'a> {
     /// `named_at` is where another file asks for this one.
     pub fn read(&mut self, path: &Path, named_at: Option<Span>) -> Option<FileId> {
         if self.is_out_of_memory() {
-            self.has_unread_file = true;
             return None;
         }
         match read_text(path, self.reading) {
             Ok(source) => Some(self.sources.add(source)),
             Err(error) => {
                 self.push(named_at, error);
-                self.has_unread_file = true;
                 None
             }
         }
@@ -252,9 +250,8 @@ impl<'a> Loader<'a> {
             || self.reading.cancel.check().is_err()
     }
 
-    /// Whether some file could not be read, so that whatever it defines would be missed everywhere.
-    pub fn has_unread_file(&self) -> bool {
-        self.has_unread_file
+    pub fn has_errors(&self) -> bool {
+        self.errors > 0
     }
 
     pub fn has_error_in(&self, file: FileId) -> bool {

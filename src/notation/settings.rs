@@ -18,7 +18,7 @@ pub(crate) struct Setting {
 }
 
 pub(crate) fn file_settings() -> impl Iterator<Item = &'static Setting> {
-    super::patr::SETTINGS.iter().chain([&super::morphology::SURFACE])
+    super::patr::SETTINGS.iter().chain([&super::morphology::SURFACE, &super::tdl::LENIENT])
 }
 
 /// A line of another program's command file.

@@ -29,7 +29,9 @@ pub(super) fn node_label(
         Way::Rule(rule, _) => grammar.role_label(grammar.rule(rule), 0),
         _ => None,
     };
-    grammar.label(fs, category).or_else(as_mother).or(role).unwrap_or_else(|| "lex".to_owned())
+    let gap = || grammar.front_end.as_ref()?.gap_label(fs, category);
+    let label = grammar.label(fs, category).map(|label| label + &gap().unwrap_or_default());
+    label.or_else(as_mother).or(role).unwrap_or_else(|| "lex".to_owned())
 }
 
 pub(crate) fn with_matrices(grammar: &Grammar, tree: &Tree, words: &[String]) -> Text {
@@ -189,8 +191,9 @@ pub(super) fn shapes(grammar: &Grammar, tree: &Tree, words: &[String]) -> Vec<Sh
                 });
             }
         }
-        let mut label =
-            node_label(grammar, &tree.categories, tree.categories.root(index), Some(node.way), roles[index].take());
+        let (fs, root) =
+            if grammar.conventions.labels_bottom_up { (&node.own_category, 0) } else { (&tree.categories, index) };
+        let mut label = node_label(grammar, fs, fs.root(root), Some(node.way), roles[index].take());
         if let Some(values) = values.get(index).filter(|values| !values.is_empty()) {
             label += &format!("[{}]", values.join(","));
         }

@@ -60,6 +60,11 @@ impl Workbench {
         self.state.preferences.jobs = jobs;
     }
 
+    /// Loads a TDL grammar despite the mistakes that ACE passes over, as `set lenient on` does.
+    pub fn set_lenient(&mut self, is_lenient: bool) {
+        self.state.reading.is_lenient = is_lenient;
+    }
+
     /// Reads every file in this encoding, such as `utf-8` or `latin1`, instead of detecting it.
     pub fn set_encoding(&mut self, name: &str) -> Result<(), UnknownName> {
         let unknown = || UnknownName(format!("unknown encoding `{name}`; try utf-8, utf-16 or windows-1252"));

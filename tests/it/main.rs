@@ -21,6 +21,7 @@ mod lfg;
 #[cfg(unix)]
 mod limits;
 mod lint;
+mod lkb;
 mod morphology;
 mod nltk;
 mod patr;
@@ -33,6 +34,7 @@ mod scale;
 mod sessions;
 mod support;
 mod tdl;
+mod tdl_reading;
 #[cfg(unix)]
 mod terminal;
 mod typed;

@@ -57,6 +57,9 @@ pub struct Options {
     /// The notation of every grammar file; an unknown name lists them [default: by extension, else by content]
     #[arg(long, value_name = "NAME")]
     notation: Option<String>,
+    /// Load a TDL grammar despite the mistakes that ACE passes over, with a warning for each
+    #[arg(long)]
+    lenient: bool,
     /// Print the completion script for a shell
     #[arg(long, value_name = "SHELL", exclusive = true)]
     completions: Option<clap_complete::Shell>,
@@ -90,6 +93,7 @@ impl Options {
         }
 
         workbench.set_json(options.json);
+        workbench.set_lenient(options.lenient);
         workbench.set_jobs(options.jobs.unwrap_or(0).into());
         let encoding = options.encoding.iter().try_for_each(|name| workbench.set_encoding(name));
         if let Err(unknown) = encoding.and(options.notation.iter().try_for_each(|name| workbench.set_notation(name))) {

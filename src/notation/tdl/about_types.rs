@@ -1,20 +1,15 @@
 //! What the files say of a type, beyond its place in the hierarchy and its constraint.
 
+use super::comments::docstrings_in;
 use super::language::Language;
 use super::syntax::{Defined, Part};
 use crate::fs::Symbol;
 use crate::grammar::Grammar;
 use crate::source::Span;
 
-const DOCSTRING_MARK: &str = r#"""""#;
-
 impl Language {
     pub fn type_definitions(&self, grammar: &Grammar, sort: Symbol) -> Vec<(Span, Vec<String>)> {
-        let with_docstrings = |part: &Part| {
-            let text = &grammar.sources.get(part.file).text[part.span().range()];
-            let docstrings = text.split(DOCSTRING_MARK).skip(1).step_by(2);
-            (part.span(), docstrings.map(|said| said.trim().to_owned()).collect())
-        };
+        let with_docstrings = |part: &Part| (part.span(), docstrings_in(grammar.sources.text(part.span())));
         self.signature.definition_of(sort).iter().flat_map(|defined| &defined.parts).map(with_docstrings).collect()
     }
 

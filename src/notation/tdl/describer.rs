@@ -44,9 +44,9 @@ impl<'a> Describer<'a> {
         }
     }
 
-    /// For roots and labels. As in ACE, a feature in one of them binds only those nodes that have the feature.
+    /// For roots and labels. In ACE, though not in the LKB, a feature in one of them binds only those nodes that have it.
     pub fn of_tests(signature: &'a Signature) -> Self {
-        Describer { infers_types: false, ..Describer::new(signature) }
+        Describer { infers_types: signature.dialect.is_lkb, ..Describer::new(signature) }
     }
 
     /// The root of an instance, in a cleared workspace. Its names must have been checked.
@@ -124,7 +124,7 @@ impl<'a> Describer<'a> {
                 }
                 Op::Enter(name) => {
                     let (feature, sort) = (self.signature.feature(name), self.workspace.sort(node));
-                    let introducer = self.signature.introducer(name).expect("names have been checked");
+                    let introducer = self.signature.introducer_for(name, sort).expect("names have been checked");
                     let entered = match self.workspace.node(node).feature(feature) {
                         Some(child) => Ok(child),
                         None if !self.infers_types => self.give_feature(node, feature, sort),

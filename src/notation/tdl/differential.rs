@@ -1,6 +1,6 @@
 //! Compares the parser, under every strategy and with each optimisation on and off, with a naive enumerator that
 //! shares no code with it. The random grammars have multiple inheritance, constraints that a lower bound brings
-//! in, shared values, and a feature that the first stage does not see.
+//! in, shared values, a feature that the first stage does not see, and rules that ask how many daughters a daughter has.
 
 use std::collections::BTreeMap;
 
@@ -23,6 +23,9 @@ const BOX: usize = 1;
 type Sign = [(usize, Option<u8>); 4];
 /// For each path what it may be, and the first path that has the same node.
 type Category = [(Below, usize); 4];
+
+/// The number of trees for each category and number of daughters, which is 0 for an entry.
+type Trees = BTreeMap<(Category, usize), u64>;
 
 struct Hierarchy {
     parents: Vec<Vec<usize>>,
@@ -53,6 +56,8 @@ struct Model {
     contents: Vec<usize>,
     /// The mother first.
     rules: Vec<Vec<Sign>>,
+    /// By rule: how many daughters its first daughter must have, unless that is an entry.
+    granddaughters: Vec<Option<usize>>,
     entries: Vec<Sign>,
     root: Sign,
 }
@@ -74,8 +79,15 @@ impl Model {
                 .push(Some(random.usize(..TYPES)).filter(|&value| inherited & values.below(value) != 0).unwrap_or(0));
             allowed.push(inherited & values.below(contents[own]));
         }
-        let mut model =
-            Model { values, boxes, contents, rules: Vec::new(), entries: Vec::new(), root: Sign::default() };
+        let mut model = Model {
+            values,
+            boxes,
+            contents,
+            rules: Vec::new(),
+            granddaughters: Vec::new(),
+            entries: Vec::new(),
+            root: Sign::default(),
+        };
         while model.rules.len() < 5 {
             let rule: Vec<Sign> = (0..[2, 3, 3, 3, 4][random.usize(..5)]).map(|_| random_sign(random)).collect();
             model.rules.extend(model.solve(&rule, &[]).map(|_| rule));
@@ -85,6 +97,7 @@ impl Model {
             model.entries.extend(model.solve(&[entry], &[]).map(|_| entry));
         }
         model.root[0].0 = random.usize(..3);
+        model.granddaughters = model.rules.iter().map(|_| (random.u8(..4) == 0).then(|| random.usize(1..=3))).collect();
         model
     }
 
@@ -127,13 +140,8 @@ impl Model {
             .then(|| [0, 1, 2, 3].map(|slot| (at(&allowed, slot), first_alike(slot))))
     }
 
-    /// The number of trees for each category. A unary rule does not apply to what another has built.
-    fn trees(
-        &self,
-        words: &[usize],
-        with_unary: bool,
-        known: &mut BTreeMap<(Vec<usize>, bool), BTreeMap<Category, u64>>,
-    ) -> BTreeMap<Category, u64> {
+    /// A unary rule does not apply to what another has built.
+    fn trees(&self, words: &[usize], with_unary: bool, known: &mut BTreeMap<(Vec<usize>, bool), Trees>) -> Trees {
         if let Some(known) = known.get(&(words.to_vec(), with_unary)) {
             return known.clone();
         }
@@ -141,25 +149,32 @@ impl Model {
         if let [word] = *words {
             self.entries[2 * word..][..2]
                 .iter()
-                .for_each(|&entry| *trees.entry(self.solve(&[entry], &[]).unwrap()).or_default() += 1);
+                .for_each(|&entry| *trees.entry((self.solve(&[entry], &[]).unwrap(), 0)).or_default() += 1);
         }
-        for rule in self.rules.iter().filter(|rule| with_unary || rule.len() > 2) {
+        for (rule, wanted) in
+            self.rules.iter().zip(&self.granddaughters).filter(|(rule, _)| with_unary || rule.len() > 2)
+        {
             let mut begun = vec![(0, Vec::new(), 1)];
             for still_to_come in (0..rule.len() - 1).rev() {
                 for (start, found, count) in std::mem::take(&mut begun) {
                     for end in (start + 1..=words.len().saturating_sub(still_to_come))
                         .filter(|&end| still_to_come > 0 || end == words.len())
                     {
-                        let next = self.trees(&words[start..end], rule.len() > 2, known);
+                        let mut next = self.trees(&words[start..end], rule.len() > 2, known);
+                        next.retain(|&(_, arity), _| {
+                            start > 0 || arity == 0 || wanted.is_none_or(|wanted| wanted == arity)
+                        });
                         begun.extend(
                             next.into_iter()
-                                .map(|(category, ways)| (end, [&found[..], &[category]].concat(), count * ways)),
+                                .map(|((category, _), ways)| (end, [&found[..], &[category]].concat(), count * ways)),
                         );
                     }
                 }
             }
             for (_, found, count) in begun {
-                self.solve(rule, &found).into_iter().for_each(|mother| *trees.entry(mother).or_default() += count);
+                self.solve(rule, &found)
+                    .into_iter()
+                    .for_each(|mother| *trees.entry((mother, rule.len() - 1)).or_default() += count);
             }
         }
         known.insert((words.to_vec(), with_unary), trees.clone());
@@ -194,8 +209,11 @@ impl Model {
         text += ":begin :instance :status rule.\n";
         for (number, rule) in self.rules.iter().enumerate() {
             let (own, below) = if rule.len() == 2 { ("yes", "no") } else { ("no", "*top*") };
-            let daughters: Vec<String> =
+            let mut daughters: Vec<String> =
                 rule[1..].iter().map(|sign| format!("[ UNARY {below}, {} ]", described(sign))).collect();
+            if let Some(wanted) = self.granddaughters[number] {
+                daughters[0] += &format!(" & [ ARGS < {} > ]", vec!["sign"; wanted].join(", "));
+            }
             text += &format!(
                 "r{number} := sign & [ UNARY {own}, {}, ARGS < {} > ].\n",
                 described(&rule[0]),
@@ -242,7 +260,7 @@ fn the_parser_agrees_with_a_naive_enumerator() {
             let trees = model.trees(&words, true, &mut known);
             let expected: u64 = trees
                 .iter()
-                .filter(|(found, _)| model.solve(&[model.root], &[**found]).is_some())
+                .filter(|((found, _), _)| model.solve(&[model.root], &[*found]).is_some())
                 .map(|(_, count)| count)
                 .sum();
             *if expected == 0 { &mut refused } else { &mut parsed } += 1;

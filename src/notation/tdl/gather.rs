@@ -1,18 +1,21 @@
-//! Follows a configuration and its includes, and sorts what the files define into types and instances.
+//! Follows a configuration or a script to its files, and sorts what the files define into types and instances.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::config::Config;
+use super::config::{Config, warn_if_unknown};
+use super::includes::{Includes, missing};
+use super::leniency::report_passable;
 use super::reader::read_file;
 use super::reload::read_again;
-use super::syntax::{Defined, Environment, Names, Parsed, Part, Statement};
+use super::script::Script;
+use super::syntax::{Defined, Definition, Environment, Instruction, Names, Op, Parsed, Part, Statement};
 use crate::fs::Symbol;
-use crate::limits::Limit;
+use crate::notation::clause::At;
 use crate::notation::loader::Loader;
-use crate::source::{Diagnostic, FileId, Span, identity, open};
+use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Status {
@@ -23,29 +26,37 @@ pub(super) enum Status {
     TokenMapping,
     LexicalFilter,
     Idiom,
-    /// Roots and labels.
+    /// Roots, and any labels that are read along with them.
     Plain,
+    Label,
     /// For generation or transfer.
     Unused,
 }
 
+pub(super) const IDIOM: &str = "idiom-rule";
+pub(super) const LABEL: &str = "tree-node-label";
+
+const STATUSES: [(&str, Status); 11] = [
+    ("lex-entry", Status::Entry),
+    ("generic-lex-entry", Status::GenericEntry),
+    ("rule", Status::Rule),
+    ("lex-rule", Status::LexicalRule),
+    ("token-mapping-rule", Status::TokenMapping),
+    ("lexical-filtering-rule", Status::LexicalFilter),
+    (IDIOM, Status::Idiom),
+    (LABEL, Status::Label),
+    ("post-generation-mapping-rule", Status::Unused),
+    ("trigger-rule", Status::Unused),
+    ("transfer-rule", Status::Unused),
+];
+
 impl Status {
-    fn named(name: &str) -> Status {
-        match name {
-            "lex-entry" => Status::Entry,
-            "generic-lex-entry" => Status::GenericEntry,
-            "rule" => Status::Rule,
-            "lex-rule" => Status::LexicalRule,
-            "token-mapping-rule" => Status::TokenMapping,
-            "lexical-filtering-rule" => Status::LexicalFilter,
-            IDIOM => Status::Idiom,
-            "post-generation-mapping-rule" | "trigger-rule" | "transfer-rule" => Status::Unused,
-            _ => Status::Plain,
-        }
+    /// `None` for types.
+    fn of(environment: &Environment) -> Option<Status> {
+        let Environment::Instances(name) = environment else { return None };
+        Some(STATUSES.iter().find(|(known, _)| known == name).map_or(Status::Plain, |&(_, status)| status))
     }
 }
-
-const IDIOM: &str = "idiom-rule";
 
 /// Definitions in the order in which their names were first defined.
 #[derive(Debug, Default)]
@@ -71,26 +82,33 @@ pub(super) type Files = Vec<(FileId, bool, Arc<Parsed>)>;
 /// Gives the text that a file had at the last load, and how that was read.
 pub(super) type Earlier<'a> = &'a dyn Fn(&Path, bool) -> Option<(&'a str, &'a Arc<Parsed>)>;
 
-pub(super) fn gather<'a>(loader: &'a mut Loader, config: FileId, names: Names, earlier: Earlier<'a>) -> Gathered {
+/// Starts from the `script` if there is one, and else from the configuration in `file`. `None` if a file was not read.
+pub(super) fn gather<'a>(
+    loader: &'a mut Loader,
+    includes: Includes,
+    (file, script): (FileId, Option<Script>),
+    names: Names,
+    earlier: Earlier<'a>,
+) -> Option<Gathered> {
     let gathered = Gathered {
         names,
-        config: Config::new(config),
+        config: Config::new(file),
         types: Definitions::default(),
         instances: FxHashMap::default(),
         letters: FxHashMap::default(),
         replaced: Vec::new(),
         files: Vec::new(),
     };
-    let mut gatherer =
-        Gatherer { loader, gathered, earlier, environments: Vec::new(), open: Vec::new(), addenda: Vec::new() };
-    gatherer.go_through(config, Environment::Config);
-    gatherer.include_setting("grammar-top", Environment::Types);
-    gatherer.include_setting("parse-node-labels", Environment::Instances(String::new()));
-    if gatherer.gathered.config.value("non-idiom-root").is_some() {
-        gatherer.include_setting("idiom-rules", Environment::Instances(IDIOM.to_owned()));
+    let mut gatherer = Gatherer { loader, gathered, earlier, environments: Vec::new(), includes, addenda: Vec::new() };
+    match script {
+        Some(script) => gatherer.follow_script(script),
+        None => gatherer.follow_config(file),
+    }
+    if gatherer.includes.has_failed || gatherer.loader.should_give_up() {
+        return None;
     }
     gatherer.add_early_addenda();
-    gatherer.gathered
+    Some(gatherer.gathered)
 }
 
 struct Gatherer<'a, 'b> {
@@ -98,39 +116,70 @@ struct Gatherer<'a, 'b> {
     gathered: Gathered,
     earlier: Earlier<'a>,
     environments: Vec<Environment>,
-    /// The files that are being read, the outermost first.
-    open: Vec<PathBuf>,
+    includes: Includes,
     /// Those that came before any definition of their name.
     addenda: Vec<(Option<Status>, Part)>,
 }
 
 impl Gatherer<'_, '_> {
+    fn follow_config(&mut self, file: FileId) {
+        self.includes.enter_first(self.loader.sources.get(file));
+        self.go_through(file, Environment::Config);
+        self.includes.leave();
+        self.gathered.config.check(self.loader);
+        self.include_setting("grammar-top", Environment::Types);
+        self.include_setting("parse-node-labels", Environment::Instances(String::new()));
+        if self.gathered.config.value("non-idiom-root").is_some() {
+            self.include_setting("idiom-rules", Environment::Instances(IDIOM.to_owned()));
+        }
+    }
+
+    fn follow_script(&mut self, script: Script) {
+        self.gathered.config = script.config;
+        for (path, named_at, environment) in script.files {
+            self.include(&path, named_at, environment);
+        }
+        // The LKB takes a type as a start symbol too.
+        for (name, span) in self.gathered.config.values("parsing-roots").to_vec() {
+            let Some(name) = self.gathered.names.defined.get(&name.to_lowercase()) else { continue };
+            if self.gathered.types.by_name.contains_key(&name)
+                && !self.definitions(Some(Status::Plain)).by_name.contains_key(&name)
+            {
+                let definition = Definition::new(name, At(span.start as usize, span.end as usize));
+                let code = vec![Instruction { op: Op::Type(name), start: span.start, end: span.end }];
+                self.define(Some(Status::Plain), Part::made_up(span.file, definition, code));
+            }
+        }
+        let config = &mut self.gathered.config;
+        if config.value("semarg-type").is_none()
+            && let Some(name) = variable_type(&self.gathered.names, &self.gathered.types)
+        {
+            let span = config.span("semarg-type");
+            config.set("semarg-type", span, [(name.to_owned(), span)]);
+        }
+    }
+
     /// Reads the files that a setting names, unless the grammar has included them itself.
     fn include_setting(&mut self, key: &str, environment: Environment) {
         for (path, named_at) in self.gathered.config.files(key, &self.loader.sources) {
-            let wanted = identity(&path);
-            if !self.loader.sources.iter().any(|source| identity(&source.path) == wanted) {
+            if !self.includes.has_read(&path) {
                 self.include(&path, named_at, environment.clone());
             }
         }
     }
 
     fn include(&mut self, path: &Path, named_at: Span, environment: Environment) {
-        if self.open.contains(&identity(path)) {
-            return self.loader.report(named_at, Diagnostic::error(format!("{} includes itself", path.display())));
-        }
-        if let Err(stop) = self.loader.reading.limits.check(Limit::IncludeDepth, self.open.len()) {
-            return self.loader.report_stop(named_at, stop, "this include");
-        }
-        // ACE passes over any file that is missing. We do so where no count can depend on it.
-        if let Environment::Instances(status) = &environment
-            && matches!(Status::named(status), Status::Plain | Status::Unused)
-            && let Err(error) = open(path)
-        {
-            return self.loader.report(named_at, Diagnostic::warning(format!("{}; it is passed over", error.message)));
-        }
-        if let Some(file) = self.loader.read(path, Some(named_at)) {
+        if let Some(error) = missing(self.loader, path) {
+            // No count depends on labels or on rules for generation, and a root that is missing gets its own warning.
+            if matches!(Status::of(&environment), Some(Status::Plain | Status::Label | Status::Unused)) {
+                self.loader.report(named_at, Diagnostic::warning(format!("{}; it is passed over", error.message)));
+            } else {
+                report_passable(self.loader, named_at, error, "the file is passed over");
+                self.includes.has_failed |= !self.loader.reading.is_lenient;
+            }
+        } else if let Some(file) = self.includes.enter(self.loader, path, named_at) {
             self.go_through(file, environment);
+            self.includes.leave();
         }
     }
 
@@ -141,13 +190,14 @@ impl Gatherer<'_, '_> {
         let parsed = old.and_then(|old| read_again(&source.text, old, names, limits));
         let parsed = parsed.unwrap_or_else(|| Arc::new(read_file(&source.text, is_config, names, limits)));
         self.gathered.files.push((file, is_config, parsed.clone()));
-        for (at, error) in &parsed.errors {
-            if !self.loader.should_give_up() {
-                self.loader.report(at.span(file), error.clone());
+        for (at, diagnostic) in &parsed.diagnostics {
+            if !diagnostic.is_error() {
+                self.loader.report(at.span(file), diagnostic.clone());
+            } else if !self.loader.should_give_up() {
+                report_passable(self.loader, at.span(file), diagnostic.clone(), "the statement is left out");
             }
         }
         let outer = self.environments.len();
-        self.open.push(identity(&source.path));
         self.environments.push(environment);
         for statement in &parsed.statements {
             if self.loader.should_give_up() {
@@ -155,15 +205,15 @@ impl Gatherer<'_, '_> {
             }
             let environment = self.environments.last().expect("the file has one");
             match statement {
-                &Statement::Define(index) => {
-                    let status = if let Environment::Instances(status) = environment {
-                        Some(Status::named(status))
-                    } else {
-                        None
-                    };
-                    self.define(status, Part { file, parsed: parsed.clone(), index });
+                &Statement::Define(index) if parsed.definitions[index].is_misread && self.loader.reading.is_lenient => {
                 }
-                Statement::Begin(environment) => self.environments.push(environment.clone()),
+                &Statement::Define(index) => {
+                    self.define(Status::of(environment), Part { file, parsed: parsed.clone(), index })
+                }
+                Statement::Begin(environment, at) => {
+                    self.warn_if_misspelt(environment, at.span(file));
+                    self.environments.push(environment.clone());
+                }
                 Statement::End(_) if self.environments.len() > outer + 1 => _ = self.environments.pop(),
                 Statement::End(at) => {
                     self.loader.report(at.span(file), Diagnostic::warning("this `:end` has no `:begin`"))
@@ -171,15 +221,35 @@ impl Gatherer<'_, '_> {
                 Statement::Include(name, at) => {
                     let (plain, with_ending) =
                         (source.folder().join(name), source.folder().join(format!("{name}.tdl")));
-                    let is_plain = open(&with_ending).is_err() && !plain.is_dir() && open(&plain).is_ok();
+                    let exists = |path: &Path| !path.is_dir() && missing(self.loader, path).is_none();
+                    let is_plain = !exists(&with_ending) && (name.ends_with(".tdl") || exists(&plain));
                     self.include(if is_plain { &plain } else { &with_ending }, at.span(file), environment.clone());
                 }
                 Statement::Letters(name, members) => _ = self.gathered.letters.insert(*name, members.clone()),
-                Statement::Setting(key, at, values) => self.gathered.config.set(key, at.span(file), values),
+                Statement::Setting { key, at, values, is_addendum } => {
+                    warn_if_unknown(self.loader, key, at.span(file));
+                    let values = values.iter().map(|(value, at)| (value.clone(), at.span(file)));
+                    let config = &mut self.gathered.config;
+                    if *is_addendum {
+                        config.add(key, at.span(file), values)
+                    } else {
+                        config.set(key, at.span(file), values)
+                    }
+                }
             }
         }
         self.environments.truncate(outer);
-        self.open.pop();
+    }
+
+    /// A status that is far from all of ours may be another program's.
+    fn warn_if_misspelt(&mut self, environment: &Environment, span: Span) {
+        if let Environment::Instances(name) = environment
+            && Status::of(environment) == Some(Status::Plain)
+            && let Some(help) = did_you_mean(name, STATUSES.map(|(known, _)| known))
+        {
+            let warning = format!("there is no status `{name}`, so these instances take no part in parsing");
+            self.loader.report(span, Diagnostic::warning(warning).help(help));
+        }
     }
 
     fn definitions(&mut self, status: Option<Status>) -> &mut Definitions {
@@ -213,10 +283,27 @@ impl Gatherer<'_, '_> {
             let name = part.definition().name;
             if self.definitions(status).by_name.contains_key(&name) {
                 self.define(status, part);
-            } else {
+            } else if !part.definition().is_misread {
                 let error = format!("this adds to `{}`, which is not defined", self.gathered.names.defined.name(name));
                 self.loader.report(part.name_span(), Diagnostic::error(error));
             }
         }
     }
+}
+
+/// The LKB has no parameter for the type of semantic variables. It is the one that has INSTLOC, or else that of INDEX.
+fn variable_type<'a>(names: &'a Names, types: &Definitions) -> Option<&'a str> {
+    if names.defined.get("semarg").is_some_and(|usual| types.by_name.contains_key(&usual)) {
+        return None;
+    }
+    let [instloc, index] = ["INSTLOC", "INDEX"].map(|name| names.features.get(name).map(Op::Enter));
+    let with_instloc = types.all.iter().find(|defined| defined.outermost().any(|(_, own)| Some(own.op) == instloc));
+    let name = with_instloc.map(|defined| defined.name).or_else(|| {
+        let mut pairs = types.all.iter().flat_map(|defined| defined.parts[0].code().windows(2));
+        pairs.find_map(|pair| match pair[1].op {
+            Op::Type(name) if Some(pair[0].op) == index => Some(name),
+            _ => None,
+        })
+    })?;
+    Some(names.defined.name(name))
 }

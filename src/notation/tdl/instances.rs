@@ -1,4 +1,4 @@
-//! Turns instances into the compiled grammar's rules, entries and start categories.
+//! Turns instances into the compiled grammar's entries, and checks those of every kind.
 //!
 //! An entry is checked now, but built only when it is looked up: the lexicon keeps no more than its type.
 
@@ -7,13 +7,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::config::Config;
 use super::describer::{Describer, Mistake};
+use super::leniency::passed_over;
 use super::mapping_rule::text_of;
-use super::mistakes::{dotted, explain, report};
+use super::mistakes::{UndefinedNames, dotted, explain, report};
 use super::signature::Signature;
-use super::slips::passed_over;
 use super::syntax::{Defined, Op};
-use crate::fs::{Fs, Node, Symbol, Value, Workspace};
-use crate::grammar::{Reach, Rule};
+use crate::fs::{Fs, Symbol, Value, Workspace};
+use crate::limits::Limit;
 use crate::notation::loader::Loader;
 use crate::source::{Diagnostic, Span};
 
@@ -33,6 +33,7 @@ pub(super) struct Compiler<'a, 'b> {
     pub signature: &'a Signature,
     pub config: &'a Config,
     pub sound_shapes: Shapes,
+    pub undefined: UndefinedNames,
 }
 
 /// The code of instances, without their strings.
@@ -57,7 +58,7 @@ pub(super) fn items_of(signature: &Signature, workspace: &mut Workspace, mut lis
 impl Compiler<'_, '_> {
     /// Does work on a definition whose names are all known, and reports what goes wrong.
     pub fn checked<T>(&mut self, defined: &Defined, work: impl FnOnce(&Defined) -> Result<T, Mistake>) -> Option<T> {
-        if self.loader.should_give_up() || !self.signature.check_names(self.loader, defined) {
+        if self.loader.should_give_up() || !self.undefined.check(self.loader, self.signature, defined) {
             return None;
         }
         work(defined).map_err(|mistake| report(self.loader, self.signature, defined, &mistake)).ok()
@@ -65,7 +66,10 @@ impl Compiler<'_, '_> {
 
     pub fn whole(&mut self, defined: &Defined) -> Option<Fs> {
         let signature = self.signature;
-        self.checked(defined, |defined| Describer::new(signature).whole(defined))
+        let whole = self.checked(defined, |defined| Describer::new(signature).whole(defined))?;
+        let within = self.loader.reading.limits.check(Limit::Size, whole.size());
+        within.map_err(|stop| self.loader.report_stop(defined.parts[0].name_span(), stop, "this rule")).ok()?;
+        Some(whole)
     }
 
     /// A root or a label.
@@ -74,61 +78,10 @@ impl Compiler<'_, '_> {
         self.checked(defined, |defined| Describer::of_tests(signature).whole(defined))
     }
 
-    /// The rule, and for a lexical rule the same with the mother's orthography as a second daughter.
-    pub fn rule(&mut self, defined: &Defined, is_lexical: bool, orth_path: &[Symbol]) -> Option<(Rule, Option<Rule>)> {
-        let (signature, part, whole) = (self.signature, &defined.parts[0], self.whole(defined)?);
-        let mut workspace = signature.workspace();
-        let root = workspace.load(&whole).root(0);
-        let arguments = signature.feature_named("ARGS").and_then(|arguments| workspace.child(root, arguments));
-        let daughters = arguments.map_or(Vec::new(), |list| items_of(signature, &mut workspace, list));
-        if daughters.is_empty() || is_lexical && daughters.len() > 1 {
-            let wanted =
-                if is_lexical { "a lexical rule has one daughter" } else { "a rule has at least one daughter" };
-            let error = format!("{wanted} on its ARGS, and this has {}", daughters.len());
-            self.loader.report(part.name_span(), Diagnostic::error(error));
-            return None;
-        }
-        let (key, plus) = (signature.feature_named("KEY-ARG"), signature.type_named("+"));
-        let is_key = |&daughter: &Value| {
-            key.and_then(|key| workspace.child(daughter, key)).map(|key| workspace.sort(key)) == plus
-        };
-        let key_daughter = daughters.iter().map(is_key).position(|is_key| is_key).unwrap_or(0);
-        let orthography = workspace.descend(root, orth_path).filter(|_| is_lexical);
-
-        let deleted: Vec<Symbol> = self
-            .config
-            .features("deleted-daughters", "")
-            .iter()
-            .filter_map(|name| signature.feature_named(name))
-            .collect();
-        let Node::Map(features) = workspace.node(root) else { return None };
-        let mut kept: Vec<_> = features.iter().filter(|(feature, _)| !deleted.contains(feature)).collect();
-        let mut roots = [&[workspace.map(&mut kept)], &daughters[..]].concat();
-
-        let written = part.definition().name_at.text(&self.loader.sources.get(part.file).text).to_owned();
-        let is_spanning =
-            self.config.values("spanning-only-rules").iter().any(|(name, _)| name.eq_ignore_ascii_case(&written));
-        let reach = if is_lexical {
-            Reach::Lexical
-        } else if is_spanning {
-            Reach::Spanning
-        } else {
-            Reach::Anywhere
-        };
-        let name = Some(self.loader.builder.symbols.add_distinct(&written));
-        let mut rule_of = |roots: &[Value]| {
-            let fs = workspace.extract(roots).expect("it has been extracted whole").to_fs();
-            Rule { name, reach, key_daughter, ..Rule::new(fs, roots.len() - 1, part.span()) }
-        };
-        let rule = rule_of(&roots);
-        roots.extend(orthography);
-        Some((rule, orthography.map(|_| rule_of(&roots))))
-    }
-
     /// The instances that describe something, with the others reported.
     pub fn sound(&mut self, mut all: Vec<Defined>) -> Vec<Defined> {
         let signature = self.signature;
-        all.retain(|defined| !self.loader.should_give_up() && signature.check_names(self.loader, defined));
+        all.retain(|defined| !self.loader.should_give_up() && self.undefined.check(self.loader, signature, defined));
         let mut is_sound = vec![true; all.len()];
         for (index, mut mistake) in self.mistakes_in(&all) {
             let defined = &mut all[index];
@@ -160,7 +113,17 @@ impl Compiler<'_, '_> {
         let (signature, mut entries) = (self.signature, Vec::new());
         let (mut workspace, mut categories) = (signature.workspace(), FxHashMap::default());
         for (defined, is_generic) in all {
-            let Some(words) = words_of(signature, &defined, orth_path) else { continue };
+            let Some(mut words) = words_of(signature, &defined, orth_path) else { continue };
+            if signature.dialect.is_lkb
+                && let [only] = words[..]
+                && let symbols = &mut self.loader.builder.symbols
+                && text_of(symbols, only).contains(' ')
+            {
+                // The LKB takes a single string with spaces as several words.
+                let parts: Vec<String> =
+                    text_of(symbols, only).split_whitespace().map(|word| format!("\"{word}\"")).collect();
+                words = parts.iter().map(|word| symbols.add_distinct(word)).collect();
+            }
             let span = defined.parts[0].span();
             if words.is_empty() {
                 let path = dotted(&self.loader.builder.symbols, orth_path);
@@ -237,13 +200,15 @@ impl Compiler<'_, '_> {
     }
 }
 
-/// The strings of an entry's orthography: as it writes them itself, or else as its types give them. `None` if it is unsound.
+/// An entry's orthography, which is a string or a list of them: as it writes that itself, or else as its types give it.
+/// `None` if it is unsound.
 fn words_of(signature: &Signature, defined: &Defined, orth_path: &[Symbol]) -> Option<Vec<Symbol>> {
     let ([first, rest], mut path, mut words) = (signature.list_features(), Vec::new(), Vec::new());
     for (_, instruction) in defined.instructions() {
         match (instruction.op, path.strip_prefix(orth_path)) {
             (Op::Enter(feature), _) => path.push(signature.feature(feature)),
             (Op::Leave, _) => _ = path.pop(),
+            (Op::Text(word), Some([])) => return Some(vec![signature.string(word)]),
             (Op::Text(word), Some([rests @ .., last]))
                 if *last == first && rests.len() == words.len() && rests.iter().all(|&step| step == rest) =>
             {
@@ -256,7 +221,11 @@ fn words_of(signature: &Signature, defined: &Defined, orth_path: &[Symbol]) -> O
         let mut describer = Describer::new(signature);
         let root = describer.instance(defined).ok()?;
         let workspace = &mut describer.workspace;
-        let items = workspace.descend(root, orth_path).map_or(Vec::new(), |list| items_of(signature, workspace, list));
+        let Some(orthography) = workspace.descend(root, orth_path) else { return Some(words) };
+        let mut items = items_of(signature, workspace, orthography);
+        if items.is_empty() {
+            items.push(orthography);
+        }
         words.extend(
             items.into_iter().map(|item| workspace.sort(item)).take_while(|&sort| signature.types.id(sort).is_none()),
         );

@@ -10,8 +10,9 @@ use super::describer::Describer;
 use super::gather::{Definitions, Files, Status};
 use super::index::Index;
 use super::instances::{Compiler, LexicalEntry, Shapes};
-use super::labels::Label;
+use super::labels::Labels;
 use super::mapping_rule::MappingRule;
+use super::mistakes::UndefinedNames;
 use super::repp::Repp;
 use super::semantics::Semantics;
 use super::signature::Signature;
@@ -57,7 +58,7 @@ pub(super) struct Language {
     pub lexical_filtering: Mapping,
     pub packing: Arc<Packing>,
     pub semantics: Semantics,
-    labels: Vec<Label>,
+    labels: Labels,
     pub index: OnceLock<Index>,
     pub cache: Cache,
 }
@@ -69,26 +70,18 @@ pub(super) struct Material<'a> {
     pub letters: &'a FxHashMap<[char; 2], String>,
     pub files: Files,
     pub sound_shapes: Shapes,
+    pub undefined: UndefinedNames,
 }
 
 impl Language {
     /// Also gives the loader its rules, entries and start category.
     pub fn compile(
         loader: &mut Loader,
-        Material { signature, config, mut instances, letters, files, sound_shapes }: Material,
+        Material { signature, config, mut instances, letters, files, sound_shapes, undefined }: Material,
     ) -> Language {
         let mut take = |status| instances.remove(&status).unwrap_or_default();
-        let mut compiler = Compiler { loader, signature: &signature, config, sound_shapes };
-        let orth_path = signature
-            .path(config, "orth-path", "ORTH")
-            .or_else(|| signature.path(config, "orth-path", "STEM"))
-            .unwrap_or_else(|| {
-                let error = Diagnostic::error(
-                    "`orth-path` must give the path to the words of an entry, by features that the grammar has",
-                );
-                compiler.loader.report(config.span("orth-path"), error);
-                Vec::new()
-            });
+        let mut compiler = Compiler { loader, signature: &signature, config, sound_shapes, undefined };
+        let orth_path = compiler.orth_path();
 
         let (mut rules, mut respelling_rules, mut orthography) =
             (Vec::new(), FxHashMap::default(), Orthography::default());
@@ -110,7 +103,7 @@ impl Language {
                 lexical_rules.insert(signature.defined_names.name(defined.name), RuleId(id));
             }
         }
-        orthography.finish(compiler.loader, config, |name| lexical_rules.get(name).copied());
+        orthography.finish(compiler.loader, config, &signature.dialect, |name| lexical_rules.get(name).copied());
         respelling_rules.retain(|id, _| orthography.rules.contains_key(id));
         let mut plain_lexical_rules: Vec<RuleId> =
             lexical_rules.into_values().filter(|id| !orthography.rules.contains_key(id)).collect();
@@ -121,11 +114,11 @@ impl Language {
             .into_iter()
             .map(|defined| (defined, false))
             .chain(generic.into_iter().map(|defined| (defined, true)));
-        let entries = compiler.entries(all, &orth_path);
+        let entries = if orth_path.is_empty() { Vec::new() } else { compiler.entries(all, &orth_path) };
 
         let has_tokens = config.switch("token-mapping") == Some(true);
         let token_paths = TokenPaths::new(&signature, config).filter(|_| has_tokens);
-        if has_tokens && token_paths.is_none() {
+        if has_tokens && token_paths.is_none() && !compiler.loader.has_errors() {
             let error = "token mapping needs the type in `token-type` and the path in `token-form-path`, and the grammar lacks one";
             compiler.loader.report(config.span("token-mapping"), Diagnostic::error(error));
         }
@@ -135,13 +128,19 @@ impl Language {
 
         let instances = take(Status::Plain);
         let roots = compiler.start(&instances);
-        let labels = compiler.labels(&instances);
+        compiler.add_rule_filter(&rules, &roots, &mut respelling_rules);
+        let only_labels = take(Status::Label);
+        let labels = compiler.labels(if only_labels.all.is_empty() && !signature.dialect.is_lkb {
+            &instances
+        } else {
+            &only_labels
+        });
         let mut semantics = Semantics::new(compiler.loader, &signature, config);
         let non_idiom_root =
             config.values("non-idiom-root").first().and_then(|name| compiler.instance_named(&instances, name));
         semantics.non_idiom_root = non_idiom_root.and_then(|root| compiler.test(root));
         semantics.idioms = take(Status::Idiom).all;
-        semantics.idioms.retain(|idiom| signature.check_names(compiler.loader, idiom));
+        semantics.idioms.retain(|idiom| compiler.undefined.check(compiler.loader, &signature, idiom));
 
         let path_of = |(written, _): &(String, Span)| {
             written
@@ -251,10 +250,19 @@ impl FrontEnd for Language {
     }
 
     fn label(&self, fs: &Fs, category: Value) -> Option<&str> {
-        self.labels
-            .iter()
-            .find(|label| label.fits(&self.signature.types, fs, category))
-            .map(|label| label.name.as_str())
+        self.labels.name(&self.signature, fs, category)
+    }
+
+    fn gap_label(&self, fs: &Fs, category: Value) -> Option<String> {
+        self.labels.gap(&self.signature, fs, category)
+    }
+
+    fn changes_spelling(&self, rule: RuleId) -> bool {
+        self.orthography.rules.contains_key(&rule)
+    }
+
+    fn split_stem(&self, grammar: &Grammar, entry: EntryId, budget: &mut Budget) -> Option<Vec<String>> {
+        self.tokens_of_split_stem(grammar, entry, budget)
     }
 
     fn accepts(&self, grammar: &Grammar, category: &Fs) -> Option<bool> {
@@ -263,6 +271,28 @@ impl FrontEnd for Language {
 }
 
 impl Compiler<'_, '_> {
+    /// It leads to a string or a list of strings, so it goes on into a difference list. It is empty after an error.
+    fn orth_path(&mut self) -> Vec<Symbol> {
+        let (signature, config) = (self.signature, self.config);
+        let Some(mut path) = ["ORTH", "STEM"].iter().find_map(|usual| signature.path(config, "orth-path", usual))
+        else {
+            if !self.loader.has_errors() {
+                let error = "`orth-path` must give the path to the words of an entry, by features that the grammar has";
+                self.loader.report(config.span("orth-path"), Diagnostic::error(error));
+            }
+            return Vec::new();
+        };
+        let value = path.last().and_then(|&last| signature.most_general_value(last));
+        if signature
+            .list_type(ListType::Difference)
+            .zip(value)
+            .is_some_and(|(list, value)| signature.types.subsumes(list, value))
+        {
+            path.push(signature.difference_list_feature());
+        }
+        path
+    }
+
     fn mapping(&mut self, definitions: Vec<Defined>, is_filter: bool) -> Mapping {
         let definitions = self.sound(definitions);
         let rules: Vec<MappingRule> =
@@ -272,7 +302,9 @@ impl Compiler<'_, '_> {
             let is_target =
                 |other: &MappingRule| Some(self.signature.defined_names.name(other.name)) == rule.jump.as_deref();
             let target = rules.iter().position(is_target);
-            if let (Some(name), None) = (&rule.jump, target) {
+            if let (Some(name), None) = (&rule.jump, target)
+                && !self.loader.has_errors()
+            {
                 self.loader.report(
                     rule.span,
                     Diagnostic::error(format!("this rule jumps to `{name}`, which is no rule of its kind")),
@@ -318,35 +350,6 @@ impl Compiler<'_, '_> {
         roots
     }
 
-    /// Other instances may be for other programs, so only those that give a label are built.
-    fn labels(&mut self, instances: &Definitions) -> Vec<Label> {
-        let Some(path) = self
-            .signature
-            .path(self.config, "label-path", "LABEL-NAME")
-            .or_else(|| self.signature.path(self.config, "label-path", "LNAME"))
-        else {
-            return Vec::new();
-        };
-        let mut labels = Vec::new();
-        for defined in &instances.all {
-            let has_name = defined.outermost().any(|(_, instruction)| matches!(instruction.op, Op::Enter(feature) if self.signature.feature(feature) == path[0]));
-            let built = || {
-                self.signature
-                    .knows_all_names(defined)
-                    .then(|| Describer::of_tests(self.signature).whole(defined).ok())?
-            };
-            match has_name.then(built) {
-                Some(Some(fs)) => labels.extend(Label::new(self.signature, &self.loader.builder.symbols, &fs, &path)),
-                Some(None) => {
-                    let warning = "this label has an unknown name or a clash in it, so no node gets it";
-                    self.loader.report(defined.parts[0].name_span(), Diagnostic::warning(warning));
-                }
-                None => {}
-            }
-        }
-        labels
-    }
-
     /// Besides what the configuration names, the first stage forgets what only records how an edge was built,
     /// and every string that no type or rule asks for. So words of one kind give the same edges, in any sentence.
     fn packing<'d>(&self, rules: impl Iterator<Item = &'d Defined>, semantics: &Semantics) -> Packing {
@@ -385,7 +388,7 @@ impl Compiler<'_, '_> {
             .filter_map(|name| Some([&semantics.path.clone()?[..], &[signature.feature_named(name)?]].concat()));
         let appended_lists = lists
             .filter(is_difference_list)
-            .filter_map(|path| Some([path, vec![signature.feature_named("LIST")?]].concat()))
+            .map(|path| [path, vec![signature.difference_list_feature()]].concat())
             .collect();
         Packing { restrictor, appended_lists, list_features: signature.list_features() }
     }

@@ -12,7 +12,7 @@ use super::Language;
 use super::describer::Describer;
 use super::mapping::Matcher;
 use super::mapping_rule::text_of;
-use super::spelling::Spellings;
+use super::spelling::{Spellings, commonest};
 use crate::fs::{Fs, Symbol, Value, View};
 use crate::grammar::{Advancer, DottedRule, EntryId, Grammar, Rule, RuleId, assign};
 use crate::limits::{Budget, Limit, Stop};
@@ -52,11 +52,11 @@ pub(super) struct Routes<'a> {
 }
 
 /// A form of the last token, or else of the first.
-type Place = (bool, usize);
+type FormId = (bool, usize);
 
 impl Routes<'_> {
     /// The place, and the one that it also stands for once all suffixes are on.
-    fn reach(&self, place: Place, places: &mut Vec<Place>) {
+    fn reach(&self, place: FormId, places: &mut Vec<FormId>) {
         let onwards = self.first.filter(|_| place == (false, 0)).map(|(_, stem)| (true, stem));
         for place in [place].into_iter().chain(onwards) {
             if !places.contains(&place) {
@@ -65,11 +65,11 @@ impl Routes<'_> {
         }
     }
 
-    fn goal(&self) -> Place {
+    fn goal(&self) -> FormId {
         (self.first.is_some(), 0)
     }
 
-    fn outwards(&self, (is_first, form): Place) -> &[(RuleId, usize)] {
+    fn outwards(&self, (is_first, form): FormId) -> &[(RuleId, usize)] {
         &self.first.filter(|_| is_first).map_or(self.last, |(first, _)| first).outwards[form]
     }
 }
@@ -98,12 +98,12 @@ impl std::fmt::Debug for Scratch {
     }
 }
 
-struct Partial {
+struct UnfinishedEdge {
     category: Fs,
     rules: Vec<RuleId>,
     clashes: u8,
     spelling_rules: usize,
-    places: Vec<Place>,
+    places: Vec<FormId>,
 }
 
 impl Language {
@@ -123,7 +123,8 @@ impl Language {
             }
         }
         if let Some(spelling) = stem.spelling {
-            let path = [&self.orth_path[..], &self.signature.list_features()[..1]].concat();
+            let (mut path, first) = (self.orth_path.clone(), self.signature.list_features()[0]);
+            path.extend(workspace.descend(root, &path).and_then(|list| workspace.child(list, first)).map(|_| first));
             let old = workspace.descend(root, &path)?;
             // Whatever shares the old spelling gets the new one.
             if old.is_atom() || workspace.resolve(old).is_atom() {
@@ -141,15 +142,18 @@ impl Language {
         Some(workspace.extract(&[root]).ok()?.to_fs())
     }
 
-    /// The words in a category's orthography, if they are all strings.
-    fn words_of(&self, category: &Fs) -> Option<Vec<Symbol>> {
+    /// The words in a category's orthography if they are strings, and whether they are in a list.
+    fn words_of(&self, category: &Fs) -> Option<(Vec<Symbol>, bool)> {
         let (types, [first, rest]) = (&self.signature.types, self.signature.list_features());
         let (mut list, mut words) = (types.follow(View::of(category, category.root(0)), &self.orth_path)?, Vec::new());
+        if types.id(list.sort).is_none() {
+            return Some((vec![list.sort], false));
+        }
         while let Some(word) = types.child(list, first).filter(|word| types.id(word.sort).is_none()) {
             words.push(word.sort);
             list = types.child(list, rest)?;
         }
-        (!words.is_empty()).then_some(words)
+        (!words.is_empty()).then_some((words, true))
     }
 
     /// A spelling rule takes the new orthography as if that were a second daughter. The result comes with the clashes forgiven.
@@ -167,7 +171,8 @@ impl Language {
         advancer.culprit = None;
         let forgivable = (forgivable > 0).then_some(forgivable);
         let respelling = self.orthography.rules.get(&id).zip(self.respelling_rules.get(&id));
-        let Some(((spelling, rule), mut words)) = respelling.and_then(|rules| Some((rules, self.words_of(category)?)))
+        let Some(((spelling, rule), (mut words, is_list))) =
+            respelling.and_then(|rules| Some((rules, self.words_of(category)?)))
         else {
             let (mother, forgiven) =
                 advancer.advance(grammar, unbegun(grammar.rule(id)), Some(category), forgivable)?;
@@ -175,13 +180,13 @@ impl Language {
         };
         let word = if spelling.is_prefix { words.first_mut() } else { words.last_mut() }?;
         *word = grammar.symbols.intern_late(&format!("\"{}\"", spelling.inflect(text_of(&grammar.symbols, *word))?));
-        advancer.workspace.clear();
-        let list = self.signature.list_of(
-            &mut advancer.workspace,
-            &words.into_iter().map(Value::atom).collect::<Vec<_>>(),
-            None,
-        )?;
-        let orthography = advancer.workspace.extract(&[list]).ok()?.to_fs();
+        let (workspace, words) = (&mut advancer.workspace, words.into_iter().map(Value::atom).collect::<Vec<_>>());
+        workspace.clear();
+        // A difference list stays open.
+        let is_open = self.orth_path.last() == Some(&self.signature.difference_list_feature());
+        let end = is_open.then(|| workspace.typed(self.signature.types.symbol(0)));
+        let orthography = if is_list { self.signature.list_of(workspace, &words, end)? } else { words[0] };
+        let orthography = workspace.extract(&[orthography]).ok()?.to_fs();
         let (mother, forgiven) = advancer.advance_over(
             grammar,
             unbegun(rule),
@@ -210,7 +215,8 @@ impl Language {
         result
     }
 
-    /// Every finished edge of a stem that is the form `start` of the last token. A limit comes with the rule that reached it.
+    /// Every finished edge of a stem that is the form `start` of the last token. A limit comes with the rule that
+    /// has applied most often in the chain that reached it, as that is the one which feeds itself.
     pub fn parse_word(
         &self,
         grammar: &Grammar,
@@ -224,9 +230,9 @@ impl Language {
         let (stem, mut places) = (Arc::new(stem), Vec::new());
         routes.reach((false, start), &mut places);
         let (mut pending, mut finished) =
-            (vec![Partial { category, rules: Vec::new(), clashes: 0, spelling_rules: 0, places }], Vec::new());
+            (vec![UnfinishedEdge { category, rules: Vec::new(), clashes: 0, spelling_rules: 0, places }], Vec::new());
         while let Some(edge) = pending.pop() {
-            let mut moves: Vec<(RuleId, Vec<Place>)> = Vec::new();
+            let mut moves: Vec<(RuleId, Vec<FormId>)> = Vec::new();
             for &place in edge.places.iter().filter(|_| edge.spelling_rules + 1 < self.orthography.most_rules) {
                 for &(rule, form) in routes.outwards(place) {
                     let is_at_its_end = routes.first.is_none() || self.orthography.rules[&rule].is_prefix == place.0;
@@ -242,7 +248,8 @@ impl Language {
             }
             let spelt = moves.into_iter().map(|(rule, places)| (rule, Some(places)));
             for (rule, places) in spelt.chain(self.plain_lexical_rules.iter().map(|&rule| (rule, None))) {
-                budget.spend(100).map_err(|stop| (stop, rule))?;
+                let blame = |stop| (stop, commonest(edge.rules.iter().copied().chain([rule])).unwrap_or(rule));
+                budget.spend(100).map_err(blame)?;
                 let applied = match most_clashes - edge.clashes {
                     0 => self.try_lexical_rule(grammar, scratch, rule, &edge.category).map(|mother| (mother, 0)),
                     left => self.apply_lexical_rule(grammar, &mut scratch.advancer, rule, &edge.category, left),
@@ -257,15 +264,13 @@ impl Language {
                     (Limit::Growth, edge.rules.len()),
                     (Limit::Size, category.size()),
                     (Limit::Categories, pending.len() + finished.len()),
+                    (Limit::Memory, (4 * category.size() * pending.len()) >> 20),
                 ];
-                checks
-                    .into_iter()
-                    .try_for_each(|(limit, used)| budget.limits.check(limit, used))
-                    .map_err(|stop| (stop, rule))?;
-                budget.spend(category.size()).map_err(|stop| (stop, rule))?;
+                checks.into_iter().try_for_each(|(limit, used)| budget.limits.check(limit, used)).map_err(blame)?;
+                budget.spend(category.size()).map_err(blame)?;
                 let (rules, spelling_rules) =
                     ([&edge.rules[..], &[rule]].concat(), edge.spelling_rules + usize::from(places.is_some()));
-                pending.push(Partial {
+                pending.push(UnfinishedEdge {
                     category,
                     rules,
                     clashes: edge.clashes + forgiven,
@@ -281,7 +286,13 @@ impl Language {
         Ok(Some(finished))
     }
 
-    fn finish_edge(&self, grammar: &Grammar, scratch: &mut Scratch, stem: Arc<Stem>, edge: Partial) -> LexicalEdge {
+    fn finish_edge(
+        &self,
+        grammar: &Grammar,
+        scratch: &mut Scratch,
+        stem: Arc<Stem>,
+        edge: UnfinishedEdge,
+    ) -> LexicalEdge {
         let (types, category, workspace) = (&*self.signature.types, &edge.category, &mut scratch.advancer.workspace);
         let sort_at =
             |path: &Vec<Symbol>| types.follow(View::of(category, category.root(0)), path).map(|found| found.sort);

@@ -5,7 +5,7 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::mapping_rule::{MappingRule, Party, Piece, Relation, text_of};
+use super::mapping_rule::{MappingRule, Operand, Piece, Relation, text_of};
 use crate::fs::{Fs, Symbol, Symbols, Types, Value, View, Workspace};
 use crate::limits::{Budget, Limit, Stop};
 
@@ -25,12 +25,12 @@ pub(super) struct Graph<T> {
 }
 
 /// What the rules are applied to.
-pub(super) trait Items<T> {
+pub(super) trait Mappable<T> {
     /// False only if the item cannot fill this slot of the rule with this number.
     fn fits(&mut self, number: usize, rule: &MappingRule, slot: usize, item: &T) -> bool;
 
     /// Whether two items have been built from one, whose nodes they then share.
-    fn are_kin(&self, _: &T, _: &T) -> bool {
+    fn share_a_stem(&self, _: &T, _: &T) -> bool {
         false
     }
 
@@ -73,6 +73,8 @@ pub(super) struct Mapper<'a> {
     pub symbols: &'a Symbols,
     pub workspace: &'a mut Workspace,
     pub budget: &'a mut Budget,
+    /// In the structures and strings that the rules have made.
+    pub bytes: usize,
 }
 
 impl<T> Graph<T> {
@@ -145,13 +147,13 @@ impl<T> Graph<T> {
         (self.vertices, self.end, self.later) = (order.len(), order.len() - 1, Vec::new());
     }
 
-    /// The ends of a party that the chosen edges fix.
-    fn ends(&self, party: Party, chosen: &[usize]) -> Option<[usize; 2]> {
-        match party {
-            Party::Start => Some([0, 0]),
-            Party::End => Some([self.end, self.end]),
-            Party::Slot(slot) => chosen.get(slot).map(|&edge| [self.edges[edge].from, self.edges[edge].to]),
-            Party::Output(_) => None,
+    /// The ends of an operand that the chosen edges fix.
+    fn ends(&self, operand: Operand, chosen: &[usize]) -> Option<[usize; 2]> {
+        match operand {
+            Operand::Start => Some([0, 0]),
+            Operand::End => Some([self.end, self.end]),
+            Operand::Slot(slot) => chosen.get(slot).map(|&edge| [self.edges[edge].from, self.edges[edge].to]),
+            Operand::Output(_) => None,
         }
     }
 
@@ -171,13 +173,13 @@ impl<T> Graph<T> {
         let mut places = vec![[None; 2]; rule.outputs()];
         for &(left, relation, right) in &rule.positions {
             match (left, relation, right, self.ends(left, chosen), self.ends(right, chosen)) {
-                (Party::Output(left), Relation::Meets, Party::Output(right), ..) => {
+                (Operand::Output(left), Relation::Meets, Operand::Output(right), ..) => {
                     (places[left][1], places[right][0]) = (Some(self.vertices), Some(self.vertices));
                     self.vertices += 1;
                 }
-                (Party::Output(left), Relation::Meets, _, _, Some(right)) => places[left][1] = Some(right[0]),
-                (_, Relation::Meets, Party::Output(right), Some(left), _) => places[right][0] = Some(left[1]),
-                (Party::Output(left), Relation::Covers, _, _, Some([from, to])) => {
+                (Operand::Output(left), Relation::Meets, _, _, Some(right)) => places[left][1] = Some(right[0]),
+                (_, Relation::Meets, Operand::Output(right), Some(left), _) => places[right][0] = Some(left[1]),
+                (Operand::Output(left), Relation::Covers, _, _, Some([from, to])) => {
                     if places[left][0].is_none_or(|own| self.is_at_or_after(own, from)) {
                         places[left][0] = Some(from);
                     }
@@ -185,7 +187,7 @@ impl<T> Graph<T> {
                         places[left][1] = Some(to);
                     }
                 }
-                (_, Relation::Covers, Party::Output(right), Some([from, to]), _) => {
+                (_, Relation::Covers, Operand::Output(right), Some([from, to]), _) => {
                     places[right] = [places[right][0].or(Some(from)), places[right][1].or(Some(to))];
                 }
                 _ => {}
@@ -202,7 +204,7 @@ impl Mapper<'_> {
         rules: &[MappingRule],
         jumps: &[usize],
         graph: &mut Graph<T>,
-        items: &mut impl Items<T>,
+        items: &mut impl Mappable<T>,
     ) -> Result<(), (Stop, usize)> {
         let (mut number, mut changes) = (0, 0);
         let most_changes = self.budget.limits.get(Limit::Growth) * (graph.edges.len() + 1);
@@ -238,10 +240,14 @@ impl Mapper<'_> {
         candidates: &[Vec<usize>],
         chosen: &mut Vec<usize>,
         graph: &mut Graph<T>,
-        items: &impl Items<T>,
+        items: &impl Mappable<T>,
     ) -> Result<bool, Stop> {
         if chosen.len() == rule.slots.len() {
-            return Ok(self.apply(rule, chosen, graph, items));
+            let has_changed = self.apply(rule, chosen, graph, items)?;
+            // The order of the vertices takes a bit for each pair.
+            self.budget.limits.check(Limit::Memory, (self.bytes + graph.vertices.pow(2) / 8) >> 20)?;
+            self.budget.spend(10 * graph.edges.len())?;
+            return Ok(has_changed);
         }
         for &edge in &candidates[chosen.len()] {
             self.budget.spend(10)?;
@@ -260,32 +266,39 @@ impl Mapper<'_> {
         Ok(false)
     }
 
-    /// Whether the last edge and one of its kin could swap two slots that exclude each other. What they share cannot be both.
+    /// Whether the last edge and another from the same stem could swap two slots that exclude each other. What they share cannot be both.
     fn asks_both_of_one<T>(
         &mut self,
         rule: &MappingRule,
         candidates: &[Vec<usize>],
         chosen: &[usize],
         graph: &Graph<T>,
-        items: &impl Items<T>,
+        items: &impl Mappable<T>,
     ) -> bool {
         let (last, item) = (chosen.len() - 1, |slot: usize| &graph.edges[chosen[slot]].item);
         let fits = |slot: usize, other: usize| candidates[other].binary_search(&chosen[slot]).is_ok();
-        (0..last).filter(|&slot| items.are_kin(item(slot), item(last)) && fits(slot, last) && fits(last, slot)).any(
-            |slot| {
+        (0..last)
+            .filter(|&slot| items.share_a_stem(item(slot), item(last)) && fits(slot, last) && fits(last, slot))
+            .any(|slot| {
                 self.workspace.clear();
                 let roots: Vec<Value> = self.workspace.load(&rule.fs).roots().collect();
                 self.workspace.unify(roots[slot], roots[last]).is_err()
-            },
-        )
+            })
     }
 
-    fn apply<T>(&mut self, rule: &MappingRule, chosen: &[usize], graph: &mut Graph<T>, items: &impl Items<T>) -> bool {
-        let Some(outputs) =
-            self.outputs(rule, || chosen.iter().map(|&edge| items.structure(&graph.edges[edge].item)).collect())
-        else {
-            return false;
-        };
+    fn apply<T>(
+        &mut self,
+        rule: &MappingRule,
+        chosen: &[usize],
+        graph: &mut Graph<T>,
+        items: &impl Mappable<T>,
+    ) -> Result<bool, Stop> {
+        let mut outputs = Vec::new();
+        if rule.needs_unifying {
+            let found: Vec<Fs> = chosen.iter().map(|&edge| items.structure(&graph.edges[edge].item)).collect();
+            let Some(unified) = self.outputs(rule, &found) else { return Ok(false) };
+            outputs = self.fill_templates(rule, unified, &found)?;
+        }
         let (mut removed, known) = (chosen[..rule.inputs].to_vec(), graph.edges.len());
         for (fs, place) in outputs.into_iter().zip(graph.place_outputs(rule, chosen)) {
             let [Some(from), Some(to)] = place else { continue };
@@ -305,7 +318,7 @@ impl Mapper<'_> {
         for edge in removed.into_iter().rev() {
             graph.edges.remove(edge);
         }
-        has_changed
+        Ok(has_changed)
     }
 
     /// One may be bare where the other is spelt out.
@@ -328,31 +341,35 @@ impl Mapper<'_> {
     }
 
     /// `None` if the rule does not unify with what has been found.
-    fn outputs(&mut self, rule: &MappingRule, found: impl FnOnce() -> Vec<Fs>) -> Option<Vec<Fs>> {
-        if !rule.needs_unifying {
-            return Some(Vec::new());
-        }
-        let found = found();
+    fn outputs(&mut self, rule: &MappingRule, found: &[Fs]) -> Option<Vec<Fs>> {
         self.workspace.clear();
         let roots: Vec<Value> = self.workspace.load(&rule.fs).roots().collect();
-        for (&slot, fs) in roots.iter().zip(&found) {
+        for (&slot, fs) in roots.iter().zip(found) {
             let item = self.workspace.load(fs).root(0);
             self.workspace.unify(slot, item).ok()?;
         }
-        let mut outputs = Vec::new();
-        for &root in &roots[found.len()..] {
-            let output = self.workspace.extract(&[root]).ok()?.to_fs();
-            outputs.push(match rule.templates.is_empty() {
-                true => output,
-                false => output.with_atoms(|atom| {
-                    rule.templates.get(&atom).map_or(atom, |pieces| self.fill_in(rule, pieces, &found))
-                }),
-            });
-        }
-        Some(outputs)
+        roots[found.len()..].iter().map(|&root| Some(self.workspace.extract(&[root]).ok()?.to_fs())).collect()
     }
 
-    fn fill_in(&self, rule: &MappingRule, pieces: &[Piece], found: &[Fs]) -> Symbol {
+    /// Puts what the patterns matched into the strings of the outputs.
+    fn fill_templates(&mut self, rule: &MappingRule, mut outputs: Vec<Fs>, found: &[Fs]) -> Result<Vec<Fs>, Stop> {
+        let mut filled = FxHashMap::default();
+        for (&template, pieces) in &rule.templates {
+            let string = self.fill_in(rule, pieces, found)?;
+            self.bytes += string.len();
+            filled.insert(template, self.symbols.intern_late(&string));
+        }
+        for output in &mut outputs {
+            self.budget.limits.check(Limit::Size, output.size())?;
+            self.bytes += 4 * output.size();
+            if !filled.is_empty() {
+                *output = output.with_atoms(|atom| filled.get(&atom).copied().unwrap_or(atom));
+            }
+        }
+        Ok(outputs)
+    }
+
+    fn fill_in(&self, rule: &MappingRule, pieces: &[Piece], found: &[Fs]) -> Result<String, Stop> {
         let captured = |slot: usize, pattern: usize, group: usize| {
             let (path, _, pattern) = &rule.slots[slot].patterns[pattern];
             let text =
@@ -367,7 +384,8 @@ impl Mapper<'_> {
                     string += &change(captured(slot, pattern, group).unwrap_or_default())
                 }
             }
+            self.budget.limits.check(Limit::Size, string.len())?;
         }
-        self.symbols.intern_late(&(string + "\""))
+        Ok(string + "\"")
     }
 }

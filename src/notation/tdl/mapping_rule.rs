@@ -13,7 +13,7 @@ use crate::source::{Diagnostic, Span};
 
 /// One side of a constraint on positions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Party {
+pub(super) enum Operand {
     /// An input, or after those a context.
     Slot(usize),
     Output(usize),
@@ -54,7 +54,7 @@ pub(super) struct MappingRule {
     pub slots: Vec<Slot>,
     /// False only for a filter whose slots share nothing, since each of those is unified with an edge beforehand.
     pub needs_unifying: bool,
-    pub positions: Vec<(Party, Relation, Party)>,
+    pub positions: Vec<(Operand, Relation, Operand)>,
     /// The strings of the outputs that are to be filled in from what the patterns matched.
     pub templates: FxHashMap<Symbol, Vec<Piece>>,
     /// The name of the rule to go on with after this one has applied, if not itself.
@@ -156,27 +156,27 @@ fn compile(
     let is_joint = size(&roots) < roots.iter().map(|&root| size(&[root])).sum();
     let fs = workspace.extract(&[&roots[..], &outputs].concat()).map_err(|_| "this rule has a cycle")?.to_fs();
 
-    let party = |written: &str| {
+    let operand = |written: &str| {
         let number = || written.get(1..)?.parse::<usize>().ok()?.checked_sub(1);
-        let party = match written.chars().next() {
-            Some('^') => Some(Party::Start),
-            Some('$') => Some(Party::End),
-            Some('I') => number().filter(|&number| number < inputs.len()).map(Party::Slot),
+        let operand = match written.chars().next() {
+            Some('^') => Some(Operand::Start),
+            Some('$') => Some(Operand::End),
+            Some('I') => number().filter(|&number| number < inputs.len()).map(Operand::Slot),
             Some('C') => {
-                number().filter(|&number| number < contexts.len()).map(|number| Party::Slot(inputs.len() + number))
+                number().filter(|&number| number < contexts.len()).map(|number| Operand::Slot(inputs.len() + number))
             }
-            Some('O') => number().filter(|&number| number < outputs.len()).map(Party::Output),
+            Some('O') => number().filter(|&number| number < outputs.len()).map(Operand::Output),
             _ => None,
         };
-        party.ok_or_else(|| format!("this rule has no `{written}`"))
+        operand.ok_or_else(|| format!("this rule has no `{written}`"))
     };
     let mut templates = FxHashMap::default();
     for string in
         fs.symbols().filter(|&symbol| symbol >= signature.types.first_string() && symbols.name(symbol).contains("${"))
     {
-        templates.insert(string, template(text_of(symbols, string), symbols, &slots, &party)?);
+        templates.insert(string, template(text_of(symbols, string), symbols, &slots, &operand)?);
     }
-    let positions = positions(position.unwrap_or_default(), &party)?;
+    let positions = positions(position.unwrap_or_default(), &operand)?;
     let (name, span, jump) = (defined.name, defined.parts[0].span(), jump.map(str::to_lowercase));
     Ok(MappingRule {
         name,
@@ -213,16 +213,16 @@ fn survey(
 /// `I1<I2, O1@I1`, where a chain such as `I1<I2<I3` is one constraint for each step.
 fn positions(
     written: &str,
-    party: &dyn Fn(&str) -> Result<Party, String>,
-) -> Result<Vec<(Party, Relation, Party)>, String> {
+    operand: &dyn Fn(&str) -> Result<Operand, String>,
+) -> Result<Vec<(Operand, Relation, Operand)>, String> {
     let is_operator = |character: char| "<>@".contains(character);
     let mut positions = Vec::new();
     for chain in written.split(',').filter(|chain| !chain.trim().is_empty()) {
-        let parties = chain.split(is_operator).map(str::trim).filter(|part| !part.is_empty());
-        let parties: Vec<Party> = parties.map(party).collect::<Result<_, _>>()?;
+        let operands = chain.split(is_operator).map(str::trim).filter(|part| !part.is_empty());
+        let operands: Vec<Operand> = operands.map(operand).collect::<Result<_, _>>()?;
         let operators: Vec<&str> =
             chain.split(|character| !is_operator(character)).filter(|part| !part.is_empty()).collect();
-        for (pair, operator) in parties.windows(2).zip(&operators) {
+        for (pair, operator) in operands.windows(2).zip(&operators) {
             positions.push(match *operator {
                 "<" => (pair[0], Relation::Meets, pair[1]),
                 ">" => (pair[1], Relation::Meets, pair[0]),
@@ -232,7 +232,7 @@ fn positions(
                 _ => return Err(format!("`{operator}` is none of <, >, <<, >> and @")),
             });
         }
-        if operators.is_empty() || parties.len() != operators.len() + 1 {
+        if operators.is_empty() || operands.len() != operators.len() + 1 {
             return Err(format!("`{}` is no constraint on positions, such as `I1<I2`", chain.trim()));
         }
     }
@@ -244,7 +244,7 @@ fn template(
     mut rest: &str,
     symbols: &Symbols,
     slots: &[Slot],
-    party: &dyn Fn(&str) -> Result<Party, String>,
+    operand: &dyn Fn(&str) -> Result<Operand, String>,
 ) -> Result<Vec<Piece>, String> {
     let mut pieces = Vec::new();
     while let Some((text, after)) = rest.split_once("${") {
@@ -258,7 +258,7 @@ fn template(
         let [owner, path, group] = reference.trim_end_matches(')').split(':').collect::<Vec<_>>()[..] else {
             return Err(wrong());
         };
-        let Party::Slot(slot) = party(owner)? else { return Err(wrong()) };
+        let Operand::Slot(slot) = operand(owner)? else { return Err(wrong()) };
         let pattern = slots[slot]
             .patterns
             .iter()

@@ -1,20 +1,90 @@
 //! Words the mistakes in definitions: where, at which path, and which two definitions disagree.
+//!
+//! One cause is one error. What may only follow from another error is left unsaid, at the price that a second
+//! mistake near the first shows only once that is mended.
+
+use rustc_hash::FxHashSet;
 
 use super::describer::{Kind, Mistake};
 use super::origins::Origin;
-use super::signature::Signature;
-use super::syntax::Defined;
+use super::signature::{LIST_TYPES, Signature};
+use super::syntax::{Defined, Op};
 use crate::fs::{Cause, Lack, Symbol, Symbols};
 use crate::notation::loader::Loader;
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Diagnostic, Sources, did_you_mean};
 
 /// `SYNSEM.LOCAL.CAT`.
 pub(super) fn dotted(symbols: &Symbols, path: &[Symbol]) -> String {
     path.iter().map(|&feature| symbols.name(feature)).collect::<Vec<_>>().join(".")
 }
 
+/// The undefined types and features that have been reported, each at its first use only.
+#[derive(Default)]
+pub(super) struct UndefinedNames(FxHashSet<Op>);
+
+impl UndefinedNames {
+    /// Returns whether a definition has been read whole, and all its names are defined.
+    pub fn check(&mut self, loader: &mut Loader, signature: &Signature, defined: &Defined) -> bool {
+        if signature.knows_all_names(defined) {
+            return !defined.is_misread();
+        }
+        for (part, instruction) in defined.instructions() {
+            if !signature.knows(instruction.op)
+                && !loader.should_give_up()
+                && self.0.insert(instruction.op)
+                && let Some(error) = undefined(&loader.sources, signature, instruction.op)
+            {
+                loader.report(part.span_of(instruction), error);
+            }
+        }
+        false
+    }
+}
+
+/// `None` for a feature that a type may introduce which is itself misread or missing.
+fn undefined(sources: &Sources, signature: &Signature, op: Op) -> Option<Diagnostic> {
+    Some(match op {
+        Op::Type(name) => {
+            let names = &signature.defined_names;
+            let help =
+                did_you_mean(names.name(name), signature.definitions.iter().map(|defined| names.name(defined.name)));
+            Diagnostic::error(format!("undefined type `{}`", names.name(name))).help(help)
+        }
+        Op::List(kind) => {
+            let (key, [usual, _]) = LIST_TYPES[kind as usize];
+            Diagnostic::error("a list needs a type that is not defined")
+                .help(format!("define `{usual}`, or name another in `{key}`"))
+        }
+        Op::Enter(feature) => {
+            let name = signature.feature_names.name(feature);
+            let known = signature.feature_names.iter().filter(|&(other, _)| signature.introducer(other).is_some());
+            let help = did_you_mean(name, known.map(|(_, name)| name));
+            let may_introduce = |defined: &Defined| match defined.is_misread() {
+                true => defined.parts.iter().any(|part| sources.text(part.span()).to_uppercase().contains(name)),
+                false => help.is_none(),
+            };
+            if signature.misplaced.iter().any(|&id| may_introduce(&signature.definitions[id as usize])) {
+                return None;
+            }
+            Diagnostic::error(format!("no type introduces the feature {name}")).help(help)
+        }
+        _ => return None,
+    })
+}
+
 pub(super) fn report(loader: &mut Loader, signature: &Signature, defined: &Defined, mistake: &Mistake) {
-    if !loader.should_give_up()
+    let is_consequence = match mistake.kind {
+        Kind::Failure(Cause::Types(left, right)) => {
+            signature.is_near_misplaced(left) || signature.is_near_misplaced(right)
+        }
+        Kind::WrongType(feature, sort) => {
+            signature.is_near_misplaced(sort)
+                || signature.introducer(feature).is_some_and(|introducer| signature.is_near_misplaced(introducer))
+                || signature.has_rival_introducers(feature)
+        }
+        _ => false,
+    };
+    if !(loader.should_give_up() || is_consequence && loader.has_errors())
         && let Some(error) = explain(&loader.sources, &loader.builder.symbols, signature, defined, mistake)
     {
         loader.report(mistake.span, error);

@@ -2,22 +2,28 @@
 //!
 //! | step | files |
 //! | --- | --- |
-//! | reading | `config`, `reader`, `gather`, and `reload` for what need not be read again |
-//! | types | `signature`, `expansion`, with `describer` to build what a definition describes |
-//! | rules, entries and roots | `instances`, `language` |
-//! | words, for each sentence | `repp`, `tokens` and `mapping`, then `index`, `spelling`, `lexical` and `words` |
+//! | reading | `config`, or `script` and `lisp` for the LKB; `includes`, `reader`, `comments`, `gather`; `reload` for what need not be read again |
+//! | types | `supertypes`, `signature`, `expansion`, with `describer` to build what a definition describes |
+//! | rules, entries and roots | `instances`, `rules`, `rule_filter`, `language` |
+//! | mistakes | `mistakes`, and `leniency` for those that ACE passes over |
+//! | words, for each sentence | `repp`, `tokens` and `mapping`, with `pattern` and `boost` for regular expressions; then `index`, `spelling`, `lexical` and `words` |
 //! | results | `labels`, `semantics` |
 
 mod about_types;
+mod boost;
+mod comments;
 mod config;
 mod describer;
 mod expansion;
 mod gather;
+mod includes;
 mod index;
 mod instances;
 mod labels;
 mod language;
+mod leniency;
 mod lexical;
+mod lisp;
 mod mapping;
 mod mapping_rule;
 mod mistakes;
@@ -28,10 +34,13 @@ mod random_words;
 mod reader;
 mod reload;
 mod repp;
+mod rule_filter;
+mod rules;
+mod script;
 mod semantics;
 mod signature;
-mod slips;
 mod spelling;
+mod supertypes;
 mod syntax;
 mod tokens;
 mod words;
@@ -39,9 +48,13 @@ mod words;
 use std::sync::Arc;
 
 use describer::Describer;
+use includes::Includes;
 use language::{Language, Material};
+pub(super) use leniency::LENIENT;
+use mistakes::UndefinedNames;
+use script::Script;
 use signature::Signature;
-use syntax::{Defined, Names, Op, Part};
+use syntax::{Defined, Dialect, Names, Op, Part};
 
 use super::loader::Loader;
 use super::recipe::Parts;
@@ -73,15 +86,19 @@ pub(super) static NOTATION: Notation = Notation {
         ],
         // The Grammar Matrix gives these to every grammar.
         library_files: &["matrix.tdl", "head-types.tdl"],
+        labels_bottom_up: true,
         spine: &["SYNSEM", "LOCAL", "CAT", "HEAD", "VAL"],
         ..Conventions::usual("tdl")
     },
-    in_folder: &["ace/config.tdl", "config.tdl"],
+    in_folder: &["ace/config.tdl", "config.tdl", "lkb/script", "script"],
     recognise,
     ..Notation::new("tdl", &["tdl"], load, describe)
 };
 
 fn recognise(line: &str) -> Option<Sign> {
+    if script::is_script_line(line) {
+        return Some(Sign::Decisive);
+    }
     (line.starts_with("grammar-top") || line.starts_with(":begin")).then_some(Sign::Keyword)
 }
 
@@ -94,23 +111,27 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
         );
     }
     let text = &loader.sources.get(file).text;
-    if !["grammar-top", "orth-path", ":config"].iter().any(|sign| text.contains(sign)) {
-        let help = "load the grammar's `ace/config.tdl`, or the folder that has it".to_owned();
+    let is_script = text.lines().any(script::is_script_line);
+    if !is_script && !["grammar-top", "orth-path", ":config"].iter().any(|sign| text.contains(sign)) {
+        let help = "load the grammar's `ace/config.tdl` or its LKB `script`, or the folder that has it".to_owned();
         return loader.report_in(
             file,
             Diagnostic::error("this TDL file is no configuration: it has no `grammar-top`").help(help),
         );
     }
-    let earlier = loader.earlier.and_then(|grammar| Some((grammar, Language::of(grammar)?)));
-    let names = earlier.map_or_else(Names::new, |(_, language)| language.names());
-    let read_before =
-        |path: &_, is_config| earlier.and_then(|(grammar, language)| language.reading_of(grammar, path, is_config));
-    let gathered = gather::gather(loader, file, names, &read_before);
-    let config = &gathered.config;
-    config.warn_of_unsupported(loader);
-    if loader.should_give_up() || loader.has_unread_file() {
+    let mut includes = Includes::default();
+    let script = if is_script { Script::read(loader, &mut includes, file) } else { None };
+    if is_script && script.is_none() {
         return;
     }
+    let dialect = script.as_ref().map_or_else(Dialect::ace, |script| script.dialect.clone());
+    let earlier = loader.earlier.and_then(|grammar| Some((grammar, Language::of(grammar)?)));
+    let earlier = earlier.filter(|(_, language)| language.signature.dialect == dialect);
+    let names = earlier.map_or_else(|| Names::new(dialect), |(_, language)| language.names());
+    let read_before =
+        |path: &_, is_config| earlier.and_then(|(grammar, language)| language.reading_of(grammar, path, is_config));
+    let Some(gathered) = gather::gather(loader, includes, (file, script), names, &read_before) else { return };
+    let config = &gathered.config;
     for &[first, second] in &gathered.replaced {
         let place = loader.sources.locate(first).brief();
         loader
@@ -121,7 +142,8 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let earlier = earlier.map(|(_, language)| language);
     let hierarchy = earlier.map(|earlier| &earlier.signature.types.hierarchy);
     let Some(signature) = Signature::new(loader, gathered.names, config, gathered.types, hierarchy) else { return };
-    let sound_shapes = expansion::expand_types(loader, &signature, earlier);
+    let mut undefined = UndefinedNames::default();
+    let Some(sound_shapes) = expansion::expand_types(loader, &signature, &mut undefined, earlier) else { return };
     let material = Material {
         signature: Arc::new(signature),
         config,
@@ -129,6 +151,7 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
         letters: &gathered.letters,
         files: gathered.files,
         sound_shapes,
+        undefined,
     };
     let language = Language::compile(loader, material);
     loader.builder.types = Some(language.signature.types.clone());
@@ -157,7 +180,7 @@ fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     }
     let [defined, features, strings] =
         [&signature.defined_names, &signature.feature_names, &signature.string_names].map(Symbols::extending);
-    let mut names = Names { defined, features, strings };
+    let mut names = Names { defined, features, strings, dialect: signature.dialect.clone() };
     let parsed = match reader::read_description(&source.text, &mut names, &loader.reading.limits) {
         Ok(parsed) => parsed,
         Err((at, error)) => {

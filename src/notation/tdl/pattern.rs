@@ -1,46 +1,70 @@
-//! Regular expressions as Perl writes them, compiled when they are first used.
+//! The regular expressions of the tokeniser and of chart mapping. Each is compiled when it is first used, as most
+//! never meet a text that they could match.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use fancy_regex::{Expr, Regex};
 
-/// POSIX classes have all of Unicode in DELPH-IN's tools, and only ASCII in Rust's.
-const CLASSES: [(&str, &str); 9] = [
-    ("[:upper:]", r"\p{Uppercase}"),
-    ("[:lower:]", r"\p{Lowercase}"),
-    ("[:alpha:]", r"\p{Alphabetic}"),
-    ("[:alnum:]", r"\p{Alphabetic}\d"),
-    ("[:digit:]", "0-9"),
-    ("[:space:]", r"\s"),
-    ("[:punct:]", r"\p{P}\p{S}"),
-    ("[:xdigit:]", "0-9A-Fa-f"),
-    ("[:blank:]", r"\t\p{Zs}"),
-];
+use super::boost::{Translation, translate};
+use crate::source::Diagnostic;
 
 #[derive(Debug)]
 pub(super) struct Pattern {
-    translated: String,
-    /// Characters of which a match must have at least one, if that is plain to see. Most rules never
-    /// meet such a text, and so are never compiled.
+    translation: Translation,
+    /// Characters of which a match must have at least one, if that is plain to see.
     needed: Option<Vec<char>>,
-    compiled: OnceLock<Option<Regex>>,
+    /// For a whole text, and for what follows a match.
+    compiled: [OnceLock<Option<Regex>>; 2],
 }
+
+const NOT_COMPILED: &str = "this regular expression cannot be compiled";
 
 impl Pattern {
     /// The error says what is wrong with it.
     pub fn new(written: &str) -> Result<Pattern, String> {
-        let translated = translate(written);
-        let tree = Expr::parse_tree(&translated).map_err(|error| format!("this is no regular expression: {error}"))?;
-        Ok(Pattern { needed: needed(&tree.expr), translated, compiled: OnceLock::new() })
+        let translation = translate(written);
+        let tree =
+            Expr::parse_tree(&translation.regex).map_err(|error| format!("this is no regular expression: {error}"))?;
+        Ok(Pattern { needed: needed(&tree.expr), translation, compiled: Default::default() })
     }
 
     /// `None` if it cannot match this text.
-    pub fn for_text(&self, text: &str) -> Result<Option<&Regex>, String> {
+    pub fn for_text(&self, text: &str) -> Result<Option<&Regex>, &'static str> {
         if self.needed.as_ref().is_some_and(|needed| !text.contains(&needed[..])) {
             return Ok(None);
         }
-        let compiled = self.compiled.get_or_init(|| Regex::new(&self.translated).ok());
-        compiled.as_ref().map(Some).ok_or_else(|| "this regular expression cannot be compiled".to_owned())
+        self.compiled[0].get_or_init(|| Regex::new(&self.translation.regex).ok()).as_ref().map(Some).ok_or(NOT_COMPILED)
+    }
+
+    /// Shows `visit` the groups of each match, the whole first. As in ACE, each search sees only the text after the
+    /// last match, so a word boundary or a look-behind finds nothing before that.
+    pub fn for_each_match(
+        &self,
+        text: &str,
+        mut visit: impl FnMut(&[Option<Range<usize>>]) -> Result<(), Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        let Some(mut regex) = self.for_text(text).map_err(Diagnostic::error)? else { return Ok(()) };
+        let (mut from, mut groups) = (0, Vec::new());
+        loop {
+            let mut hidden = 0;
+            if let Some(for_rest) = self.translation.for_rest.as_ref().filter(|_| from > 0) {
+                let compiled = self.compiled[1].get_or_init(|| Regex::new(for_rest).ok());
+                (regex, hidden) = (compiled.as_ref().ok_or_else(|| Diagnostic::error(NOT_COMPILED))?, from);
+            }
+            let found = regex.captures_from_pos(&text[hidden..], from - hidden);
+            let Some(found) = found.map_err(|error| Diagnostic::error(error.to_string()))? else { return Ok(()) };
+            groups.clear();
+            groups.extend(found.iter().map(|group| group.map(|group| hidden + group.start()..hidden + group.end())));
+            // `\K` in a look-behind could put the start before what has been passed.
+            let whole = groups[0].clone().map_or(from..from, |whole| whole.start.max(from)..whole.end.max(from));
+            groups[0] = Some(whole.clone());
+            visit(&groups)?;
+            from = if whole.is_empty() { text.ceil_char_boundary(whole.end + 1) } else { whole.end };
+            if from >= text.len() {
+                return Ok(());
+            }
+        }
     }
 }
 
@@ -56,53 +80,4 @@ fn needed(expression: &Expr) -> Option<Vec<char>> {
         Expr::Repeat { child, lo: 1.., .. } => needed(child),
         _ => None,
     }
-}
-
-/// Inside brackets, Rust gives a meaning to `[`, `&&`, `~~` and `--`, and Perl does not.
-fn translate(written: &str) -> String {
-    let literal = |character: char| format!(r"\x{{{:x}}}", u32::from(character));
-    let (mut translated, mut rest) = (String::new(), written);
-    // Inside brackets: how many members there have been.
-    let mut members: Option<usize> = None;
-    while let Some(character) = rest.chars().next() {
-        if let Some(count) = &mut members
-            && let Some((name, meaning)) = CLASSES.iter().find(|(name, _)| rest.starts_with(name))
-        {
-            translated += meaning;
-            rest = &rest[name.len()..];
-            *count += 1;
-            continue;
-        }
-        rest = &rest[character.len_utf8()..];
-        match (character, members) {
-            ('\\', _) => {
-                let escaped = rest.chars().next();
-                rest = &rest[escaped.map_or(0, char::len_utf8)..];
-                match escaped {
-                    Some(other) if !other.is_ascii_alphanumeric() => translated += &literal(other),
-                    _ => translated.extend(['\\'].into_iter().chain(escaped)),
-                }
-            }
-            ('[', None) => {
-                translated.push('[');
-                if let Some(after) = rest.strip_prefix('^') {
-                    translated.push('^');
-                    rest = after;
-                }
-                members = Some(0);
-                continue;
-            }
-            (']', Some(1..)) => {
-                translated.push(']');
-                members = None;
-            }
-            ('-', Some(count)) if count == 0 || rest.starts_with([']', '[']) || translated.ends_with('-') => {
-                translated += &literal('-')
-            }
-            ('[' | ']' | '&' | '~', Some(_)) | (']', None) => translated += &literal(character),
-            _ => translated.push(character),
-        }
-        members = members.map(|count| count + 1);
-    }
-    translated
 }

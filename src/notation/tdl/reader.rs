@@ -2,11 +2,12 @@
 //!
 //! After a mistake, reading goes on at the next line that starts a definition, so that one hides no other.
 
+use super::comments::{block_length, depth_after_line_comment, docstring_length, starts_docstring};
 use super::syntax::{Affix, Definition, Environment, Instruction, ListType, Names, Op, Parsed, Statement};
 use crate::fs::Symbol;
 use crate::limits::{Limit, Limits, deeper};
 use crate::notation::clause::{At, unexpected};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, counted};
 
 type Read<T = ()> = Result<T, (At, Diagnostic)>;
 
@@ -15,23 +16,29 @@ pub(super) fn read_file(text: &str, is_config: bool, names: &mut Names, limits: 
     let mut reader = Reader::new(text, names, limits);
     let mut in_config = vec![is_config];
     loop {
-        let statement = reader.skip_space().and_then(|()| {
-            let start = reader.at;
-            reader.statement(in_config.last() == Some(&true)).inspect_err(|_| reader.at = start)
-        });
-        match statement {
+        reader.skip_space();
+        while reader.peek() == Some(b'.') {
+            reader.warn(At(reader.at, reader.at + 1), "this full stop ends nothing, and is passed over");
+            reader.take(".");
+        }
+        let (start, definitions) = (reader.at, reader.parsed.definitions.len());
+        match reader.statement(in_config.last() == Some(&true)) {
             Ok(None) => return reader.parsed,
             Ok(Some(statement)) => {
                 match &statement {
-                    Statement::Begin(environment) => in_config.push(*environment == Environment::Config),
+                    Statement::Begin(environment, _) => in_config.push(*environment == Environment::Config),
                     Statement::End(_) if in_config.len() > 1 => _ = in_config.pop(),
                     _ => {}
                 }
                 reader.parsed.statements.push(statement);
             }
             Err(error) => {
-                reader.parsed.errors.push(error);
+                reader.at = start;
                 reader.recover();
+                reader.parsed.diagnostics.push(error);
+                if let Some(misread) = reader.parsed.definitions.get_mut(definitions) {
+                    misread.end = reader.at;
+                }
             }
         }
     }
@@ -41,20 +48,14 @@ pub(super) fn read_file(text: &str, is_config: bool, names: &mut Names, limits: 
 pub(super) fn read_description(text: &str, names: &mut Names, limits: &Limits) -> Read<Parsed> {
     let mut reader = Reader::new(text.trim_end_matches('.'), names, limits);
     reader.conjunction()?;
+    if let Some(problem) = reader.parsed.diagnostics.pop() {
+        return Err(problem);
+    }
     if reader.at < reader.text.len() {
         return Err(reader.expected("`&` or nothing more"));
     }
     let (name, code) = (reader.names.defined.intern("*description*"), 0..reader.parsed.code.len());
-    let (name_at, end) = (At(0, 0), reader.at);
-    reader.parsed.definitions.push(Definition {
-        name,
-        name_at,
-        end,
-        is_addendum: false,
-        is_misread: false,
-        code,
-        affix: None,
-    });
+    reader.parsed.definitions.push(Definition { end: reader.at, code, ..Definition::new(name, At(0, 0)) });
     Ok(reader.parsed)
 }
 
@@ -77,7 +78,7 @@ fn ends_name(byte: u8) -> bool {
 
 impl<'a> Reader<'a> {
     fn new(text: &'a str, names: &'a mut Names, limits: &'a Limits) -> Self {
-        let list_features = super::syntax::LIST_FEATURES.map(|name| names.features.intern(name));
+        let list_features = names.dialect.list_features.each_ref().map(|name| names.features.intern(name));
         Reader {
             text,
             at: 0,
@@ -99,36 +100,63 @@ impl<'a> Reader<'a> {
         self.text.as_bytes().get(self.at).copied()
     }
 
-    fn skip_space(&mut self) -> Read {
+    fn warn(&mut self, at: At, message: impl Into<String>) {
+        self.parsed.diagnostics.push((at, Diagnostic::warning(message)));
+    }
+
+    fn skip_space(&mut self) {
         loop {
             match self.peek() {
                 Some(..=b' ') => self.at += 1,
-                Some(b';') => self.at += self.rest().find('\n').unwrap_or(self.rest().len()),
-                Some(b'#') if self.rest().starts_with("#|") => self.skip_through("#|", "|#", "comment")?,
+                Some(b';') => self.skip_line_comment(),
+                Some(b'#') if self.rest().starts_with("#|") => self.skip_block_comment(),
                 Some(0xc2 | 0xe3) if self.rest().starts_with(char::is_whitespace) => {
                     self.at += self.rest().chars().next().map_or(1, char::len_utf8);
                 }
-                _ => return Ok(()),
+                _ => return,
             }
         }
     }
 
-    fn skip_through(&mut self, open: &str, close: &str, what: &str) -> Read {
-        let start = self.at;
-        let length = self.rest()[open.len()..].find(close);
-        self.at = length.map_or(self.text.len(), |length| start + open.len() + length + close.len());
-        length
-            .map(drop)
-            .ok_or_else(|| (At(start, start + open.len()), Diagnostic::error(format!("this {what} is never closed"))))
+    fn skip_line_comment(&mut self) {
+        let line = At(self.at, self.at + self.rest().find('\n').unwrap_or(self.rest().len()));
+        self.at = line.1;
+        let depth = depth_after_line_comment(line.text(self.text));
+        if depth == 0 || self.names.dialect.is_lkb {
+            return;
+        }
+        let length = block_length(self.rest(), depth);
+        let hidden = &self.rest()[..length.unwrap_or(self.rest().len())];
+        self.at += hidden.len();
+        if length.is_none() || hidden.lines().any(|line| !line.trim().is_empty() && !line.trim_start().starts_with(';'))
+        {
+            let lines = counted(hidden.lines().count().saturating_sub(1), "line", "lines");
+            self.warn(
+                line,
+                format!("as in ACE, `#|` and `|#` count even after `;`, so this makes a comment of the next {lines}"),
+            );
+        }
+    }
+
+    fn skip_block_comment(&mut self) {
+        let mark = At(self.at, self.at + 2);
+        self.at = block_length(&self.text[mark.1..], 1).map_or_else(
+            || {
+                self.parsed.diagnostics.push((mark, Diagnostic::error("this comment is never closed")));
+                self.text.len()
+            },
+            |length| mark.1 + length,
+        );
     }
 
     /// Takes the text, and the space after it, if it comes next.
-    fn take(&mut self, wanted: &str) -> Read<bool> {
-        if !self.rest().starts_with(wanted) {
-            return Ok(false);
+    fn take(&mut self, wanted: &str) -> bool {
+        let is_next = self.rest().starts_with(wanted);
+        if is_next {
+            self.at += wanted.len();
+            self.skip_space();
         }
-        self.at += wanted.len();
-        self.skip_space().map(|()| true)
+        is_next
     }
 
     fn expected(&self, choices: &str) -> (At, Diagnostic) {
@@ -138,7 +166,7 @@ impl<'a> Reader<'a> {
     }
 
     fn expect(&mut self, wanted: &str, choices: &str) -> Read {
-        if self.take(wanted)? { Ok(()) } else { Err(self.expected(choices)) }
+        if self.take(wanted) { Ok(()) } else { Err(self.expected(choices)) }
     }
 
     fn name_length(&self) -> usize {
@@ -151,7 +179,8 @@ impl<'a> Reader<'a> {
             return Err(self.expected(what));
         }
         self.at = name.1;
-        self.skip_space().map(|()| name)
+        self.skip_space();
+        Ok(name)
     }
 
     fn defined_name(&mut self, at: At) -> Symbol {
@@ -176,7 +205,8 @@ impl<'a> Reader<'a> {
             if character == '"' {
                 self.at += offset + 1;
                 let at = At(start, self.at);
-                return self.skip_space().map(|()| at);
+                self.skip_space();
+                return Ok(at);
             }
         }
         Err((At(start, start + 1), Diagnostic::error("this string is never closed")))
@@ -194,8 +224,16 @@ impl<'a> Reader<'a> {
         after_name.len() < line.len() && operators.iter().any(|operator| after_name.trim_start().starts_with(operator))
     }
 
+    /// Goes on to the next line that starts a statement, and is in no comment.
     fn recover(&mut self) {
         while let Some(length) = self.rest().find('\n') {
+            let before_comment = self.rest()[..length].split(';').next().unwrap_or_default();
+            if let Some(inside) = before_comment.find("#|").map(|mark| self.at + mark + 2)
+                && let Some(comment) = block_length(&self.text[inside..], 1)
+            {
+                self.at = inside + comment;
+                continue;
+            }
             self.at += length + 1;
             let line = self.rest().trim_start_matches([' ', '\t']);
             if Reader::starts_definition(line)
@@ -232,15 +270,18 @@ impl<'a> Reader<'a> {
             }
             "include" => return Err(self.expected("the name of a file in double quotes")),
             "end" => self.keyword().map(|_| Statement::End(at))?,
-            "begin" => Statement::Begin(match self.keyword()? {
-                (kind, _) if kind == "type" => Environment::Types,
-                (kind, _) if kind == "config" => Environment::Config,
-                (kind, _) if kind == "instance" && self.take(":status")? => {
-                    Environment::Instances(self.name("a status")?.text(self.text).to_lowercase())
-                }
-                (kind, _) if kind == "instance" => Environment::Instances(String::new()),
-                (_, at) => return Err((at, unexpected("`:type`, `:instance` or `:config`", at.text(self.text)))),
-            }),
+            "begin" => Statement::Begin(
+                match self.keyword()? {
+                    (kind, _) if kind == "type" => Environment::Types,
+                    (kind, _) if kind == "config" => Environment::Config,
+                    (kind, _) if kind == "instance" && self.take(":status") => {
+                        Environment::Instances(self.name("a status")?.text(self.text).to_lowercase())
+                    }
+                    (kind, _) if kind == "instance" => Environment::Instances(String::new()),
+                    (_, at) => return Err((at, unexpected("`:type`, `:instance` or `:config`", at.text(self.text)))),
+                },
+                at,
+            ),
             _ => return Err((at, unexpected("`:begin`, `:end` or `:include`", at.text(self.text)))),
         };
         self.expect(".", "a full stop")?;
@@ -250,7 +291,11 @@ impl<'a> Reader<'a> {
     /// The values end at a full stop before white space, as a file's name has stops of its own.
     fn setting(&mut self) -> Read<Statement> {
         let key = self.name("the name of a setting")?;
-        self.expect(":=", "`:=`")?;
+        let is_addendum = self.take(":+");
+        if !is_addendum {
+            self.expect(":=", "`:=`")?;
+        }
+        let name = key.text(self.text).to_lowercase();
         let mut values = Vec::new();
         while self.peek().is_some() && !Reader::starts_definition(self.rest()) {
             if self.peek() == Some(b'"') {
@@ -267,13 +312,13 @@ impl<'a> Reader<'a> {
                 values.push((value.to_owned(), At(self.at, self.at + value.len())));
             }
             self.at += word.len().max(self.rest().chars().next().map_or(0, char::len_utf8));
-            self.skip_space()?;
+            self.skip_space();
             if value.len() < word.len() {
-                return Ok(Statement::Setting(key.text(self.text).to_lowercase(), key, values));
+                return Ok(Statement::Setting { key: name, at: key, values, is_addendum });
             }
         }
         if self.peek().is_none() {
-            return Ok(Statement::Setting(key.text(self.text).to_lowercase(), key, values));
+            return Ok(Statement::Setting { key: name, at: key, values, is_addendum });
         }
         Err((key, Diagnostic::error("this setting lacks its full stop")))
     }
@@ -301,7 +346,7 @@ impl<'a> Reader<'a> {
     fn letters(&mut self) -> Read<Statement> {
         self.expect("%", "`%`")?;
         self.expect("(", "`(letter-set` or `(wild-card`")?;
-        let sigil = if self.take("letter-set")? {
+        let sigil = if self.take("letter-set") {
             '!'
         } else {
             self.expect("wild-card", "`letter-set` or `wild-card`").map(|()| '?')?
@@ -318,12 +363,12 @@ impl<'a> Reader<'a> {
         let members = self.letters_up_to_space(true).text(self.text).trim_end().to_owned();
         self.expect(")", "`)`")?;
         self.expect(")", "`)`")?;
-        self.take(".")?;
+        self.take(".");
         Ok(Statement::Letters([sigil, letter], members))
     }
 
     fn affix(&mut self) -> Read<Affix> {
-        let is_prefix = self.take("%prefix")?;
+        let is_prefix = self.take("%prefix");
         if !is_prefix {
             self.expect("%suffix", "`%prefix` or `%suffix`")?;
         }
@@ -350,24 +395,17 @@ impl<'a> Reader<'a> {
 
     fn definition(&mut self) -> Read<Statement> {
         let name_at = self.name("a definition")?;
-        let is_addendum = self.take(":+")?;
-        if !is_addendum && !self.take(":<")? {
+        let is_addendum = self.take(":+");
+        if !is_addendum && !self.take(":<") {
             self.expect(":=", "`:=`")?;
         }
         let (name, first) = (self.defined_name(name_at), self.parsed.code.len());
-        let mut definition = Definition {
-            name,
-            name_at,
-            end: name_at.1,
-            is_addendum,
-            is_misread: false,
-            code: first..first,
-            affix: None,
-        };
+        let mut definition = Definition { is_addendum, code: first..first, ..Definition::new(name, name_at) };
         let outcome = self.body(&mut definition);
         if outcome.is_err() {
-            // Its name stays defined, so that each use of it is not one more error.
-            self.parsed.code.truncate(first);
+            // Its name and its place in the hierarchy stay, so that each use of it is not one more error.
+            let supertypes = self.parsed.code[first..].iter().take_while(|read| matches!(read.op, Op::Type(_))).count();
+            self.parsed.code.truncate(first + supertypes);
             definition.is_misread = true;
         }
         definition.code.end = self.parsed.code.len();
@@ -390,6 +428,12 @@ impl<'a> Reader<'a> {
         if !definition.is_addendum || self.peek() != Some(b'.') {
             self.conjunction()?;
         }
+        if self.names.dialect.is_lkb && self.take(",") {
+            // The LKB's older grammars give a definition a status, which it ignores.
+            self.expect("status", "`status:`")?;
+            self.expect(":", "`:`")?;
+            self.name("a status")?;
+        }
         if self.peek() != Some(b'.') && (self.peek().is_none() || Reader::starts_definition(self.rest())) {
             let end = self.text[..self.at].trim_end().len();
             return Err((At(end, end), Diagnostic::error("this definition lacks its full stop")));
@@ -399,9 +443,10 @@ impl<'a> Reader<'a> {
     }
 
     fn docstrings(&mut self) -> Read {
-        while self.rest().starts_with(r#"""""#) {
-            self.skip_through(r#"""""#, r#"""""#, "docstring")?;
-            self.skip_space()?;
+        while starts_docstring(self.rest()) {
+            let never_closed = || (At(self.at, self.at + 3), Diagnostic::error("this docstring is never closed"));
+            self.at += docstring_length(self.rest()).ok_or_else(never_closed)?;
+            self.skip_space();
         }
         Ok(())
     }
@@ -416,9 +461,17 @@ impl<'a> Reader<'a> {
         self.limits.check(Limit::Nesting, self.depth).map_err(|stop| (here, stop.blame("this description")))?;
         loop {
             self.docstrings()?;
-            deeper(|| self.term())?;
+            if self.depth == 1 && self.peek() == Some(b'"') {
+                // The older kind of docstring: a plain string at the top, which needs no `&` before the features.
+                self.string()?;
+                if self.peek() == Some(b'[') {
+                    continue;
+                }
+            } else {
+                deeper(|| self.term())?;
+            }
             self.docstrings()?;
-            if !self.take("&")? {
+            if !self.take("&") {
                 self.depth -= 1;
                 return Ok(());
             }
@@ -444,14 +497,13 @@ impl<'a> Reader<'a> {
             Some(b'\'') => {
                 self.at += 1;
                 let at = self.name("a symbol")?;
-                (Op::Text(self.names.strings.intern(&format!("\"{}\"", at.text(self.text)))), At(start, at.1))
+                let string = format!("\"{}\"", at.text(self.text).to_uppercase());
+                (Op::Text(self.names.strings.intern(&string)), At(start, at.1))
             }
             Some(b'#') => {
                 self.at += 1;
                 let at = self.name("the name of a tag")?;
-                let name = at.text(self.text);
-                let known = self.tags.iter().position(|tag| tag.eq_ignore_ascii_case(name));
-                (Op::Tag(known.map_or_else(|| self.new_tag(name), |known| known as u32)), At(start, at.1))
+                (Op::Tag(self.tag(at)), At(start, at.1))
             }
             _ => {
                 let at = self.name("a type, a string, a tag, `[` or `<`")?;
@@ -460,6 +512,22 @@ impl<'a> Reader<'a> {
         };
         self.emit(op, at);
         Ok(())
+    }
+
+    /// Letter case tells tags apart in ACE, but not in the LKB.
+    fn tag(&mut self, at: At) -> u32 {
+        let name = at.text(self.text);
+        let Some(similar) = self.tags.iter().position(|tag| tag.eq_ignore_ascii_case(name)) else {
+            return self.new_tag(name);
+        };
+        if self.names.dialect.is_lkb {
+            return similar as u32;
+        }
+        if let Some(same) = self.tags[similar..].iter().position(|&tag| tag == name) {
+            return (similar + same) as u32;
+        }
+        self.warn(at, format!("`#{name}` and `#{}` are different tags, as in ACE", self.tags[similar]));
+        self.new_tag(name)
     }
 
     fn new_tag(&mut self, name: &'a str) -> u32 {
@@ -478,7 +546,7 @@ impl<'a> Reader<'a> {
             {
                 let at = At(start, start + offset + 1);
                 self.at = at.1;
-                self.skip_space()?;
+                self.skip_space();
                 return Ok((Op::Pattern(self.names.strings.intern(at.text(self.text))), at));
             } else if character == '\n' {
                 break;
@@ -488,10 +556,13 @@ impl<'a> Reader<'a> {
     }
 
     fn features(&mut self) -> Read {
-        self.take("[")?;
-        while !self.take("]")? {
+        self.take("[");
+        while !self.take("]") {
+            if self.take(",") {
+                continue;
+            }
             let mut steps = 0;
-            while steps == 0 || self.take(".")? {
+            while steps == 0 || self.take(".") {
                 let at = self.name("a feature")?;
                 let written = at.text(self.text);
                 let feature = match written.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_lowercase()) {
@@ -522,12 +593,12 @@ impl<'a> Reader<'a> {
         let is_difference = self.rest().starts_with("<!");
         let (open, close) = if is_difference { ("<!", "!>") } else { ("<", ">") };
         let at = At(self.at, self.at + open.len());
-        self.take(open)?;
+        self.take(open);
         if is_difference {
             self.emit(Op::List(ListType::Difference), at);
             self.emit(Op::Enter(list), at);
         }
-        let mut items = 0;
+        let (mut items, mut has_open_end) = (0, false);
         while !self.rest().starts_with(close) && !self.rest().starts_with('.') {
             let item = At(self.at, self.at);
             self.emit(Op::List(ListType::Cons), if items == 0 { at } else { item });
@@ -536,12 +607,19 @@ impl<'a> Reader<'a> {
             self.leave(1);
             self.emit(Op::Enter(rest), item);
             items += 1;
-            if !self.take(",")? {
+            let comma = At(self.at, self.at + 1);
+            if !self.take(",") {
                 break;
+            }
+            if self.rest().starts_with(close) && !self.names.dialect.is_lkb {
+                self.warn(comma, "as in ACE, this comma makes the list go on, with at least one more item");
+                self.emit(Op::List(ListType::Cons), comma);
+                has_open_end = true;
             }
         }
         let end = At(self.at, self.at + usize::from(self.peek().is_some_and(|byte| byte.is_ascii())));
         if is_difference {
+            self.take("...");
             let tag = Op::Tag(self.new_tag(""));
             self.emit(tag, end);
             self.leave(items + 1);
@@ -549,9 +627,9 @@ impl<'a> Reader<'a> {
             self.emit(tag, end);
             self.leave(1);
         } else {
-            if self.take("...")? {
+            if has_open_end || self.take("...") {
                 self.emit(Op::List(ListType::List), end);
-            } else if items > 0 && self.take(".")? {
+            } else if items > 0 && self.take(".") {
                 self.conjunction()?;
             } else {
                 self.emit(Op::List(ListType::Null), if items == 0 { At(at.0, end.1) } else { end });

@@ -17,11 +17,12 @@ use crate::notation::clause::At;
 
 impl Language {
     pub fn names(&self) -> Names {
-        let Signature { defined_names, feature_names, string_names, .. } = &*self.signature;
+        let Signature { defined_names, feature_names, string_names, dialect, .. } = &*self.signature;
         Names {
             defined: defined_names.duplicate(),
             features: feature_names.duplicate(),
             strings: string_names.duplicate(),
+            dialect: dialect.clone(),
         }
     }
 
@@ -51,7 +52,7 @@ pub(super) fn read_again(
         return Some(old.clone());
     }
     let is_plain = |parsed: &Parsed| {
-        parsed.errors.is_empty()
+        parsed.diagnostics.is_empty()
             && parsed.statements.len() == parsed.definitions.len()
             && parsed.definitions.iter().all(|definition| definition.affix.is_none())
     };

@@ -8,10 +8,11 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::config::{Config, beside};
+use super::includes::{Includes, lines};
 use super::pattern::Pattern;
 use crate::limits::{Budget, Limit, deeper};
 use crate::notation::loader::Loader;
-use crate::source::{Diagnostic, FileId, Sources, Span};
+use crate::source::{Diagnostic, Sources, Span};
 
 #[derive(Debug)]
 enum Piece {
@@ -21,7 +22,7 @@ enum Piece {
 
 #[derive(Debug)]
 enum Action {
-    Rewrite(Pattern, Vec<Piece>),
+    Rewrite(Box<Pattern>, Vec<Piece>),
     /// A numbered group, which is run until it changes nothing.
     Repeat(usize),
     /// Another file, which is run once if the configuration names it.
@@ -36,6 +37,17 @@ pub(super) struct Repp {
     separator: Option<(Pattern, Span)>,
 }
 
+/// The numbered groups of a module that is being read.
+struct GroupNesting {
+    /// Those that the lines go into, the innermost last.
+    open: Vec<usize>,
+    numbered: FxHashMap<String, usize>,
+}
+
+const CULPRIT: &str = "this rule of the tokeniser";
+/// The memory that a byte of [`Tracked`] text takes while it is rewritten.
+const BYTES_PER_BYTE: usize = 32;
+
 /// A token, and the characters of the sentence that it comes from.
 pub(super) type Spanned = (String, Range<usize>);
 
@@ -48,12 +60,18 @@ struct Tracked {
 impl Repp {
     pub fn read(loader: &mut Loader, config: &Config) -> Repp {
         let mut repp = Repp::default();
+        if let Some((punctuation, span)) = config.values("lkb-punctuation").first() {
+            let members: String = punctuation.chars().map(|member| format!(r"\x{{{:x}}}", u32::from(member))).collect();
+            repp.separator = Pattern::new(&format!(r"[\s{members}]")).ok().map(|pattern| (pattern, *span));
+        }
         let files =
             [config.files("preprocessor", &loader.sources), config.files("preprocessor-modules", &loader.sources)];
+        let mut includes = Includes::default();
         for (path, named_at) in files.concat() {
             let group = repp.new_group();
-            repp.modules.insert(path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), group);
-            repp.read_file(loader, &path, named_at, &mut vec![group], &mut FxHashMap::default(), 0);
+            repp.modules.insert(path.file_prefix().unwrap_or_default().to_string_lossy().into_owned(), group);
+            let mut nesting = GroupNesting { open: vec![group], numbered: FxHashMap::default() };
+            repp.read_file(loader, &mut includes, (&path, named_at), &mut nesting);
         }
         repp
     }
@@ -63,72 +81,62 @@ impl Repp {
         self.groups.len() - 1
     }
 
-    /// `open` has the groups that the lines go into, the innermost last.
     fn read_file(
         &mut self,
         loader: &mut Loader,
-        path: &Path,
-        named_at: Span,
-        open: &mut Vec<usize>,
-        numbered: &mut FxHashMap<String, usize>,
-        depth: usize,
+        includes: &mut Includes,
+        (path, named_at): (&Path, Span),
+        nesting: &mut GroupNesting,
     ) {
-        if let Err(stop) = loader.reading.limits.check(Limit::IncludeDepth, depth) {
-            return loader.report_stop(named_at, stop, "this include");
-        }
-        let Some(file) = loader.read(path, Some(named_at)) else { return };
+        let Some(file) = includes.enter(loader, path, named_at) else { return };
         let source = loader.sources.get(file).clone();
         for (line, span) in lines(&source.text, file) {
-            let (mut characters, group) = (line.chars(), open[open.len() - 1]);
-            let (operator, rest) = (characters.next(), characters.as_str());
-            let mut number =
-                |repp: &mut Repp| *numbered.entry(rest.trim().to_owned()).or_insert_with(|| repp.new_group());
-            let action = match operator {
-                _ if loader.should_give_up() => return,
-                None | Some(';' | '@') => continue,
-                Some(_) if line.trim().is_empty() => continue,
-                Some('!') => rewrite(rest),
-                Some('>') if rest.trim().bytes().all(|byte| byte.is_ascii_digit()) => Ok(Action::Repeat(number(self))),
-                Some('>') => Ok(Action::Module(rest.trim().to_owned())),
-                Some('#') if rest.trim().is_empty() => {
-                    open.truncate((open.len() - 1).max(1));
-                    continue;
-                }
-                Some('#') => {
-                    open.push(number(self));
-                    continue;
-                }
-                Some('<') => {
-                    self.read_file(
-                        loader,
-                        &beside(&loader.sources, file, rest.trim()),
-                        span,
-                        open,
-                        numbered,
-                        depth + 1,
-                    );
-                    continue;
-                }
-                Some(':') => match Pattern::new(rest) {
-                    Ok(pattern) => {
-                        self.separator.get_or_insert((pattern, span));
-                        continue;
-                    }
-                    Err(error) => Err(error),
-                },
-                Some(_) => {
-                    loader.report(
-                        span,
-                        Diagnostic::warning("this line is passed over: a rule here starts with one of ! : > # < @ ;"),
-                    );
-                    continue;
-                }
-            };
-            match action {
-                Ok(action) => self.groups[group].push((action, span)),
-                Err(error) => loader.report(span, Diagnostic::error(error)),
+            if loader.should_give_up() {
+                break;
+            } else if let Some(name) = line.strip_prefix('<') {
+                let path = beside(&loader.sources, file, name.trim());
+                self.read_file(loader, includes, (&path, span), nesting);
+            } else if let Err(problem) = self.read_line(line, span, nesting) {
+                loader.report(span, problem);
             }
         }
+        includes.leave();
+    }
+
+    fn read_line(&mut self, line: &str, span: Span, nesting: &mut GroupNesting) -> Result<(), Diagnostic> {
+        let (mut characters, group) = (line.chars(), nesting.open[nesting.open.len() - 1]);
+        let (operator, rest) = (characters.next(), characters.as_str());
+        let mut numbered =
+            |repp: &mut Repp| *nesting.numbered.entry(rest.trim().to_owned()).or_insert_with(|| repp.new_group());
+        match operator {
+            Some(';' | '@') => {}
+            _ if line.trim().is_empty() => {}
+            Some('!') => self.groups[group].push((rewrite(rest).map_err(Diagnostic::error)?, span)),
+            Some('>') if rest.trim().bytes().all(|byte| byte.is_ascii_digit()) => {
+                let repeated = numbered(self);
+                self.groups[group].push((Action::Repeat(repeated), span));
+            }
+            Some('>') => self.groups[group].push((Action::Module(rest.trim().to_owned()), span)),
+            Some('#') if rest.trim().is_empty() => nesting.open.truncate((nesting.open.len() - 1).max(1)),
+            Some('#') => {
+                let opened = numbered(self);
+                nesting.open.push(opened);
+            }
+            Some(':') => {
+                let pattern = Pattern::new(rest.trim_end_matches('\t')).map_err(Diagnostic::error)?;
+                if self.separator.replace((pattern, span)).is_some_and(|(_, earlier)| earlier.file == span.file) {
+                    return Err(Diagnostic::warning(
+                        "this replaces an earlier `:` line, as only the last one parts tokens",
+                    ));
+                }
+            }
+            _ => {
+                return Err(Diagnostic::warning(
+                    "this line is passed over: a rule here starts with one of ! : > # < @ ;",
+                ));
+            }
+        }
+        Ok(())
     }
 
     pub fn tokenise(&self, sentence: &str, sources: &Sources, budget: &mut Budget) -> Result<Vec<Spanned>, Diagnostic> {
@@ -144,15 +152,11 @@ impl Repp {
         match &self.separator {
             None => gaps.extend(tracked.text.match_indices([' ', '\t']).map(|(at, _)| at..at + 1)),
             Some((pattern, span)) => {
-                let failed = |error: String| locate((*span, Diagnostic::error(error)));
-                for found in pattern
-                    .for_text(&tracked.text)
-                    .map_err(failed)?
-                    .iter()
-                    .flat_map(|regex| regex.find_iter(&tracked.text))
-                {
-                    gaps.push(found.map_err(|error| failed(error.to_string()))?.range());
-                }
+                let found = pattern.for_each_match(&tracked.text, |groups| {
+                    gaps.extend(groups[0].clone());
+                    budget.spend(20).map_err(|stop| stop.blame(CULPRIT))
+                });
+                found.map_err(|error| locate((*span, error)))?;
             }
         }
         gaps.push(tracked.text.len()..tracked.text.len());
@@ -178,16 +182,12 @@ impl Repp {
         let mut has_changed = false;
         for (action, span) in &self.groups[group] {
             let limits = budget.limits;
-            let check = |limit, used| {
-                limits.check(limit, used).map_err(|stop| (*span, stop.blame("this rule of the tokeniser")))
-            };
+            let check = |limit, used| limits.check(limit, used).map_err(|stop| (*span, stop.blame(CULPRIT)));
             check(Limit::Nesting, depth)?;
-            check(Limit::Size, tracked.text.len())?;
-            budget.spend(20 + tracked.text.len()).map_err(|stop| (*span, stop.blame("this rule of the tokeniser")))?;
+            budget.spend(20 + tracked.text.len()).map_err(|stop| (*span, stop.blame(CULPRIT)))?;
             match action {
                 Action::Rewrite(pattern, pieces) => {
-                    has_changed |=
-                        tracked.rewrite(pattern, pieces).map_err(|error| (*span, Diagnostic::error(error)))?;
+                    has_changed |= tracked.rewrite(pattern, pieces, budget).map_err(|error| (*span, error))?;
                 }
                 Action::Module(name) => {
                     if let Some(&module) = self.modules.get(name) {
@@ -208,15 +208,6 @@ impl Repp {
     }
 }
 
-/// Each line of a file with its place.
-pub(super) fn lines(text: &str, file: FileId) -> impl Iterator<Item = (&str, Span)> {
-    text.split('\n').scan(0, move |start, line| {
-        let span = Span::new(file, *start, *start + line.len());
-        *start += line.len() + 1;
-        Some((line, span))
-    })
-}
-
 fn rewrite(rule: &str) -> Result<Action, String> {
     let (pattern, replacement) =
         rule.split_once('\t').ok_or("a tab must stand between a pattern and its replacement")?;
@@ -234,13 +225,26 @@ fn rewrite(rule: &str) -> Result<Action, String> {
             _ => pieces.push(Piece::Text(character.into())),
         }
     }
-    Ok(Action::Rewrite(Pattern::new(pattern)?, pieces))
+    Ok(Action::Rewrite(Box::new(Pattern::new(pattern)?), pieces))
 }
 
 impl Tracked {
     fn copy(&mut self, from: &Tracked, range: Range<usize>) {
         self.text += &from.text[range.clone()];
         self.spans.extend(&from.spans[range]);
+    }
+
+    fn check_length(&self, budget: &Budget) -> Result<(), Diagnostic> {
+        budget
+            .limits
+            .check(Limit::Memory, (BYTES_PER_BYTE * self.text.len()) >> 20)
+            .map_err(|stop| stop.blame(CULPRIT))?;
+        budget.limits.check(Limit::Size, self.text.len()).map_err(|stop| {
+            let most = budget.limits.get(Limit::Size);
+            let message =
+                format!("{CULPRIT} leads to more than {most} bytes of text (the limit {})", Limit::Size.name());
+            Diagnostic { message, ..stop.blame(CULPRIT) }
+        })
     }
 
     /// The span of the sentence that some bytes stand for, which is empty if there are none.
@@ -251,15 +255,12 @@ impl Tracked {
     }
 
     /// A group keeps its spans. New text gets the span of what the match has between the groups beside it.
-    fn rewrite(&mut self, pattern: &Pattern, pieces: &[Piece]) -> Result<bool, String> {
-        let Some(regex) = pattern.for_text(&self.text)? else { return Ok(false) };
+    fn rewrite(&mut self, pattern: &Pattern, pieces: &[Piece], budget: &mut Budget) -> Result<bool, Diagnostic> {
         let (mut new, mut done) = (Tracked { text: String::new(), spans: Vec::new() }, None);
-        for captures in regex.captures_iter(&self.text) {
-            let captures = captures.map_err(|error| error.to_string())?;
-            let group = |piece: &Piece| {
-                if let Piece::Group(number) = piece { captures.get(*number).map(|found| found.range()) } else { None }
-            };
-            let whole = captures.get(0).map_or(0..0, |whole| whole.range());
+        pattern.for_each_match(&self.text, |groups| {
+            let group =
+                |piece: &Piece| if let Piece::Group(number) = piece { groups.get(*number)?.clone() } else { None };
+            let whole = groups[0].clone().unwrap_or_default();
             new.copy(self, done.unwrap_or(0)..whole.start);
             let mut passed = whole.start;
             for (index, piece) in pieces.iter().enumerate() {
@@ -271,9 +272,11 @@ impl Tracked {
                     new.text += text;
                     new.spans.resize(new.text.len(), self.span_of(passed..next.max(passed)));
                 }
+                new.check_length(budget)?;
             }
             done = Some(whole.end);
-        }
+            budget.spend(20 + pieces.len()).map_err(|stop| stop.blame(CULPRIT))
+        })?;
         let Some(done) = done else { return Ok(false) };
         new.copy(self, done..self.text.len());
         let has_changed = new.text != self.text;

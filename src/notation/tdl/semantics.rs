@@ -45,7 +45,7 @@ fn read_vpm(loader: &mut Loader, config: &Config) -> Vpm {
     };
     let source = loader.sources.get(file).clone();
     let (vpm, mistakes) = Vpm::read(&source.text);
-    let lines: Vec<_> = super::repp::lines(&source.text, file).collect();
+    let lines: Vec<_> = super::includes::lines(&source.text, file).collect();
     for (line, mistake) in mistakes {
         if !loader.should_give_up() {
             loader.report(lines[line].1, Diagnostic::error(mistake));

@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
-use petgraph::graph::DiGraph;
+use rustc_hash::FxHashMap;
 
 use super::config::Config;
 use super::gather::Definitions;
-use super::syntax::{Defined, ListType, Names, Op};
+use super::leniency::report_passable;
+use super::supertypes::supertypes;
+use super::syntax::{Defined, Dialect, ListType, Names, Op};
 use crate::fs::{Declarations, Hierarchy, Symbol, Symbols, TypeId, Types, Value, View, Workspace};
-use crate::limits::Budget;
 use crate::notation::loader::Loader;
-use crate::source::{Diagnostic, did_you_mean};
+use crate::source::{Diagnostic, Span, counted};
 
-const LIST_TYPES: [(&str, [&str; 2]); 4] = [
+/// By [`ListType`]: the setting that names the type, and its usual names.
+pub(super) const LIST_TYPES: [(&str, [&str; 2]); 4] = [
     ("list-type", ["list", "*list*"]),
     ("cons-type", ["cons", "*cons*"]),
     ("null-type", ["null", "*null*"]),
@@ -32,10 +34,13 @@ pub(super) struct Signature {
     first_feature: Symbol,
     /// By the number of a feature: the most general type that has it.
     introducers: Vec<Option<TypeId>>,
+    /// For a feature that several unrelated types introduce: all of them, in the order of their definitions.
+    rival_introducers: FxHashMap<Symbol, Vec<TypeId>>,
     list_types: [Option<TypeId>; 4],
+    pub dialect: Dialect,
     pub string: Symbol,
-    /// By type: its definition has a mistake that has been reported.
-    pub is_broken: Vec<bool>,
+    /// The types that a mistake has cost some of their supertypes, sorted.
+    pub misplaced: Vec<TypeId>,
     /// The types that have a regular expression in their own definition.
     with_patterns: Vec<Symbol>,
 }
@@ -50,7 +55,7 @@ impl Signature {
         earlier: Option<&Arc<Hierarchy>>,
     ) -> Option<Self> {
         let top = names.defined.intern(&config.value("top-type").unwrap_or("*top*").to_lowercase());
-        let string = names.defined.intern("string");
+        let string = names.defined.intern(config.value("lkb-string-type").unwrap_or("string"));
         let mut definitions = vec![Defined { name: top, parts: Vec::new() }];
         definitions.extend(types.all.into_iter().filter(|defined| defined.name != top));
         if !types.by_name.contains_key(&string) {
@@ -65,14 +70,13 @@ impl Signature {
             Some(name) => id_named(name),
             None => usual.into_iter().find_map(id_named),
         });
-        let mut is_broken = vec![false; definitions.len()];
-        let parents = parents_of(loader, &names, &definitions, &ids, &mut is_broken);
+        let (parents, misplaced) = supertypes(loader, &names.defined, &definitions, &ids);
         let is_same = |earlier: &&Arc<Hierarchy>| {
             earlier.declared() == parents.len() && (0..).zip(&parents).all(|(id, own)| earlier.parents(id) == *own)
         };
         let hierarchy = match earlier.filter(is_same) {
             Some(earlier) => earlier.clone(),
-            None => match Hierarchy::new(parents, &mut Budget::timed(loader.reading.limits, &loader.reading.cancel)) {
+            None => match Hierarchy::new(parents, &mut loader.budget()) {
                 Ok(hierarchy) => Arc::new(hierarchy),
                 Err(stop) => {
                     loader.report_stop(config.span("grammar-top"), stop, "this type hierarchy");
@@ -105,7 +109,7 @@ impl Signature {
         let declarations = Declarations {
             top: first_feature.after(names.features.len()),
             string,
-            has_own_constraint: &|id| is_broken[id as usize] || has_features(id),
+            has_own_constraint: &|id| misplaced.binary_search(&id).is_ok() || has_features(id),
             needs_identity: &|id| variable.is_some_and(|variable| hierarchy.subsumes(variable, id)),
         };
         let types = Arc::new(Types::new(hierarchy.clone(), &declarations));
@@ -128,45 +132,83 @@ impl Signature {
             ids,
             first_feature,
             list_types,
-            is_broken,
+            misplaced,
+            rival_introducers: FxHashMap::default(),
+            dialect: names.dialect,
         };
         signature.find_introducers(loader);
+        // A list type that has none of the usual names is told by its features.
+        for (kind, feature) in [(ListType::Cons, 0), (ListType::Difference, 2)] {
+            signature.list_types[kind as usize] = list_types[kind as usize].or(signature.introducers[feature]);
+        }
         Some(signature)
     }
 
-    /// A feature belongs to the most general type that has it at its top, and there must be one such type.
+    /// A feature belongs to the most general type that has it at its top, and there should be one such type.
     fn find_introducers(&mut self, loader: &mut Loader) {
         let hierarchy = self.types.hierarchy.clone();
-        let mut spans = vec![None; self.introducers.len()];
-        for id in hierarchy.children_first().into_iter().rev() {
-            for (part, instruction) in self.definitions[id as usize].outermost() {
-                let Op::Enter(feature) = instruction.op else { continue };
-                let first = *self.introducers[feature.index()].get_or_insert(id);
-                let (span, first_span) =
-                    (part.span_of(instruction), *spans[feature.index()].get_or_insert(part.span_of(instruction)));
-                if hierarchy.subsumes(first, id) || self.is_broken[id as usize] || self.is_broken[first as usize] {
-                    continue;
+        let is_placed = |id: &TypeId| !self.misplaced.iter().any(|&above| hierarchy.subsumes(above, *id));
+        let (placed, unplaced): (Vec<TypeId>, Vec<TypeId>) =
+            hierarchy.children_first().into_iter().rev().partition(is_placed);
+        let mut most_general: Vec<Vec<(TypeId, Span)>> = vec![Vec::new(); self.introducers.len()];
+        for (ids, are_placed) in [(placed, true), (unplaced, false)] {
+            for id in ids {
+                for (part, instruction) in self.definitions[id as usize].outermost() {
+                    let Op::Enter(feature) = instruction.op else { continue };
+                    let known = &mut most_general[feature.index()];
+                    // A type that has lost a supertype may well have had the feature from there.
+                    if known.is_empty() || are_placed && !known.iter().any(|&(other, _)| hierarchy.subsumes(other, id))
+                    {
+                        known.push((id, part.span_of(instruction)));
+                    }
                 }
-                self.is_broken[id as usize] = true;
-                // One that is below the second to introduce it says nothing new.
-                if hierarchy.parents(id).iter().any(|&parent| self.is_broken[parent as usize]) {
-                    continue;
-                }
-                let [own, other] = [id, first].map(|id| self.defined_names.name(self.definitions[id as usize].name));
-                let (name, place) = (self.feature_names.name(feature), loader.sources.locate(first_span));
-                let error = format!(
-                    "the feature {name} is introduced twice: by `{own}` here, and by `{other}` at {}:{}",
-                    place.file, place.line
-                );
-                let help = format!("rename one, or introduce {name} on a type that both inherit from");
-                loader.report(span, Diagnostic::error(error).help(help));
             }
         }
+        for ((feature, name), mut types) in self.feature_names.iter().zip(most_general) {
+            types.sort_unstable();
+            self.introducers[feature.index()] = types.first().map(|&(id, _)| id);
+            let [(first, first_span), (second, span), ref others @ ..] = types[..] else { continue };
+            self.rival_introducers.insert(feature, types.iter().map(|&(id, _)| id).collect());
+            if self.misplaced.iter().any(|&id| self.definitions[id as usize].is_misread()) {
+                continue;
+            }
+            let [own, other] = [second, first].map(|id| self.defined_names.name(self.definitions[id as usize].name));
+            let place = loader.sources.locate(first_span);
+            let mut error = format!(
+                "the feature {name} is introduced twice: by `{own}` here, and by `{other}` at {}:{}",
+                place.file, place.line
+            );
+            if !others.is_empty() {
+                error += &format!(", and by {}", counted(others.len(), "more type", "more types"));
+            }
+            let help = format!("rename one, or introduce {name} on a type that both inherit from");
+            report_passable(loader, span, Diagnostic::error(error).help(help), "each type keeps it");
+        }
+    }
+
+    /// Whether a type may lack some of the supertypes or subtypes that its writer meant it to have.
+    pub fn is_near_misplaced(&self, sort: Symbol) -> bool {
+        let is_related = |other| self.types.subsumes(other, sort) || self.types.subsumes(sort, other);
+        self.misplaced.iter().any(|&id| is_related(self.types.symbol(id)))
+    }
+
+    pub fn has_rival_introducers(&self, name: Symbol) -> bool {
+        self.rival_introducers.contains_key(&name)
+    }
+
+    /// The type that a node gets from having a feature. Among rivals it is the first that the node is, or else can be.
+    pub fn introducer_for(&self, name: Symbol, sort: Symbol) -> Option<Symbol> {
+        let rivals = || self.rival_introducers.get(&name).into_iter().flatten().map(|&id| self.types.symbol(id));
+        (rivals().find(|&rival| self.types.subsumes(rival, sort)))
+            .or_else(|| rivals().find(|&rival| self.types.meet(rival, sort).is_some()))
+            .or_else(|| self.introducer(name))
     }
 
     /// Whether every type and feature has the same symbol and the same place as in another.
     pub fn is_laid_out_like(&self, other: &Signature) -> bool {
         Arc::ptr_eq(&self.types.hierarchy, &other.types.hierarchy)
+            && self.rival_introducers.is_empty()
+            && other.rival_introducers.is_empty()
             && self
                 .definitions
                 .iter()
@@ -216,6 +258,11 @@ impl Signature {
         [self.first_feature, self.first_feature.after(1)]
     }
 
+    /// LIST, which holds the items of a difference list.
+    pub fn difference_list_feature(&self) -> Symbol {
+        self.first_feature.after(2)
+    }
+
     /// A list of these items, which ends in `end` or else is closed.
     pub fn list_of(&self, workspace: &mut Workspace, items: &[Value], end: Option<Value>) -> Option<Value> {
         let mut list = end.or_else(|| Some(workspace.typed(self.list_type(ListType::Null)?)))?;
@@ -241,15 +288,15 @@ impl Signature {
         self.introducers.get(name.index())?.map(|id| self.types.symbol(id))
     }
 
+    /// The type that a feature's value has where the feature is introduced.
+    pub fn most_general_value(&self, feature: Symbol) -> Option<Symbol> {
+        let constraint = self.types.constraint(self.introducers[feature.index() - self.first_feature.index()]?).ok()?;
+        Some(self.types.child(View::of(constraint, constraint.root(0)), feature)?.sort)
+    }
+
     /// Whether a type at the end of a path is more than any value of that last feature is.
     pub fn says_more_than_its_feature(&self, path: &[Symbol], sort: Symbol) -> bool {
-        let general = || {
-            let feature = *path.last()?;
-            let constraint =
-                self.types.constraint(self.introducers[feature.index() - self.first_feature.index()]?).ok()?;
-            Some(self.types.child(View::of(constraint, constraint.root(0)), feature)?.sort)
-        };
-        general() != Some(sort)
+        path.last().and_then(|&last| self.most_general_value(last)) != Some(sort)
     }
 
     pub fn has_patterns(&self, sort: Symbol) -> bool {
@@ -260,135 +307,16 @@ impl Signature {
         self.definitions.get(self.types.id(sort)? as usize)
     }
 
-    pub fn knows_all_names(&self, defined: &Defined) -> bool {
-        defined.instructions().all(|(_, instruction)| match instruction.op {
-            Op::Type(_) | Op::List(_) => self.type_in(instruction.op).is_some(),
+    /// Whether the type or feature that an instruction names, if any, is defined.
+    pub fn knows(&self, op: Op) -> bool {
+        match op {
+            Op::Type(_) | Op::List(_) => self.type_in(op).is_some(),
             Op::Enter(feature) => self.introducer(feature).is_some(),
             _ => true,
-        })
-    }
-
-    /// Reports each type and feature that a definition uses and nothing defines. Returns whether all is well.
-    pub fn check_names(&self, loader: &mut Loader, defined: &Defined) -> bool {
-        let mut is_whole = defined.parts.iter().all(|part| !part.definition().is_misread);
-        for (part, instruction) in defined.instructions() {
-            let error = match instruction.op {
-                Op::Type(name) if self.type_in(instruction.op).is_none() => {
-                    undefined(self.defined_names.name(name), &self.defined_names, &self.definitions)
-                }
-                Op::List(kind) if self.type_in(instruction.op).is_none() => {
-                    let (key, [usual, _]) = LIST_TYPES[kind as usize];
-                    Diagnostic::error("a list needs a type that is not defined")
-                        .help(format!("define `{usual}`, or name another in `{key}`"))
-                }
-                Op::Enter(feature) if self.introducer(feature).is_none() => {
-                    let name = self.feature_names.name(feature);
-                    let known = self.feature_names.iter().filter(|&(other, _)| self.introducer(other).is_some());
-                    Diagnostic::error(format!("no type introduces the feature {name}"))
-                        .help(did_you_mean(name, known.map(|(_, name)| name)))
-                }
-                _ => continue,
-            };
-            is_whole = false;
-            if !loader.should_give_up() {
-                loader.report_once(part.span_of(instruction), error);
-            }
-        }
-        is_whole
-    }
-}
-
-fn undefined(name: &str, names: &Symbols, types: &[Defined]) -> Diagnostic {
-    let help = did_you_mean(name, types.iter().map(|defined| names.name(defined.name)));
-    Diagnostic::error(format!("undefined type `{name}`")).help(help)
-}
-
-/// A type whose parents are undefined, or lead back to it, is put below the top and marked as broken.
-fn parents_of(
-    loader: &mut Loader,
-    names: &Names,
-    definitions: &[Defined],
-    ids: &[Option<TypeId>],
-    is_broken: &mut [bool],
-) -> Vec<Vec<TypeId>> {
-    let mut parents = vec![Vec::new(); definitions.len()];
-    for (id, defined) in definitions.iter().enumerate().skip(1) {
-        for (part, instruction) in defined.outermost() {
-            let Op::Type(name) = instruction.op else { continue };
-            match ids[name.index()] {
-                Some(parent) if parents[id].contains(&parent) => {}
-                Some(parent) => parents[id].push(parent),
-                None if loader.should_give_up() => {}
-                None => {
-                    loader.report_once(
-                        part.span_of(instruction),
-                        undefined(names.defined.name(name), &names.defined, definitions),
-                    );
-                    is_broken[id] = true;
-                }
-            }
-        }
-        is_broken[id] |= defined.parts.iter().any(|part| part.definition().is_misread);
-    }
-    let arcs = (0..).zip(&parents).flat_map(|(id, own)| own.iter().map(move |&parent| (id, parent)));
-    for Tangle { members, cycle } in tangles(arcs) {
-        let cited = describe_cycle(loader, &names.defined, definitions, &cycle, "is below");
-        loader.report(
-            definitions[cycle[0] as usize].parts[0].name_span(),
-            Diagnostic::error(format!("a cycle in the hierarchy: {cited}")),
-        );
-        for &id in &members {
-            parents[id as usize].retain(|parent| members.binary_search(parent).is_err());
-            is_broken[id as usize] = true;
         }
     }
-    for own in parents.iter_mut().skip(1).filter(|own| own.is_empty()) {
-        own.push(0);
-    }
-    parents
-}
 
-/// Types that all lead to each other.
-pub(super) struct Tangle {
-    /// Sorted.
-    pub members: Vec<TypeId>,
-    /// A shortest cycle through the first.
-    pub cycle: Vec<TypeId>,
-}
-
-pub(super) fn tangles(arcs: impl Iterator<Item = (TypeId, TypeId)>) -> Vec<Tangle> {
-    let graph: DiGraph<(), ()> = DiGraph::from_edges(arcs);
-    let mut found = Vec::new();
-    for mut component in petgraph::algo::kosaraju_scc(&graph) {
-        component.sort_unstable();
-        let first = component[0];
-        if component.len() == 1 && !graph.contains_edge(first, first) {
-            continue;
-        }
-        if let Some((_, cycle)) =
-            petgraph::algo::astar(&graph, first, |node| graph.contains_edge(node, first), |_| 1, |_| 0)
-        {
-            let [members, cycle] =
-                [component, cycle].map(|nodes| nodes.iter().map(|node| node.index() as TypeId).collect());
-            found.push(Tangle { members, cycle });
-        }
+    pub fn knows_all_names(&self, defined: &Defined) -> bool {
+        defined.instructions().all(|(_, instruction)| self.knows(instruction.op))
     }
-    found
-}
-
-/// "`a` (file:1) is below `b` (file:2), which is below `a`".
-pub(super) fn describe_cycle(
-    loader: &Loader,
-    names: &Symbols,
-    definitions: &[Defined],
-    cycle: &[TypeId],
-    verb: &str,
-) -> String {
-    let name = |id: TypeId| format!("`{}`", names.name(definitions[id as usize].name));
-    let mut text = format!("{} {verb} ", name(cycle[0]));
-    for &id in &cycle[1..] {
-        let place = loader.sources.locate(definitions[id as usize].parts[0].name_span());
-        text += &format!("{} ({}:{}), which {verb} ", name(id), place.file, place.line);
-    }
-    text + &name(cycle[0])
 }

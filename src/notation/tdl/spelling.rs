@@ -2,16 +2,25 @@
 //!
 //! A word is analysed by undoing every rule that could have made it, again and again. That gives a small
 //! graph of [`Spellings`], and lexical rules then follow its arcs from a stem back out to the word.
+//!
+//! All text is in NFC, where an accent and its letter are one character. So a rule whose affix has a combining mark is
+//! also tried on the word with such a character taken apart.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 use super::config::{Config, beside};
-use super::repp::lines;
-use super::syntax::Part;
+use super::includes::{lines, missing, read_declared};
+use super::leniency::report_passable;
+use super::syntax::{Dialect, Part};
 use crate::grammar::RuleId;
 use crate::limits::{Budget, Limit, Stop};
 use crate::notation::loader::Loader;
-use crate::source::{Diagnostic, open};
+use crate::source::{Diagnostic, FileId, nfc};
+
+/// No writing system puts more on one letter.
+const MOST_MARKS: usize = 8;
 
 #[derive(Clone, Debug)]
 enum Letter {
@@ -27,6 +36,7 @@ type Subrule = [Vec<Letter>; 2];
 pub(super) struct SpellingRule {
     pub is_prefix: bool,
     subrules: Vec<Subrule>,
+    has_combining_marks: bool,
     /// By stem: its first irregular form.
     irregular: FxHashMap<String, String>,
 }
@@ -38,6 +48,8 @@ pub(super) struct Orthography {
     order: Vec<RuleId>,
     /// By irregular form: the rules and stems that give it.
     irregular: FxHashMap<String, Vec<(RuleId, String)>>,
+    /// Whether a stem that has an irregular form has the regular one too.
+    keeps_regular_forms: bool,
     /// A word has fewer spelling rules than this.
     pub most_rules: usize,
 }
@@ -66,76 +78,105 @@ impl Orthography {
                 }
             }
         }
-        self.rules.insert(rule, SpellingRule { is_prefix: affix.is_prefix, subrules, ..SpellingRule::default() });
+        let has_combining_marks = subrules.iter().flatten().flatten().any(|letter| match letter {
+            Letter::Plain(letter) => combines(*letter),
+            Letter::OneOf(_, members) => members.iter().copied().any(combines),
+        });
+        self.rules.insert(
+            rule,
+            SpellingRule { is_prefix: affix.is_prefix, subrules, has_combining_marks, ..SpellingRule::default() },
+        );
     }
 
-    /// Reads the irregular forms, each line a form, a rule and a stem. `rule_named` takes a name in lower case.
-    pub fn finish(&mut self, loader: &mut Loader, config: &Config, rule_named: impl Fn(&str) -> Option<RuleId>) {
+    /// Reads the tables of irregular forms, once all rules have been added. `rule_named` takes a name in lower case.
+    pub fn finish(
+        &mut self,
+        loader: &mut Loader,
+        config: &Config,
+        dialect: &Dialect,
+        rule_named: impl Fn(&str) -> Option<RuleId>,
+    ) {
         let mut files = config.files("irregular-forms", &loader.sources);
         let usual = beside(&loader.sources, config.span("grammar-top").file, "../irregs.tab");
-        if files.is_empty() && open(&usual).is_ok() {
+        if files.is_empty() && !dialect.is_lkb && missing(loader, &usual).is_none() {
             files.push((usual, config.span("grammar-top")));
         }
         let ending = config.value("irregular-form-rule-suffix").unwrap_or_default();
         for (path, named_at) in files {
-            let Some(file) = loader.read(&path, Some(named_at)) else { continue };
-            let source = loader.sources.get(file).clone();
-            let mut unknown = rustc_hash::FxHashSet::default();
-            for (line, span) in lines(&source.text, file).filter(|(line, _)| !line.trim_start().starts_with(['"', ';']))
-            {
-                let [form, name, stem, ..] = line.split_ascii_whitespace().collect::<Vec<_>>()[..] else {
-                    if !line.trim().is_empty() {
-                        loader.report(
-                            span,
-                            Diagnostic::warning("this line is passed over: it needs a form, a rule and a stem"),
-                        );
-                    }
-                    continue;
-                };
-                let name = format!("{name}{ending}").to_lowercase();
-                let Some(rule) = rule_named(&name) else {
-                    if unknown.insert(name.clone()) {
-                        loader.report(
-                            span,
-                            Diagnostic::warning(format!(
-                                "there is no lexical rule `{name}`, so its irregular forms are passed over"
-                            )),
-                        );
-                    }
-                    continue;
-                };
-                let unchanging = || SpellingRule { subrules: vec![Subrule::default()], ..SpellingRule::default() };
-                self.rules
-                    .entry(rule)
-                    .or_insert_with(unchanging)
-                    .irregular
-                    .entry(stem.to_owned())
-                    .or_insert_with(|| form.to_owned());
-                self.irregular.entry(form.to_owned()).or_default().push((rule, stem.to_owned()));
+            if let Some(error) = missing(loader, &path) {
+                report_passable(loader, named_at, error, "the file is passed over");
+            } else if let Some(file) = read_declared(loader, &path, named_at, None) {
+                self.read_irregular_forms(loader, file, dialect, ending, &rule_named);
             }
         }
         self.order = self.rules.keys().copied().collect();
         self.order.sort_unstable();
+        self.keeps_regular_forms = dialect.is_lkb && config.switch("lkb-irregular-forms-only") != Some(true);
         self.most_rules = config.value("ortho-max-rules").and_then(|value| value.parse().ok()).unwrap_or(7);
     }
 
-    /// The word must be in lower case.
-    pub fn analyse(&self, word: &str, budget: &mut Budget) -> Result<Spellings, Stop> {
+    /// Each line has a form, the name of a rule without its `ending`, and a stem.
+    fn read_irregular_forms(
+        &mut self,
+        loader: &mut Loader,
+        file: FileId,
+        dialect: &Dialect,
+        ending: &str,
+        rule_named: &dyn Fn(&str) -> Option<RuleId>,
+    ) {
+        let (source, mut unknown) = (loader.sources.get(file).clone(), FxHashSet::default());
+        for (line, span) in lines(&source.text, file) {
+            // ACE takes the table as it is written, and the LKB ignores its letter case.
+            let line = if dialect.is_lkb { line.trim().to_lowercase() } else { line.trim().to_owned() };
+            if line.is_empty() || line.starts_with(['"', ';']) {
+                continue;
+            }
+            let [form, name, stem, ..] = line.split_ascii_whitespace().collect::<Vec<_>>()[..] else {
+                loader
+                    .report(span, Diagnostic::warning("this line is passed over: it needs a form, a rule and a stem"));
+                continue;
+            };
+            let name = format!("{name}{ending}").to_lowercase();
+            let Some(rule) = rule_named(&name) else {
+                if unknown.insert(name.clone()) && !loader.has_errors() {
+                    let warning = format!("there is no lexical rule `{name}`, so its irregular forms are passed over");
+                    loader.report(span, Diagnostic::warning(warning));
+                }
+                continue;
+            };
+            if form.chars().any(char::is_uppercase) {
+                let quirk = format!(
+                    "no word matches `{form}`: as in ACE, words are put in lower case, and irregular forms are not"
+                );
+                loader.builder.quirks.push((span, quirk));
+            }
+            let unchanging = || SpellingRule { subrules: vec![Subrule::default()], ..SpellingRule::default() };
+            let forms = &mut self.rules.entry(rule).or_insert_with(unchanging).irregular;
+            forms.entry(stem.to_owned()).or_insert_with(|| form.to_owned());
+            self.irregular.entry(form.to_owned()).or_default().push((rule, stem.to_owned()));
+        }
+    }
+
+    /// The word must be in lower case. A limit comes with the rule that has given the most forms.
+    pub fn analyse(&self, word: &str, budget: &mut Budget) -> Result<Spellings, (Stop, Option<RuleId>)> {
         let mut spellings = Spellings { forms: vec![word.to_owned()], outwards: vec![Vec::new()] };
-        let mut numbers = FxHashMap::from_iter([(word.to_owned(), 0)]);
-        let mut level = 0..1;
+        match self.undo_rules(&mut spellings, budget) {
+            Ok(()) => Ok(spellings),
+            Err(stop) => Err((stop, commonest(spellings.outwards.iter().filter_map(|arcs| Some(arcs.first()?.0))))),
+        }
+    }
+
+    /// Breadth first, so that each form is reached by its shortest chain of rules.
+    fn undo_rules(&self, spellings: &mut Spellings, budget: &mut Budget) -> Result<(), Stop> {
+        let mut numbers = FxHashMap::from_iter([(spellings.forms[0].clone(), 0)]);
+        let (mut level, mut bytes) = (0..1, 0);
         for _ in 1..self.most_rules {
             for outer in level.clone() {
-                let form: Vec<char> = spellings.forms[outer].chars().collect();
-                let mut stems = self.irregular.get(&spellings.forms[outer]).cloned().unwrap_or_default();
-                for &id in &self.order {
-                    let rule = &self.rules[&id];
-                    let regular =
-                        rule.subrules.iter().filter_map(|[stem, word]| change(&form, word, stem, rule.is_prefix));
-                    stems.extend(regular.filter(|stem| !rule.irregular.contains_key(stem)).map(|stem| (id, stem)));
-                }
-                for (rule, stem) in stems {
+                let form = spellings.forms[outer].clone();
+                let letters: Vec<char> = form.chars().collect();
+                let mut add = |rule: RuleId, stem: String| {
                     let inner = *numbers.entry(stem).or_insert_with_key(|stem| {
+                        bytes += 2 * stem.len();
                         spellings.forms.push(stem.clone());
                         spellings.outwards.push(Vec::new());
                         spellings.forms.len() - 1
@@ -143,8 +184,25 @@ impl Orthography {
                     if !spellings.outwards[inner].contains(&(rule, outer)) {
                         spellings.outwards[inner].push((rule, outer));
                     }
+                    budget.limits.check(Limit::Memory, bytes >> 20)
+                };
+                for (rule, stem) in self.irregular.get(&form).into_iter().flatten() {
+                    add(*rule, stem.clone())?;
                 }
-                budget.spend(10 * self.order.len())?;
+                for &id in &self.order {
+                    let rule = &self.rules[&id];
+                    let decomposed = rule.decompositions(&letters);
+                    for [old, new] in &rule.subrules {
+                        for letters in [&letters].into_iter().chain(&decomposed) {
+                            if let Some(stem) = change(letters, new, old, rule.is_prefix)
+                                && (self.keeps_regular_forms || !rule.irregular.contains_key(&stem))
+                            {
+                                add(id, stem)?;
+                            }
+                        }
+                    }
+                }
+                budget.spend((10 + form.len() / 8) * self.order.len())?;
                 budget.limits.check(Limit::Categories, spellings.forms.len())?;
             }
             level = level.end..spellings.forms.len();
@@ -152,8 +210,19 @@ impl Orthography {
                 break;
             }
         }
-        Ok(spellings)
+        Ok(())
     }
+}
+
+/// The rule that comes most often, and of several the last.
+pub(super) fn commonest(rules: impl Iterator<Item = RuleId>) -> Option<RuleId> {
+    let mut counts: FxHashMap<RuleId, usize> = FxHashMap::default();
+    rules.max_by_key(|&rule| *counts.entry(rule).and_modify(|count| *count += 1).or_default())
+}
+
+/// Whether NFC may join a character to the one before it: a combining mark, or a vowel or final consonant of Hangul.
+fn combines(letter: char) -> bool {
+    is_combining_mark(letter) || ('\u{1160}'..='\u{11ff}').contains(&letter)
 }
 
 impl SpellingRule {
@@ -163,7 +232,39 @@ impl SpellingRule {
             return Some(irregular.clone());
         }
         let stem: Vec<char> = stem.chars().collect();
-        self.subrules.iter().rev().find_map(|[old, new]| change(&stem, old, new, self.is_prefix))
+        let decomposed = self.decompositions(&stem);
+        self.subrules.iter().rev().find_map(|[old, new]| {
+            [&stem].into_iter().chain(&decomposed).find_map(|stem| change(stem, old, new, self.is_prefix))
+        })
+    }
+
+    /// The other ways to write a form that this rule might match. In each, one letter within reach of the affixes has
+    /// one of its marks split off and put last, or is taken apart altogether.
+    fn decompositions(&self, form: &[char]) -> Vec<Vec<char>> {
+        let mut found = Vec::new();
+        if !self.has_combining_marks {
+            return found;
+        }
+        let reach = self.subrules.iter().flatten().map(Vec::len).max().unwrap_or(0);
+        let mut end = 0;
+        for letter in form.chunk_by(|_, &next| combines(next)) {
+            let start = end;
+            end += letter.len();
+            if letter.len() > MOST_MARKS || (if self.is_prefix { start } else { form.len() - end }) >= reach {
+                continue;
+            }
+            let parts: Vec<char> = letter.iter().copied().nfd().collect();
+            let with_mark_last = |mark: usize| {
+                let others = parts[..mark].iter().chain(&parts[mark + 1..]).copied();
+                others.nfc().chain([parts[mark]]).collect::<Vec<char>>()
+            };
+            for split in (1..parts.len()).map(with_mark_last).chain((parts.len() > 2).then(|| parts.clone())) {
+                if split.iter().copied().nfc().eq(letter.iter().copied()) {
+                    found.push([&form[..start], &split, &form[end..]].concat());
+                }
+            }
+        }
+        found
     }
 }
 
@@ -173,7 +274,16 @@ fn letters(written: &str, sets: &FxHashMap<[char; 2], String>) -> Result<Vec<Let
     while let Some(character) = characters.next().filter(|_| written != "*") {
         match (character, characters.peek().copied()) {
             ('\\', Some(escaped)) => letters.push(Letter::Plain(escaped)),
-            ('!', Some(name)) => letters.push(Letter::OneOf(Some(name), members(sets.get(&['!', name]).ok_or(name)?))),
+            ('!', Some(name)) if sets.contains_key(&['!', name]) => {
+                letters.push(Letter::OneOf(Some(name), members(&sets[&['!', name]])))
+            }
+            ('!', Some(joined)) => {
+                // NFC has joined the name of the set to a combining mark after it.
+                let mut parts = [joined].into_iter().nfd();
+                let name = parts.next().unwrap_or(joined);
+                letters.push(Letter::OneOf(Some(name), members(sets.get(&['!', name]).ok_or(joined)?)));
+                letters.extend(parts.map(Letter::Plain));
+            }
             ('?', Some(name)) if sets.contains_key(&['?', name]) => {
                 letters.push(Letter::OneOf(None, members(&sets[&['?', name]])))
             }
@@ -226,5 +336,6 @@ fn change(form: &[char], old: &[Letter], new: &[Letter], is_prefix: bool) -> Opt
         });
     }
     let rest: String = rest.iter().collect();
-    Some(if is_prefix { changed + &rest } else { rest + &changed })
+    let whole = if is_prefix { changed + &rest } else { rest + &changed };
+    Some(if whole.is_ascii() { whole } else { nfc(&whole).into_owned() })
 }

@@ -19,18 +19,30 @@ pub(super) struct Names {
     pub features: Symbols,
     /// With their quotes, or for a regular expression with its `^` and `$`.
     pub strings: Symbols,
+    pub dialect: Dialect,
 }
 
-/// The features that the notation for lists stands for, which have the first numbers.
-pub(super) const LIST_FEATURES: [&str; 4] = ["FIRST", "REST", "LIST", "LAST"];
+/// Which program a grammar was written for. ACE and the LKB read the same TDL a little differently.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Dialect {
+    pub is_lkb: bool,
+    /// FIRST, REST, LIST and LAST, which the notation for lists stands for. They are the first features of the [`Names`].
+    pub list_features: [String; 4],
+}
+
+impl Dialect {
+    pub fn ace() -> Self {
+        Dialect { is_lkb: false, list_features: ["FIRST", "REST", "LIST", "LAST"].map(str::to_owned) }
+    }
+}
 
 impl Names {
-    pub fn new() -> Self {
+    pub fn new(dialect: Dialect) -> Self {
         let mut features = Symbols::default();
-        for name in LIST_FEATURES {
+        for name in &dialect.list_features {
             features.intern(name);
         }
-        Names { defined: Symbols::default(), features, strings: Symbols::default() }
+        Names { defined: Symbols::default(), features, strings: Symbols::default(), dialect }
     }
 }
 
@@ -76,10 +88,17 @@ pub(super) struct Definition {
     pub name_at: At,
     pub end: usize,
     pub is_addendum: bool,
-    /// It has a syntax error, which has been reported.
+    /// It has a syntax error. Its code has only the supertypes that came before that.
     pub is_misread: bool,
     pub code: Range<usize>,
     pub affix: Option<Box<Affix>>,
+}
+
+impl Definition {
+    /// One that says nothing yet.
+    pub fn new(name: Symbol, name_at: At) -> Self {
+        Definition { name, name_at, end: name_at.1, is_addendum: false, is_misread: false, code: 0..0, affix: None }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -93,12 +112,17 @@ pub(super) enum Environment {
 #[derive(Debug)]
 pub(super) enum Statement {
     Define(usize),
-    Begin(Environment),
+    Begin(Environment, At),
     End(At),
     Include(String, At),
     /// A letter set or a wild card: `!` or `?`, its name, and its letters.
     Letters([char; 2], String),
-    Setting(String, At, Vec<(String, At)>),
+    Setting {
+        key: String,
+        at: At,
+        values: Vec<(String, At)>,
+        is_addendum: bool,
+    },
 }
 
 #[derive(Debug, Default)]
@@ -106,7 +130,7 @@ pub(super) struct Parsed {
     pub statements: Vec<Statement>,
     pub definitions: Vec<Definition>,
     pub code: Vec<Instruction>,
-    pub errors: Vec<(At, Diagnostic)>,
+    pub diagnostics: Vec<(At, Diagnostic)>,
 }
 
 /// One definition or addendum.
@@ -118,6 +142,12 @@ pub(super) struct Part {
 }
 
 impl Part {
+    /// A definition that stands in no file as it is here.
+    pub fn made_up(file: FileId, definition: Definition, code: Vec<Instruction>) -> Part {
+        let definitions = vec![Definition { code: 0..code.len(), ..definition }];
+        Part { file, parsed: Arc::new(Parsed { definitions, code, ..Parsed::default() }), index: 0 }
+    }
+
     pub fn definition(&self) -> &Definition {
         &self.parsed.definitions[self.index]
     }
@@ -161,6 +191,10 @@ pub(super) struct Defined {
 }
 
 impl Defined {
+    pub fn is_misread(&self) -> bool {
+        self.parts.iter().any(|part| part.definition().is_misread)
+    }
+
     pub fn instructions(&self) -> impl Iterator<Item = (&Part, &Instruction)> {
         self.parts.iter().flat_map(|part| part.code().iter().map(move |instruction| (part, instruction)))
     }

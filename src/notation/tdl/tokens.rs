@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use super::Language;
 use super::config::Config;
-use super::mapping::{Edge, Graph, Items, Mapper, Matcher};
+use super::index::lowered;
+use super::mapping::{Edge, Graph, Mappable, Mapper, Matcher};
 use super::mapping_rule::{MappingRule, text_of};
 use super::signature::Signature;
 use super::syntax::ListType;
 use crate::fs::{Fs, Symbol, Symbols, Types, Value, View, Workspace};
-use crate::grammar::{Grammar, assign};
-use crate::limits::{Budget, Stop};
+use crate::grammar::{EntryId, Grammar, assign};
+use crate::limits::{Budget, Limit, Stop};
 use crate::source::Diagnostic;
 
 #[derive(Clone, Debug)]
@@ -131,7 +132,7 @@ struct Tokens<'a> {
     matcher: &'a mut Matcher,
 }
 
-impl Items<Token> for Tokens<'_> {
+impl Mappable<Token> for Tokens<'_> {
     fn fits(&mut self, _: usize, rule: &MappingRule, slot: usize, token: &Token) -> bool {
         token.fs.as_ref().is_some_and(|fs| self.matcher.slot_takes((self.types, self.symbols), rule, slot, fs))
     }
@@ -163,10 +164,9 @@ impl Language {
         budget: &mut Budget,
     ) -> Result<Graph<Token>, Diagnostic> {
         let (types, symbols) = (&*self.signature.types, &*grammar.symbols);
-        let mut edges = Vec::new();
-        for (from, (form, characters)) in
-            self.repp.tokenise(sentence, &grammar.sources, budget)?.into_iter().enumerate()
-        {
+        let (split, mut edges) = (self.repp.tokenise(sentence, &grammar.sources, budget)?, Vec::new());
+        budget.limits.check(Limit::Words, split.len()).map_err(|stop| stop.blame("this input"))?;
+        for (from, (form, characters)) in split.into_iter().enumerate() {
             let mut item = Token { form: form.into(), characters, fs: None };
             item.fs = self
                 .token_paths
@@ -174,12 +174,11 @@ impl Language {
                 .and_then(|paths| paths.build(&self.signature, symbols, workspace, from, &item));
             edges.push(Edge { from, to: from + 1, item });
         }
-        budget.limits.check(crate::limits::Limit::Words, edges.len()).map_err(|stop| stop.blame("this input"))?;
         let end = edges.len();
         let mut graph = Graph::new(edges, end);
         if let Some(paths) = &self.token_paths {
             let (rules, jumps) = &self.token_mapping;
-            let outcome = Mapper { types, symbols, workspace, budget }.run(
+            let outcome = Mapper { types, symbols, workspace, budget, bytes: 0 }.run(
                 rules,
                 jumps,
                 &mut graph,
@@ -189,6 +188,34 @@ impl Language {
             graph.sort();
         }
         Ok(graph)
+    }
+
+    /// What becomes of a word of an entry in the middle of a sentence, if it is cut up so that no token is that word.
+    pub fn tokens_of_split_stem(&self, grammar: &Grammar, entry: EntryId, budget: &mut Budget) -> Option<Vec<String>> {
+        let entry = self.entry_at(grammar.lexicon.entry(entry).span);
+        if entry.is_generic {
+            return None;
+        }
+        let words: Vec<String> = entry.words.iter().map(|&word| lowered(grammar, word)).collect();
+        let sentence = format!("x {} x", words.join(" "));
+        let in_lower_case = |form: &str| form.to_lowercase();
+        let mut tokens: Vec<String> = self
+            .repp
+            .tokenise(&sentence, &grammar.sources, budget)
+            .ok()?
+            .iter()
+            .map(|(form, _)| in_lower_case(form))
+            .collect();
+        let lost = words.iter().find(|word| !tokens.contains(word))?;
+        tokens = tokens.get(1..tokens.len().checked_sub(1)?)?.to_vec();
+        // A word that is only spelt anew, as a quotation mark is, may well be what another spelling turns into.
+        let is_cut =
+            tokens.len() != words.len() || tokens.iter().any(|token| lost.contains(token) && !words.contains(token));
+        let mapped = self.with_scratch(grammar, |scratch| {
+            self.tokens(grammar, &sentence, &mut scratch.advancer.workspace, &mut scratch.matcher, budget)
+        });
+        let is_joined_again = mapped.ok()?.edges.iter().any(|edge| in_lower_case(&edge.item.form) == *lost);
+        (is_cut && !is_joined_again).then_some(tokens)
     }
 
     pub fn blame_mapping(&self, grammar: &Grammar, stop: Stop, rule: &MappingRule) -> Diagnostic {

@@ -2,6 +2,7 @@
 //!
 //! What a token gives depends on neither its neighbours nor its place, so it is worked out once and kept.
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -10,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Language;
 use super::index::lowered;
 use super::lexical::{LexicalEdge, Routes, Scratch, Stem};
-use super::mapping::{Edge, Graph, Items, Mapper};
+use super::mapping::{Edge, Graph, Mappable, Mapper};
 use super::mapping_rule::MappingRule;
 use super::spelling::Spellings;
 use super::tokens::Token;
@@ -60,14 +61,14 @@ impl Cache {
 
 /// A lexical edge at one place in a sentence.
 #[derive(Clone, Debug)]
-pub(super) struct Placed {
+pub(super) struct PositionedEdge {
     edge: Arc<LexicalEdge>,
     form: Arc<str>,
     /// Each stand-in for a character position, and the position.
     positions: Arc<[[Symbol; 2]]>,
 }
 
-impl Analysis for Placed {
+impl Analysis for PositionedEdge {
     fn form(&self) -> &Arc<str> {
         &self.form
     }
@@ -108,20 +109,20 @@ struct Filtered<'a> {
     first_slots: Vec<usize>,
 }
 
-impl Items<Placed> for Filtered<'_> {
-    fn fits(&mut self, number: usize, _: &MappingRule, slot: usize, item: &Placed) -> bool {
+impl Mappable<PositionedEdge> for Filtered<'_> {
+    fn fits(&mut self, number: usize, _: &MappingRule, slot: usize, item: &PositionedEdge) -> bool {
         item.edge.filter_slots.contains(self.first_slots[number] + slot)
     }
 
-    fn are_kin(&self, left: &Placed, right: &Placed) -> bool {
+    fn share_a_stem(&self, left: &PositionedEdge, right: &PositionedEdge) -> bool {
         Arc::ptr_eq(&left.edge.stem, &right.edge.stem)
     }
 
-    fn structure(&self, item: &Placed) -> Fs {
+    fn structure(&self, item: &PositionedEdge) -> Fs {
         item.categories(self.grammar).pop().expect("it has at least its entry's")
     }
 
-    fn output(&self, _: Fs) -> Option<Placed> {
+    fn output(&self, _: Fs) -> Option<PositionedEdge> {
         None
     }
 }
@@ -168,6 +169,7 @@ impl LookUp<'_> {
             symbols: &grammar.symbols,
             workspace: &mut self.scratch.advancer.workspace,
             budget: self.budget,
+            bytes: 0,
         };
         let filtered = mapper.run(rules, jumps, &mut graph, &mut Filtered { grammar, first_slots });
         filtered.map_err(|(stop, rule)| language.blame_mapping(grammar, stop, &rules[rule]))?;
@@ -178,7 +180,7 @@ impl LookUp<'_> {
             let token = tokens.edges.iter().find(|edge| edge.from == gap);
             unknown.extend(token.map(|edge| (positions[gap][0], edge.item.form.to_string())));
         }
-        let token = |edge: Edge<Placed>| grammar::Token {
+        let token = |edge: Edge<PositionedEdge>| grammar::Token {
             part: None,
             start: edge.from,
             end: edge.to,
@@ -193,7 +195,7 @@ impl LookUp<'_> {
     }
 
     /// The second says for each vertex whether some entry has been found for what follows it.
-    fn lexical_edges(&mut self, tokens: &Graph<Token>) -> Result<(Graph<Placed>, Vec<bool>), Diagnostic> {
+    fn lexical_edges(&mut self, tokens: &Graph<Token>) -> Result<(Graph<PositionedEdge>, Vec<bool>), Diagnostic> {
         let (mut edges, mut is_known) = (Vec::new(), vec![false; tokens.vertices]);
         for first in &tokens.edges {
             let mut runs = vec![(vec![first], None)];
@@ -207,7 +209,7 @@ impl LookUp<'_> {
                 is_known[from..to].fill(true);
                 let form: Arc<str> = run.iter().map(|token| &*token.form).collect::<Vec<_>>().join(" ").into();
                 let positions: Arc<[_]> = positions.into();
-                let placed = found.iter().map(|edge| Placed {
+                let placed = found.iter().map(|edge| PositionedEdge {
                     edge: edge.clone(),
                     form: form.clone(),
                     positions: positions.clone(),
@@ -234,16 +236,19 @@ impl LookUp<'_> {
             return Ok(known.clone());
         }
         let spellings = self.language.orthography.analyse(&form.to_lowercase(), self.budget);
-        let spellings =
-            Arc::new(spellings.map_err(|stop| stop.blame(&format!("undoing the spelling rules on `{form}`")))?);
-        cache.bytes.fetch_add(100 * spellings.forms.len(), Ordering::Relaxed);
+        let spellings = Arc::new(spellings.map_err(|(stop, rule)| match rule {
+            Some(rule) => self.blame(stop, rule),
+            None => stop.blame(&format!("undoing the spelling rules on `{form}`")),
+        })?);
+        cache.bytes.fetch_add(spellings.forms.iter().map(|form| 100 + form.len()).sum(), Ordering::Relaxed);
         cache.kept().spellings.insert(form.clone(), spellings.clone());
         Ok(spellings)
     }
 
     /// The entries whose first word is this form, each with its words.
     pub fn entries_starting(&self, form: &str) -> impl Iterator<Item = (EntryId, &'_ [Symbol])> {
-        let ids = self.language.index(self.grammar).by_first_word.get(form).into_iter().flatten();
+        let by_first_word = &self.language.index(self.grammar).by_first_word;
+        let ids = by_first_word.get(&*in_lower_case(form)).into_iter().flatten();
         ids.map(|&id| (id, &self.language.entry_at(self.grammar.lexicon.entry(id).span).words[..]))
     }
 
@@ -272,7 +277,14 @@ impl LookUp<'_> {
                 let word = lowered(self.grammar, word);
                 for next in tokens.edges.iter().filter(|next| next.from == run[run.len() - 1].to) {
                     let forms = &self.spellings(&next.item.form)?.forms;
-                    if if run.len() + 1 == words.len() { forms.contains(&word) } else { forms[0] == word } {
+                    // Only the last word takes suffixes.
+                    let stems = if run.len() + 1 == words.len() { &forms[..] } else { &forms[..1] };
+                    self.budget.spend(10 * stems.len()).map_err(|stop| stop.blame("looking up this input"))?;
+                    self.budget
+                        .limits
+                        .check(Limit::Categories, runs.len())
+                        .map_err(|stop| stop.blame("looking up this input"))?;
+                    if stems.iter().any(|stem| in_lower_case(stem) == word) {
                         pending.push([&run[..], &[next]].concat());
                     }
                 }
@@ -293,8 +305,9 @@ impl LookUp<'_> {
         let mut stems: Vec<(EntryId, usize, Option<Symbol>)> = Vec::new();
         if let Some(entry) = *entry {
             let words = &language.entry_at(grammar.lexicon.entry(entry).span).words;
-            let place =
-                |spellings: &Spellings, word| spellings.forms.iter().position(|form| *form == lowered(grammar, word));
+            let place = |spellings: &Spellings, word| {
+                spellings.forms.iter().position(|form| in_lower_case(form) == lowered(grammar, word))
+            };
             routes.first = place(&first, words[0]).map(|stem| (&*first, stem));
             stems.extend(place(&last, words[words.len() - 1]).map(|start| (entry, start, None)));
         } else {
@@ -340,7 +353,7 @@ impl LookUp<'_> {
     }
 
     /// An edge that needs a type at some path goes, unless some edge that is still there has it.
-    fn check_dependencies(&self, edges: &mut Vec<Edge<Placed>>) {
+    fn check_dependencies(&self, edges: &mut Vec<Edge<PositionedEdge>>) {
         let types = &self.language.signature.types;
         let mut offered: Vec<FxHashMap<Symbol, usize>> =
             vec![FxHashMap::default(); self.language.chart_dependencies.len()];
@@ -363,6 +376,11 @@ impl LookUp<'_> {
             stays
         });
     }
+}
+
+/// A stem has capitals only if the table of irregular forms gave it.
+fn in_lower_case(stem: &str) -> Cow<'_, str> {
+    if stem.chars().any(char::is_uppercase) { stem.to_lowercase().into() } else { stem.into() }
 }
 
 /// For each vertex, the word that what starts there starts in, and the one after that in which what ends there ends.

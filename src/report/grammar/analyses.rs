@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use crate::grammar::Grammar;
 use crate::grammar::morphology::Analysis;
+use crate::grammar::{self, Grammar};
 use crate::report::{Record, Style, Text};
 
 pub(crate) fn json(grammar: &Grammar, form: &str, analysis: &Analysis) -> Record {
@@ -26,6 +26,29 @@ pub(crate) fn text(grammar: &Grammar, analysis: &Analysis) -> Text {
         text.push(Style::Bad, format!("   the grammar lacks `{}`", missing.join("`, `")));
     }
     text.end_line();
+    text
+}
+
+/// The name of the entry, and then those of the lexical rules from the stem outwards.
+fn steps(grammar: &Grammar, analysis: &dyn grammar::Analysis) -> Vec<String> {
+    let entry = super::entry_name(grammar, analysis.entry()).unwrap_or_default().to_owned();
+    [entry].into_iter().chain(analysis.rules().iter().map(|&rule| grammar.rule_name(grammar.rule(rule)))).collect()
+}
+
+/// The same record as for a transducer's analysis, for a form that lexical rules build.
+pub(crate) fn derivation_json(grammar: &Grammar, analysis: &dyn grammar::Analysis) -> Record {
+    let steps = steps(grammar, analysis);
+    Record::new("analysis")
+        .field("word", &**analysis.form())
+        .field("analysis", steps.join(" + "))
+        .field("parts", steps)
+        .field("weight", json!(0.0))
+        .field("missing", json!([]))
+}
+
+pub(crate) fn derivation(grammar: &Grammar, analysis: &dyn grammar::Analysis) -> Text {
+    let mut text = Text::default();
+    text.push(Style::Heading, "ANALYSIS: ").line(Style::Word, steps(grammar, analysis).join(" + "));
     text
 }
 

@@ -14,6 +14,7 @@ use crate::explain::{Cause, Explanation, Finding, Repair};
 use crate::forest::Count;
 use crate::grammar::Grammar;
 use crate::grammar::morphology::Analysis;
+use crate::lint::split_stem;
 use crate::source::Location;
 
 const MARGIN: usize = 3;
@@ -30,6 +31,15 @@ pub(crate) fn findings(grammar: &Grammar, explanation: &Explanation) -> Vec<Json
             Finding::UnknownWord { position, near } => {
                 let (span, word) = ([*position, position + 1], &explanation.words[*position]);
                 findings.push(json!({"kind": "unknown-word", "span": span, "word": word, "near": near, "rank": rank}));
+            }
+            Finding::SplitStem { position, entry, tokens } => {
+                let (span, word) = ([*position, position + 1], &explanation.words[*position]);
+                let entry = grammar.lexicon.entry(*entry);
+                let (stem, place) = (grammar.lexicon.spelling(entry.word), grammar.sources.locate(entry.span));
+                findings.push(json!({
+                    "kind": "unknown-word", "span": span, "word": word, "near": [], "rank": rank, "stem": stem, "tokens": tokens,
+                    "message": split_stem(stem, tokens), "file": place.file, "line": place.line,
+                }));
             }
             Finding::UnusableAnalyses { position, analyses } => {
                 let (span, word) = ([*position, position + 1], &explanation.words[*position]);
@@ -164,6 +174,15 @@ impl Page<'_> {
     fn finding(&mut self, finding: &Finding) {
         match finding {
             Finding::UnknownWord { position, near } => self.unknown_word(*position, near),
+            Finding::SplitStem { position, entry, tokens } => {
+                let entry = self.grammar.lexicon.entry(*entry);
+                let cause = split_stem(self.grammar.lexicon.spelling(entry.word), tokens);
+                self.prose(
+                    Style::Heading,
+                    &format!("The word \"{}\" is not found: {cause}.", self.explanation.words[*position]),
+                );
+                self.source_line(&self.grammar.sources.locate(entry.span));
+            }
             Finding::UnusableAnalyses { position, analyses } => {
                 let obstacle = crate::report::grammar::analyses::obstacle(self.grammar, analyses).unwrap_or_default();
                 self.prose(Style::Heading, &format!("The word \"{}\" {obstacle}.", self.explanation.words[*position]));

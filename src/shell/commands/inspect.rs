@@ -1,7 +1,7 @@
 //! Showing what a grammar compiled to.
 
 use super::{Arguments, Command, Outcome, Output, State, Takes, lens};
-use crate::grammar::{EntryId, Grammar, Rule, RuleId};
+use crate::grammar::{EntryId, Grammar, Lexeme, Rule, RuleId};
 use crate::report::grammar::analyses;
 use crate::report::{Record, Text, grammar as show};
 use crate::source::{Diagnostic, did_you_mean};
@@ -11,7 +11,7 @@ pub(super) const COMMANDS: &[Command] = &[
         usage: "lex [WORD] [--path PATH]",
         aliases: &[],
         summary: "Show a word's compiled entries, or all entries.",
-        details: "An entry with a disjunction appears once for each minimal solution. With morphology a form's analyses come first, \
+        details: "An entry with a disjunction appears once for each minimal solution. For an inflected form its analyses come first, \
                   and then the entries of their parts. --path shows only the value there.",
         example: "lex knights",
         takes: Takes::Words,
@@ -111,6 +111,9 @@ fn lex(state: &State, output: &mut Output, arguments: &Arguments) -> Outcome {
             entries.extend(lexicon.entries_of(word));
         }
     }
+    if entries.is_empty() && grammar.front_end.is_some() {
+        entries = show_derivations(state, output, &wanted)?;
+    }
     if entries.is_empty() && !found.is_empty() {
         return Ok(());
     }
@@ -120,6 +123,26 @@ fn lex(state: &State, output: &mut Output, arguments: &Arguments) -> Outcome {
             Diagnostic::warning(format!("unknown word `{wanted}`")).help(did_you_mean(&wanted, lexicon.spellings()))
         }
     })
+}
+
+/// Shows each way from an entry through lexical rules to a form, and returns those entries.
+fn show_derivations(state: &State, output: &mut Output, form: &str) -> Result<Vec<EntryId>, Diagnostic> {
+    let (grammar, mut entries) = (state.grammar()?, Vec::new());
+    let lattice = grammar.lattice_within(&form.split_whitespace().collect::<Vec<_>>(), &mut state.budget())?;
+    if !lattice.unknown().is_empty() {
+        return Ok(entries);
+    }
+    for token in lattice.tokens() {
+        let Lexeme::Analysis(analysis) = &token.lexeme else { continue };
+        output.result(
+            || analyses::derivation_json(grammar, &**analysis),
+            || analyses::derivation(grammar, &**analysis),
+        )?;
+        if !entries.contains(&analysis.entry()) {
+            entries.push(analysis.entry());
+        }
+    }
+    Ok(entries)
 }
 
 fn rule(state: &State, output: &mut Output, arguments: &Arguments) -> Outcome {

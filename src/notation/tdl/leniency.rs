@@ -1,13 +1,41 @@
-//! Two slips in instances that ACE passes over, so that grammars in use have them. Each gets a warning, and the
-//! words that make it are left out.
-
-use std::sync::Arc;
+//! Mistakes that ACE passes over, so that grammars in use have them.
+//!
+//! Those that can lose a whole definition or file are errors unless the user has `set lenient on`. Two that lose only a
+//! few words of an instance are always warnings.
 
 use super::describer::{Kind, Mistake};
-use super::syntax::{Defined, Definition, Op, Parsed, Part};
+use super::syntax::{Defined, Op, Part};
 use crate::fs::Cause;
+use crate::notation::Setting;
+use crate::notation::loader::Loader;
+use crate::source::{Diagnostic, Span};
 
-/// The definition without what makes the mistake, and what has been done, if it is such a slip.
+pub(in crate::notation) const LENIENT: Setting = Setting {
+    name: "lenient",
+    about: "load a TDL grammar despite the mistakes that ACE passes over",
+    choices: &["on", "off"],
+    reloads: true,
+    get: |reading| if reading.is_lenient { "on" } else { "off" }.to_owned(),
+    set: |reading, value| {
+        if !["on", "off"].contains(&value) {
+            return Err(Diagnostic::error(format!("expected `on` or `off`, found `{value}`")));
+        }
+        reading.is_lenient = value == "on";
+        Ok(())
+    },
+};
+
+/// Reports an error, or in a lenient load a warning that says what happens `instead`.
+pub(super) fn report_passable(loader: &mut Loader, span: Span, error: Diagnostic, instead: &str) {
+    if loader.reading.is_lenient {
+        return loader.report(span, Diagnostic::warning(format!("{}; {instead}", error.message)).help(error.help));
+    }
+    let advice = format!("with `set lenient on` or --lenient, {instead}");
+    let help = error.help.as_ref().map_or_else(|| advice.clone(), |help| format!("{help}; {advice}"));
+    loader.report(span, error.help(help));
+}
+
+/// An instance without the words that make a mistake, and what has been done, if ACE passes over those words.
 pub(super) fn passed_over(defined: &Defined, mistake: &Mistake) -> Option<(Defined, &'static str)> {
     let (number, part) = defined
         .parts
@@ -48,9 +76,7 @@ pub(super) fn passed_over(defined: &Defined, mistake: &Mistake) -> Option<(Defin
         depth == 0
     })?;
     let code = [&code[..first], &code[first + length + 1..]].concat();
-    let definitions = vec![Definition { code: 0..code.len(), ..part.definition().clone() }];
     let mut mended = defined.clone();
-    mended.parts[number] =
-        Part { file: part.file, parsed: Arc::new(Parsed { definitions, code, ..Parsed::default() }), index: 0 };
+    mended.parts[number] = Part::made_up(part.file, part.definition().clone(), code);
     Some((mended, what))
 }
