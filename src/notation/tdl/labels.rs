@@ -2,6 +2,8 @@
 //!
 //! Most labels are ruled out by the types at a few paths, so only the likely ones are unified.
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 
 use super::describer::Describer;
@@ -32,8 +34,8 @@ pub(super) struct Labels {
 #[derive(Debug)]
 struct Template {
     fs: Fs,
-    /// The types at those paths where it says more than any sign does.
-    probes: Vec<(Vec<Symbol>, Symbol)>,
+    /// The types at those paths where it says more than any sign does, found when it is first tried.
+    probes: OnceLock<Vec<(Vec<Symbol>, Symbol)>>,
 }
 
 impl Template {
@@ -46,9 +48,12 @@ impl Template {
         let mut features: Vec<_> = features.iter().filter(is_kept).collect();
         features.push((Symbol::TYPE, Value::atom(types.symbol(0))));
         let root = workspace.map(&mut features);
-        let fs = workspace.extract(&[root]).ok()?.to_fs();
+        Some(Template { fs: workspace.extract(&[root]).ok()?.to_fs(), probes: OnceLock::new() })
+    }
 
-        let (mut probes, mut pending) = (Vec::new(), vec![(Vec::new(), View::of(&fs, fs.root(0)))]);
+    fn find_probes(&self, signature: &Signature) -> Vec<(Vec<Symbol>, Symbol)> {
+        let (types, fs) = (&signature.types, &self.fs);
+        let (mut probes, mut pending) = (Vec::new(), vec![(Vec::new(), View::of(fs, fs.root(0)))]);
         for _ in 0..MOST_PROBED_NODES {
             let Some((path, view)) = pending.pop() else { break };
             for (feature, child) in types.children(view) {
@@ -61,14 +66,15 @@ impl Template {
                 }
             }
         }
-        Some(Template { fs, probes })
+        probes
     }
 
-    fn may_unify(&self, types: &Types, sign: View) -> bool {
+    fn may_unify(&self, signature: &Signature, sign: View) -> bool {
+        let types = &signature.types;
         let allows = |(path, sort): &(Vec<Symbol>, Symbol)| {
             types.follow(sign, path).is_none_or(|found| types.meet(found.sort, *sort).is_some())
         };
-        self.probes.iter().all(allows)
+        self.probes.get_or_init(|| self.find_probes(signature)).iter().all(allows)
     }
 }
 
@@ -95,7 +101,7 @@ impl Labels {
     }
 
     fn fits(&self, signature: &Signature, template: &Template, fs: &Fs, category: Value) -> bool {
-        if !template.may_unify(&signature.types, View::of(fs, category)) {
+        if !template.may_unify(signature, View::of(fs, category)) {
             return false;
         }
         let Some((mut workspace, label, sign)) = side_by_side(signature, template, fs, category) else { return true };
@@ -170,7 +176,7 @@ impl Compiler<'_, '_> {
             let [prefix, suffix] = affixes.map(|feature| text_at(&[feature?]));
             if labels.are_simple {
                 let name = signature.defined_names.name(defined.name).to_uppercase();
-                labels.plain.push((name, Template { fs, probes: Vec::new() }));
+                labels.plain.push((name, Template { fs, probes: OnceLock::new() }));
             } else if let Some(template) = Template::new(signature, &fs, &own_features) {
                 match prefix {
                     Some(prefix) => labels.meta.push(([prefix, suffix.unwrap_or_default()], template)),

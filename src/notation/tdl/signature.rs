@@ -198,7 +198,8 @@ impl Signature {
 
     /// The type that a node gets from having a feature. Among rivals it is the first that the node is, or else can be.
     pub fn introducer_for(&self, name: Symbol, sort: Symbol) -> Option<Symbol> {
-        let rivals = || self.rival_introducers.get(&name).into_iter().flatten().map(|&id| self.types.symbol(id));
+        let Some(rivals) = self.rival_introducers.get(&name) else { return self.introducer(name) };
+        let rivals = || rivals.iter().map(|&id| self.types.symbol(id));
         (rivals().find(|&rival| self.types.subsumes(rival, sort)))
             .or_else(|| rivals().find(|&rival| self.types.meet(rival, sort).is_some()))
             .or_else(|| self.introducer(name))

@@ -207,6 +207,11 @@ impl Language {
             .map(|(form, _)| in_lower_case(form))
             .collect();
         let lost = words.iter().find(|word| !tokens.contains(word))?;
+        // A clitic may be a token only once it is split off its host.
+        let after_host = self.repp.tokenise(&format!("x host{} x", words.join(" ")), &grammar.sources, budget).ok()?;
+        if after_host.iter().any(|(form, _)| in_lower_case(form) == *lost) {
+            return None;
+        }
         tokens = tokens.get(1..tokens.len().checked_sub(1)?)?.to_vec();
         // A word that is only spelt anew, as a quotation mark is, may well be what another spelling turns into.
         let is_cut =
