@@ -64,8 +64,8 @@ fn run(folder: &Folder, commands: &str) -> Run {
 
 #[test]
 fn orth_may_be_a_string_a_list_or_a_difference_list() {
-    let (list, difference): (fn(&str) -> String, fn(&str) -> String) =
-        (|word| format!("< {word} >"), |word| format!("<! {word} !>"));
+    let list = |word: &str| format!("< {word} >");
+    let difference = |word: &str| format!("<! {word} !>");
     let grammars = [
         with_strings(),
         grammar("*list*", "orth", list),
