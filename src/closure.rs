@@ -12,7 +12,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use crate::fs::{Fs, FsId, Pool, Restrictor};
-use crate::grammar::{Advancer, ByKey, DottedRule, Grammar, Indexes, Key, Rule, Signature, Word};
+use crate::grammar::{Advancer, ByKey, DottedRule, Grammar, Indexes, Key, Rule, ValueBits, Word};
 use crate::limits::{Budget, Limit, Stop, schedule};
 
 pub(crate) type PhraseId = u32;
@@ -58,7 +58,7 @@ pub(crate) struct Phrase {
 }
 
 /// A phrase with its quick-check signature: for an item that of its next daughter, and for a category its own.
-type CheckedPhrase = (Signature, PhraseId);
+type CheckedPhrase = (ValueBits, PhraseId);
 
 #[derive(Default)]
 struct Level {
@@ -231,7 +231,7 @@ impl<'a> Closure<'a> {
                 }
                 PhraseKind::Terminal(word) => {
                     let key = backbone.terminal_key(word).expect("a rule has it");
-                    self.offer(key, (Signature::default(), id), monitor)?;
+                    self.offer(key, (ValueBits::default(), id), monitor)?;
                 }
             }
         }
@@ -366,7 +366,7 @@ fn candidates(
     grammar: &Grammar,
     offers: &ByKey<CheckedPhrase>,
     key: Key,
-    signature: &Signature,
+    signature: &ValueBits,
     monitor: &mut impl ClosureMonitor,
 ) -> Result<Vec<PhraseId>, Stop> {
     let (mut left, mut checked) = (Vec::new(), 0);

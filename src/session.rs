@@ -49,7 +49,7 @@ impl Session {
     /// A session for looking at the chart. It has every edge, unless the stages were asked for.
     pub fn with_whole_chart(grammar: Grammar, settings: &Settings) -> Self {
         // The whole chart of a typed grammar can be far too large, and then the stages take over.
-        let is_chart = settings.strategy == Strategy::Auto && grammar.packing.is_none();
+        let is_chart = settings.strategy == Strategy::Auto && !grammar.is_typed();
         let strategy = if is_chart { Strategy::Chart } else { settings.strategy };
         Self::in_mode(Mode { prune: false, strategy, ..settings.mode(&grammar) }, grammar, settings)
     }
@@ -113,9 +113,9 @@ impl Session {
         };
         // A longer sentence would not be parsed.
         request.most_words = request.most_words.min(self.limits.get(Limit::Words));
-        if let Some(front_end) = grammar.front_end.as_deref() {
+        if let Some(typed) = grammar.typed.as_deref() {
             let count = request.count.ok_or_else(|| only_sampled("all its sentences"))?;
-            let mut sampler = LatticeSampler::new(&grammar, front_end, request);
+            let mut sampler = LatticeSampler::new(&grammar, typed, request);
             for _ in 0..count {
                 let Some(sentence) = sampler.next(&mut self.budget())? else { break };
                 take(&sentence.iter().map(String::as_str).collect::<Vec<_>>())?;
@@ -135,7 +135,7 @@ impl Session {
 
     /// The words that can follow a prefix, sorted, and whether the prefix is a sentence itself.
     pub fn next_words(&self, prefix: &[String]) -> Result<(Vec<String>, bool), Diagnostic> {
-        if self.grammar().front_end.is_some() {
+        if self.grammar().is_typed() {
             return Err(only_sampled("all the words that can follow"));
         }
         // Filters and stages would leave out what is in no parse of the prefix itself.

@@ -3,7 +3,7 @@
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::grammar::Grammar;
-use crate::notation::{self, Reading, Recipe};
+use crate::notation::{self, ReadOptions, Recipe};
 
 /// The same cases on every run.
 pub(crate) fn seeded(cases: u32) -> Config {
@@ -14,6 +14,7 @@ pub(crate) fn grammar(extension: &str, text: &str) -> Grammar {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(format!("grammar.{extension}"));
     std::fs::write(&path, text).unwrap();
-    let (grammar, diagnostics) = notation::load(&Recipe::whole(&[path]), &Reading::default(), &mut Default::default());
+    let (grammar, diagnostics) =
+        notation::load(&Recipe::whole(&[path]), &ReadOptions::default(), &mut Default::default());
     grammar.unwrap_or_else(|| panic!("{text}\n{diagnostics:#?}"))
 }

@@ -55,8 +55,8 @@ fn transcripts_are_real() {
         if std::env::var_os("BLESS").is_some() {
             std::fs::write(&path, &actual).unwrap();
         } else {
-            let difference = similar::TextDiff::from_lines(&page, &actual).unified_diff().to_string();
-            assert!(page == actual, "{}\n{difference}", path.display());
+            let first_difference = page.lines().zip(actual.lines()).find(|(written, printed)| written != printed);
+            assert!(page == actual, "{}: {first_difference:#?}", path.display());
         }
     }
 }
@@ -106,12 +106,7 @@ fn modules_use_only_those_above_them_in_the_code_map() {
         for used in
             text.split("crate::").skip(1).filter_map(|rest| rest.split(|next: char| !next.is_alphabetic()).next())
         {
-            let is_allowed = match (module, used) {
-                ("notation", _) => rank(used) < rank("shell"),
-                (_, "notation") => rank(module) > rank("chart"),
-                _ => rank(module).is_some() && rank(used) <= rank(module),
-            };
-            assert!(is_allowed, "{module} uses {used}");
+            assert!(rank(module).is_some() && rank(used) <= rank(module), "{module} uses {used}");
         }
     }
 }

@@ -27,7 +27,7 @@ pub(crate) struct Answer {
 }
 
 /// What an item is counted under, and the rest of what must be equal.
-type Item = (String, String);
+type ScoredItem = (String, String);
 
 impl Answer {
     pub fn of(analysis: &Analysis) -> Answer {
@@ -66,7 +66,7 @@ impl Answer {
     }
 
     /// As evalb has them from a Penn tree: without marks, empty elements or the unscored words of `gold`.
-    fn brackets(&self, gold: &Answer) -> Option<Vec<Item>> {
+    fn brackets(&self, gold: &Answer) -> Option<Vec<ScoredItem>> {
         let (tree, leaves) =
             (self.tree.as_ref()?, gold.tree.as_ref()?.nodes.iter().filter(|node| node.overt_word().is_some()));
         let is_scored = leaves.map(|leaf| usize::from(!UNSCORED.contains(&leaf.name())));
@@ -92,7 +92,7 @@ impl Answer {
     }
 
     /// A daughter with its equations, in a rule that has more than one, counted under the first equation.
-    fn annotations(&self) -> Option<Vec<Item>> {
+    fn annotations(&self) -> Option<Vec<ScoredItem>> {
         let mut items = Vec::new();
         for (rule, daughters) in self.rules.as_ref()? {
             let annotated: Vec<_> =
@@ -107,7 +107,7 @@ impl Answer {
     }
 
     /// Each rule of two or more annotated daughters with all its equations, counted under its mother.
-    fn whole_rules(&self) -> Option<Vec<Item>> {
+    fn whole_rules(&self) -> Option<Vec<ScoredItem>> {
         let mut items = Vec::new();
         for (rule, daughters) in self.rules.as_ref()? {
             if daughters.iter().filter(|equations| !equations.is_empty()).count() > 1 {
@@ -119,7 +119,7 @@ impl Answer {
     }
 
     /// The measures that count every occurrence, in the order of [`MEASURES`].
-    fn items(&self, gold: &Answer) -> [Option<Vec<Item>>; 3] {
+    fn items(&self, gold: &Answer) -> [Option<Vec<ScoredItem>>; 3] {
         let triple = |(head, function, dependent): &Triple| (function.clone(), format!("{head} {dependent}"));
         [
             self.brackets(gold),
@@ -155,7 +155,7 @@ pub(crate) struct Scores {
     /// For each of the [`MEASURES`], by label or function.
     pub measures: [BTreeMap<String, Score>; 5],
     /// Each different rule, and whether the gold and the given answers have it.
-    rules: BTreeMap<Item, [bool; 2]>,
+    rules: BTreeMap<ScoredItem, [bool; 2]>,
 }
 
 impl Scores {
@@ -163,7 +163,7 @@ impl Scores {
     pub fn of(gold: &Answer, given: &Answer) -> Scores {
         let mut scores = Scores { sentences: 1, ..Scores::default() };
         for ((gold, given), measure) in gold.items(gold).into_iter().zip(given.items(gold)).zip(&mut scores.measures) {
-            let mut counts: BTreeMap<Item, [usize; 2]> = BTreeMap::new();
+            let mut counts: BTreeMap<ScoredItem, [usize; 2]> = BTreeMap::new();
             for (side, items) in gold.zip(given).into_iter().flat_map(|(gold, given)| [(0, gold), (1, given)]) {
                 items.into_iter().for_each(|item| counts.entry(item).or_default()[side] += 1);
             }

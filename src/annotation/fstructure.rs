@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Annotated;
-use crate::equations::{Checker, Equation, Form, Frame, GOVERNABLE, Membership, Operand, PRED, Place, Root, summary};
+use crate::equations::{
+    Checker, Designator, Equation, Form, Frame, GOVERNABLE, Membership, Operand, PRED, Root, summary,
+};
 use crate::fs::{Node, Symbol, Symbols, Value, Workspace};
 use crate::limits::deeper;
 
@@ -176,7 +178,7 @@ impl FStructure {
 
 /// `^ A = ! B`.
 fn is_loan(equation: &Equation) -> bool {
-    matches!(equation, Equation::Define(Place { root: Root::Up, .. }, Operand::Place(Place { root: Root::Down, path })) if !path.is_empty())
+    matches!(equation, Equation::Define(Designator { root: Root::Up, .. }, Operand::Place(Designator { root: Root::Down, path })) if !path.is_empty())
 }
 
 fn with_frame(form: &Form, structure: Value, checker: Checker) -> Form {

@@ -22,7 +22,7 @@ const KINDS: [(&str, &[&str], &[&str]); 5] = [
     (ADVERBIALS, &["TMP", "LOC", "ADV", "MNR", "DIR", "PRP", "EXT", "BNF"], &["ADJUNCT", "XADJUNCT"]),
 ];
 
-struct Mark {
+struct DependencyMark {
     kind: &'static str,
     functions: &'static [&'static str],
     dependent: Range<usize>,
@@ -87,7 +87,7 @@ impl Marked<'_> {
         None
     }
 
-    fn mark(&self, mut phrase: usize) -> Option<Mark> {
+    fn mark(&self, mut phrase: usize) -> Option<DependencyMark> {
         let label = &self.node(phrase).label;
         let (kind, functions, dependent) = if self.spans[phrase].is_empty() {
             let is_object =
@@ -110,11 +110,17 @@ impl Marked<'_> {
         };
         let mut heads = self.heads(self.parents[phrase]?);
         heads.retain(|head| !dependent.contains(head));
-        Some(Mark { kind, functions, dependent, heads, is_found: false })
+        Some(DependencyMark { kind, functions, dependent, heads, is_found: false })
     }
 
     /// The kind of mark that a triple wrongly claims, and for which phrase. `None` if the treebank would not have marked it.
-    fn claim(&self, marks: &[Mark], head: usize, function: &str, dependent: usize) -> Option<(&'static str, usize)> {
+    fn claim(
+        &self,
+        marks: &[DependencyMark],
+        head: usize,
+        function: &str,
+        dependent: usize,
+    ) -> Option<(&'static str, usize)> {
         if matches!(function, "OBJ" | "OBJ2") {
             let phrase = self.parents[self.leaves[head]]?;
             return (self.node(phrase).name() == "VP" && !self.spans[phrase].contains(&dependent))
@@ -139,7 +145,7 @@ pub(super) fn score(tree: &Tree, triples: &[Triple]) -> BTreeMap<String, Score> 
     let spans = tree.spans().into_iter().map(|(start, end)| start..end).collect();
     let leaves = (0..tree.nodes.len()).filter(|&node| tree.nodes[node].overt_word().is_some()).collect();
     let marked = Marked { tree, spans, parents: tree.parents(), leaves };
-    let mut marks: Vec<Mark> = (0..tree.nodes.len()).filter_map(|phrase| marked.mark(phrase)).collect();
+    let mut marks: Vec<DependencyMark> = (0..tree.nodes.len()).filter_map(|phrase| marked.mark(phrase)).collect();
     let mut scores: BTreeMap<String, Score> = BTreeMap::new();
     let mut wrong = BTreeSet::new();
     for (head, path, dependent) in triples {

@@ -18,7 +18,7 @@ pub use parses::{Count, Node, Parses, Tree};
 pub use session::Session;
 
 use crate::limits::Budget;
-use crate::notation::{self, Files, Notation, Reading, Recipe};
+use crate::notation::{self, Files, Notation, ReadOptions, Recipe};
 use crate::source::Diagnostic;
 
 /// An error or a warning, with its place if it has one.
@@ -97,7 +97,7 @@ impl Grammar {
     /// Loads files into one grammar, or gives their first error.
     pub fn load(files: &[impl AsRef<Path>]) -> Result<Grammar, Problem> {
         let files: Vec<PathBuf> = files.iter().map(|file| file.as_ref().to_owned()).collect();
-        Grammar::read(&files, &Reading::default())
+        Grammar::read(&files, &ReadOptions::default())
     }
 
     /// Loads a grammar from its text, which errors call `<text>`. The notation has the name that
@@ -110,7 +110,7 @@ impl Grammar {
     /// ```
     pub fn from_text(text: &str, notation: Option<&str>) -> Result<Grammar, Problem> {
         let path = PathBuf::from("<text>");
-        let mut reading = Reading { texts: vec![(path.clone(), text.into())], ..Reading::default() };
+        let mut reading = ReadOptions { texts: vec![(path.clone(), text.into())], ..ReadOptions::default() };
         if let Some(name) = notation {
             let unknown = || format!("unknown notation `{name}`; this version reads {}", Notation::all_names());
             reading.notation = Some(Notation::named(name).ok_or_else(|| Problem::new(Diagnostic::error(unknown())))?);
@@ -118,7 +118,7 @@ impl Grammar {
         Grammar::read(&[path], &reading)
     }
 
-    fn read(files: &[PathBuf], reading: &Reading) -> Result<Grammar, Problem> {
+    fn read(files: &[PathBuf], reading: &ReadOptions) -> Result<Grammar, Problem> {
         let files = Files { recipe: Recipe::whole(files), reading: reading.clone(), has_own_start: false };
         let (compiled, diagnostics) = notation::load(&files.recipe, reading, &mut Default::default());
         let (mut errors, warnings): (Vec<_>, _) =

@@ -52,7 +52,7 @@ pub(super) fn compile(
     meter: &mut Meter,
 ) -> Result<(Network, Vec<Approximated>), Stop> {
     let (network, labels) = (Network::new(cfg.classes), vec![0; cfg.bodies.len()]);
-    let mut compiler = Compiler { cfg, network, labels, known: FxHashMap::default(), spare: effort };
+    let mut compiler = NetworkCompiler { cfg, network, labels, known: FxHashMap::default(), spare: effort };
     let (mut approximated, mut embedding) = (Vec::new(), 0..);
     for component in components(cfg) {
         meter.reach(compiler.network.part_count(), "automata");
@@ -76,7 +76,7 @@ pub(super) fn compile(
     Ok((compiler.network, approximated))
 }
 
-struct Compiler<'a> {
+struct NetworkCompiler<'a> {
     cfg: &'a Cfg,
     network: Network,
     /// The machine of each entry that has been compiled.
@@ -86,7 +86,7 @@ struct Compiler<'a> {
     spare: usize,
 }
 
-impl Compiler<'_> {
+impl NetworkCompiler<'_> {
     fn label(&self, symbol: Symbol) -> Label {
         match symbol {
             Symbol::Class(class) => class,

@@ -41,7 +41,7 @@ struct Return {
 
 /// The offsets in the lists of items, frames and returns at which one position of the input begins.
 #[derive(Clone, Copy)]
-struct Column {
+struct ColumnStart {
     item: usize,
     frame: usize,
     way_back: usize,
@@ -73,7 +73,7 @@ pub(crate) struct Cursor<'a> {
     items: Vec<EarleyItem>,
     frames: Vec<CallFrame>,
     returns: Vec<Return>,
-    columns: Vec<Column>,
+    columns: Vec<ColumnStart>,
     /// Room for building a column.
     pending: Vec<EarleyItem>,
     seen: FxHashSet<EarleyItem>,
@@ -182,7 +182,11 @@ impl<'a> Cursor<'a> {
     /// Adds a column of the pending items, and of all that they reach without reading a word.
     fn close(&mut self, ahead: Ahead, budget: &mut Budget) -> Result<(), Stop> {
         let network = self.network;
-        self.columns.push(Column { item: self.items.len(), frame: self.frames.len(), way_back: self.returns.len() });
+        self.columns.push(ColumnStart {
+            item: self.items.len(),
+            frame: self.frames.len(),
+            way_back: self.returns.len(),
+        });
         self.seen.clear();
         self.opened.clear();
         while let Some(item) = self.pending.pop() {

@@ -25,7 +25,7 @@ pub(crate) fn shortest_first<'w>(
     visit: &mut Visit<'_, 'w>,
 ) -> Result<(), Stop> {
     let cursor = Cursor::new(network, &mut meter.budget)?;
-    let mut search = Search { cursor, choices, visit, words: Vec::new(), next_length: Some(0) };
+    let mut search = StringSearch { cursor, choices, visit, words: Vec::new(), next_length: Some(0) };
     while let Some(length) = search.next_length.take().filter(|&length| length <= most_words) {
         if search.extend(length, meter)?.is_break() {
             break;
@@ -35,7 +35,7 @@ pub(crate) fn shortest_first<'w>(
 }
 
 /// Iterative deepening.
-struct Search<'a, 'v, 'w> {
+struct StringSearch<'a, 'v, 'w> {
     cursor: Cursor<'a>,
     choices: &'a [Vec<&'w str>],
     visit: &'a mut Visit<'v, 'w>,
@@ -44,7 +44,7 @@ struct Search<'a, 'v, 'w> {
     next_length: Option<usize>,
 }
 
-impl Search<'_, '_, '_> {
+impl StringSearch<'_, '_, '_> {
     fn extend(&mut self, length: usize, meter: &mut Meter) -> Result<ControlFlow<()>, Stop> {
         let read = self.words.len();
         if read == length && self.cursor.is_accepting() && (self.visit)(&self.words, meter)?.is_break() {

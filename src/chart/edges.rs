@@ -72,7 +72,7 @@ impl Parser {
         }
         items.sort_by_key(|&(_, item)| (item.rule, item.dot, item));
         // The items of a typed grammar leave their first daughter to their state.
-        items.dedup_by(|later, earlier| later.1 == earlier.1 && self.grammar.types.is_none());
+        items.dedup_by(|later, earlier| later.1 == earlier.1 && !self.grammar.is_typed());
         items
     }
 }

@@ -14,8 +14,8 @@ mod work;
 
 use std::time::Instant;
 
-pub(crate) use automaton::Experience;
-use automaton::{Automaton, CategoryId, Halt, StateId};
+pub(crate) use automaton::UnificationCache;
+use automaton::{Automaton, CategoryId, StateId, Stopped};
 pub(crate) use edges::{ActiveEdge, Event};
 use fill::{Fill, Scratch};
 use plan::Plan;
@@ -32,12 +32,12 @@ use crate::source::Diagnostic;
 
 pub(crate) type Observer<'a> = Option<&'a mut dyn FnMut(Event)>;
 
-/// How a parser takes the tokens that a front end has analysed.
+/// How a parser takes the analysed tokens of a typed grammar.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Detail {
     Whole,
     /// In their restricted form, for a grammar that is restricted too.
-    Rough,
+    Restricted,
     /// The same, and as one edge where their categories are the same. This is the first stage for a typed grammar.
     Packed,
 }
@@ -53,7 +53,7 @@ struct Active {
 
 /// What the automaton may remember from one sentence to the next, up to a quarter of `max-memory`.
 const CACHE_BYTES: usize = 40 << 20;
-/// A rough chart may keep more, as a grammar with more types has more and larger categories.
+/// A restricted chart may keep more, as a grammar with more types has more and larger categories.
 const CACHE_BYTES_PER_TYPE: usize = 8 << 10;
 
 /// Parses one sentence after another, and holds the chart of the last.
@@ -67,7 +67,7 @@ pub(crate) struct Parser {
     scratch: Scratch,
     stages: Option<Box<Stages>>,
     /// Whether the last chart has only what the stages left.
-    is_sifted: bool,
+    was_staged: bool,
     stopped_at: Option<Limit>,
     detail: Detail,
 }
@@ -80,20 +80,22 @@ impl Parser {
     /// A parser whose analyses may each have this many clashes. It takes a typed grammar under its restrictor
     /// for packing, so a tree may turn out to have more.
     pub fn lenient(grammar: Grammar, clashes: u8) -> Self {
-        match staged::rough(&grammar) {
-            Some(rough) => Parser { detail: Detail::Rough, ..Self::with_tolerance(rough, Mode::PRUNED, clashes) },
+        match staged::under_restrictor(&grammar) {
+            Some(restricted) => {
+                Parser { detail: Detail::Restricted, ..Self::with_tolerance(restricted, Mode::PRUNED, clashes) }
+            }
             None => Self::with_tolerance(grammar, Mode::PRUNED, clashes),
         }
     }
 
     /// A parser that need not repeat the unifications of earlier ones.
-    pub fn with_experience(grammar: Grammar, mode: Mode, experience: Experience) -> Self {
-        let automaton = Automaton::with_experience(&grammar, mode.quick_check, experience);
+    pub fn with_cache(grammar: Grammar, mode: Mode, cache: UnificationCache) -> Self {
+        let automaton = Automaton::with_cache(&grammar, mode.quick_check, cache);
         Self::with_automaton(grammar, mode, automaton)
     }
 
-    pub fn into_experience(self) -> Experience {
-        self.automaton.into_experience()
+    pub fn into_cache(self) -> UnificationCache {
+        self.automaton.into_cache()
     }
 
     fn with_tolerance(grammar: Grammar, mode: Mode, tolerance: u8) -> Self {
@@ -111,7 +113,7 @@ impl Parser {
             actives: Vec::new(),
             scratch: Scratch::default(),
             stages: None,
-            is_sifted: false,
+            was_staged: false,
             stopped_at: None,
             detail: Detail::Whole,
         }
@@ -146,7 +148,7 @@ impl Parser {
         budget.limits.check(Limit::Words, length).map_err(|stop| stop.blame("this input"))?;
         self.lattice = lattice;
         let started = Instant::now();
-        self.is_sifted = false;
+        self.was_staged = false;
         let filled = match Plan::choose(&self.grammar, self.mode, observer.is_some()) {
             Plan::Chart => self.find_parses(None, budget, observer),
             Plan::Stages => self.parse_in_stages(budget, observer)?,
@@ -160,7 +162,7 @@ impl Parser {
         let chart_time = started.elapsed();
         let counts = filled.and_then(|parses| Ok(self.count(parses, budget)?));
         if let Some(mut work) = self.automaton.work.take() {
-            if self.is_sifted {
+            if self.was_staged {
                 work.add_pass(Pass::Last, Sieve::of_chart(self, last).applications(&self.grammar));
             }
             work.chart_time += chart_time;
@@ -168,7 +170,7 @@ impl Parser {
             work.add_edges(&self.forest, self.actives.len());
             self.automaton.work = Some(work);
         }
-        self.stopped_at = if let Err(Halt(Stop::Limit(limit, _), _)) = counts { Some(limit) } else { None };
+        self.stopped_at = if let Err(Stopped(Stop::Limit(limit, _), _)) = counts { Some(limit) } else { None };
         counts.map_err(|halt| self.explain(halt))
     }
 
@@ -192,7 +194,7 @@ impl Parser {
         &mut self,
         budget: &mut Budget,
         observer: Observer,
-    ) -> Result<Result<Vec<NodeId>, Halt>, Diagnostic> {
+    ) -> Result<Result<Vec<NodeId>, Stopped>, Diagnostic> {
         if self.stages.is_none() {
             self.stages = Stages::new(&self.grammar, self.mode).map(Box::new);
         }
@@ -200,7 +202,7 @@ impl Parser {
             Some(stages) => Some(stages.sift(&self.grammar, &mut self.lattice, budget, &mut self.automaton.work)?),
             None => None,
         };
-        self.is_sifted = sieve.is_some();
+        self.was_staged = sieve.is_some();
         Ok(self.find_parses(sieve.as_ref(), budget, observer))
     }
 
@@ -210,9 +212,9 @@ impl Parser {
         sieve: Option<&Sieve>,
         budget: &mut Budget,
         observer: Observer,
-    ) -> Result<Vec<NodeId>, Halt> {
-        self.automaton.advancer.elides =
-            self.grammar.packing.as_ref().is_some_and(|packing| !packing.appended_lists.is_empty());
+    ) -> Result<Vec<NodeId>, Stopped> {
+        self.automaton.advancer.elides = self.detail == Detail::Whole
+            && self.grammar.typed.as_ref().is_some_and(|typed| !typed.packing.appended_lists.is_empty());
         self.automaton.advancer.workspace.failure = Default::default();
         self.fill(sieve, budget, observer)?;
         let parses = self.parses();
@@ -224,20 +226,20 @@ impl Parser {
         Ok(self.parses())
     }
 
-    fn fill(&mut self, sieve: Option<&Sieve>, budget: &mut Budget, observer: Observer) -> Result<(), Halt> {
+    fn fill(&mut self, sieve: Option<&Sieve>, budget: &mut Budget, observer: Observer) -> Result<(), Stopped> {
         self.forest.clear();
         self.actives.clear();
-        self.automaton.advancer.is_careless = self.detail != Detail::Whole;
+        self.automaton.advancer.skips_cycle_check = self.detail != Detail::Whole;
         self.forget_if_full(budget);
         Fill::new(self, sieve, budget, observer.map(|observer| observer as _)).run()
     }
 
     fn forget_if_full(&mut self, budget: &Budget) {
-        let types = self.grammar.types.as_ref().map_or(0, |types| types.hierarchy.len());
+        let types = self.grammar.types().map_or(0, |types| types.hierarchy.len());
         let most = match self.detail {
-            Detail::Rough | Detail::Packed => CACHE_BYTES + CACHE_BYTES_PER_TYPE * types,
+            Detail::Restricted | Detail::Packed => CACHE_BYTES + CACHE_BYTES_PER_TYPE * types,
             // Its categories hold the positions of their words, so they do not come again.
-            Detail::Whole if self.grammar.packing.is_some() => 0,
+            Detail::Whole if self.grammar.is_typed() => 0,
             Detail::Whole => CACHE_BYTES,
         };
         if self.automaton.bytes() > most.min(budget.limits.get(Limit::Memory) << 18) {
@@ -246,7 +248,7 @@ impl Parser {
     }
 
     pub fn is_staged(&self) -> bool {
-        self.is_sifted
+        self.was_staged
     }
 
     /// Starts to count what [`into_work`](Self::into_work) returns.
@@ -276,9 +278,9 @@ impl Parser {
     pub fn categories_of(&self, counts: &Counts) -> Vec<Fs> {
         let mut categories: Vec<Fs> =
             counts.roots().iter().map(|&root| self.forest.constituent(root).category.clone()).collect();
-        if let Some(packing) = &self.grammar.packing {
+        if let Some(typed) = &self.grammar.typed {
             let mut workspace = self.grammar.workspace();
-            categories = categories.iter().map(|category| packing.elided(category, &mut workspace)).collect();
+            categories = categories.iter().map(|category| typed.packing.elided(category, &mut workspace)).collect();
         } else if self.grammar.extensions.procedures.is_empty() {
             // Only waiting tests could make two roots of one category.
             return categories;
@@ -306,7 +308,8 @@ impl Parser {
                 continue;
             }
             let fs = &self.automaton.category(category).fs;
-            match self.grammar.front_end.as_ref().map_or(Some(true), |front_end| front_end.accepts(&self.grammar, fs)) {
+            let typed = self.grammar.typed.as_ref().filter(|_| self.detail == Detail::Whole);
+            match typed.map_or(Some(true), |typed| typed.accepts(&self.grammar, fs)) {
                 Some(true) => parses.push(node),
                 Some(false) => {}
                 None => workspace.failure.has_met_elided = true,
@@ -334,7 +337,7 @@ impl Parser {
         })
     }
 
-    fn explain(&self, Halt(stop, rule): Halt) -> Diagnostic {
+    fn explain(&self, Stopped(stop, rule): Stopped) -> Diagnostic {
         let culprit = match stop {
             Stop::Limit(Limit::Size | Limit::Growth, _) if rule.is_some() => rule,
             Stop::Limit(..) => self.busiest_rule().or(rule),
@@ -355,3 +358,5 @@ impl Parser {
 
 #[cfg(test)]
 mod differential;
+#[cfg(test)]
+mod differential_typed;

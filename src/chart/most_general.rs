@@ -1,13 +1,13 @@
 //! The manual's two-way subsumption check, among the inactive edges of one span.
 
 use crate::forest::{Forest, NodeId, Way};
-use crate::fs::{Outline, Subsumption};
+use crate::fs::{PathFilter, Subsumption};
 use crate::limits::{Budget, Stop};
 
 /// The edges of the current span that no other subsumes.
 #[derive(Default)]
 pub(super) struct MostGeneral {
-    edges: Vec<(Outline, NodeId)>,
+    edges: Vec<(PathFilter, NodeId)>,
     subsumption: Subsumption,
     has_dropped: bool,
 }
@@ -28,7 +28,7 @@ impl MostGeneral {
         &mut self,
         forest: &mut Forest,
         new: NodeId,
-        outline: &Outline,
+        outline: &PathFilter,
         budget: &mut Budget,
     ) -> Result<Vec<NodeId>, Stop> {
         let mut dropped = Vec::new();

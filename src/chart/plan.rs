@@ -45,7 +45,7 @@ impl Mode {
     pub(super) fn for_small_chart(&self, grammar: &Grammar, budget: &Budget) -> Budget {
         let mut small = budget.clone();
         small.limits.set(Limit::Categories, self.few_categories.min(budget.limits.get(Limit::Categories)));
-        if grammar.types.is_some() {
+        if grammar.is_typed() {
             small.limits.set(Limit::Edges, FEW_TYPED_EDGES.min(budget.limits.get(Limit::Edges)));
         }
         small
@@ -68,7 +68,7 @@ impl Plan {
             Strategy::Staged => Plan::Stages,
             Strategy::Auto if is_observed => Plan::Chart,
             // A typed grammar's edges hardly pack without the stages, so the chart alone is only for looking at.
-            Strategy::Auto if grammar.types.is_some() && mode.prune => Plan::Stages,
+            Strategy::Auto if grammar.is_typed() && mode.prune => Plan::Stages,
             Strategy::Auto => Plan::ChartIfSmall,
         }
     }

@@ -191,8 +191,8 @@ impl Baseline {
     }
 
     pub fn read(source: &Source, judge: Judge) -> Result<Self, Diagnostic> {
-        let mut lines = (1..).zip(source.text.lines()).map(|(number, text)| Line { source, number, text });
-        let header = lines.next().unwrap_or(Line { source, number: 1, text: "" });
+        let mut lines = (1..).zip(source.text.lines()).map(|(number, text)| BaselineLine { source, number, text });
+        let header = lines.next().unwrap_or(BaselineLine { source, number: 1, text: "" });
         if !Self::is_one(header.text.as_bytes()) {
             return Err(header.error(0, "this is not a baseline"));
         }
@@ -223,13 +223,13 @@ impl Baseline {
     }
 }
 
-struct Line<'a> {
+struct BaselineLine<'a> {
     source: &'a Source,
     number: usize,
     text: &'a str,
 }
 
-impl Line<'_> {
+impl BaselineLine<'_> {
     fn error(&self, offset: usize, problem: &str) -> Diagnostic {
         let at = self.text.floor_char_boundary(offset);
         let marked = at..self.text.ceil_char_boundary(at + 1);

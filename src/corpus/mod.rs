@@ -75,7 +75,7 @@ impl Verdict {
         let lattice = parser.grammar().lattice_within(&forms, &mut budget);
         let unknown = lattice.as_ref().map_or(Vec::new(), |lattice| lattice.unknown_forms(&forms));
         let (mut examined, mut likelihood) = (None, None);
-        let mut readings = (with_categories && parser.grammar().front_end.is_some()).then(Vec::new);
+        let mut readings = (with_categories && parser.grammar().is_typed()).then(Vec::new);
         let counts = unknown.is_empty().then(|| {
             let counts = parser.parse(lattice?, &mut budget, None)?;
             let inside = Inside::of(parser.grammar(), parser.forest(), &counts, &mut budget);

@@ -82,8 +82,8 @@ impl Structure {
         let all = counts.roots().iter().fold(Matrix::ZERO, |all, root| all.plus(sums[root.index()]));
         let trees = if counts.total() == Count::Infinite { 0 } else { all.0.into_iter().fold(0, mixed) };
         let categories = counts.roots().iter().map(|&root| &forest.constituent(root).category);
-        let values = values(categories.clone(), &grammar.symbols).filter(|_| grammar.types.is_none());
-        let features = if grammar.front_end.is_some() {
+        let values = values(categories.clone(), &grammar.symbols).filter(|_| !grammar.is_typed());
+        let features = if grammar.is_typed() {
             // Which readings come first depends on the packing, so it is all of them or none.
             let most = if counts.unpackable() <= MOST_MEANINGS.into() { MOST_MEANINGS } else { 0 };
             let readings = readings(grammar, (forest, counts), most, budget)?;

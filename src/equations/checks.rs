@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Equation, Form, Membership, Name, Operand, PRED, Place, Scope};
+use super::{Designator, Equation, Form, Membership, Name, Operand, PRED, Scope};
 use crate::fs::{Node, Symbol, Symbols, Value, Workspace};
 use crate::limits::deeper;
 
@@ -117,7 +117,7 @@ impl<'a> Checker<'a> {
         exists(self.workspace.node(value)).then(|| self.workspace.resolve(value))
     }
 
-    pub fn at(&self, place: &Place, scope: Scope) -> Option<Value> {
+    pub fn at(&self, place: &Designator, scope: Scope) -> Option<Value> {
         place.path.iter().try_fold(self.workspace.resolve(scope.root(place.root)), |value, name| self.get(value, name))
     }
 

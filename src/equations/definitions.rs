@@ -1,6 +1,6 @@
 //! What a defining equation says, as values of a workspace that are to be unified.
 
-use super::{Equation, Frames, Operand, PRED, Place, Root, summary};
+use super::{Designator, Equation, Frames, Operand, PRED, Root, summary};
 use crate::fs::{Conflict, Symbol, Symbols, Value, Workspace};
 
 /// The f-structures that an equation's roots stand for.
@@ -74,7 +74,7 @@ impl Definer<'_> {
         Some(definition)
     }
 
-    fn value_at(&mut self, place: &Place, scope: Scope, definition: &mut Definition) -> Value {
+    fn value_at(&mut self, place: &Designator, scope: Scope, definition: &mut Definition) -> Value {
         if place.path.is_empty() {
             return scope.root(place.root);
         }
@@ -84,7 +84,7 @@ impl Definer<'_> {
     }
 
     /// The pair whose unification puts `value` at `place`.
-    fn placing(&mut self, place: &Place, scope: Scope, value: Value) -> (Value, Value) {
+    fn placing(&mut self, place: &Designator, scope: Scope, value: Value) -> (Value, Value) {
         let attributes: Vec<Symbol> = place.path.iter().map(|attribute| self.symbols.intern(attribute)).collect();
         let wrapped =
             attributes.into_iter().rfold(value, |inner, attribute| self.workspace.map(&mut [(attribute, inner)]));

@@ -36,7 +36,7 @@ pub(crate) enum Root {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Place {
+pub(crate) struct Designator {
     pub root: Root,
     pub path: Vec<Name>,
 }
@@ -57,20 +57,20 @@ pub(crate) struct Form {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operand {
-    Place(Place),
+    Place(Designator),
     Atom(Name),
     Form(Form),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Equation {
-    Define(Place, Operand),
+    Define(Designator, Operand),
     /// The member and then the set.
-    Member(Place, Place),
+    Member(Designator, Designator),
     /// The same, but printed `^ PATH = !`, as the thesis prints the only member of a set.
-    SoleMember(Place, Place),
-    Constrain(Place, Operand),
-    Exists(Place),
+    SoleMember(Designator, Designator),
+    Constrain(Designator, Operand),
+    Exists(Designator),
     Not(Vec<Equation>),
     Any(Vec<Vec<Equation>>),
 }
@@ -88,9 +88,9 @@ impl Stated {
     }
 }
 
-impl Place {
-    pub const UP: Place = Place { root: Root::Up, path: Vec::new() };
-    pub const DOWN: Place = Place { root: Root::Down, path: Vec::new() };
+impl Designator {
+    pub const UP: Designator = Designator { root: Root::Up, path: Vec::new() };
+    pub const DOWN: Designator = Designator { root: Root::Down, path: Vec::new() };
 }
 
 impl Frame {
@@ -101,7 +101,7 @@ impl Frame {
 
 impl Equation {
     /// `^ = !`.
-    pub const HEAD: Equation = Equation::Define(Place::UP, Operand::Place(Place::DOWN));
+    pub const HEAD: Equation = Equation::Define(Designator::UP, Operand::Place(Designator::DOWN));
 
     /// Shows `visit` this equation and each one inside it.
     pub fn walk(&self, visit: &mut impl FnMut(&Equation)) {
@@ -114,7 +114,7 @@ impl Equation {
         inner.iter().flatten().for_each(|equation| deeper(|| equation.walk(visit)));
     }
 
-    pub fn each_place(&self, mut visit: impl FnMut(&Place)) {
+    pub fn each_place(&self, mut visit: impl FnMut(&Designator)) {
         self.walk(&mut |equation| match equation {
             Equation::Define(left, Operand::Place(right))
             | Equation::Constrain(left, Operand::Place(right))
@@ -179,7 +179,7 @@ pub(crate) fn listed<T: Display>(items: impl IntoIterator<Item = T>, separator: 
     text
 }
 
-impl Display for Place {
+impl Display for Designator {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self.root {
             Root::Up => formatter.write_str("^")?,

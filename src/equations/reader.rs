@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::scanner::{find_unescaped, unescaped};
-use super::{Equation, Form, Frame, Misread, Name, Operand, Place, Root, Scanner, Stated};
+use super::{Designator, Equation, Form, Frame, Misread, Name, Operand, Root, Scanner, Stated};
 use crate::limits::Limit;
 use crate::source::{Diagnostic, Span, did_you_mean, is_name_character};
 
@@ -158,7 +158,7 @@ impl<'a> EquationReader<'a> {
     }
 
     /// `^ SUBJ NUM`, or the same in round brackets.
-    fn place(&mut self) -> Result<Option<Place>, Misread> {
+    fn place(&mut self) -> Result<Option<Designator>, Misread> {
         let mut ahead = self.scanner.clone();
         let is_bracketed = ahead.eat("(");
         let root = match () {
@@ -171,7 +171,7 @@ impl<'a> EquationReader<'a> {
         if is_bracketed {
             self.scanner.expect(")")?;
         }
-        Ok(Some(Place { root, path }))
+        Ok(Some(Designator { root, path }))
     }
 
     pub fn path(&mut self) -> Result<Vec<Name>, Misread> {

@@ -136,7 +136,7 @@ impl Asking<'_> {
 
 /// The position of a word that is known, but that lexical rules do not build, if it is not the only word.
 fn first_unbuilt(grammar: &Grammar, forms: &[String]) -> Option<usize> {
-    let lattice = (grammar.types.is_some() && forms.len() > 1).then(|| grammar.lattice(forms))?;
+    let lattice = (grammar.is_typed() && forms.len() > 1).then(|| grammar.lattice(forms))?;
     let covered: Vec<(usize, usize)> =
         lattice.tokens().iter().map(|token| lattice.positions(token.start, token.end)).collect();
     let is_bare = |&position: &usize| !covered.iter().any(|&(start, end)| (start..end).contains(&position));

@@ -50,7 +50,7 @@ impl Gap {
     /// `parser` holds the whole chart of some words, which start at `offset` in their sentence.
     pub(super) fn find(parser: &Parser, rules: &[RuleId], offset: usize) -> Self {
         let length = parser.lattice().words();
-        let (stuck_at, expected) = match parser.grammar().types {
+        let (stuck_at, expected) = match parser.grammar().typed {
             // Its rules predict anything, so it is stuck where the longest first phrase ends.
             Some(_) => ((1..=length).rfind(|&end| parser.inactive(0, end).next().is_some()).unwrap_or(0), Vec::new()),
             None => stuck(parser, rules),

@@ -27,7 +27,7 @@ fn paradigm(grammar: &Grammar, form: &str, budget: &mut Budget) -> Vec<String> {
             others.push((distance, other));
         }
     }
-    others.sort();
+    others.sort_unstable();
     let mut seen = rustc_hash::FxHashSet::default();
     let others = others.into_iter().map(|(_, other)| other);
     others.filter(|other| other != form && seen.insert(other.clone())).take(MOST_FORMS).collect()

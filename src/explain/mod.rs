@@ -196,7 +196,7 @@ pub(crate) fn why(
     let mut relaxations = Relaxations::default();
     if explanation.findings.is_empty() {
         // A typed grammar has no needs to look for, and dearer steps.
-        let seconds = if grammar.types.is_some() { 2.0 * FOR_CLASHES } else { FOR_CLASHES };
+        let seconds = if grammar.is_typed() { 2.0 * FOR_CLASHES } else { FOR_CLASHES };
         relaxations = asking.relaxations(&mut late.within(seconds)).map_err(blame)?;
         explanation.shortfall = relaxations.shortfall;
     }

@@ -63,7 +63,7 @@ pub(super) fn best_first(
         relaxation.cost += IN_LIBRARY * origins.iter().filter(|origin| origin.is_in_library(grammar)).count() as f64;
         // The same two types clash in many trees, and by many rules.
         let mut causes: Vec<_> = origins.iter().map(|origin| origin.fact.as_ref().map(Fact::span)).collect();
-        causes.sort();
+        causes.sort_unstable();
         causes.dedup();
         if causes.first().is_none_or(Option::is_none) || seen.insert(causes) {
             traced.push(relaxation);

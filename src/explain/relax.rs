@@ -52,7 +52,7 @@ fn parse_packed(
     lattice: &Lattice,
     budget: &mut Budget,
 ) -> (Parser, Option<Counts>) {
-    let building = if grammar.types.is_some() { Vec::new() } else { structure_building(grammar) };
+    let building = if grammar.is_typed() { Vec::new() } else { structure_building(grammar) };
     let mut grammar = grammar.clone();
     if !building.is_empty() {
         let (mut whole, mut small) = (parser(grammar.clone()), budget.clone());
@@ -74,7 +74,7 @@ pub(super) fn whole_chart(
     subsumption: bool,
     budget: &mut Budget,
 ) -> Result<Parser, Stop> {
-    let parser = |grammar: Grammar| match grammar.types {
+    let parser = |grammar: Grammar| match grammar.typed {
         Some(_) => Parser::lenient(grammar, 0),
         None => Parser::new(grammar, Mode { subsumption, ..Mode::WHOLE }),
     };
@@ -116,7 +116,7 @@ pub(super) fn search(
             &mut search.candidates,
             &budget.unhurried().within(0.15).by_the_clock(0.4),
         );
-        if allowed == 1 && search.candidates.is_empty() && rules.is_empty() && grammar.types.is_none() {
+        if allowed == 1 && search.candidates.is_empty() && rules.is_empty() && !grammar.is_typed() {
             search.local = local_candidates(&grammar, &parser, &budget.unhurried().within(0.1))?;
         }
         if !search.candidates.is_empty() && (allowed > 1 || forest.len() > SMALL_CHART) {
@@ -226,18 +226,7 @@ impl Tour<'_> {
                 chosen.insert(first_child, last);
                 sequence = before;
             }
-            let edge = self.forest.constituent(node);
-            let given = edge.given.clone().map(|form| (edge.category.clone(), form));
-            nodes.push(TreeNode {
-                part: None,
-                way,
-                start: edge.start,
-                end: edge.end,
-                vertices: edge.vertices,
-                given,
-                own_category: edge.category.clone(),
-                children: first_child..chosen.len(),
-            });
+            nodes.push(TreeNode::new(self.forest.constituent(node), way, first_child..chosen.len()));
             if chosen.len() > LARGEST_TREE {
                 return None;
             }

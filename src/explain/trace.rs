@@ -70,7 +70,7 @@ impl<'a> Provenances<'a> {
 
     /// Completes the clashes of a tree: values get the links that carry them, and types get their origins.
     pub fn trace(&mut self, clashes: &mut [Clash], nodes: &[TreeNode]) {
-        let Some(types) = &self.grammar.types else {
+        let Some(types) = self.grammar.types() else {
             return clashes.iter_mut().for_each(|clash| clash.links = self.links_of(clash, nodes));
         };
         let mut tree = in_tree(self.grammar, nodes);

@@ -62,7 +62,7 @@ pub(crate) struct Constituent {
     pub end: usize,
     /// Its ends in the lattice, which are the same unless words have been split.
     pub vertices: [u32; 2],
-    /// If a front end has built it: the form of its token. Its category is then not to be worked out again.
+    /// If it was built while a word was looked up: the form of its token. Its category is then not to be worked out again.
     pub given: Option<Arc<str>>,
     /// The more general constituent that this one was dropped for.
     pub subsumed_by: Option<NodeId>,
@@ -73,7 +73,7 @@ const ENTRY: u32 = u32::MAX - 1;
 const TERMINAL: u32 = u32::MAX - 2;
 
 #[derive(Clone, Copy, Debug)]
-struct Node {
+struct NodeRecord {
     newest_link: u32,
     /// `NONE` for a sequence.
     constituent: u32,
@@ -81,7 +81,7 @@ struct Node {
 
 /// A [`Way`] in twelve bytes. A forest can have the cube of the sentence's length of these.
 #[derive(Clone, Copy, Debug)]
-struct Link {
+struct WayLink {
     left: u32,
     right: u32,
     older: u32,
@@ -89,8 +89,8 @@ struct Link {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Forest {
-    nodes: Vec<Node>,
-    links: Vec<Link>,
+    nodes: Vec<NodeRecord>,
+    links: Vec<WayLink>,
     constituents: Vec<Constituent>,
 }
 
@@ -115,7 +115,7 @@ impl Forest {
     }
 
     pub fn add_sequence(&mut self) -> NodeId {
-        self.nodes.push(Node { newest_link: NONE, constituent: NONE });
+        self.nodes.push(NodeRecord { newest_link: NONE, constituent: NONE });
         NodeId(self.nodes.len() as u32 - 1)
     }
 
@@ -133,7 +133,7 @@ impl Forest {
     /// A new constituent that is like this one, and has no ways yet.
     pub fn add_like(&mut self, constituent: Constituent) -> NodeId {
         let node = NodeId(self.nodes.len() as u32);
-        self.nodes.push(Node { newest_link: NONE, constituent: self.constituents.len() as u32 });
+        self.nodes.push(NodeRecord { newest_link: NONE, constituent: self.constituents.len() as u32 });
         self.constituents.push(Constituent { node, subsumed_by: None, ..constituent });
         node
     }
@@ -148,7 +148,7 @@ impl Forest {
             Way::Extension(before, last) => (optional(before), last.0),
         };
         let older = std::mem::replace(&mut self.nodes[node.index()].newest_link, self.links.len() as u32);
-        self.links.push(Link { left, right, older });
+        self.links.push(WayLink { left, right, older });
     }
 
     /// The ways of building a node, the newest first.
@@ -184,7 +184,7 @@ impl Forest {
 }
 
 pub(crate) struct Ways<'a> {
-    links: &'a [Link],
+    links: &'a [WayLink],
     next: u32,
     of_sequence: bool,
 }

@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use super::{Counts, Forest, Tree, Way};
-use crate::grammar::{FrontEnd, Grammar};
+use crate::grammar::{Grammar, Typed};
 use crate::limits::{Budget, Stop};
 use crate::semantics::{Mrs, quoted};
 
@@ -20,23 +20,21 @@ pub(crate) fn readings(
     most: usize,
     budget: &mut Budget,
 ) -> Result<Vec<(Tree, Reading)>, Stop> {
-    let Some(front_end) = grammar.front_end.as_deref() else { return Ok(Vec::new()) };
+    let Some(typed) = grammar.typed.as_deref() else { return Ok(Vec::new()) };
     let mut readings = Vec::new();
     for number in (0..most).map(BigUint::from) {
         // A root only admits a reading, and adds nothing to its meaning.
         let Some(tree) = Tree::unpack(grammar, forest, counts, &[], number, &budget.limits)? else { break };
         budget.spend(tree.categories.size())?;
-        let reading = Reading {
-            mrs: front_end.mrs(grammar, &tree.categories),
-            derivation: derivation(front_end, grammar, &tree),
-        };
+        let reading =
+            Reading { mrs: typed.mrs(grammar, &tree.categories), derivation: derivation(typed, grammar, &tree) };
         readings.push((tree, reading));
     }
     Ok(readings)
 }
 
 /// Each node has a number, the name of its rule or entry, a score, and the vertices that it lies between.
-fn derivation(front_end: &dyn FrontEnd, grammar: &Grammar, tree: &Tree) -> String {
+fn derivation(typed: &Typed, grammar: &Grammar, tree: &Tree) -> String {
     let mut text = String::new();
     // `None` closes a node.
     let mut pending = vec![Some(0)];
@@ -47,7 +45,7 @@ fn derivation(front_end: &dyn FrontEnd, grammar: &Grammar, tree: &Tree) -> Strin
         };
         let node = &tree.nodes[index];
         let name = match node.way {
-            Way::Entry(entry) => front_end.name_of(grammar, entry).to_owned(),
+            Way::Entry(entry) => typed.entry_name(grammar, entry).to_owned(),
             Way::Rule(rule, _) => grammar.rule_name(grammar.rule(rule)),
             Way::Terminal | Way::Extension(..) => continue,
         };

@@ -14,7 +14,7 @@ pub(crate) struct TreeNode {
     pub start: usize,
     pub end: usize,
     pub vertices: [u32; 2],
-    /// The category and the form of a node that a front end has built.
+    /// The category and the form of a node that was built while a word was looked up.
     pub given: Option<(Fs, std::sync::Arc<str>)>,
     /// As the chart has it, without what the rest of the tree adds.
     pub own_category: Fs,
@@ -25,6 +25,19 @@ pub(crate) struct TreeNode {
 }
 
 impl TreeNode {
+    pub fn new(edge: &super::Constituent, way: Way, children: std::ops::Range<usize>) -> Self {
+        TreeNode {
+            way,
+            start: edge.start,
+            end: edge.end,
+            vertices: edge.vertices,
+            given: edge.given.clone().map(|form| (edge.category.clone(), form)),
+            own_category: edge.category.clone(),
+            part: None,
+            children,
+        }
+    }
+
     /// The words that it covers. A leaf has several if its form has spaces.
     pub fn text(&self, words: &[String]) -> String {
         match self.given.as_ref().map(|(_, form)| form).or(self.part.as_ref()) {
@@ -110,17 +123,7 @@ impl Tree {
             if let Way::Rule(_, sequence) = way {
                 chosen.extend(daughters(forest, counts, sequence, number));
             }
-            let given = edge.given.clone().map(|form| (edge.category.clone(), form));
-            nodes.push(TreeNode {
-                way,
-                start: edge.start,
-                end: edge.end,
-                vertices: edge.vertices,
-                given,
-                own_category: edge.category.clone(),
-                part: None,
-                children: first_child..chosen.len(),
-            });
+            nodes.push(TreeNode::new(edge, way, first_child..chosen.len()));
             limits.check(Limit::Size, chosen.len())?;
         }
         Ok(Some(nodes))

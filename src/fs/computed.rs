@@ -70,7 +70,7 @@ impl<'a> Writer<'a> {
             Node::Term(Symbol::COLLECTION, members) if members.len() == 0 => "{/}".to_owned(),
             Node::Term(Symbol::COLLECTION, _) => {
                 let mut members: Vec<String> = node.children().map(part).collect();
-                members.sort();
+                members.sort_unstable();
                 format!("{{{}}}", members.join(", "))
             }
             Node::Term(..) => format!("({})", node.children().map(part).collect::<Vec<_>>().join(", ")),

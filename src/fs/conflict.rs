@@ -1,6 +1,6 @@
 //! Where two values fail to unify: a slow unification that keeps the path it is on.
 
-use super::{Cause, Fs, Lack, Node, Symbol, Symbols, Value, Workspace, Writer};
+use super::{Cause, Fs, NoConstraint, Node, Symbol, Symbols, Value, Workspace, Writer};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Conflict {
@@ -37,7 +37,7 @@ impl Conflict {
             let (path, cause) = (trial.failure.path(), trial.failure.cause);
             let values = match cause {
                 Some(Cause::Types(left, right)) => [left, right].map(|sort| symbols.name(sort).to_owned()),
-                Some(Cause::Lack(Lack::Unsatisfiable(sort))) => {
+                Some(Cause::Lack(NoConstraint::Unsatisfiable(sort))) => {
                     [symbols.name(sort).to_owned(), "its own constraint".to_owned()]
                 }
                 _ => ["a constraint without end".to_owned(), "itself".to_owned()],

@@ -95,7 +95,7 @@ proptest! {
     fn unification_is_the_least_upper_bound(a in structure(), b in structure(), c in structure()) {
         if let Some(ab) = unify(&a, &b) {
             prop_assert!(subsumes(&a, &ab) && subsumes(&b, &ab));
-            prop_assert!(Outline::of(&a).may_subsume(&Outline::of(&ab)));
+            prop_assert!(PathFilter::of(&a).may_subsume(&PathFilter::of(&ab)));
         }
         if let Some(bound) = unify(&c, &a).and_then(|ca| unify(&ca, &b)) {
             prop_assert!(subsumes(&a, &bound), "subsumption is transitive");

@@ -19,6 +19,7 @@ mod logic;
 mod restrict;
 mod step;
 mod subsume;
+mod subsume_typed;
 mod symbols;
 mod typed;
 mod types;
@@ -35,10 +36,11 @@ pub(crate) use hierarchy::{Hierarchy, TypeId};
 pub(crate) use logic::{BINDERS, NEGATION, Sort, Term, TermId, Terms};
 pub(crate) use restrict::Restrictor;
 pub(crate) use step::{Step, steps};
-pub(crate) use subsume::{Outline, Subsumption};
+pub(crate) use subsume::{PathFilter, Subsumption};
+pub(crate) use subsume_typed::TypedSubsumption;
 pub(crate) use symbols::{Symbol, Symbols};
 pub(crate) use typed::Cause;
-pub(crate) use types::{Declarations, Lack, Types, View};
+pub(crate) use types::{Declarations, NoConstraint, Types, View};
 pub(crate) use workspace::{Clash, Workspace};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

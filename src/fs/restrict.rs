@@ -58,8 +58,14 @@ impl Restrictor {
             return self.apply_in_one_pass(fs, workspace);
         }
         let shallow = self.depth.map(|depth| self.nodes_within(fs, depth));
-        let mut copier =
-            Copier { restrictor: self, fs, shallow, copies: FxHashMap::default(), path: Vec::new(), workspace };
+        let mut copier = RestrictingCopier {
+            restrictor: self,
+            fs,
+            shallow,
+            copies: FxHashMap::default(),
+            path: Vec::new(),
+            workspace,
+        };
         let roots: Vec<Value> = fs.roots().map(|root| copier.copy(root)).collect();
         workspace.extract(&roots).expect("forgetting adds no cycle").to_fs()
     }
@@ -115,7 +121,7 @@ impl Restrictor {
     }
 }
 
-struct Copier<'a> {
+struct RestrictingCopier<'a> {
     restrictor: &'a Restrictor,
     fs: &'a Fs,
     /// The nodes that are not too deep, if depth matters.
@@ -125,7 +131,7 @@ struct Copier<'a> {
     workspace: &'a mut Workspace,
 }
 
-impl Copier<'_> {
+impl RestrictingCopier<'_> {
     fn copy(&mut self, value: Value) -> Value {
         if value.is_atom() {
             return value;

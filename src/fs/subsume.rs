@@ -53,13 +53,13 @@ impl Subsumption {
 /// A Bloom filter of a structure's paths and the names at their ends. A general structure's paths
 /// are among a specific one's, so most pairs are told apart without a walk.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Outline {
+pub(crate) struct PathFilter {
     bits: [u64; 8],
     /// False when sharing made the paths too many to list.
     complete: bool,
 }
 
-impl Outline {
+impl PathFilter {
     pub fn of(fs: &Fs) -> Self {
         let step = |path: u64, label: usize| (path.rotate_left(23) ^ label as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let mut bits = [0; 8];
@@ -80,11 +80,11 @@ impl Outline {
             }
             bits[(path >> 61) as usize] |= 1 << (path >> 55 & 63);
         }
-        Outline { bits, complete: pending.is_empty() }
+        PathFilter { bits, complete: pending.is_empty() }
     }
 
     /// False only if the structure does not subsume the other.
-    pub fn may_subsume(&self, specific: &Outline) -> bool {
+    pub fn may_subsume(&self, specific: &PathFilter) -> bool {
         let missing = self.bits.iter().zip(specific.bits).fold(0, |missing, (own, other)| missing | own & !other);
         missing == 0 || !specific.complete
     }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::cell::{self, MAP, VARIABLE, body_len};
 use super::workspace::Clash;
-use super::{Fs, Lack, Symbol, TypeId, Types, Value, Workspace, steps};
+use super::{Fs, NoConstraint, Symbol, TypeId, Types, Value, Workspace, steps};
 use crate::limits::{LEVELS_PER_CHECK, deeper};
 
 /// Constraints can call for each other without end. No real unification comes near this many cells.
@@ -20,7 +20,7 @@ const MOST_CELLS: usize = 1 << 25;
 pub(crate) enum Cause {
     /// That of the left side, and that of the right.
     Types(Symbol, Symbol),
-    Lack(Lack),
+    Lack(NoConstraint),
     /// Something was asked of a part that has been [left out](Workspace::elide_list).
     Elided,
     Endless,
@@ -129,14 +129,14 @@ impl Workspace {
     }
 
     /// What the parents of a generated type say together. `None` if they clash.
-    pub(super) fn constraint_of_generated(&mut self, types: &Types, own: TypeId) -> Result<Option<Fs>, Lack> {
+    pub(super) fn constraint_of_generated(&mut self, types: &Types, own: TypeId) -> Result<Option<Fs>, NoConstraint> {
         thread_local! {
             static OPEN: RefCell<Vec<TypeId>> = const { RefCell::new(Vec::new()) };
         }
         let sort = types.symbol(own);
         // A constraint that needs itself would be infinite.
         if OPEN.with_borrow(|open| open.contains(&own)) {
-            return Err(Lack::Unsatisfiable(sort));
+            return Err(NoConstraint::Unsatisfiable(sort));
         }
         OPEN.with_borrow_mut(|open| open.push(own));
         let mut root = self.bare(sort);
@@ -150,7 +150,7 @@ impl Workspace {
         OPEN.with_borrow_mut(Vec::pop);
         match (outcome, self.failure.cause) {
             (Ok(()), _) => Ok(self.extract(&[root]).ok().map(|fs| fs.to_fs())),
-            (Err(_), Some(Cause::Lack(lack @ Lack::NotYet(_)))) => Err(lack),
+            (Err(_), Some(Cause::Lack(lack @ NoConstraint::NotYet(_)))) => Err(lack),
             (Err(_), _) => Ok(None),
         }
     }

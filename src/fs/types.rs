@@ -15,14 +15,14 @@ use super::{Fs, Hierarchy, Restrictor, Symbol, TypeId, Value, Workspace};
 
 /// Why a type's constraint cannot be had.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Lack {
+pub(crate) enum NoConstraint {
     /// The grammar is still loading, and has not yet come to this type.
     NotYet(Symbol),
     Unsatisfiable(Symbol),
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Traits {
+struct TypeInfo {
     /// The type whose constraint this one has. For a type without features that is the top.
     like: TypeId,
     is_atom: bool,
@@ -34,7 +34,7 @@ pub(crate) struct Types {
     pub hierarchy: Arc<Hierarchy>,
     /// The symbol of the top. The other types follow it, and every later symbol is a string.
     top: Symbol,
-    traits: Vec<Traits>,
+    traits: Vec<TypeInfo>,
     constraints: Vec<OnceLock<Option<Fs>>>,
     /// The types whose constraints these are, once restricted.
     whole: Option<(Arc<Types>, Restrictor)>,
@@ -54,8 +54,8 @@ pub(crate) struct Declarations<'a> {
 /// A node of a finished structure, or of the constraint that a bare node above it stands for.
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a> {
-    fs: &'a Fs,
-    value: Value,
+    pub(super) fs: &'a Fs,
+    pub(super) value: Value,
     pub sort: Symbol,
 }
 
@@ -75,12 +75,35 @@ impl<'a> View<'a> {
     }
 }
 
+/// The features of a node that have not been passed yet.
+pub(crate) struct Arcs<'a> {
+    fs: &'a Fs,
+    pairs: &'a [[u32; 2]],
+}
+
+impl<'a> Arcs<'a> {
+    /// The value of a feature. Features must be asked for in the order of their symbols.
+    #[inline]
+    pub fn seek(&mut self, feature: Symbol) -> Option<View<'a>> {
+        let wanted = Value::atom(feature).0;
+        while let [[own, value], rest @ ..] = self.pairs
+            && *own <= wanted
+        {
+            self.pairs = rest;
+            if *own == wanted {
+                return Some(View::of(self.fs, Value(*value)));
+            }
+        }
+        None
+    }
+}
+
 impl Types {
     /// The constraints of declared types are still to be [given](Self::give_constraint).
     pub fn new(hierarchy: Arc<Hierarchy>, declarations: &Declarations) -> Self {
         let own_traits =
-            |own| Traits { like: own, is_atom: false, takes_strings: hierarchy.subsumes(own, declarations.string) };
-        let mut traits: Vec<Traits> = (0..hierarchy.len() as TypeId).map(own_traits).collect();
+            |own| TypeInfo { like: own, is_atom: false, takes_strings: hierarchy.subsumes(own, declarations.string) };
+        let mut traits: Vec<TypeInfo> = (0..hierarchy.len() as TypeId).map(own_traits).collect();
         for own in hierarchy.children_first().into_iter().rev().skip(1) {
             let mut likes: Vec<TypeId> =
                 hierarchy.parents(own).iter().map(|&parent| traits[parent as usize].like).collect();
@@ -173,21 +196,21 @@ impl Types {
 
     /// The constraint of a type that is [like itself](Self::constrained_like).
     #[inline]
-    pub fn constraint(&self, like: TypeId) -> Result<&Fs, Lack> {
+    pub fn constraint(&self, like: TypeId) -> Result<&Fs, NoConstraint> {
         let known = match self.constraints[like as usize].get() {
             Some(known) => known,
             None => self.work_out_constraint(like)?,
         };
-        known.as_ref().ok_or(Lack::Unsatisfiable(self.symbol(like)))
+        known.as_ref().ok_or(NoConstraint::Unsatisfiable(self.symbol(like)))
     }
 
     /// Most generated types are never met, so their constraints wait until they are.
     #[cold]
-    fn work_out_constraint(&self, like: TypeId) -> Result<&Option<Fs>, Lack> {
+    fn work_out_constraint(&self, like: TypeId) -> Result<&Option<Fs>, NoConstraint> {
         let mut workspace = Workspace::default();
         let constraint = match &self.whole {
             Some((whole, restrictor)) => Some(restrictor.apply(whole.constraint(like)?, &mut workspace)),
-            None if (like as usize) < self.hierarchy.declared() => return Err(Lack::NotYet(self.symbol(like))),
+            None if (like as usize) < self.hierarchy.declared() => return Err(NoConstraint::NotYet(self.symbol(like))),
             None => workspace.constraint_of_generated(self, like)?,
         };
         Ok(self.constraints[like as usize].get_or_init(|| constraint))
@@ -214,6 +237,12 @@ impl Types {
     pub fn child<'a>(&'a self, view: View<'a>, feature: Symbol) -> Option<View<'a>> {
         let (fs, pairs) = self.body(view);
         pairs.iter().find(|pair| pair[0] == Value::atom(feature).0).map(|pair| View::of(fs, Value(pair[1])))
+    }
+
+    #[inline]
+    pub fn arcs<'a>(&'a self, view: View<'a>) -> Arcs<'a> {
+        let (fs, pairs) = self.body(view);
+        Arcs { fs, pairs }
     }
 
     pub fn children<'a>(&'a self, view: View<'a>) -> impl Iterator<Item = (Symbol, View<'a>)> {

@@ -1,4 +1,4 @@
-//! Random sentences of a grammar whose words a front end builds.
+//! Random sentences of a typed grammar, whose words are built by lexical rules.
 //!
 //! Its rules say too little to be expanded top down: the words hold what matters. So each round lays a
 //! few random words over each of some positions, and the parser finds the paths through them that it accepts.
@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::Request;
 use crate::chart::{Mode, Parser, Strategy};
 use crate::forest::{Tree, Way};
-use crate::grammar::{FrontEnd, Grammar, Lattice, Token};
+use crate::grammar::{Grammar, Lattice, Token, Typed};
 use crate::limits::{Budget, Limit};
 use crate::source::Diagnostic;
 
@@ -25,7 +25,7 @@ const TREES_PER_ROUND: usize = 12;
 
 pub(crate) struct LatticeSampler<'a> {
     grammar: &'a Grammar,
-    front_end: &'a dyn FrontEnd,
+    typed: &'a Typed,
     most_words: usize,
     random: Rng,
     finder: Parser,
@@ -35,10 +35,10 @@ pub(crate) struct LatticeSampler<'a> {
 }
 
 impl<'a> LatticeSampler<'a> {
-    pub fn new(grammar: &'a Grammar, front_end: &'a dyn FrontEnd, request: Request) -> Self {
+    pub fn new(grammar: &'a Grammar, typed: &'a Typed, request: Request) -> Self {
         LatticeSampler {
             grammar,
-            front_end,
+            typed,
             most_words: request.most_words,
             random: Rng::with_seed(request.seed),
             finder: Parser::lenient(grammar.clone(), 0),
@@ -63,7 +63,7 @@ impl<'a> LatticeSampler<'a> {
         let (length, mut tokens) = (self.random.usize(1..=self.most_words.min(LONGEST)), Vec::new());
         for start in 0..length {
             let drawn = (0..self.random.usize(2..=2 * WORDS_PER_POSITION))
-                .filter_map(|_| self.front_end.random_word(self.grammar, &mut self.random));
+                .filter_map(|_| self.typed.random_word(self.grammar, &mut self.random));
             for word in drawn.collect::<std::collections::BTreeSet<String>>() {
                 let alone = self.grammar.lattice_within(&word.split(' ').collect::<Vec<_>>(), budget)?;
                 tokens.extend(alone.over(0, alone.last()).map(|token| Token {

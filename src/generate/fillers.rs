@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashSet;
 
 use crate::fs::{Fs, Node, Pool, Symbol};
-use crate::grammar::{ByKey, EntryId, Grammar, RuleId, Signature};
+use crate::grammar::{ByKey, EntryId, Grammar, RuleId, ValueBits};
 use crate::limits::{Budget, Limit, Stop};
 
 pub(crate) type SlotId = usize;
@@ -35,8 +35,8 @@ pub(crate) struct Fillers {
     /// By lexical category.
     entries: Vec<Vec<EntryId>>,
     /// For the quick check: what each rule's mother holds, and each lexical category.
-    pub(super) held_by_rule: Vec<Signature>,
-    pub(super) held_by_lexical: Vec<Signature>,
+    pub(super) held_by_rule: Vec<ValueBits>,
+    pub(super) held_by_lexical: Vec<ValueBits>,
 }
 
 #[derive(Clone, Copy)]

@@ -13,9 +13,9 @@ use crate::limits::{Budget, Limit, Stop};
 use crate::source::Diagnostic;
 
 /// For each position in a sentence of stems and tags, the forms that can start there, each with the position after it.
-struct Spellings(Vec<Vec<(usize, Vec<String>)>>);
+struct FormsByPosition(Vec<Vec<(usize, Vec<String>)>>);
 
-impl Spellings {
+impl FormsByPosition {
     fn random(&self, random: &mut fastrand::Rng) -> Vec<String> {
         let (mut words, mut place) = (Vec::new(), 0);
         while let Some((next, forms)) = self.0.get(place).and_then(|ways| random.choice(ways)) {
@@ -88,7 +88,7 @@ impl<'a> Speller<'a> {
     }
 
     /// `None` if no forms make up these parts.
-    fn spellings(&self, parts: &[Word], budget: &mut Budget) -> Result<Option<Spellings>, Stop> {
+    fn spellings(&self, parts: &[Word], budget: &mut Budget) -> Result<Option<FormsByPosition>, Stop> {
         let mut ways: Vec<Vec<(usize, Vec<String>)>> = vec![Vec::new(); parts.len()];
         for place in (0..parts.len()).rev() {
             for (length, forms) in self.first_forms(&parts[place..], budget)? {
@@ -98,7 +98,7 @@ impl<'a> Speller<'a> {
                 }
             }
         }
-        Ok(ways.first().is_some_and(|first| !first.is_empty()).then_some(Spellings(ways)))
+        Ok(ways.first().is_some_and(|first| !first.is_empty()).then_some(FormsByPosition(ways)))
     }
 }
 

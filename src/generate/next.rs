@@ -10,8 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Fillers;
 use crate::chart::{ActiveEdge, Parser};
-use crate::fs::{Fs, Outline, Restrictor, Subsumption, Workspace};
-use crate::grammar::{ByKey, Grammar, Key, KeySet, Signature};
+use crate::fs::{Fs, PathFilter, Restrictor, Subsumption, Workspace};
+use crate::grammar::{ByKey, Grammar, Key, KeySet, ValueBits};
 use crate::limits::{Budget, Limit, Stop};
 
 /// Goals are cut to the first of these depths that keeps them this few at each position.
@@ -50,14 +50,14 @@ fn index(grammar: &Grammar, fillers: &Fillers, edges: impl Iterator<Item = Activ
     index
 }
 
-type Edges = ByKey<(Signature, ActiveEdge)>;
+type Edges = ByKey<(ValueBits, ActiveEdge)>;
 
 /// The categories that are wanted at one position.
 #[derive(Default)]
 struct Goals {
     seen: FxHashSet<Fs>,
     /// Those that no earlier one subsumes.
-    kept: FxHashMap<Key, Vec<(Outline, Fs)>>,
+    kept: FxHashMap<Key, Vec<(PathFilter, Fs)>>,
     agenda: VecDeque<(Key, Fs)>,
     subsumption: Subsumption,
 }
@@ -65,7 +65,7 @@ struct Goals {
 impl Goals {
     fn add(&mut self, grammar: &Grammar, goal: Fs, budget: &mut Budget) -> Result<(), Stop> {
         if self.seen.insert(goal.clone()) {
-            let (key, outline) = (grammar.indexes.backbone.key(&goal, goal.root(0)), Outline::of(&goal));
+            let (key, outline) = (grammar.indexes.backbone.key(&goal, goal.root(0)), PathFilter::of(&goal));
             let kept = self.kept.entry(key).or_default();
             budget.spend(kept.len())?;
             if !kept.iter().any(|(other, fs)| other.may_subsume(&outline) && self.subsumption.holds(fs, &goal)) {

@@ -20,7 +20,7 @@ const MOST_COPIED: usize = 2_000_000;
 const WORD_WEIGHT: f64 = 2.0;
 
 #[derive(Clone, Copy)]
-enum Piece {
+enum SampledSymbol {
     Word(Word),
     Goal(SlotId),
 }
@@ -29,7 +29,7 @@ enum Piece {
 struct SententialForm {
     words: Vec<Word>,
     /// What is still to come, the leftmost last.
-    pending: Vec<Piece>,
+    pending: Vec<SampledSymbol>,
     /// A root for each pending goal, the leftmost first.
     goals: Fs,
     /// The words that may be used beyond the fewest that are needed.
@@ -65,7 +65,7 @@ impl<'a> Sampler<'a> {
         let brevity = 0.3 + 0.6 * random.f64();
         let form = SententialForm {
             words: Vec::new(),
-            pending: vec![Piece::Goal(start)],
+            pending: vec![SampledSymbol::Goal(start)],
             goals: slot.category.clone(),
             slack,
         };
@@ -76,8 +76,8 @@ impl<'a> Sampler<'a> {
                 Some(mut form) => loop {
                     match form.pending.pop() {
                         None => return Ok(Some(form.words)),
-                        Some(Piece::Word(word)) => form.words.push(word),
-                        Some(Piece::Goal(slot)) => break stack.push(self.choices(form, slot, brevity)),
+                        Some(SampledSymbol::Word(word)) => form.words.push(word),
+                        Some(SampledSymbol::Goal(slot)) => break stack.push(self.choices(form, slot, brevity)),
                     }
                 },
                 None => _ = stack.pop(),
@@ -130,7 +130,8 @@ impl<'a> Sampler<'a> {
                 let id = rules.swap_remove(index).0;
                 let rule = grammar.rule(id);
                 let daughters = fillers.daughters(id).iter().enumerate();
-                let pieces = daughters.map(|(at, slot)| slot.map(Piece::Goal).or(rule.terminal(at).map(Piece::Word)));
+                let pieces = daughters
+                    .map(|(at, slot)| slot.map(SampledSymbol::Goal).or(rule.terminal(at).map(SampledSymbol::Word)));
                 self.expand(&form.goals, &rule.fs, fillers.daughters(id))
                     .map(|goals| (goals, pieces.flatten().rev().collect(), fillers.shortest(id).unwrap_or(0)))
             } else {
@@ -140,7 +141,7 @@ impl<'a> Sampler<'a> {
                     let like = fillers.entries_like(grammar, lexical.swap_remove(random.usize(..lexical.len())));
                     let entry = grammar.lexicon.entry(like[random.usize(..like.len())]);
                     let goals = self.expand(&form.goals, grammar.lexicon.category(entry), &[]);
-                    fitting = goals.map(|goals| (goals, vec![Piece::Word(entry.word)], 1));
+                    fitting = goals.map(|goals| (goals, vec![SampledSymbol::Word(entry.word)], 1));
                 }
                 fitting
             };

@@ -20,10 +20,10 @@ pub(crate) struct DottedRule<'a> {
 #[derive(Default)]
 pub(crate) struct Advancer {
     pub workspace: Workspace,
-    /// Whether a finished mother loses the items of the grammar's [appended lists](super::Packing).
+    /// Whether a finished mother loses the items of the grammar's [appended lists](super::typed::Packing).
     pub elides: bool,
     /// Whether a cycle goes unnoticed if it lies only in the daughters, as a later stage will find it.
-    pub is_careless: bool,
+    pub skips_cycle_check: bool,
     /// After a failure: which of the categories did not unify, if one is to blame.
     pub culprit: Option<usize>,
     roots: Vec<Value>,
@@ -85,11 +85,11 @@ impl Advancer {
             }
             forgiven += failures as u8;
             if self.elides
-                && let Some(packing) = &grammar.packing
+                && let Some(typed) = &grammar.typed
             {
-                packing.elide(workspace, roots[0]);
+                typed.packing.elide(workspace, roots[0]);
             }
         }
-        Some((workspace.extract_dropping(roots, if self.is_careless { &[] } else { &daughters }).ok()?, forgiven))
+        Some((workspace.extract_dropping(roots, if self.skips_cycle_check { &[] } else { &daughters }).ok()?, forgiven))
     }
 }

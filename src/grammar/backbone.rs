@@ -24,19 +24,19 @@ impl Key {
 
 /// For each key, a list of keys.
 #[derive(Debug, Default)]
-struct Relation {
+struct KeyLists {
     starts: Vec<u32>,
     targets: Vec<Key>,
 }
 
-impl Relation {
+impl KeyLists {
     fn new(keys: usize, mut pairs: Vec<(Key, Key)>) -> Self {
         pairs.sort_unstable_by_key(|&(from, to)| u64::from(from.0) << 32 | u64::from(to.0));
         pairs.dedup();
         let mut starts = vec![0; keys + 1];
         pairs.iter().for_each(|(from, _)| starts[from.index() + 1] += 1);
         (0..keys).for_each(|key| starts[key + 1] += starts[key]);
-        Relation { starts, targets: pairs.into_iter().map(|pair| pair.1).collect() }
+        KeyLists { starts, targets: pairs.into_iter().map(|pair| pair.1).collect() }
     }
 
     fn of(&self, key: Key) -> &[Key] {
@@ -58,8 +58,8 @@ pub(crate) struct Backbone {
     lexical_keys: Vec<Key>,
     nullable: KeySet,
     /// From a mother to the daughters that can come first in it.
-    corners: Relation,
-    mothers: Relation,
+    corners: KeyLists,
+    mothers: KeyLists,
 }
 
 impl Backbone {
@@ -129,8 +129,8 @@ impl Backbone {
         // Rules are written mother by mother, so most repeats are neighbours.
         pairs.dedup();
         self.mothers =
-            Relation::new(self.key_count(), pairs.iter().map(|&(mother, corner)| (corner, mother)).collect());
-        self.corners = Relation::new(self.key_count(), pairs);
+            KeyLists::new(self.key_count(), pairs.iter().map(|&(mother, corner)| (corner, mother)).collect());
+        self.corners = KeyLists::new(self.key_count(), pairs);
     }
 
     pub fn key_count(&self) -> usize {

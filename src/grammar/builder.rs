@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 use super::morphology::Morphology;
 use super::path_census::PathCensus;
 use super::{
-    Backbone, Conventions, Entry, Extensions, FrontEnd, Functional, Grammar, Indexes, Lexicon, Macro, Packing,
-    Probabilities, Procedures, QuickCheck, Repeat, Rule, Start, Trace, Word, Written,
+    Backbone, Conventions, Entry, Extensions, Functional, Grammar, Indexes, Lexicon, Macro, Probabilities, Procedures,
+    QuickCheck, Repeat, Rule, Start, Trace, Typed, Word, Written,
 };
-use crate::fs::{Fs, FsId, Pool, Symbol, Symbols, Types};
+use crate::fs::{Fs, FsId, Pool, Symbol, Symbols};
 use crate::source::{Sources, Span};
 
 pub(crate) struct Builder {
@@ -24,9 +24,7 @@ pub(crate) struct Builder {
     pub incorporated: FxHashMap<Symbol, Vec<Vec<Symbol>>>,
     pub procedures: FxHashMap<Symbol, Arc<Procedures>>,
     pub functional: Option<Arc<Functional>>,
-    pub types: Option<Arc<Types>>,
-    pub packing: Option<Arc<Packing>>,
-    pub front_end: Option<Arc<dyn FrontEnd>>,
+    pub typed: Option<Arc<Typed>>,
     pub morphology: Option<Arc<Morphology>>,
     pub tracers: Vec<Option<Trace>>,
     pub trace_notes: Option<Arc<dyn std::any::Any + Send + Sync>>,
@@ -54,9 +52,7 @@ impl Builder {
             incorporated: FxHashMap::default(),
             procedures: FxHashMap::default(),
             functional: None,
-            types: None,
-            packing: None,
-            front_end: None,
+            typed: None,
             morphology: None,
             tracers: Vec::new(),
             trace_notes: None,
@@ -118,8 +114,8 @@ impl Builder {
             .unwrap_or_else(|| Lexicon::new(self.words, self.categories, self.entries, &mut repeats, keeps_repeats));
         let probabilities = Probabilities::new(self.probabilities, &self.rules, &lexicon, &repeats).map(Arc::new);
         // Different types may unify, so no name tells typed categories apart. The parser learns a check of its own.
-        let census = PathCensus::take(if self.types.is_some() { &[] } else { &self.rules }, &lexicon);
-        let naming_path = self.types.is_none().then(|| census.naming_path());
+        let census = PathCensus::take(if self.typed.is_some() { &[] } else { &self.rules }, &lexicon);
+        let naming_path = self.typed.is_none().then(|| census.naming_path());
         Grammar {
             conventions: Conventions {
                 category_feature: self.category_feature,
@@ -135,9 +131,8 @@ impl Builder {
             rules: self.rules.into(),
             lexicon: Arc::new(lexicon),
             start: self.start,
-            types: self.types,
-            packing: self.packing,
-            front_end: self.front_end,
+            typed: self.typed,
+            is_restricted: false,
             extensions: Extensions {
                 probabilities,
                 declared: Arc::new(self.declared),

@@ -55,6 +55,8 @@ pub(crate) struct Conventions {
     pub spine: &'static [&'static str],
     /// The files that come with a toolkit, which writers use and do not edit.
     pub library_files: &'static [&'static str],
+    /// The documentation in the text of a definition.
+    pub docstrings_in: fn(&str) -> Vec<String>,
     /// The features that hold a category's name and a word's gloss, where the grammar says which.
     pub category_feature: Option<Symbol>,
     pub gloss_feature: Option<Symbol>,
@@ -72,6 +74,7 @@ impl Conventions {
             bookkeeping: &[],
             spine: &[],
             library_files: &[],
+            docstrings_in: |_| Vec::new(),
             category_feature: None,
             gloss_feature: None,
         }

@@ -137,7 +137,7 @@ impl Grammar {
     /// Whether some rule does more than unify, so that only parsing tells if a sentence is good.
     pub fn is_procedural(&self) -> bool {
         self.conventions.wildcard.is_some()
-            || self.front_end.is_some()
+            || self.typed.is_some()
             || self.conventions.counting.takes_longest_form
             || self.rules.iter().any(|rule| rule.extra_root().is_some() && !rule.has_witness())
     }

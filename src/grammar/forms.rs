@@ -14,7 +14,7 @@ pub(crate) struct Leniency {
 impl Grammar {
     pub fn forms<'w>(&self, words: &'w [String]) -> Cow<'w, [String]> {
         let mut forms = Cow::Borrowed(words);
-        if self.preferences.leniency != Leniency::default() && self.front_end.is_none() {
+        if self.preferences.leniency != Leniency::default() && self.typed.is_none() {
             forms = words
                 .iter()
                 .flat_map(|word| self.found_as(word, self.preferences.leniency).unwrap_or_else(|| vec![word.clone()]))

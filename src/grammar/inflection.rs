@@ -21,7 +21,7 @@ fn is_number(text: &str) -> bool {
 }
 
 /// A vertex, as the position of a word and a number within it. 0 is the vertex before the word.
-type Place = (usize, usize);
+type WordVertex = (usize, usize);
 
 impl Grammar {
     /// The word that a stem or a tag is looked up as.
@@ -71,7 +71,7 @@ impl Grammar {
         forms: &[&str],
         budget: &mut Budget,
     ) -> Result<Lattice, Diagnostic> {
-        let mut arcs: Vec<(Place, Place, Word, Option<Arc<str>>)> = Vec::new();
+        let mut arcs: Vec<(WordVertex, WordVertex, Word, Option<Arc<str>>)> = Vec::new();
         let (mut positions, mut first_vertices, mut unknown, mut covered_to) = (Vec::new(), Vec::new(), Vec::new(), 0);
         let plain = self.plain_lattice(forms);
         for (position, &form) in forms.iter().enumerate() {
@@ -84,7 +84,7 @@ impl Grammar {
                 arcs.push(((position, 0), (end, 0), word, None));
             }
             let found = analyses(morphology, &forms[position..], budget)?;
-            let mut inner: FxHashMap<(Place, &str, usize), Place> = FxHashMap::default();
+            let mut inner: FxHashMap<(WordVertex, &str, usize), WordVertex> = FxHashMap::default();
             for (length, analysis) in &found {
                 let words = analysis.parts().map(|(part, is_tag)| self.word_of_part(part, is_tag));
                 let Some(words) = words.collect::<Option<Vec<Word>>>() else { continue };
@@ -114,7 +114,7 @@ impl Grammar {
         }
         first_vertices.push(positions.len());
         positions.push([forms.len(); 2]);
-        let vertex = |(position, within): Place| first_vertices[position] + within;
+        let vertex = |(position, within): WordVertex| first_vertices[position] + within;
         let token = |(from, to, word, part)| Token { part, ..Token::of_word(vertex(from), vertex(to), word) };
         Ok(Lattice::inside_words(arcs.into_iter().map(token).collect(), forms.len(), positions, unknown))
     }

@@ -14,7 +14,7 @@ const NAMING_FEATURES: [&str; 4] = ["cat", "CAT", "category", "maj"];
 impl Grammar {
     /// The name that a category gives itself, such as `np` or `S/NP`.
     pub fn label(&self, fs: &Fs, category: Value) -> Option<String> {
-        if let Some(label) = self.front_end.as_ref().and_then(|front_end| front_end.label(fs, category)) {
+        if let Some(label) = self.typed.as_ref().and_then(|typed| typed.label(fs, category)) {
             return Some(label.to_owned());
         }
         let name = self.symbols.name(self.own_name(fs, category)?);
@@ -46,7 +46,7 @@ impl Grammar {
             .naming_features()
             .find(|&feature| 2 * self.rules.iter().filter(|rule| names(rule, feature)).count() > self.rules.len());
         let backbone = Backbone::new(
-            self.types.is_none().then(|| path.into_iter().collect()),
+            self.typed.is_none().then(|| path.into_iter().collect()),
             &self.rules,
             &self.lexicon,
             self.symbols.len(),
@@ -56,7 +56,7 @@ impl Grammar {
 
     /// How well each path tells categories apart, up to 1 for the best.
     pub fn telling_paths(&self) -> FxHashMap<Vec<Symbol>, f64> {
-        let census = PathCensus::take(if self.types.is_some() { &[] } else { &self.rules }, &self.lexicon);
+        let census = PathCensus::take(if self.typed.is_some() { &[] } else { &self.rules }, &self.lexicon);
         let ranked = census.ranked();
         ranked.iter().map(|count| (count.path.clone(), count.clashes() as f64 / ranked[0].clashes() as f64)).collect()
     }

@@ -2,11 +2,11 @@
 //!
 //! In the plain case the vertices are the positions between words, and each word is one token. A form
 //! such as `San Remo` is one more token, beside whatever its words are by themselves. Morphology, or a
-//! front end that splits words, puts vertices inside them.
+//! tokeniser that splits words, puts vertices inside them.
 
 use std::sync::Arc;
 
-use super::{Analysis, Grammar, Key, Word};
+use super::{AnalysedToken, Grammar, Key, Word};
 use crate::limits::{Budget, Limits};
 use crate::source::Diagnostic;
 
@@ -14,7 +14,7 @@ use crate::source::Diagnostic;
 pub(crate) enum Lexeme {
     /// It stands for all its entries, and for itself as a terminal.
     Word(Word),
-    Analysis(Arc<dyn Analysis>),
+    Analysis(Arc<AnalysedToken>),
 }
 
 #[derive(Clone, Debug)]
@@ -192,8 +192,8 @@ impl Grammar {
         budget: &mut Budget,
     ) -> Result<Lattice, Diagnostic> {
         let texts = || forms.iter().map(AsRef::as_ref).collect::<Vec<_>>();
-        match (&self.front_end, &self.extensions.morphology) {
-            (Some(front_end), _) => front_end.lattice(self, &texts(), clashes, budget),
+        match (&self.typed, &self.extensions.morphology) {
+            (Some(typed), _) => typed.lattice(self, &texts(), clashes, budget),
             (None, Some(morphology)) => self.analysed_lattice(morphology, &texts(), budget),
             (None, None) => Ok(self.plain_lattice(forms)),
         }

@@ -7,7 +7,6 @@ mod by_key;
 mod conventions;
 mod finishing;
 mod forms;
-mod front_end;
 mod functional;
 mod graft;
 mod inflection;
@@ -22,6 +21,7 @@ mod probabilities;
 mod procedures;
 mod provenance;
 mod quick_check;
+pub(crate) mod typed;
 mod word_forms;
 
 use std::sync::Arc;
@@ -35,7 +35,6 @@ pub(crate) use by_key::ByKey;
 pub(crate) use conventions::{Conventions, Counting};
 pub(crate) use finishing::Finishing;
 pub(crate) use forms::Leniency;
-pub(crate) use front_end::{Analysis, FrontEnd, Packing};
 pub(crate) use functional::{AnnotatedDaughter, Functional};
 pub(crate) use inflection::{ANY_NUMBER, ANY_STEM};
 pub(crate) use key_set::KeySet;
@@ -43,12 +42,14 @@ pub(crate) use lattice::{Lattice, Lexeme, Token};
 pub(crate) use lens::{Lens, NamePath, read_path};
 pub(crate) use lexicon::{Entry, EntryId, Lexicon, Word};
 pub(crate) use probabilities::Probabilities;
-pub(crate) use procedures::{Action, Connective, Formula, Place, Procedure, Procedures, assign, open_nodes};
+pub(crate) use procedures::{Action, ArgumentPath, Connective, Formula, Procedure, Procedures, assign, open_nodes};
 pub(crate) use provenance::{Anchor, Clause, Fact, Provenance, Says, Site, Subject, Trace, Tracer, TypeAt};
-pub(crate) use quick_check::{QuickCheck, Signature};
+pub(crate) use quick_check::{QuickCheck, ValueBits};
+pub(crate) use typed::Typed;
+pub(crate) use typed::look_up::AnalysedToken;
 pub(crate) use word_forms::{Choice, SOME_STEMS, Wanted, WordForms};
 
-use crate::fs::{Fs, Symbol, Symbols, Types, Workspace};
+use crate::fs::{Fs, Subsumption, Symbol, Symbols, TypedSubsumption, Types, View, Workspace};
 use crate::source::{Sources, Span};
 use morphology::Morphology;
 
@@ -67,7 +68,7 @@ pub(crate) enum Reach {
     Anywhere,
     /// Only over the whole sentence.
     Spanning,
-    /// Only in the [front end](FrontEnd), to words.
+    /// Only to words, while they are looked up.
     Lexical,
 }
 
@@ -183,9 +184,9 @@ pub(crate) struct Grammar {
     pub rules: Arc<[Rule]>,
     pub lexicon: Arc<Lexicon>,
     pub start: Option<Start>,
-    pub types: Option<Arc<Types>>,
-    pub packing: Option<Arc<Packing>>,
-    pub front_end: Option<Arc<dyn FrontEnd>>,
+    pub typed: Option<Arc<Typed>>,
+    /// Whether this is the copy that the parser's first stage uses, whose rules and types have lost some features.
+    pub is_restricted: bool,
     pub extensions: Extensions,
     pub written: Written,
     pub indexes: Indexes,
@@ -241,15 +242,31 @@ impl Grammar {
         &self.rules[id.index()]
     }
 
+    pub fn is_typed(&self) -> bool {
+        self.typed.is_some()
+    }
+
+    pub fn types(&self) -> Option<&Arc<Types>> {
+        let typed = self.typed.as_ref()?;
+        Some(if self.is_restricted { typed.restricted_types() } else { &typed.signature.types })
+    }
+
     /// A workspace that unifies as this grammar does.
     pub fn workspace(&self) -> Workspace {
-        Workspace::for_types(self.types.as_ref())
+        Workspace::for_types(self.types())
+    }
+
+    /// Whether one category says nothing that another does not.
+    pub fn subsumes(&self, general: &Fs, specific: &Fs) -> bool {
+        let Some(types) = self.types() else { return Subsumption::default().holds(general, specific) };
+        let [general, specific] = [general, specific].map(|fs| View::of(fs, fs.root(0)));
+        TypedSubsumption::default().holds(types, general, specific)
     }
 
     /// An entry's category, with its word filled in if the stored one leaves a place for that.
     pub fn category_of(&self, entry: &Entry) -> Fs {
-        if let Some(front_end) = &self.front_end {
-            return front_end.category_of(entry);
+        if let Some(typed) = &self.typed {
+            return typed.category_of(entry);
         }
         let stored = self.lexicon.category(entry);
         stored.spelled(self.lexicon.spelling(entry.word), &self.symbols).unwrap_or_else(|| stored.clone())
@@ -257,7 +274,7 @@ impl Grammar {
 
     /// The name of the definition that some text stands in, where definitions have names.
     pub fn definition_at(&self, span: Span) -> Option<&str> {
-        self.front_end.as_ref()?.definition_at(span)
+        self.typed.as_ref()?.definition_at(span)
     }
 
     /// The alternatives of the start category, and none if there is no such category.

@@ -13,9 +13,9 @@ const PATHS_PER_CATEGORY: usize = 300;
 const MOST_VALUES: usize = 200;
 
 /// An atom or functor, or `None` for a feature map.
-pub(super) type Head = Option<Symbol>;
+pub(super) type ValueName = Option<Symbol>;
 
-pub(super) fn head(node: Node) -> Option<Head> {
+pub(super) fn head(node: Node) -> Option<ValueName> {
     node.name().map(Some).or(matches!(node, Node::Map(_)).then_some(None))
 }
 
@@ -23,7 +23,7 @@ pub(super) fn head(node: Node) -> Option<Head> {
 pub(super) struct PathCount {
     pub path: Vec<Symbol>,
     /// Each value with how often it is wanted and how often offered.
-    pub values: Vec<(Head, [u64; 2])>,
+    pub values: Vec<(ValueName, [u64; 2])>,
     extensions: Vec<(Symbol, usize)>,
 }
 

@@ -65,19 +65,19 @@ impl Formula {
 }
 
 /// An argument of the extra root, of which the first is the mother, and a path in it.
-pub(crate) type Place = (usize, Vec<Symbol>);
+pub(crate) type ArgumentPath = (usize, Vec<Symbol>);
 
 #[derive(Clone, Debug)]
 pub(crate) enum Action {
     OverlayAtom(Symbol),
-    Overlay(Place),
+    Overlay(ArgumentPath),
     /// With its text, for messages.
     Test(Formula, std::sync::Arc<str>),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Procedure {
-    pub place: Place,
+    pub place: ArgumentPath,
     pub action: Action,
     pub span: Span,
 }
@@ -155,7 +155,11 @@ fn rebuilt(workspace: &mut Workspace, value: Value, changed: &mut FxHashMap<Valu
 }
 
 /// The last node on the way to a place that has features or could get some, and the rest of the path.
-fn holder<'p>(workspace: &Workspace, categories: &[Value], (category, path): &'p Place) -> (Value, &'p [Symbol]) {
+fn holder<'p>(
+    workspace: &Workspace,
+    categories: &[Value],
+    (category, path): &'p ArgumentPath,
+) -> (Value, &'p [Symbol]) {
     let (mut node, mut rest) = (categories[*category], &path[..]);
     while let [feature, further @ ..] = rest
         && !further.is_empty()
@@ -176,7 +180,7 @@ fn replace(workspace: &mut Workspace, categories: &mut [Value], old: Value, new:
 
 /// Overlays the value at a place. Whatever shared that value keeps the old one, but whatever shares
 /// the structure that holds it sees the new.
-fn overlay_at(workspace: &mut Workspace, categories: &mut [Value], place: &Place, new: Value) {
+fn overlay_at(workspace: &mut Workspace, categories: &mut [Value], place: &ArgumentPath, new: Value) {
     if matches!(workspace.node(new), Node::Variable) {
         return;
     }
@@ -213,7 +217,7 @@ impl Procedures {
         let mut categories: Vec<Value> = workspace.node(term).children().collect();
         let mut failed = Vec::new();
         for step in &self.steps {
-            let at = |(category, path): &Place| follow(workspace, categories[*category], path);
+            let at = |(category, path): &ArgumentPath| follow(workspace, categories[*category], path);
             let new = match &step.action {
                 Action::OverlayAtom(atom) => Some(Value::atom(*atom)),
                 Action::Overlay(source) => at(source),

@@ -363,8 +363,8 @@ impl Grammar {
 
     /// At least the facts that bear on one site.
     pub fn provenance_at(&self, subject: Subject, site: &Site, type_at: TypeAt) -> Provenance {
-        let facts = match (&self.front_end, subject) {
-            (Some(front_end), _) => front_end.facts(self, subject, site, type_at),
+        let facts = match (&self.typed, subject) {
+            (Some(typed), _) => typed.facts_at(self, subject, site, type_at).unwrap_or_default(),
             (None, Subject::Clause(clause)) => return self.provenance(clause),
             (None, Subject::Start(_)) => Vec::new(),
         };

@@ -1,7 +1,7 @@
 //! The quick check: the values at the paths that most often clash, as bits, so that most failing
 //! unifications are ruled out by one `and`.
 
-use super::path_census::{Head, PathCensus, head};
+use super::path_census::{PathCensus, ValueName, head};
 use crate::fs::{Fs, Symbol, Value};
 
 const BITS: usize = 256;
@@ -9,21 +9,21 @@ const VALUES_PER_PATH: usize = 48;
 
 /// A bit for each value of each checked path.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Signature([u64; BITS / 64]);
+pub(crate) struct ValueBits([u64; BITS / 64]);
 
-impl Signature {
+impl ValueBits {
     fn insert(&mut self, bit: usize) {
         self.0[bit / 64] |= 1 << (bit % 64);
     }
 
     /// Takes what a daughter [refuses](QuickCheck::refused) and what a category [has](QuickCheck::held).
     #[inline]
-    pub fn meets(&self, other: &Signature) -> bool {
+    pub fn meets(&self, other: &ValueBits) -> bool {
         self.0.iter().zip(other.0).fold(0, |common, (own, other)| common | own & other) != 0
     }
 
     /// At how many paths they meet.
-    pub fn meetings(&self, other: &Signature) -> u32 {
+    pub fn meetings(&self, other: &ValueBits) -> u32 {
         self.0.iter().zip(other.0).map(|(own, other)| (own & other).count_ones()).sum()
     }
 }
@@ -32,9 +32,9 @@ impl Signature {
 #[derive(Debug, Default)]
 pub(crate) struct QuickCheck {
     /// The values that have a bit of their own, from `first_bit` on. The next bit is for the rest.
-    values: Vec<Head>,
+    values: Vec<ValueName>,
     first_bit: usize,
-    all_bits: Signature,
+    all_bits: ValueBits,
     extensions: Vec<(Symbol, QuickCheck)>,
 }
 
@@ -73,15 +73,15 @@ impl QuickCheck {
     }
 
     /// The values that a category has.
-    pub fn held(&self, fs: &Fs, root: Value) -> Signature {
-        let mut held = Signature::default();
+    pub fn held(&self, fs: &Fs, root: Value) -> ValueBits {
+        let mut held = ValueBits::default();
         self.visit(fs, root, &mut |_, bit| held.insert(bit));
         held
     }
 
     /// The values that a daughter cannot unify with.
-    pub fn refused(&self, fs: &Fs, root: Value) -> Signature {
-        let mut refused = Signature::default();
+    pub fn refused(&self, fs: &Fs, root: Value) -> ValueBits {
+        let mut refused = ValueBits::default();
         self.visit(fs, root, &mut |check, bit| {
             refused.0.iter_mut().zip(check.all_bits.0).for_each(|(own, all)| *own |= all);
             refused.0[bit / 64] &= !(1 << (bit % 64));

@@ -32,13 +32,13 @@ pub(crate) struct Wanted<'a, 'b> {
     pub breadth: usize,
 }
 
-struct Node<'a> {
+struct FormNode<'a> {
     parts: Vec<Word>,
     choice: Choice<'a>,
     has_stem: bool,
 }
 
-impl<'a> Node<'a> {
+impl<'a> FormNode<'a> {
     fn has(&self, spelling: &str) -> bool {
         self.choice.binary_search(&spelling).is_ok()
     }
@@ -52,7 +52,7 @@ impl<'a> Node<'a> {
 struct Walk<'a, 'b> {
     grammar: &'a Grammar,
     wanted: Wanted<'a, 'b>,
-    nodes: Vec<Node<'a>>,
+    nodes: Vec<FormNode<'a>>,
     children: FxHashMap<(usize, Word), usize>,
     forms: Vec<(String, Vec<Word>)>,
 }
@@ -101,7 +101,7 @@ impl Guide for Walk<'_, '_> {
         }
         let (parts, has_stem) = ([&parent.parts[..], &[word]].concat(), parent.has_stem || !is_tag);
         self.children.insert((node, word), self.nodes.len());
-        self.nodes.push(Node { choice: (self.wanted.after)(&parts)?, parts, has_stem });
+        self.nodes.push(FormNode { choice: (self.wanted.after)(&parts)?, parts, has_stem });
         Ok(Some(self.nodes.len() - 1))
     }
 
@@ -132,7 +132,7 @@ impl Grammar {
                 forms.push((spelling.to_owned(), vec![word]));
             }
         }
-        let nodes = vec![Node { parts: Vec::new(), choice, has_stem: false }];
+        let nodes = vec![FormNode { parts: Vec::new(), choice, has_stem: false }];
         let mut walk = Walk { grammar: self, wanted, nodes, children: FxHashMap::default(), forms };
         if let Some(morphology) = &self.extensions.morphology {
             coverage = coverage.max(morphology.spell(&mut walk, breadth, budget)?);

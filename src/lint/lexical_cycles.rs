@@ -19,9 +19,9 @@ const MOST_CATEGORIES: usize = 400;
 impl<'a> Linter<'a> {
     pub(super) fn lexical_cycles(&mut self) -> Result<(), Stop> {
         let grammar = self.grammar;
-        let Some(front_end) = &grammar.front_end else { return Ok(()) };
+        let Some(typed) = &grammar.typed else { return Ok(()) };
         let mut advancer = Advancer::new(grammar);
-        for cycle in self.components(|rule, _| self.is_lexical(rule) && !front_end.changes_spelling(rule)) {
+        for cycle in self.components(|rule, _| self.is_lexical(rule) && !typed.changes_spelling(rule)) {
             // A rule's mother is more general than anything that it builds, so most cycles end here.
             let mut may_be_endless = false;
             for &rule in &cycle {
@@ -35,7 +35,7 @@ impl<'a> Linter<'a> {
                     [only] => format!("the lexical rule {only} feeds itself"),
                     _ => format!("the lexical rules {} feed each other", names.join(", ")),
                 };
-                let name = front_end.name_of(grammar, entry);
+                let name = typed.entry_name(grammar, entry);
                 let help = format!(
                     "there is no end to it for the entry `{name}`, so a limit stops every parse with that word"
                 );

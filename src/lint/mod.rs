@@ -60,7 +60,7 @@ struct Linter<'a> {
 pub(crate) fn lint(grammar: &Grammar, budget: &mut Budget) -> Result<Vec<Finding>, Stop> {
     let fillers = Fillers::new(grammar, budget)?;
     let mut linter = Linter { grammar, fillers: &fillers, budget, findings: Vec::new() };
-    if grammar.types.is_some() {
+    if grammar.is_typed() {
         linter.typed()?;
     } else {
         linter.dead_rules()?;

@@ -2,7 +2,7 @@
 //! that nothing names.
 
 use super::{Kind, Linter};
-use crate::fs::{Outline, Subsumption};
+use crate::fs::{PathFilter, Subsumption};
 use crate::grammar::Entry;
 use crate::limits::Stop;
 
@@ -25,7 +25,7 @@ impl Linter<'_> {
 
     fn subsumed(&mut self, entries: &[Entry]) -> Result<(), Stop> {
         let lexicon = &self.grammar.lexicon;
-        let outlines: Vec<Outline> = entries.iter().map(|entry| Outline::of(lexicon.category(entry))).collect();
+        let outlines: Vec<PathFilter> = entries.iter().map(|entry| PathFilter::of(lexicon.category(entry))).collect();
         let mut subsumption = Subsumption::default();
         for (entry, outline) in entries.iter().zip(&outlines) {
             self.budget.spend(entries.len())?;

@@ -60,13 +60,13 @@ impl Linter<'_> {
     /// Entries that no token can be.
     fn split_stems(&mut self) -> Result<(), Stop> {
         let grammar = self.grammar;
-        let Some(front_end) = &grammar.front_end else { return Ok(()) };
+        let Some(typed) = &grammar.typed else { return Ok(()) };
         let is_small = grammar.lexicon.entries().len() <= MOST_PLAIN_STEMS;
         for (id, entry) in (0..).map(EntryId).zip(grammar.lexicon.entries()) {
             let stem = grammar.lexicon.spelling(entry.word);
             self.budget.spend(10)?;
             if (is_small || !stem.chars().all(char::is_alphabetic))
-                && let Some(tokens) = front_end.split_stem(grammar, id, self.budget)
+                && let Some(tokens) = typed.split_stem(grammar, id, self.budget)
             {
                 let help = "no sentence can use this entry: give it those tokens as its words, or change the tokeniser";
                 self.report(Kind::Unreachable, entry.span, split_stem(stem, &tokens), help.to_owned());

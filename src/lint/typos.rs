@@ -18,7 +18,7 @@ use crate::source::Span;
 const LARGEST_CLOSED_CLASS: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Role {
+enum NameUse {
     Feature,
     ValueOf(Symbol),
     /// Of a functor, at a position.
@@ -40,7 +40,7 @@ impl Linter<'_> {
             let is_rare = |uses: &Uses| uses.written.len() == 1;
             let rare = names.values().filter(|uses| uses.held == 1).count();
             let is_open = names.len() > LARGEST_CLOSED_CLASS || rare > 2 && 2 * rare > names.len();
-            if role != Role::Feature && is_open {
+            if role != NameUse::Feature && is_open {
                 continue;
             }
             for (&suspect, uses) in names.iter().filter(|(_, uses)| is_rare(uses)) {
@@ -56,10 +56,10 @@ impl Linter<'_> {
                 let near = commoner.filter(|&(&other, _)| is_slip(name, symbols.name(other)));
                 let Some((&meant, _)) = near.max_by_key(|(_, other)| other.held) else { continue };
                 let subject = match role {
-                    Role::Feature => format!("the feature `{name}`"),
+                    NameUse::Feature => format!("the feature `{name}`"),
                     // A value that is spelt like a word stands for that word.
                     _ if lexicon.word(name).is_some() => continue,
-                    Role::ValueOf(owner) | Role::Argument(owner, _) => {
+                    NameUse::ValueOf(owner) | NameUse::Argument(owner, _) => {
                         format!("the value `{name}` of `{}`", symbols.name(owner))
                     }
                 };
@@ -70,14 +70,14 @@ impl Linter<'_> {
         Ok(())
     }
 
-    fn census(&mut self) -> Result<BTreeMap<Role, BTreeMap<Symbol, Uses>>, Stop> {
+    fn census(&mut self) -> Result<BTreeMap<NameUse, BTreeMap<Symbol, Uses>>, Stop> {
         let grammar = self.grammar;
         let of_macros =
             grammar.written.macros.iter().flat_map(|found| found.solutions.iter().map(|fs| (fs, found.span)));
         let mut structures: Vec<(&Fs, Span)> = Self::definitions(grammar).chain(of_macros).collect();
         structures.retain(|(fs, _)| !fs.is_atomic());
         structures.sort_by_key(|&(_, span)| span);
-        let mut census: BTreeMap<Role, BTreeMap<Symbol, Uses>> = BTreeMap::new();
+        let mut census: BTreeMap<NameUse, BTreeMap<Symbol, Uses>> = BTreeMap::new();
         // The alternatives of a production start together, and the last ends last.
         for clause in structures.chunk_by(|(_, left), (_, right)| (left.file, left.start) == (right.file, right.start))
         {
@@ -99,7 +99,7 @@ impl Linter<'_> {
     }
 }
 
-fn visit_names(fs: &Fs, mut visit: impl FnMut(Role, Symbol)) {
+fn visit_names(fs: &Fs, mut visit: impl FnMut(NameUse, Symbol)) {
     let mut seen = FxHashSet::default();
     let mut pending: Vec<_> = fs.roots().map(|root| (None, root)).collect();
     while let Some((role, value)) = pending.pop() {
@@ -109,15 +109,16 @@ fn visit_names(fs: &Fs, mut visit: impl FnMut(Role, Symbol)) {
             // A misspelt category is found as an undefined or unreachable one.
             (Node::Map(features), _) if seen.insert(value) => {
                 for (feature, value) in features.iter().filter(|&(feature, _)| feature != Symbol::TYPE) {
-                    visit(Role::Feature, feature);
-                    pending.push((Some(Role::ValueOf(feature)), value));
+                    visit(NameUse::Feature, feature);
+                    pending.push((Some(NameUse::ValueOf(feature)), value));
                 }
             }
             // The names in a meaning are an open class.
             (node, _) if node.is_computed() => {}
             (node @ Node::Term(functor, _), _) if seen.insert(value) => {
-                pending
-                    .extend(node.children().enumerate().map(|(at, child)| (Some(Role::Argument(functor, at)), child)));
+                pending.extend(
+                    node.children().enumerate().map(|(at, child)| (Some(NameUse::Argument(functor, at)), child)),
+                );
             }
             _ => {}
         }

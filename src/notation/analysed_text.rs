@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::patr::Settings;
 use super::standard_format::{Record, records_opened_by};
-use crate::notation::clause::At;
+use crate::source::At;
 use crate::source::{Diagnostic, Location, Source};
 
 /// The fields that have a value for each analysis. An analysis keeps them in this order.

@@ -5,13 +5,13 @@ use rustc_hash::FxHashMap;
 
 use super::loader::Loader;
 use super::{AnalysedText, is_analysed_text, patr};
-use super::{Memory, Notation, Reading, Recipe, describe, read_files, readings_of_name};
+use super::{Memory, Notation, ReadOptions, Recipe, describe, read_files, readings_of_name};
 use crate::fs::Fs;
 use crate::grammar::{Builder, Grammar};
 use crate::source::Diagnostic;
 
 /// `None` if the files are not of this kind, or if the grammar has errors of its own.
-pub(super) fn load(recipe: &Recipe, reading: &Reading) -> Option<(Option<Grammar>, Vec<Diagnostic>)> {
+pub(super) fn load(recipe: &Recipe, reading: &ReadOptions) -> Option<(Option<Grammar>, Vec<Diagnostic>)> {
     let (texts, others) = recipe.split(is_analysed_text);
     let is_own = |path: &std::path::PathBuf| path.extension().is_some_and(|extension| extension == "grm");
     if texts.is_empty() || others.paths().all(is_own) {
@@ -22,7 +22,7 @@ pub(super) fn load(recipe: &Recipe, reading: &Reading) -> Option<(Option<Grammar
         return None;
     }
     let mut loader = Loader::new(reading);
-    if first.front_end.is_some() {
+    if first.typed.is_some() {
         return Some((
             None,
             vec![Diagnostic::error("a TDL grammar analyses words itself, and takes no analysis file")],
@@ -61,7 +61,7 @@ pub(super) fn load(recipe: &Recipe, reading: &Reading) -> Option<(Option<Grammar
     Some(loader.finish(notation))
 }
 
-fn named(grammar: &mut Grammar, name: &str, reading: &Reading) -> Result<Vec<Fs>, Diagnostic> {
+fn named(grammar: &mut Grammar, name: &str, reading: &ReadOptions) -> Result<Vec<Fs>, Diagnostic> {
     for text in readings_of_name(grammar, name) {
         if let Ok(categories) = describe(grammar, &text, reading) {
             return Ok(categories);

@@ -5,31 +5,17 @@ use std::convert::Infallible;
 use lalrpop_util::ParseError;
 use logos::Logos;
 
-use crate::source::{Diagnostic, FileId, Span};
-
-/// A range of bytes in the clause's file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct At(pub usize, pub usize);
-
-impl At {
-    pub fn span(self, file: FileId) -> Span {
-        Span::new(file, self.0, self.1)
-    }
-
-    pub fn text(self, source: &str) -> &str {
-        &source[self.0..self.1]
-    }
-}
+use crate::source::{At, Diagnostic};
 
 /// Where lalrpop gave up on a clause.
-pub(super) struct Impasse {
+pub(super) struct SyntaxStop {
     /// The index of the token that it could not take, or the number of tokens.
     pub place: usize,
     /// The terminals that it could have taken.
     pub expected: Vec<String>,
 }
 
-impl Impasse {
+impl SyntaxStop {
     pub fn new<T>(error: ParseError<usize, T, Infallible>, tokens: &[(usize, T, usize)]) -> Self {
         let (place, expected) = match error {
             ParseError::UnrecognizedToken { token, expected } => {
@@ -38,7 +24,7 @@ impl Impasse {
             ParseError::UnrecognizedEof { expected, .. } => (tokens.len(), expected),
             _ => (tokens.len() - 1, Vec::new()),
         };
-        Impasse { place, expected: expected.iter().map(|terminal| terminal.trim_matches('"').to_owned()).collect() }
+        SyntaxStop { place, expected: expected.iter().map(|terminal| terminal.trim_matches('"').to_owned()).collect() }
     }
 
     pub fn expects(&self, terminal: &str) -> bool {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Memory, Notation, Reading, Recipe, load, with_start};
+use super::{Memory, Notation, ReadOptions, Recipe, load, with_start};
 use crate::grammar::{Grammar, RuleId};
 use crate::source::{Diagnostic, Sources, Span};
 
@@ -214,7 +214,7 @@ pub(crate) fn without_item(sources: &Sources, item: Span) -> Splice {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Files {
     pub recipe: Recipe,
-    pub reading: Reading,
+    pub reading: ReadOptions,
     /// The user has replaced the start category that the files give.
     pub has_own_start: bool,
 }
@@ -223,21 +223,21 @@ impl Files {
     /// Stands the texts that a grammar was made from in for its files, which may have changed since.
     pub fn as_loaded(&self, grammar: &Grammar) -> Files {
         let texts = grammar.sources.iter().map(|source| (source.path.clone(), Arc::from(&*source.text))).collect();
-        Files { reading: Reading { texts, ..self.reading.clone() }, ..self.clone() }
+        Files { reading: ReadOptions { texts, ..self.reading.clone() }, ..self.clone() }
     }
 
     /// The grammar after an edit, and its warnings. `None` if it has an error.
     pub fn load_edited(&self, grammar: &Grammar, edit: &[Splice]) -> Option<(Grammar, Vec<Diagnostic>)> {
         let mut reading = self.reading.clone();
         let mut files: Vec<_> = edit.iter().map(|splice| splice.span.file).collect();
-        files.sort();
+        files.sort_unstable();
         files.dedup();
         for file in files {
             let source = grammar.sources.get(file);
             let text = spliced(&grammar.sources, Span::new(file, 0, source.text.len()), edit);
             reading.texts.insert(0, (source.path.clone(), text.into()));
         }
-        let (edited, warnings) = load(&self.recipe, &reading, &mut Memory::of_front_end(grammar));
+        let (edited, warnings) = load(&self.recipe, &reading, &mut Memory::of_typed(grammar));
         let mut edited = edited?;
         edited.preferences.leniency = grammar.preferences.leniency;
         match &grammar.start {

@@ -14,7 +14,7 @@ use crate::grammar::{Builder, Grammar, Rule};
 use crate::source::Span;
 
 /// The text of a macro, or of the rules or entries that are written together.
-struct Statement {
+struct Excerpt {
     span: Span,
     is_macro: bool,
     /// The macros that it names, as statements.
@@ -27,7 +27,7 @@ pub(crate) struct Excerpts<'a> {
     grammar: &'a Grammar,
     files: &'a Files,
     /// In order. They do not overlap.
-    statements: Vec<Statement>,
+    statements: Vec<Excerpt>,
     /// What stands between them, and is more than space.
     between: Vec<Span>,
     names: MacroNames<'a>,
@@ -81,20 +81,20 @@ impl MacroNames<'_> {
     }
 }
 
-fn statements_of(grammar: &Grammar) -> Vec<Statement> {
+fn statements_of(grammar: &Grammar) -> Vec<Excerpt> {
     let mut spans: Vec<(Span, bool)> = grammar.rules.iter().map(|rule| (rule.span, false)).collect();
     spans.extend(grammar.lexicon.entries().iter().map(|entry| (entry.span, false)));
     spans.extend(grammar.written.repeats.iter().map(|repeat| (repeat.span, false)));
     spans
         .extend(grammar.written.macros.iter().flat_map(|known| grammar.definitions_of(known)).map(|span| (span, true)));
     spans.sort_unstable();
-    let mut statements: Vec<Statement> = Vec::new();
+    let mut statements: Vec<Excerpt> = Vec::new();
     for (span, is_macro) in spans {
         match statements.last_mut() {
             Some(last) if last.span.file == span.file && span.start < last.span.end => {
                 last.span.end = last.span.end.max(span.end);
             }
-            _ => statements.push(Statement { span, is_macro, named: Vec::new() }),
+            _ => statements.push(Excerpt { span, is_macro, named: Vec::new() }),
         }
     }
     statements
@@ -142,7 +142,7 @@ impl<'a> Excerpts<'a> {
                 done = next.end;
             }
             for mark in telltales.iter().filter(|mark| source.text.contains(**mark)) {
-                let has_mark = |statement: &Statement| grammar.sources.text(statement.span).contains(mark);
+                let has_mark = |statement: &Excerpt| grammar.sources.text(statement.span).contains(mark);
                 let first = own().find(|(_, statement)| !statement.is_macro && has_mark(statement));
                 self.always.extend(first.map(|(index, _)| index));
             }
@@ -210,7 +210,7 @@ impl<'a> Excerpts<'a> {
         let mut kept: Vec<Span> = chosen.iter().map(|&index| self.statements[index].span).collect();
         kept.extend(&self.between);
         kept.extend(edit.iter().map(|splice| splice.span));
-        kept.sort();
+        kept.sort_unstable();
         kept.dedup_by(|next, run| {
             let meets = next.file == run.file && next.start <= run.end;
             run.end = if meets { run.end.max(next.end) } else { run.end };

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::recipe::Parts;
-use super::reuse::{Context, Runs, Snapshot};
+use super::reuse::{RunContext, Runs, Snapshot};
 use super::{Notation, counting};
 use crate::fs::{Value, Workspace};
 use crate::grammar::{Builder, Conventions, Finishing, Grammar, Rule};
@@ -15,7 +15,7 @@ use crate::source::{Diagnostic, Encoding, FileId, Location, Source, Sources, Spa
 
 /// How files are to be read.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Reading {
+pub(crate) struct ReadOptions {
     pub encoding: Option<Encoding>,
     pub notation: Option<&'static Notation>,
     pub settings: super::patr::Settings,
@@ -31,7 +31,7 @@ pub(crate) struct Reading {
     pub cancel: Cancel,
 }
 
-impl Reading {
+impl ReadOptions {
     /// Whether [`read_text`] would find a file here.
     pub(super) fn has_file(&self, path: &Path) -> bool {
         self.texts.iter().any(|(given, _)| given == path) || open(path).is_ok()
@@ -43,7 +43,7 @@ pub(super) const CYCLE: &str = "it describes a structure that contains itself (a
 /// Past this many errors the file is not a grammar with mistakes but something else.
 const MOST_ERRORS: usize = 200;
 
-pub(crate) fn read_text(path: &Path, reading: &Reading) -> Result<Source, Diagnostic> {
+pub(crate) fn read_text(path: &Path, reading: &ReadOptions) -> Result<Source, Diagnostic> {
     let too_large = |size: usize| {
         let fits = reading.limits.check(Limit::FileSize, size).and(reading.limits.check(Limit::Memory, size >> 20));
         fits.map_err(|stop| stop.blame(&format!("reading {}", path.display())))
@@ -80,11 +80,11 @@ pub(crate) fn read_text(path: &Path, reading: &Reading) -> Result<Source, Diagno
 }
 
 pub(super) struct Loader<'a> {
-    pub reading: &'a Reading,
+    pub reading: &'a ReadOptions,
     pub sources: Sources,
     pub builder: Builder,
     pub runs: Runs<'a>,
-    /// The grammar of the last load, if it has a front end. Its notation may take parts of it over.
+    /// The grammar of the last load, if it is typed. Its notation may take parts of it over.
     pub earlier: Option<&'a Grammar>,
     diagnostics: Vec<(Option<Span>, Diagnostic)>,
     reported: rustc_hash::FxHashSet<Span>,
@@ -97,7 +97,7 @@ pub(super) struct Loader<'a> {
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(reading: &'a Reading) -> Self {
+    pub fn new(reading: &'a ReadOptions) -> Self {
         Loader {
             reading,
             sources: Sources::default(),
@@ -114,7 +114,7 @@ impl<'a> Loader<'a> {
     }
 
     /// A loader that hopes to reuse an earlier load's lexicon.
-    pub fn after(snapshot: &'a Snapshot, reading: &'a Reading) -> Self {
+    pub fn after(snapshot: &'a Snapshot, reading: &'a ReadOptions) -> Self {
         Loader { builder: Builder::extending(&snapshot.grammar), runs: Runs::new(Some(snapshot)), ..Self::new(reading) }
     }
 
@@ -128,7 +128,7 @@ impl<'a> Loader<'a> {
         self.builder.tracers.resize(self.sources.iter().count(), Some(notation.trace));
     }
 
-    pub fn end_statement(&mut self, span: Span, context: Context) {
+    pub fn end_statement(&mut self, span: Span, context: RunContext) {
         self.runs.note(span, context, (self.builder.entry_count(), self.builder.rules.len() + self.diagnostics.len()));
     }
 

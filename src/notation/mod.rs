@@ -32,7 +32,7 @@ pub(crate) use excerpts::{Excerpts, Replaced};
 pub(crate) use export::plain::{PlainDaughter, PlainFormat, PlainGrammar, PlainRule, PlainSymbol};
 pub(crate) use export::{ExportOptions, Target, export};
 use loader::Loader;
-pub(crate) use loader::{Reading, read_text};
+pub(crate) use loader::{ReadOptions, read_text};
 pub(crate) use recipe::{Part, Recipe};
 pub(crate) use reuse::Memory;
 pub(crate) use settings::{ScriptLine, Setting, file_settings, is_script, script};
@@ -44,7 +44,7 @@ use crate::grammar::{Grammar, Start};
 use crate::source::{Diagnostic, Source};
 
 /// Returns the grammar unless there is an error, and every error and warning in file order.
-pub(crate) fn load(recipe: &Recipe, reading: &Reading, memory: &mut Memory) -> (Option<Grammar>, Vec<Diagnostic>) {
+pub(crate) fn load(recipe: &Recipe, reading: &ReadOptions, memory: &mut Memory) -> (Option<Grammar>, Vec<Diagnostic>) {
     if let Some(loaded) = borrowed_entries::load(recipe, reading) {
         return loaded;
     }
@@ -108,7 +108,7 @@ pub(crate) fn readings_of_name(grammar: &Grammar, text: &str) -> Vec<String> {
 
 /// The categories that a description in the grammar's notation stands for. The grammar gains any
 /// symbols that are new in it.
-pub(crate) fn describe(grammar: &mut Grammar, text: &str, reading: &Reading) -> Result<Vec<Fs>, Diagnostic> {
+pub(crate) fn describe(grammar: &mut Grammar, text: &str, reading: &ReadOptions) -> Result<Vec<Fs>, Diagnostic> {
     let mut loader = Loader::new(reading);
     loader.builder.symbols = Symbols::extending(&grammar.symbols);
     let file = loader.sources.add(Source::new("description", text.to_owned()));
@@ -123,7 +123,7 @@ pub(crate) fn describe(grammar: &mut Grammar, text: &str, reading: &Reading) -> 
 }
 
 /// The grammar with another start category.
-pub(crate) fn with_start(grammar: &Grammar, text: &str, reading: &Reading) -> Result<Grammar, Diagnostic> {
+pub(crate) fn with_start(grammar: &Grammar, text: &str, reading: &ReadOptions) -> Result<Grammar, Diagnostic> {
     let mut grammar = grammar.clone();
     let alternatives = describe(&mut grammar, text, reading)?;
     grammar.start = Some(Start { text: text.to_owned(), alternatives });

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::loader::Loader;
 use super::table::{NOTATIONS, extension};
-use super::{Reading, Setting};
+use super::{ReadOptions, Setting};
 use crate::grammar::ANY_NUMBER;
 use crate::grammar::morphology::{
     Morphology, Problems, Side, Transducer, has_root, is_table, read_att, read_lexc, read_table,
@@ -43,7 +43,7 @@ pub(super) const SURFACE: Setting = Setting {
     set: set_surface,
 };
 
-fn set_surface(reading: &mut Reading, value: &str) -> Result<(), Diagnostic> {
+fn set_surface(reading: &mut ReadOptions, value: &str) -> Result<(), Diagnostic> {
     let Some(&(_, side)) = SIDES.iter().find(|(name, _)| *name == value) else {
         return Err(Diagnostic::error(format!("expected `auto` or `left` or `right`, found `{value}`")));
     };
@@ -53,7 +53,7 @@ fn set_surface(reading: &mut Reading, value: &str) -> Result<(), Diagnostic> {
 
 /// To be called once the grammar's own files are lowered.
 pub(super) fn load(loader: &mut Loader, files: &[(Format, FileId)]) {
-    if loader.builder.front_end.is_some() {
+    if loader.builder.typed.is_some() {
         for &(_, file) in files {
             let error = Diagnostic::error(
                 "a TDL grammar analyses words by its own spelling rules, and takes no other morphology",

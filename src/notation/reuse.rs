@@ -16,12 +16,12 @@ const FEWEST_ENTRIES: usize = 20_000;
 const MOST_RUNS: usize = 2_000;
 
 /// What, beside its text, decides how a run is read. Each notation gives its own numbers.
-pub(super) type Context = u8;
+pub(super) type RunContext = u8;
 
 #[derive(Clone, Copy)]
 struct Run {
     span: Span,
-    context: Context,
+    context: RunContext,
 }
 
 /// What the last full load left for the next load.
@@ -38,28 +38,25 @@ impl Memory {
         let entries = grammar.lexicon.entries().len();
         let is_worthwhile =
             (FEWEST_ENTRIES..=runs.tally.0).contains(&entries) && runs.complete && runs.found.len() <= MOST_RUNS;
-        Memory(
-            (is_worthwhile || grammar.front_end.is_some())
-                .then(|| Snapshot { grammar: grammar.clone(), runs: runs.found }),
-        )
+        Memory((is_worthwhile || grammar.is_typed()).then(|| Snapshot { grammar: grammar.clone(), runs: runs.found }))
     }
 
-    pub(super) fn of_front_end(grammar: &Grammar) -> Self {
+    pub(super) fn of_typed(grammar: &Grammar) -> Self {
         Memory::of(grammar, Runs::new(None))
     }
 
     pub(super) fn snapshot(&self) -> Option<&Snapshot> {
-        self.0.as_ref().filter(|snapshot| snapshot.grammar.front_end.is_none())
+        self.0.as_ref().filter(|snapshot| !snapshot.grammar.is_typed())
     }
 
-    /// A grammar with a front end has no runs, and is reused in its notation's own way.
+    /// A typed grammar has no runs, and is reused in its notation's own way.
     pub(super) fn earlier(&self) -> Option<&Grammar> {
-        self.0.as_ref().map(|snapshot| &snapshot.grammar).filter(|grammar| grammar.front_end.is_some())
+        self.0.as_ref().map(|snapshot| &snapshot.grammar).filter(|grammar| grammar.is_typed())
     }
 }
 
 /// The numbers of entries, and of rules and diagnostics.
-pub(super) type Tally = (usize, usize);
+pub(super) type LoadCounts = (usize, usize);
 
 /// The runs of one load.
 pub(super) struct Runs<'a> {
@@ -69,7 +66,7 @@ pub(super) struct Runs<'a> {
     is_open: bool,
     /// Every entry so far lies in a run.
     complete: bool,
-    tally: Tally,
+    tally: LoadCounts,
 }
 
 impl<'a> Runs<'a> {
@@ -78,7 +75,7 @@ impl<'a> Runs<'a> {
     }
 
     /// Notes a statement that has been read, given the tally after it.
-    pub fn note(&mut self, span: Span, context: Context, tally: Tally) {
+    pub fn note(&mut self, span: Span, context: RunContext, tally: LoadCounts) {
         let (gave_entries, gave_more) = (tally.0 > self.tally.0, tally.1 > self.tally.1);
         let extends = std::mem::replace(&mut self.is_open, gave_entries && !gave_more);
         self.complete &= !(gave_entries && gave_more);
@@ -96,7 +93,7 @@ impl<'a> Runs<'a> {
     }
 
     /// The length of the old run that `rest` starts with, if it also ends as that did.
-    fn matched(&self, run: &Run, rest: &str, context: Context) -> Option<usize> {
+    fn matched(&self, run: &Run, rest: &str, context: RunContext) -> Option<usize> {
         let old = &self.previous?.grammar.sources.get(run.span.file).text.as_bytes()[run.span.start as usize..];
         let length = run.span.range().len();
         (run.context == context
@@ -106,7 +103,7 @@ impl<'a> Runs<'a> {
     }
 
     /// The end of any old run that starts at this statement.
-    pub fn any_at(&self, text: &str, start: usize, context: Context) -> Option<usize> {
+    pub fn any_at(&self, text: &str, start: usize, context: RunContext) -> Option<usize> {
         self.previous?
             .runs
             .iter()
@@ -115,7 +112,7 @@ impl<'a> Runs<'a> {
     }
 
     /// The end of the next old run, if it starts at this statement. The reader must jump there.
-    pub fn claim(&mut self, file: FileId, text: &str, start: usize, context: Context) -> Option<usize> {
+    pub fn claim(&mut self, file: FileId, text: &str, start: usize, context: RunContext) -> Option<usize> {
         let end = start + self.matched(self.previous?.runs.get(self.found.len())?, &text[start..], context)?;
         self.found.push(Run { span: Span::new(file, start, end), context });
         Some(end)
@@ -155,7 +152,7 @@ impl<'a> Runs<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::notation::{Reading, Recipe, load};
+    use crate::notation::{ReadOptions, Recipe, load};
 
     /// Each entry as its word, category and place, and each rule's name.
     fn contents(grammar: &Grammar) -> (Vec<String>, Vec<String>, usize) {
@@ -170,7 +167,7 @@ mod tests {
             )
         };
         let mut entries: Vec<String> = grammar.lexicon.entries().iter().step_by(997).map(entry).collect();
-        entries.sort();
+        entries.sort_unstable();
         (entries, grammar.rules.iter().map(|rule| grammar.rule_name(rule)).collect(), grammar.lexicon.word_count())
     }
 
@@ -181,7 +178,7 @@ mod tests {
         let lexicon: String = (0..FEWEST_ENTRIES).map(entry).collect();
         let read = |text: &str, memory: &mut Memory| {
             std::fs::write(recipe.paths().next().unwrap(), text.replace("LEXICON", &lexicon)).unwrap();
-            load(&recipe, &Reading::default(), memory).0.unwrap()
+            load(&recipe, &ReadOptions::default(), memory).0.unwrap()
         };
         let mut memory = Memory::default();
         let first = read(before, &mut memory);

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Reading;
+use super::ReadOptions;
 use crate::source::{Diagnostic, Source};
 
 /// A setting that changes how files are read.
@@ -13,8 +13,8 @@ pub(crate) struct Setting {
     pub choices: &'static [&'static str],
     /// Whether a change applies to the grammar that is loaded.
     pub reloads: bool,
-    pub get: fn(&Reading) -> String,
-    pub set: fn(&mut Reading, &str) -> Result<(), Diagnostic>,
+    pub get: fn(&ReadOptions) -> String,
+    pub set: fn(&mut ReadOptions, &str) -> Result<(), Diagnostic>,
 }
 
 pub(crate) fn file_settings() -> impl Iterator<Item = &'static Setting> {

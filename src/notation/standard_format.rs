@@ -1,6 +1,6 @@
 //! SIL's standard format: records whose fields each begin with a backslash marker.
 
-use super::clause::At;
+use crate::source::At;
 
 pub(super) struct Record<'t> {
     pub whole: At,

@@ -31,7 +31,7 @@ pub(crate) struct Notation {
     /// The files that stand for a whole grammar, relative to its folder.
     pub(super) in_folder: &'static [&'static str],
     /// Whether a line, trimmed, looks like this notation.
-    pub(super) recognise: fn(&str) -> Option<Sign>,
+    pub(super) recognise: fn(&str) -> Option<Evidence>,
     /// Lowers all the files in this notation, of which there is at least one.
     pub(super) load: fn(&mut Loader, &[(FileId, Parts)]),
     /// Reads a description that was typed in the shell, which is all of the file.
@@ -47,7 +47,7 @@ pub(crate) struct Notation {
 
 /// How surely a line shows its notation, the weakest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Sign {
+pub(super) enum Evidence {
     Punctuation,
     Keyword,
     /// It outweighs whatever the lines before it look like.
@@ -138,7 +138,7 @@ fn likeliest(notations: &[&'static Notation], text: &str) -> Option<&'static Not
         let mut best = None;
         for &notation in notations {
             let Some(sign) = (notation.recognise)(line) else { continue };
-            if sign == Sign::Decisive {
+            if sign == Evidence::Decisive {
                 return Some(notation);
             }
             if best.is_none_or(|(strongest, _)| sign > strongest) {

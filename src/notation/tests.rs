@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use super::{Reading, Recipe, load};
+use super::{ReadOptions, Recipe, load};
 use crate::fs::{Fs, Node, Step, Symbol, View, steps};
 use crate::grammar::{Clause, EntryId, Grammar, Provenance, Says, Site, Subject};
 
@@ -20,7 +20,7 @@ const EXAMPLES: &[&[&str]] = &[
 
 fn example(files: &[&str]) -> Grammar {
     let files: Vec<PathBuf> = files.iter().map(PathBuf::from).collect();
-    load(&Recipe::whole(&files), &Reading::default(), &mut Default::default()).0.unwrap()
+    load(&Recipe::whole(&files), &ReadOptions::default(), &mut Default::default()).0.unwrap()
 }
 
 fn clauses(grammar: &Grammar) -> Vec<(Clause, Fs, usize)> {
@@ -36,9 +36,8 @@ fn every_atom_and_every_link_of_the_examples_has_a_span() {
         let grammar = example(files);
         let (mut atoms, mut links) = (0, 0);
         for (clause, fs, roots) in clauses(&grammar) {
-            let type_at = |root: usize, path: &[Symbol]| {
-                Some(grammar.types.as_ref()?.follow(View::of(&fs, fs.root(root)), path)?.sort)
-            };
+            let type_at =
+                |root: usize, path: &[Symbol]| Some(grammar.types()?.follow(View::of(&fs, fs.root(root)), path)?.sort);
             let provenance_at = |site: &Site| grammar.provenance_at(Subject::Clause(clause), site, &type_at);
             let place = grammar.sources.locate(grammar.span_of(clause));
             let mut first_sites = FxHashMap::default();
@@ -50,7 +49,7 @@ fn every_atom_and_every_link_of_the_examples_has_a_span() {
                     // A terminal's placeholder, and the absence of a slash, are written nowhere.
                     Node::Atom(_)
                         if site.path.is_empty() || site.path.last() == Some(&Step::Feature(Symbol::SLASH)) => {}
-                    Node::Atom(atom) if grammar.types.is_some() => {
+                    Node::Atom(atom) if grammar.is_typed() => {
                         let mut node = site.clone();
                         node.path.pop_if(|step| *step == Step::Feature(Symbol::TYPE));
                         assert_eq!(meet_of_facts(&grammar, &provenance_at(&node)), Some(atom), "{what}");
@@ -86,7 +85,7 @@ fn every_atom_and_every_link_of_the_examples_has_a_span() {
 
 /// The type that all the facts of a provenance give together.
 fn meet_of_facts(grammar: &Grammar, provenance: &Provenance) -> Option<Symbol> {
-    let types = grammar.types.as_ref()?;
+    let types = grammar.types()?;
     provenance.facts.iter().try_fold(types.symbol(0), |so_far, fact| match fact.says {
         Says::Type(sort) => types.meet(so_far, sort),
         _ => Some(so_far),

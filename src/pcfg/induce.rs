@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::model::{Counts, Meaning, START};
-use super::viterbi::Symbol;
+use super::viterbi::PcfgSymbol;
 use crate::treebank::{Label, Node, Tree};
 
 /// The function tags that tell a parser something, or that templates need.
@@ -18,10 +18,10 @@ const BE: &str = "am is are was were be been being 're 'm";
 const HAVE: &str = "have has had having 've";
 
 pub(crate) struct Trainer {
-    numbers: FxHashMap<String, Symbol>,
+    numbers: FxHashMap<String, PcfgSymbol>,
     meanings: Vec<Option<Meaning>>,
-    rules: BTreeMap<Vec<Symbol>, u64>,
-    words: BTreeMap<(String, Symbol), u64>,
+    rules: BTreeMap<Vec<PcfgSymbol>, u64>,
+    words: BTreeMap<(String, PcfgSymbol), u64>,
     is_integrated: bool,
     trees: usize,
 }
@@ -67,7 +67,7 @@ impl Trainer {
         Trainer { numbers, meanings: vec![None], rules, words, is_integrated, trees: 0 }
     }
 
-    fn symbol(&mut self, name: String, meaning: impl FnOnce() -> Option<Meaning>) -> Symbol {
+    fn symbol(&mut self, name: String, meaning: impl FnOnce() -> Option<Meaning>) -> PcfgSymbol {
         *self.numbers.entry(name).or_insert_with(|| {
             self.meanings.push(meaning());
             self.meanings.len() - 1

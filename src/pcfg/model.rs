@@ -2,12 +2,12 @@
 
 use super::Chart;
 use super::tagger::Tagger;
-use super::viterbi::{Rules, Symbol};
+use super::viterbi::{BinarisedRules, PcfgSymbol};
 use crate::limits::{Budget, Stop};
 use crate::treebank::{Label, Tree};
 
 /// The symbol above every tree.
-pub(super) const START: Symbol = 0;
+pub(super) const START: PcfgSymbol = 0;
 /// The root above the pieces of a sentence that has no parse.
 const FRAGMENTS: &str = "FRAG";
 
@@ -27,20 +27,20 @@ pub(crate) struct Counts {
     /// By symbol.
     pub meanings: Vec<Option<Meaning>>,
     /// A mother and its one or two daughters.
-    pub rules: Vec<(Vec<Symbol>, u64)>,
-    pub words: Vec<(String, Symbol, u64)>,
+    pub rules: Vec<(Vec<PcfgSymbol>, u64)>,
+    pub words: Vec<(String, PcfgSymbol, u64)>,
 }
 
 pub(crate) struct Model {
     pub counts: Counts,
-    rules: Rules,
+    rules: BinarisedRules,
     tagger: Tagger,
 }
 
 pub(crate) struct Parse {
     pub tree: Tree,
     /// By node. `None` for a tree that has been pieced together.
-    pub symbols: Option<Vec<Symbol>>,
+    pub symbols: Option<Vec<PcfgSymbol>>,
     pub log_probability: Option<f64>,
 }
 
@@ -48,9 +48,10 @@ impl Model {
     pub fn new(counts: Counts) -> Model {
         let mut totals = vec![0.0; counts.meanings.len()];
         counts.rules.iter().for_each(|(rule, count)| totals[rule[0]] += *count as f64);
-        let weighted =
-            |(rule, count): &(Vec<Symbol>, u64)| (rule[0], rule[1..].to_vec(), (*count as f64 / totals[rule[0]]).ln());
-        let rules = Rules::new(totals.len(), &counts.rules.iter().map(weighted).collect::<Vec<_>>());
+        let weighted = |(rule, count): &(Vec<PcfgSymbol>, u64)| {
+            (rule[0], rule[1..].to_vec(), (*count as f64 / totals[rule[0]]).ln())
+        };
+        let rules = BinarisedRules::new(totals.len(), &counts.rules.iter().map(weighted).collect::<Vec<_>>());
         Model { tagger: Tagger::new(&counts), rules, counts }
     }
 

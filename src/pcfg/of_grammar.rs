@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Chart;
-use super::viterbi::{Rules, Symbol};
+use super::viterbi::{BinarisedRules, PcfgSymbol};
 use crate::forest::{Forest, Inside, Way};
 use crate::fs::{Fs, Value};
 use crate::grammar::{EntryId, Grammar, Word};
@@ -18,14 +18,14 @@ enum BinarisedSymbol {
     Category(String),
     Word(Word),
     /// The first daughters of a longer rule: those before the last, and the last.
-    Prefix(Symbol, Symbol),
+    Prefix(PcfgSymbol, PcfgSymbol),
 }
 
 pub(crate) struct Probabilistic {
-    entries: FxHashMap<Word, Vec<(Symbol, f64)>>,
+    entries: FxHashMap<Word, Vec<(PcfgSymbol, f64)>>,
     kinds: Vec<BinarisedSymbol>,
-    numbers: FxHashMap<BinarisedSymbol, Symbol>,
-    rules: Rules,
+    numbers: FxHashMap<BinarisedSymbol, PcfgSymbol>,
+    rules: BinarisedRules,
 }
 
 /// The best tree of a forest, if any has a probability.
@@ -90,7 +90,7 @@ impl Probabilistic {
             let mother = number(category(&rule.fs, rule.fs.root(0)), &mut rules);
             rules.push((mother, daughters, table.of_rule(id).greatest.ln()));
         }
-        let mut entries: FxHashMap<Word, Vec<(Symbol, f64)>> = FxHashMap::default();
+        let mut entries: FxHashMap<Word, Vec<(PcfgSymbol, f64)>> = FxHashMap::default();
         for (id, entry) in (0..).zip(lexicon.entries()) {
             let fs = lexicon.category(entry);
             entries
@@ -98,7 +98,7 @@ impl Probabilistic {
                 .or_default()
                 .push((number(category(fs, fs.root(0)), &mut rules), table.of_entry(EntryId(id)).greatest.ln()));
         }
-        Some(Probabilistic { rules: Rules::new(kinds.len(), &rules), kinds, numbers, entries })
+        Some(Probabilistic { rules: BinarisedRules::new(kinds.len(), &rules), kinds, numbers, entries })
     }
 
     /// The most probable tree of the start category, and its log probability.

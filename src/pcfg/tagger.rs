@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::model::Counts;
-use super::viterbi::Symbol;
+use super::viterbi::PcfgSymbol;
 
 /// Words seen at most this often stand in for unknown ones.
 const RARE: f64 = 2.0;
@@ -23,7 +23,7 @@ const LEAST_SHARE: f64 = 0.002;
 type Shares = FxHashMap<usize, f64>;
 
 struct Tag {
-    symbol: Symbol,
+    symbol: PcfgSymbol,
     count: f64,
     /// The number of different words that were seen with it.
     types: f64,
@@ -32,7 +32,7 @@ struct Tag {
 pub(super) struct Tagger {
     /// For each class of words: its tags, and its occurrences.
     classes: Vec<(Vec<Tag>, f64)>,
-    words: FxHashMap<String, (Shares, FxHashMap<Symbol, f64>)>,
+    words: FxHashMap<String, (Shares, FxHashMap<PcfgSymbol, f64>)>,
     signatures: FxHashMap<String, Shares>,
 }
 
@@ -94,7 +94,7 @@ impl Tagger {
     }
 
     /// Each tag that the word can have, with the log probability that the tag is this word.
-    pub fn tags(&self, word: &str, is_first: bool) -> Vec<(Symbol, f64)> {
+    pub fn tags(&self, word: &str, is_first: bool) -> Vec<(PcfgSymbol, f64)> {
         let lower = word.to_lowercase();
         let known = self.words.get(word).or_else(|| self.words.get(&lower).filter(|_| is_first));
         let seen = known.map_or(0.0, |(shares, _)| shares.values().sum());

@@ -5,7 +5,7 @@
 
 use crate::limits::{Budget, Limit, Stop};
 
-pub(super) type Symbol = usize;
+pub(super) type PcfgSymbol = usize;
 
 const IMPOSSIBLE: f64 = f64::NEG_INFINITY;
 /// What each further fragment costs, where a sentence has no parse.
@@ -21,32 +21,32 @@ struct Binary {
 /// A rule with one daughter, or with two of which one covers no words.
 #[derive(Clone, Copy)]
 struct Unary {
-    mother: Symbol,
+    mother: PcfgSymbol,
     weight: f64,
     /// The empty daughter, and whether it comes first.
-    empty: Option<(Symbol, bool)>,
+    empty: Option<(PcfgSymbol, bool)>,
 }
 
 /// Rules of at most two daughters.
-pub(super) struct Rules {
+pub(super) struct BinarisedRules {
     /// By the first daughter, and by the only one.
     binary: Vec<Vec<Binary>>,
     unary: Vec<Vec<Unary>>,
     /// The best way in which each symbol covers no words: its score and its daughters.
-    empty: Vec<(f64, Vec<Symbol>)>,
+    empty: Vec<(f64, Vec<PcfgSymbol>)>,
 }
 
 /// A node of a derivation. They come in the order of their opening brackets.
 pub(super) struct DerivedNode {
-    pub symbol: Symbol,
+    pub symbol: PcfgSymbol,
     pub mother: Option<usize>,
     /// The position of its word, if it is a leaf.
     pub word: Option<usize>,
 }
 
-impl Rules {
+impl BinarisedRules {
     /// Each rule is a mother, at most two daughters, and a log probability.
-    pub fn new(symbols: usize, rules: &[(Symbol, Vec<Symbol>, f64)]) -> Rules {
+    pub fn new(symbols: usize, rules: &[(PcfgSymbol, Vec<PcfgSymbol>, f64)]) -> BinarisedRules {
         let mut empty = vec![(IMPOSSIBLE, Vec::new()); symbols];
         let mut has_changed = rules.iter().any(|(_, daughters, _)| daughters.is_empty());
         while std::mem::take(&mut has_changed) {
@@ -71,7 +71,7 @@ impl Rules {
                 _ => {}
             }
         }
-        Rules { binary, unary, empty }
+        BinarisedRules { binary, unary, empty }
     }
 }
 
@@ -85,7 +85,7 @@ pub(crate) struct Chart {
     /// For each span, the symbols that have one.
     found: Vec<Vec<u32>>,
     /// For each span, the symbols whose score comes by a unary rule, each with the daughter and that rule.
-    chains: Vec<Vec<(Symbol, Symbol, Unary)>>,
+    chains: Vec<Vec<(PcfgSymbol, PcfgSymbol, Unary)>>,
 }
 
 impl Chart {
@@ -94,7 +94,12 @@ impl Chart {
     }
 
     /// `tags` has for each word the symbols that it can be, with their log probabilities.
-    pub(super) fn fill(&mut self, rules: &Rules, tags: &[Vec<(Symbol, f64)>], budget: &mut Budget) -> Result<(), Stop> {
+    pub(super) fn fill(
+        &mut self,
+        rules: &BinarisedRules,
+        tags: &[Vec<(PcfgSymbol, f64)>],
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         budget.limits.check(Limit::Words, tags.len())?;
         let (length, symbols) = (tags.len(), rules.binary.len());
         let cells = length * (length + 1) / 2;
@@ -129,8 +134,8 @@ impl Chart {
     }
 
     /// Applies unary rules until none improves a score, and stores the cell. No weight is positive, so this ends.
-    fn close(&mut self, rules: &Rules, cell: usize, best: &mut [f64]) {
-        let mut pending: Vec<Symbol> =
+    fn close(&mut self, rules: &BinarisedRules, cell: usize, best: &mut [f64]) {
+        let mut pending: Vec<PcfgSymbol> =
             (0..best.len()).filter(|&symbol| best[symbol] > IMPOSSIBLE && !rules.unary[symbol].is_empty()).collect();
         while !pending.is_empty() {
             for daughter in std::mem::take(&mut pending) {
@@ -154,13 +159,13 @@ impl Chart {
     }
 
     /// The log probability of the best derivation of the whole sentence, if it has one.
-    pub(super) fn score(&self, rules: &Rules, symbol: Symbol) -> Option<f64> {
+    pub(super) fn score(&self, rules: &BinarisedRules, symbol: PcfgSymbol) -> Option<f64> {
         let score = if self.length == 0 { rules.empty[symbol].0 } else { self.row(Self::cell(0, self.length))[symbol] };
         (score > IMPOSSIBLE).then_some(score)
     }
 
     /// The best way to cover the sentence with few phrases, each a symbol and its span.
-    pub(super) fn fragments(&self, is_phrase: impl Fn(Symbol) -> bool) -> Vec<(Symbol, usize, usize)> {
+    pub(super) fn fragments(&self, is_phrase: impl Fn(PcfgSymbol) -> bool) -> Vec<(PcfgSymbol, usize, usize)> {
         let mut best = vec![(0.0, Vec::new())];
         for end in 1..=self.length {
             let options = (0..end).flat_map(|start| {
@@ -170,7 +175,7 @@ impl Chart {
                 symbols.map(move |symbol| (before + self.row(cell)[symbol] + FRAGMENT_PENALTY, symbol, start))
             });
             let chosen = options.max_by(|left, right| left.0.total_cmp(&right.0));
-            let pieces = |(score, symbol, start): (f64, Symbol, usize)| {
+            let pieces = |(score, symbol, start): (f64, PcfgSymbol, usize)| {
                 (score, [&best[start].1[..], &[(symbol, start, end)]].concat())
             };
             best.push(chosen.map_or((IMPOSSIBLE, Vec::new()), pieces));
@@ -181,8 +186,8 @@ impl Chart {
     /// The best derivations of some symbols over their spans, one after another.
     pub(super) fn derivation(
         &self,
-        rules: &Rules,
-        tops: &[(Symbol, usize, usize)],
+        rules: &BinarisedRules,
+        tops: &[(PcfgSymbol, usize, usize)],
         budget: &mut Budget,
     ) -> Result<Vec<DerivedNode>, Stop> {
         let (mut steps, mut pending): (_, Vec<_>) = (Vec::new(), tops.iter().rev().map(|&top| (top, None)).collect());
@@ -199,7 +204,13 @@ impl Chart {
         Ok(steps)
     }
 
-    fn daughters(&self, rules: &Rules, symbol: Symbol, start: usize, end: usize) -> Vec<(Symbol, usize, usize)> {
+    fn daughters(
+        &self,
+        rules: &BinarisedRules,
+        symbol: PcfgSymbol,
+        start: usize,
+        end: usize,
+    ) -> Vec<(PcfgSymbol, usize, usize)> {
         let cell = Self::cell(start, end);
         if let Some(&(_, daughter, rule)) = self.chains[cell].iter().rfind(|chain| chain.0 == symbol) {
             return match rule.empty {

@@ -14,7 +14,7 @@ use crate::source::Diagnostic;
 const MOST_BYTES: usize = 64 << 20;
 
 /// Writes the roots of one structure, for one record.
-pub(super) struct Categories<'a> {
+pub(super) struct CategoryWriter<'a> {
     shown: &'a Shown<'a>,
     matrices: Matrices<'a>,
     /// The keys that lead from the record to what is being written.
@@ -24,10 +24,17 @@ pub(super) struct Categories<'a> {
     bytes: usize,
 }
 
-impl<'a> Categories<'a> {
+impl<'a> CategoryWriter<'a> {
     pub fn new(shown: &'a Shown, roots: usize) -> Self {
         let matrices = shown.matrices(roots);
-        Categories { shown, matrices, place: Vec::new(), shared: Vec::new(), groups: FxHashMap::default(), bytes: 0 }
+        CategoryWriter {
+            shown,
+            matrices,
+            place: Vec::new(),
+            shared: Vec::new(),
+            groups: FxHashMap::default(),
+            bytes: 0,
+        }
     }
 
     /// The JSON of a root, which is to stand at these keys below the present place.

@@ -23,7 +23,7 @@ fn span_line(text: &mut Text, start: usize, end: usize) -> &mut Text {
 
 fn origins(grammar: &Grammar, ways: impl Iterator<Item = Way>) -> Vec<String> {
     let mut origins: Vec<String> = ways.map(|way| origin(grammar, way)).collect();
-    origins.sort();
+    origins.sort_unstable();
     origins.dedup();
     origins
 }
@@ -112,7 +112,7 @@ pub(crate) fn overview(parser: &Parser, words: &[String]) -> Table {
             if forest.is_dropped(edge) { format!("({label})") } else { label }
         };
         let mut labels: Vec<String> = parser.inactive(start, end).map(label).collect();
-        labels.sort();
+        labels.sort_unstable();
         let tally =
             |same: &[String]| if same.len() == 1 { same[0].clone() } else { format!("{}×{}", same[0], same.len()) };
         let labels: Vec<String> = labels.chunk_by(|left, right| left == right).map(tally).collect();

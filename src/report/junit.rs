@@ -8,7 +8,7 @@ use crate::corpus::{Change, Verdict};
 use crate::source::Diagnostic;
 
 #[derive(Default)]
-struct Case {
+struct TestCase {
     name: String,
     failures: Vec<String>,
     error: Option<String>,
@@ -16,7 +16,7 @@ struct Case {
 
 /// By line.
 #[derive(Default)]
-pub(crate) struct Suite(BTreeMap<usize, Case>);
+pub(crate) struct Suite(BTreeMap<usize, TestCase>);
 
 impl Suite {
     pub fn add(&mut self, line: usize, result: &Verdict) {
@@ -31,12 +31,13 @@ impl Suite {
 
     pub fn add_case(&mut self, line: usize, words: &[String], failure: Option<String>, limit: Option<&Diagnostic>) {
         let error = limit.map(|limit| limit.message.clone());
-        self.0.insert(line, Case { name: words.join(" "), failures: Vec::from_iter(failure), error });
+        self.0.insert(line, TestCase { name: words.join(" "), failures: Vec::from_iter(failure), error });
     }
 
     /// A problem that has no line of its own, such as a failure to read, is at line 0.
     pub fn add_malformed(&mut self, problem: &Diagnostic) {
-        let case = Case { name: "(unreadable)".to_owned(), error: Some(problem.message.clone()), ..Case::default() };
+        let case =
+            TestCase { name: "(unreadable)".to_owned(), error: Some(problem.message.clone()), ..TestCase::default() };
         self.0.insert(problem.location.as_ref().map_or(0, |location| location.line), case);
     }
 
@@ -51,7 +52,7 @@ impl Suite {
     }
 
     pub fn to_xml(&self, corpus: &str) -> String {
-        let count = |has: fn(&Case) -> bool| self.0.values().filter(|case| has(case)).count();
+        let count = |has: fn(&TestCase) -> bool| self.0.values().filter(|case| has(case)).count();
         let (failures, errors) = (count(|case| !case.failures.is_empty()), count(|case| case.error.is_some()));
         let (corpus, totals) =
             (xml(corpus), format!(r#"tests="{}" failures="{failures}" errors="{errors}""#, self.0.len()));

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::category_json::Categories;
+use super::category_json::CategoryWriter;
 use super::drawing::{self, Shape};
 use super::edges::origin;
 use super::grammar::entry_name;
@@ -29,7 +29,7 @@ pub(super) fn node_label(
         Way::Rule(rule, _) => grammar.role_label(grammar.rule(rule), 0),
         _ => None,
     };
-    let gap = || grammar.front_end.as_ref()?.gap_label(fs, category);
+    let gap = || grammar.typed.as_ref()?.gap_label(fs, category);
     let label = grammar.label(fs, category).map(|label| label + &gap().unwrap_or_default());
     label.or_else(as_mother).or(role).unwrap_or_else(|| "lex".to_owned())
 }
@@ -39,7 +39,7 @@ pub(crate) fn with_matrices(grammar: &Grammar, tree: &Tree, words: &[String]) ->
     let shown = Shown::of(grammar, &tree.categories, tree.nodes.len());
     let mut matrices = shown.matrices(tree.nodes.len());
     // An outline needs more of the line than a matrix does.
-    let step = if grammar.types.is_some() { INDENT / 2 } else { INDENT };
+    let step = if grammar.is_typed() { INDENT / 2 } else { INDENT };
     let mut pending = vec![(0, 0)];
     while let Some((index, indent)) = pending.pop() {
         let node = &tree.nodes[index];
@@ -61,7 +61,7 @@ pub(crate) fn with_matrices(grammar: &Grammar, tree: &Tree, words: &[String]) ->
 
 pub(crate) fn json(record: Record, grammar: &Grammar, tree: &Tree, words: &[String]) -> Result<Record, Diagnostic> {
     let shown = Shown::without_bookkeeping(grammar, &tree.categories, tree.nodes.len());
-    let categories = Categories::new(&shown, tree.nodes.len());
+    let categories = CategoryWriter::new(&shown, tree.nodes.len());
     let labels = labels(grammar, tree, words);
     let mut writer = NodeWriter { grammar, tree, words, labels, categories, written: String::new() };
     writer.categories.place.push(json!("root"));
@@ -72,7 +72,7 @@ pub(crate) fn json(record: Record, grammar: &Grammar, tree: &Tree, words: &[Stri
 /// The first root of a structure, as the field `category`.
 pub(crate) fn category_json(grammar: &Grammar, fs: &Fs) -> Result<Record, Diagnostic> {
     let shown = Shown::without_bookkeeping(grammar, fs, 1);
-    let mut categories = Categories::new(&shown, 1);
+    let mut categories = CategoryWriter::new(&shown, 1);
     let category = categories.root(0, &[json!("category")]);
     categories.finish(Record::object().raw("category", &category))
 }
@@ -82,7 +82,7 @@ struct NodeWriter<'a> {
     tree: &'a Tree,
     words: &'a [String],
     labels: Vec<String>,
-    categories: Categories<'a>,
+    categories: CategoryWriter<'a>,
     written: String,
 }
 

@@ -26,21 +26,26 @@ pub(crate) struct TypeReport<'a> {
 
 /// Those of the declared types, in the order of their numbers.
 pub(crate) fn names(grammar: &Grammar) -> impl Iterator<Item = &str> {
-    let declared =
-        grammar.types.iter().flat_map(|types| (0..types.hierarchy.declared() as TypeId).map(|id| types.symbol(id)));
+    let declared = grammar
+        .types()
+        .into_iter()
+        .flat_map(|types| (0..types.hierarchy.declared() as TypeId).map(|id| types.symbol(id)));
     declared.map(|sort| grammar.symbols.name(sort))
 }
 
 impl<'a> TypeReport<'a> {
     /// A generated type has a report too, since its name turns up in structures.
     pub fn of(grammar: &'a Grammar, name: &str) -> Option<Self> {
-        let (types, name) = (grammar.types.as_ref()?, name.to_lowercase());
+        let (types, name) = (grammar.types()?, name.to_lowercase());
         let id = (0..types.hierarchy.len() as TypeId)
             .find(|&id| grammar.symbols.name(types.symbol(id)).to_lowercase() == name)?;
-        let (front_end, sort) = (grammar.front_end.as_ref()?, types.symbol(id));
-        let (definitions, documentation): (_, Vec<_>) = front_end.definitions_of(grammar, sort).into_iter().unzip();
-        let [entries, rules] = front_end.users_of(sort);
-        Some(TypeReport { grammar, types, id, definitions, documentation: documentation.concat(), entries, rules })
+        let (typed, sort) = (grammar.typed.as_ref()?, types.symbol(id));
+        let parts = typed.signature.definition_of(sort).into_iter().flat_map(|defined| &defined.parts);
+        let definitions: Vec<Span> = parts.map(|part| part.span()).collect();
+        let docstrings = |&span: &Span| (grammar.conventions.docstrings_in)(grammar.sources.text(span));
+        let documentation = definitions.iter().flat_map(docstrings).collect();
+        let [entries, rules] = typed.users_of(sort);
+        Some(TypeReport { grammar, types, id, definitions, documentation, entries, rules })
     }
 
     pub fn definition(&self) -> Option<Span> {

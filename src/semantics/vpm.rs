@@ -1,7 +1,7 @@
 //! The variable property mapping: from the types and paths of a grammar's variables to those of its MRSs.
 
 #[derive(Debug)]
-struct Mapping {
+struct PropertyMapping {
     from: Vec<String>,
     to: Vec<String>,
     /// The grammar's value must be the very one, and not just below it.
@@ -13,7 +13,7 @@ struct Mapping {
 struct Section {
     paths: Vec<String>,
     properties: Vec<String>,
-    mappings: Vec<Mapping>,
+    mappings: Vec<PropertyMapping>,
 }
 
 /// Without a file, variables stay as the grammar has them.
@@ -46,7 +46,7 @@ impl Vpm {
                     mistakes.push((number, "this line needs one value for each path and each property of its section"));
                 }
                 "<<" | "<=" => {}
-                operator => section.mappings.push(Mapping { from, to, is_exact: operator.starts_with('=') }),
+                operator => section.mappings.push(PropertyMapping { from, to, is_exact: operator.starts_with('=') }),
             }
         }
         (Vpm(sections), mistakes)
@@ -79,7 +79,7 @@ impl Section {
     /// What the first mapping that fits gives. `*` is any value, `!` is none, and `[e]` asks for a type of variable.
     fn map<'a>(&'a self, sort: &str, values: &[Option<&'a str>], subsumes: Subsumes) -> Vec<Option<&'a str>> {
         let is_of_sort = |written: &str| written.starts_with('[') && subsumes(written.trim_matches(['[', ']']), sort);
-        let fits = |mapping: &&Mapping| {
+        let fits = |mapping: &&PropertyMapping| {
             mapping.from.iter().zip(values).all(|(wanted, value)| match (wanted.as_str(), value) {
                 ("*", _) => value.is_some(),
                 ("!", _) => value.is_none(),

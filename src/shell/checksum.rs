@@ -6,7 +6,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::file_kinds::Kind;
+use super::file_kinds::FileKind;
 use crate::source::checksum;
 
 const DIGITS: usize = 8;
@@ -35,27 +35,29 @@ fn end_of_json_header(text: &str) -> usize {
 
 impl Seal {
     /// `content` is the beginning of the file, at least.
-    pub fn of(kind: Kind, path: &Path, content: &str) -> Seal {
+    pub fn of(kind: FileKind, path: &Path, content: &str) -> Seal {
         let comment = |open: &str, close, offset: fn(&str) -> usize| {
             Seal::Inside(format!("{open} chartwright checksum "), close, offset)
         };
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         match (kind, extension.as_str()) {
-            (Kind::Session | Kind::Example | Kind::Profile, _) => Seal::None,
-            (Kind::Baseline | Kind::Model, _) => Seal::Inside(",\"checksum\":\"".to_owned(), "\"", end_of_json_header),
+            (FileKind::Session | FileKind::Example | FileKind::Profile, _) => Seal::None,
+            (FileKind::Baseline | FileKind::Model, _) => {
+                Seal::Inside(",\"checksum\":\"".to_owned(), "\"", end_of_json_header)
+            }
             // Their first lines are comments, whose mark depends on the notation.
-            (Kind::Export | Kind::TreebankGrammar, _) => {
+            (FileKind::Export | FileKind::TreebankGrammar, _) => {
                 match content.lines().next().and_then(|line| line.split_once(' ')) {
                     Some(("#JSGF", _)) => comment("//", "\n", str::len),
                     Some((mark, _)) => comment(mark, "\n", start_of_second_line),
                     None => Seal::None,
                 }
             }
-            (Kind::Recording, _) | (Kind::Automaton, "gbnf") => comment("#", "\n", str::len),
-            (Kind::Automaton, "jsgf") => comment("//", "\n", str::len),
-            (Kind::Junit | Kind::Page, _) | (Kind::Picture, "svg") => comment("<!--", " -->\n", str::len),
-            (Kind::Picture | Kind::Automaton, "dot") => comment("//", "\n", str::len),
-            (Kind::Picture, "tex") => comment("%", "\n", str::len),
+            (FileKind::Recording, _) | (FileKind::Automaton, "gbnf") => comment("#", "\n", str::len),
+            (FileKind::Automaton, "jsgf") => comment("//", "\n", str::len),
+            (FileKind::Junit | FileKind::Page, _) | (FileKind::Picture, "svg") => comment("<!--", " -->\n", str::len),
+            (FileKind::Picture | FileKind::Automaton, "dot") => comment("//", "\n", str::len),
+            (FileKind::Picture, "tex") => comment("%", "\n", str::len),
             _ => {
                 let name = path.file_name().unwrap_or_default().display();
                 Seal::Beside(path.with_file_name(format!(".{name}.checksum")))

@@ -14,7 +14,7 @@ use crate::automata::GBNF_OF_NOTHING;
 use crate::corpus::{Baseline, is_our_profile};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum FileKind {
     Export,
     Automaton,
     Baseline,
@@ -38,24 +38,24 @@ pub(super) enum Kind {
     Example,
 }
 
-impl Kind {
+impl FileKind {
     /// What is wrong with a file that is not recognised.
     pub fn objection(self) -> &'static str {
         match self {
-            Kind::Export => " but is not an export",
-            Kind::Automaton => " but is not a saved automaton",
-            Kind::Baseline => " but is not a baseline",
-            Kind::Disambiguated => " but is not a text that was disambiguated here",
-            Kind::Junit => " but is not the JUnit report of a corpus",
-            Kind::Profile => " but is not in a profile that chartwright wrote",
-            Kind::Model => " but is not a model",
-            Kind::Page => " but is not a saved report",
-            Kind::Picture => " but is not a saved picture",
-            Kind::Parses => " but is not a file of best parses",
-            Kind::TreebankGrammar => " but was not read off trees",
-            Kind::Recording => " with more in it than recorded commands",
-            Kind::Session => " but is not a session file",
-            Kind::Example => "",
+            FileKind::Export => " but is not an export",
+            FileKind::Automaton => " but is not a saved automaton",
+            FileKind::Baseline => " but is not a baseline",
+            FileKind::Disambiguated => " but is not a text that was disambiguated here",
+            FileKind::Junit => " but is not the JUnit report of a corpus",
+            FileKind::Profile => " but is not in a profile that chartwright wrote",
+            FileKind::Model => " but is not a model",
+            FileKind::Page => " but is not a saved report",
+            FileKind::Picture => " but is not a saved picture",
+            FileKind::Parses => " but is not a file of best parses",
+            FileKind::TreebankGrammar => " but was not read off trees",
+            FileKind::Recording => " with more in it than recorded commands",
+            FileKind::Session => " but is not a session file",
+            FileKind::Example => "",
         }
     }
 
@@ -63,23 +63,25 @@ impl Kind {
     pub fn recognises(self, path: &Path, old: &str, new: Option<&str>) -> bool {
         let first_line = old.lines().next().unwrap_or_default();
         match self {
-            Kind::Example => false,
+            FileKind::Example => false,
             _ if new == Some(old) => true,
-            Kind::Export => has_mark(old, "chartwright export "),
-            Kind::Automaton => is_automaton(path, old),
-            Kind::Baseline => Baseline::is_one(old.as_bytes()),
-            Kind::Disambiguated => first_line == crate::notation::DISAMBIGUATED,
-            Kind::Junit => old.contains("?>\n<testsuites tests=\"") && old.lines().skip(3).all(is_junit_line),
-            Kind::Profile => is_our_profile(path),
-            Kind::Model => first_line.starts_with('{') && first_line.contains(r#""format":"chartwright model""#),
-            Kind::Page => first_line == "<!DOCTYPE html>" && old.contains("Click a node or a cell to see its matrices"),
-            Kind::Picture => is_drawing(old) || are_our_trees(old, new) && is_one_sentence(old),
-            Kind::Parses => are_our_trees(old, new),
-            Kind::TreebankGrammar => first_line == "# Read off annotated trees by chartwright.",
-            Kind::Recording => {
+            FileKind::Export => has_mark(old, "chartwright export "),
+            FileKind::Automaton => is_automaton(path, old),
+            FileKind::Baseline => Baseline::is_one(old.as_bytes()),
+            FileKind::Disambiguated => first_line == crate::notation::DISAMBIGUATED,
+            FileKind::Junit => old.contains("?>\n<testsuites tests=\"") && old.lines().skip(3).all(is_junit_line),
+            FileKind::Profile => is_our_profile(path),
+            FileKind::Model => first_line.starts_with('{') && first_line.contains(r#""format":"chartwright model""#),
+            FileKind::Page => {
+                first_line == "<!DOCTYPE html>" && old.contains("Click a node or a cell to see its matrices")
+            }
+            FileKind::Picture => is_drawing(old) || are_our_trees(old, new) && is_one_sentence(old),
+            FileKind::Parses => are_our_trees(old, new),
+            FileKind::TreebankGrammar => first_line == "# Read off annotated trees by chartwright.",
+            FileKind::Recording => {
                 first_line.starts_with(HEADER) && !old.lines().skip(1).any(|line| line.starts_with(['|', '#', '%']))
             }
-            Kind::Session => first_line.starts_with(HEADER) || is_mostly_commands(old),
+            FileKind::Session => first_line.starts_with(HEADER) || is_mostly_commands(old),
         }
     }
 }

@@ -11,7 +11,7 @@ use tempfile::NamedTempFile;
 
 use super::arguments::List;
 use super::checksum::Seal;
-pub(super) use super::file_kinds::Kind;
+pub(super) use super::file_kinds::FileKind;
 use super::{Outcome, Output, State};
 use crate::corpus::edited_table;
 use crate::report::{Style, Text};
@@ -59,11 +59,11 @@ impl Guard {
     }
 
     /// Refuses now what a write would refuse, so that no long run is wasted.
-    pub fn check(&self, state: &State, kind: Kind, path: &Path) -> Outcome {
+    pub fn check(&self, state: &State, kind: FileKind, path: &Path) -> Outcome {
         self.permit(state, kind, path, None)
     }
 
-    fn permit(&self, state: &State, kind: Kind, path: &Path, content: Option<&str>) -> Outcome {
+    fn permit(&self, state: &State, kind: FileKind, path: &Path, content: Option<&str>) -> Outcome {
         let (target, name) = (identity(path), path.display());
         let sources = state.grammar.iter().flat_map(|grammar| grammar.sources.iter()).map(|source| &source.path);
         let mut loaded = sources.chain(state.files.recipe.paths()).chain(&state.tools.templates.path);
@@ -88,7 +88,7 @@ impl Guard {
     /// A profile is judged as a whole, since the decisions in one table refer to the results in another.
     /// `files` are those that are to replace it, if they are known yet.
     pub fn check_profile(&self, state: &State, folder: &Path, files: Option<&[(PathBuf, String)]>) -> Outcome {
-        self.check(state, Kind::Profile, &folder.join("relations"))?;
+        self.check(state, FileKind::Profile, &folder.join("relations"))?;
         match edited_table(folder, files, &state.reading.limits).filter(|_| !self.is_forced) {
             None => Ok(()),
             Some(table) => Err(refusal(&table, " and is not as chartwright wrote it, so the profile is yours")),
@@ -96,7 +96,7 @@ impl Guard {
     }
 
     /// Writes each file whole, or leaves all as they were.
-    pub fn write(&self, state: &State, kind: Kind, files: &[(PathBuf, impl AsRef<str>)]) -> Outcome {
+    pub fn write(&self, state: &State, kind: FileKind, files: &[(PathBuf, impl AsRef<str>)]) -> Outcome {
         for (path, content) in files {
             self.permit(state, kind, path, Some(content.as_ref()))?;
         }
@@ -119,7 +119,7 @@ impl Guard {
     }
 
     /// Writes one file, and says so.
-    pub fn save(&self, state: &State, output: &mut Output, kind: Kind, path: &Path, content: &str) -> Outcome {
+    pub fn save(&self, state: &State, output: &mut Output, kind: FileKind, path: &Path, content: &str) -> Outcome {
         self.write(state, kind, &[(path.to_owned(), content)])?;
         output.message(&Text::of_line(Style::Faint, format!("wrote {}", path.display())))
     }
@@ -130,7 +130,7 @@ fn refusal(path: &Path, problem: &str) -> Diagnostic {
 }
 
 /// Why an existing file may not be replaced by `new`.
-fn objection(kind: Kind, path: &Path, new: Option<&str>) -> std::io::Result<Option<&'static str>> {
+fn objection(kind: FileKind, path: &Path, new: Option<&str>) -> std::io::Result<Option<&'static str>> {
     let (mut old, is_whole) = first_lines(path, BYTES_EXAMINED)?;
     if old.trim().is_empty() && is_whole {
         return Ok(None);

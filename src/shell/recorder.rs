@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::{Arguments, quoted};
 use super::commands::{Command, settings_to_restore};
-use super::files::{Guard, Kind};
+use super::files::{FileKind, Guard};
 use super::session_file::{HEADER, VERSION};
 use super::{Outcome, State};
 use crate::notation::{Part, Recipe};
@@ -47,7 +47,7 @@ pub(super) fn start(state: &mut State, file: PathBuf, guard: &Guard) -> Outcome 
             recorder.add_load(command, state.files.recipe.supplying(part));
         }
     }
-    guard.write(state, Kind::Recording, &[(recorder.file.clone(), &recorder.content)])?;
+    guard.write(state, FileKind::Recording, &[(recorder.file.clone(), &recorder.content)])?;
     state.commands.recorder = Some(recorder);
     Ok(())
 }
@@ -70,7 +70,7 @@ pub(super) fn note(state: &mut State, command: &Command, typed: &str, arguments:
     };
     recorder.content += &(line + "\n");
     // The file may have been blessed or edited since the last command.
-    Guard::default().write(state, Kind::Recording, &[(recorder.file.clone(), &recorder.content)])?;
+    Guard::default().write(state, FileKind::Recording, &[(recorder.file.clone(), &recorder.content)])?;
     state.commands.recorder = Some(recorder);
     Ok(())
 }

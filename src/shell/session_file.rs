@@ -4,10 +4,11 @@
 use std::io;
 use std::path::Path;
 
-use similar::{ChangeTag, TextDiff};
+use similar::algorithms::{Capture, Replace, myers};
+use similar::{ChangeTag, group_diff_ops};
 
 use super::arguments::next_command;
-use super::files::{Guard, Kind};
+use super::files::{FileKind, Guard};
 use super::{Channel, Console, Outcome, Output, State, Status, evaluate};
 use crate::limits::Limit;
 use crate::notation::{ScriptLine, is_script, read_text, script};
@@ -101,7 +102,7 @@ pub(super) fn replay(state: &mut State, output: &mut Output, file: &Path, mode: 
         return Err(Diagnostic::error("a take file holds no expected output"));
     }
     if mode == Replay::Bless {
-        guard.check(state, Kind::Session, file)?;
+        guard.check(state, FileKind::Session, file)?;
     }
     let steps = if is_take_file { read_take_file(&source, output) } else { read(&source)? };
     let absolute = identity(file);
@@ -216,12 +217,15 @@ fn check(output: &mut Output, file: &Path, steps: &[Exchange], results: &[(Strin
 }
 
 fn difference(text: &mut Text, expected: &str, printed: &str) {
-    let diff = TextDiff::from_lines(expected, printed);
-    for (index, group) in diff.grouped_ops(3).iter().enumerate() {
+    let [old, new] = [expected, printed].map(|text| text.lines().collect::<Vec<_>>());
+    // `TextDiff` would compile every algorithm of the crate, which is a twentieth of a release build.
+    let mut edits = Replace::new(Capture::new());
+    let Ok(()) = myers::diff(&mut edits, &old, 0..old.len(), &new, 0..new.len());
+    for (index, group) in group_diff_ops(edits.into_inner().into_ops(), 3).iter().enumerate() {
         if index > 0 {
             text.line(Style::Faint, "  \u{2026}");
         }
-        for change in group.iter().flat_map(|operation| diff.iter_changes(operation)) {
+        for change in group.iter().flat_map(|operation| operation.iter_changes(&old, &new)) {
             let (style, sign) = match change.tag() {
                 ChangeTag::Delete => (Style::Bad, '-'),
                 ChangeTag::Insert => (Style::Good, '+'),
@@ -257,6 +261,6 @@ fn bless(
             output.report(&Diagnostic::warning("this command fails, and is now expected to").at(step.location(file)));
         }
     }
-    guard.write(state, Kind::Session, &[(file.to_owned(), content)])?;
+    guard.write(state, FileKind::Session, &[(file.to_owned(), content)])?;
     output.line(Style::Plain, format!("{}: blessed", file.display()))
 }

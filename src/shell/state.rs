@@ -11,21 +11,21 @@ use crate::chart::Strategy;
 use crate::forest::Counts;
 use crate::grammar::{Grammar, Leniency, Lens, Start};
 use crate::limits::Budget;
-use crate::notation::{self, Reading, Recipe};
+use crate::notation::{self, ReadOptions, Recipe};
 use crate::pcfg::{Model, Probabilistic};
 use crate::report::{self, Style, Text};
 use crate::session::{Session, Settings};
 use crate::source::{self, Diagnostic, Lines, Sources};
 
 /// The last sentence parsed, with its whole chart.
-pub(super) struct Parsed {
+pub(super) struct LastChart {
     pub words: Vec<String>,
     pub session: Session,
     /// `None` if the parse stopped early, which leaves only edges to look at.
     pub counts: Option<Counts>,
 }
 
-impl Parsed {
+impl LastChart {
     pub fn counts(&self) -> Result<&Counts, Diagnostic> {
         self.counts
             .as_ref()
@@ -35,7 +35,7 @@ impl Parsed {
 
 #[derive(Default)]
 pub(super) struct State {
-    pub reading: Reading,
+    pub reading: ReadOptions,
     pub preferences: UserSettings,
     pub grammar: Option<Grammar>,
     pub files: GrammarFiles,
@@ -77,9 +77,9 @@ pub(super) struct GrammarFiles {
 
 #[derive(Default)]
 pub(super) struct LastSentence {
-    pub parsed: Option<Parsed>,
+    pub parsed: Option<LastChart>,
     /// Without that, the last sentence is these words, whose chart is built if a command asks for it.
-    pub mentioned: Option<(Vec<String>, OnceCell<Parsed>)>,
+    pub mentioned: Option<(Vec<String>, OnceCell<LastChart>)>,
     /// The records of the last `why` with this grammar.
     pub findings: Vec<serde_json::Value>,
 }
@@ -88,7 +88,7 @@ pub(super) struct LastSentence {
 #[derive(Default)]
 pub(super) struct Tools {
     pub approximation: super::commands::approx::Built,
-    pub templates: super::commands::annotation::Loaded,
+    pub templates: super::commands::annotation::LoadedTemplates,
     pub model: Option<Arc<Model>>,
     /// The model came after the grammar, so `best` uses it even if that has probabilities.
     pub is_model_newer: bool,
@@ -136,7 +136,7 @@ impl State {
         self.tools.probabilities.get_or_insert_with(|| Probabilistic::of(grammar).map(Arc::new)).clone()
     }
 
-    pub fn parsed(&self) -> Result<&Parsed, Diagnostic> {
+    pub fn parsed(&self) -> Result<&LastChart, Diagnostic> {
         match (&self.last.parsed, &self.last.mentioned) {
             (Some(parsed), _) => Ok(parsed),
             (None, Some((words, chart))) => match chart.get() {
@@ -149,11 +149,11 @@ impl State {
         }
     }
 
-    fn whole_chart(&self, words: Vec<String>) -> Result<Parsed, Diagnostic> {
+    fn whole_chart(&self, words: Vec<String>) -> Result<LastChart, Diagnostic> {
         let words = self.grammar()?.forms(&words).into_owned();
         let mut session = Session::with_whole_chart(self.grammar()?.clone(), &self.settings());
         let counts = session.parse(&words)?;
-        Ok(Parsed { words, session, counts: Some(counts) })
+        Ok(LastChart { words, session, counts: Some(counts) })
     }
 
     /// Makes these words the last sentence, as `rec` does.

@@ -4,7 +4,7 @@ use super::{Outcome, Output, Progress, State};
 use crate::corpus::{self, Case, Cases, Profile, Supply};
 use crate::grammar::Lexicon;
 use crate::limits::Budget;
-use crate::notation::{AnalysedText, Reading, is_analysed_text, read_text};
+use crate::notation::{AnalysedText, ReadOptions, is_analysed_text, read_text};
 use crate::source::{Diagnostic, Lines, Location};
 
 /// A file or standard input, with what a run over it needs.
@@ -12,7 +12,7 @@ pub(super) struct Stream {
     pub name: String,
     /// In bytes, if it is a plain file.
     pub size: Option<u64>,
-    pub reading: Reading,
+    pub reading: ReadOptions,
     pub jobs: usize,
     /// The items of a profile or an analysis file, which are not its lines.
     items: Vec<Case>,
@@ -91,7 +91,7 @@ impl Stream {
         work: impl Fn(&mut W, S::Case, &mut Budget) -> Result<T, Diagnostic> + Sync,
         mut take: impl FnMut(&mut Output, T) -> Outcome,
     ) -> Result<usize, Diagnostic> {
-        let Reading { limits, cancel, .. } = &self.reading;
+        let ReadOptions { limits, cancel, .. } = &self.reading;
         let placed = |worker: &mut W, case: S::Case| {
             let Position { line, offset } = position(&case);
             cancel.check().map_err(|stop| stop.blame(""))?;

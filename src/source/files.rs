@@ -19,7 +19,7 @@ pub(crate) fn examples() -> Vec<(PathBuf, &'static str)> {
         pending.extend(folder.dirs().map(|inner| (top, inner)));
         found.extend(folder.files().filter_map(|file| Some((Path::new(top).join(file.path()), file.contents_utf8()?))));
     }
-    found.sort();
+    found.sort_unstable();
     found
 }
 

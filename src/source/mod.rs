@@ -136,3 +136,17 @@ impl Sources {
         Location::new(self.get(span.file), span.range())
     }
 }
+
+/// A range of bytes in a file that the context gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct At(pub usize, pub usize);
+
+impl At {
+    pub fn span(self, file: FileId) -> Span {
+        Span::new(file, self.0, self.1)
+    }
+
+    pub fn text(self, source: &str) -> &str {
+        &source[self.0..self.1]
+    }
+}

@@ -9,7 +9,7 @@ const TIMES: &str = "yesterday today tomorrow tonight morning afternoon evening 
                      friday saturday sunday jan. feb. march april june july aug. sept. oct. nov. dec.";
 const COMPLEMENTISERS: [&str; 3] = ["that", "whether", "for"];
 
-pub(super) struct Clauses<'a> {
+pub(super) struct ClauseFinder<'a> {
     tree: &'a Tree,
     spans: Vec<(usize, usize)>,
     has_tags: bool,
@@ -19,9 +19,9 @@ fn is_verb(node: &Node) -> bool {
     node.word.is_some() && (node.name().starts_with("VB") || matches!(node.name(), "MD" | "TO" | "AUX"))
 }
 
-impl<'a> Clauses<'a> {
+impl<'a> ClauseFinder<'a> {
     pub fn of(tree: &'a Tree) -> Self {
-        Clauses { tree, spans: tree.spans(), has_tags: tree.nodes.iter().any(|node| node.label.functions != 0) }
+        ClauseFinder { tree, spans: tree.spans(), has_tags: tree.nodes.iter().any(|node| node.label.functions != 0) }
     }
 
     fn name(&self, node: usize) -> &str {

@@ -1,7 +1,7 @@
 //! From Penn trees to the labels of Collins's parser: `-A` on arguments, `NPB` for a base noun
 //! phrase, and `SG` for a clause without an overt subject.
 
-use super::arguments::Clauses;
+use super::arguments::ClauseFinder;
 use super::{Label, NONE, Node, Tree};
 
 impl Tree {
@@ -21,7 +21,7 @@ impl Tree {
     }
 
     fn relabelled(self) -> Tree {
-        let (parents, clauses) = (self.parents(), Clauses::of(&self));
+        let (parents, clauses) = (self.parents(), ClauseFinder::of(&self));
         let mut tree = Tree { nodes: Vec::with_capacity(self.nodes.len() * 5 / 4), line: self.line, is_collins: true };
         let (mut moved, mut is_argument) = (vec![0; self.nodes.len()], vec![false; self.nodes.len()]);
         let is_base: Vec<bool> = self.nodes.iter().map(|node| self.is_base_noun_phrase(node)).collect();

@@ -1,13 +1,13 @@
 //! Finds the fragments of a tree that a template in the flat notation describes.
 
-use crate::annotation::templates::{Alignment, Condition, Features, Fragment, UNBOUND};
+use crate::annotation::templates::{Alignment, Condition, Fragment, NodeFacts, UNBOUND};
 use crate::limits::{Budget, Limit, Stop, deeper};
 use crate::treebank::Tree;
 
 pub(super) struct Finder<'a> {
     pub tree: &'a Tree,
     pub parents: &'a [Option<usize>],
-    pub features: &'a [Features],
+    pub features: &'a [NodeFacts],
 }
 
 impl Finder<'_> {

@@ -2,14 +2,14 @@
 
 use super::select::{Proposal, Selection, select};
 use crate::annotation::Templates;
-use crate::annotation::templates::{Alignment, Body, Features, MOTHER, Mark, UNBOUND};
+use crate::annotation::templates::{Alignment, Body, MOTHER, Mark, NodeFacts, UNBOUND};
 use crate::limits::{Budget, Stop};
 
 /// `others` are proposals from templates in the flat notation.
 pub(super) fn selection(
     templates: &Templates,
-    mut mother: Features,
-    daughters: &[Features],
+    mut mother: NodeFacts,
+    daughters: &[NodeFacts],
     mut others: Vec<Proposal>,
     budget: &mut Budget,
 ) -> Result<Selection, Stop> {
@@ -58,8 +58,8 @@ fn carrier(alignment: &Alignment, variable: usize) -> Option<usize> {
 
 fn head(
     templates: &Templates,
-    mother: &Features,
-    daughters: &[Features],
+    mother: &NodeFacts,
+    daughters: &[NodeFacts],
     budget: &mut Budget,
 ) -> Result<Option<usize>, Stop> {
     for rule in templates.heads.iter().filter(|rule| rule.mother.holds(mother)) {

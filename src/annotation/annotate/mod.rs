@@ -11,9 +11,9 @@ use fragments::Finder;
 use rustc_hash::FxHashMap;
 use select::{Proposal, Selection};
 
-use super::templates::{Alignment, Body, Features, Function, Link, Mark, Relation};
+use super::templates::{Alignment, Body, Function, Link, Mark, NodeFacts, Relation};
 use super::{Annotated, Annotation, Source, Templates};
-use crate::equations::{Equation, Operand, Place, Root, Stated};
+use crate::equations::{Designator, Equation, Operand, Root, Stated};
 use crate::limits::{Budget, Limit, Stop};
 use crate::treebank::Tree;
 
@@ -25,7 +25,7 @@ const REMEMBERED: usize = 60_000;
 pub(crate) struct Annotator {
     templates: Arc<Templates>,
     /// By the features of the daughters and then the mother.
-    known: FxHashMap<Vec<Features>, Arc<Selection>>,
+    known: FxHashMap<Vec<NodeFacts>, Arc<Selection>>,
     remembered: usize,
     default: Function,
 }
@@ -35,9 +35,9 @@ type FlatMatch<'a> = (usize, &'a [Relation], Alignment);
 
 /// `parent` is the node that the path starts from, if that is not the mother.
 fn equation(function: &Function, parent: Option<usize>, is_sole: bool) -> Option<Equation> {
-    let own = || Place { root: Root::Down, path: function.part.clone() };
+    let own = || Designator { root: Root::Down, path: function.part.clone() };
     let mut choices = function.paths.iter().map(|path| {
-        let place = Place { root: parent.map_or(Root::Up, Root::Node), path: path.clone() };
+        let place = Designator { root: parent.map_or(Root::Up, Root::Node), path: path.clone() };
         match function.link {
             Link::Member if is_sole && !path.is_empty() => Equation::SoleMember(own(), place),
             Link::Member => Equation::Member(own(), place),
@@ -109,7 +109,7 @@ impl Annotator {
         &mut self,
         tree: &Tree,
         mother: usize,
-        features: &mut [Features],
+        features: &mut [NodeFacts],
         others: Vec<Proposal>,
         budget: &mut Budget,
     ) -> Result<Option<Arc<Selection>>, Stop> {
@@ -119,7 +119,7 @@ impl Annotator {
             lone.into_iter().for_each(|&lone| features[mother].head_word = features[lone].head_word);
             return Ok(None);
         }
-        let key: Vec<Features> = children.iter().chain([&mother]).map(|&node| features[node]).collect();
+        let key: Vec<NodeFacts> = children.iter().chain([&mother]).map(|&node| features[node]).collect();
         let is_plain = others.is_empty();
         let selection = match self.known.get(&key).filter(|_| is_plain) {
             Some(known) => known.clone(),

@@ -15,44 +15,44 @@ pub(super) struct Proposal {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Daughter {
+pub(super) struct DaughterAnnotation {
     pub function: Option<(Function, Span)>,
     pub extras: Vec<Stated>,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Selection {
-    pub daughters: Vec<Daughter>,
+    pub daughters: Vec<DaughterAnnotation>,
     /// The templates of the group, each once.
     pub templates: Vec<usize>,
     pub is_matched: bool,
     pub head: Option<usize>,
 }
 
-type Assignment<'a> = Vec<Option<&'a Function>>;
+type FunctionChoice<'a> = Vec<Option<&'a Function>>;
 
 impl Proposal {
-    fn agrees_with(&self, assignment: &Assignment) -> bool {
+    fn agrees_with(&self, assignment: &FunctionChoice) -> bool {
         let agrees = |(daughter, function, _): &(usize, Function, Span)| {
             assignment[*daughter].is_none_or(|given| given.agrees_with(function))
         };
         self.functions.iter().all(agrees)
     }
 
-    fn adds_to(&self, assignment: &Assignment) -> bool {
+    fn adds_to(&self, assignment: &FunctionChoice) -> bool {
         self.functions.iter().any(|&(daughter, ..)| assignment[daughter].is_none())
     }
 }
 
-fn coverage(assignment: &Assignment) -> usize {
+fn coverage(assignment: &FunctionChoice) -> usize {
     assignment.iter().flatten().count()
 }
 
 /// Branch and bound. It takes a proposal before it tries doing without, so the first best is the earliest.
 fn search<'a>(
     proposals: &'a [Proposal],
-    given: &Assignment<'a>,
-    best: &mut Assignment<'a>,
+    given: &FunctionChoice<'a>,
+    best: &mut FunctionChoice<'a>,
     budget: &mut Budget,
 ) -> Result<(), Stop> {
     if coverage(given) > coverage(best) {
@@ -86,14 +86,14 @@ pub(super) fn select(proposals: &[Proposal], arity: usize, budget: &mut Budget) 
     let mut best = vec![None; arity];
     search(proposals, &vec![None; arity], &mut best, budget)?;
     let mut selection = Selection {
-        daughters: vec![Daughter::default(); arity],
+        daughters: vec![DaughterAnnotation::default(); arity],
         is_matched: !proposals.is_empty(),
         ..Selection::default()
     };
     for proposal in proposals.iter().filter(|proposal| proposal.agrees_with(&best) && !proposal.adds_to(&best)) {
         selection.templates.push(proposal.template);
         for (daughter, function, span) in &proposal.functions {
-            let Daughter { function: chosen, extras } = &mut selection.daughters[*daughter];
+            let DaughterAnnotation { function: chosen, extras } = &mut selection.daughters[*daughter];
             match chosen {
                 // One template has given it two functions.
                 Some((first, _)) if !first.agrees_with(function) => {

@@ -4,15 +4,15 @@ use rustc_hash::FxHashMap;
 
 use crate::annotation::Templates;
 use crate::annotation::lemma::lemma;
-use crate::annotation::templates::{Features, Mark};
-use crate::equations::{Equation, Form, Name, Operand, Place, Root, Stated};
+use crate::annotation::templates::{Mark, NodeFacts};
+use crate::equations::{Designator, Equation, Form, Name, Operand, Root, Stated};
 use crate::treebank::Tree;
 
 /// The traces whose antecedent has only been moved along, and has no function where it stands.
 const MOVING: [&str; 4] = ["*ICH*", "*RNR*", "*PPA*", "*EXP*"];
 
 /// What the tests see of each node before any head is known, and the equations of each leaf.
-pub(super) fn leaves(templates: &Templates, tree: &Tree) -> (Vec<Features>, Vec<Vec<Stated>>) {
+pub(super) fn leaves(templates: &Templates, tree: &Tree) -> (Vec<NodeFacts>, Vec<Vec<Stated>>) {
     let indexed: FxHashMap<u32, usize> =
         tree.nodes.iter().enumerate().rev().filter_map(|(index, node)| Some((node.label.index?, index))).collect();
     let (mut features, mut equations, mut moved) = (Vec::new(), Vec::new(), Vec::new());
@@ -27,8 +27,8 @@ pub(super) fn leaves(templates: &Templates, tree: &Tree) -> (Vec<Features>, Vec<
         moved.extend(antecedent.filter(|_| element.is_some_and(|(kind, _)| MOVING.contains(&kind))));
         equations.push(match (antecedent, node.word.as_ref().zip(lemma)) {
             (Some(antecedent), _) => {
-                let place = Place { root: Root::Node(antecedent), path: Vec::new() };
-                vec![Stated::new(Equation::Define(Place::UP, Operand::Place(place)), None)]
+                let place = Designator { root: Root::Node(antecedent), path: Vec::new() };
+                vec![Stated::new(Equation::Define(Designator::UP, Operand::Place(place)), None)]
             }
             (None, Some((word, lemma))) => {
                 let rule = templates.words.iter().find(|rule| rule.test.matches(&own));

@@ -1,7 +1,7 @@
 //! Narrows a clash down to the equations without which it would not happen.
 
 use super::problem::{Problem, Use};
-use super::state::{Context, Posting, State};
+use super::state::{Context, Posting, SolverState};
 use crate::equations::{Equation, Operand, Root, mismatch};
 use crate::limits::{Budget, Stop};
 
@@ -16,7 +16,7 @@ pub(super) fn explain<'a>(
     let mut core = vec![failing];
     loop {
         budget.spend(16 * applied.len())?;
-        let mut state = State::new(context);
+        let mut state = SolverState::new(context);
         if !core.iter().all(|&step| state.apply(context, step)) {
             break;
         }
@@ -29,7 +29,7 @@ pub(super) fn explain<'a>(
 
     // From the words up, the clash shows in the rule where its two sides meet.
     core.sort_by_key(|step| (!step.is_lexical, std::cmp::Reverse(step.node)));
-    let (mut state, mut found, mut place) = (State::new(context), None, failing);
+    let (mut state, mut found, mut place) = (SolverState::new(context), None, failing);
     for &step in &core {
         if !state.apply_with(context, step, |workspace, symbols, left, right| {
             found = mismatch(workspace, symbols, left, right);

@@ -9,7 +9,7 @@ mod problem;
 mod state;
 
 pub(crate) use problem::{Problem, Use};
-use state::{Context, Posting, State};
+use state::{Context, Posting, SolverState};
 
 use super::{Annotated, FStructure};
 use crate::equations::{Equation, Frames};
@@ -54,10 +54,10 @@ fn solve(
         [false, true].into_iter().flat_map(|is_lexical| Posting::all(annotated, is_lexical)).collect();
     let mut clashes = Vec::new();
     loop {
-        let mut search = Search { context: &mut context, budget, failures: 0, best: None, furthest: None };
-        let start = State::new(search.context);
+        let mut search = EquationSearch { context: &mut context, budget, failures: 0, best: None, furthest: None };
+        let start = SolverState::new(search.context);
         search.run(start, &steps, Vec::new(), 0)?;
-        let Search { best, furthest, .. } = search;
+        let EquationSearch { best, furthest, .. } = search;
         if let Some((state, problems)) = best {
             let structure = FStructure::read(
                 annotated,
@@ -82,22 +82,22 @@ fn solve(
     }
 }
 
-struct Search<'a, 'b> {
+struct EquationSearch<'a, 'b> {
     context: &'b mut Context<'a>,
     budget: &'b mut Budget,
     failures: usize,
     /// The whole choice with the fewest problems.
-    best: Option<(State<'a>, Vec<Problem>)>,
+    best: Option<(SolverState<'a>, Vec<Problem>)>,
     /// The clash that came after the most choices: their number, what had been unified, and what then failed.
     furthest: Option<(usize, Vec<Posting<'a>>, Posting<'a>)>,
 }
 
-impl<'a> Search<'a, '_> {
+impl<'a> EquationSearch<'a, '_> {
     /// Applies `steps`, and then chooses for each disjunction. `open` has the next one last. Returns
     /// whether it found a solution without problems.
     fn run(
         &mut self,
-        mut state: State<'a>,
+        mut state: SolverState<'a>,
         steps: &[Posting<'a>],
         mut open: Vec<Posting<'a>>,
         chosen: usize,

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::state::{Context, Posting, State};
+use super::state::{Context, Posting, SolverState};
 use crate::equations::{Equation, Fault, PRED, Stated, mismatch, summary};
 use crate::fs::{Node, Value};
 
@@ -60,7 +60,7 @@ impl Problem {
 }
 
 /// Distributes over conjuncts, and then checks constraints, completeness and coherence.
-pub(super) fn find(context: &Context, state: &mut State) -> Vec<Problem> {
+pub(super) fn find(context: &Context, state: &mut SolverState) -> Vec<Problem> {
     let mut problems = Vec::new();
     context.frames.distribute(
         &mut state.workspace,
@@ -120,7 +120,7 @@ pub(super) fn find(context: &Context, state: &mut State) -> Vec<Problem> {
 }
 
 /// The first equation that puts `value` under `attribute`.
-fn giver(context: &Context, state: &State, attribute: &str, value: Value) -> Option<Use> {
+fn giver(context: &Context, state: &SolverState, attribute: &str, value: Value) -> Option<Use> {
     let gives_it = |step: &&Posting| {
         let (Equation::Define(place, _) | Equation::Member(_, place) | Equation::SoleMember(_, place)) = step.equation
         else {

@@ -36,7 +36,7 @@ impl<'a> Context<'a> {
         Context { annotated, parents: annotated.tree.parents(), symbols: Symbols::with_reserved(), frames }
     }
 
-    pub fn checker<'b>(&'b self, state: &'b State) -> Checker<'b> {
+    pub fn checker<'b>(&'b self, state: &'b SolverState) -> Checker<'b> {
         Checker { workspace: &state.workspace, symbols: &self.symbols, frames: &self.frames }
     }
 
@@ -47,7 +47,7 @@ impl<'a> Context<'a> {
 }
 
 #[derive(Clone)]
-pub(super) struct State<'a> {
+pub(super) struct SolverState<'a> {
     pub workspace: Workspace,
     pub nodes: Vec<Value>,
     pub memberships: Vec<Membership>,
@@ -59,13 +59,13 @@ pub(super) struct State<'a> {
     pub constraints: Vec<Posting<'a>>,
 }
 
-impl<'a> State<'a> {
+impl<'a> SolverState<'a> {
     pub fn new(context: &Context) -> Self {
         let count = context.annotated.nodes.len();
         let mut workspace = Workspace::with_capacity(64 * count);
         let nodes = (0..count).map(|_| workspace.map(&mut [])).collect();
         let (memberships, instances, applied) = (Vec::new(), Vec::new(), Vec::with_capacity(4 * count));
-        State { workspace, nodes, memberships, joinings: Vec::new(), instances, applied, constraints: Vec::new() }
+        SolverState { workspace, nodes, memberships, joinings: Vec::new(), instances, applied, constraints: Vec::new() }
     }
 
     pub fn bytes(&self) -> usize {

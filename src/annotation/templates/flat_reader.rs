@@ -1,6 +1,6 @@
 //! Reads templates in the flat notation: `dom(X,Y), cat(X,S), cat(Y,NP) implies SUBJ(X,Y)`.
 
-use super::reader::Reader;
+use super::reader::TemplateReader;
 use super::syntax::{Condition, Fragment, Relation};
 use super::test::Test;
 use crate::equations::Misread;
@@ -9,7 +9,7 @@ use crate::source::Diagnostic;
 
 const CONDITIONS: [&str; 3] = ["dom", "pre", "cat"];
 
-impl Reader<'_> {
+impl TemplateReader<'_> {
     pub fn sees_condition(&mut self) -> bool {
         let mut ahead = self.scanner().clone();
         ahead.bare_name().is_some() && ahead.sees("(")

@@ -13,7 +13,7 @@ pub(super) use pattern::{Alignment, UNBOUND};
 pub(super) use syntax::{Body, Condition, Fragment, Function, Link, MOTHER, Relation};
 use syntax::{HeadRule, Template, WordRule};
 use test::Vocabulary;
-pub(super) use test::{Features, Mark};
+pub(super) use test::{Mark, NodeFacts};
 
 use crate::limits::Limits;
 use crate::source::{Diagnostic, Location, Source, Sources, Span};

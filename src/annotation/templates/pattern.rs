@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::syntax::Variable;
-use super::test::{Features, Mark, Test};
+use super::test::{Mark, NodeFacts, Test};
 use crate::limits::{Budget, Limit, Stop};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -71,7 +71,7 @@ impl Pattern {
     }
 
     /// The leftmost first. Punctuation may be passed over anywhere.
-    pub fn alignments(&self, daughters: &[Features], budget: &mut Budget) -> Result<Vec<Alignment>, Stop> {
+    pub fn alignments(&self, daughters: &[NodeFacts], budget: &mut Budget) -> Result<Vec<Alignment>, Stop> {
         if self.required().any(|test| !daughters.iter().any(|node| test.holds(node))) {
             return Ok(Vec::new());
         }

@@ -1,7 +1,7 @@
 //! Reads patterns, and the tests in them.
 
 use super::pattern::{Element, Pattern};
-use super::reader::Reader;
+use super::reader::TemplateReader;
 use super::syntax::{MOTHER, Variable};
 use super::test::{Mark, Test};
 use crate::equations::{Misread, Name, Scanner};
@@ -13,7 +13,7 @@ fn joined(mut tests: Vec<Test>, join: fn(Vec<Test>) -> Test) -> Test {
     if tests.len() == 1 { tests.remove(0) } else { join(tests) }
 }
 
-impl Reader<'_> {
+impl TemplateReader<'_> {
     pub fn pattern(&mut self) -> Result<Pattern, Misread> {
         let mut steps = Vec::new();
         loop {

@@ -15,7 +15,7 @@ const OPTIONS: [&str; 2] = ["traces", "explicit-sets"];
 /// Past this many problems the file is not templates with mistakes but something else.
 const MOST_PROBLEMS: usize = 500;
 
-pub(super) struct Reader<'a> {
+pub(super) struct TemplateReader<'a> {
     pub equations: EquationReader<'a>,
     pub templates: &'a mut Templates,
     pub classes: FxHashMap<Name, Test>,
@@ -28,7 +28,7 @@ pub(super) struct Reader<'a> {
     pub problems: Vec<Misread>,
 }
 
-impl<'a> AsMut<Scanner<'a>> for Reader<'a> {
+impl<'a> AsMut<Scanner<'a>> for TemplateReader<'a> {
     fn as_mut(&mut self) -> &mut Scanner<'a> {
         &mut self.equations.scanner
     }
@@ -38,7 +38,7 @@ impl<'a> AsMut<Scanner<'a>> for Reader<'a> {
 pub(super) fn read(templates: &mut Templates, file: FileId, limits: Limits) -> Vec<Misread> {
     let (source, first) = (templates.sources.get(file).clone(), templates.templates.len());
     let equations = EquationReader::new(Scanner::new(&source.text, file, limits), Default::default());
-    let mut reader = Reader {
+    let mut reader = TemplateReader {
         equations,
         templates,
         classes: Default::default(),
@@ -66,7 +66,7 @@ pub(super) fn read(templates: &mut Templates, file: FileId, limits: Limits) -> V
     problems
 }
 
-impl<'a> Reader<'a> {
+impl<'a> TemplateReader<'a> {
     pub fn scanner(&mut self) -> &mut Scanner<'a> {
         self.as_mut()
     }

@@ -1,6 +1,6 @@
 //! Reads a template's relations, and turns each path from a parent into one from the mother.
 
-use super::reader::Reader;
+use super::reader::TemplateReader;
 use super::syntax::{Function, Link, MOTHER, Relation, Resolved};
 use crate::equations::{Misread, Name};
 use crate::limits::Limit;
@@ -10,7 +10,7 @@ fn concatenated(fronts: &[Vec<Name>], backs: &[Vec<Name>]) -> Vec<Vec<Name>> {
     fronts.iter().flat_map(|front| backs.iter().map(move |back| [&front[..], back].concat())).collect()
 }
 
-impl Reader<'_> {
+impl TemplateReader<'_> {
     /// `ADJUNCT PREP$`, `SUBJ/OBJ`, `$`, `_` or nothing.
     pub fn function(&mut self) -> Result<Function, Misread> {
         let start = self.scanner().position();
@@ -68,7 +68,7 @@ impl Reader<'_> {
     }
 }
 
-pub(super) fn resolve(mut waiting: Vec<Relation>, reader: &mut Reader) -> Result<Vec<Resolved>, Misread> {
+pub(super) fn resolve(mut waiting: Vec<Relation>, reader: &mut TemplateReader) -> Result<Vec<Resolved>, Misread> {
     let mut resolved: Vec<Resolved> = Vec::new();
     let place_of = |resolved: &[Resolved], parent| match resolved.iter().find(|known| known.daughter == parent) {
         Some(known) if known.function.link != Link::Open => Some((known.function.paths.clone(), known.needs.clone())),

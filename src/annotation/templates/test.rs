@@ -46,7 +46,7 @@ pub(in crate::annotation) enum Test {
 /// All that the tests of some templates can tell about a node. Local trees with the same features
 /// get the same annotation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(in crate::annotation) struct Features {
+pub(in crate::annotation) struct NodeFacts {
     label: Option<Symbol>,
     category: Option<Symbol>,
     functions: u32,
@@ -54,7 +54,7 @@ pub(in crate::annotation) struct Features {
     marks: u8,
 }
 
-impl Features {
+impl NodeFacts {
     pub fn is(&self, mark: Mark) -> bool {
         self.marks & 1 << mark as u8 != 0
     }
@@ -73,9 +73,9 @@ pub(in crate::annotation) struct Vocabulary {
 }
 
 impl Vocabulary {
-    pub fn features(&self, node: &Node, lemma: Option<&str>) -> Features {
+    pub fn features(&self, node: &Node, lemma: Option<&str>) -> NodeFacts {
         let name = standard_tag(node.name());
-        let mut features = Features {
+        let mut features = NodeFacts {
             label: self.labels.get(name),
             category: self.labels.get(node.label.category()),
             functions: node.label.functions & self.functions,
@@ -92,7 +92,7 @@ impl Test {
     pub const ANY: Test = Test::All(Vec::new());
 
     /// `max-nesting` bounds the depth, and the frames are small.
-    pub fn holds(&self, node: &Features) -> bool {
+    pub fn holds(&self, node: &NodeFacts) -> bool {
         match self {
             Test::Label(label) => node.label == Some(*label),
             Test::Category(category) => node.category == Some(*category),
@@ -106,11 +106,11 @@ impl Test {
     }
 
     /// Punctuation matches only a test that names it.
-    pub fn matches(&self, daughter: &Features) -> bool {
+    pub fn matches(&self, daughter: &NodeFacts) -> bool {
         self.holds(daughter) && (!daughter.is(Mark::Punctuation) || self.names(daughter))
     }
 
-    fn names(&self, node: &Features) -> bool {
+    fn names(&self, node: &NodeFacts) -> bool {
         match self {
             Test::All(tests) | Test::OneOf(tests) => tests.iter().any(|test| test.names(node)),
             Test::Label(_) | Test::HeadWord(_) => self.holds(node),

@@ -9,14 +9,14 @@ use crate::closure::{Closure, ClosureMonitor, PhraseId, Progress, Way};
 use crate::fs::Fs;
 use crate::limits::Stop;
 
-pub(super) enum Halt {
+pub(super) enum Unsettled {
     Stopped(Stop),
     Grows(Path),
 }
 
-impl From<Stop> for Halt {
+impl From<Stop> for Unsettled {
     fn from(stop: Stop) -> Self {
-        Halt::Stopped(stop)
+        Unsettled::Stopped(stop)
     }
 }
 
@@ -37,7 +37,7 @@ impl<'a> Fixpoint<'a> {
         most_repeats: usize,
         quota: Option<Quota<'a>>,
         meter: &mut Meter,
-    ) -> Result<Self, Halt> {
+    ) -> Result<Self, Unsettled> {
         let mut closure = Closure::new(clauses.grammar, restrictor(dropped), Box::new(|_, _, _| true));
         let mut watch = Watch { meter, most_repeats, categories: 0, quota };
         // A quota goes to the shortest phrases. Without one the order does not matter, and there is a single level.
@@ -74,7 +74,7 @@ struct Watch<'a, 'm, 'show> {
 }
 
 impl ClosureMonitor for Watch<'_, '_, '_> {
-    type Halt = Halt;
+    type Halt = Unsettled;
 
     fn spend(&mut self, steps: usize) -> Result<(), Stop> {
         self.meter.spend(steps)
@@ -87,12 +87,12 @@ impl ClosureMonitor for Watch<'_, '_, '_> {
         }
     }
 
-    fn check(&mut self, _: &Progress, category: Option<&Fs>) -> Result<(), Halt> {
+    fn check(&mut self, _: &Progress, category: Option<&Fs>) -> Result<(), Unsettled> {
         let Some(category) = category else { return Ok(()) };
         self.categories += 1;
         self.meter.reach(self.categories, "categories");
         match growth::runaway(category, self.most_repeats, self.meter)? {
-            Some(path) => Err(Halt::Grows(path)),
+            Some(path) => Err(Unsettled::Grows(path)),
             None => Ok(()),
         }
     }

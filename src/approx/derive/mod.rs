@@ -25,7 +25,7 @@ use crate::fs::Step;
 use crate::grammar::Grammar;
 use crate::limits::{Limit, Stop};
 use crate::source::Diagnostic;
-use fixpoint::{Fixpoint, Halt};
+use fixpoint::{Fixpoint, Unsettled};
 use paths::Survey;
 use quota::Quota;
 
@@ -69,7 +69,7 @@ const CORE_SHARE: usize = 20;
 const STEPS_PER_QUOTA: usize = 500_000;
 
 pub(super) fn derive(grammar: &Grammar, options: &Options, meter: &mut Meter) -> Result<Derived, Diagnostic> {
-    if grammar.front_end.is_some() {
+    if grammar.is_typed() {
         let error = "this grammar cannot be approximated: its tokeniser and spelling rules take endlessly many words, and an automaton lists its words";
         return Err(Diagnostic::error(error));
     }
@@ -201,8 +201,8 @@ impl<'a> RestrictionSearch<'a> {
             let clauses = if self.is_ground { restricted.ground(meter)? } else { restricted };
             match Fixpoint::reach(clauses, &self.paths(), self.most_repeats, quota, meter) {
                 Ok(fixpoint) => Ok(Ok(fixpoint)),
-                Err(Halt::Grows(path)) => Ok(Err(path)),
-                Err(Halt::Stopped(stop)) => Err(stop),
+                Err(Unsettled::Grows(path)) => Ok(Err(path)),
+                Err(Unsettled::Stopped(stop)) => Err(stop),
             }
         })
     }

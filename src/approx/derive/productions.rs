@@ -44,7 +44,7 @@ pub(super) fn read_off(fixpoint: &Fixpoint, meter: &mut Meter) -> Result<(Cfg, A
     }
     let (alphabet, terminals) = classify(fixpoint, &phrases, &mut cfg);
     let (choices, beginnings) = Default::default();
-    let mut reader = Reader { fixpoint, cfg, phrases, terminals, choices, beginnings };
+    let mut reader = CfgBuilder { fixpoint, cfg, phrases, terminals, choices, beginnings };
     for (id, mother) in closure.phrases.iter().enumerate() {
         let Some(phrase) = reader.phrases[id] else { continue };
         for way in &mother.ways {
@@ -128,7 +128,7 @@ fn classify(fixpoint: &Fixpoint, phrases: &[Option<Phrase>], cfg: &mut Cfg) -> (
     (alphabet, terminals)
 }
 
-struct Reader<'a> {
+struct CfgBuilder<'a> {
     fixpoint: &'a Fixpoint<'a>,
     cfg: Cfg,
     /// The nonterminal of each category that has a use.
@@ -138,7 +138,7 @@ struct Reader<'a> {
     beginnings: FxHashMap<u32, Vec<Symbol>>,
 }
 
-impl Reader<'_> {
+impl CfgBuilder<'_> {
     /// The sequences of symbols that bring a rule to where this dotted rule is.
     fn bodies(&mut self, item: PhraseId) -> Vec<Vec<Symbol>> {
         let phrases = &self.fixpoint.closure.phrases;

@@ -7,16 +7,16 @@ use rustc_hash::FxHashMap;
 
 use super::paths::{Path, restrictor, walk};
 use crate::automata::Meter;
-use crate::fs::{Fs, Outline, Restrictor, Subsumption, Workspace};
+use crate::fs::{Fs, PathFilter, Restrictor, Subsumption, Workspace};
 use crate::grammar::{Grammar, Key};
 use crate::limits::Stop;
 
 /// Single words have this many times the quota, as the lexicon says just which of their categories there are.
 const FOR_WORDS: usize = 10;
 
-struct Kept {
+struct KeptCategory {
     category: Fs,
-    outline: Outline,
+    outline: PathFilter,
     values: usize,
 }
 
@@ -28,7 +28,7 @@ pub(super) struct Quota<'a> {
     used: FxHashMap<Key, usize>,
     coarse: Restrictor,
     /// The categories that are kept whole, by their restrictions.
-    kept: FxHashMap<Fs, Vec<Kept>>,
+    kept: FxHashMap<Fs, Vec<KeptCategory>>,
     stand_ins: FxHashMap<Fs, Fs>,
     workspace: Workspace,
     subsumption: Subsumption,
@@ -56,7 +56,7 @@ impl<'a> Quota<'a> {
         if let Some(known) = self.stand_ins.get(&category) {
             return Ok(known.clone());
         }
-        let (coarse, outline) = (self.coarse.apply(&category, &mut self.workspace), Outline::of(&category));
+        let (coarse, outline) = (self.coarse.apply(&category, &mut self.workspace), PathFilter::of(&category));
         let alike = self.kept.entry(coarse.clone()).or_default();
         let used = self.used.entry(self.grammar.indexes.backbone.key(&category, category.root(0))).or_default();
         let allowed = if words <= 1 { FOR_WORDS * self.most } else { self.most };
@@ -69,7 +69,7 @@ impl<'a> Quota<'a> {
             *used += 1;
             alike.insert(
                 alike.partition_point(|kept| kept.values >= values),
-                Kept { category: category.clone(), outline, values },
+                KeptCategory { category: category.clone(), outline, values },
             );
             category.clone()
         } else {

@@ -10,7 +10,7 @@ use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use chartwright::{Console, Status, Workbench};
-use options::{Action, Options};
+use options::{Options, Startup};
 use terminal::Terminal;
 
 fn main() -> ExitCode {
@@ -57,8 +57,8 @@ fn run(options: &Options, workbench: &mut Workbench, terminal: &mut Terminal) ->
             break;
         }
         status = status.max(match action {
-            Action::Command(command) => workbench.run(command, terminal),
-            Action::Session(file) => workbench.replay(file, options.replay(), terminal),
+            Startup::Command(command) => workbench.run(command, terminal),
+            Startup::Session(file) => workbench.replay(file, options.replay(), terminal),
         });
     }
     _ = terminal.flush();

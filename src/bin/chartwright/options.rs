@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use chartwright::{Replay, Workbench};
 use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser};
 
-pub enum Action {
+pub enum Startup {
     Command(String),
     Session(PathBuf),
 }
@@ -67,7 +67,7 @@ pub struct Options {
     #[arg(long, exclusive = true)]
     man: bool,
     #[arg(skip)]
-    pub actions: Vec<Action>,
+    pub actions: Vec<Startup>,
 }
 
 impl Options {
@@ -76,19 +76,19 @@ impl Options {
         let matches = Self::command().get_matches_from(arguments);
         let mut options = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         let places = |name: &str| matches.indices_of(name).into_iter().flatten();
-        let commands = places("commands").zip(options.commands.drain(..).map(Action::Command));
+        let commands = places("commands").zip(options.commands.drain(..).map(Startup::Command));
         let mut actions: Vec<_> =
-            commands.chain(places("sessions").zip(options.sessions.drain(..).map(Action::Session))).collect();
+            commands.chain(places("sessions").zip(options.sessions.drain(..).map(Startup::Session))).collect();
         actions.sort_by_key(|&(place, _)| place);
         options.actions = actions.into_iter().map(|(_, action)| action).collect();
 
         options.take_command_from_files();
         for action in &mut options.actions {
-            if let Action::Session(file) = action
+            if let Startup::Session(file) = action
                 && options.force
                 && options.bless
             {
-                *action = Action::Command(format!("replay --bless --force {}", quoted(&file.display().to_string())));
+                *action = Startup::Command(format!("replay --bless --force {}", quoted(&file.display().to_string())));
             }
         }
 
@@ -112,7 +112,7 @@ impl Options {
             let words: Vec<String> = self.files.drain(..).map(|file| file.display().to_string()).collect();
             let quoted = words[1..].iter().map(|word| format!(" {}", quoted(word)));
             let force = if self.force { " --force" } else { "" };
-            self.actions.insert(0, Action::Command(words[0].clone() + force + &quoted.collect::<String>()));
+            self.actions.insert(0, Startup::Command(words[0].clone() + force + &quoted.collect::<String>()));
         }
     }
 

@@ -4,7 +4,7 @@
 //! [learnt check](super::learnt_check). Then it takes both at once. So the state after one daughter
 //! holds no structure, only that daughter's category and the rules that it might begin.
 
-use super::{Automaton, CategoryId, Halt, Item, StateId, widen};
+use super::{Automaton, CategoryId, Item, StateId, Stopped, widen};
 use crate::fs::Types;
 use crate::grammar::{DottedRule, Grammar, Reach, RuleId};
 use crate::limits::{Budget, Limit, Stop};
@@ -36,7 +36,7 @@ impl Automaton {
         (state, category): (StateId, CategoryId),
         within: Within,
         budget: &mut Budget,
-    ) -> Result<Option<StateId>, Halt> {
+    ) -> Result<Option<StateId>, Stopped> {
         let first = self.states[state.index()].first_daughter;
         let is_strict = |first| self.category(first).clashes + self.category(category).clashes == self.tolerance;
         // Most pairs have no rule in common, which is quicker to see than to look up.
@@ -111,7 +111,7 @@ impl Automaton {
         category: CategoryId,
         within: Within,
         budget: &mut Budget,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Stopped> {
         let rules = self.fitting(grammar, types, [category], self.category(category).clashes == self.tolerance);
         for rule in rules.iter().copied().filter(|&rule| within.wants(grammar, rule, 1)) {
             if grammar.rule(rule).arity == 1 {
@@ -131,7 +131,7 @@ impl Automaton {
         pair: [CategoryId; 2],
         within: Within,
         budget: &mut Budget,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Stopped> {
         let clashes = self.category(pair[0]).clashes + self.category(pair[1]).clashes;
         if clashes > self.tolerance {
             return Ok(());
@@ -174,8 +174,8 @@ impl Automaton {
         item: Item,
         found: [(usize, CategoryId); N],
         budget: &mut Budget,
-    ) -> Result<bool, Halt> {
-        let blame = |stop: Stop| Halt(stop, Some(item.rule));
+    ) -> Result<bool, Stopped> {
+        let blame = |stop: Stop| Stopped(stop, Some(item.rule));
         let clashes = item.clashes + found.iter().map(|&(_, category)| self.category(category).clashes).sum::<u8>();
         let Some(allowed) = self.tolerance.checked_sub(clashes) else {
             self.advancer.culprit = None;

@@ -5,8 +5,8 @@
 //! Categories and states are numbered and steps are remembered, so a state and a category
 //! meet once, within a sentence or across sentences, and the chart itself handles only integers.
 
+mod cache;
 mod deferred;
-mod experience;
 mod learnt_check;
 mod step;
 
@@ -15,14 +15,14 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
 
+use cache::Memo;
+pub(crate) use cache::UnificationCache;
 pub(super) use deferred::Within;
-pub(crate) use experience::Experience;
-use experience::Memo;
 use learnt_check::LearntCheck;
 
 use super::Work;
-use crate::fs::{Fs, FsId, Outline, Pool, Symbol};
-use crate::grammar::{Advancer, DottedRule, EntryId, Grammar, Key, Reach, RuleId, Signature};
+use crate::fs::{Fs, FsId, PathFilter, Pool, Symbol};
+use crate::grammar::{Advancer, DottedRule, EntryId, Grammar, Key, Reach, RuleId, ValueBits};
 use crate::limits::Stop;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,14 +55,14 @@ pub(super) struct Category {
     pub clashes: u8,
     /// That of the whole. A terminal has none.
     id: Option<FsId>,
-    held: Signature,
+    held: ValueBits,
     /// Worked out when the subsumption check first needs it.
-    outline: std::cell::OnceCell<Box<Outline>>,
+    outline: std::cell::OnceCell<Box<PathFilter>>,
 }
 
 impl Category {
-    pub fn outline(&self) -> &Outline {
-        self.outline.get_or_init(|| Box::new(Outline::of(&self.fs)))
+    pub fn outline(&self) -> &PathFilter {
+        self.outline.get_or_init(|| Box::new(PathFilter::of(&self.fs)))
     }
 }
 
@@ -96,7 +96,7 @@ pub(super) struct Completion {
     pub mother: CategoryId,
 }
 
-struct State {
+struct StateRecord {
     items: Range<u32>,
     groups: Range<u32>,
     completions: Range<u32>,
@@ -106,11 +106,11 @@ struct State {
 }
 
 /// Work stopped, while applying this rule if one is to blame.
-pub(super) struct Halt(pub Stop, pub Option<RuleId>);
+pub(super) struct Stopped(pub Stop, pub Option<RuleId>);
 
-impl From<Stop> for Halt {
+impl From<Stop> for Stopped {
     fn from(stop: Stop) -> Self {
-        Halt(stop, None)
+        Stopped(stop, None)
     }
 }
 
@@ -130,11 +130,11 @@ pub(super) struct Automaton {
     category_of: FxHashMap<(FsId, u8), CategoryId>,
     lexical: FxHashMap<FsId, CategoryId>,
     terminals: FxHashMap<Key, CategoryId>,
-    states: Vec<State>,
+    states: Vec<StateRecord>,
     state_ids: HashTable<(u64, StateId)>,
     items: Vec<Item>,
     /// What each item's next daughter refuses, worked out when it is first tried.
-    refusals: Vec<Option<Signature>>,
+    refusals: Vec<Option<ValueBits>>,
     groups: Vec<Group>,
     mothers: Vec<Key>,
     completions: Vec<Completion>,
@@ -159,7 +159,7 @@ impl Automaton {
 
     fn begun(self, grammar: &Grammar, use_quick_check: bool) -> Self {
         let learnt =
-            grammar.types.as_ref().filter(|_| use_quick_check).map(|types| Box::new(LearntCheck::new(grammar, types)));
+            grammar.types().filter(|_| use_quick_check).map(|types| Box::new(LearntCheck::new(grammar, types)));
         let use_quick_check = use_quick_check && !grammar.indexes.quick_check.is_empty();
         let mut automaton = Automaton { use_quick_check, learnt, advancer: Advancer::new(grammar), ..self };
         automaton.add_initial_state(grammar);
@@ -185,7 +185,7 @@ impl Automaton {
     pub fn bytes(&self) -> usize {
         self.pool.bytes()
             + self.categories.len() * (size_of::<Category>() + 16)
-            + self.states.len() * (size_of::<State>() + 32)
+            + self.states.len() * (size_of::<StateRecord>() + 32)
             + self.items.len() * (size_of::<Item>() + size_of::<Key>())
             + size_of_val(&self.refusals[..])
             + size_of_val(&self.groups[..])
@@ -259,7 +259,7 @@ impl Automaton {
                 fs: Fs::atom(Symbol::NIL),
                 whole: Fs::atom(Symbol::NIL),
                 key,
-                held: Signature::default(),
+                held: ValueBits::default(),
                 clashes: 0,
                 id: None,
                 outline: Default::default(),

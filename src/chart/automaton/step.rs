@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rustc_hash::FxBuildHasher;
 
-use super::{Automaton, CategoryId, Completion, Group, Halt, Item, State, StateId, Within, structure, widen};
+use super::{Automaton, CategoryId, Completion, Group, Item, StateId, StateRecord, Stopped, Within, structure, widen};
 use crate::fs::FsId;
 use crate::grammar::{DottedRule, Finishing, Grammar, Key, RuleId};
 use crate::limits::{Budget, Limit, Stop};
@@ -23,8 +23,8 @@ impl Automaton {
         category: CategoryId,
         within: impl FnOnce() -> Within<'a>,
         budget: &mut Budget,
-    ) -> Result<Option<StateId>, Halt> {
-        if let Some(types) = &grammar.types {
+    ) -> Result<Option<StateId>, Stopped> {
+        if let Some(types) = grammar.types() {
             return self.typed_step((grammar, types), (state, category), within(), budget);
         }
         match self.steps.get(&(state, category)) {
@@ -39,7 +39,7 @@ impl Automaton {
         state: StateId,
         category: CategoryId,
         budget: &mut Budget,
-    ) -> Result<Option<StateId>, Halt> {
+    ) -> Result<Option<StateId>, Stopped> {
         self.new_items.clear();
         self.new_completions.clear();
         self.witnessed.clear();
@@ -48,7 +48,7 @@ impl Automaton {
             let item = self.items[index];
             let is_tried = !self.is_refused(grammar, index, category);
             let fits = is_tried
-                && self.try_item(grammar, item, category, budget).map_err(|stop| Halt(stop, Some(item.rule)))?;
+                && self.try_item(grammar, item, category, budget).map_err(|stop| Stopped(stop, Some(item.rule)))?;
             cost += if is_tried { WORTH_REMEMBERING } else { 1 };
             if let Some(work) = &mut self.work {
                 let work = &mut work.rules[item.rule.index()];
@@ -215,7 +215,7 @@ impl Automaton {
         }
         self.completions.extend(&self.new_completions);
         let state = StateId(self.states.len() as u32);
-        self.states.push(State {
+        self.states.push(StateRecord {
             first_daughter,
             items: first_item as u32..self.items.len() as u32,
             groups: first_group as u32..self.groups.len() as u32,

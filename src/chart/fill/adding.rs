@@ -1,10 +1,10 @@
 //! Adds edges to the current span: packing equal ones, dropping subsumed ones, and watching the limits.
 
-use super::{Fill, Growth, Proposal, Task};
-use crate::chart::automaton::{CategoryId, Halt, StateId};
+use super::{Fill, Growth, PendingEdge, Task};
+use crate::chart::automaton::{CategoryId, StateId, Stopped};
 use crate::chart::{Active, ActiveEdge, Detail, Event, most_general};
 use crate::forest::{NodeId, Way};
-use crate::grammar::Analysis;
+use crate::grammar::AnalysedToken;
 use crate::limits::{Limit, schedule};
 
 const MOST_FORGIVEN_GROWTH: usize = 4;
@@ -16,7 +16,7 @@ impl Fill<'_> {
     }
 
     #[inline]
-    pub(super) fn add_active(&mut self, Proposal { state, before, last }: Proposal, growth: Growth) {
+    pub(super) fn add_active(&mut self, PendingEdge { state, before, last }: PendingEdge, growth: Growth) {
         let known = self.scratch.by_state.get(self.scratch.span, state.index());
         if let Some(node) = known.unwrap_or_else(|| self.new_active(state, growth)) {
             self.forest.add_way(node, Way::Extension(before, last));
@@ -43,7 +43,7 @@ impl Fill<'_> {
         Some(node)
     }
 
-    pub(super) fn add_inactive(&mut self, id: CategoryId, way: Way, mut growth: Growth) -> Result<(), Halt> {
+    pub(super) fn add_inactive(&mut self, id: CategoryId, way: Way, mut growth: Growth) -> Result<(), Stopped> {
         if let Some(Some(node)) = self.scratch.by_category.get(self.scratch.span, id.index()) {
             self.forest.add_way(node, way);
             return Ok(());
@@ -81,12 +81,12 @@ impl Fill<'_> {
         Ok(self.budget.limits.check(Limit::Categories, self.scratch.inactives.len())?)
     }
 
-    /// Adds a token that the front end has analysed, with an edge for its entry and for each of its rules.
-    pub(super) fn add_analysis(&mut self, analysis: &dyn Analysis) {
+    /// Adds a token that a typed grammar has analysed, with an edge for its entry and for each of its rules.
+    pub(super) fn add_analysis(&mut self, analysis: &AnalysedToken) {
         let mut below: Option<NodeId> = None;
         let categories = match self.detail {
             Detail::Whole => analysis.categories(self.grammar),
-            Detail::Packed | Detail::Rough => vec![analysis.restricted().clone(); analysis.rules().len() + 1],
+            Detail::Packed | Detail::Restricted => vec![analysis.restricted().clone(); analysis.rules().len() + 1],
         };
         for (applied, category) in categories.iter().enumerate() {
             let way = match below {
@@ -106,8 +106,8 @@ impl Fill<'_> {
             below = Some(node);
         }
         let (Some(node), Some(whole)) = (below, categories.last()) else { return };
-        let category = match self.grammar.packing.as_ref().filter(|_| self.automaton.advancer.elides) {
-            Some(packing) => packing.elided(whole, &mut self.automaton.advancer.workspace),
+        let category = match self.grammar.typed.as_ref().filter(|_| self.automaton.advancer.elides) {
+            Some(typed) => typed.packing.elided(whole, &mut self.automaton.advancer.workspace),
             None => whole.clone(),
         };
         let id = self.automaton.given_category(self.grammar, &category, analysis.clashes());

@@ -7,15 +7,15 @@
 //! | [the fundamental rule](Fill::fundamental_rule) | an active edge and the inactive one after it | a longer active edge |
 //! | [completion](Fill::complete) | an active edge that lacks nothing | an inactive edge for the mother |
 
-use super::{Fill, Growth, Proposal, check_memory, within};
+use super::{Fill, Growth, PendingEdge, check_memory, within};
 use crate::chart::Detail;
-use crate::chart::automaton::{CategoryId, Halt, StateId};
+use crate::chart::automaton::{CategoryId, StateId, Stopped};
 use crate::forest::{NodeId, Way};
 use crate::grammar::{Key, Lexeme, Word};
 
 impl Fill<'_> {
     /// Scanning, or bottom-up initialisation: the entries of the span's tokens are inactive edges.
-    pub(super) fn scan(&mut self) -> Result<(), Halt> {
+    pub(super) fn scan(&mut self) -> Result<(), Stopped> {
         for token in self.lattice.over(self.start, self.end) {
             match &token.lexeme {
                 Lexeme::Word(word) => self.scan_word(*word)?,
@@ -32,7 +32,7 @@ impl Fill<'_> {
         Ok(())
     }
 
-    fn scan_word(&mut self, word: Word) -> Result<(), Halt> {
+    fn scan_word(&mut self, word: Word) -> Result<(), Stopped> {
         for entry in self.grammar.lexicon.entries_of(word) {
             let category = self.automaton.entry_category(self.grammar, entry);
             self.add_inactive(category, Way::Entry(entry), Growth::default())?;
@@ -46,21 +46,26 @@ impl Fill<'_> {
 
     /// Moves a dot over a category, for an edge over the present span.
     #[inline]
-    fn step_here(&mut self, state: StateId, category: CategoryId) -> Result<Option<StateId>, Halt> {
+    fn step_here(&mut self, state: StateId, category: CategoryId) -> Result<Option<StateId>, Stopped> {
         let within = || within(self.lattice, self.sieve, self.start, self.end);
         self.automaton.step(self.grammar, state, category, within, self.budget)
     }
 
     /// The bottom-up prediction rule: an inactive edge begins every rule whose first daughter it
     /// can be, and continues those that have so far found only empty daughters.
-    pub(super) fn predict_bottom_up(&mut self, node: NodeId, category: CategoryId, growth: Growth) -> Result<(), Halt> {
+    pub(super) fn predict_bottom_up(
+        &mut self,
+        node: NodeId,
+        category: CategoryId,
+        growth: Growth,
+    ) -> Result<(), Stopped> {
         if self.forest.is_dropped(node) {
             return Ok(());
         }
         for index in 0..self.scratch.positions[self.start].empty_actives.len() {
             let (before, state) = self.scratch.positions[self.start].empty_actives[index];
             if let Some(state) = self.step_here(state, category)? {
-                self.add_active(Proposal { state, before, last: node }, growth);
+                self.add_active(PendingEdge { state, before, last: node }, growth);
             }
         }
         if self.start == self.end {
@@ -75,7 +80,7 @@ impl Fill<'_> {
         node: NodeId,
         state: StateId,
         growth: Growth,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Stopped> {
         let empties = if self.automaton.wants_nullable(state) {
             self.scratch.positions[self.end].empty_inactives.len()
         } else {
@@ -84,7 +89,7 @@ impl Fill<'_> {
         for index in 0..empties {
             let (last, category) = self.scratch.positions[self.end].empty_inactives[index];
             if let Some(state) = self.step_here(state, category)? {
-                self.add_active(Proposal { state, before: Some(node), last }, growth);
+                self.add_active(PendingEdge { state, before: Some(node), last }, growth);
             }
         }
         if self.start == self.end && !self.automaton.groups(state).is_empty() {
@@ -94,20 +99,25 @@ impl Fill<'_> {
     }
 
     /// Completion: the rules that have found all their daughters give inactive edges.
-    pub(super) fn complete(&mut self, daughters: Option<NodeId>, state: StateId, growth: Growth) -> Result<(), Halt> {
+    pub(super) fn complete(
+        &mut self,
+        daughters: Option<NodeId>,
+        state: StateId,
+        growth: Growth,
+    ) -> Result<(), Stopped> {
         for index in 0..self.automaton.completions(state).len() {
             let completion = self.automaton.completions(state)[index];
             if !self.has_survived(completion.rule, None) {
                 continue;
             }
             self.add_inactive(completion.mother, Way::Rule(completion.rule, daughters), growth)
-                .map_err(|Halt(stop, _)| Halt(stop, Some(completion.rule)))?;
+                .map_err(|Stopped(stop, _)| Stopped(stop, Some(completion.rule)))?;
         }
         Ok(())
     }
 
     /// The fundamental rule, for the finished span's inactive edges and the active edges before it.
-    pub(super) fn fundamental_rule(&mut self) -> Result<(), Halt> {
+    pub(super) fn fundamental_rule(&mut self) -> Result<(), Stopped> {
         let (earlier, here) = self.scratch.positions.split_at_mut(self.start);
         let waiting = &here[0].waiting;
         let wanting = |key: Key| {
@@ -132,7 +142,11 @@ impl Fill<'_> {
                 }
                 let within = || within(self.lattice, self.sieve, active.start as usize, self.end);
                 if let Some(state) = self.automaton.step(self.grammar, active.state, category, within, self.budget)? {
-                    earlier[active.start as usize].proposals.push(Proposal { state, before: Some(active.node), last });
+                    earlier[active.start as usize].proposals.push(PendingEdge {
+                        state,
+                        before: Some(active.node),
+                        last,
+                    });
                     self.proposed += 1;
                 }
             }

@@ -8,7 +8,7 @@ mod inference;
 
 use std::collections::VecDeque;
 
-use super::automaton::{Automaton, CategoryId, Halt, StateId, Within};
+use super::automaton::{Automaton, CategoryId, StateId, Stopped, Within};
 use super::look_ahead::LookAhead;
 use super::most_general::MostGeneral;
 use super::{Active, Detail, Event, Mode, Parser, Sieve};
@@ -30,7 +30,7 @@ enum Task {
 
 /// An active edge to be added once its span's turn comes.
 #[derive(Clone, Copy)]
-struct Proposal {
+struct PendingEdge {
     state: StateId,
     before: Option<NodeId>,
     last: NodeId,
@@ -38,7 +38,7 @@ struct Proposal {
 
 /// What the parser knows about one position between words.
 #[derive(Default)]
-struct Position {
+struct VertexState {
     /// The active edges that end here and cover some words, sorted by a key they want.
     waiting: Vec<(Key, Active)>,
     /// The keys that an edge starting here can usefully have.
@@ -47,7 +47,7 @@ struct Position {
     empty_actives: Vec<(Option<NodeId>, StateId)>,
     empty_inactives: Vec<(NodeId, CategoryId)>,
     /// For the span from here to the current end.
-    proposals: Vec<Proposal>,
+    proposals: Vec<PendingEdge>,
 }
 
 /// Maps small numbers to nodes of the current span. `None` is a verdict that there is to be none.
@@ -71,7 +71,7 @@ impl SpanTable {
 /// Memory that is reused from one sentence to the next.
 #[derive(Default)]
 pub(super) struct Scratch {
-    positions: Vec<Position>,
+    positions: Vec<VertexState>,
     /// Numbers every span of every sentence, so that the tables never need clearing.
     span: u64,
     by_state: SpanTable,
@@ -79,7 +79,7 @@ pub(super) struct Scratch {
     agenda: VecDeque<Task>,
     /// Those of the span that was filled last.
     pub inactives: Vec<(NodeId, CategoryId)>,
-    /// In a rough chart, the edge that each token has been packed into.
+    /// In a restricted chart, the edge that each token has been packed into.
     pub edges_of_tokens: Vec<Option<NodeId>>,
     most_general: MostGeneral,
     /// The keys that can begin with the word after the current end.
@@ -129,10 +129,10 @@ impl<'a> Fill<'a> {
         }
     }
 
-    pub fn run(mut self) -> Result<(), Halt> {
+    pub fn run(mut self) -> Result<(), Stopped> {
         let (last, longest_token) = (self.lattice.last(), self.lattice.longest_token());
         if self.scratch.positions.len() <= last {
-            self.scratch.positions.resize_with(last + 1, Position::default);
+            self.scratch.positions.resize_with(last + 1, VertexState::default);
         }
         if self.detail == Detail::Packed {
             self.scratch.edges_of_tokens = vec![None; self.lattice.tokens().len()];
@@ -162,7 +162,7 @@ impl<'a> Fill<'a> {
         Ok(())
     }
 
-    fn fill_span(&mut self, start: usize, end: usize, has_token: bool) -> Result<(), Halt> {
+    fn fill_span(&mut self, start: usize, end: usize, has_token: bool) -> Result<(), Stopped> {
         (self.start, self.end) = (start, end);
         self.scratch.span += 1;
         self.scratch.agenda.clear();
@@ -204,7 +204,7 @@ impl<'a> Fill<'a> {
         Ok(())
     }
 
-    fn check_limits(&mut self) -> Result<(), Halt> {
+    fn check_limits(&mut self) -> Result<(), Stopped> {
         self.budget.spend(128)?;
         self.budget.limits.check(Limit::Edges, self.forest.len())?;
         check_memory(self.budget, self.forest, self.automaton, self.proposed)
@@ -216,7 +216,7 @@ fn within<'a>(lattice: &Lattice, sieve: Option<&'a Sieve>, start: usize, end: us
     Within { is_whole_sentence: (start, end) == (0, lattice.last()), survivors }
 }
 
-fn check_memory(budget: &Budget, forest: &Forest, automaton: &Automaton, proposed: usize) -> Result<(), Halt> {
-    let bytes = forest.bytes() + automaton.bytes() + proposed * size_of::<Proposal>();
+fn check_memory(budget: &Budget, forest: &Forest, automaton: &Automaton, proposed: usize) -> Result<(), Stopped> {
+    let bytes = forest.bytes() + automaton.bytes() + proposed * size_of::<PendingEdge>();
     Ok(budget.limits.check(Limit::Memory, bytes >> 20)?)
 }

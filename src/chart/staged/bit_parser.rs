@@ -4,16 +4,16 @@
 //! dotted rule whose next daughter it has. Combining two spans is then an `and` and a shift, 64
 //! rules at a time. A second pass, from the whole sentence down, keeps what is part of a parse.
 
-use super::bits::{self, Rows};
+use super::bits::{self, BitRows};
 use super::sieve::{Sieve, span_count, span_index};
 use super::skeleton::Skeleton;
 use crate::grammar::{Grammar, Lattice, Lexeme};
 use crate::limits::{Budget, Limit, Stop};
 
-struct Chart<'a> {
+struct BitChart<'a> {
     skeleton: &'a Skeleton,
-    holding: Rows,
-    offering: Rows,
+    holding: BitRows,
+    offering: BitRows,
     /// The symbols over each span.
     symbols: Vec<Vec<usize>>,
     is_occupied: Vec<bool>,
@@ -29,9 +29,9 @@ pub(super) fn parse(
 ) -> Result<(Option<Sieve>, Sieve), Stop> {
     let (length, spans, width) = (lattice.last(), span_count(lattice.last()), skeleton.complete.len());
     budget.limits.check(Limit::Memory, (spans * (4 * 8 * width + 64)) >> 20)?;
-    let (holding, offering) = (Rows::new(spans, width), Rows::new(spans, width));
+    let (holding, offering) = (BitRows::new(spans, width), BitRows::new(spans, width));
     let mut chart =
-        Chart { skeleton, holding, offering, symbols: vec![Vec::new(); spans], is_occupied: vec![false; spans] };
+        BitChart { skeleton, holding, offering, symbols: vec![Vec::new(); spans], is_occupied: vec![false; spans] };
     let shortest_first = || (1..=length).flat_map(|size| (0..=length - size).map(move |start| (start, start + size)));
     for (start, end) in shortest_first() {
         let mut symbols = Vec::new();
@@ -43,7 +43,7 @@ pub(super) fn parse(
         chart.fill(start, end, symbols);
         budget.spend(width * (end - start))?;
     }
-    let (mut useful, mut used) = (Rows::new(spans, width), Rows::new(spans, width));
+    let (mut useful, mut used) = (BitRows::new(spans, width), BitRows::new(spans, width));
     let mut is_reached = vec![false; spans];
     for (start, end) in shortest_first().rev() {
         let (span, is_whole) = (span_index(start, end), end - start == length);
@@ -53,7 +53,7 @@ pub(super) fn parse(
             budget.spend(width * (end - start))?;
         }
     }
-    let sieve = |rows: &Rows, is_filled: &dyn Fn(usize) -> bool| {
+    let sieve = |rows: &BitRows, is_filled: &dyn Fn(usize) -> bool| {
         let dotted_rules =
             |span: usize| bits::ones(rows[span].iter().copied()).map(|dotted| skeleton.origins[dotted]).collect();
         Sieve::new((0..spans).map(|span| if is_filled(span) { dotted_rules(span) } else { Vec::new() }).collect())
@@ -62,7 +62,7 @@ pub(super) fn parse(
     Ok((all, sieve(&useful, &|span| is_reached[span] || span == span_index(0, length))))
 }
 
-impl Chart<'_> {
+impl BitChart<'_> {
     /// The two halves of each division of a span that could combine.
     fn divisions(&self, start: usize, end: usize) -> impl Iterator<Item = (usize, usize)> {
         let halves = (start + 1..end).map(move |middle| (span_index(start, middle), span_index(middle, end)));
@@ -145,7 +145,7 @@ impl Chart<'_> {
     }
 
     /// Passes a span's useful dotted rules on to the two halves that each can come from.
-    fn divide(&self, start: usize, end: usize, useful: &mut Rows, used: &mut Rows, is_reached: &mut [bool]) {
+    fn divide(&self, start: usize, end: usize, useful: &mut BitRows, used: &mut BitRows, is_reached: &mut [bool]) {
         let row = &useful[span_index(start, end)];
         let shifted =
             (0..row.len()).map(|index| (index, row[index] >> 1 | row.get(index + 1).map_or(0, |next| next << 63)));

@@ -18,19 +18,19 @@ pub(super) fn ones(words: impl Iterator<Item = u64>) -> impl Iterator<Item = usi
     })
 }
 
-pub(super) struct Rows {
+pub(super) struct BitRows {
     words: Vec<u64>,
     width: usize,
 }
 
-impl Rows {
+impl BitRows {
     /// `width` is in words.
     pub fn new(rows: usize, width: usize) -> Self {
-        Rows { words: vec![0; rows * width], width }
+        BitRows { words: vec![0; rows * width], width }
     }
 }
 
-impl std::ops::Index<usize> for Rows {
+impl std::ops::Index<usize> for BitRows {
     type Output = [u64];
 
     fn index(&self, row: usize) -> &[u64] {
@@ -38,7 +38,7 @@ impl std::ops::Index<usize> for Rows {
     }
 }
 
-impl std::ops::IndexMut<usize> for Rows {
+impl std::ops::IndexMut<usize> for BitRows {
     fn index_mut(&mut self, row: usize) -> &mut [u64] {
         &mut self.words[row * self.width..][..self.width]
     }

@@ -69,5 +69,5 @@ pub(super) fn restricted(grammar: &Grammar, restrictor: &Restrictor) -> Grammar 
         let plain = rule.without_finishing(&mut workspace);
         Rule { fs: restrictor.apply(&plain, &mut workspace), ..rule.clone() }
     };
-    Grammar { rules: grammar.rules.iter().map(restrict).collect(), packing: None, front_end: None, ..grammar.clone() }
+    Grammar { rules: grammar.rules.iter().map(restrict).collect(), is_restricted: true, ..grammar.clone() }
 }

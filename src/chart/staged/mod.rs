@@ -9,7 +9,7 @@
 //! paper repeats its passes because its structures cannot share values. Ours can, so a second round
 //! would change nothing, and the fixed point is reached after one.
 //!
-//! A typed grammar has no backbone, and starts at the second stage: a *rough* chart under its restrictor for
+//! A typed grammar has no backbone, and starts at the second stage: a chart under its restrictor for
 //! packing (Oepen and Carroll). The last stage then does what their parser does while unpacking.
 
 mod bit_parser;
@@ -17,8 +17,6 @@ mod bits;
 mod building;
 mod sieve;
 mod skeleton;
-
-use std::sync::Arc;
 
 pub(super) use sieve::Sieve;
 use skeleton::Skeleton;
@@ -32,16 +30,12 @@ pub(crate) use building::{structure_building, without_features};
 
 /// Why a grammar cannot be parsed in stages, if it cannot.
 pub(crate) fn obstacle(grammar: &Grammar) -> Option<&'static str> {
-    if grammar.packing.is_some() { None } else { Skeleton::new(grammar).err() }
+    if grammar.is_typed() { None } else { Skeleton::new(grammar).err() }
 }
 
 /// A typed grammar under its restrictor for packing. `None` for any other.
-pub(super) fn rough(grammar: &Grammar) -> Option<Grammar> {
-    let (types, restrictor) = (grammar.types.as_ref()?, &grammar.packing.as_ref()?.restrictor);
-    Some(Grammar {
-        types: Some(Arc::new(types.restricted(restrictor.clone()))),
-        ..building::restricted(grammar, restrictor)
-    })
+pub(super) fn under_restrictor(grammar: &Grammar) -> Option<Grammar> {
+    Some(building::restricted(grammar, &grammar.typed.as_ref()?.packing.restrictor))
 }
 
 pub(super) struct Stages {
@@ -55,10 +49,10 @@ impl Stages {
     pub fn new(grammar: &Grammar, mode: Mode) -> Option<Self> {
         // Whether one edge subsumes another is not known while features are missing.
         let mode = Mode { quick_check: mode.quick_check, ..Mode::PRUNED };
-        if let Some(rough) = rough(grammar) {
+        if let Some(restricted) = under_restrictor(grammar) {
             return Some(Stages {
                 skeleton: None,
-                filter: Some(Parser { detail: Detail::Packed, ..Parser::new(rough, mode) }),
+                filter: Some(Parser { detail: Detail::Packed, ..Parser::new(restricted, mode) }),
             });
         }
         let building = structure_building(grammar);
@@ -90,7 +84,7 @@ impl Stages {
         }
         let filter = self.filter.as_mut().expect("there is a stage of one kind or the other");
         filter.lattice.clone_from(lattice);
-        // A rough chart is most of the work, so it is counted too.
+        // The restricted chart is most of the work, so it is counted too.
         if filter.detail == Detail::Packed {
             filter.automaton.work = work.take();
         }

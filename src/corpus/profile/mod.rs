@@ -49,7 +49,7 @@ pub(crate) struct Profile {
 }
 
 /// Some cells of one line of a table.
-struct Row<const N: usize> {
+struct ProfileRow<const N: usize> {
     line: usize,
     cells: [String; N],
 }
@@ -116,7 +116,7 @@ impl Profile {
         ))
     }
 
-    fn rows<const N: usize>(&self, table: &str, wanted: [&str; N]) -> Result<Vec<Row<N>>, Diagnostic> {
+    fn rows<const N: usize>(&self, table: &str, wanted: [&str; N]) -> Result<Vec<ProfileRow<N>>, Diagnostic> {
         let (text, columns) = (text_of(&self.folder, table, &self.limits)?, self.schema.columns(table));
         let mut rows = Vec::new();
         let places = wanted.map(|wanted| columns.iter().position(|(name, _)| name == wanted));
@@ -132,7 +132,7 @@ impl Profile {
                     .error(table, (line, row), message)
                     .help(r"an `@` in a field is written `\s`".to_owned()));
             }
-            rows.push(Row { line, cells: places.map(|place| unescaped(cells[place.unwrap_or_default()])) });
+            rows.push(ProfileRow { line, cells: places.map(|place| unescaped(cells[place.unwrap_or_default()])) });
         }
         Ok(rows)
     }
@@ -140,7 +140,9 @@ impl Profile {
     /// By item: the number of its last parse, and its readings. An item whose parse ended in an error has none.
     fn parses(&self) -> Result<FxHashMap<String, (String, Count)>, Diagnostic> {
         let mut parses = FxHashMap::default();
-        for Row { line, cells: [item, parse, readings] } in self.rows("parse", ["i-id", "parse-id", "readings"])? {
+        for ProfileRow { line, cells: [item, parse, readings] } in
+            self.rows("parse", ["i-id", "parse-id", "readings"])?
+        {
             match readings.parse() {
                 Ok(count) => _ = parses.insert(item, (parse, Count::Finite(count))),
                 Err(_) if readings.is_empty() || readings == "-1" => {}
@@ -155,7 +157,7 @@ impl Profile {
     /// An item expects the readings that the profile has for it, and otherwise what its judgement says.
     pub fn cases(&self) -> Result<Vec<Case>, Diagnostic> {
         let parses = self.parses()?;
-        let case = |Row { line, cells: [item, input, judgement] }: Row<3>| {
+        let case = |ProfileRow { line, cells: [item, input, judgement] }: ProfileRow<3>| {
             let counted = parses.get(&item).map(|(_, readings)| readings.clone());
             let must_parse = counted.is_none() && judgement == "1";
             let expected = counted.or_else(|| (judgement == "0").then(Count::zero));
@@ -170,14 +172,14 @@ impl Profile {
             return Err(Diagnostic::error(format!("{} has no results, so it is no baseline", self.folder.display())));
         }
         let mut meanings: FxHashMap<String, Vec<String>> = FxHashMap::default();
-        for Row { line, cells: [parse, written] } in self.rows("result", ["parse-id", "mrs"])? {
+        for ProfileRow { line, cells: [parse, written] } in self.rows("result", ["parse-id", "mrs"])? {
             match Mrs::read(&written).is_ok() {
                 true => meanings.entry(parse).or_default().push(written),
                 false if written.trim().is_empty() => {}
                 false => return Err(self.error("result", (line, &written), "this MRS is not SimpleMRS".to_owned())),
             }
         }
-        for Row { line, cells: [item, input] } in self.rows("item", ["i-id", "i-input"])? {
+        for ProfileRow { line, cells: [item, input] } in self.rows("item", ["i-id", "i-input"])? {
             let analysis = parses.get(&item).map(|(parse, readings)| Analysis {
                 parses: readings.clone(),
                 structure: None,

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::{Profile, Row, Schema, file_of, text_of};
+use super::{Profile, ProfileRow, Schema, file_of, text_of};
 use crate::corpus::Verdict;
 use crate::forest::Reading;
 use crate::grammar::Grammar;
@@ -114,7 +114,7 @@ impl Recording {
                 tables.insert(table.to_owned(), text_of(&skeleton.folder, table, &skeleton.limits)?);
             }
             let rows = skeleton.rows("item", ["i-id"])?.into_iter();
-            numbers = Some(rows.map(|Row { line, cells: [number] }| (line, number)).collect());
+            numbers = Some(rows.map(|ProfileRow { line, cells: [number] }| (line, number)).collect());
         }
         let declared = Schema::read(&relations);
         for (table, columns) in TABLES.into_iter().filter(|(table, _)| declared.columns(table).is_empty()) {

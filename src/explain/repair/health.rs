@@ -31,14 +31,14 @@ pub(super) fn other_forms(grammar: &Grammar, words: &[String]) -> Forms {
         let kin = kin_of(grammar, word).into_iter();
         pairs.extend(kin.map(|other| [word.clone(), grammar.lexicon.spelling(other).to_owned()]));
     }
-    pairs.sort();
+    pairs.sort_unstable();
     pairs.dedup();
     pairs
 }
 
 impl Health {
     pub fn of(grammar: &Grammar, dead: usize, forms: &Forms) -> Self {
-        let is_plain = grammar.types.is_none();
+        let is_plain = !grammar.is_typed();
         Health {
             dead,
             twin_macros: twin_macros(grammar),

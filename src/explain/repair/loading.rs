@@ -66,16 +66,18 @@ mod tests {
     use super::super::health::dead_clauses;
     use super::super::revival::Revival;
     use super::*;
-    use crate::chart::{Experience, Mode, Parser};
+    use crate::chart::{Mode, Parser, UnificationCache};
     use crate::generate::Fillers;
     use crate::limits::Limit;
-    use crate::notation::{Reading, Recipe, load};
+    use crate::notation::{ReadOptions, Recipe, load};
     use crate::source::Span;
 
     /// Puts one name in the place of another, all over the text, and compares each excerpt with a whole load.
     fn check(paths: &[&str], corpus: &str, edits_in_a_file: usize) {
         let recipe = Recipe::whole(&paths.iter().map(PathBuf::from).collect::<Vec<_>>());
-        let (Some(grammar), warnings) = load(&recipe, &Reading::default(), &mut Default::default()) else { panic!() };
+        let (Some(grammar), warnings) = load(&recipe, &ReadOptions::default(), &mut Default::default()) else {
+            panic!()
+        };
         let files = Files { recipe, ..Files::default() }.as_loaded(&grammar);
         let mut budget = Budget::untimed(Default::default(), &Default::default());
         budget.limits.set(Limit::Edges, 5_000);
@@ -95,7 +97,7 @@ mod tests {
             verdicts(&mut Parser::new(grammar.clone(), Mode::PRUNED)),
         );
         let (mut excerpts, revival) = (Excerpts::of(&grammar, &files).unwrap(), Revival::new(&grammar, &fillers));
-        let (mut experience, mut telling) = (Experience::default(), 0);
+        let (mut experience, mut telling) = (UnificationCache::default(), 0);
         for (file, source) in grammar.sources.with_ids() {
             let names: Vec<(usize, &str)> = names_in(&source.text).collect();
             for pair in names.windows(5).step_by(names.len() / edits_in_a_file + 1) {
@@ -111,7 +113,7 @@ mod tests {
                     continue;
                 };
                 let place = grammar.sources.locate(edit[0].span).brief();
-                let mut parser = Parser::with_experience(grafted.grammar.clone(), Mode::PRUNED, experience);
+                let mut parser = Parser::with_cache(grafted.grammar.clone(), Mode::PRUNED, experience);
                 let after = verdicts(&mut Parser::new(whole.clone(), Mode::PRUNED));
                 assert_eq!(verdicts(&mut parser), after, "{place}");
                 assert_eq!(grafted.more_warnings, more.len() as isize - warnings.len() as isize, "{place}");
@@ -120,7 +122,7 @@ mod tests {
                     let dead = dead_clauses(&whole, &Fillers::new(&whole, &mut budget.clone()).unwrap());
                     assert_eq!(revival.dead_clauses(&grafted.grammar, &grafted.replaced), dead.len(), "{place}");
                 }
-                (experience, telling) = (parser.into_experience(), telling + usize::from(after != before));
+                (experience, telling) = (parser.into_cache(), telling + usize::from(after != before));
             }
         }
         assert!(telling >= 3, "only {telling} edits changed a count");

@@ -185,7 +185,7 @@ impl<'a> Proposer<'a> {
         relaxations: &Relaxations,
         budget: &mut Budget,
     ) -> Result<Vec<Change>, Stop> {
-        let is_typed = self.grammar.types.is_some();
+        let is_typed = self.grammar.is_typed();
         let mut changes = if is_typed { Vec::new() } else { self.mend_warnings(forms) };
         if !chart.lattice().unknown().is_empty() {
             return Ok(changes);

@@ -34,7 +34,7 @@ fn usual(models: impl Iterator<Item = Vec<Link>>) -> Vec<Link> {
     let (mut counts, mut total) = (BTreeMap::<Link, usize>::new(), 0);
     for mut links in models.take(MOST_MODELS) {
         total += 1;
-        links.sort();
+        links.sort_unstable();
         links.dedup();
         links.into_iter().for_each(|link| *counts.entry(link).or_default() += 1);
     }

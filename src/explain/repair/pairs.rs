@@ -29,7 +29,7 @@ type Phrases = FxHashSet<(Option<String>, [u32; 2])>;
 
 impl Trials<'_> {
     fn phrases(&self, grammar: &Grammar, budget: &Budget) -> Result<Phrases, Stop> {
-        if grammar.types.is_some() {
+        if grammar.is_typed() {
             return Ok(Phrases::default());
         }
         let chart = whole_chart(grammar, &grammar.lattice(self.forms), self.mode.subsumption, &mut budget.within(0.1))?;
@@ -95,7 +95,7 @@ impl Trials<'_> {
         let seconds = seconds.into_iter().filter_map(|second| in_original(second, &first.edit));
         for second in seconds.filter(|second| seen.insert(second.edit.clone())).take(MOST_SECOND_STEPS) {
             let mut both = [&first.edit[..], &second.edit].concat();
-            both.sort();
+            both.sort_unstable();
             let is_this = |repair: &Repair| matches!(&repair.changes[..], [own] if own.message == second.message);
             let is_enough_alone = self.repairs.iter().any(|repair| repair.is_enough && is_this(repair))
                 || !budget.is_late()
@@ -114,7 +114,7 @@ impl Trials<'_> {
 /// A change that was proposed for the text after an `earlier` edit, for the text before it. `None` if the two meet.
 fn in_original(mut change: Change, earlier: &[Splice]) -> Option<Change> {
     let mut earlier: Vec<&Splice> = earlier.iter().collect();
-    earlier.sort();
+    earlier.sort_unstable();
     let back = |file: FileId, mut offset: u32| {
         for splice in earlier.iter().filter(|splice| splice.span.file == file) {
             if offset < splice.span.start {

@@ -4,13 +4,13 @@ use rustc_hash::FxHashSet;
 
 use crate::fs::{Fs, Workspace};
 use crate::generate::Fillers;
-use crate::grammar::{ByKey, Entry, Grammar, Signature};
+use crate::grammar::{ByKey, Entry, Grammar, ValueBits};
 use crate::notation::Replaced;
 use crate::source::Span;
 
 /// The mother of a rule or a lexical category, numbered in that order, or else a slot. Its signature is
 /// what it holds, or for a slot what it refuses.
-type Party<'a> = (usize, &'a Fs, Signature);
+type Party<'a> = (usize, &'a Fs, ValueBits);
 
 pub(super) struct Revival<'a> {
     grammar: &'a Grammar,
@@ -77,7 +77,7 @@ impl<'a> Revival<'a> {
         let new_entries = edited.lexicon.entries().iter().filter(|entry| is_new(entry.span));
         let mut newcomers: Vec<(&Fs, Span, bool)> = new_rules().map(|rule| (&rule.fs, rule.span, true)).collect();
         newcomers.extend(new_entries.map(|entry| (edited.lexicon.category(entry), entry.span, false)));
-        let held: Vec<Signature> =
+        let held: Vec<ValueBits> =
             newcomers.iter().map(|(fs, ..)| grammar.indexes.quick_check.held(fs, fs.root(0))).collect();
         let mut is_welcome = vec![false; newcomers.len()];
         for ((&(fs, _, is_rule), held), is_welcome) in newcomers.iter().zip(&held).zip(&mut is_welcome) {
@@ -95,7 +95,7 @@ impl<'a> Revival<'a> {
             for daughter in (0..rule.arity).filter(|&daughter| rule.terminal(daughter).is_none()) {
                 let wanted = workspace.select(&rule.fs, &[daughter + 1]).to_fs();
                 let (refused, mut is_found) = (grammar.indexes.quick_check.refused(&wanted, wanted.root(0)), false);
-                let mut meet = |fs: &Fs, held: &Signature, is_wanted: &mut bool| {
+                let mut meet = |fs: &Fs, held: &ValueBits, is_wanted: &mut bool| {
                     let could_tell = !is_found || !*is_wanted;
                     if could_tell && !refused.meets(held) && workspace.compatible(&wanted, fs) {
                         (is_found, *is_wanted) = (true, true);

@@ -11,7 +11,7 @@ use super::queues::Queues;
 use super::revival::Revival;
 use super::witness::Hearing;
 use super::{Change, Fault, Repair, Survey};
-use crate::chart::{Experience, Mode, Parser};
+use crate::chart::{Mode, Parser, UnificationCache};
 use crate::forest::Count;
 use crate::generate::Fillers;
 use crate::limits::{Budget, Limit, Stop};
@@ -37,7 +37,7 @@ pub(in crate::explain) struct Trials<'a> {
     should_parse: bool,
     pub(super) mode: Mode,
     /// Of the grammars that were loaded quickly.
-    experience: Experience,
+    experience: UnificationCache,
     revival: OnceCell<Revival<'a>>,
     /// The seconds that one parse may take. An edit can make the chart endless.
     patience: f32,
@@ -63,9 +63,9 @@ impl<'a> Trials<'a> {
     ) -> Self {
         let loading = Loading::new(survey.grammar, files, survey.warnings.len());
         let (mut parser, before) =
-            (Parser::with_experience(survey.grammar.clone(), mode, Experience::default()), budget.spent());
+            (Parser::with_cache(survey.grammar.clone(), mode, UnificationCache::default()), budget.spent());
         _ = parser.parse(survey.grammar.lattice(forms), &mut budget.clone(), None);
-        let (experience, patience) = (parser.into_experience(), 0.05 + 10.0 * (budget.spent() - before));
+        let (experience, patience) = (parser.into_cache(), 0.05 + 10.0 * (budget.spent() - before));
         let (revival, tried, first_steps, repairs) = Default::default();
         Trials {
             survey,
@@ -160,10 +160,9 @@ impl<'a> Trials<'a> {
         if loaded.replaced.is_none() {
             return work(self, &mut Parser::new(loaded.grammar.clone(), self.mode));
         }
-        let mut parser =
-            Parser::with_experience(loaded.grammar.clone(), self.mode, std::mem::take(&mut self.experience));
+        let mut parser = Parser::with_cache(loaded.grammar.clone(), self.mode, std::mem::take(&mut self.experience));
         let result = work(self, &mut parser);
-        self.experience = parser.into_experience();
+        self.experience = parser.into_cache();
         result
     }
 

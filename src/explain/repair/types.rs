@@ -42,7 +42,7 @@ impl Proposer<'_> {
         let (new, kind, message) = match wanted {
             Some(wanted) => (wanted, Sign::OtherType, format!("In {within}, {old} stands where {wanted} would fit.")),
             None => (
-                grammar.symbols.name(grammar.types.as_ref()?.symbol(0)),
+                grammar.symbols.name(grammar.types()?.symbol(0)),
                 Sign::TypeDropped,
                 format!("In {within}, {old} is too strict."),
             ),

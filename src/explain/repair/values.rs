@@ -193,7 +193,7 @@ impl Proposer<'_> {
                 others.push((self.differences(used, other), &other.name));
             }
         }
-        others.sort();
+        others.sort_unstable();
         let mut changes = Vec::new();
         for (_, other) in others.into_iter().take(MOST_MACROS) {
             let owner = match grammar.written.macros.iter().find(|known| known.span.holds(place)) {

@@ -83,7 +83,7 @@ pub(crate) struct Witness {
 
 /// The lines of the entry that a change edits, if it bears only on the sentences that have a word in them.
 fn edited_entry<'a>(grammar: &'a Grammar, change: &Change) -> Option<&'a str> {
-    let is_plain = grammar.extensions.morphology.is_none() && grammar.front_end.is_none();
+    let is_plain = grammar.extensions.morphology.is_none() && !grammar.is_typed();
     let is_entry = change.rule.is_none() && change.fault != Fault::Unsatisfiable;
     let clause = change.clause.filter(|clause| is_plain && is_entry && clause.holds(change.edit[0].span))?;
     Some(grammar.sources.text(grammar.sources.whole_lines(clause)))

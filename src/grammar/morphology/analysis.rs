@@ -4,7 +4,7 @@ use std::fmt;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::transducer::{Output, Transducer};
+use super::transducer::{ArcOutput, Transducer};
 
 /// `+Pl` or `<pl>`.
 pub(crate) fn looks_like_tag(text: &str) -> bool {
@@ -50,23 +50,23 @@ impl Analysis {
         (&self.text[self.open.0..], self.open.1)
     }
 
-    pub(super) fn push(&mut self, output: Output, transducer: &Transducer) {
+    pub(super) fn push(&mut self, output: ArcOutput, transducer: &Transducer) {
         match output {
-            Output::Nothing | Output::Same => {}
-            Output::Letter(letter) => {
+            ArcOutput::Nothing | ArcOutput::Same => {}
+            ArcOutput::Letter(letter) => {
                 self.text.push(letter);
                 if letter == '>' && self.open.1 && self.growing().0.starts_with('<') {
                     self.close();
                 }
             }
-            Output::Mark(mark) => {
+            ArcOutput::Mark(mark) => {
                 self.close();
                 // In Apertium's `de<pr>+el<det>` the plus only joins two words.
                 let is_joint = mark == '+' && self.text.ends_with('>');
                 self.text.push(mark);
                 self.open = if is_joint { (self.text.len(), false) } else { (self.open.0, true) };
             }
-            Output::Tag(tag) => {
+            ArcOutput::Tag(tag) => {
                 self.close();
                 self.text += &transducer.tags[tag as usize].0;
                 self.open.1 = true;

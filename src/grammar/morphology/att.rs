@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::builder::{Builder, Side, Symbol};
+use super::builder::{ArcSymbol, Side, TransducerBuilder};
 use super::transducer::{START, State};
 use super::{Problems, Transducer};
 use crate::limits::{Budget, Stop};
@@ -85,11 +85,11 @@ impl AttDialect {
     }
 }
 
-struct Reader<'a> {
+struct AttReader<'a> {
     file: FileId,
     text: &'a str,
     dialect: AttDialect,
-    builder: Builder,
+    builder: TransducerBuilder,
     /// Those of the current transducer of the file, by their numbers there.
     states: FxHashMap<u64, State>,
     /// The first of them that the file names.
@@ -105,7 +105,7 @@ pub(crate) fn read_att(
     budget: &mut Budget,
 ) -> Result<Transducer, Stop> {
     let (builder, states, first) = Default::default();
-    let mut reader = Reader { file, text, dialect: AttDialect::of(text), builder, states, first };
+    let mut reader = AttReader { file, text, dialect: AttDialect::of(text), builder, states, first };
     let mut fields = Vec::new();
     for line in text.lines().filter(|line| !line.trim().is_empty()) {
         budget.spend(16 + line.len())?;
@@ -150,7 +150,7 @@ pub(crate) fn read_att(
 /// The field that is wrong, and how.
 type FieldError<'a> = (&'a str, String);
 
-impl<'a> Reader<'a> {
+impl<'a> AttReader<'a> {
     fn span(&self, part: &str) -> Span {
         let start = part.as_ptr().addr() - self.text.as_ptr().addr();
         Span::new(self.file, start, start + part.len())
@@ -164,7 +164,7 @@ impl<'a> Reader<'a> {
             None => zero != first && self.builder.connects(zero, first) && !self.builder.connects(first, zero),
         };
         let start = zero.filter(is_start).unwrap_or(first);
-        self.builder.arc(START, [Symbol::Epsilon; 2], start, 0.0);
+        self.builder.arc(START, [ArcSymbol::Epsilon; 2], start, 0.0);
         self.states.clear();
     }
 
@@ -198,19 +198,19 @@ impl<'a> Reader<'a> {
         Ok(state)
     }
 
-    fn symbol(&mut self, field: &'a str) -> Result<Symbol, FieldError<'a>> {
+    fn symbol(&mut self, field: &'a str) -> Result<ArcSymbol, FieldError<'a>> {
         let mut letters = field.chars();
         Ok(match (field, letters.next(), letters.next()) {
-            ("ε" | "ϵ", ..) if !self.dialect.is_greek => Symbol::Epsilon,
-            ("0", ..) if self.dialect.has_empty_zero => Symbol::Epsilon,
+            ("ε" | "ϵ", ..) if !self.dialect.is_greek => ArcSymbol::Epsilon,
+            ("0", ..) if self.dialect.has_empty_zero => ArcSymbol::Epsilon,
             (_, None, _) => return Err((field, "expected a symbol, or `@0@` for none".to_owned())),
-            (_, Some(letter), None) => Symbol::Letter(letter),
-            _ if is_epsilon(field) => Symbol::Epsilon,
-            ("@_IDENTITY_SYMBOL_@", ..) => Symbol::Identity,
-            ("@_UNKNOWN_SYMBOL_@", ..) => Symbol::Unknown,
-            ("@_SPACE_@" | "<space>" | "<SPACE>", ..) => Symbol::Letter(' '),
-            ("@_TAB_@", ..) => Symbol::Letter('\t'),
-            ("@_COLON_@", ..) => Symbol::Letter(':'),
+            (_, Some(letter), None) => ArcSymbol::Letter(letter),
+            _ if is_epsilon(field) => ArcSymbol::Epsilon,
+            ("@_IDENTITY_SYMBOL_@", ..) => ArcSymbol::Identity,
+            ("@_UNKNOWN_SYMBOL_@", ..) => ArcSymbol::Unknown,
+            ("@_SPACE_@" | "<space>" | "<SPACE>", ..) => ArcSymbol::Letter(' '),
+            ("@_TAB_@", ..) => ArcSymbol::Letter('\t'),
+            ("@_COLON_@", ..) => ArcSymbol::Letter(':'),
             _ if field.contains("@_") => {
                 self.builder.named(&field.replace("@_SPACE_@", " ").replace("@_COLON_@", ":"), self.span(field))
             }

@@ -7,7 +7,7 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::flags::{Flag, read_flag};
 use super::looks_like_tag;
-use super::transducer::{Output, State, Surface, Transducer, Transition};
+use super::transducer::{ArcOutput, State, Surface, Transducer, Transition};
 use crate::limits::{Budget, Stop};
 use crate::source::Span;
 
@@ -25,10 +25,10 @@ impl Side {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Symbol {
+pub(super) enum ArcSymbol {
     Epsilon,
     Letter(char),
-    /// An index into [`Builder::names`].
+    /// An index into [`TransducerBuilder::names`].
     Named(u32),
     /// Any letter that the transducer does not mention, and the same on both sides.
     Identity,
@@ -36,10 +36,10 @@ pub(super) enum Symbol {
     Unknown,
 }
 
-pub(super) type Pair = [Symbol; 2];
+pub(super) type Pair = [ArcSymbol; 2];
 
 #[derive(Default)]
-pub(super) struct Builder {
+pub(super) struct TransducerBuilder {
     /// The last state that has been made.
     last: State,
     arcs: Vec<(State, Pair, State, f32)>,
@@ -48,7 +48,7 @@ pub(super) struct Builder {
     numbers: FxHashMap<String, u32>,
     /// Paths from one state share their beginnings.
     branches: FxHashMap<(State, Pair), State>,
-    /// Letters that [`Symbol::Identity`] does not stand for, though no arc may have them.
+    /// Letters that [`ArcSymbol::Identity`] does not stand for, though no arc may have them.
     mentioned: FxHashSet<char>,
     /// The format has no symbols of several letters but its tags.
     pub names_are_tags: bool,
@@ -56,48 +56,48 @@ pub(super) struct Builder {
 
 /// What a named symbol is to the analysis.
 #[derive(Clone, Copy)]
-enum Role {
+enum SymbolRole {
     Flag(u32),
     Tag(u32),
     /// Such as `ch`.
     Letters,
 }
 
-impl Builder {
+impl TransducerBuilder {
     pub fn state(&mut self) -> State {
         self.last += 1;
         self.last
     }
 
-    pub fn named(&mut self, name: &str, span: Span) -> Symbol {
+    pub fn named(&mut self, name: &str, span: Span) -> ArcSymbol {
         if let Some(&number) = self.numbers.get(name) {
-            return Symbol::Named(number);
+            return ArcSymbol::Named(number);
         }
         self.numbers.insert(name.to_owned(), self.names.len() as u32);
         self.names.push((name.to_owned(), span));
-        Symbol::Named(self.names.len() as u32 - 1)
+        ArcSymbol::Named(self.names.len() as u32 - 1)
     }
 
     /// A letter, a symbol of several, or for an empty name none.
-    pub fn symbol(&mut self, name: &str, span: Span) -> Symbol {
+    pub fn symbol(&mut self, name: &str, span: Span) -> ArcSymbol {
         let mut letters = name.chars();
         match (letters.next(), letters.next()) {
-            (None, _) => Symbol::Epsilon,
+            (None, _) => ArcSymbol::Epsilon,
             (Some(letter), None) => {
                 self.mentioned.insert(letter);
-                Symbol::Letter(letter)
+                ArcSymbol::Letter(letter)
             }
             _ => self.named(name, span),
         }
     }
 
-    pub fn is_flag(&self, symbol: Symbol) -> bool {
-        matches!(symbol, Symbol::Named(name) if read_flag(&self.names[name as usize].0).is_some())
+    pub fn is_flag(&self, symbol: ArcSymbol) -> bool {
+        matches!(symbol, ArcSymbol::Named(name) if read_flag(&self.names[name as usize].0).is_some())
     }
 
-    /// Every letter so far, those inside symbols too. [`Symbol::Identity`] then stands for none of them.
+    /// Every letter so far, those inside symbols too. [`ArcSymbol::Identity`] then stands for none of them.
     pub fn complete_alphabet(&mut self) -> BTreeSet<char> {
-        let letter = |symbol| if let Symbol::Letter(letter) = symbol { Some(letter) } else { None };
+        let letter = |symbol| if let ArcSymbol::Letter(letter) = symbol { Some(letter) } else { None };
         self.mentioned.extend(self.arcs.iter().flat_map(|arc| arc.1).filter_map(letter));
         self.mentioned.extend(self.names.iter().flat_map(|(name, _)| name.chars()));
         self.mentioned.iter().copied().collect()
@@ -112,8 +112,8 @@ impl Builder {
     }
 
     /// Pairs two strings from the left.
-    pub fn path(&mut self, mut from: State, sides: [&[Symbol]; 2], to: State, weight: f32) {
-        let pair = |index: usize| sides.map(|side| side.get(index).copied().unwrap_or(Symbol::Epsilon));
+    pub fn path(&mut self, mut from: State, sides: [&[ArcSymbol]; 2], to: State, weight: f32) {
+        let pair = |index: usize| sides.map(|side| side.get(index).copied().unwrap_or(ArcSymbol::Epsilon));
         let last = sides[0].len().max(sides[1].len()).saturating_sub(1);
         for pair in (0..last).map(pair) {
             from = *self.branches.entry((from, pair)).or_insert_with(|| {
@@ -149,11 +149,11 @@ impl Builder {
         for (side, symbol) in differing.flat_map(|pair| pair.into_iter().enumerate()) {
             let rank = match symbol {
                 _ if self.is_flag(symbol) => continue,
-                Symbol::Named(name) if has_sign_of_tag(&self.names[name as usize].0) => 0,
-                Symbol::Named(name) if self.names[name as usize].0.contains(char::is_uppercase) => 1,
-                Symbol::Letter('+' | '<' | '[') => 1,
-                Symbol::Letter(letter) if letter.is_uppercase() => 2,
-                Symbol::Named(_) => 3,
+                ArcSymbol::Named(name) if has_sign_of_tag(&self.names[name as usize].0) => 0,
+                ArcSymbol::Named(name) if self.names[name as usize].0.contains(char::is_uppercase) => 1,
+                ArcSymbol::Letter('+' | '<' | '[') => 1,
+                ArcSymbol::Letter(letter) if letter.is_uppercase() => 2,
+                ArcSymbol::Named(_) => 3,
                 _ => continue,
             };
             evidence[rank][side] += 1;
@@ -179,14 +179,14 @@ impl Builder {
                 let (target, weight) = if index + 1 == steps.len() { (to, weight) } else { (self.state(), 0.0) };
                 transitions.push((from, Transition { surface, output, target, weight }));
                 from = target;
-                if let Output::Mark(mark) = output
+                if let ArcOutput::Mark(mark) = output
                     && !transducer.marks.contains(&mark)
                 {
                     transducer.marks.push(mark);
                 }
             }
             for symbol in pair {
-                if let Symbol::Letter(letter) = symbol {
+                if let ArcSymbol::Letter(letter) = symbol {
                     transducer.alphabet.insert(letter);
                 }
             }
@@ -219,10 +219,10 @@ impl Builder {
 
     /// A symbol of an analysis is a tag, unless it is made of letters and either stands in forms too or lacks the sign
     /// that the tags of this transducer have.
-    fn roles(&self, arcs: &[(State, Pair, State, f32)], transducer: &mut Transducer) -> Vec<Role> {
+    fn roles(&self, arcs: &[(State, Pair, State, f32)], transducer: &mut Transducer) -> Vec<SymbolRole> {
         let mut is_on_side = vec![[false; 2]; self.names.len()];
         for (side, symbol) in arcs.iter().flat_map(|(_, pair, ..)| pair.iter().enumerate()) {
-            if let Symbol::Named(name) = *symbol {
+            if let ArcSymbol::Named(name) = *symbol {
                 is_on_side[name as usize][side] = true;
             }
         }
@@ -233,15 +233,15 @@ impl Builder {
                 let feature = number(&mut features, feature);
                 let known = if operator == b'E' { &mut features } else { &mut values };
                 let value = value.map_or(0, |value| number(known, value) as i32 + 1);
-                roles.push(Role::Flag(transducer.flags.len() as u32));
+                roles.push(SymbolRole::Flag(transducer.flags.len() as u32));
                 transducer.flags.push(Flag { operator, feature, value });
             } else if !is_in_analyses
                 || is_in_forms && name.starts_with(char::is_alphanumeric)
                 || tags_have_signs && !self.names_are_tags && self.looks_like_letters(name)
             {
-                roles.push(Role::Letters);
+                roles.push(SymbolRole::Letters);
             } else {
-                roles.push(Role::Tag(transducer.tags.len() as u32));
+                roles.push(SymbolRole::Tag(transducer.tags.len() as u32));
                 transducer.tags.push((name.clone(), *span));
             }
         }
@@ -251,41 +251,43 @@ impl Builder {
 
     /// The transitions for one pair, whose surface is first, a letter at a time. As in foma's and HFST's look-up, a flag
     /// counts only on the surface side.
-    fn lower(&self, [surface, output]: Pair, roles: &[Role], steps: &mut Vec<(Surface, Output)>) {
+    fn lower(&self, [surface, output]: Pair, roles: &[SymbolRole], steps: &mut Vec<(Surface, ArcOutput)>) {
         steps.clear();
         let flag = |symbol| match symbol {
-            Symbol::Named(name) if let Role::Flag(flag) = roles[name as usize] => Some(flag),
+            ArcSymbol::Named(name) if let SymbolRole::Flag(flag) = roles[name as usize] => Some(flag),
             _ => None,
         };
-        steps.extend(flag(surface).map(|flag| (Surface::Flag(flag), Output::Nothing)));
+        steps.extend(flag(surface).map(|flag| (Surface::Flag(flag), ArcOutput::Nothing)));
         let first = steps.len();
         let letters = |name: u32| self.names[name as usize].0.chars();
         match surface {
-            Symbol::Letter(letter) => steps.push((Surface::Letter(letter), Output::Nothing)),
-            Symbol::Identity | Symbol::Unknown => steps.push((Surface::Other, Output::Nothing)),
-            Symbol::Named(name) if flag(surface).is_none() => {
-                steps.extend(letters(name).map(|letter| (Surface::Letter(letter), Output::Nothing)));
+            ArcSymbol::Letter(letter) => steps.push((Surface::Letter(letter), ArcOutput::Nothing)),
+            ArcSymbol::Identity | ArcSymbol::Unknown => steps.push((Surface::Other, ArcOutput::Nothing)),
+            ArcSymbol::Named(name) if flag(surface).is_none() => {
+                steps.extend(letters(name).map(|letter| (Surface::Letter(letter), ArcOutput::Nothing)));
             }
-            Symbol::Named(_) | Symbol::Epsilon => {}
+            ArcSymbol::Named(_) | ArcSymbol::Epsilon => {}
         }
-        let mut give = |index: usize, given: Output| match steps.get_mut(first + index) {
+        let mut give = |index: usize, given: ArcOutput| match steps.get_mut(first + index) {
             Some(step) => step.1 = given,
             None => steps.push((Surface::Nothing, given)),
         };
         match output {
-            Symbol::Letter(mark @ ('+' | '<')) if output != surface => give(0, Output::Mark(mark)),
-            Symbol::Letter(letter) => give(0, Output::Letter(letter)),
-            Symbol::Identity if surface == output => give(0, Output::Same),
-            Symbol::Identity | Symbol::Unknown => give(0, Output::Letter('?')),
-            Symbol::Named(name) => match roles[name as usize] {
-                Role::Tag(tag) => give(0, Output::Tag(tag)),
-                Role::Letters => letters(name).enumerate().for_each(|(at, letter)| give(at, Output::Letter(letter))),
-                Role::Flag(_) => {}
+            ArcSymbol::Letter(mark @ ('+' | '<')) if output != surface => give(0, ArcOutput::Mark(mark)),
+            ArcSymbol::Letter(letter) => give(0, ArcOutput::Letter(letter)),
+            ArcSymbol::Identity if surface == output => give(0, ArcOutput::Same),
+            ArcSymbol::Identity | ArcSymbol::Unknown => give(0, ArcOutput::Letter('?')),
+            ArcSymbol::Named(name) => match roles[name as usize] {
+                SymbolRole::Tag(tag) => give(0, ArcOutput::Tag(tag)),
+                SymbolRole::Letters => {
+                    letters(name).enumerate().for_each(|(at, letter)| give(at, ArcOutput::Letter(letter)))
+                }
+                SymbolRole::Flag(_) => {}
             },
-            Symbol::Epsilon => {}
+            ArcSymbol::Epsilon => {}
         }
         if steps.is_empty() {
-            steps.push((Surface::Nothing, Output::Nothing));
+            steps.push((Surface::Nothing, ArcOutput::Nothing));
         }
     }
 }

@@ -21,15 +21,15 @@ pub(super) fn read_flag(symbol: &str) -> Option<(u8, &str, Option<&str>)> {
 }
 
 /// The features on the current path. A value is 0 while unset, and negative for "anything but".
-pub(super) struct Features {
+pub(super) struct FlagValues {
     values: Vec<i32>,
     /// Each change, as a feature and its value before.
     trail: Vec<(usize, i32)>,
 }
 
-impl Features {
+impl FlagValues {
     pub fn new(count: usize) -> Self {
-        Features { values: vec![0; count], trail: Vec::new() }
+        FlagValues { values: vec![0; count], trail: Vec::new() }
     }
 
     /// Whether the path may go on.

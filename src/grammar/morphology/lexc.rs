@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::builder::{Builder, Side, Symbol};
+use super::builder::{ArcSymbol, Side, TransducerBuilder};
 use super::flags::read_flag;
 use super::regex::{Regex, RegexError, end_of_regex};
 use super::relation::Relation;
@@ -19,18 +19,18 @@ const MOST_UNDEFINED: usize = 10;
 
 /// What stands between spaces, a quoted gloss, or `;`.
 #[derive(Clone, Copy)]
-struct Token<'a> {
+struct LexcToken<'a> {
     text: &'a str,
     span: Span,
 }
 
-struct Scanner<'a> {
+struct LexcScanner<'a> {
     file: FileId,
     text: &'a str,
     position: usize,
 }
 
-impl<'a> Scanner<'a> {
+impl<'a> LexcScanner<'a> {
     /// Moves past space and comments. A space that is not ASCII is a letter.
     fn rest(&mut self) -> &'a str {
         let mut rest = self.text[self.position..].trim_ascii_start();
@@ -41,13 +41,13 @@ impl<'a> Scanner<'a> {
         rest
     }
 
-    fn take(&mut self, length: usize) -> Token<'a> {
+    fn take(&mut self, length: usize) -> LexcToken<'a> {
         let span = Span::new(self.file, self.position, self.position + length);
         self.position += length;
-        Token { text: &self.text[span.range()], span }
+        LexcToken { text: &self.text[span.range()], span }
     }
 
-    fn token(&mut self) -> Option<Token<'a>> {
+    fn token(&mut self) -> Option<LexcToken<'a>> {
         let rest = self.rest();
         let length = match rest.chars().next()? {
             ';' => 1,
@@ -66,13 +66,13 @@ impl<'a> Scanner<'a> {
         Some(self.take(length))
     }
 
-    fn begins_line(&self, token: Token) -> bool {
+    fn begins_line(&self, token: LexcToken) -> bool {
         let before = self.text[..token.span.range().start].trim_end_matches([' ', '\t']);
         before.is_empty() || before.ends_with('\n')
     }
 
     /// The regular expression that starts here, if the right character closes it.
-    fn regex(&mut self, closing: char) -> Option<Token<'a>> {
+    fn regex(&mut self, closing: char) -> Option<LexcToken<'a>> {
         let regex = self.take(end_of_regex(&self.text[self.position..]));
         self.text[self.position..].starts_with(closing).then(|| self.take(1)).map(|_| regex)
     }
@@ -111,7 +111,7 @@ fn weight_of(gloss: &str) -> f32 {
 }
 
 #[derive(Clone, Copy)]
-enum Section {
+enum LexcSection {
     None,
     Symbols,
     /// HFST's list of lexicons that it should compile in another way, which changes no analysis.
@@ -120,8 +120,8 @@ enum Section {
     Lexicon(State),
 }
 
-struct Reader<'a> {
-    builder: Builder,
+struct LexcReader<'a> {
+    builder: TransducerBuilder,
     /// The symbols of several letters.
     declared: FxHashMap<String, Span>,
     /// The lengths that those have, by their first letter, the longest first.
@@ -129,7 +129,7 @@ struct Reader<'a> {
     lexicons: FxHashMap<&'a str, State>,
     defined: Vec<&'a str>,
     /// The first use of each continuation class.
-    uses: Vec<Token<'a>>,
+    uses: Vec<LexcToken<'a>>,
     definitions: Vec<(&'a str, Regex)>,
     /// Each with its lexicon, its continuation class and its weight.
     regex_entries: Vec<(State, Regex, State, f32)>,
@@ -146,8 +146,8 @@ pub(crate) fn read_lexc<'a>(
     problems: &'a mut Problems,
     budget: &'a mut Budget,
 ) -> Result<Transducer, Stop> {
-    let mut reader = Reader {
-        builder: Builder::default(),
+    let mut reader = LexcReader {
+        builder: TransducerBuilder::default(),
         declared: FxHashMap::default(),
         lengths: FxHashMap::default(),
         lexicons: FxHashMap::default(),
@@ -163,10 +163,10 @@ pub(crate) fn read_lexc<'a>(
     let end = reader.lexicon("#");
     reader.builder.accept(end, 0.0);
     for &(file, text) in files {
-        reader.file(Scanner { file, text, position: 0 })?;
+        reader.file(LexcScanner { file, text, position: 0 })?;
     }
     match reader.defined.iter().find(|&&name| name == "Root").or(reader.defined.first()) {
-        Some(root) => reader.builder.arc(START, [Symbol::Epsilon; 2], reader.lexicons[root], 0.0),
+        Some(root) => reader.builder.arc(START, [ArcSymbol::Epsilon; 2], reader.lexicons[root], 0.0),
         None if reader.problems.has_errors() => {}
         None => reader.problems.add(Span::new(files[0].0, 0, 0), Diagnostic::error("this file has no `LEXICON Root`")),
     }
@@ -180,7 +180,7 @@ pub(crate) fn read_lexc<'a>(
     reader.builder.finish(Side::Right, reader.budget)
 }
 
-impl<'a> Reader<'a> {
+impl<'a> LexcReader<'a> {
     fn error(&mut self, span: Span, message: &str, help: &str) {
         self.problems.add(span, Diagnostic::error(message).help(help.to_owned()));
     }
@@ -189,16 +189,16 @@ impl<'a> Reader<'a> {
         *self.lexicons.entry(name).or_insert_with(|| self.builder.state())
     }
 
-    fn file(&mut self, mut scanner: Scanner<'a>) -> Result<(), Stop> {
-        let (mut section, mut entry, mut regex) = (Section::None, Vec::new(), None);
+    fn file(&mut self, mut scanner: LexcScanner<'a>) -> Result<(), Stop> {
+        let (mut section, mut entry, mut regex) = (LexcSection::None, Vec::new(), None);
         while !self.problems.is_full()
             && let Some(token) = scanner.token()
         {
             self.budget.spend(16 * token.text.len())?;
             let is_first = entry.is_empty() && regex.is_none();
             // An entry may have a keyword as its word or its continuation class.
-            let may_be_keyword = |scanner: &mut Scanner| is_first && !scanner.rest().starts_with(';');
-            let is_in_lexicon = matches!(section, Section::Lexicon(_));
+            let may_be_keyword = |scanner: &mut LexcScanner| is_first && !scanner.rest().starts_with(';');
+            let is_in_lexicon = matches!(section, LexcSection::Lexicon(_));
             match (token.text, section) {
                 ("END", _) if may_be_keyword(&mut scanner) => break,
                 ("LEXICON" | "Lexicon", _)
@@ -211,22 +211,22 @@ impl<'a> Reader<'a> {
                         return Ok(());
                     };
                     self.defined.push(name.text);
-                    section = Section::Lexicon(self.lexicon(name.text));
+                    section = LexcSection::Lexicon(self.lexicon(name.text));
                 }
-                ("Multichar_Symbols" | "MULTICHAR_SYMBOLS", _) if is_first => section = Section::Symbols,
-                ("Alphabets" | "ALPHABETS", _) if !is_in_lexicon => section = Section::Symbols,
-                ("NOFLAGS" | "NoFlags", _) if !is_in_lexicon => section = Section::NoFlags,
+                ("Multichar_Symbols" | "MULTICHAR_SYMBOLS", _) if is_first => section = LexcSection::Symbols,
+                ("Alphabets" | "ALPHABETS", _) if !is_in_lexicon => section = LexcSection::Symbols,
+                ("NOFLAGS" | "NoFlags", _) if !is_in_lexicon => section = LexcSection::NoFlags,
                 ("Definitions" | "DEFINITIONS" | "Declarations" | "DECLARATIONS", _) if !is_in_lexicon => {
-                    section = Section::Definitions;
+                    section = LexcSection::Definitions;
                 }
-                (_, Section::None) => {
+                (_, LexcSection::None) => {
                     self.error(token.span, "expected `Multichar_Symbols` or `LEXICON`", "a comment starts with `!`");
                     return Ok(());
                 }
-                (_, Section::Symbols) => self.declare(token),
-                (_, Section::NoFlags) => {}
-                (_, Section::Definitions) => self.definition(token, &mut scanner)?,
-                (";", Section::Lexicon(state)) => {
+                (_, LexcSection::Symbols) => self.declare(token),
+                (_, LexcSection::NoFlags) => {}
+                (_, LexcSection::Definitions) => self.definition(token, &mut scanner)?,
+                (";", LexcSection::Lexicon(state)) => {
                     self.entry(state, regex.take(), &entry, token.span)?;
                     entry.clear();
                 }
@@ -242,20 +242,20 @@ impl<'a> Reader<'a> {
                         scanner.token();
                     }
                 }
-                (_, Section::Lexicon(_)) => entry.push(token),
+                (_, LexcSection::Lexicon(_)) => entry.push(token),
             }
         }
         self.expect_no_entry(&Vec::from_iter(regex.into_iter().chain(entry)));
         Ok(())
     }
 
-    fn expect_no_entry(&mut self, entry: &[Token]) {
+    fn expect_no_entry(&mut self, entry: &[LexcToken]) {
         if let Some(last) = entry.last() {
             self.error(last.span, "expected `;` after this", "an entry is `analysis:form Continuation ;`");
         }
     }
 
-    fn declare(&mut self, token: Token) {
+    fn declare(&mut self, token: LexcToken) {
         let name = unescaped(token.text);
         if let Some(first) = name.chars().next().filter(|first| first.len_utf8() < name.len()) {
             let lengths = self.lengths.entry(first).or_default();
@@ -273,7 +273,7 @@ impl<'a> Reader<'a> {
     }
 
     /// `Name = expression ;`, of which the first token has been taken.
-    fn definition(&mut self, first: Token<'a>, scanner: &mut Scanner<'a>) -> Result<(), Stop> {
+    fn definition(&mut self, first: LexcToken<'a>, scanner: &mut LexcScanner<'a>) -> Result<(), Stop> {
         let name = &first.text[..find_unescaped(first.text, |next| next == '=').unwrap_or(first.text.len())];
         scanner.position = first.span.range().start + name.len();
         let has_sign = scanner.rest().starts_with('=');
@@ -288,7 +288,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn regex(&mut self, written: Token) -> Result<Option<Regex>, Stop> {
+    fn regex(&mut self, written: LexcToken) -> Result<Option<Regex>, Stop> {
         self.budget.check_room(64 * written.text.len())?;
         let is_defined = |wanted: &str| self.definitions.iter().any(|(name, _)| *name == wanted);
         let regex = Regex::read(written.text, written.span, is_defined, &mut self.builder);
@@ -313,8 +313,9 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         // Without the space, or one analysis would take in the words that follow.
-        let letters = self.builder.complete_alphabet().into_iter().filter(|&letter| letter != ' ').map(Symbol::Letter);
-        let any = Relation::one_of(letters.chain([Symbol::Identity]).map(|symbol| [symbol; 2]));
+        let letters =
+            self.builder.complete_alphabet().into_iter().filter(|&letter| letter != ' ').map(ArcSymbol::Letter);
+        let any = Relation::one_of(letters.chain([ArcSymbol::Identity]).map(|symbol| [symbol; 2]));
         let mut definitions = FxHashMap::default();
         for (name, regex) in std::mem::take(&mut self.definitions) {
             let compiled = regex.compile(&any, &definitions, self.budget);
@@ -333,7 +334,7 @@ impl<'a> Reader<'a> {
     fn warn_of_undefined_classes(&mut self) {
         let defined: FxHashSet<&str> = self.defined.iter().copied().collect();
         self.uses.retain(|class| !defined.contains(class.text));
-        for (index, &Token { text, span }) in self.uses.iter().enumerate().take(MOST_UNDEFINED) {
+        for (index, &LexcToken { text, span }) in self.uses.iter().enumerate().take(MOST_UNDEFINED) {
             let advice = match self.uses.len() - MOST_UNDEFINED.min(self.uses.len()) {
                 more @ 1.. if index + 1 == MOST_UNDEFINED => {
                     format!("{} undefined too", counted(more, "more class is", "more classes are"))
@@ -346,7 +347,13 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn entry(&mut self, from: State, regex: Option<Token>, mut tokens: &[Token<'a>], end: Span) -> Result<(), Stop> {
+    fn entry(
+        &mut self,
+        from: State,
+        regex: Option<LexcToken>,
+        mut tokens: &[LexcToken<'a>],
+        end: Span,
+    ) -> Result<(), Stop> {
         let mut weight = 0.0;
         if let [others @ .., gloss] = tokens
             && gloss.text.starts_with('"')
@@ -373,7 +380,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn continuation(&mut self, class: Token<'a>) -> State {
+    fn continuation(&mut self, class: LexcToken<'a>) -> State {
         if !self.lexicons.contains_key(class.text) {
             self.uses.push(class);
         }
@@ -381,7 +388,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The analysis and the form of an entry, as written. `None` once a mistake has been reported.
-    fn sides(&mut self, strings: &[Token<'a>]) -> Option<[&'a str; 2]> {
+    fn sides(&mut self, strings: &[LexcToken<'a>]) -> Option<[&'a str; 2]> {
         let colon_in = |text: &str| find_unescaped(text, |letter| letter == ':');
         let sides = match *strings {
             [] => ["", ""],
@@ -392,7 +399,7 @@ impl<'a> Reader<'a> {
             }
             [left, right] if right.text.starts_with(':') => [left.text, &right.text[1..]],
             [first, second, ..] => {
-                let is_class = |token: Token| self.lexicons.contains_key(token.text);
+                let is_class = |token: LexcToken| self.lexicons.contains_key(token.text);
                 let span = if is_class(first) && !is_class(second) { first.span } else { second.span };
                 self.error(span, "expected `;` after this", "a space inside a word is written `% `");
                 return None;
@@ -405,7 +412,7 @@ impl<'a> Reader<'a> {
         Some(sides)
     }
 
-    fn symbols(&mut self, written: &str, span: Span) -> Vec<Symbol> {
+    fn symbols(&mut self, written: &str, span: Span) -> Vec<ArcSymbol> {
         let (text, mut symbols) = (unescaped(written), Vec::new());
         let (mut at, mut taken) = (0, 0);
         for (_, letter, is_escaped) in letters(written) {
@@ -419,12 +426,12 @@ impl<'a> Reader<'a> {
                 symbols.push(self.builder.named(name, span));
             } else if rest.starts_with("@0@") {
                 taken = start + "@0@".len();
-                symbols.push(Symbol::Epsilon);
+                symbols.push(ArcSymbol::Epsilon);
             } else {
                 if letter == '@' {
                     self.warn_of_undeclared_flag(rest, span);
                 }
-                symbols.push(if letter == '0' && !is_escaped { Symbol::Epsilon } else { Symbol::Letter(letter) });
+                symbols.push(if letter == '0' && !is_escaped { ArcSymbol::Epsilon } else { ArcSymbol::Letter(letter) });
             }
         }
         symbols
@@ -441,7 +448,7 @@ impl<'a> Reader<'a> {
 }
 
 /// Whether `Lexicon`, which may also be a word, stands on a line of its own with a name.
-fn names_lexicon(scanner: &Scanner, keyword: Token) -> bool {
+fn names_lexicon(scanner: &LexcScanner, keyword: LexcToken) -> bool {
     let line = scanner.text[scanner.position..].split(['\n', '!']).next().unwrap_or_default();
     scanner.begins_line(keyword) && line.split_ascii_whitespace().count() == 1 && !line.contains(';')
 }

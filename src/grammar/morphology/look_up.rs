@@ -6,8 +6,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Analysis;
-use super::flags::Features;
-use super::transducer::{Output, START, State, Surface, Transducer, Transition};
+use super::flags::FlagValues;
+use super::transducer::{ArcOutput, START, State, Surface, Transducer, Transition};
 use crate::limits::{Budget, Limit, Stop, deeper};
 
 /// A search that takes this many steps for each analysis that is allowed has met too many paths.
@@ -18,10 +18,10 @@ const LEVELS_PER_CHECK: usize = 32;
 const STEPS_WITHOUT_MEMORY: usize = 2_000;
 
 /// A state, the words begun, the bytes left of the last of them, and the values of the flags' features.
-type Configuration = (State, usize, usize, Vec<i32>);
+type LookUpState = (State, usize, usize, Vec<i32>);
 
 /// A state on the current path.
-struct Visit {
+struct PathStep {
     state: State,
     given: usize,
     features: usize,
@@ -39,21 +39,21 @@ struct Input<'a> {
     since: usize,
 }
 
-struct Search<'a> {
+struct AnalysisSearch<'a> {
     transducer: &'a Transducer,
     words: &'a [&'a str],
-    features: Features,
-    path: Vec<Visit>,
-    given: Vec<Output>,
+    features: FlagValues,
+    path: Vec<PathStep>,
+    given: Vec<ArcOutput>,
     found: &'a mut Vec<(usize, Analysis)>,
     /// How often a path has been accepted, which may be with an analysis that is known.
     accepted: usize,
     /// How often a path has been cut because it came back to a state.
     cycles: usize,
     /// Those from which no path is accepted.
-    dead_ends: FxHashSet<Configuration>,
+    dead_ends: FxHashSet<LookUpState>,
     /// Those that have been searched with some beginning of an analysis: its least weight, and whether it was accepted.
-    searched: FxHashMap<(Configuration, Vec<Output>), (f32, bool)>,
+    searched: FxHashMap<(LookUpState, Vec<ArcOutput>), (f32, bool)>,
     steps: usize,
     budget: &'a mut Budget,
 }
@@ -68,9 +68,9 @@ impl Transducer {
     ) -> Result<(), Stop> {
         let Some(&letters) = words.first() else { return Ok(()) };
         let (path, given) = (Vec::with_capacity(LEVELS_PER_CHECK), Vec::with_capacity(LEVELS_PER_CHECK));
-        let features = Features::new(self.flag_features);
+        let features = FlagValues::new(self.flag_features);
         let (accepted, cycles, dead_ends, searched, steps) = Default::default();
-        let mut search = Search {
+        let mut search = AnalysisSearch {
             transducer: self,
             words,
             features,
@@ -88,7 +88,7 @@ impl Transducer {
     }
 }
 
-impl<'a> Search<'a> {
+impl<'a> AnalysisSearch<'a> {
     fn too_many(&self) -> Stop {
         Stop::Limit(Limit::Analyses, self.budget.limits.get(Limit::Analyses))
     }
@@ -141,7 +141,12 @@ impl<'a> Search<'a> {
 
     fn enter(&mut self, state: State, input: Input<'a>, weight: f32) -> Result<(), Stop> {
         let accepted = self.accepted;
-        self.path.push(Visit { state, given: self.given.len(), features: self.features.checkpoint(), has_loop: false });
+        self.path.push(PathStep {
+            state,
+            given: self.given.len(),
+            features: self.features.checkpoint(),
+            has_loop: false,
+        });
         if self.path.len().is_multiple_of(LEVELS_PER_CHECK) {
             self.budget.limits.check(Limit::Size, self.path.len())?;
             deeper(|| self.go_on(state, input, weight))?;
@@ -183,15 +188,16 @@ impl<'a> Search<'a> {
         let wanted = if has_other && transducer.is_other(letter) { Surface::Other } else { Surface::Letter(letter) };
         let first = rest.partition_point(|transition| transition.surface < wanted);
         for transition in rest[first..].iter().take_while(|transition| transition.surface == wanted) {
-            let output = if transition.output == Output::Same { Output::Letter(letter) } else { transition.output };
+            let output =
+                if transition.output == ArcOutput::Same { ArcOutput::Letter(letter) } else { transition.output };
             self.take(transition, output, after, weight)?;
         }
         Ok(())
     }
 
-    fn take(&mut self, transition: &Transition, output: Output, input: Input<'a>, weight: f32) -> Result<(), Stop> {
+    fn take(&mut self, transition: &Transition, output: ArcOutput, input: Input<'a>, weight: f32) -> Result<(), Stop> {
         let length = self.given.len();
-        if output != Output::Nothing {
+        if output != ArcOutput::Nothing {
             self.given.push(output);
         }
         self.visit(transition.target, input, weight + transition.weight)?;

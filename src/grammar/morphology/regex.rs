@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::builder::{Builder, Symbol};
+use super::builder::{ArcSymbol, TransducerBuilder};
 use super::relation::Relation;
 use crate::limits::{Budget, Limit, Stop, deeper};
 use crate::source::{Diagnostic, Span};
@@ -39,7 +39,7 @@ fn syntax_error<T>(span: Span, message: String, help: &str) -> Result<T, RegexEr
 enum RegexToken {
     Operator(&'static str),
     /// One symbol, or the letters of `{abc}`.
-    Symbols(Vec<Symbol>),
+    Symbols(Vec<ArcSymbol>),
     Defined(String),
     /// `^2`, `^>2`, `^<2` or `^{2,4}`: the least and the most times.
     Times(usize, Option<usize>),
@@ -106,7 +106,7 @@ impl Regex {
         text: &str,
         span: Span,
         is_defined: impl Fn(&str) -> bool,
-        builder: &mut Builder,
+        builder: &mut TransducerBuilder,
     ) -> Result<Regex, RegexError> {
         let (mut tokens, mut at) = (Vec::new(), 0);
         while let Some(first) = text[at..].chars().next() {
@@ -136,7 +136,7 @@ impl Regex {
                 let ends = |next: char| next.is_ascii_whitespace() || RESERVED.contains(next);
                 let written = &rest[..super::lexc::find_unescaped(rest, ends).unwrap_or(rest.len())];
                 let token = match written {
-                    "0" => RegexToken::Symbols(vec![Symbol::Epsilon]),
+                    "0" => RegexToken::Symbols(vec![ArcSymbol::Epsilon]),
                     _ if is_defined(written) => RegexToken::Defined(written.to_owned()),
                     _ => RegexToken::Symbols(vec![symbol(&super::lexc::unescaped(written), written.len())]),
                 };
@@ -255,7 +255,7 @@ impl<'a> RegexCompiler<'a> {
 
     fn suffixed(&mut self) -> Compiling {
         let mut operand = self.pair()?;
-        let alone = |symbol| [if symbol == Symbol::Unknown { Symbol::Identity } else { symbol }; 2];
+        let alone = |symbol| [if symbol == ArcSymbol::Unknown { ArcSymbol::Identity } else { symbol }; 2];
         loop {
             self.budget.spend(64)?;
             operand = match self.peek() {

@@ -8,21 +8,21 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::builder::{Builder, Pair, Symbol};
+use super::builder::{ArcSymbol, Pair, TransducerBuilder};
 use super::transducer::State;
 use crate::limits::{Budget, Stop};
 
 const ENTRY: State = 0;
 const EXIT: State = 1;
-const EMPTY: Pair = [Symbol::Epsilon; 2];
+const EMPTY: Pair = [ArcSymbol::Epsilon; 2];
 
 /// From, label, to and weight.
-type Transition = (State, Pair, State, f32);
+type WeightedArc = (State, Pair, State, f32);
 
 /// No arc leads to its entry or leaves its exit, so a copy can be put between any two states.
 #[derive(Clone)]
 pub(super) struct Relation {
-    arcs: Vec<Transition>,
+    arcs: Vec<WeightedArc>,
     states: State,
 }
 
@@ -60,7 +60,7 @@ impl Relation {
         Ok(())
     }
 
-    pub fn add_to(&self, builder: &mut Builder, from: State, to: State) {
+    pub fn add_to(&self, builder: &mut TransducerBuilder, from: State, to: State) {
         let copies: Vec<State> = [from, to].into_iter().chain((2..self.states).map(|_| builder.state())).collect();
         for &(from, pair, to, weight) in &self.arcs {
             builder.arc(copies[from as usize], pair, copies[to as usize], weight);
@@ -125,12 +125,12 @@ impl Relation {
         if let (Some([upper, _]), Some([_, lower])) = (self.only_pair(), lower.only_pair()) {
             return Ok(Relation::one_of([[upper, lower]]));
         }
-        let upper = self.relabelled(|[upper, _]| [unpaired(upper), Symbol::Epsilon]);
-        let lower = lower.relabelled(|[_, lower]| [Symbol::Epsilon, unpaired(lower)]);
+        let upper = self.relabelled(|[upper, _]| [unpaired(upper), ArcSymbol::Epsilon]);
+        let lower = lower.relabelled(|[_, lower]| [ArcSymbol::Epsilon, unpaired(lower)]);
         Relation::sequence(&[&lower, &upper], budget)
     }
 
-    fn by_state(&self) -> Vec<Vec<Transition>> {
+    fn by_state(&self) -> Vec<Vec<WeightedArc>> {
         let mut leaving = vec![Vec::new(); self.states as usize];
         self.arcs.iter().for_each(|&arc| leaving[arc.0 as usize].push(arc));
         leaving
@@ -141,7 +141,7 @@ impl Relation {
         let arcs_of = |&(upper, lower): &(State, State)| {
             let mut arcs = Vec::new();
             for &(_, first, upper_target, weight) in &uppers[upper as usize] {
-                if first[1] == Symbol::Epsilon {
+                if first[1] == ArcSymbol::Epsilon {
                     arcs.push((first, (upper_target, lower), weight));
                     continue;
                 }
@@ -153,7 +153,7 @@ impl Relation {
                     }
                 }
             }
-            let insertions = lowers[lower as usize].iter().filter(|arc| arc.1[0] == Symbol::Epsilon);
+            let insertions = lowers[lower as usize].iter().filter(|arc| arc.1[0] == ArcSymbol::Epsilon);
             arcs.extend(insertions.map(|&(_, pair, target, weight)| (pair, (upper, target), weight)));
             ((upper, lower) == (EXIT, EXIT), arcs)
         };
@@ -189,8 +189,8 @@ impl Relation {
 }
 
 /// A symbol as it stands opposite a different one.
-fn unpaired(symbol: Symbol) -> Symbol {
-    if symbol == Symbol::Identity { Symbol::Unknown } else { symbol }
+fn unpaired(symbol: ArcSymbol) -> ArcSymbol {
+    if symbol == ArcSymbol::Identity { ArcSymbol::Unknown } else { symbol }
 }
 
 /// The relation with a state for each key that can be reached. `arcs_of` also says whether a key is final.

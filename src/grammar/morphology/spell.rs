@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::Analysis;
-use super::flags::Features;
-use super::transducer::{Output, START, State, Surface, Transducer, Transition};
+use super::flags::FlagValues;
+use super::transducer::{ArcOutput, START, State, Surface, Transducer, Transition};
 use crate::limits::{Budget, Stop, deeper};
 
 const MOST_STEPS: usize = 5_000_000;
@@ -45,10 +45,10 @@ pub(crate) trait Guide {
     fn found(&mut self, node: usize, form: String);
 }
 
-struct Search<'a> {
+struct SpellingSearch<'a> {
     transducer: &'a Transducer,
     guide: &'a mut dyn Guide,
-    features: Features,
+    features: FlagValues,
     /// Each state with the checkpoint of the features there, and the number of symbols given before it.
     path: Vec<(State, usize, usize)>,
     form: String,
@@ -63,10 +63,10 @@ struct Search<'a> {
 
 impl Transducer {
     pub(super) fn spell(&self, guide: &mut dyn Guide, breadth: usize, budget: &mut Budget) -> Result<Coverage, Stop> {
-        let mut search = Search {
+        let mut search = SpellingSearch {
             transducer: self,
             guide,
-            features: Features::new(self.flag_features),
+            features: FlagValues::new(self.flag_features),
             path: Vec::new(),
             form: String::new(),
             analysis: Analysis::default(),
@@ -86,7 +86,7 @@ impl Transducer {
     }
 }
 
-impl Search<'_> {
+impl SpellingSearch<'_> {
     fn visit(&mut self, state: State, node: usize, given: usize) -> Result<(), Stop> {
         let transducer = self.transducer;
         let cost = 1 + (self.path.len() + transducer.leaving(state).len()) / 16;
@@ -112,12 +112,12 @@ impl Search<'_> {
                 continue;
             }
             let (letters, is_open) = self.guide.letters_after(node, self.analysis.growing().0);
-            if is_open || transition.output != Output::Same {
+            if is_open || transition.output != ArcOutput::Same {
                 self.leave_out();
             }
             for letter in letters {
-                if transition.output == Output::Same && transducer.is_other(letter) {
-                    let (surface, output) = (Surface::Letter(letter), Output::Letter(letter));
+                if transition.output == ArcOutput::Same && transducer.is_other(letter) {
+                    let (surface, output) = (Surface::Letter(letter), ArcOutput::Letter(letter));
                     self.take(Transition { surface, output, ..*transition }, node, given)?;
                 }
             }
@@ -147,7 +147,7 @@ impl Search<'_> {
             _ => {}
         }
         self.analysis.push(transition.output, self.transducer);
-        let given = given + usize::from(transition.output != Output::Nothing);
+        let given = given + usize::from(transition.output != ArcOutput::Nothing);
         if let Some(node) = self.follow(node, analysis.parts)?
             && self.may_enter(transition, node, given)
         {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::builder::{Builder, Side, Symbol};
+use super::builder::{ArcSymbol, Side, TransducerBuilder};
 use super::transducer::START;
 use super::{Problems, Transducer};
 use crate::limits::{Budget, Stop};
@@ -62,8 +62,8 @@ pub(crate) fn read_table(
         Span::new(file, start, start + part.len())
     };
     // A spreadsheet doubles a quote inside quotes.
-    let letters = |text: &str| text.replace("\"\"", "\"").chars().map(Symbol::Letter).collect::<Vec<_>>();
-    let mut builder = Builder::default();
+    let letters = |text: &str| text.replace("\"\"", "\"").chars().map(ArcSymbol::Letter).collect::<Vec<_>>();
+    let mut builder = TransducerBuilder::default();
     builder.names_are_tags = true;
     let end = builder.state();
     builder.accept(end, 0.0);
@@ -93,7 +93,7 @@ pub(crate) fn read_table(
             ending
         });
         let mut stem = letters(&lemma[..shared]);
-        stem.push(Symbol::Epsilon);
+        stem.push(ArcSymbol::Epsilon);
         builder.path(START, [&stem, &stem], ending, 0.0);
     }
     builder.finish(Side::Right, budget)

@@ -24,7 +24,7 @@ pub(super) enum Surface {
 
 /// What a transition gives to an analysis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Output {
+pub(super) enum ArcOutput {
     Nothing,
     Letter(char),
     /// A `+` or `<` that the form does not have. It begins a tag that is spelt letter by letter.
@@ -38,7 +38,7 @@ pub(super) enum Output {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Transition {
     pub surface: Surface,
-    pub output: Output,
+    pub output: ArcOutput,
     pub target: State,
     pub weight: f32,
 }

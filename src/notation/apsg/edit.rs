@@ -8,7 +8,7 @@ use crate::notation::editing::{Edit, Editor, Holder, RulePath, Sketch, Splice, i
 use crate::source::Span;
 
 #[derive(Debug)]
-pub(super) struct Writer;
+pub(super) struct ApsgEditor;
 
 /// A rule's mother and its alternatives, with offsets from the start of the clause.
 fn read(grammar: &Grammar, clause: Span) -> Option<(Category, Vec<Vec<Daughter>>)> {
@@ -34,7 +34,7 @@ fn with_constraint(grammar: &Grammar, category: Span, constraint: &str) -> Edit 
     }]
 }
 
-impl Editor for Writer {
+impl Editor for ApsgEditor {
     fn layout(&self, grammar: &Grammar, rule: RuleId) -> Option<Vec<Span>> {
         let (clause, compiled) = (grammar.rule(rule).span, grammar.rule(rule));
         let (text, (mother, alternatives)) = (grammar.sources.text(clause), read(grammar, clause)?);

@@ -21,7 +21,7 @@ use syntax::{At, Category, Clause, Constraint, Daughter};
 
 use super::loader::Loader;
 use super::recipe::Parts;
-use super::table::{Notation, Sign};
+use super::table::{Evidence, Notation};
 use crate::fs::{Conflict, Fs, Node, Symbol, Value, Workspace};
 use crate::grammar::{Grammar, Start};
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
@@ -29,12 +29,12 @@ use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 pub(super) static NOTATION: Notation = Notation {
     recognise,
     trace: provenance::trace,
-    editor: Some(&edit::Writer),
+    editor: Some(&edit::ApsgEditor),
     ..Notation::new("apsg", &["apsg"], load, describe)
 };
 
-fn recognise(line: &str) -> Option<Sign> {
-    (line.contains("#[") || line.split_whitespace().nth(1) == Some("=>")).then_some(Sign::Punctuation)
+fn recognise(line: &str) -> Option<Evidence> {
+    (line.contains("#[") || line.split_whitespace().nth(1) == Some("=>")).then_some(Evidence::Punctuation)
 }
 
 fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {

@@ -3,7 +3,7 @@
 use super::parser::ClauseParser;
 use super::syntax::{At, Clause};
 use super::token::Token;
-use crate::notation::clause::{Impasse, spanned_tokens, unexpected};
+use crate::notation::clause::{SyntaxStop, spanned_tokens, unexpected};
 use crate::source::Diagnostic;
 
 pub(super) type Parsed = Result<(At, Clause), (At, Diagnostic)>;
@@ -38,7 +38,7 @@ pub(super) fn category(text: &str) -> Parsed {
 fn parse(text: &str, tokens: &[Spanned]) -> (Parsed, usize) {
     let impasse = match ClauseParser::new().parse(tokens.iter().copied()) {
         Ok(clause) => return (Ok((At(tokens[0].0, tokens[tokens.len() - 1].2), clause)), tokens.len()),
-        Err(error) => Impasse::new(error, tokens),
+        Err(error) => SyntaxStop::new(error, tokens),
     };
     let found = impasse.found(tokens);
     let begins_clause = tokens.get(impasse.place).is_none_or(|token| {

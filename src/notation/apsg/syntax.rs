@@ -1,6 +1,6 @@
 //! The surface tree of APSG.
 
-pub(crate) use crate::notation::clause::At;
+pub(crate) use crate::source::At;
 
 pub(crate) enum Clause {
     Start(Category),

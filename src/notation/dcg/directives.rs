@@ -1,7 +1,7 @@
 //! The directives that change what a Prolog file means. Each is followed, or reported at its place.
 
 use super::program::{Consulting, predicate_of};
-use super::reader::{Quotes, Reader};
+use super::reader::{PrologReader, Quotes};
 use super::syntax::{Clause, Term, TermKind};
 use crate::limits::deeper;
 use crate::source::{Diagnostic, Span};
@@ -108,7 +108,7 @@ impl Consulting<'_> {
     }
 
     /// `variables` is the number that the whole directive has.
-    pub fn directive(&mut self, goal: &Term, variables: usize, reader: &mut Reader) {
+    pub fn directive(&mut self, goal: &Term, variables: usize, reader: &mut PrologReader) {
         let goal = goal.without_module();
         match (&goal.form, goal.callable()) {
             (TermKind::Chain(",", parts), _) => {
@@ -165,7 +165,7 @@ impl Consulting<'_> {
         }
     }
 
-    fn set_flag(&mut self, goal: &Term, [flag, value]: [Option<String>; 2], reader: &mut Reader) {
+    fn set_flag(&mut self, goal: &Term, [flag, value]: [Option<String>; 2], reader: &mut PrologReader) {
         let quotes = match value.as_deref() {
             Some("codes") => Some(Quotes::Codes),
             Some("chars") => Some(Quotes::Chars),

@@ -1,7 +1,7 @@
 //! Writes repairs in a definite clause grammar.
 
 use super::operators::Operators;
-use super::reader::Reader;
+use super::reader::PrologReader;
 use super::syntax::{Term, TermKind};
 use crate::grammar::{Grammar, RuleId};
 use crate::limits::{Budget, deeper};
@@ -10,7 +10,7 @@ use crate::source::Span;
 use crate::source::prolog::quote_atom;
 
 #[derive(Debug)]
-pub(super) struct Writer;
+pub(super) struct DcgEditor;
 
 const MOST_EXPANSIONS: usize = 64;
 
@@ -32,12 +32,14 @@ fn expansions(body: &Term) -> Vec<Vec<&Term>> {
     }
 }
 
-impl Editor for Writer {
+impl Editor for DcgEditor {
     /// `None` for a rule with several words in one list.
     fn layout(&self, grammar: &Grammar, rule: RuleId) -> Option<Vec<Span>> {
         let (clause, mut operators) = (grammar.rule(rule).span, Operators::standard());
-        let term =
-            Reader::new(grammar.sources.text(clause), &mut operators, &mut Budget::unlimited()).clause()?.ok()?.term;
+        let term = PrologReader::new(grammar.sources.text(clause), &mut operators, &mut Budget::unlimited())
+            .clause()?
+            .ok()?
+            .term;
         let Some(("-->", [head, body])) = term.callable() else { return None };
         let fits = |(place, daughter): (usize, &&Term)| {
             is_daughter(grammar, rule, place, daughter.callable().map(|(name, _)| name))

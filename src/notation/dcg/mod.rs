@@ -17,14 +17,14 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use operators::Operators;
-use program::{Definition, Program};
-use reader::Reader;
+use program::{Program, PrologClause};
+use reader::PrologReader;
 use syntax::{Term, TermKind};
 use unfold::{ANY_WORD, Unfolder, value_of};
 
 use super::loader::Loader;
 use super::recipe::Parts;
-use super::table::{Notation, Sign};
+use super::table::{Evidence, Notation};
 use crate::fs::{Fs, Symbol, Value, Workspace};
 use crate::grammar::{Conventions, Counting, Grammar, Start};
 use crate::limits::{Budget, Limit, Stop};
@@ -37,7 +37,7 @@ pub(super) static NOTATION: Notation = Notation {
     },
     recognise,
     trace: provenance::trace,
-    editor: Some(&edit::Writer),
+    editor: Some(&edit::DcgEditor),
     ..Notation::new("dcg", &["pl", "dcg"], load, describe)
 };
 
@@ -45,7 +45,7 @@ pub(super) static NOTATION: Notation = Notation {
 const RULES_PER_SOLUTION: usize = 16;
 
 /// A rule, a directive, or a fact, of which a file that is only a lexicon is made.
-fn recognise(line: &str) -> Option<Sign> {
+fn recognise(line: &str) -> Option<Evidence> {
     let code = line.split('%').next()?.trim_end();
     let is_name = |name: &str| {
         name.starts_with(char::is_lowercase) && name.chars().all(|next| next.is_alphanumeric() || next == '_')
@@ -53,7 +53,7 @@ fn recognise(line: &str) -> Option<Sign> {
     let is_fact =
         code.ends_with(").") && code.split_once('(').is_some_and(|(name, _)| is_name(name)) && !code.contains('>');
     let is_rule = code.contains("-->") && !code.contains("--->");
-    (is_rule || is_fact || code.starts_with(":-")).then_some(Sign::Punctuation)
+    (is_rule || is_fact || code.starts_with(":-")).then_some(Evidence::Punctuation)
 }
 
 fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
@@ -67,7 +67,7 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
         loader.report(span, problem);
     }
     let parts_of =
-        |rule: &Definition| files.iter().find(|file| file.0 == rule.span.file).expect("it was read from one").1;
+        |rule: &PrologClause| files.iter().find(|file| file.0 == rule.span.file).expect("it was read from one").1;
     let (mut takes_any_word, budget) = (None, loader.budget());
     for rule in &program.rules {
         if loader.should_give_up() {
@@ -101,7 +101,7 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
 fn lower(
     loader: &mut Loader,
     program: &Program,
-    rule: &Definition,
+    rule: &PrologClause,
     parts: Parts,
     budget: &Budget,
 ) -> Result<bool, Stop> {
@@ -168,7 +168,7 @@ fn open_term(name: Symbol, arity: usize) -> Fs {
 /// A term, `np//1`, or a name alone for the nonterminals of that name.
 fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let source = loader.sources.get(file).clone();
-    let read = Reader::new(&source.text, &mut Operators::standard(), &mut loader.budget()).description();
+    let read = PrologReader::new(&source.text, &mut Operators::standard(), &mut loader.budget()).description();
     let clause = match read {
         Ok(clause) => clause,
         Err((at, error)) => {

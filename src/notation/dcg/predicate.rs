@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::program::Definition;
+use super::program::PrologClause;
 use super::syntax::{Term, TermKind};
 use crate::fs::{Node, Symbols, Value, Workspace};
 
@@ -19,7 +19,7 @@ const SUBTERMS_EXAMINED: usize = 32;
 
 #[derive(Default)]
 pub(super) struct Predicate {
-    pub clauses: Vec<Definition>,
+    pub clauses: Vec<PrologClause>,
     /// By the argument numbers that lead from the head to the position.
     indexes: RefCell<FxHashMap<Vec<usize>, ClauseIndex>>,
 }
@@ -32,7 +32,7 @@ struct ClauseIndex {
 }
 
 impl ClauseIndex {
-    fn new(clauses: &[Definition], path: &[usize]) -> Self {
+    fn new(clauses: &[PrologClause], path: &[usize]) -> Self {
         let mut index = ClauseIndex::default();
         for (number, clause) in clauses.iter().enumerate() {
             match constant_at(&clause.head, path) {

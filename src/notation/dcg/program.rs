@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::directives::{Conditional, is_compiled};
 use super::operators::Operators;
 use super::predicate::Predicate;
-use super::reader::Reader;
+use super::reader::PrologReader;
 use super::syntax::{Clause, Term, TermKind};
 use crate::limits::{Budget, Stop};
 use crate::source::{Diagnostic, FileId, Sources, Span};
@@ -20,7 +20,7 @@ const MOST_ERRORS: usize = 200;
 pub(super) type Indicator = (String, usize);
 
 /// A grammar rule, or a clause of a predicate.
-pub(super) struct Definition {
+pub(super) struct PrologClause {
     pub span: Span,
     pub head: Term,
     pub body: Option<Term>,
@@ -29,7 +29,7 @@ pub(super) struct Definition {
 
 #[derive(Default)]
 pub(super) struct Program {
-    pub rules: Vec<Definition>,
+    pub rules: Vec<PrologClause>,
     pub nonterminals: FxHashSet<Indicator>,
     pub predicates: FxHashMap<Indicator, Predicate>,
     /// For a predicate, the first `assert` or `retract` of it that only running the program would carry out.
@@ -63,7 +63,7 @@ impl Program {
             Consulting { program, file: files[0], module, conditionals, file_stems, modules, errors: 0 };
         for &file in files {
             (consulting.file, consulting.module) = (file, "user".to_owned());
-            consulting.file(Reader::new(&sources.get(file).text, &mut operators, budget))?;
+            consulting.file(PrologReader::new(&sources.get(file).text, &mut operators, budget))?;
         }
         consulting.warn_of_mixed_definitions();
         Ok(consulting.program)
@@ -90,7 +90,7 @@ fn split_module(mut term: Term) -> (Option<String>, Term) {
 }
 
 impl Consulting<'_> {
-    fn file(&mut self, mut reader: Reader) -> Result<(), (Span, Stop)> {
+    fn file(&mut self, mut reader: PrologReader) -> Result<(), (Span, Stop)> {
         while self.errors < MOST_ERRORS
             && let Some(clause) = reader.clause()
         {
@@ -118,7 +118,7 @@ impl Consulting<'_> {
         self.program.problems.push((span, problem));
     }
 
-    fn clause(&mut self, Clause { at, term, variables }: Clause, reader: &mut Reader) {
+    fn clause(&mut self, Clause { at, term, variables }: Clause, reader: &mut PrologReader) {
         if let Some((":-" | "?-", [directive])) = term.callable() {
             return self.directive(directive, variables, reader);
         }
@@ -157,7 +157,7 @@ impl Consulting<'_> {
         let key = (name.to_owned(), arguments.len());
         self.note_module((key.0.clone(), key.1 + 2 * usize::from(is_rule)), module.or(outer_module), head_span);
         body.iter().for_each(|body| self.note_updates(body));
-        let definition = Definition { span, head, body, variables };
+        let definition = PrologClause { span, head, body, variables };
         if is_rule {
             self.program.nonterminals.insert(key);
             self.program.rules.push(definition);

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::program::Program;
 use super::syntax::{Term, TermKind};
-use super::unfold::{Activation, Production, TermInstance, Unfolder};
+use super::unfold::{Activation, TermInstance, UnfoldedRule, Unfolder};
 use crate::fs::Symbols;
 use crate::grammar::{Clause, Site, Tracer};
 use crate::limits::{Budget, deeper};
@@ -49,7 +49,7 @@ pub(super) fn trace(tracer: &mut Tracer) {
 struct Sites(FxHashMap<(*const Activation, usize), Site>);
 
 impl Sites {
-    fn production(&mut self, tracer: &mut Tracer, production: &Production) {
+    fn production(&mut self, tracer: &mut Tracer, production: &UnfoldedRule) {
         for (root, term) in &production.terms {
             self.called(tracer, term, &Site::category(*root));
         }

@@ -6,7 +6,8 @@ use super::operators::{Operator, Operators};
 use super::syntax::{Clause, Term, TermKind};
 use super::token::{Token, token_at, unescape};
 use crate::limits::{Budget, Limit, Stop, deeper};
-use crate::notation::clause::{At, unexpected};
+use crate::notation::clause::unexpected;
+use crate::source::At;
 use crate::source::Diagnostic;
 
 pub(super) type SyntaxError = (At, Diagnostic);
@@ -23,7 +24,7 @@ pub(super) enum Quotes {
     String,
 }
 
-pub(super) struct Reader<'a> {
+pub(super) struct PrologReader<'a> {
     text: &'a str,
     pub operators: &'a mut Operators,
     pub double_quotes: Quotes,
@@ -41,11 +42,11 @@ pub(super) struct Reader<'a> {
     depth: usize,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> PrologReader<'a> {
     pub fn new(text: &'a str, operators: &'a mut Operators, budget: &'a mut Budget) -> Self {
         let start = if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 };
         let (next, variables) = (token_at(text, start), FxHashMap::default());
-        Reader {
+        PrologReader {
             text,
             operators,
             double_quotes: Quotes::String,

@@ -1,7 +1,7 @@
 //! Prolog's terms, as they are written.
 
 use crate::limits::deeper;
-use crate::notation::clause::At;
+use crate::source::At;
 
 #[derive(Clone)]
 pub(super) struct Term {

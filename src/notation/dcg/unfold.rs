@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::program::{Definition, Program};
+use super::program::{Program, PrologClause};
 use super::syntax::{Term, TermKind, word_of};
 use crate::fs::{Node, Symbol, Symbols, Value, Workspace};
 use crate::limits::{Budget, Stop, deeper};
@@ -53,7 +53,7 @@ enum Task<'p> {
     Goal(TermInstance<'p>),
     /// The alternatives that are left, of a body or else of a goal.
     Choose(TermInstance<'p>, &'p [Term], bool),
-    Call(Call<'p>),
+    Call(PendingCall<'p>),
     /// An element, and the members of a written list that are left to try for it.
     Among(TermInstance<'p>, Value, &'p [Term]),
     /// An element, and the rest of the list.
@@ -62,10 +62,10 @@ enum Task<'p> {
 
 /// A goal, and the clauses that are left to try for it.
 #[derive(Clone)]
-struct Call<'p> {
+struct PendingCall<'p> {
     goal: TermInstance<'p>,
     value: Value,
-    clauses: &'p [Definition],
+    clauses: &'p [PrologClause],
     candidates: Rc<[usize]>,
     tried: usize,
 }
@@ -78,7 +78,7 @@ enum Daughter<'p> {
 }
 
 #[derive(Clone)]
-struct Branch<'p> {
+struct ProofBranch<'p> {
     workspace: Workspace,
     /// The next one last.
     tasks: Vec<Task<'p>>,
@@ -86,14 +86,14 @@ struct Branch<'p> {
     unified: Vec<[TermInstance<'p>; 2]>,
 }
 
-impl Branch<'_> {
+impl ProofBranch<'_> {
     /// With the occurs check, as in the chart.
     fn unifies(&mut self, left: Value, right: Value) -> bool {
         self.workspace.unify(left, right).is_ok() && self.workspace.extract_dropping(&[], &[left]).is_ok()
     }
 }
 
-pub(super) struct Production<'p> {
+pub(super) struct UnfoldedRule<'p> {
     pub workspace: Workspace,
     /// The mother and the daughters, with a placeholder for each word.
     pub roots: Vec<Value>,
@@ -109,7 +109,7 @@ pub(super) struct Unfolder<'p, 'a> {
     symbols: &'a mut Symbols,
     budget: Budget,
     mother: (Value, TermInstance<'p>),
-    branches: Vec<Branch<'p>>,
+    branches: Vec<ProofBranch<'p>>,
     /// An error ends the search.
     pub problems: Vec<(Span, Diagnostic)>,
     pub uses_any_word: bool,
@@ -142,14 +142,14 @@ pub(super) fn value_of(term: &Term, variables: &[Value], workspace: &mut Workspa
 }
 
 impl<'p, 'a> Unfolder<'p, 'a> {
-    pub fn new(program: &'p Program, rule: &'p Definition, symbols: &'a mut Symbols, budget: Budget) -> Self {
+    pub fn new(program: &'p Program, rule: &'p PrologClause, symbols: &'a mut Symbols, budget: Budget) -> Self {
         let mut workspace = Workspace::default();
         let variables: Vec<Value> = (0..rule.variables).map(|_| workspace.variable()).collect();
         let mother = value_of(&rule.head, &variables, &mut workspace, symbols);
         let frame = Rc::new(Activation { file: rule.span.file, variables, caller: None, depth: 0 });
         let head = TermInstance { term: &rule.head, frame };
         let tasks = rule.body.iter().map(|body| Task::Body(head.part(body))).collect();
-        let branches = vec![Branch { workspace, tasks, daughters: Vec::new(), unified: Vec::new() }];
+        let branches = vec![ProofBranch { workspace, tasks, daughters: Vec::new(), unified: Vec::new() }];
         Unfolder {
             program,
             symbols,
@@ -162,7 +162,7 @@ impl<'p, 'a> Unfolder<'p, 'a> {
     }
 
     /// The next solution, until there are no more.
-    pub fn next(&mut self) -> Result<Option<Production<'p>>, Stop> {
+    pub fn next(&mut self) -> Result<Option<UnfoldedRule<'p>>, Stop> {
         'branches: while let Some(mut branch) = self.branches.pop() {
             while let Some(task) = branch.tasks.pop() {
                 self.budget.spend(32 + branch.workspace.size() / 4 + branch.tasks.len() + branch.unified.len())?;
@@ -199,18 +199,18 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         false
     }
 
-    fn value(&mut self, branch: &mut Branch, used: &TermInstance) -> Value {
+    fn value(&mut self, branch: &mut ProofBranch, used: &TermInstance) -> Value {
         value_of(used.term, &used.frame.variables, &mut branch.workspace, self.symbols)
     }
 
-    fn come_back_to(&mut self, branch: &Branch<'p>, task: Task<'p>) {
+    fn come_back_to(&mut self, branch: &ProofBranch<'p>, task: Task<'p>) {
         let mut later = branch.clone();
         later.tasks.push(task);
         self.branches.push(later);
     }
 
     /// False if the branch fails.
-    fn step(&mut self, branch: &mut Branch<'p>, task: Task<'p>) -> bool {
+    fn step(&mut self, branch: &mut ProofBranch<'p>, task: Task<'p>) -> bool {
         match task {
             Task::Body(body) => self.body(branch, body),
             Task::Goal(goal) => self.goal(branch, goal),
@@ -245,7 +245,7 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         }
     }
 
-    fn body(&mut self, branch: &mut Branch<'p>, body: TermInstance<'p>) -> bool {
+    fn body(&mut self, branch: &mut ProofBranch<'p>, body: TermInstance<'p>) -> bool {
         let body = body.part(body.term.without_module());
         match &body.term.form {
             TermKind::Chain(",", parts) => {
@@ -280,7 +280,7 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         true
     }
 
-    fn nonterminal(&mut self, branch: &mut Branch<'p>, body: TermInstance<'p>) -> bool {
+    fn nonterminal(&mut self, branch: &mut ProofBranch<'p>, body: TermInstance<'p>) -> bool {
         let Some((name, arguments)) = body.term.callable() else {
             return self.refuse(&body, "expected a nonterminal, a whole list, a string or `{}`".to_owned());
         };
@@ -313,7 +313,7 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         true
     }
 
-    fn goal(&mut self, branch: &mut Branch<'p>, goal: TermInstance<'p>) -> bool {
+    fn goal(&mut self, branch: &mut ProofBranch<'p>, goal: TermInstance<'p>) -> bool {
         let goal = goal.part(goal.term.without_module());
         if let TermKind::Chain(name, parts) = &goal.term.form {
             match *name {
@@ -334,7 +334,7 @@ impl<'p, 'a> Unfolder<'p, 'a> {
             }
             let value = self.value(branch, &goal);
             let candidates = predicate.candidates(value, &branch.workspace, self.symbols);
-            return self.call(branch, Call { goal, value, clauses: &predicate.clauses, candidates, tried: 0 });
+            return self.call(branch, PendingCall { goal, value, clauses: &predicate.clauses, candidates, tried: 0 });
         }
         // A written list is not built, or each choice would copy all of it.
         if let ("member", [element, Term { form: TermKind::List(members, None), .. }]) = (name, arguments) {
@@ -375,14 +375,14 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         }
     }
 
-    fn call(&mut self, branch: &mut Branch<'p>, call: Call<'p>) -> bool {
+    fn call(&mut self, branch: &mut ProofBranch<'p>, call: PendingCall<'p>) -> bool {
         let (goal, wanted) = (call.goal.clone(), call.value);
         if goal.frame.depth >= DEEPEST_CALL {
             return self.refuse(&goal, "this recursion does not end with what its rule alone makes known".to_owned());
         }
         let Some(clause) = call.candidates.get(call.tried).map(|&number| &call.clauses[number]) else { return false };
         if call.tried + 1 < call.candidates.len() {
-            self.come_back_to(branch, Task::Call(Call { tried: call.tried + 1, ..call }));
+            self.come_back_to(branch, Task::Call(PendingCall { tried: call.tried + 1, ..call }));
         }
         let variables = (0..clause.variables).map(|_| branch.workspace.variable()).collect();
         let caller = Some((goal.span(), goal.frame.clone()));
@@ -394,7 +394,10 @@ impl<'p, 'a> Unfolder<'p, 'a> {
         branch.unifies(wanted, found)
     }
 
-    fn production(&mut self, Branch { mut workspace, daughters, unified, .. }: Branch<'p>) -> Option<Production<'p>> {
+    fn production(
+        &mut self,
+        ProofBranch { mut workspace, daughters, unified, .. }: ProofBranch<'p>,
+    ) -> Option<UnfoldedRule<'p>> {
         let (mut roots, mut words, mut terms) = (vec![self.mother.0], Vec::new(), vec![(0, self.mother.1.clone())]);
         for (position, daughter) in daughters.into_iter().enumerate() {
             let mut root = Value::atom(Symbol::NIL);
@@ -426,7 +429,7 @@ impl<'p, 'a> Unfolder<'p, 'a> {
             }
             roots.push(root);
         }
-        Some(Production { workspace, roots, words, terms, unified })
+        Some(UnfoldedRule { workspace, roots, words, terms, unified })
     }
 }
 

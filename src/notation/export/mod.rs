@@ -154,7 +154,7 @@ impl<'g> Draft<'g> {
             functor: None,
             warnings: Vec::new(),
         };
-        if grammar.front_end.is_some() {
+        if grammar.is_typed() {
             return Err(draft.refusal("types, with the constraints that they bring to each unification, have", None));
         }
         if grammar.extensions.functional.is_some() {

@@ -7,7 +7,7 @@ use crate::notation::editing::{Edit, Editor, RulePath, Sketch, Splice, among_dau
 use crate::source::Span;
 
 #[derive(Debug)]
-pub(super) struct Writer;
+pub(super) struct JsgfEditor;
 
 /// The items that are daughters, as the rule is lowered.
 fn add_daughters(items: &[Expansion], text: &str, clause: Span, places: &mut Vec<Span>) {
@@ -23,7 +23,7 @@ fn add_daughters(items: &[Expansion], text: &str, clause: Span, places: &mut Vec
     }
 }
 
-impl Editor for Writer {
+impl Editor for JsgfEditor {
     /// An alternative has no mother of its own to edit, so that span is empty.
     fn layout(&self, grammar: &Grammar, rule: RuleId) -> Option<Vec<Span>> {
         let rule = grammar.rule(rule);

@@ -14,23 +14,23 @@ use modules::Modules;
 use reader::{Alternative, Expansion, ExpansionKind};
 pub(super) use write::write;
 
-use super::clause::At;
 use super::loader::Loader;
 use super::recipe::Parts;
-use super::table::{Notation, Sign};
+use super::table::{Evidence, Notation};
 use crate::fs::{Fs, Symbol, Value, Workspace};
 use crate::grammar::{Grammar, Start};
 use crate::limits::{Limit, deeper};
+use crate::source::At;
 use crate::source::{Diagnostic, FileId, Source, Span};
 
 const EXTENSIONS: &[&str] = &["jsgf", "gram", "jsg"];
 const LONGEST_NAME: usize = 30;
 
 pub(super) static NOTATION: Notation =
-    Notation { recognise, editor: Some(&edit::Writer), ..Notation::new("jsgf", EXTENSIONS, load, describe) };
+    Notation { recognise, editor: Some(&edit::JsgfEditor), ..Notation::new("jsgf", EXTENSIONS, load, describe) };
 
-fn recognise(line: &str) -> Option<Sign> {
-    (line.starts_with("public <") || line.starts_with("grammar ") && line.ends_with(';')).then_some(Sign::Keyword)
+fn recognise(line: &str) -> Option<Evidence> {
+    (line.starts_with("public <") || line.starts_with("grammar ") && line.ends_with(';')).then_some(Evidence::Keyword)
 }
 
 fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {

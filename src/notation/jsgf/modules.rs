@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::reader::{self, Parsed};
-use crate::notation::clause::At;
-use crate::notation::loader::{Loader, Reading, read_text};
+use super::reader::{self, JsgfFile};
+use crate::notation::loader::{Loader, ReadOptions, read_text};
+use crate::source::At;
 use crate::source::{Diagnostic, Encoding, FileId, Span, did_you_mean, identity};
 
 pub(super) struct Module {
@@ -16,7 +16,7 @@ pub(super) struct Module {
     pub name: String,
     /// What the categories of its rules begin with. It differs from that of every other module.
     prefix: String,
-    pub parsed: Rc<Parsed>,
+    pub parsed: Rc<JsgfFile>,
     /// The user has named it, so its public rules are start categories.
     pub is_main: bool,
     by_name: FxHashMap<String, usize>,
@@ -34,7 +34,7 @@ fn last_part(name: &str) -> &str {
 /// The same file in the encoding that its header names, if it is not UTF-8 and the user has named none.
 fn as_declared(loader: &mut Loader, file: FileId, declared: At) -> Option<FileId> {
     let source = loader.sources.get(file).clone();
-    let read_as = |encoding| read_text(&source.path, &Reading { encoding, ..loader.reading.clone() });
+    let read_as = |encoding| read_text(&source.path, &ReadOptions { encoding, ..loader.reading.clone() });
     if loader.reading.encoding.is_some() || source.text.is_ascii() || read_as(Encoding::named("utf-8")).is_ok() {
         return None;
     }
@@ -57,7 +57,7 @@ impl Modules {
         }
         if let Some((at, stop)) = parsed.stopped {
             loader.report_stop(at.span(file), stop, "reading this file");
-            parsed = Parsed::default();
+            parsed = JsgfFile::default();
         }
         parsed.problems.drain(..).for_each(|(at, problem)| loader.report(at.span(file), problem));
         let (source, mut by_name) = (loader.sources.get(file).clone(), FxHashMap::default());

@@ -3,7 +3,7 @@
 //! Nearly any character may be part of a word, so a slip can easily pass for one. The likely slips get warnings.
 
 use crate::limits::{Budget, Limit, Stop};
-use crate::notation::clause::At;
+use crate::source::At;
 use crate::source::Diagnostic;
 
 pub(super) enum ExpansionKind {
@@ -32,19 +32,19 @@ pub(super) struct Alternative {
     pub at: At,
 }
 
-pub(super) struct Definition {
+pub(super) struct RuleDefinition {
     pub name: At,
     pub is_public: bool,
     pub alternatives: Vec<Alternative>,
 }
 
 #[derive(Default)]
-pub(super) struct Parsed {
+pub(super) struct JsgfFile {
     /// The encoding that the header names.
     pub encoding: Option<At>,
     pub name: Option<At>,
     pub imports: Vec<At>,
-    pub definitions: Vec<Definition>,
+    pub definitions: Vec<RuleDefinition>,
     pub problems: Vec<(At, Diagnostic)>,
     /// Where the budget ran out.
     pub stopped: Option<(At, Stop)>,
@@ -52,19 +52,19 @@ pub(super) struct Parsed {
 
 type Read<T> = Result<T, (At, Diagnostic)>;
 
-struct Reader<'a> {
+struct JsgfReader<'a> {
     text: &'a str,
     at: usize,
     depth: usize,
     budget: Budget,
-    parsed: Parsed,
+    parsed: JsgfFile,
 }
 
 /// Past this many, the rest of a file is not read.
 const MOST_ERRORS: usize = 200;
 
-pub(super) fn read(text: &str, budget: Budget) -> Parsed {
-    let (mut reader, mut errors) = (Reader { text, at: 0, depth: 0, budget, parsed: Parsed::default() }, 0);
+pub(super) fn read(text: &str, budget: Budget) -> JsgfFile {
+    let (mut reader, mut errors) = (JsgfReader { text, at: 0, depth: 0, budget, parsed: JsgfFile::default() }, 0);
     while errors < MOST_ERRORS && reader.parsed.stopped.is_none() {
         let outcome = match reader.skip_space() {
             Ok(()) if reader.rest().is_empty() => break,
@@ -94,7 +94,7 @@ fn swallows_a_rule(inside: &str) -> bool {
 
 /// The items from an offset to the end of their alternative, and the offset after the last tag.
 pub(super) fn sequence(text: &str, start: usize) -> Option<(Vec<Expansion>, usize)> {
-    let mut reader = Reader { text, at: start, depth: 0, budget: Budget::unlimited(), parsed: Parsed::default() };
+    let mut reader = JsgfReader { text, at: start, depth: 0, budget: Budget::unlimited(), parsed: JsgfFile::default() };
     let (mut items, mut end) = (Vec::new(), start);
     while let Some(item) = reader.item().ok()? {
         let has_tag = text[item.at.1..reader.at].trim_end().ends_with('}');
@@ -104,7 +104,7 @@ pub(super) fn sequence(text: &str, start: usize) -> Option<(Vec<Expansion>, usiz
     Some((items, end))
 }
 
-impl<'a> Reader<'a> {
+impl<'a> JsgfReader<'a> {
     fn rest(&self) -> &'a str {
         &self.text[self.at..]
     }
@@ -224,7 +224,7 @@ impl<'a> Reader<'a> {
             word @ ("public" | "") => {
                 let name = self.rule_name()?;
                 // Whatever else is wrong, the rule is there for others to use.
-                self.parsed.definitions.push(Definition {
+                self.parsed.definitions.push(RuleDefinition {
                     name,
                     is_public: word == "public",
                     alternatives: Vec::new(),

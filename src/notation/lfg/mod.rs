@@ -8,12 +8,12 @@ mod reader;
 
 use std::sync::Arc;
 
-use reader::{Item, Statement};
+use reader::{RightSidePart, Statement};
 use rustc_hash::FxHashMap;
 
 use super::loader::{CYCLE, Loader};
 use super::recipe::Parts;
-use super::table::{Notation, Sign};
+use super::table::{Evidence, Notation};
 use crate::equations::{
     Abbreviations, Definer, EMPTY_DAUGHTER, Equation, EquationReader, Name, Scanner, Scope, Stated, alternatives,
     listed, mismatch,
@@ -31,9 +31,9 @@ pub(super) static NOTATION: Notation = Notation {
 };
 
 /// A file may well start with a rule that NLTK could have, so any line decides.
-fn recognise(line: &str) -> Option<Sign> {
+fn recognise(line: &str) -> Option<Evidence> {
     if line.contains('\u{2192}') && line.contains(['\u{2191}', '\u{2193}']) {
-        return Some(Sign::Decisive);
+        return Some(Evidence::Decisive);
     }
     let after_colon = line.split_once(':').filter(|_| !line.contains(['@', '"']) && !line.contains("--->"));
     let is_annotated = line.contains(['>', '\u{2192}'])
@@ -45,7 +45,7 @@ fn recognise(line: &str) -> Option<Sign> {
         .is_some_and(|rest| rest.ends_with(|last: char| last.is_alphanumeric() || ")}*".contains(last)));
     let is_plain_rule = ends_in_stop && line.split_whitespace().nth(1) == Some("->");
     let is_abbreviation = line.starts_with("let ") && line.split_whitespace().nth(2) == Some("=");
-    (is_annotated || is_plain_rule || is_abbreviation).then_some(Sign::Decisive)
+    (is_annotated || is_plain_rule || is_abbreviation).then_some(Evidence::Decisive)
 }
 
 fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
@@ -140,25 +140,25 @@ impl Lowering<'_, '_> {
     }
 
     /// The plain sequences of daughters that some items stand for.
-    fn expand(&mut self, items: &[Item], span: Span) -> Result<Vec<Vec<AnnotatedDaughter>>, Stop> {
+    fn expand(&mut self, items: &[RightSidePart], span: Span) -> Result<Vec<Vec<AnnotatedDaughter>>, Stop> {
         let limits = self.loader.reading.limits;
         let mut bodies = vec![Vec::new()];
         for item in items {
             self.loader.reading.cancel.check()?;
             let mut endings: Vec<Vec<AnnotatedDaughter>> = Vec::new();
             match item {
-                Item::Daughter(label, equations) => {
+                RightSidePart::Daughter(label, equations) => {
                     let daughter =
                         |equations| vec![AnnotatedDaughter { label: label.clone(), equations, is_spliced: false }];
                     endings.extend(alternatives(equations, &limits)?.into_iter().map(daughter));
                 }
-                Item::Choice(choices) => {
+                RightSidePart::Choice(choices) => {
                     for choice in choices {
                         endings.extend(deeper(|| self.expand(choice, span))?);
                         limits.check(Limit::Solutions, endings.len())?;
                     }
                 }
-                Item::Repeated(inner) => endings.push(vec![deeper(|| self.repetition(inner, span))?]),
+                RightSidePart::Repeated(inner) => endings.push(vec![deeper(|| self.repetition(inner, span))?]),
             }
             limits.check(Limit::Solutions, bodies.len() * endings.len())?;
             limits.check(Limit::Size, endings.len() * bodies.iter().map(Vec::len).sum::<usize>())?;
@@ -176,7 +176,7 @@ impl Lowering<'_, '_> {
     }
 
     /// Adds the rules of a category that is one or more of `items`.
-    fn repetition(&mut self, items: &[Item], span: Span) -> Result<AnnotatedDaughter, Stop> {
+    fn repetition(&mut self, items: &[RightSidePart], span: Span) -> Result<AnnotatedDaughter, Stop> {
         let mut once = self.expand(items, span)?;
         once.retain(|body| body.iter().any(|daughter| daughter.label.is_some()));
         let first = once.iter().flatten().find_map(|daughter| daughter.label.clone()).unwrap_or_default();

@@ -1,6 +1,6 @@
 //! Says what each defining equation of a rule or entry puts where.
 
-use crate::equations::{Equation, Operand, Place, Root, Stated};
+use crate::equations::{Designator, Equation, Operand, Root, Stated};
 use crate::fs::{Step, Symbol};
 use crate::grammar::{Clause, Site, Tracer};
 
@@ -38,7 +38,7 @@ fn structure_of(tracer: &mut Tracer, root: usize) -> Site {
 fn trace_equation(tracer: &mut Tracer, stated: &Stated, up: &Site, down: &Site) {
     let Equation::Define(place, operand) = &*stated.equation else { return };
     let span = stated.span.unwrap_or(tracer.span);
-    let site_of = |tracer: &Tracer, place: &Place| {
+    let site_of = |tracer: &Tracer, place: &Designator| {
         let mut site = if place.root == Root::Up { up.clone() } else { down.clone() };
         for attribute in &place.path {
             site = tracer.feature(&site, attribute);

@@ -9,26 +9,26 @@ const PRINTED_ARROW: &str = "\u{2192}";
 const ARROWS: [&str; 3] = ["->", "-->", PRINTED_ARROW];
 
 #[derive(Clone, Debug)]
-pub(super) enum Item {
+pub(super) enum RightSidePart {
     /// Without a label, it is `e`.
     Daughter(Option<Name>, Vec<Stated>),
     /// An optional part has an empty alternative.
-    Choice(Vec<Vec<Item>>),
+    Choice(Vec<Vec<RightSidePart>>),
     /// Once or more.
-    Repeated(Vec<Item>),
+    Repeated(Vec<RightSidePart>),
 }
 
 pub(super) enum Statement {
     Start(Name),
-    Rule(Name, Vec<Item>),
+    Rule(Name, Vec<RightSidePart>),
     /// A word, and each label that it can have with its equations.
     Entry(Name, Vec<(Name, Vec<Stated>)>),
     /// The reader has dealt with it.
     Other,
 }
 
-fn starred(items: Vec<Item>) -> Item {
-    Item::Choice(vec![vec![Item::Repeated(items)], Vec::new()])
+fn starred(items: Vec<RightSidePart>) -> RightSidePart {
+    RightSidePart::Choice(vec![vec![RightSidePart::Repeated(items)], Vec::new()])
 }
 
 pub(super) fn statement(reader: &mut EquationReader) -> Result<(Statement, Span), Misread> {
@@ -45,7 +45,7 @@ pub(super) fn statement(reader: &mut EquationReader) -> Result<(Statement, Span)
         let name = reader.scanner.name("a rule or a word")?;
         is_as_in_print = reader.scanner.sees(PRINTED_ARROW);
         if reader.scanner.eat_any(&ARROWS) {
-            Statement::Rule(name, vec![Item::Choice(alternatives(reader)?)])
+            Statement::Rule(name, vec![RightSidePart::Choice(alternatives(reader)?)])
         } else if reader.scanner.eat(":") {
             Statement::Entry(name, readings(reader)?)
         } else {
@@ -93,7 +93,7 @@ fn sees_statement(scanner: &Scanner) -> bool {
             || ahead.eat(":") && ahead.sees_name())
 }
 
-fn sequence(reader: &mut EquationReader) -> Result<Vec<Item>, Misread> {
+fn sequence(reader: &mut EquationReader) -> Result<Vec<RightSidePart>, Misread> {
     let mut items = Vec::new();
     loop {
         if reader.scanner.eat("(") {
@@ -101,12 +101,12 @@ fn sequence(reader: &mut EquationReader) -> Result<Vec<Item>, Misread> {
             reader.scanner.expect(")")?;
             let is_starred = reader.scanner.eat("*");
             items.push(if is_starred {
-                starred(vec![Item::Choice(inner)])
+                starred(vec![RightSidePart::Choice(inner)])
             } else {
-                Item::Choice([inner, vec![Vec::new()]].concat())
+                RightSidePart::Choice([inner, vec![Vec::new()]].concat())
             });
         } else if reader.scanner.eat("{") {
-            let choice = Item::Choice(alternatives(reader)?);
+            let choice = RightSidePart::Choice(alternatives(reader)?);
             reader.scanner.expect("}")?;
             items.push(if reader.scanner.eat("*") { starred(vec![choice]) } else { choice });
         } else if reader.scanner.sees_name() && !sees_statement(&reader.scanner) {
@@ -120,7 +120,7 @@ fn sequence(reader: &mut EquationReader) -> Result<Vec<Item>, Misread> {
     }
 }
 
-fn alternatives(reader: &mut EquationReader) -> Result<Vec<Vec<Item>>, Misread> {
+fn alternatives(reader: &mut EquationReader) -> Result<Vec<Vec<RightSidePart>>, Misread> {
     let mut alternatives = Vec::new();
     while alternatives.is_empty() || reader.scanner.eat("|") {
         alternatives.push(Scanner::nested(reader, sequence)?);
@@ -143,7 +143,7 @@ fn bracketed_equations(reader: &mut EquationReader) -> Result<Vec<Stated>, Misre
     }
 }
 
-fn daughter(reader: &mut EquationReader) -> Result<Item, Misread> {
+fn daughter(reader: &mut EquationReader) -> Result<RightSidePart, Misread> {
     let (start, is_quoted) = (reader.scanner.position(), reader.scanner.sees("\""));
     let label = Some(reader.scanner.name("a daughter")?).filter(|label| is_quoted || &**label != EMPTY_DAUGHTER);
     let (span, is_starred) = (reader.scanner.since(start), reader.scanner.eat("*"));
@@ -151,6 +151,6 @@ fn daughter(reader: &mut EquationReader) -> Result<Item, Misread> {
     if label.is_some() && !equations.iter().any(|stated| stated.equation.mentions(|root| root == Root::Down)) {
         equations.insert(0, Stated::new(Equation::HEAD, span));
     }
-    let daughter = Item::Daughter(label, equations);
+    let daughter = RightSidePart::Daughter(label, equations);
     Ok(if is_starred { starred(vec![daughter]) } else { daughter })
 }

@@ -7,16 +7,16 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::cursor::{Alphabet, Cursor, ReadError};
+use super::cursor::{NameCharacters, ReadError, TextCursor};
 use super::logic::LogicReader;
 use crate::fs::{Step, Symbol, Symbols, Terms, Value, Workspace};
 use crate::limits::{Limit, Limits, deeper};
 use crate::source::Diagnostic;
 
-const PLAIN_NAME: Alphabet = Alphabet::with(b"/^<>-$+@");
-const CATEGORY_NAME: Alphabet = Alphabet::with(b"-$");
-const FEATURE_NAME: Alphabet = Alphabet::with(b"!#$%&*+./:;?@\\^`{|}~");
-const WORD: Alphabet = Alphabet::with(b"");
+const PLAIN_NAME: NameCharacters = NameCharacters::with(b"/^<>-$+@");
+const CATEGORY_NAME: NameCharacters = NameCharacters::with(b"-$");
+const FEATURE_NAME: NameCharacters = NameCharacters::with(b"!#$%&*+./:;?@\\^`{|}~");
+const WORD: NameCharacters = NameCharacters::with(b"");
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Dialect {
@@ -109,7 +109,7 @@ impl<'t> Categories<'t> {
         result
     }
 
-    pub fn read(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
+    pub fn read(&mut self, cursor: &mut TextCursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         if self.dialect.reads_features {
             return self.structure(cursor, symbols);
         }
@@ -129,7 +129,7 @@ impl<'t> Categories<'t> {
     }
 
     /// `(1)Name[features]/slash`, of which the name or the brackets must be there.
-    fn structure(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
+    fn structure(&mut self, cursor: &mut TextCursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         let from = cursor.position();
         self.depth += 1;
         self.limits
@@ -174,7 +174,7 @@ impl<'t> Categories<'t> {
 
     fn map(
         &mut self,
-        cursor: &mut Cursor<'t>,
+        cursor: &mut TextCursor<'t>,
         symbols: &mut Symbols,
         from: usize,
         first_feature: usize,
@@ -211,7 +211,7 @@ impl<'t> Categories<'t> {
         Ok(map)
     }
 
-    fn list(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
+    fn list(&mut self, cursor: &mut TextCursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         let (mut items, outer) = (Vec::new(), self.path.len());
         cursor.eat("[");
         self.items(cursor, |own, cursor| {
@@ -234,8 +234,8 @@ impl<'t> Categories<'t> {
     /// Items between commas, up to and including `]`.
     fn items(
         &mut self,
-        cursor: &mut Cursor<'t>,
-        mut item: impl FnMut(&mut Self, &mut Cursor<'t>) -> Result<(), ReadError>,
+        cursor: &mut TextCursor<'t>,
+        mut item: impl FnMut(&mut Self, &mut TextCursor<'t>) -> Result<(), ReadError>,
     ) -> Result<(), ReadError> {
         loop {
             cursor.skip_space();
@@ -250,7 +250,7 @@ impl<'t> Categories<'t> {
         }
     }
 
-    fn feature(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<(Symbol, Value), ReadError> {
+    fn feature(&mut self, cursor: &mut TextCursor<'t>, symbols: &mut Symbols) -> Result<(Symbol, Value), ReadError> {
         let from = cursor.position();
         let sign = if cursor.eat("+") { Some(Symbol::PLUS) } else { cursor.eat("-").then_some(Symbol::MINUS) };
         let feature = match cursor.name(&FEATURE_NAME) {
@@ -276,7 +276,7 @@ impl<'t> Categories<'t> {
         Ok((feature, value?))
     }
 
-    fn reference(&mut self, cursor: &mut Cursor<'t>) -> Result<Value, ReadError> {
+    fn reference(&mut self, cursor: &mut TextCursor<'t>) -> Result<Value, ReadError> {
         cursor.skip_space();
         let from = cursor.position();
         let tag = tag(cursor).ok_or_else(|| cursor.expected("a tag such as `(1)`"))?;
@@ -286,7 +286,7 @@ impl<'t> Categories<'t> {
         self.tags.get(tag).copied().ok_or_else(undefined)
     }
 
-    fn value(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
+    fn value(&mut self, cursor: &mut TextCursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         let (from, earlier_notes) = (cursor.position(), self.notes.as_ref().map_or(0, Vec::len));
         let value = self.untraced_value(cursor, symbols)?;
         let written = cursor.since(from);
@@ -301,7 +301,7 @@ impl<'t> Categories<'t> {
         Ok(value)
     }
 
-    fn untraced_value(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
+    fn untraced_value(&mut self, cursor: &mut TextCursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         let mut ahead = *cursor;
         let is_tagged = tag(&mut ahead).is_some();
         let is_variable = ahead.eat("?");
@@ -342,7 +342,7 @@ impl<'t> Categories<'t> {
         result
     }
 
-    fn logic(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
+    fn logic(&mut self, cursor: &mut TextCursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         let (from, limits) = (cursor.position(), self.limits);
         cursor.eat("<");
         let variable = &mut |name| self.variable(name);
@@ -354,7 +354,7 @@ impl<'t> Categories<'t> {
     }
 
     /// `(a, b)` or `{a, b}`; with `+` between them, the parts are joined.
-    fn sequence(&mut self, cursor: &mut Cursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
+    fn sequence(&mut self, cursor: &mut TextCursor<'t>, symbols: &mut Symbols) -> Result<Value, ReadError> {
         let from = cursor.position();
         let (kind, close) =
             if cursor.eat("(") || !cursor.eat("{") { (Symbol::TUPLE, ")") } else { (Symbol::COLLECTION, "}") };
@@ -410,7 +410,7 @@ fn string_atom(string: String) -> String {
 }
 
 /// `(1)`, and the space after it.
-fn tag<'t>(cursor: &mut Cursor<'t>) -> Option<&'t str> {
+fn tag<'t>(cursor: &mut TextCursor<'t>) -> Option<&'t str> {
     let mut ahead = *cursor;
     let tag = ahead.eat("(").then(|| ahead.name(&WORD))?;
     (!tag.is_empty() && tag.bytes().all(|byte| byte.is_ascii_digit()) && ahead.eat(")")).then(|| {
@@ -421,7 +421,7 @@ fn tag<'t>(cursor: &mut Cursor<'t>) -> Option<&'t str> {
 }
 
 /// Whether a bracket opens a list of values rather than of features.
-fn opens_list(mut cursor: Cursor) -> bool {
+fn opens_list(mut cursor: TextCursor) -> bool {
     cursor.eat("[");
     cursor.skip_space();
     if cursor.eat("->") {
@@ -438,7 +438,7 @@ fn opens_list(mut cursor: Cursor) -> bool {
 
 /// A name in a grammar without features. NLTK's normal forms join names, the treebank's tags for
 /// punctuation among them, as in `S|<NP-,>`, `NP^<S>` and `FRAG+.`.
-fn plain_name<'t>(cursor: &mut Cursor<'t>) -> &'t str {
+fn plain_name<'t>(cursor: &mut TextCursor<'t>) -> &'t str {
     let from = cursor.position();
     let name = treebank_tag(cursor).unwrap_or_else(|| cursor.name(&PLAIN_NAME));
     let mut ahead = *cursor;
@@ -453,7 +453,7 @@ fn plain_name<'t>(cursor: &mut Cursor<'t>) -> &'t str {
 }
 
 /// The Penn Treebank's tags for punctuation, where they stand alone.
-fn treebank_tag<'t>(cursor: &mut Cursor<'t>) -> Option<&'t str> {
+fn treebank_tag<'t>(cursor: &mut TextCursor<'t>) -> Option<&'t str> {
     let mut ahead = *cursor;
     let is_likely = matches!(cursor.peek()?, b'\'' | b'`' | b',' | b'.' | b':' | b'#');
     let tag = is_likely.then(|| ahead.until(char::is_whitespace))?;

@@ -12,7 +12,7 @@ pub(super) struct ReadError {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Cursor<'t> {
+pub(super) struct TextCursor<'t> {
     text: &'t str,
     position: usize,
     /// A lone `#` is the treebank's tag, except at the start of a line that is no production.
@@ -20,9 +20,9 @@ pub(super) struct Cursor<'t> {
 }
 
 /// The ASCII characters that some kind of name may have. Letters of other scripts always may.
-pub(super) struct Alphabet([bool; 128]);
+pub(super) struct NameCharacters([bool; 128]);
 
-impl Alphabet {
+impl NameCharacters {
     /// Letters, digits, the underscore and these.
     pub const fn with(others: &[u8]) -> Self {
         let mut allowed = [false; 128];
@@ -36,13 +36,13 @@ impl Alphabet {
             allowed[others[index] as usize] = true;
             index += 1;
         }
-        Alphabet(allowed)
+        NameCharacters(allowed)
     }
 }
 
-impl<'t> Cursor<'t> {
+impl<'t> TextCursor<'t> {
     pub fn new(text: &'t str) -> Self {
-        Cursor { text, position: 0, reads_hash_as_tag: false }
+        TextCursor { text, position: 0, reads_hash_as_tag: false }
     }
 
     pub fn position(&self) -> usize {
@@ -136,7 +136,7 @@ impl<'t> Cursor<'t> {
 
     /// The longest name here, which may be empty and never runs into an arrow.
     #[inline]
-    pub fn name(&mut self, alphabet: &Alphabet) -> &'t str {
+    pub fn name(&mut self, alphabet: &NameCharacters) -> &'t str {
         let (from, bytes) = (self.position, self.text.as_bytes());
         loop {
             let ascii = bytes[self.position..]
@@ -222,7 +222,7 @@ impl<'t> Cursor<'t> {
         let line = self.rest_of_line();
         let mut ahead = *self;
         let first = line.chars().next();
-        let length = ahead.name(&Alphabet::with(b"")).len().max(first.map_or(0, char::len_utf8));
+        let length = ahead.name(&NameCharacters::with(b"")).len().max(first.map_or(0, char::len_utf8));
         let length = if line.starts_with("->") { 2 } else { length };
         let found = if line.is_empty() { "the end of the line".to_owned() } else { format!("`{}`", &line[..length]) };
         let error =

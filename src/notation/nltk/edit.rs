@@ -6,7 +6,7 @@ use crate::notation::editing::{Edit, Editor, Holder, RulePath, Sketch, Splice, a
 use crate::source::Span;
 
 #[derive(Debug)]
-pub(super) struct Writer;
+pub(super) struct NltkEditor;
 
 /// The items between a category's own square brackets, and where the closing one is.
 fn items(grammar: &Grammar, category: Span) -> Option<(Vec<Span>, Span)> {
@@ -87,7 +87,7 @@ fn with_open_slash(label: &str) -> String {
     if label.ends_with("/?") { format!("{label}x") } else { label.to_owned() }
 }
 
-impl Editor for Writer {
+impl Editor for NltkEditor {
     fn telltales(&self) -> Option<&'static [&'static str]> {
         Some(&["/", "*", "[", "''", "#"])
     }

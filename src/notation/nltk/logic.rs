@@ -1,6 +1,6 @@
 //! Reads NLTK's logic syntax, which stands between `<` and `>`.
 
-use super::cursor::{Cursor, ReadError};
+use super::cursor::{ReadError, TextCursor};
 use crate::fs::{BINDERS, NEGATION, Sort, Symbols, Term, TermId, Terms, Value};
 use crate::limits::{Limit, Limits, deeper};
 use crate::source::Diagnostic;
@@ -38,7 +38,7 @@ const QUANTIFIED: u8 = 5;
 const WHOLE: u8 = 10;
 
 pub(super) struct LogicReader<'a, 't> {
-    pub cursor: &'a mut Cursor<'t>,
+    pub cursor: &'a mut TextCursor<'t>,
     pub symbols: &'a mut Symbols,
     /// The value of `?x`, `@x` or a free `x`.
     pub variable: &'a mut dyn FnMut(&'t str) -> Value,

@@ -19,14 +19,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use category::{Categories, Dialect};
-use cursor::{Cursor, ReadError, defines_tag};
+use cursor::{ReadError, TextCursor, defines_tag};
 use sums::Sums;
 pub(super) use twins::add_witnesses;
 pub(super) use write::write_plain;
 
 use super::loader::Loader;
 use super::recipe::Parts;
-use super::table::{Notation, Sign};
+use super::table::{Evidence, Notation};
 use crate::fs::{Fs, Symbol, Value};
 use crate::grammar::{Conventions, Counting};
 use crate::grammar::{Grammar, Start};
@@ -46,14 +46,14 @@ pub(super) static NOTATION: Notation = Notation {
     },
     recognise,
     trace: provenance::trace,
-    editor: Some(&edit::Writer),
+    editor: Some(&edit::NltkEditor),
     write: write::TARGETS,
     ..Notation::new("nltk", &["cfg", "fcfg", "pcfg"], load, describe)
 };
 
-fn recognise(line: &str) -> Option<Sign> {
+fn recognise(line: &str) -> Option<Evidence> {
     let mother = line.split_once("->")?.0.trim();
-    (!mother.ends_with('-') && (mother.contains('[') || !mother.contains(' '))).then_some(Sign::Punctuation)
+    (!mother.ends_with('-') && (mother.contains('[') || !mother.contains(' '))).then_some(Evidence::Punctuation)
 }
 
 fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
@@ -65,7 +65,7 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     let first_rule = loader.builder.rules.len();
     let (mut first_mother, mut sums) = (None, weighted.contains(&true).then(Sums::default));
     for (index, &(file, parts)) in files.iter().enumerate() {
-        let mut reader = Reader::new(loader, file, &sources[index].text, dialects[index]);
+        let mut reader = NltkReader::new(loader, file, &sources[index].text, dialects[index]);
         (reader.parts, reader.has_probabilities) = (parts, weighted[index]);
         (reader.first_mother, reader.sums) = (first_mother, sums);
         reader.read();
@@ -110,7 +110,7 @@ fn dialects(sources: &[&Source]) -> Vec<Dialect> {
 
 fn has_probabilities(source: &Source) -> bool {
     let has_one = |line: &str| {
-        let mut cursor = Cursor::new(line);
+        let mut cursor = TextCursor::new(line);
         loop {
             cursor.until(|next| "[#'\"".contains(next));
             match cursor.peek() {
@@ -129,7 +129,7 @@ fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let builds_maps = sample.is_some_and(|fs| !fs.is_atomic());
     let has_slashes = sample.is_some_and(|fs| fs.follow(fs.root(0), &[Symbol::SLASH]).is_some());
     let dialect = Dialect { reads_features: builds_maps, builds_maps, has_slashes, ..Dialect::default() };
-    let mut reader = Reader::new(loader, file, &source.text, dialect);
+    let mut reader = NltkReader::new(loader, file, &source.text, dialect);
     match reader.lone_category() {
         Ok(start) => start.alternatives,
         Err(mistake) => {
@@ -165,11 +165,11 @@ fn has_features(source: &Source) -> bool {
     super::table::extension(source) == "fcfg" || productions_with(source, "[").any(opens_features)
 }
 
-struct Reader<'a, 'b, 't> {
+struct NltkReader<'a, 'b, 't> {
     loader: &'a mut Loader<'b>,
     file: FileId,
     parts: Parts,
-    cursor: Cursor<'t>,
+    cursor: TextCursor<'t>,
     categories: Categories<'t>,
     /// The mother and the daughters of the alternative being read.
     roots: Vec<Value>,
@@ -185,14 +185,14 @@ struct Reader<'a, 'b, 't> {
     with_plus: FxHashMap<&'t str, Span>,
 }
 
-impl<'a, 'b, 't> Reader<'a, 'b, 't> {
+impl<'a, 'b, 't> NltkReader<'a, 'b, 't> {
     fn new(loader: &'a mut Loader<'b>, file: FileId, text: &'t str, dialect: Dialect) -> Self {
-        Reader {
+        NltkReader {
             categories: Categories::new(dialect, loader.reading.limits),
             loader,
             file,
             parts: Parts::default(),
-            cursor: Cursor::new(text),
+            cursor: TextCursor::new(text),
             roots: Vec::new(),
             words: Vec::new(),
             first_mother: None,
@@ -264,7 +264,7 @@ impl<'a, 'b, 't> Reader<'a, 'b, 't> {
         let (from, close) =
             (self.cursor.position(), self.cursor.position() + self.cursor.rest_of_line().trim_end().len() - 1);
         let whole = self.cursor;
-        self.cursor = Cursor::new(&whole.text()[..close]);
+        self.cursor = TextCursor::new(&whole.text()[..close]);
         self.cursor.jump_to(from);
         let start = self.lone_category();
         self.cursor = whole;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::category::{Categories, Dialect, Note};
-use super::cursor::{Cursor, ReadError};
+use super::cursor::{ReadError, TextCursor};
 use super::{PRINTED_HEADER, has_features};
 use crate::fs::{Symbol, Symbols};
 use crate::grammar::{Clause, Grammar, Site, Tracer};
@@ -36,7 +36,7 @@ pub(super) fn layout(grammar: &Grammar, clause: Clause) -> Option<Vec<Span>> {
 fn read<'a>(grammar: &'a Grammar, clause: Clause) -> Result<Vec<(Span, Vec<Note<'a>>)>, ReadError> {
     let span = grammar.span_of(clause);
     let since =
-        |start: usize, cursor: &Cursor| Span::new(span.file, start, start + cursor.since(start).trim_end().len());
+        |start: usize, cursor: &TextCursor| Span::new(span.file, start, start + cursor.since(start).trim_end().len());
     let fs = match clause {
         Clause::Rule(rule) => &grammar.rule(rule).fs,
         Clause::Entry(entry) => grammar.lexicon.category(grammar.lexicon.entry(entry)),
@@ -51,14 +51,14 @@ fn read<'a>(grammar: &'a Grammar, clause: Clause) -> Result<Vec<(Span, Vec<Note<
     };
     let (mut categories, mut symbols) =
         (Categories::new(dialect, Limits::highest()), Symbols::extending(&grammar.symbols));
-    let mut notes_on = |cursor: &mut Cursor<'a>| {
+    let mut notes_on = |cursor: &mut TextCursor<'a>| {
         let start = cursor.position();
         categories.notes = Some(Vec::new());
         categories.read(cursor, &mut symbols)?;
         Ok((since(start, cursor), categories.notes.take().unwrap_or_default()))
     };
     // The span runs from the mother to the end of the clause's own alternative, so that is the last.
-    let mut cursor = Cursor::new(&text[..span.end as usize]);
+    let mut cursor = TextCursor::new(&text[..span.end as usize]);
     cursor.jump_to(span.start as usize);
     cursor.reads_hash_as_tag = true;
     let mut found = vec![notes_on(&mut cursor)?];

@@ -45,7 +45,7 @@ fn write(draft: &mut Draft, header: &str) -> Result<Files, Diagnostic> {
     let (mut text, mut needs_same) = (String::new(), false);
     for (clause, number) in clauses.iter().zip(copy_numbers(draft, &clauses)) {
         let span = clause.production.map(|production| production.span);
-        let mut line = Line::new(draft, clause, &mut features);
+        let mut line = ProductionWriter::new(draft, clause, &mut features);
         let mut items = Vec::new();
         for item in &clause.items {
             let pairs: Vec<String> =
@@ -123,7 +123,7 @@ fn copy_numbers(draft: &Draft, clauses: &[Clause]) -> Vec<Option<usize>> {
 }
 
 /// Writes the values of one production.
-struct Line<'a, 's> {
+struct ProductionWriter<'a, 's> {
     draft: &'a Draft<'a>,
     fs: &'a Fs,
     features: &'a mut Names<'s>,
@@ -136,7 +136,7 @@ struct Line<'a, 's> {
     waiting: Vec<(usize, Value)>,
 }
 
-impl<'a, 's> Line<'a, 's> {
+impl<'a, 's> ProductionWriter<'a, 's> {
     fn new(draft: &'a Draft, clause: &'a Clause, features: &'a mut Names<'s>) -> Self {
         let fs = &clause.fs;
         let jobs = clause
@@ -149,7 +149,7 @@ impl<'a, 's> Line<'a, 's> {
         let values = clause.items.iter().flat_map(Constituent::features).map(|&(_, value)| value);
         let sharing = Sharing::of(fs, values.chain(jobs.values().flat_map(|&job| fs.node(job).children().skip(1))));
         let has_tags = clause.items.iter().filter(|item| !item.features().is_empty()).count() == 1;
-        Line { draft, fs, features, sharing, has_tags, jobs, waiting: Vec::new() }
+        ProductionWriter { draft, fs, features, sharing, has_tags, jobs, waiting: Vec::new() }
     }
 
     fn pair(&mut self, feature: Symbol, value: Value) -> String {

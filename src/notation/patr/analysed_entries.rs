@@ -2,20 +2,20 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lexicon::{Entries, Written};
+use super::lexicon::{Entries, WrittenEntry};
 use crate::notation::AnalysedText;
-use crate::notation::clause::At;
+use crate::source::At;
 use crate::source::{Diagnostic, Span};
 
 /// PC-PATR's category for a word that could not be analysed.
 const FAILURE: &str = "FAIL";
 
 /// The category and the templates of each entry, by its span.
-pub(super) type Origins = FxHashMap<Span, (At, Vec<At>)>;
+pub(super) type EntryOrigins = FxHashMap<Span, (At, Vec<At>)>;
 
 impl Entries<'_, '_, '_> {
     /// As `load analysis` does, or with the tokens kept apart as `file disambiguate` does.
-    pub fn read_analyses(&mut self, origins: &mut Origins) {
+    pub fn read_analyses(&mut self, origins: &mut EntryOrigins) {
         let (text, file, reading) = (self.describer.text, self.describer.file, self.describer.loader.reading);
         let AnalysedText { tokens, mistakes, .. } = AnalysedText::read(text);
         for (at, error) in mistakes {
@@ -64,7 +64,7 @@ impl Entries<'_, '_, '_> {
                 }
                 origins.insert(analysis.at().span(file), (category, items.clone()));
                 if let Err(stop) =
-                    self.add(Written { at: analysis.at(), word, category: Some(category), items, fields })
+                    self.add(WrittenEntry { at: analysis.at(), word, category: Some(category), items, fields })
                 {
                     self.describer.loader.report_stop(analysis.at().span(file), stop, "this analysis");
                 }

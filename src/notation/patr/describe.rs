@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::syntax::{Description, DescriptionKind};
 use crate::fs::{Conflict, Fs, Node, Symbol, Value, Workspace};
 use crate::limits::{Limit, Stop, deeper};
-use crate::notation::clause::At;
 use crate::notation::loader::{CYCLE, Loader};
+use crate::source::At;
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
 #[derive(Clone)]
@@ -93,7 +93,7 @@ impl Template {
     }
 }
 
-pub(super) struct Describer<'a, 'b> {
+pub(super) struct PatrDescriber<'a, 'b> {
     pub loader: &'a mut Loader<'b>,
     pub templates: &'a FxHashMap<String, Template>,
     pub file: FileId,
@@ -104,14 +104,14 @@ pub(super) struct Describer<'a, 'b> {
     pub is_in_rule: bool,
 }
 
-impl<'a, 'b> Describer<'a, 'b> {
+impl<'a, 'b> PatrDescriber<'a, 'b> {
     pub fn new(
         loader: &'a mut Loader<'b>,
         templates: &'a FxHashMap<String, Template>,
         file: FileId,
         text: &'a str,
     ) -> Self {
-        Describer { loader, templates, file, text, clash: None, is_in_rule: false }
+        PatrDescriber { loader, templates, file, text, clash: None, is_in_rule: false }
     }
 
     /// Notes for `lint` that something odd is read as PC-PATR reads it.

@@ -4,7 +4,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
-use super::empties::{Categories, LOST_PARSES, Outline, is_among, joining_empties, maybe_empty};
+use super::empties::{Categories, LOST_PARSES, RuleCategories, is_among, joining_empties, maybe_empty};
 use super::write::{is_wildcard, rewrites_to_itself};
 use crate::fs::Workspace;
 use crate::notation::export::Draft;
@@ -54,7 +54,7 @@ pub(super) fn differences<'c>(
             .map(|item| if let Constituent::Category(name, _) = item { name.as_str() } else { "" })
             .collect()
     };
-    let outlines: Vec<Outline> = clauses.iter().map(outline).collect();
+    let outlines: Vec<RuleCategories> = clauses.iter().map(outline).collect();
     warn(joining_empties(&outlines).map(|found| &clauses[found]), LOST_PARSES);
     if !draft.grammar.conventions.counting.cuts_cycles {
         let cyclic = in_cycle(clauses, &maybe_empty(&outlines));

@@ -1,19 +1,19 @@
 //! Writes repairs in PATR-II.
 
 use super::provenance::Notes;
-use super::reader::Reader;
+use super::reader::PatrReader;
 use super::records::{records, words};
 use super::scanner::Scanner;
 use super::settings::Field;
 use super::syntax::{DescriptionKind, Equation, EquationForm, RightSide, Statement};
 use crate::grammar::{Grammar, RuleId};
 use crate::limits::{Limits, deeper};
-use crate::notation::clause::At;
 use crate::notation::editing::{Edit, Editor, Holder, RulePath, Sketch, Splice, among_daughters, fresh_name};
+use crate::source::At;
 use crate::source::Span;
 
 #[derive(Debug)]
-pub(super) struct Writer;
+pub(super) struct PatrEditor;
 
 fn notes(grammar: &Grammar) -> Option<&Notes> {
     grammar.written.trace_notes.as_deref()?.downcast_ref()
@@ -21,7 +21,7 @@ fn notes(grammar: &Grammar) -> Option<&Notes> {
 
 fn statement(grammar: &Grammar, span: Span) -> Option<Statement> {
     let scanner = Scanner::new(&grammar.sources.get(span.file).text, span.range().start, notes(grammar)?.comment);
-    Some(Reader::new(scanner, Limits::highest()).statement()?.ok()?.1)
+    Some(PatrReader::new(scanner, Limits::highest()).statement()?.ok()?.1)
 }
 
 /// A rule's symbols, the mother first and those of every expansion, and its equations.
@@ -63,7 +63,7 @@ fn path_in(grammar: &Grammar, rule: RuleId, (root, path): RulePath) -> Option<St
     Some(format!("<{} {}>", grammar.symbols.name(*grammar.rule(rule).names.get(root)?), path.join(" ")))
 }
 
-impl Editor for Writer {
+impl Editor for PatrEditor {
     fn telltales(&self) -> Option<&'static [&'static str]> {
         Some(&[])
     }

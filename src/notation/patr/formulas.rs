@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::describe::{Describer, PartialStructure};
+use super::describe::{PartialStructure, PatrDescriber};
 use super::syntax::{Description, DescriptionKind, Logic};
 use crate::fs::{Node, Value, Workspace};
 use crate::grammar::{Connective, Formula};
@@ -13,7 +13,7 @@ use crate::source::{Diagnostic, did_you_mean};
 const CELLS_PER_TEST: usize = 16;
 
 pub(super) struct Formulas<'d, 'a, 'b> {
-    describer: &'d mut Describer<'a, 'b>,
+    describer: &'d mut PatrDescriber<'a, 'b>,
     named: &'d FxHashMap<String, Formula>,
     tests: usize,
     depth: usize,
@@ -30,7 +30,7 @@ fn joined(operator: Connective, mut parts: Vec<Formula>) -> Formula {
 
 impl<'d, 'a, 'b> Formulas<'d, 'a, 'b> {
     pub fn compile(
-        describer: &'d mut Describer<'a, 'b>,
+        describer: &'d mut PatrDescriber<'a, 'b>,
         named: &'d FxHashMap<String, Formula>,
         logic: &Logic,
     ) -> Result<Formula, Stop> {

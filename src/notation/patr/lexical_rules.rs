@@ -1,13 +1,13 @@
 //! `Define`: rules that make a second entry out of an entry.
 
-use super::describe::Describer;
+use super::describe::PatrDescriber;
 use super::syntax::{DescriptionKind, Equation, EquationForm};
 use crate::fs::{Fs, Node, Symbol, Value, Workspace};
 use crate::grammar::assign;
-use crate::notation::clause::At;
+use crate::source::At;
 use crate::source::Diagnostic;
 
-enum Source {
+enum AssignedValue {
     Atom(Symbol),
     Open,
     Input(Vec<Symbol>),
@@ -16,7 +16,7 @@ enum Source {
 
 struct Assignment {
     target: Vec<Symbol>,
-    source: Source,
+    source: AssignedValue,
     /// Written `=>`. A plain `=` leaves alone a value that is there.
     overwrites: bool,
 }
@@ -25,7 +25,7 @@ struct Assignment {
 pub(super) struct LexicalRule(Vec<Assignment>);
 
 impl LexicalRule {
-    pub fn new(describer: &mut Describer, equations: &[Equation], category_feature: Symbol) -> Self {
+    pub fn new(describer: &mut PatrDescriber, equations: &[Equation], category_feature: Symbol) -> Self {
         let mut assignments = Vec::new();
         for equation in equations {
             let Some(assignment) = Assignment::new(describer, equation) else {
@@ -33,7 +33,7 @@ impl LexicalRule {
                 describer.loader.report(equation.at.span(describer.file), error);
                 continue;
             };
-            if assignment.target == [category_feature] && matches!(assignment.source, Source::Atom(_)) {
+            if assignment.target == [category_feature] && matches!(assignment.source, AssignedValue::Atom(_)) {
                 describer
                     .quirk(equation.at, "a lexical rule that assigns a category moves the original entry to it too");
             }
@@ -48,10 +48,10 @@ impl LexicalRule {
         let (input, mut output) = (workspace.load(entry).root(0), workspace.variable());
         for Assignment { target, source, overwrites } in &self.0 {
             let value = match source {
-                Source::Atom(atom) => Some(Value::atom(*atom)),
-                Source::Open => Some(workspace.variable()),
-                Source::Input(path) => follow(&workspace, input, path),
-                Source::Output(path) => follow(&workspace, output, path),
+                AssignedValue::Atom(atom) => Some(Value::atom(*atom)),
+                AssignedValue::Open => Some(workspace.variable()),
+                AssignedValue::Input(path) => follow(&workspace, input, path),
+                AssignedValue::Output(path) => follow(&workspace, output, path),
             };
             if let Some(value) = value {
                 output = stored(&mut workspace, output, target, value, *overwrites);
@@ -62,7 +62,7 @@ impl LexicalRule {
 }
 
 impl Assignment {
-    fn new(describer: &mut Describer, equation: &Equation) -> Option<Self> {
+    fn new(describer: &mut PatrDescriber, equation: &Equation) -> Option<Self> {
         let text = describer.text;
         let starts =
             |path: &[At], with: &str| path.first().is_some_and(|first| first.text(text).eq_ignore_ascii_case(with));
@@ -73,11 +73,13 @@ impl Assignment {
         };
         let source = match &value.form {
             _ if !starts(target, "out") => return None,
-            DescriptionKind::Atom | DescriptionKind::Binding(_) => Source::Atom(describer.symbols(&[value.at])[0]),
-            DescriptionKind::Default => Source::Atom(describer.symbols(&[At(value.at.0 - 1, value.at.1)])[0]),
-            DescriptionKind::All(parts) if parts.is_empty() => Source::Open,
-            DescriptionKind::Path(path) if starts(path, "in") => Source::Input(describer.symbols(&path[1..])),
-            DescriptionKind::Path(path) if starts(path, "out") => Source::Output(describer.symbols(&path[1..])),
+            DescriptionKind::Atom | DescriptionKind::Binding(_) => {
+                AssignedValue::Atom(describer.symbols(&[value.at])[0])
+            }
+            DescriptionKind::Default => AssignedValue::Atom(describer.symbols(&[At(value.at.0 - 1, value.at.1)])[0]),
+            DescriptionKind::All(parts) if parts.is_empty() => AssignedValue::Open,
+            DescriptionKind::Path(path) if starts(path, "in") => AssignedValue::Input(describer.symbols(&path[1..])),
+            DescriptionKind::Path(path) if starts(path, "out") => AssignedValue::Output(describer.symbols(&path[1..])),
             _ => return None,
         };
         Some(Assignment { target: describer.symbols(&target[1..]), source, overwrites })

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Features;
-use super::describe::{Describer, PartialStructure};
+use super::EntryFeatures;
+use super::describe::{PartialStructure, PatrDescriber};
 use super::lexical_rules::LexicalRule;
 use super::records::{FeatureField, records, words};
 use super::scanner::Scanner;
@@ -11,15 +11,15 @@ use super::settings::Field;
 use crate::fs::{Fs, Node, Symbol, Value, Workspace};
 use crate::grammar::assign;
 use crate::limits::{Limit, Stop};
-use crate::notation::clause::At;
 use crate::notation::loader::CYCLE;
 use crate::notation::standard_format::Record;
+use crate::source::At;
 use crate::source::{Diagnostic, Span};
 
 pub(super) struct Entries<'d, 'a, 'b> {
-    pub describer: &'d mut Describer<'a, 'b>,
+    pub describer: &'d mut PatrDescriber<'a, 'b>,
     pub lexical_rules: &'d FxHashMap<String, LexicalRule>,
-    pub features: Features,
+    pub features: EntryFeatures,
     pub comment: char,
     /// The first exports left out the category of an entry that had none, and overrode `lex`.
     pub is_exported: bool,
@@ -28,7 +28,7 @@ pub(super) struct Entries<'d, 'a, 'b> {
 }
 
 /// An entry as its file has it.
-pub(super) struct Written<'w> {
+pub(super) struct WrittenEntry<'w> {
     pub at: At,
     pub word: &'w str,
     pub category: Option<At>,
@@ -82,10 +82,10 @@ impl Entries<'_, '_, '_> {
         let (gloss, root_gloss) = (self.content(record, Field::Gloss), self.content(record, Field::RootGloss));
         let items = self.words(record, Field::Features).unwrap_or_default();
         let fields = self.field_features(&word, gloss.as_deref(), root_gloss.as_deref());
-        self.add(Written { at: record.whole, word: &word, category, items, fields })
+        self.add(WrittenEntry { at: record.whole, word: &word, category, items, fields })
     }
 
-    pub fn add(&mut self, Written { at, word, category, items, fields }: Written) -> Result<(), Stop> {
+    pub fn add(&mut self, WrittenEntry { at, word, category, items, fields }: WrittenEntry) -> Result<(), Stop> {
         let (readings, is_derived) = self.readings(at, category, items)?;
         if readings.is_empty() {
             self.leave_out(at, CYCLE);

@@ -27,29 +27,29 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::is_analysed_text;
-use describe::{Describer, PartialStructure, Template};
+use describe::{PartialStructure, PatrDescriber, Template};
 use lexical_rules::LexicalRule;
 use lexicon::Entries;
-use reader::Reader;
-use rules::{Rules, category_of};
+use reader::PatrReader;
+use rules::{RuleCompiler, category_of};
 use scanner::{Scanner, detect_comment};
 use settings::Field;
 pub(crate) use settings::{SETTINGS, Settings};
 use syntax::{Description, Statement};
 pub(super) use take_file::translate;
 
-use super::clause::At;
 use super::loader::Loader;
 use super::recipe::Parts;
-use super::table::{Notation, Sign};
+use super::table::{Evidence, Notation};
 use crate::fs::{Fs, Symbol, Value, Workspace};
 use crate::grammar::{Action, Conventions, Counting, Formula, Grammar, Macro, Start};
 use crate::limits::Stop;
+use crate::source::At;
 use crate::source::{Diagnostic, FileId, Source, Span};
 
 /// The features that an entry gets from its fields.
 #[derive(Clone, Copy)]
-struct Features {
+struct EntryFeatures {
     category: Symbol,
     word: Option<Symbol>,
     gloss: Symbol,
@@ -78,18 +78,18 @@ pub(super) static NOTATION: Notation = Notation {
     },
     recognise,
     trace: provenance::trace,
-    editor: Some(&edit::Writer),
+    editor: Some(&edit::PatrEditor),
     write: write::TARGETS,
     ..Notation::new("patr", &["grm", "lex", "ana", "and"], load, describe)
 };
 
-fn recognise(line: &str) -> Option<Sign> {
+fn recognise(line: &str) -> Option<Evidence> {
     let mut words = line.split_whitespace();
     let (first, second) = (words.next()?, words.next()?);
     let keyword = first.trim_start_matches('\\').to_lowercase();
     let is_keyword =
         ["rule", "let", "define", "constraint", "parameter", "parameter:", "w"].contains(&&*keyword) && first != "w";
-    (is_keyword && !second.ends_with('>') && second != "macro").then_some(Sign::Keyword)
+    (is_keyword && !second.ends_with('>') && second != "macro").then_some(Evidence::Keyword)
 }
 
 struct File {
@@ -161,13 +161,13 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
     }
     set_start(loader, &statements, features.category);
     for file in lexicons.iter().filter(|file| file.parts.lexicon) {
-        let describer = &mut Describer::new(loader, &definitions.templates, file.id, &file.source.text);
+        let describer = &mut PatrDescriber::new(loader, &definitions.templates, file.id, &file.source.text);
         let (lexical_rules, defaults) = (&definitions.lexical_rules, &mut definitions.defaults);
         Entries { describer, lexical_rules, features, comment, is_exported: file.exported.is_some(), defaults }.read();
     }
-    let mut origins = analysed_entries::Origins::default();
+    let mut origins = analysed_entries::EntryOrigins::default();
     for file in analyses.iter().filter(|file| file.parts.lexicon) {
-        let describer = &mut Describer::new(loader, &definitions.templates, file.id, &file.source.text);
+        let describer = &mut PatrDescriber::new(loader, &definitions.templates, file.id, &file.source.text);
         let (lexical_rules, defaults) = (&definitions.lexical_rules, &mut definitions.defaults);
         Entries { describer, lexical_rules, features, comment, is_exported: false, defaults }
             .read_analyses(&mut origins);
@@ -200,7 +200,7 @@ fn warn_of_empties(loader: &mut Loader) {
 }
 
 fn read_statements<'f>(loader: &mut Loader, file: &'f File, comment: char, statements: &mut Vec<Placed<'f>>) {
-    let mut reader = Reader::new(Scanner::new(&file.source.text, 0, comment), loader.reading.limits);
+    let mut reader = PatrReader::new(Scanner::new(&file.source.text, 0, comment), loader.reading.limits);
     while !loader.should_give_up()
         && let Some(read) = reader.statement()
     {
@@ -226,12 +226,12 @@ fn parameter<'f>(statements: &[Placed<'f>], wanted: &str) -> Option<(&'f str, Sp
     None
 }
 
-fn features(loader: &mut Loader, statements: &[Placed]) -> Features {
+fn features(loader: &mut Loader, statements: &[Placed]) -> EntryFeatures {
     let has_root_glosses = loader.reading.settings.has_root_glosses();
     let mut named = |name: &str, usual: &str| {
         loader.builder.symbols.intern(parameter(statements, name).map_or(usual, |(value, _)| value))
     };
-    Features {
+    EntryFeatures {
         category: named("categoryfeature", "cat"),
         word: Some(named("lexicalfeature", "lex")),
         gloss: named("glossfeature", "gloss"),
@@ -289,7 +289,12 @@ fn symbol_category(loader: &mut Loader, feature: Symbol, name: &str) -> Fs {
     workspace.extract(&[root]).expect("a flat map has no cycle").to_fs()
 }
 
-fn lower(loader: &mut Loader, definitions: &mut Definitions, placed: &Placed, features: Features) -> Result<(), Stop> {
+fn lower(
+    loader: &mut Loader,
+    definitions: &mut Definitions,
+    placed: &Placed,
+    features: EntryFeatures,
+) -> Result<(), Stop> {
     let (file, text) = (placed.file.id, placed.file.source.text.as_str());
     if let Statement::Let { name, .. } | Statement::Define { name, .. } | Statement::Constraint { name, .. } =
         placed.statement
@@ -303,11 +308,11 @@ fn lower(loader: &mut Loader, definitions: &mut Definitions, placed: &Placed, fe
             loader.report(name.span(file), Diagnostic::warning(message));
         }
     }
-    let mut describer = Describer::new(loader, &definitions.templates, file, text);
+    let mut describer = PatrDescriber::new(loader, &definitions.templates, file, text);
     describer.is_in_rule = true;
     match &placed.statement {
         Statement::Rule { mother, daughters, equations } => {
-            let mut rules = Rules {
+            let mut rules = RuleCompiler {
                 describer: &mut describer,
                 constraints: &definitions.constraints,
                 category_feature: features.category,
@@ -343,7 +348,8 @@ fn define_template(
     let nothing =
         Template { solutions: PartialStructure::new().solution().into_iter().collect(), ..Template::default() };
     templates.entry(written.clone()).or_insert(nothing);
-    let (mut describer, mut drafts) = (Describer::new(loader, templates, file, text), vec![PartialStructure::new()]);
+    let (mut describer, mut drafts) =
+        (PatrDescriber::new(loader, templates, file, text), vec![PartialStructure::new()]);
     for item in items {
         describer.item(&mut drafts, item)?;
     }
@@ -384,9 +390,10 @@ fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
         .map(|template| (template.name.clone(), Template::of(&template.solutions)))
         .collect();
     let items =
-        Reader::new(Scanner::new(&source.text, source.text.len() - text.len(), '\0'), loader.reading.limits).items();
+        PatrReader::new(Scanner::new(&source.text, source.text.len() - text.len(), '\0'), loader.reading.limits)
+            .items();
     let (mut describer, mut drafts) =
-        (Describer::new(loader, &templates, file, &source.text), vec![PartialStructure::new()]);
+        (PatrDescriber::new(loader, &templates, file, &source.text), vec![PartialStructure::new()]);
     match items.map(|items| items.iter().try_for_each(|item| describer.item(&mut drafts, item))) {
         Ok(Ok(())) => {}
         Ok(Err(stop)) => loader.report_in(file, stop.blame("this description")),

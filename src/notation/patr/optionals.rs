@@ -1,14 +1,14 @@
 //! PC-PATR 1.4 does not expand `(B)` unless it must, and in two cases that changes what a rule means.
 
-use super::describe::Describer;
+use super::describe::PatrDescriber;
 use super::syntax::{DescriptionKind, Equation, EquationForm, RightSide};
 use crate::limits::deeper;
-use crate::notation::clause::At;
+use crate::source::At;
 
 /// The optional daughters that have one set of equations for all branches of a disjunction: those of
 /// the first. Field grammars have such rules. It does not hold where the daughter comes first.
 pub(super) fn bound_to_first_branch(
-    describer: &mut Describer,
+    describer: &mut PatrDescriber,
     daughters: &RightSide,
     equations: &[Equation],
 ) -> Vec<At> {
@@ -35,7 +35,7 @@ pub(super) fn bound_to_first_branch(
 }
 
 /// PC-PATR finishes the rule without its last optional daughter, and then goes on with what is left.
-pub(super) fn warn_of_early_unions(describer: &mut Describer, daughters: &RightSide, equations: &[Equation]) {
+pub(super) fn warn_of_early_unions(describer: &mut PatrDescriber, daughters: &RightSide, equations: &[Equation]) {
     let (text, mut optionals) = (describer.text, Vec::new());
     collect(daughters, true, true, &mut optionals);
     for (optional, is_last) in optionals {

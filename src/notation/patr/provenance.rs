@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Features;
-use super::reader::Reader;
+use super::EntryFeatures;
+use super::reader::PatrReader;
 use super::records::{FeatureField, records, words};
 use super::rules::category_of;
 use super::scanner::Scanner;
@@ -12,18 +12,18 @@ use super::syntax::{Description, DescriptionKind, Equation, EquationForm, RightS
 use crate::fs::Step;
 use crate::grammar::{Macro, Site, Tracer};
 use crate::limits::{Limits, deeper};
-use crate::notation::clause::At;
 use crate::notation::standard_format::Record;
+use crate::source::At;
 use crate::source::{FileId, Span};
 
 /// What the load knew, and reading a clause again needs.
 pub(super) struct Notes {
     pub settings: Settings,
     pub comment: char,
-    pub features: Features,
+    pub features: EntryFeatures,
     /// The statement of each template and lexical rule.
     pub definitions: FxHashMap<String, Span>,
-    pub analyses: super::analysed_entries::Origins,
+    pub analyses: super::analysed_entries::EntryOrigins,
 }
 
 pub(super) fn trace(tracer: &mut Tracer) {
@@ -56,7 +56,7 @@ impl<'a> Scope<'a> {
 
     fn statement(&self, span: Span) -> Option<Statement> {
         let scanner = Scanner::new(self.text, span.range().start, self.notes.comment);
-        Some(Reader::new(scanner, Limits::highest()).statement()?.ok()?.1)
+        Some(PatrReader::new(scanner, Limits::highest()).statement()?.ok()?.1)
     }
 
     /// The statement that defines a name, and its scope.
@@ -198,7 +198,7 @@ impl<'a> Scope<'a> {
         }
         self.lexical_rules(tracer, &items);
 
-        let Features { category: name, word, gloss, root_gloss } = self.notes.features;
+        let EntryFeatures { category: name, word, gloss, root_gloss } = self.notes.features;
         let fields = [
             (Field::Category, Some(name)),
             (Field::Word, word),

@@ -6,7 +6,7 @@ use super::scanner::{PUNCTUATION, ScanError, Scanner};
 use super::syntax::{Description, DescriptionKind, Equation, EquationForm, Logic, RightSide, Statement};
 use crate::grammar::Connective;
 use crate::limits::{Limit, Limits, deeper};
-use crate::notation::clause::At;
+use crate::source::At;
 use crate::source::Diagnostic;
 
 type Read<T> = Result<T, ScanError>;
@@ -25,7 +25,7 @@ const PARAMETERS: [&str; 8] = [
     "translation",
 ];
 
-pub(super) struct Reader<'t> {
+pub(super) struct PatrReader<'t> {
     pub scanner: Scanner<'t>,
     pub warnings: Vec<ScanError>,
     limits: Limits,
@@ -36,9 +36,9 @@ pub(super) struct Reader<'t> {
     value_ends: &'static str,
 }
 
-impl<'t> Reader<'t> {
+impl<'t> PatrReader<'t> {
     pub fn new(scanner: Scanner<'t>, limits: Limits) -> Self {
-        Reader { scanner, warnings: Vec::new(), limits, depth: 0, is_in_comment: false, value_ends: "" }
+        PatrReader { scanner, warnings: Vec::new(), limits, depth: 0, is_in_comment: false, value_ends: "" }
     }
 
     fn warn(&mut self, at: At, message: impl Into<String>) {

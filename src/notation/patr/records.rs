@@ -3,8 +3,8 @@
 use super::scanner::{PUNCTUATION, ScanError};
 use super::settings::{Field, Settings};
 use super::syntax::{Description, DescriptionKind};
-use crate::notation::clause::At;
 use crate::notation::standard_format::{Record, records_opened_by};
+use crate::source::At;
 use crate::source::Diagnostic;
 
 pub(super) fn records<'t>(text: &'t str, start: usize, settings: &Settings) -> Vec<Record<'t>> {

@@ -2,14 +2,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::describe::{Describer, PartialStructure};
+use super::describe::{PartialStructure, PatrDescriber};
 use super::formulas::Formulas;
 use super::optionals::{bound_to_first_branch, mentions, warn_of_early_unions};
 use super::syntax::{Description, DescriptionKind, Equation, EquationForm, RightSide};
 use crate::fs::{Fs, Symbol, Value};
-use crate::grammar::{Action, Finishing, Formula, Place, Procedure, Procedures, Rule};
+use crate::grammar::{Action, ArgumentPath, Finishing, Formula, Procedure, Procedures, Rule};
 use crate::limits::{Limit, Stop, deeper};
-use crate::notation::clause::At;
+use crate::source::At;
 use crate::source::{Diagnostic, Span};
 
 /// `NP` for `NP_2`.
@@ -32,8 +32,8 @@ pub(super) fn category_of(symbol: &str, is_exported: bool) -> &str {
 /// Field grammars have long runs of optional daughters, so this many expansions count as one solution.
 const EXPANSIONS_PER_SOLUTION: usize = 16;
 
-pub(super) struct Rules<'d, 'a, 'b> {
-    pub describer: &'d mut Describer<'a, 'b>,
+pub(super) struct RuleCompiler<'d, 'a, 'b> {
+    pub describer: &'d mut PatrDescriber<'a, 'b>,
     pub constraints: &'d FxHashMap<String, Formula>,
     pub category_feature: Symbol,
     pub is_exported: bool,
@@ -42,7 +42,7 @@ pub(super) struct Rules<'d, 'a, 'b> {
 }
 
 /// One expansion's symbols, the mother first. In a draft each is a feature of the root.
-struct Expansion<'t> {
+struct RuleExpansion<'t> {
     written: Vec<&'t str>,
     slots: Vec<Symbol>,
     /// The daughters that get the equations of a disjunction's first branch in all its branches.
@@ -58,14 +58,14 @@ enum Share {
     OfOthers,
 }
 
-impl Expansion<'_> {
+impl RuleExpansion<'_> {
     /// A repeated symbol means its first use.
     fn find(&self, symbol: &str) -> Option<usize> {
         self.written.iter().position(|&written| written == symbol)
     }
 }
 
-impl<'a> Rules<'_, 'a, '_> {
+impl<'a> RuleCompiler<'_, 'a, '_> {
     fn check_expansions(&self, count: usize) -> Result<(), Stop> {
         self.describer.loader.reading.cancel.check()?;
         self.describer.loader.reading.limits.check(Limit::Solutions, count.div_ceil(EXPANSIONS_PER_SOLUTION))
@@ -120,7 +120,7 @@ impl<'a> Rules<'_, 'a, '_> {
                 .filter(is_first_use)
                 .map(|at| at.text(text))
                 .collect();
-            let expansion = Expansion { written: places.iter().map(|at| at.text(text)).collect(), slots, bound };
+            let expansion = RuleExpansion { written: places.iter().map(|at| at.text(text)).collect(), slots, bound };
             self.check_symbols(&expansion, &places);
             self.add_expansion(whole, &expansion, &places, equations)?;
             self.check_expansions(self.describer.loader.builder.rules.len() - before)?;
@@ -139,7 +139,7 @@ impl<'a> Rules<'_, 'a, '_> {
         Ok(())
     }
 
-    fn check_symbols(&mut self, expansion: &Expansion, places: &[At]) {
+    fn check_symbols(&mut self, expansion: &RuleExpansion, places: &[At]) {
         let mut seen = FxHashSet::default();
         if let Some(repeat) = expansion.written.iter().position(|&written| !seen.insert(written)) {
             let symbol = expansion.written[repeat];
@@ -177,7 +177,7 @@ impl<'a> Rules<'_, 'a, '_> {
     fn add_expansion(
         &mut self,
         whole: At,
-        expansion: &Expansion,
+        expansion: &RuleExpansion,
         places: &[At],
         equations: &[Equation],
     ) -> Result<(), Stop> {
@@ -211,7 +211,7 @@ impl<'a> Rules<'_, 'a, '_> {
     }
 
     /// `None` if the expansion lacks the symbol, which drops the equation.
-    fn place(&mut self, expansion: &Expansion, path: &[At]) -> Option<Place> {
+    fn place(&mut self, expansion: &RuleExpansion, path: &[At]) -> Option<ArgumentPath> {
         let (symbol, features) = path.split_first()?;
         if let Some(&sign) = features.iter().find(|feature| feature.text(self.describer.text) == "=") {
             self.describer.quirk(sign, "a path that lacks its `>` runs on to the next one");
@@ -223,7 +223,7 @@ impl<'a> Rules<'_, 'a, '_> {
     fn equations(
         &mut self,
         drafts: &mut Vec<PartialStructure>,
-        expansion: &Expansion,
+        expansion: &RuleExpansion,
         equations: &[Equation],
         part: Share,
     ) -> Result<(), Stop> {
@@ -261,11 +261,11 @@ impl<'a> Rules<'_, 'a, '_> {
     fn equation(
         &mut self,
         drafts: &mut Vec<PartialStructure>,
-        expansion: &Expansion,
+        expansion: &RuleExpansion,
         left: &[At],
         right: &Description,
     ) -> Result<(), Stop> {
-        let path = |(slot, features): Place| [&[expansion.slots[slot]], &features[..]].concat();
+        let path = |(slot, features): ArgumentPath| [&[expansion.slots[slot]], &features[..]].concat();
         let Some(left) = self.place(expansion, left).map(path) else { return Ok(()) };
         if let DescriptionKind::Path(right) = &right.form {
             if let Some(right) = self.place(expansion, right).map(path) {
@@ -286,11 +286,11 @@ impl<'a> Rules<'_, 'a, '_> {
     /// Stores the priority unions and then the tests. Returns their name, and the symbols that they use.
     fn procedures(
         &mut self,
-        expansion: &Expansion,
+        expansion: &RuleExpansion,
         equations: &[Equation],
     ) -> Result<(Option<Symbol>, Vec<usize>), Stop> {
         let mut used = vec![0];
-        let mut argument = |(slot, path): Place| {
+        let mut argument = |(slot, path): ArgumentPath| {
             used.extend((!used.contains(&slot)).then_some(slot));
             (used.iter().position(|&other| other == slot).unwrap_or_default(), path)
         };
@@ -342,10 +342,10 @@ impl<'a> Rules<'_, 'a, '_> {
 
 fn compile(
     mut draft: PartialStructure,
-    expansion: &Expansion,
+    expansion: &RuleExpansion,
     name: Option<Symbol>,
     used: &[usize],
-    describer: &Describer,
+    describer: &PatrDescriber,
 ) -> Option<Fs> {
     let mut roots: Vec<Value> = expansion.slots.iter().map(|&slot| draft.at(&[slot])).collect::<Option<_>>()?;
     let workspace = &mut draft.workspace;

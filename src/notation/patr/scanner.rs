@@ -1,7 +1,8 @@
 //! A position in a PC-PATR file. What ends a name depends on its place (`sg/pl` is one template, and
 //! `VI / VT` two symbols), and the comment character is a setting, so there is no fixed lexer.
 
-use crate::notation::clause::{At, unexpected};
+use crate::notation::clause::unexpected;
+use crate::source::At;
 use crate::source::Diagnostic;
 
 pub(super) type ScanError = (At, Diagnostic);

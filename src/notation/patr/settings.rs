@@ -1,6 +1,6 @@
 //! What PC-PATR is told with `set`, outside its files.
 
-use crate::notation::{Reading, Setting};
+use crate::notation::{ReadOptions, Setting};
 use crate::source::Diagnostic;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,7 +95,7 @@ fn choose(choices: &[&str], value: &str) -> Result<usize, Diagnostic> {
     chosen.ok_or_else(|| Diagnostic::error(format!("expected `{}`, found `{value}`", choices.join("` or `"))))
 }
 
-fn set_comment(reading: &mut Reading, value: &str) -> Result<(), Diagnostic> {
+fn set_comment(reading: &mut ReadOptions, value: &str) -> Result<(), Diagnostic> {
     let unquoted = if value.len() > 2 { value.trim_matches(['\'', '"']) } else { value };
     reading.settings.comment = match unquoted.parse() {
         Ok(character) => Some(character),
@@ -105,7 +105,7 @@ fn set_comment(reading: &mut Reading, value: &str) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-fn changed_markers(reading: &Reading) -> String {
+fn changed_markers(reading: &ReadOptions) -> String {
     let mut pairs = Vec::new();
     for ((name, _), marker) in FIELDS.iter().zip(&reading.settings.markers) {
         if let Some(marker) = marker {
@@ -116,7 +116,7 @@ fn changed_markers(reading: &Reading) -> String {
 }
 
 /// Takes any number of pairs such as `word \lx`.
-fn set_markers(reading: &mut Reading, value: &str) -> Result<(), Diagnostic> {
+fn set_markers(reading: &mut ReadOptions, value: &str) -> Result<(), Diagnostic> {
     if value == "default" {
         reading.settings.markers = Default::default();
         return Ok(());

@@ -1,7 +1,7 @@
 //! The surface tree of PC-PATR's grammar files.
 
 use crate::grammar::Connective;
-use crate::notation::clause::At;
+use crate::source::At;
 
 pub(super) enum Statement {
     Rule { mother: At, daughters: RightSide, equations: Vec<Equation> },

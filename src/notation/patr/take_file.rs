@@ -61,7 +61,7 @@ fn keyword<'k>(typed: &str, keywords: &[&'k str]) -> Option<&'k str> {
 
 /// The commands that the lines stand for, and a warning for each line that is skipped.
 pub(in crate::notation) fn translate(source: &Source, quoted: fn(&str) -> String) -> Vec<ScriptLine> {
-    let mut translator = Translator { quoted, comment: ';', folder: String::new(), lexicons: String::new() };
+    let mut translator = TakeFileReader { quoted, comment: ';', folder: String::new(), lexicons: String::new() };
     let mut script = Vec::new();
     for (line, text) in (1..).zip(source.text.lines()) {
         let command = translator.line(text).ok_or_else(|| {
@@ -73,7 +73,7 @@ pub(in crate::notation) fn translate(source: &Source, quoted: fn(&str) -> String
     script
 }
 
-struct Translator {
+struct TakeFileReader {
     quoted: fn(&str) -> String,
     comment: char,
     /// Where `cd` has led, from the take file's own folder.
@@ -82,7 +82,7 @@ struct Translator {
     lexicons: String,
 }
 
-impl Translator {
+impl TakeFileReader {
     /// An empty command if there is nothing to do, and `None` if nothing here is like it.
     fn line(&mut self, text: &str) -> Option<String> {
         if let [set, name, value, ..] = text.split_whitespace().collect::<Vec<_>>()[..]

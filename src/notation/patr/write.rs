@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::differences::differences;
 use super::scanner::{COMMENT_CHARACTERS, PUNCTUATION, opening};
 use crate::fs::{Fs, Node, Symbol, Value};
-use crate::grammar::{Action, Formula, Place, Procedures};
+use crate::grammar::{Action, ArgumentPath, Formula, Procedures};
 use crate::limits::deeper;
 use crate::notation::export::layout::{Clause, Constituent, Layout};
 use crate::notation::export::names::{Names, keeping};
@@ -68,7 +68,7 @@ fn write_in(layout: Layout, draft: &Draft, header: &str) -> Result<(String, Stri
     let mut atoms = Names::new(&draft.symbols, &["X", "0"], category_name);
     let (start, clauses) = layout.clauses(draft, &mut atoms)?;
     let has_wildcard = clauses.iter().any(|clause| clause.items[1..].iter().any(is_wildcard));
-    let mut writer = Writer {
+    let mut writer = PatrWriter {
         draft,
         features,
         atoms,
@@ -139,7 +139,7 @@ pub(super) fn rewrites_to_itself(clause: &Clause) -> bool {
     matches!(&clause.items[..], [Constituent::Category(mother, _), Constituent::Category(daughter, _)] if mother == daughter)
 }
 
-struct Writer<'d> {
+struct PatrWriter<'d> {
     draft: &'d Draft<'d>,
     features: Names<'d>,
     /// Categories are among these.
@@ -153,7 +153,7 @@ struct Writer<'d> {
     detours: Option<BTreeMap<String, String>>,
 }
 
-impl Writer<'_> {
+impl PatrWriter<'_> {
     /// PC-PATR has no words inside rules, so each gets a category that nothing else has.
     fn word_category(&mut self, word: &str) -> String {
         self.atoms.keyed(&format!("\0word {word}"), &category_name(&format!("W-{word}")))
@@ -270,7 +270,7 @@ impl Writer<'_> {
     }
 
     fn procedures(&mut self, procedures: &Procedures, symbols: &[&str]) {
-        let place = |writer: &mut Self, (argument, path): &Place| {
+        let place = |writer: &mut Self, (argument, path): &ArgumentPath| {
             format!("<{}>", writer.below(symbols[*argument], path.iter().copied()))
         };
         for step in &procedures.steps {

@@ -9,10 +9,10 @@ use crate::source::Span;
 use crate::source::prolog::quote_atom;
 
 #[derive(Debug)]
-pub(super) struct Writer;
+pub(super) struct PropEditor;
 
 /// A rule as it is written.
-struct Written<'a> {
+struct WrittenRule<'a> {
     text: &'a str,
     span: Span,
     /// The mother first.
@@ -20,7 +20,7 @@ struct Written<'a> {
     conjuncts: Vec<Wff>,
 }
 
-impl<'a> Written<'a> {
+impl<'a> WrittenRule<'a> {
     fn of(grammar: &'a Grammar, rule: RuleId) -> Option<Self> {
         let span = grammar.rule(rule).span;
         let text = &grammar.sources.get(span.file).text[..span.end as usize];
@@ -31,7 +31,7 @@ impl<'a> Written<'a> {
         let Ok((_, Clause::Rule { daughters, mother, mut body })) = clauses.parse() else { return None };
         let conjuncts = if let WffKind::All(parts) = &mut body.form { std::mem::take(parts) } else { vec![body] };
         let names: Vec<At> = [mother].into_iter().chain(daughters).collect();
-        (names.len() == grammar.rule(rule).arity + 1).then_some(Written { text, span, names, conjuncts })
+        (names.len() == grammar.rule(rule).arity + 1).then_some(WrittenRule { text, span, names, conjuncts })
     }
 
     fn has(&self, name: &str) -> bool {
@@ -84,27 +84,27 @@ fn description(grammar: &Grammar, sketch: &Sketch) -> Option<String> {
         return Some(format!("@{}", quote_atom(&sketch.label)));
     }
     let (rule, root) = sketch.like?;
-    Some(Written::of(grammar, rule)?.description(root)?.to_owned())
+    Some(WrittenRule::of(grammar, rule)?.description(root)?.to_owned())
 }
 
-impl Editor for Writer {
+impl Editor for PropEditor {
     fn telltales(&self) -> Option<&'static [&'static str]> {
         Some(&[])
     }
 
     fn layout(&self, grammar: &Grammar, rule: RuleId) -> Option<Vec<Span>> {
-        let written = Written::of(grammar, rule)?;
+        let written = WrittenRule::of(grammar, rule)?;
         Some(written.names.iter().map(|name| name.span(written.span.file)).collect())
     }
 
     fn orphans(&self, grammar: &Grammar, rule: RuleId) -> Vec<String> {
-        let Some(written) = Written::of(grammar, rule) else { return Vec::new() };
+        let Some(written) = WrittenRule::of(grammar, rule) else { return Vec::new() };
         let subjects = written.conjuncts.iter().flat_map(|conjunct| written.subjects(conjunct));
         subjects.filter(|name| !written.has(name)).map(str::to_owned).collect()
     }
 
     fn without_daughter(&self, grammar: &Grammar, rule: RuleId, root: usize) -> Option<Edit> {
-        let written = Written::of(grammar, rule).filter(|written| written.names.len() > 2)?;
+        let written = WrittenRule::of(grammar, rule).filter(|written| written.names.len() > 2)?;
         let (file, name) = (written.span.file, written.names[root]);
         let mut edit = vec![without_item(&grammar.sources, name.span(file))];
         let mut is_last = true;
@@ -127,7 +127,7 @@ impl Editor for Writer {
     }
 
     fn with_daughter(&self, grammar: &Grammar, rule: RuleId, place: usize, daughter: &Sketch) -> Vec<Edit> {
-        let Some(written) = Written::of(grammar, rule).filter(|written| written.names.len() > 1) else {
+        let Some(written) = WrittenRule::of(grammar, rule).filter(|written| written.names.len() > 1) else {
             return Vec::new();
         };
         let name = fresh_name(&daughter.label, "", |name| written.has(name));

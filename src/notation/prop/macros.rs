@@ -12,7 +12,7 @@ use crate::notation::loader::{CYCLE, Loader};
 use crate::source::prolog::unquote;
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
-pub(super) struct Definition {
+pub(super) struct MacroDefinition {
     pub file: FileId,
     pub at: At,
     pub parameters: Vec<At>,
@@ -20,7 +20,7 @@ pub(super) struct Definition {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Progress {
+enum MacroProgress {
     Unsolved,
     /// Waiting for the macros that it uses.
     Open,
@@ -32,10 +32,10 @@ enum Progress {
 struct MacroSlot {
     compiled: Macro,
     /// Several are alternatives, as in Prolog.
-    definitions: Vec<Arc<Definition>>,
+    definitions: Vec<Arc<MacroDefinition>>,
     /// Defined in a file that supplies rules or entries but not the macros.
     is_fallback: bool,
-    progress: Progress,
+    progress: MacroProgress,
 }
 
 #[derive(Default)]
@@ -54,7 +54,7 @@ impl Macros {
                 compiled: compiled.clone(),
                 definitions: Vec::new(),
                 is_fallback: false,
-                progress: Progress::Solved,
+                progress: MacroProgress::Solved,
             });
         }
         table
@@ -73,7 +73,7 @@ impl Macros {
         self.misread.push(name.to_owned());
     }
 
-    pub fn define(&mut self, loader: &mut Loader, name: &str, definition: Definition, is_fallback: bool) {
+    pub fn define(&mut self, loader: &mut Loader, name: &str, definition: MacroDefinition, is_fallback: bool) {
         let span = Span::new(definition.file, definition.at.0, definition.at.1);
         let text = &loader.sources.get(definition.file).text;
         let parameters: Vec<String> = definition.parameters.iter().map(|at| text[at.0..at.1].to_owned()).collect();
@@ -86,8 +86,12 @@ impl Macros {
             is_used: false,
             is_used_by_entries: false,
         };
-        let slot =
-            MacroSlot { compiled, definitions: vec![Arc::new(definition)], is_fallback, progress: Progress::Unsolved };
+        let slot = MacroSlot {
+            compiled,
+            definitions: vec![Arc::new(definition)],
+            is_fallback,
+            progress: MacroProgress::Unsolved,
+        };
         let Some(known) = known.map(|known| &mut self.slots[known]) else { return self.add(slot) };
         if known.is_fallback && (!is_fallback || known.compiled.span.file != span.file) {
             *known = slot;
@@ -116,7 +120,7 @@ impl Macros {
             self.slots[slot].compiled.is_used_by_entries |= matches!(roots, Roots::Whole(_));
             self.solve(loader, slot);
         }
-        if used.iter().any(|&(slot, _)| self.slots[slot].progress != Progress::Solved) {
+        if used.iter().any(|&(slot, _)| self.slots[slot].progress != MacroProgress::Solved) {
             return Vec::new();
         }
         self.solutions(loader, span, wff, roots, subject).unwrap_or_default()
@@ -129,7 +133,7 @@ impl Macros {
                 self.solve(loader, slot);
             }
         }
-        self.slots.into_iter().filter(|slot| slot.progress == Progress::Solved).map(|slot| slot.compiled).collect()
+        self.slots.into_iter().filter(|slot| slot.progress == MacroProgress::Solved).map(|slot| slot.compiled).collect()
     }
 
     /// The macros that a description uses, or `None` once its mistakes have been reported.
@@ -177,7 +181,7 @@ impl Macros {
 
     /// Solves a macro and all that it needs, depth first, on a stack of its own.
     fn solve(&mut self, loader: &mut Loader, wanted: usize) {
-        if self.slots[wanted].progress != Progress::Unsolved {
+        if self.slots[wanted].progress != MacroProgress::Unsolved {
             return;
         }
         let mut open = vec![self.open(loader, wanted)];
@@ -190,19 +194,19 @@ impl Macros {
             };
             self.slots[needed].compiled.is_used = true;
             let progress = self.slots[needed].progress;
-            if progress == Progress::Unsolved {
+            if progress == MacroProgress::Unsolved {
                 open.push(self.open(loader, needed));
                 continue;
             }
             needs.pop();
-            let cycle_start = open.iter().position(|&(slot, _)| progress != Progress::Solved && slot == needed);
+            let cycle_start = open.iter().position(|&(slot, _)| progress != MacroProgress::Solved && slot == needed);
             if let Some(cycle_start) = cycle_start {
                 let cycle = open[cycle_start..].iter().map(|&(slot, _)| slot).chain([needed]);
                 let names: Vec<&str> = cycle.map(|slot| self.slots[slot].compiled.name.as_str()).collect();
                 loader.report(span, Diagnostic::error(format!("recursive macro: {}", names.join(" -> "))));
             }
-            if progress != Progress::Solved {
-                self.slots[slot].progress = Progress::Broken;
+            if progress != MacroProgress::Solved {
+                self.slots[slot].progress = MacroProgress::Broken;
             }
         }
     }
@@ -211,12 +215,13 @@ impl Macros {
     fn open(&mut self, loader: &mut Loader, slot: usize) -> (usize, Vec<(usize, Span)>) {
         let definitions = self.slots[slot].definitions.iter();
         let uses: Vec<_> = definitions.map(|definition| self.uses(loader, definition.file, &definition.body)).collect();
-        self.slots[slot].progress = if uses.iter().all(Option::is_some) { Progress::Open } else { Progress::Broken };
+        self.slots[slot].progress =
+            if uses.iter().all(Option::is_some) { MacroProgress::Open } else { MacroProgress::Broken };
         (slot, uses.into_iter().flatten().flatten().rev().collect())
     }
 
     fn close(&mut self, loader: &mut Loader, slot: usize) {
-        if self.slots[slot].progress != Progress::Open {
+        if self.slots[slot].progress != MacroProgress::Open {
             return;
         }
         let subject = || format!("the macro `{}`", self.slots[slot].compiled.name);
@@ -225,7 +230,7 @@ impl Macros {
             self.solutions(loader, span, &definition.body, Roots::Whole(&definition.parameters), &subject)
         });
         let solutions: Option<Vec<Vec<Fs>>> = solutions.collect();
-        self.slots[slot].progress = if solutions.is_some() { Progress::Solved } else { Progress::Broken };
+        self.slots[slot].progress = if solutions.is_some() { MacroProgress::Solved } else { MacroProgress::Broken };
         self.slots[slot].compiled.solutions = solutions.unwrap_or_default().concat();
     }
 

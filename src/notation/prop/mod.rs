@@ -22,7 +22,7 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use macros::{Definition, Macros};
+use macros::{MacroDefinition, Macros};
 use reader::Clauses;
 use solve::{Roots, features_of};
 use syntax::{At, Clause, Wff, WffKind};
@@ -32,7 +32,7 @@ use crate::source::prolog::{quote_atom, unquote};
 
 use super::loader::Loader;
 use super::recipe::Parts;
-use super::table::{Notation, Sign};
+use super::table::{Evidence, Notation};
 use crate::fs::{Fs, FsId, Symbol};
 use crate::grammar::{Conventions, Counting, Grammar, Rule, Start};
 use crate::limits::Limit;
@@ -42,7 +42,7 @@ use crate::source::{Diagnostic, FileId, Span, did_you_mean, identity};
 const MOST_REMEMBERED: usize = 1 << 15;
 
 /// An entry reads the same wherever it stands, given the same macros.
-const CONTEXT: super::reuse::Context = u8::MAX;
+const CONTEXT: super::reuse::RunContext = u8::MAX;
 
 pub(super) static NOTATION: Notation = Notation {
     conventions: Conventions {
@@ -53,7 +53,7 @@ pub(super) static NOTATION: Notation = Notation {
     recognise,
     readings_of_name,
     trace: provenance::trace,
-    editor: Some(&edit::Writer),
+    editor: Some(&edit::PropEditor),
     write: write::TARGETS,
     ..Notation::new("prop", &["prop", "pl"], load, describe)
 };
@@ -63,12 +63,12 @@ fn name_rule(mother: &str, daughters: &[&str]) -> String {
     format!("{daughters}===>{mother}")
 }
 
-fn recognise(line: &str) -> Option<Sign> {
+fn recognise(line: &str) -> Option<Evidence> {
     let is_clause = line.contains("--->")
         || line.contains("===>")
         || line.split_whitespace().nth(1) == Some("macro")
         || line.starts_with("include") && line.ends_with('.');
-    is_clause.then_some(Sign::Punctuation)
+    is_clause.then_some(Evidence::Punctuation)
 }
 
 /// A bare name is an atom, but where no category is, a macro or `cat` is meant.
@@ -143,7 +143,7 @@ impl Lowering<'_, '_> {
             }
             match clauses.parse() {
                 Ok((at, Clause::Macro { name, parameters, body })) => {
-                    let definition = Definition { file, at, parameters, body };
+                    let definition = MacroDefinition { file, at, parameters, body };
                     self.macros.define(self.loader, &unquote(name.text(text)), definition, !parts.macros);
                 }
                 Ok((_, Clause::Include(name))) => {

@@ -5,7 +5,7 @@ use super::parser::ClauseParser;
 use super::syntax::{At, Clause};
 use super::token::{Spanned, Token, tokens};
 use crate::limits::{Limit, Limits};
-use crate::notation::clause::{Impasse, unexpected};
+use crate::notation::clause::{SyntaxStop, unexpected};
 use crate::source::Diagnostic;
 use crate::source::pasted_character_help;
 
@@ -140,7 +140,7 @@ fn parse(text: &str, chunk: &mut [Spanned]) -> (Parsed, usize) {
     }
     let impasse = match ClauseParser::new().parse(chunk.iter().copied()) {
         Ok(clause) => return (Ok((At(chunk[0].0, chunk[chunk.len() - 1].2), clause)), chunk.len()),
-        Err(error) => Impasse::new(error, chunk),
+        Err(error) => SyntaxStop::new(error, chunk),
     };
     let place = impasse.place;
     if impasse.expects(".") && (place == chunk.len() || head(text, &chunk[place..]).is_some()) {
@@ -154,7 +154,7 @@ fn parse(text: &str, chunk: &mut [Spanned]) -> (Parsed, usize) {
     (Err(mistake), resume.unwrap_or(chunk.len()))
 }
 
-fn syntax_error(text: &str, chunk: &[Spanned], impasse: &Impasse) -> Diagnostic {
+fn syntax_error(text: &str, chunk: &[Spanned], impasse: &SyntaxStop) -> Diagnostic {
     let (place, found) = (impasse.place, impasse.found(chunk).text(text));
     let token = chunk.get(place).map_or(Token::Stop, |token| token.1);
     let first = found.chars().next().unwrap_or_default();
@@ -181,7 +181,7 @@ fn syntax_error(text: &str, chunk: &[Spanned], impasse: &Impasse) -> Diagnostic 
     }
 }
 
-fn expectation(impasse: &Impasse) -> String {
+fn expectation(impasse: &SyntaxStop) -> String {
     if impasse.place == 0 {
         return "an entry, a rule or a macro".to_owned();
     } else if impasse.expects("_") {

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::syntax::{At, Wff, WffKind};
-use crate::fs::{Conflict, Fs, Outline, Subsumption, Symbol, Symbols, Value, Workspace};
+use crate::fs::{Conflict, Fs, PathFilter, Subsumption, Symbol, Symbols, Value, Workspace};
 use crate::limits::{Budget, Limit, Stop, deeper};
 use crate::source::prolog::unquote;
 
@@ -279,11 +279,11 @@ impl<'a> Solver<'a> {
             return Ok(structures);
         }
         let mut subsumption = Subsumption::default();
-        let mut kept: Vec<(Outline, Fs)> = Vec::new();
+        let mut kept: Vec<(PathFilter, Fs)> = Vec::new();
         for structure in structures {
-            let new = (Outline::of(&structure), structure);
+            let new = (PathFilter::of(&structure), structure);
             let mut steps = kept.len();
-            let mut subsumes = |general: &(Outline, Fs), specific: &(Outline, Fs)| {
+            let mut subsumes = |general: &(PathFilter, Fs), specific: &(PathFilter, Fs)| {
                 general.0.may_subsume(&specific.0) && {
                     steps += general.1.size();
                     subsumption.holds(&general.1, &specific.1)

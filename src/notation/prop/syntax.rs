@@ -1,6 +1,6 @@
 //! The surface tree of PROP. Names are ranges of the source, so reading copies no text.
 
-pub(crate) use crate::notation::clause::At;
+pub(crate) use crate::source::At;
 
 #[derive(Debug)]
 pub(crate) enum Clause {

@@ -22,7 +22,7 @@ pub(super) const TARGETS: &[Target] = &[Target {
 }];
 
 fn write(draft: &Draft, header: &str) -> String {
-    let mut writer = Writer { symbols: &draft.symbols, features: Names::new(&draft.symbols, &[], str::to_owned) };
+    let mut writer = PropWriter { symbols: &draft.symbols, features: Names::new(&draft.symbols, &[], str::to_owned) };
     let mut text = format!("% {header}\n\n");
     if let Some(goals) = &draft.start {
         // Variables of the same name in two alternatives do not meet.
@@ -44,12 +44,12 @@ fn write(draft: &Draft, header: &str) -> String {
     text
 }
 
-struct Writer<'s> {
+struct PropWriter<'s> {
     symbols: &'s Symbols,
     features: Names<'s>,
 }
 
-impl Writer<'_> {
+impl PropWriter<'_> {
     /// PROP has no words inside rules, so each gets a category that nothing else has.
     fn word_category(&self, word: &str) -> String {
         quote_atom(&first_free(&format!("word {word}"), |name| self.symbols.get(name).is_none())).into_owned()

@@ -8,14 +8,14 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::Language;
-use super::describer::{Describer, Kind, Mistake};
-use super::instances::Shapes;
 use super::mistakes::{UndefinedNames, report};
-use super::signature::Signature;
 use super::supertypes::{CyclicComponent, cyclic_components, describe_cycle};
-use super::syntax::Op;
-use crate::fs::{Cause, Lack, TypeId};
+use crate::fs::{Cause, NoConstraint, TypeId};
+use crate::grammar::Typed;
+use crate::grammar::typed::definition::Op;
+use crate::grammar::typed::definition::Shapes;
+use crate::grammar::typed::describer::{Describer, Mistake, MistakeKind};
+use crate::grammar::typed::signature::Signature;
 use crate::limits::{Budget, Limit, Stop};
 use crate::notation::loader::Loader;
 use crate::source::Diagnostic;
@@ -27,7 +27,7 @@ pub(super) fn expand_types(
     loader: &mut Loader,
     signature: &Signature,
     undefined: &mut UndefinedNames,
-    earlier: Option<&Language>,
+    earlier: Option<&Typed>,
 ) -> Option<Shapes> {
     let types = &signature.types;
     for (id, defined) in (0..).zip(&signature.definitions) {
@@ -41,7 +41,7 @@ pub(super) fn expand_types(
     let mut order = types.hierarchy.children_first();
     order.reverse();
     order.retain(|&id| types.constrained_like(types.symbol(id)) == Some(id) && types.known_constraint(id).is_none());
-    let expansion = Expansion { signature, budget: loader.budget(), mistakes: Mutex::default() };
+    let expansion = TypeExpansion { signature, budget: loader.budget(), mistakes: Mutex::default() };
     let expand_all = |ids: &[TypeId]| {
         let (mut describer, mut budget) = (Describer::new(signature), expansion.budget.clone());
         ids.iter().try_for_each(|&id| expansion.expand(&mut describer, id, &mut budget).map_err(|stop| (stop, id)))
@@ -65,13 +65,13 @@ pub(super) fn expand_types(
 }
 
 /// What the threads share.
-struct Expansion<'a> {
+struct TypeExpansion<'a> {
     signature: &'a Signature,
     budget: Budget,
     mistakes: Mutex<BTreeMap<TypeId, Mistake>>,
 }
 
-impl Expansion<'_> {
+impl TypeExpansion<'_> {
     fn expand(&self, describer: &mut Describer, wanted: TypeId, budget: &mut Budget) -> Result<(), Stop> {
         let types = &self.signature.types;
         let mut open = vec![wanted];
@@ -89,11 +89,11 @@ impl Expansion<'_> {
                 }
                 Ok(_) => {
                     let span = self.signature.definitions[id as usize].parts[0].name_span();
-                    Mistake { span, path: Vec::new(), kind: Kind::Failure(Cause::Endless) }
+                    Mistake { span, path: Vec::new(), kind: MistakeKind::Failure(Cause::Endless) }
                 }
                 Err(mistake) => mistake,
             };
-            if let Kind::Failure(Cause::Lack(Lack::NotYet(needed))) = mistake.kind
+            if let MistakeKind::Failure(Cause::Lack(NoConstraint::NotYet(needed))) = mistake.kind
                 && let Some(needed) = types.id(needed).filter(|needed| !open.contains(needed))
             {
                 open.push(needed);

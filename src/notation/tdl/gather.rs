@@ -11,14 +11,16 @@ use super::leniency::report_passable;
 use super::reader::read_file;
 use super::reload::read_again;
 use super::script::Script;
-use super::syntax::{Defined, Definition, Environment, Instruction, Names, Op, Parsed, Part, Statement};
-use crate::fs::Symbol;
-use crate::notation::clause::At;
+use crate::grammar::typed::definition::{
+    Defined, Definition, DefinitionPart, Definitions, Environment, Instruction, Names, Op, ParsedFile, ParsedFiles,
+    Statement,
+};
 use crate::notation::loader::Loader;
+use crate::source::At;
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Status {
+pub(super) enum InstanceStatus {
     Entry,
     GenericEntry,
     Rule,
@@ -36,51 +38,41 @@ pub(super) enum Status {
 pub(super) const IDIOM: &str = "idiom-rule";
 pub(super) const LABEL: &str = "tree-node-label";
 
-const STATUSES: [(&str, Status); 11] = [
-    ("lex-entry", Status::Entry),
-    ("generic-lex-entry", Status::GenericEntry),
-    ("rule", Status::Rule),
-    ("lex-rule", Status::LexicalRule),
-    ("token-mapping-rule", Status::TokenMapping),
-    ("lexical-filtering-rule", Status::LexicalFilter),
-    (IDIOM, Status::Idiom),
-    (LABEL, Status::Label),
-    ("post-generation-mapping-rule", Status::Unused),
-    ("trigger-rule", Status::Unused),
-    ("transfer-rule", Status::Unused),
+const STATUSES: [(&str, InstanceStatus); 11] = [
+    ("lex-entry", InstanceStatus::Entry),
+    ("generic-lex-entry", InstanceStatus::GenericEntry),
+    ("rule", InstanceStatus::Rule),
+    ("lex-rule", InstanceStatus::LexicalRule),
+    ("token-mapping-rule", InstanceStatus::TokenMapping),
+    ("lexical-filtering-rule", InstanceStatus::LexicalFilter),
+    (IDIOM, InstanceStatus::Idiom),
+    (LABEL, InstanceStatus::Label),
+    ("post-generation-mapping-rule", InstanceStatus::Unused),
+    ("trigger-rule", InstanceStatus::Unused),
+    ("transfer-rule", InstanceStatus::Unused),
 ];
 
-impl Status {
+impl InstanceStatus {
     /// `None` for types.
-    fn of(environment: &Environment) -> Option<Status> {
+    fn of(environment: &Environment) -> Option<InstanceStatus> {
         let Environment::Instances(name) = environment else { return None };
-        Some(STATUSES.iter().find(|(known, _)| known == name).map_or(Status::Plain, |&(_, status)| status))
+        Some(STATUSES.iter().find(|(known, _)| known == name).map_or(InstanceStatus::Plain, |&(_, status)| status))
     }
-}
-
-/// Definitions in the order in which their names were first defined.
-#[derive(Debug, Default)]
-pub(super) struct Definitions {
-    pub all: Vec<Defined>,
-    pub by_name: FxHashMap<Symbol, usize>,
 }
 
 pub(super) struct Gathered {
     pub names: Names,
     pub config: Config,
     pub types: Definitions,
-    pub instances: FxHashMap<Status, Definitions>,
+    pub instances: FxHashMap<InstanceStatus, Definitions>,
     pub letters: FxHashMap<[char; 2], String>,
     /// The name in each definition that a later one has replaced, and in that one.
     pub replaced: Vec<[Span; 2]>,
-    pub files: Files,
+    pub files: ParsedFiles,
 }
 
-/// Each file as it was read, with whether that was as a configuration.
-pub(super) type Files = Vec<(FileId, bool, Arc<Parsed>)>;
-
 /// Gives the text that a file had at the last load, and how that was read.
-pub(super) type Earlier<'a> = &'a dyn Fn(&Path, bool) -> Option<(&'a str, &'a Arc<Parsed>)>;
+pub(super) type Earlier<'a> = &'a dyn Fn(&Path, bool) -> Option<(&'a str, &'a Arc<ParsedFile>)>;
 
 /// Starts from the `script` if there is one, and else from the configuration in `file`. `None` if a file was not read.
 pub(super) fn gather<'a>(
@@ -118,7 +110,7 @@ struct Gatherer<'a, 'b> {
     environments: Vec<Environment>,
     includes: Includes,
     /// Those that came before any definition of their name.
-    addenda: Vec<(Option<Status>, Part)>,
+    addenda: Vec<(Option<InstanceStatus>, DefinitionPart)>,
 }
 
 impl Gatherer<'_, '_> {
@@ -143,11 +135,11 @@ impl Gatherer<'_, '_> {
         for (name, span) in self.gathered.config.values("parsing-roots").to_vec() {
             let Some(name) = self.gathered.names.defined.get(&name.to_lowercase()) else { continue };
             if self.gathered.types.by_name.contains_key(&name)
-                && !self.definitions(Some(Status::Plain)).by_name.contains_key(&name)
+                && !self.definitions(Some(InstanceStatus::Plain)).by_name.contains_key(&name)
             {
                 let definition = Definition::new(name, At(span.start as usize, span.end as usize));
                 let code = vec![Instruction { op: Op::Type(name), start: span.start, end: span.end }];
-                self.define(Some(Status::Plain), Part::made_up(span.file, definition, code));
+                self.define(Some(InstanceStatus::Plain), DefinitionPart::made_up(span.file, definition, code));
             }
         }
         let config = &mut self.gathered.config;
@@ -171,7 +163,10 @@ impl Gatherer<'_, '_> {
     fn include(&mut self, path: &Path, named_at: Span, environment: Environment) {
         if let Some(error) = missing(self.loader, path) {
             // No count depends on labels or on rules for generation, and a root that is missing gets its own warning.
-            if matches!(Status::of(&environment), Some(Status::Plain | Status::Label | Status::Unused)) {
+            if matches!(
+                InstanceStatus::of(&environment),
+                Some(InstanceStatus::Plain | InstanceStatus::Label | InstanceStatus::Unused)
+            ) {
                 self.loader.report(named_at, Diagnostic::warning(format!("{}; it is passed over", error.message)));
             } else {
                 report_passable(self.loader, named_at, error, "the file is passed over");
@@ -208,7 +203,7 @@ impl Gatherer<'_, '_> {
                 &Statement::Define(index) if parsed.definitions[index].is_misread && self.loader.reading.is_lenient => {
                 }
                 &Statement::Define(index) => {
-                    self.define(Status::of(environment), Part { file, parsed: parsed.clone(), index })
+                    self.define(InstanceStatus::of(environment), DefinitionPart { file, parsed: parsed.clone(), index })
                 }
                 Statement::Begin(environment, at) => {
                     self.warn_if_misspelt(environment, at.span(file));
@@ -244,7 +239,7 @@ impl Gatherer<'_, '_> {
     /// A status that is far from all of ours may be another program's.
     fn warn_if_misspelt(&mut self, environment: &Environment, span: Span) {
         if let Environment::Instances(name) = environment
-            && Status::of(environment) == Some(Status::Plain)
+            && InstanceStatus::of(environment) == Some(InstanceStatus::Plain)
             && let Some(help) = did_you_mean(name, STATUSES.map(|(known, _)| known))
         {
             let warning = format!("there is no status `{name}`, so these instances take no part in parsing");
@@ -252,7 +247,7 @@ impl Gatherer<'_, '_> {
         }
     }
 
-    fn definitions(&mut self, status: Option<Status>) -> &mut Definitions {
+    fn definitions(&mut self, status: Option<InstanceStatus>) -> &mut Definitions {
         match status {
             Some(status) => self.gathered.instances.entry(status).or_default(),
             None => &mut self.gathered.types,
@@ -260,7 +255,7 @@ impl Gatherer<'_, '_> {
     }
 
     /// A second definition replaces the first, with its addenda so far.
-    fn define(&mut self, status: Option<Status>, part: Part) {
+    fn define(&mut self, status: Option<InstanceStatus>, part: DefinitionPart) {
         let (name, is_addendum) = (part.definition().name, part.definition().is_addendum);
         let definitions = self.definitions(status);
         match definitions.by_name.get(&name) {

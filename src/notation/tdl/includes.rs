@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use crate::limits::{Limit, Stop};
-use crate::notation::loader::{Loader, Reading, read_text};
+use crate::notation::loader::{Loader, ReadOptions, read_text};
 use crate::source::{Diagnostic, Encoding, FileId, Source, Span, identity, open};
 
 /// The memory that a byte of TDL takes once it has been read, roughly.
@@ -74,7 +74,7 @@ pub(super) fn missing(loader: &Loader, path: &Path) -> Option<Diagnostic> {
 
 /// Follows an Emacs coding line, unless the file is valid UTF-8: many were converted, and kept their old line.
 pub(super) fn read_declared(loader: &mut Loader, path: &Path, named_at: Span, usual: Option<&str>) -> Option<FileId> {
-    let read_as = |encoding| read_text(path, &Reading { encoding, ..loader.reading.clone() });
+    let read_as = |encoding| read_text(path, &ReadOptions { encoding, ..loader.reading.clone() });
     let mut read = read_text(path, loader.reading);
     if let Ok(source) = &read
         && loader.reading.encoding.is_none()

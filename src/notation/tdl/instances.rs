@@ -3,30 +3,20 @@
 //! An entry is checked now, but built only when it is looked up: the lexicon keeps no more than its type.
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::config::Config;
-use super::describer::{Describer, Mistake};
 use super::leniency::passed_over;
-use super::mapping_rule::text_of;
-use super::mistakes::{UndefinedNames, dotted, explain, report};
-use super::signature::Signature;
-use super::syntax::{Defined, Op};
-use crate::fs::{Fs, Symbol, Value, Workspace};
+use super::mistakes::{UndefinedNames, explain, report};
+use crate::fs::{Fs, Symbol};
+use crate::grammar::typed::definition::{Defined, LexicalEntry, Op, Shapes};
+use crate::grammar::typed::describer::{Describer, Mistake};
+use crate::grammar::typed::signature::{Signature, dotted, items_of, text_of};
 use crate::limits::Limit;
 use crate::notation::loader::Loader;
-use crate::source::{Diagnostic, Span};
+use crate::source::Diagnostic;
 
 const ENTRIES_PER_TASK: usize = 500;
-
-#[derive(Debug)]
-pub(super) struct LexicalEntry {
-    pub span: Span,
-    pub defined: Defined,
-    /// At least one.
-    pub words: Vec<Symbol>,
-    pub is_generic: bool,
-}
 
 pub(super) struct Compiler<'a, 'b> {
     pub loader: &'a mut Loader<'b>,
@@ -36,24 +26,8 @@ pub(super) struct Compiler<'a, 'b> {
     pub undefined: UndefinedNames,
 }
 
-/// The code of instances, without their strings.
-pub(super) type Shapes = FxHashSet<Vec<Op>>;
-
 /// Instances of one shape, each with its place among all.
-type Group<'a> = Vec<(usize, &'a Defined)>;
-
-/// The items of a list, as far as they are known.
-pub(super) fn items_of(signature: &Signature, workspace: &mut Workspace, mut list: Value) -> Vec<Value> {
-    let ([first, rest], mut items) = (signature.list_features(), Vec::new());
-    // A list can be no longer than its workspace, unless it has a cycle.
-    while items.len() < workspace.size()
-        && let Some((item, next)) = workspace.child(list, first).zip(workspace.child(list, rest))
-    {
-        items.push(item);
-        list = next;
-    }
-    items
-}
+type SameShape<'a> = Vec<(usize, &'a Defined)>;
 
 impl Compiler<'_, '_> {
     /// Does work on a definition whose names are all known, and reports what goes wrong.
@@ -153,7 +127,7 @@ impl Compiler<'_, '_> {
     /// Most entries differ from others only in their strings. If one of such a group is sound with
     /// strings that nothing else has, then all of them are.
     fn mistakes_in(&mut self, entries: &[Defined]) -> Vec<(usize, Mistake)> {
-        let mut alike: FxHashMap<Vec<Op>, Group> = FxHashMap::default();
+        let mut alike: FxHashMap<Vec<Op>, SameShape> = FxHashMap::default();
         let mut shape = Vec::new();
         for (index, defined) in entries.iter().enumerate() {
             let without_string = |op| if matches!(op, Op::Text(_)) { Op::Text(Symbol::NIL) } else { op };
@@ -166,7 +140,7 @@ impl Compiler<'_, '_> {
             }
         }
         let (signature, cancel) = (self.signature, &self.loader.reading.cancel);
-        let check = |groups: &[(Vec<Op>, Group)]| {
+        let check = |groups: &[(Vec<Op>, SameShape)]| {
             let (mut exact, mut general) = (Describer::new(signature), Describer::new(signature));
             let mut fresh = signature.types.first_string().after(signature.string_names.len());
             general.string = Box::new(move |_| {

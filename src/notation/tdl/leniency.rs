@@ -3,9 +3,9 @@
 //! Those that can lose a whole definition or file are errors unless the user has `set lenient on`. Two that lose only a
 //! few words of an instance are always warnings.
 
-use super::describer::{Kind, Mistake};
-use super::syntax::{Defined, Op, Part};
 use crate::fs::Cause;
+use crate::grammar::typed::definition::{Defined, DefinitionPart, Op};
+use crate::grammar::typed::describer::{Mistake, MistakeKind};
 use crate::notation::Setting;
 use crate::notation::loader::Loader;
 use crate::source::{Diagnostic, Span};
@@ -60,8 +60,8 @@ pub(super) fn passed_over(defined: &Defined, mistake: &Mistake) -> Option<(Defin
         code.get(index)?;
     }
     let (first, what) = match mistake.kind {
-        Kind::WrongType(..) if open.is_empty() => (index, "the feature is passed over, as in ACE"),
-        Kind::Failure(Cause::Types(..)) if left.contains(&path_of(&open)) => {
+        MistakeKind::WrongType(..) if open.is_empty() => (index, "the feature is passed over, as in ACE"),
+        MistakeKind::Failure(Cause::Types(..)) if left.contains(&path_of(&open)) => {
             (*open.last()?, "the path is given twice, and its second value is passed over, as in ACE")
         }
         _ => return None,
@@ -77,6 +77,6 @@ pub(super) fn passed_over(defined: &Defined, mistake: &Mistake) -> Option<(Defin
     })?;
     let code = [&code[..first], &code[first + length + 1..]].concat();
     let mut mended = defined.clone();
-    mended.parts[number] = Part::made_up(part.file, part.definition().clone(), code);
+    mended.parts[number] = DefinitionPart::made_up(part.file, part.definition().clone(), code);
     Some((mended, what))
 }

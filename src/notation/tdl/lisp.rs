@@ -2,14 +2,14 @@
 
 use super::comments::block_length;
 use crate::limits::{Limit, Limits, deeper};
-use crate::notation::clause::At;
+use crate::source::At;
 use crate::source::Diagnostic;
 
 /// What `#+` and `#-` take this Lisp to have.
 const FEATURES: [&str; 5] = ["lkb", "mrs", "common-lisp", "ansi-cl", "ics"];
 
 #[derive(Debug)]
-pub(super) struct Form {
+pub(super) struct LispForm {
     pub at: At,
     pub datum: Datum,
 }
@@ -20,19 +20,19 @@ pub(super) enum Datum {
     Symbol(String),
     /// A string or a character.
     Text(String),
-    List(Vec<Form>),
-    Quoted(Box<Form>),
+    List(Vec<LispForm>),
+    Quoted(Box<LispForm>),
     /// After a comma, inside a backquote.
-    Unquoted(Box<Form>),
+    Unquoted(Box<LispForm>),
 }
 
-impl Form {
+impl LispForm {
     pub fn symbol(&self) -> Option<&str> {
         if let Datum::Symbol(name) = &self.datum { Some(name) } else { None }
     }
 
     /// The name of the function and its arguments.
-    pub fn call(&self) -> Option<(&str, &[Form])> {
+    pub fn call(&self) -> Option<(&str, &[LispForm])> {
         let Datum::List(forms) = &self.datum else { return None };
         let (function, arguments) = forms.split_first()?;
         Some((function.symbol()?, arguments))
@@ -40,9 +40,9 @@ impl Form {
 
     fn is_feature(&self) -> bool {
         match self.call() {
-            Some(("and", features)) => features.iter().all(Form::is_feature),
-            Some(("or", features)) => features.iter().any(Form::is_feature),
-            Some(("not", features)) => !features.iter().any(Form::is_feature),
+            Some(("and", features)) => features.iter().all(LispForm::is_feature),
+            Some(("or", features)) => features.iter().any(LispForm::is_feature),
+            Some(("not", features)) => !features.iter().any(LispForm::is_feature),
             _ => self.symbol().is_some_and(|name| FEATURES.contains(&name)),
         }
     }
@@ -51,7 +51,7 @@ impl Form {
 type Read<T> = Result<T, (At, Diagnostic)>;
 
 /// The forms up to the first error, and that error.
-pub(super) fn read(text: &str, limits: &Limits) -> (Vec<Form>, Option<(At, Diagnostic)>) {
+pub(super) fn read(text: &str, limits: &Limits) -> (Vec<LispForm>, Option<(At, Diagnostic)>) {
     let (mut reader, mut forms) = (LispReader { text, at: 0, limits }, Vec::new());
     while reader.at < text.len() {
         match reader.form(0) {
@@ -82,7 +82,7 @@ impl<'a> LispReader<'a> {
     }
 
     /// The next form, past comments and forms for other Lisps. `None` before a closing bracket and at the end.
-    fn form(&mut self, depth: usize) -> Read<Option<Form>> {
+    fn form(&mut self, depth: usize) -> Read<Option<LispForm>> {
         loop {
             self.at = self.text.len() - self.rest().trim_start().len();
             let start = self.at;
@@ -126,7 +126,7 @@ impl<'a> LispReader<'a> {
             } else {
                 Datum::Symbol(self.token().rsplit(':').next().unwrap_or_default().to_lowercase())
             };
-            return Ok(Some(Form { at: At(start, self.at), datum }));
+            return Ok(Some(LispForm { at: At(start, self.at), datum }));
         }
     }
 

@@ -1,87 +1,16 @@
-//! A chart-mapping rule, compiled: what it takes from a lattice, what it must find there, and what it puts back.
+//! Compiles the instances that are chart-mapping rules.
 
 use rustc_hash::FxHashMap;
 
 use super::config::Config;
-use super::describer::Describer;
-use super::instances::{Compiler, items_of};
-use super::pattern::Pattern;
-use super::signature::Signature;
-use super::syntax::Defined;
-use crate::fs::{Fs, Node, Symbol, Symbols, Types, Value, View, Workspace, steps};
-use crate::source::{Diagnostic, Span};
-
-/// One side of a constraint on positions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Operand {
-    /// An input, or after those a context.
-    Slot(usize),
-    Output(usize),
-    Start,
-    End,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Relation {
-    Meets,
-    Precedes,
-    Covers,
-}
-
-/// What one input or context must be like.
-#[derive(Debug)]
-pub(super) struct Slot {
-    /// The types at its ends, which rule most edges out without a unification.
-    probes: Vec<(Vec<Symbol>, Symbol)>,
-    /// Each with the symbol that tells it from others.
-    pub patterns: Vec<(Vec<Symbol>, Symbol, Pattern)>,
-}
-
-#[derive(Debug)]
-pub(super) enum Piece {
-    Text(String),
-    /// A slot, one of its patterns, a group of that, and a change of letter case.
-    Capture(usize, usize, usize, fn(&str) -> String),
-}
-
-#[derive(Debug)]
-pub(super) struct MappingRule {
-    pub name: Symbol,
-    pub span: Span,
-    /// Its roots are the slots, and then the outputs.
-    pub fs: Fs,
-    pub inputs: usize,
-    pub slots: Vec<Slot>,
-    /// False only for a filter whose slots share nothing, since each of those is unified with an edge beforehand.
-    pub needs_unifying: bool,
-    pub positions: Vec<(Operand, Relation, Operand)>,
-    /// The strings of the outputs that are to be filled in from what the patterns matched.
-    pub templates: FxHashMap<Symbol, Vec<Piece>>,
-    /// The name of the rule to go on with after this one has applied, if not itself.
-    pub jump: Option<String>,
-}
-
-impl MappingRule {
-    pub fn outputs(&self) -> usize {
-        self.fs.root_count() - self.slots.len()
-    }
-}
-
-impl Slot {
-    pub fn may_take(&self, types: &Types, fs: &Fs) -> bool {
-        let view = View::of(fs, fs.root(0));
-        let allows = |(path, sort): &(Vec<Symbol>, Symbol)| {
-            types.follow(view, path).is_none_or(|found| types.meet(found.sort, *sort).is_some())
-        };
-        self.probes.iter().all(allows)
-    }
-}
-
-/// A string without its quotes, or else the name of a type.
-pub(super) fn text_of(symbols: &Symbols, sort: Symbol) -> &str {
-    let name = symbols.name(sort);
-    name.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(name)
-}
+use super::instances::Compiler;
+use crate::fs::{Node, Symbol, Symbols, Value, Workspace, steps};
+use crate::grammar::typed::definition::Defined;
+use crate::grammar::typed::describer::Describer;
+use crate::grammar::typed::mapping_rule::{EdgePattern, MappingRule, Operand, OutputPiece, Placement};
+use crate::grammar::typed::pattern::Pattern;
+use crate::grammar::typed::signature::{Signature, dotted, items_of, text_of};
+use crate::source::Diagnostic;
 
 impl Compiler<'_, '_> {
     pub fn mapping_rule(&mut self, defined: &Defined, is_filter: bool) -> Option<MappingRule> {
@@ -129,7 +58,7 @@ fn compile(
     }
     let mut slots = Vec::new();
     for &root in &roots {
-        let mut slot = Slot { probes: Vec::new(), patterns: Vec::new() };
+        let mut slot = EdgePattern { probes: Vec::new(), patterns: Vec::new() };
         survey(workspace, root, &mut Vec::new(), &mut |path, value| {
             for &(_, pattern) in
                 describer.patterns.iter().flatten().filter(|&&(node, _)| workspace.resolve(node) == value)
@@ -214,7 +143,7 @@ fn survey(
 fn positions(
     written: &str,
     operand: &dyn Fn(&str) -> Result<Operand, String>,
-) -> Result<Vec<(Operand, Relation, Operand)>, String> {
+) -> Result<Vec<(Operand, Placement, Operand)>, String> {
     let is_operator = |character: char| "<>@".contains(character);
     let mut positions = Vec::new();
     for chain in written.split(',').filter(|chain| !chain.trim().is_empty()) {
@@ -224,11 +153,11 @@ fn positions(
             chain.split(|character| !is_operator(character)).filter(|part| !part.is_empty()).collect();
         for (pair, operator) in operands.windows(2).zip(&operators) {
             positions.push(match *operator {
-                "<" => (pair[0], Relation::Meets, pair[1]),
-                ">" => (pair[1], Relation::Meets, pair[0]),
-                "<<" => (pair[0], Relation::Precedes, pair[1]),
-                ">>" => (pair[1], Relation::Precedes, pair[0]),
-                "@" => (pair[0], Relation::Covers, pair[1]),
+                "<" => (pair[0], Placement::Meets, pair[1]),
+                ">" => (pair[1], Placement::Meets, pair[0]),
+                "<<" => (pair[0], Placement::Precedes, pair[1]),
+                ">>" => (pair[1], Placement::Precedes, pair[0]),
+                "@" => (pair[0], Placement::Covers, pair[1]),
                 _ => return Err(format!("`{operator}` is none of <, >, <<, >> and @")),
             });
         }
@@ -243,9 +172,9 @@ fn positions(
 fn template(
     mut rest: &str,
     symbols: &Symbols,
-    slots: &[Slot],
+    slots: &[EdgePattern],
     operand: &dyn Fn(&str) -> Result<Operand, String>,
-) -> Result<Vec<Piece>, String> {
+) -> Result<Vec<OutputPiece>, String> {
     let mut pieces = Vec::new();
     while let Some((text, after)) = rest.split_once("${") {
         let (written, after) = after.split_once('}').ok_or("a `${` lacks its `}`")?;
@@ -259,14 +188,16 @@ fn template(
             return Err(wrong());
         };
         let Operand::Slot(slot) = operand(owner)? else { return Err(wrong()) };
-        let pattern = slots[slot]
-            .patterns
-            .iter()
-            .position(|(own, ..)| super::mistakes::dotted(symbols, own).eq_ignore_ascii_case(path));
-        pieces.push(Piece::Text(text.to_owned()));
-        pieces.push(Piece::Capture(slot, pattern.ok_or_else(wrong)?, group.parse().map_err(|_| wrong())?, change));
+        let pattern = slots[slot].patterns.iter().position(|(own, ..)| dotted(symbols, own).eq_ignore_ascii_case(path));
+        pieces.push(OutputPiece::Text(text.to_owned()));
+        pieces.push(OutputPiece::Capture(
+            slot,
+            pattern.ok_or_else(wrong)?,
+            group.parse().map_err(|_| wrong())?,
+            change,
+        ));
         rest = after;
     }
-    pieces.push(Piece::Text(rest.to_owned()));
+    pieces.push(OutputPiece::Text(rest.to_owned()));
     Ok(pieces)
 }

@@ -5,19 +5,16 @@
 
 use rustc_hash::FxHashSet;
 
-use super::describer::{Kind, Mistake};
-use super::origins::Origin;
-use super::signature::{LIST_TYPES, Signature};
-use super::syntax::{Defined, Op};
-use crate::fs::{Cause, Lack, Symbol, Symbols};
+use super::hierarchy::LIST_TYPES;
+use crate::fs::{Cause, NoConstraint, Symbol, Symbols};
+use crate::grammar::typed::definition::{Defined, Op};
+use crate::grammar::typed::describer::{Mistake, MistakeKind};
+use crate::grammar::typed::origins::Origin;
+use crate::grammar::typed::signature::{Signature, dotted};
 use crate::notation::loader::Loader;
 use crate::source::{Diagnostic, Sources, did_you_mean};
 
 /// `SYNSEM.LOCAL.CAT`.
-pub(super) fn dotted(symbols: &Symbols, path: &[Symbol]) -> String {
-    path.iter().map(|&feature| symbols.name(feature)).collect::<Vec<_>>().join(".")
-}
-
 /// The undefined types and features that have been reported, each at its first use only.
 #[derive(Default)]
 pub(super) struct UndefinedNames(FxHashSet<Op>);
@@ -74,10 +71,10 @@ fn undefined(sources: &Sources, signature: &Signature, op: Op) -> Option<Diagnos
 
 pub(super) fn report(loader: &mut Loader, signature: &Signature, defined: &Defined, mistake: &Mistake) {
     let is_consequence = match mistake.kind {
-        Kind::Failure(Cause::Types(left, right)) => {
+        MistakeKind::Failure(Cause::Types(left, right)) => {
             signature.is_near_misplaced(left) || signature.is_near_misplaced(right)
         }
-        Kind::WrongType(feature, sort) => {
+        MistakeKind::WrongType(feature, sort) => {
             signature.is_near_misplaced(sort)
                 || signature.introducer(feature).is_some_and(|introducer| signature.is_near_misplaced(introducer))
                 || signature.has_rival_introducers(feature)
@@ -107,7 +104,7 @@ pub(super) fn explain(
     };
     let origins = || signature.origins(defined, &mistake.path, &|_| None).values;
     Some(match mistake.kind {
-        Kind::Failure(Cause::Types(left, right)) => {
+        MistakeKind::Failure(Cause::Types(left, right)) => {
             let (origins, types) = (origins(), &signature.types);
             let blamed = |sort: Symbol, other: Symbol| {
                 let giving = || origins.iter().filter(|origin| types.subsumes(origin.sort, sort));
@@ -128,7 +125,7 @@ pub(super) fn explain(
             );
             Diagnostic::error(error).help((!cited.is_empty()).then(|| cited.join(", and ")))
         }
-        Kind::WrongType(feature, sort) => {
+        MistakeKind::WrongType(feature, sort) => {
             let (feature_name, introducer) = (signature.feature_names.name(feature), signature.introducer(feature)?);
             let place = sources.locate(signature.definition_of(introducer)?.parts[0].name_span());
             let mut help = format!(
@@ -145,19 +142,19 @@ pub(super) fn explain(
                 format!("`{name}` puts {feature_name} at {path}, but a `{}` has no such feature", symbols.name(sort));
             Diagnostic::error(error).help(help)
         }
-        Kind::Cyclic => {
+        MistakeKind::Cyclic => {
             let links = signature.origins(defined, &mistake.path, &|_| None).links;
             let places: Vec<String> =
                 links.iter().take(3).map(|link| sources.locate(link.spans[0]).brief_with_column()).collect();
             let help = (!places.is_empty()).then(|| format!("see the tags at {}", places.join(" and ")));
             Diagnostic::error(format!("`{name}` has a cycle: {path} leads back to a node on its own way")).help(help)
         }
-        Kind::Failure(Cause::Lack(Lack::NotYet(needed))) => Diagnostic::error(format!(
+        MistakeKind::Failure(Cause::Lack(NoConstraint::NotYet(needed))) => Diagnostic::error(format!(
             "`{name}` has a cycle: at {path} it needs the constraint of `{}`, which needs `{name}`",
             symbols.name(needed)
         )),
-        Kind::Failure(Cause::Lack(Lack::Unsatisfiable(_))) => return None,
-        Kind::Failure(Cause::Endless | Cause::Elided) => Diagnostic::error(format!(
+        MistakeKind::Failure(Cause::Lack(NoConstraint::Unsatisfiable(_))) => return None,
+        MistakeKind::Failure(Cause::Endless | Cause::Elided) => Diagnostic::error(format!(
             "the constraints on `{name}` make a structure that is too large, or has no end (the limit max-size)"
         )),
     })

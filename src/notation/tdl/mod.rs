@@ -3,34 +3,26 @@
 //! | step | files |
 //! | --- | --- |
 //! | reading | `config`, or `script` and `lisp` for the LKB; `includes`, `reader`, `comments`, `gather`; `reload` for what need not be read again |
-//! | types | `supertypes`, `signature`, `expansion`, with `describer` to build what a definition describes |
-//! | rules, entries and roots | `instances`, `rules`, `rule_filter`, `language` |
+//! | types | `supertypes`, `hierarchy`, `expansion` |
+//! | instances | `compile`, with `instances`, `rules`, `rule_filter`, `labels` and `mapping_rule` |
+//! | the other files | `repp`, `spelling`, `semantics` |
 //! | mistakes | `mistakes`, and `leniency` for those that ACE passes over |
-//! | words, for each sentence | `repp`, `tokens` and `mapping`, with `pattern` and `boost` for regular expressions; then `index`, `spelling`, `lexical` and `words` |
-//! | results | `labels`, `semantics` |
+//!
+//! What runs after the load is in [`grammar::typed`](crate::grammar::typed).
 
-mod about_types;
-mod boost;
 mod comments;
+mod compile;
 mod config;
-mod describer;
 mod expansion;
 mod gather;
+mod hierarchy;
 mod includes;
-mod index;
 mod instances;
 mod labels;
-mod language;
 mod leniency;
-mod lexical;
 mod lisp;
-mod mapping;
 mod mapping_rule;
 mod mistakes;
-mod origins;
-mod pattern;
-mod provenance;
-mod random_words;
 mod reader;
 mod reload;
 mod repp;
@@ -38,29 +30,25 @@ mod rule_filter;
 mod rules;
 mod script;
 mod semantics;
-mod signature;
 mod spelling;
 mod supertypes;
-mod syntax;
-mod tokens;
-mod words;
 
 use std::sync::Arc;
 
-use describer::Describer;
+use compile::Material;
 use includes::Includes;
-use language::{Language, Material};
 pub(super) use leniency::LENIENT;
 use mistakes::UndefinedNames;
 use script::Script;
-use signature::Signature;
-use syntax::{Defined, Dialect, Names, Op, Part};
 
 use super::loader::Loader;
 use super::recipe::Parts;
-use super::table::{Notation, Sign};
+use super::table::{Evidence, Notation};
 use crate::fs::{Fs, Symbols};
-use crate::grammar::{Conventions, Counting, Grammar};
+use crate::grammar::typed::definition::{Defined, DefinitionPart, Dialect, Names, Op};
+use crate::grammar::typed::describer::Describer;
+use crate::grammar::typed::signature::{Signature, dotted};
+use crate::grammar::{Conventions, Counting, Grammar, Typed};
 use crate::source::{Diagnostic, FileId};
 
 pub(super) static NOTATION: Notation = Notation {
@@ -86,6 +74,7 @@ pub(super) static NOTATION: Notation = Notation {
         ],
         // The Grammar Matrix gives these to every grammar.
         library_files: &["matrix.tdl", "head-types.tdl"],
+        docstrings_in: comments::docstrings_in,
         labels_bottom_up: true,
         spine: &["SYNSEM", "LOCAL", "CAT", "HEAD", "VAL"],
         ..Conventions::usual("tdl")
@@ -95,11 +84,11 @@ pub(super) static NOTATION: Notation = Notation {
     ..Notation::new("tdl", &["tdl"], load, describe)
 };
 
-fn recognise(line: &str) -> Option<Sign> {
+fn recognise(line: &str) -> Option<Evidence> {
     if script::is_script_line(line) {
-        return Some(Sign::Decisive);
+        return Some(Evidence::Decisive);
     }
-    (line.starts_with("grammar-top") || line.starts_with(":begin")).then_some(Sign::Keyword)
+    (line.starts_with("grammar-top") || line.starts_with(":begin")).then_some(Evidence::Keyword)
 }
 
 fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
@@ -125,11 +114,11 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
         return;
     }
     let dialect = script.as_ref().map_or_else(Dialect::ace, |script| script.dialect.clone());
-    let earlier = loader.earlier.and_then(|grammar| Some((grammar, Language::of(grammar)?)));
-    let earlier = earlier.filter(|(_, language)| language.signature.dialect == dialect);
-    let names = earlier.map_or_else(|| Names::new(dialect), |(_, language)| language.names());
+    let earlier = loader.earlier.and_then(|grammar| Some((grammar, grammar.typed.as_deref()?)));
+    let earlier = earlier.filter(|(_, typed)| typed.signature.dialect == dialect);
+    let names = earlier.map_or_else(|| Names::new(dialect), |(_, typed)| typed.names());
     let read_before =
-        |path: &_, is_config| earlier.and_then(|(grammar, language)| language.reading_of(grammar, path, is_config));
+        |path: &_, is_config| earlier.and_then(|(grammar, typed)| typed.reading_of(grammar, path, is_config));
     let Some(gathered) = gather::gather(loader, includes, (file, script), names, &read_before) else { return };
     let config = &gathered.config;
     for &[first, second] in &gathered.replaced {
@@ -139,7 +128,7 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
             .quirks
             .push((second, format!("this definition replaces the one at {place}; `:+` would add to it")));
     }
-    let earlier = earlier.map(|(_, language)| language);
+    let earlier = earlier.map(|(_, typed)| typed);
     let hierarchy = earlier.map(|earlier| &earlier.signature.types.hierarchy);
     let Some(signature) = Signature::new(loader, gathered.names, config, gathered.types, hierarchy) else { return };
     let mut undefined = UndefinedNames::default();
@@ -153,18 +142,15 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
         sound_shapes,
         undefined,
     };
-    let language = Language::compile(loader, material);
-    loader.builder.types = Some(language.signature.types.clone());
-    loader.builder.packing = Some(language.packing.clone());
-    loader.builder.front_end = Some(Arc::new(language));
+    loader.builder.typed = Some(Arc::new(Typed::compile(loader, material)));
 }
 
 /// The names of instances, such as roots, or else a description.
 fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
-    let Some(language) = Language::of(grammar) else { return Vec::new() };
-    let (signature, source) = (&*language.signature, loader.sources.get(file).clone());
+    let Some(typed) = grammar.typed.as_deref() else { return Vec::new() };
+    let (signature, source) = (&*typed.signature, loader.sources.get(file).clone());
     if let Some(instances) =
-        source.text.split_whitespace().map(|name| language.instance(name)).collect::<Option<Vec<&Defined>>>()
+        source.text.split_whitespace().map(|name| typed.instance(name)).collect::<Option<Vec<&Defined>>>()
     {
         let built = |defined: &Defined| {
             signature.knows_all_names(defined).then(|| Describer::of_tests(signature).whole(defined).ok())?
@@ -188,8 +174,10 @@ fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
             return Vec::new();
         }
     };
-    let defined =
-        Defined { name: parsed.definitions[0].name, parts: vec![Part { file, parsed: Arc::new(parsed), index: 0 }] };
+    let defined = Defined {
+        name: parsed.definitions[0].name,
+        parts: vec![DefinitionPart { file, parsed: Arc::new(parsed), index: 0 }],
+    };
     let unknown = defined.instructions().find_map(|(_, instruction)| match instruction.op {
         Op::Type(name) if signature.type_in(instruction.op).is_none() => {
             Some(format!("there is no type or instance `{}`", names.defined.name(name)))
@@ -202,13 +190,10 @@ fn describe(loader: &mut Loader, grammar: &Grammar, file: FileId) -> Vec<Fs> {
     let mut describer = Describer::new(signature);
     describer.string = Box::new(|string| grammar.symbols.intern_late(names.strings.name(string)));
     let described = match unknown {
-        None if signature.knows_all_names(&defined) => describer.whole(&defined).map_err(|mistake| {
-            format!("nothing satisfies it at {}", mistakes::dotted(&grammar.symbols, &mistake.path))
-        }),
+        None if signature.knows_all_names(&defined) => describer
+            .whole(&defined)
+            .map_err(|mistake| format!("nothing satisfies it at {}", dotted(&grammar.symbols, &mistake.path))),
         _ => Err(unknown.unwrap_or_else(|| "the grammar has no types for lists".to_owned())),
     };
     described.map_err(|error| loader.report_in(file, Diagnostic::error(error))).into_iter().collect()
 }
-
-#[cfg(test)]
-mod differential;

@@ -3,17 +3,20 @@
 //! After a mistake, reading goes on at the next line that starts a definition, so that one hides no other.
 
 use super::comments::{block_length, depth_after_line_comment, docstring_length, starts_docstring};
-use super::syntax::{Affix, Definition, Environment, Instruction, ListType, Names, Op, Parsed, Statement};
 use crate::fs::Symbol;
+use crate::grammar::typed::definition::{
+    Affix, Definition, Environment, Instruction, ListType, Names, Op, ParsedFile, Statement,
+};
 use crate::limits::{Limit, Limits, deeper};
-use crate::notation::clause::{At, unexpected};
+use crate::notation::clause::unexpected;
+use crate::source::At;
 use crate::source::{Diagnostic, counted};
 
 type Read<T = ()> = Result<T, (At, Diagnostic)>;
 
 /// `is_config` says whether the file starts among settings.
-pub(super) fn read_file(text: &str, is_config: bool, names: &mut Names, limits: &Limits) -> Parsed {
-    let mut reader = Reader::new(text, names, limits);
+pub(super) fn read_file(text: &str, is_config: bool, names: &mut Names, limits: &Limits) -> ParsedFile {
+    let mut reader = TdlReader::new(text, names, limits);
     let mut in_config = vec![is_config];
     loop {
         reader.skip_space();
@@ -45,8 +48,8 @@ pub(super) fn read_file(text: &str, is_config: bool, names: &mut Names, limits: 
 }
 
 /// A description that stands alone, as the only definition of a file.
-pub(super) fn read_description(text: &str, names: &mut Names, limits: &Limits) -> Read<Parsed> {
-    let mut reader = Reader::new(text.trim_end_matches('.'), names, limits);
+pub(super) fn read_description(text: &str, names: &mut Names, limits: &Limits) -> Read<ParsedFile> {
+    let mut reader = TdlReader::new(text.trim_end_matches('.'), names, limits);
     reader.conjunction()?;
     if let Some(problem) = reader.parsed.diagnostics.pop() {
         return Err(problem);
@@ -59,12 +62,12 @@ pub(super) fn read_description(text: &str, names: &mut Names, limits: &Limits) -
     Ok(reader.parsed)
 }
 
-struct Reader<'a> {
+struct TdlReader<'a> {
     text: &'a str,
     at: usize,
     names: &'a mut Names,
     limits: &'a Limits,
-    parsed: Parsed,
+    parsed: ParsedFile,
     /// The tags of the definition. The ends of difference lists have tags without a name.
     tags: Vec<&'a str>,
     depth: usize,
@@ -76,15 +79,15 @@ fn ends_name(byte: u8) -> bool {
     matches!(byte, b'<' | b'>' | b'[' | b']' | b',' | b'.' | b'&' | b'#' | b'"' | b':' | b';' | b'!' | ..=b' ')
 }
 
-impl<'a> Reader<'a> {
+impl<'a> TdlReader<'a> {
     fn new(text: &'a str, names: &'a mut Names, limits: &'a Limits) -> Self {
         let list_features = names.dialect.list_features.each_ref().map(|name| names.features.intern(name));
-        Reader {
+        TdlReader {
             text,
             at: 0,
             names,
             limits,
-            parsed: Parsed::default(),
+            parsed: ParsedFile::default(),
             tags: Vec::new(),
             depth: 0,
             buffer: String::new(),
@@ -236,7 +239,7 @@ impl<'a> Reader<'a> {
             }
             self.at += length + 1;
             let line = self.rest().trim_start_matches([' ', '\t']);
-            if Reader::starts_definition(line)
+            if TdlReader::starts_definition(line)
                 || [":begin", ":end", ":include", "%("].iter().any(|start| line.starts_with(start))
             {
                 return;
@@ -297,7 +300,7 @@ impl<'a> Reader<'a> {
         }
         let name = key.text(self.text).to_lowercase();
         let mut values = Vec::new();
-        while self.peek().is_some() && !Reader::starts_definition(self.rest()) {
+        while self.peek().is_some() && !TdlReader::starts_definition(self.rest()) {
             if self.peek() == Some(b'"') {
                 values.push(self.unquoted()?);
                 continue;
@@ -434,7 +437,7 @@ impl<'a> Reader<'a> {
             self.expect(":", "`:`")?;
             self.name("a status")?;
         }
-        if self.peek() != Some(b'.') && (self.peek().is_none() || Reader::starts_definition(self.rest())) {
+        if self.peek() != Some(b'.') && (self.peek().is_none() || TdlReader::starts_definition(self.rest())) {
             let end = self.text[..self.at].trim_end().len();
             return Err((At(end, end), Diagnostic::error("this definition lacks its full stop")));
         }

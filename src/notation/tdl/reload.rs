@@ -5,17 +5,17 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Language;
-use super::instances::Shapes;
 use super::reader::read_file;
-use super::signature::Signature;
-use super::syntax::{Defined, Definition, Instruction, Names, Op, Parsed, Statement};
 use crate::fs::TypeId;
 use crate::grammar::Grammar;
+use crate::grammar::Typed;
+use crate::grammar::typed::definition::Shapes;
+use crate::grammar::typed::definition::{Defined, Definition, Instruction, Names, Op, ParsedFile, Statement};
+use crate::grammar::typed::signature::Signature;
 use crate::limits::Limits;
-use crate::notation::clause::At;
+use crate::source::At;
 
-impl Language {
+impl Typed {
     pub fn names(&self) -> Names {
         let Signature { defined_names, feature_names, string_names, dialect, .. } = &*self.signature;
         Names {
@@ -32,7 +32,7 @@ impl Language {
         grammar: &'a Grammar,
         path: &Path,
         is_config: bool,
-    ) -> Option<(&'a str, &'a Arc<Parsed>)> {
+    ) -> Option<(&'a str, &'a Arc<ParsedFile>)> {
         let found = self
             .files
             .iter()
@@ -44,14 +44,14 @@ impl Language {
 /// Reads only the definitions of a file that an edit has touched. `None` unless the file is all definitions, and stays so.
 pub(super) fn read_again(
     text: &str,
-    (old_text, old): (&str, &Arc<Parsed>),
+    (old_text, old): (&str, &Arc<ParsedFile>),
     names: &mut Names,
     limits: &Limits,
-) -> Option<Arc<Parsed>> {
+) -> Option<Arc<ParsedFile>> {
     if text == old_text {
         return Some(old.clone());
     }
-    let is_plain = |parsed: &Parsed| {
+    let is_plain = |parsed: &ParsedFile| {
         parsed.diagnostics.is_empty()
             && parsed.statements.len() == parsed.definitions.len()
             && parsed.definitions.iter().all(|definition| definition.affix.is_none())
@@ -72,7 +72,8 @@ pub(super) fn read_again(
     (is_plain(old) && (after.is_empty() || text[..end].ends_with('\n'))).then_some(())?;
     let middle = Some(read_file(&text[start..end], false, names, limits)).filter(is_plain)?;
 
-    let mut parsed = Parsed { code: Vec::with_capacity(old.code.len() + middle.code.len()), ..Parsed::default() };
+    let mut parsed =
+        ParsedFile { code: Vec::with_capacity(old.code.len() + middle.code.len()), ..ParsedFile::default() };
     let growth = text.len() as isize - old_text.len() as isize;
     for (from, definitions, shift) in
         [(&**old, before, 0), (&middle, &middle.definitions[..], start as isize), (&**old, after, growth)]
@@ -103,8 +104,8 @@ fn says_the_same(left: &Defined, right: &Defined) -> bool {
 impl Signature {
     /// A constraint stays if neither its type nor any type in it is at or below one whose definition has changed.
     /// Returns the shapes of instances that are still known to be sound.
-    pub fn take_over(&self, language: &Language) -> Shapes {
-        let earlier = &*language.signature;
+    pub fn take_over(&self, typed: &Typed) -> Shapes {
+        let earlier = &*typed.signature;
         let (types, hierarchy) = (&self.types, &self.types.hierarchy);
         if !self.is_laid_out_like(earlier) {
             return Shapes::default();
@@ -143,6 +144,6 @@ impl Signature {
             let sort = if let Op::Enter(feature) = op { self.introducer(feature) } else { self.type_in(op) };
             !sort.and_then(|sort| types.id(sort)).is_some_and(|id| is_touched[id as usize])
         };
-        language.sound_shapes.iter().filter(|shape| shape.iter().all(is_safe)).cloned().collect()
+        typed.sound_shapes.iter().filter(|shape| shape.iter().all(is_safe)).cloned().collect()
     }
 }

@@ -9,11 +9,11 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-use super::describer::Describer;
 use super::instances::Compiler;
-use super::signature::Signature;
-use super::syntax::{Defined, Op};
 use crate::fs::{Fs, Symbol, Value, View};
+use crate::grammar::typed::definition::{Defined, Op};
+use crate::grammar::typed::describer::Describer;
+use crate::grammar::typed::signature::Signature;
 use crate::grammar::{Rule, RuleId};
 
 impl Compiler<'_, '_> {

@@ -3,27 +3,27 @@
 //! A mother loses its `deleted-daughters`, so that edges which were built in different ways can pack. What a rule says of
 //! its daughter's own daughters is then seen only by the [rule filter](super::rule_filter).
 
-use super::instances::{Compiler, items_of};
-use super::signature::Signature;
-use super::syntax::Defined;
+use super::instances::Compiler;
 use crate::fs::{Fs, Node, Symbol, Value, Workspace};
+use crate::grammar::typed::definition::Defined;
+use crate::grammar::typed::signature::{Signature, items_of};
 use crate::grammar::{Reach, Rule};
 use crate::source::Diagnostic;
 
 /// A rule's whole structure in a workspace.
-struct Production {
+struct WholeRule {
     workspace: Workspace,
     mother: Value,
     daughters: Vec<Value>,
 }
 
-impl Production {
+impl WholeRule {
     fn new(signature: &Signature, whole: &Fs) -> Self {
         let mut workspace = signature.workspace();
         let mother = workspace.load(whole).root(0);
         let arguments = signature.feature_named("ARGS").and_then(|arguments| workspace.child(mother, arguments));
         let daughters = arguments.map_or(Vec::new(), |list| items_of(signature, &mut workspace, list));
-        Production { workspace, mother, daughters }
+        WholeRule { workspace, mother, daughters }
     }
 
     /// The mother without the `deleted` features, then the daughters, and then perhaps a value of the mother's.
@@ -48,7 +48,7 @@ impl Compiler<'_, '_> {
     /// The rule, and for a lexical rule the same with the mother's orthography as a second daughter.
     pub fn rule(&mut self, defined: &Defined, is_lexical: bool, orth_path: &[Symbol]) -> Option<(Rule, Option<Rule>)> {
         let (signature, part) = (self.signature, &defined.parts[0]);
-        let mut production = Production::new(signature, &self.whole(defined)?);
+        let mut production = WholeRule::new(signature, &self.whole(defined)?);
         let arity = production.daughters.len();
         if arity == 0 || is_lexical && arity > 1 {
             let wanted =

@@ -11,8 +11,8 @@ use rustc_hash::FxHashMap;
 use super::config::{Config, beside, is_setting};
 use super::gather::{IDIOM, LABEL};
 use super::includes::{Includes, missing};
-use super::lisp::{self, Datum, Form};
-use super::syntax::{Dialect, Environment};
+use super::lisp::{self, Datum, LispForm};
+use crate::grammar::typed::definition::{Dialect, Environment};
 use crate::limits::deeper;
 use crate::notation::loader::Loader;
 use crate::source::{Diagnostic, FileId, Span};
@@ -129,7 +129,7 @@ impl ScriptWalker<'_, '_> {
         }
     }
 
-    fn follow_all(&mut self, forms: &[Form], file: FileId) {
+    fn follow_all(&mut self, forms: &[LispForm], file: FileId) {
         for form in forms {
             let Some((function, arguments)) = form.call() else { continue };
             let span = form.at.span(file);
@@ -150,7 +150,7 @@ impl ScriptWalker<'_, '_> {
     }
 
     /// `None` if the call is not understood.
-    fn follow_call(&mut self, function: &str, arguments: &[Form], span: Span) -> Option<()> {
+    fn follow_call(&mut self, function: &str, arguments: &[LispForm], span: Span) -> Option<()> {
         let file = span.file;
         if let Some((environment, position)) = reader_named(function) {
             let Some(names) = arguments.get(position).and_then(|files| self.value(files)) else {
@@ -167,7 +167,7 @@ impl ScriptWalker<'_, '_> {
         match (function, arguments) {
             ("in-package" | "export", _) => {}
             ("progn" | "time", body) | ("eval-when", [_, body @ ..]) => self.follow_all(body, file),
-            ("let" | "let*", [Form { datum: Datum::List(bindings), .. }, body @ ..]) => {
+            ("let" | "let*", [LispForm { datum: Datum::List(bindings), .. }, body @ ..]) => {
                 for binding in bindings {
                     if let Some((name, [value])) = binding.call() {
                         self.set_parameter(name, value, file);
@@ -211,7 +211,7 @@ impl ScriptWalker<'_, '_> {
     }
 
     /// A condition that only Lisp could decide is taken to hold, as most ask for a version of the LKB that is new enough.
-    fn holds(&mut self, condition: &Form, file: FileId) -> bool {
+    fn holds(&mut self, condition: &LispForm, file: FileId) -> bool {
         let verdict = match condition.call() {
             Some(("not" | "null", [inner])) => return !self.holds(inner, file),
             Some(("probe-file", [name])) => self
@@ -246,7 +246,7 @@ impl ScriptWalker<'_, '_> {
         }
     }
 
-    fn set_parameter(&mut self, name: &str, value: &Form, file: FileId) -> Option<()> {
+    fn set_parameter(&mut self, name: &str, value: &LispForm, file: FileId) -> Option<()> {
         let (values, span) = (self.value(value)?, value.at.span(file));
         let renamed = RENAMED.iter().find(|(parameter, _)| *parameter == name).map(|&(_, key)| key);
         // The LKB's chart dependencies and label paths are nested lists or relative paths, unlike the settings.
@@ -259,8 +259,8 @@ impl ScriptWalker<'_, '_> {
     }
 
     /// What a form evaluates to, if that is plain to see. A path is relative to the folder of the form's file.
-    fn value(&self, form: &Form) -> Option<Vec<String>> {
-        let text = |form: &Form| Some(deeper(|| self.value(form))?.concat());
+    fn value(&self, form: &LispForm) -> Option<Vec<String>> {
+        let text = |form: &LispForm| Some(deeper(|| self.value(form))?.concat());
         let values = match &form.datum {
             Datum::Symbol(name) if name == "t" || name.parse::<u64>().is_ok() => vec![name.clone()],
             Datum::Symbol(name) if name == "*load-truename*" || name == "*load-pathname*" => vec![String::new()],
@@ -293,7 +293,7 @@ impl ScriptWalker<'_, '_> {
     }
 
     /// The names and strings in a quoted form.
-    fn literal(&self, form: &Form) -> Option<Vec<String>> {
+    fn literal(&self, form: &LispForm) -> Option<Vec<String>> {
         match &form.datum {
             Datum::Symbol(name) if name == "nil" => Some(Vec::new()),
             Datum::Symbol(text) | Datum::Text(text) => Some(vec![text.clone()]),

@@ -2,8 +2,8 @@
 
 use petgraph::graph::DiGraph;
 
-use super::syntax::{Defined, Op};
 use crate::fs::{Symbols, TypeId};
+use crate::grammar::typed::definition::{Defined, Op};
 use crate::notation::loader::Loader;
 use crate::source::Diagnostic;
 

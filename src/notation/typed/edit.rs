@@ -7,7 +7,7 @@ use crate::notation::editing::{Edit, Editor, Holder, RulePath, Sketch, Splice};
 use crate::source::{FileId, Span};
 
 #[derive(Debug)]
-pub(super) struct Writer;
+pub(super) struct TypedEditor;
 
 /// The brace that ends a node's constraints.
 fn closing_brace(grammar: &Grammar, file: FileId, node: &Node) -> Option<Span> {
@@ -21,7 +21,7 @@ fn extent(grammar: &Grammar, file: FileId, node: &Node) -> Option<Span> {
     Some(Span::new(file, node.name.0, end))
 }
 
-impl Editor for Writer {
+impl Editor for TypedEditor {
     /// The head's mark goes with it.
     fn layout(&self, grammar: &Grammar, rule: RuleId) -> Option<Vec<Span>> {
         let clause = grammar.rule(rule).span;

@@ -30,7 +30,7 @@ use types::{Declarations, Type};
 
 use super::loader::Loader;
 use super::recipe::Parts;
-use super::table::{Notation, Sign};
+use super::table::{Evidence, Notation};
 use crate::fs::{Fs, FsId};
 use crate::grammar::{Grammar, Macro, Start};
 use crate::source::{Diagnostic, FileId, Source, Span};
@@ -84,13 +84,13 @@ fn read_head(loader: &mut Loader, files: &[FileId]) -> Head {
 pub(super) static NOTATION: Notation = Notation {
     recognise,
     trace: provenance::trace,
-    editor: Some(&edit::Writer),
+    editor: Some(&edit::TypedEditor),
     ..Notation::new("typed", &["yap"], load, describe)
 };
 
-fn recognise(line: &str) -> Option<Sign> {
+fn recognise(line: &str) -> Option<Evidence> {
     let declares = matches!(line.split_whitespace().next()?, "auto" | "enum" | "struct" | "category");
-    (declares && line.contains([';', '{']) && !line.contains("->")).then_some(Sign::Keyword)
+    (declares && line.contains([';', '{']) && !line.contains("->")).then_some(Evidence::Keyword)
 }
 
 fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {

@@ -4,7 +4,7 @@ use super::parser::StatementParser;
 use super::syntax::{At, Statement};
 use super::token::{Spanned, Token, tokens};
 use crate::limits::{Limit, Limits};
-use crate::notation::clause::{Impasse, unexpected};
+use crate::notation::clause::{SyntaxStop, unexpected};
 use crate::source::Diagnostic;
 
 const KEYWORDS: [(&str, Token); 6] = [
@@ -71,7 +71,7 @@ impl<'a> Statements<'a> {
         }
         let impasse = match StatementParser::new().parse(chunk.iter().copied()) {
             Ok(statement) => return Ok(statement),
-            Err(error) => Impasse::new(error, chunk),
+            Err(error) => SyntaxStop::new(error, chunk),
         };
         // A missing bracket or semicolon has run this statement into the next, which starts a line.
         let starts_line =

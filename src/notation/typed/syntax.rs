@@ -1,6 +1,6 @@
 //! The surface tree of the typed notation.
 
-pub(crate) use crate::notation::clause::At;
+pub(crate) use crate::source::At;
 
 pub(crate) enum Statement {
     Auto(Vec<At>),
@@ -11,7 +11,7 @@ pub(crate) enum Statement {
     Record {
         is_category: bool,
         name: At,
-        fields: Vec<Typed>,
+        fields: Vec<TypedNames>,
     },
     Incorporates {
         category: At,
@@ -23,7 +23,7 @@ pub(crate) enum Statement {
         category: At,
         features: Vec<At>,
     },
-    Variables(Typed),
+    Variables(TypedNames),
     Start(Node),
     Rule {
         mother: Node,
@@ -38,7 +38,7 @@ pub(crate) enum Statement {
 }
 
 /// A type, and the features or variables that have it.
-pub(crate) struct Typed {
+pub(crate) struct TypedNames {
     pub kind: At,
     pub names: Vec<At>,
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::syntax::{At, Node, Statement, Typed};
+use super::syntax::{At, Node, Statement, TypedNames};
 use crate::fs::Symbol;
 use crate::notation::loader::Loader;
 use crate::source::{Diagnostic, FileId, Span, did_you_mean};
@@ -24,7 +24,7 @@ pub(super) enum Type {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Definition {
+pub(super) struct TypeDefinition {
     pub name: String,
     pub values: Vec<Symbol>,
     /// For a restrictor, those that it unifies.
@@ -35,7 +35,7 @@ pub(super) struct Definition {
 
 #[derive(Default)]
 pub(super) struct Declarations {
-    pub definitions: Vec<Definition>,
+    pub definitions: Vec<TypeDefinition>,
     pub types: FxHashMap<String, Type>,
     pub variables: FxHashMap<String, Type>,
     pub templates: FxHashMap<String, (Span, Rc<Node>)>,
@@ -167,7 +167,7 @@ impl Declaring<'_, '_> {
             return self.twice(at);
         }
         self.declarations.types.insert(name.clone(), kind(index));
-        self.declarations.definitions.push(Definition { name, category: index, ..Definition::default() });
+        self.declarations.definitions.push(TypeDefinition { name, category: index, ..TypeDefinition::default() });
         Some(())
     }
 
@@ -203,7 +203,7 @@ impl Declaring<'_, '_> {
         Some(())
     }
 
-    fn field(&mut self, owner: Type, index: usize, field: &Typed) -> Option<()> {
+    fn field(&mut self, owner: Type, index: usize, field: &TypedNames) -> Option<()> {
         let kind = self.type_named(field.kind)?;
         if matches!(kind, Type::Restrictor(_)) {
             return self.error(field.kind, Diagnostic::error("a restrictor is a type of variables, not of features"));
@@ -227,7 +227,7 @@ impl Declaring<'_, '_> {
 
     fn refer(&mut self, statement: &Statement) -> Option<()> {
         match statement {
-            Statement::Variables(Typed { kind, names }) => {
+            Statement::Variables(TypedNames { kind, names }) => {
                 let kind = self.type_named(*kind)?;
                 for &at in names {
                     let name = self.text(at);

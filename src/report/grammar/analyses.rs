@@ -30,13 +30,13 @@ pub(crate) fn text(grammar: &Grammar, analysis: &Analysis) -> Text {
 }
 
 /// The name of the entry, and then those of the lexical rules from the stem outwards.
-fn steps(grammar: &Grammar, analysis: &dyn grammar::Analysis) -> Vec<String> {
+fn steps(grammar: &Grammar, analysis: &grammar::AnalysedToken) -> Vec<String> {
     let entry = super::entry_name(grammar, analysis.entry()).unwrap_or_default().to_owned();
     [entry].into_iter().chain(analysis.rules().iter().map(|&rule| grammar.rule_name(grammar.rule(rule)))).collect()
 }
 
 /// The same record as for a transducer's analysis, for a form that lexical rules build.
-pub(crate) fn derivation_json(grammar: &Grammar, analysis: &dyn grammar::Analysis) -> Record {
+pub(crate) fn derivation_json(grammar: &Grammar, analysis: &grammar::AnalysedToken) -> Record {
     let steps = steps(grammar, analysis);
     Record::new("analysis")
         .field("word", &**analysis.form())
@@ -46,7 +46,7 @@ pub(crate) fn derivation_json(grammar: &Grammar, analysis: &dyn grammar::Analysi
         .field("missing", json!([]))
 }
 
-pub(crate) fn derivation(grammar: &Grammar, analysis: &dyn grammar::Analysis) -> Text {
+pub(crate) fn derivation(grammar: &Grammar, analysis: &grammar::AnalysedToken) -> Text {
     let mut text = Text::default();
     text.push(Style::Heading, "ANALYSIS: ").line(Style::Word, steps(grammar, analysis).join(" + "));
     text

@@ -4,7 +4,7 @@ pub(crate) mod analyses;
 
 use serde_json::json;
 
-use super::category_json::Categories;
+use super::category_json::CategoryWriter;
 use super::shown::Shown;
 use super::{Record, Style, Text, counted};
 use crate::fs::Fs;
@@ -47,7 +47,7 @@ fn record(grammar: &Grammar, kind: &str, span: Span) -> Record {
 
 /// In notations whose entries have names.
 pub(crate) fn entry_name(grammar: &Grammar, entry: EntryId) -> Option<&str> {
-    Some(grammar.front_end.as_ref()?.name_of(grammar, entry))
+    Some(grammar.typed.as_ref()?.entry_name(grammar, entry))
 }
 
 pub(crate) fn entry(grammar: &Grammar, id: EntryId) -> Text {
@@ -68,7 +68,7 @@ pub(crate) fn entry_json(grammar: &Grammar, id: EntryId) -> Result<Record, Diagn
 }
 
 pub(super) fn category_json(record: Record, shown: &Shown) -> Result<Record, Diagnostic> {
-    let mut categories = Categories::new(shown, 1);
+    let mut categories = CategoryWriter::new(shown, 1);
     let record = record.raw("category", &categories.root(0, &[json!("category")]));
     categories.finish(record)
 }
@@ -112,7 +112,7 @@ pub(super) fn local_tree_json(
 ) -> Result<Record, Diagnostic> {
     let roots = 1 + rule.arity - dot;
     let shown = Shown::without_bookkeeping(grammar, fs, roots);
-    let mut categories = Categories::new(&shown, roots);
+    let mut categories = CategoryWriter::new(&shown, roots);
     let record = record.raw(mother_key, &categories.root(0, &[json!(mother_key)]));
     let (mut daughters, mut terminals) = (Vec::new(), Vec::new());
     for index in 0..rule.arity - dot {
@@ -155,7 +155,7 @@ pub(crate) fn macro_json(grammar: &Grammar, definition: &Macro, solution: Option
         return Ok(record.raw("category", "null").raw("values", "[]").raw("shared", "[]"));
     };
     let shown = Shown::without_bookkeeping(grammar, solution, solution.root_count());
-    let mut categories = Categories::new(&shown, solution.root_count());
+    let mut categories = CategoryWriter::new(&shown, solution.root_count());
     let record = record.raw("category", &categories.root(0, &[json!("category")]));
     let values: Vec<String> =
         (1..solution.root_count()).map(|root| categories.root(root, &[json!("values"), json!(root - 1)])).collect();

@@ -24,7 +24,7 @@ pub(in crate::report) struct Typing<'a> {
     pub keeps_own_features: bool,
 }
 
-pub(super) struct Part<'a> {
+pub(super) struct ShownNode<'a> {
     pub node: Node<'a>,
     /// The type or the name of a map, or the atom itself.
     pub sort: Option<Symbol>,
@@ -35,7 +35,7 @@ pub(super) struct Part<'a> {
 }
 
 pub(super) struct Graph<'a> {
-    pub parts: Vec<Part<'a>>,
+    pub parts: Vec<ShownNode<'a>>,
     pub roots: Vec<usize>,
     pub typing: Option<Typing<'a>>,
     symbols: &'a Symbols,
@@ -69,7 +69,7 @@ impl<'a> Graph<'a> {
         let named = node.feature(Symbol::TYPE).unwrap_or(value);
         let sort = if let Node::Atom(sort) = fs.node(named) { Some(sort) } else { None };
         let is_cut = self.typing.is_some() && sort.is_none();
-        self.parts.push(Part { node, sort, arcs: Vec::new(), is_cut, is_wanted: false });
+        self.parts.push(ShownNode { node, sort, arcs: Vec::new(), is_cut, is_wanted: false });
         if !value.is_atom() {
             known.insert(value, part);
         }
@@ -161,7 +161,7 @@ impl<'a> Graph<'a> {
         for index in 0..self.roots.len() {
             self.roots[index] = self.find(self.roots[index], path).map(|(_, part)| part).unwrap_or_else(|| {
                 lacking.push(index);
-                self.parts.push(Part {
+                self.parts.push(ShownNode {
                     node: Node::Variable,
                     sort: None,
                     arcs: Vec::new(),
@@ -296,7 +296,7 @@ impl<'a> Graph<'a> {
     }
 
     fn is_only(&self, part: usize, default: View<'a>, types: &'a Types, holders: &[usize]) -> bool {
-        let Part { sort, arcs, is_cut, is_wanted, .. } = &self.parts[part];
+        let ShownNode { sort, arcs, is_cut, is_wanted, .. } = &self.parts[part];
         let is_implied = |&(step, child): &(Step, usize)| {
             types.child(default, step.symbol()).is_some_and(|view| self.is_only(child, view, types, holders))
         };
@@ -340,7 +340,7 @@ impl<'a> Graph<'a> {
         *built[index].insert(value)
     }
 
-    fn is_empty_list(&self, part: &Part) -> bool {
+    fn is_empty_list(&self, part: &ShownNode) -> bool {
         let Some((Typing { types, empty_list: Some(empty), .. }, sort)) = self.typing.zip(part.sort) else {
             return false;
         };

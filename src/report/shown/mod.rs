@@ -8,6 +8,7 @@ pub(super) use graph::{CUT, Typing};
 use super::matrix::Matrices;
 use super::{Style, Text};
 use crate::fs::{Fs, Node, Symbol, Symbols, Value};
+use crate::grammar::typed::definition::ListType;
 use crate::grammar::{Grammar, Lens, NamePath};
 
 /// The features that one typed category prints by default, and the least that each of several does.
@@ -29,9 +30,9 @@ pub(crate) struct Shown<'a> {
 
 fn typing(grammar: &Grammar) -> Option<Typing<'_>> {
     Some(Typing {
-        types: grammar.types.as_ref()?,
-        list_features: grammar.packing.as_ref()?.list_features,
-        empty_list: grammar.front_end.as_ref().and_then(|front_end| front_end.empty_list()),
+        types: grammar.types()?,
+        list_features: grammar.typed.as_ref()?.signature.list_features(),
+        empty_list: grammar.typed.as_ref()?.signature.list_type(ListType::Null),
         keeps_own_features: false,
         spine: grammar.conventions.spine,
     })
@@ -50,7 +51,7 @@ fn hidden(lens: &Lens, bookkeeping: &[&str]) -> Vec<NamePath> {
 impl<'a> Shown<'a> {
     /// The first `roots` roots of a structure. Stored transcripts hold all of an untyped one, its bookkeeping too.
     pub fn of(grammar: &'a Grammar, fs: &Fs, roots: usize) -> Self {
-        let bookkeeping = if grammar.types.is_some() { grammar.conventions.bookkeeping } else { &[] };
+        let bookkeeping = if grammar.is_typed() { grammar.conventions.bookkeeping } else { &[] };
         Shown::new(&grammar.preferences.lens, fs, roots, &grammar.symbols, typing(grammar), bookkeeping, 1)
     }
 

@@ -28,7 +28,7 @@ fn sources(grammar: &Grammar, value: &Origin) -> Vec<Location> {
     if let Some(fact) = &value.fact {
         return fact.spans.iter().map(|&span| grammar.sources.locate(span)).collect();
     }
-    let Some((clause, site)) = value.site().filter(|_| grammar.types.is_none()) else { return Vec::new() };
+    let Some((clause, site)) = value.site().filter(|_| !grammar.is_typed()) else { return Vec::new() };
     let provenance = grammar.provenance(clause);
     let spans = match provenance.of_value(&site).first() {
         // A macro's argument is written in the clause, and the macro then puts it in its place.
@@ -57,7 +57,7 @@ fn daughter_name(grammar: &Grammar, rule: &Rule, daughter: usize) -> String {
     if let Some(&name) = rule.names.get(daughter) {
         return grammar.symbols.name(name).to_owned();
     }
-    if grammar.types.is_some() {
+    if grammar.is_typed() {
         return if rule.arity == 1 { "its daughter".to_owned() } else { format!("daughter {daughter}") };
     }
     let label = |root: usize| grammar.label(&rule.fs, rule.fs.root(root));
@@ -70,7 +70,7 @@ fn daughter_name(grammar: &Grammar, rule: &Rule, daughter: usize) -> String {
 /// The clash in a sentence, without its origins.
 fn statement(grammar: &Grammar, clash: &Clash) -> String {
     let (path, [wanted, found]) = (&clash.conflict.path, &clash.conflict.values);
-    let at = |path: &[Symbol]| match (path, &grammar.types) {
+    let at = |path: &[Symbol]| match (path, grammar.types()) {
         ([], None) => "category".to_owned(),
         ([], Some(_)) => "type".to_owned(),
         (_, None) => grammar.symbols.path(path),

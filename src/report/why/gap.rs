@@ -20,7 +20,7 @@ fn labels(grammar: &Grammar, piece: &Piece) -> Vec<String> {
 
 fn gap_statement(grammar: &Grammar, explanation: &Explanation, gap: &Gap) -> String {
     let (start, end) = explanation.span;
-    if grammar.types.is_some() {
+    if grammar.is_typed() {
         let is_entry = |(_, way): &(_, Option<Way>)| matches!(way, Some(Way::Entry(_)));
         return match gap.cover.iter().find(|piece| piece.edges.is_empty()) {
             Some(piece) => format!("No chain of lexical rules gives {}.", quoted(&explanation.words, piece.span)),

@@ -20,7 +20,7 @@ fn edited_lines(grammar: &Grammar, repair: &Repair) -> Vec<EditedLine> {
     let sources = &grammar.sources;
     let edit: Vec<Splice> = repair.changes.iter().flat_map(|change| change.edit.clone()).collect();
     let mut runs: Vec<Span> = edit.iter().map(|splice| sources.whole_lines(splice.span)).collect();
-    runs.sort();
+    runs.sort_unstable();
     runs.dedup_by(|next, run| {
         let meets = next.file == run.file && next.start <= run.end;
         run.end = if meets { run.end.max(next.end) } else { run.end };
@@ -49,7 +49,7 @@ fn edited_lines(grammar: &Grammar, repair: &Repair) -> Vec<EditedLine> {
 /// Adds the fields of a repair to one of its findings.
 pub(super) fn add_edits(grammar: &Grammar, repair: &Repair, finding: &mut Json) {
     let edit = |line: EditedLine| json!({"file": line.place.file, "line": line.place.line, "before": line.before, "after": line.after});
-    if grammar.types.is_some() {
+    if grammar.is_typed() {
         let place = grammar.sources.locate(repair.changes[0].edit[0].span);
         (finding["file"], finding["line"]) = (json!(place.file), json!(place.line));
     }

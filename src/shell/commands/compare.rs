@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{Arguments, Command, Outcome, Output, State, Takes, operands};
 use crate::explain::{differences, missing_from};
 use crate::forest::{Tree, Way};
-use crate::fs::{Conflict, Fs, Node, Subsumption, Workspace};
+use crate::fs::{Conflict, Fs, Node, Workspace};
 use crate::grammar::Grammar;
 use crate::report::shown::{Shown, comparable, opened};
 use crate::report::{Column, Record, Style, Table, Text, compare};
@@ -109,7 +109,7 @@ fn unify(pair: [&Fs; 2], grammar: &Grammar, record: Record, _: usize) -> (Record
 
 fn subsumes([general, specific]: [&Fs; 2], grammar: &Grammar, record: Record, columns: usize) -> (Record, Text) {
     let symbols = &*grammar.symbols;
-    let holds = |general, specific| is_as_general(grammar, general, specific);
+    let holds = |general, specific| grammar.subsumes(general, specific);
     let (style, verdict) = match (holds(general, specific), holds(specific, general)) {
         (true, true) => (Style::Good, "Yes: they are equal."),
         (true, false) => (Style::Good, "Yes: the first is more general."),
@@ -129,17 +129,6 @@ fn subsumes([general, specific]: [&Fs; 2], grammar: &Grammar, record: Record, co
             .field("differences", compare::differences_json(&missing, symbols)),
         text,
     )
-}
-
-/// A typed category subsumes another if unifying them adds nothing to the other, bare nodes aside.
-fn is_as_general(grammar: &Grammar, general: &Fs, specific: &Fs) -> bool {
-    if grammar.types.is_none() {
-        return Subsumption::default().holds(general, specific);
-    }
-    let mut workspace = grammar.workspace();
-    let [left, right] = [general, specific].map(|fs| workspace.load(fs).root(0));
-    let is_unchanged = |both: Fs| opened(grammar, &both) == opened(grammar, specific);
-    workspace.unify(left, right).is_ok() && workspace.extract(&[right]).is_ok_and(|both| is_unchanged(both.to_fs()))
 }
 
 fn diff(pair: [&Fs; 2], grammar: &Grammar, record: Record, columns: usize) -> (Record, Text) {

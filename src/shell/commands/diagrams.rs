@@ -6,7 +6,7 @@ use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::approx::{Diagram, Production};
 use crate::report::{Record, Style, Text};
 use crate::shell::arguments::List;
-use crate::shell::files::{Guard, Kind};
+use crate::shell::files::{FileKind, Guard};
 use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[Command {
@@ -41,7 +41,7 @@ impl Destination {
 
     pub fn write(&self, state: &State, output: &mut Output, record: Record, diagram: &Diagram) -> Outcome {
         if let Some(path) = &self.path {
-            return self.guard.save(state, output, Kind::Automaton, path, &diagram.dot());
+            return self.guard.save(state, output, FileKind::Automaton, path, &diagram.dot());
         }
         if !self.is_dot {
             let columns = output.columns();

@@ -7,7 +7,7 @@ use crate::report::pictures::{ChartFigure, Figure};
 use crate::report::{Style, Text, counted, edges};
 use crate::session::Session;
 use crate::shell::arguments::number;
-use crate::shell::state::Parsed;
+use crate::shell::state::LastChart;
 use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
@@ -31,7 +31,7 @@ pub(super) const COMMANDS: &[Command] = &[
     },
 ];
 
-pub(super) fn span(parsed: &Parsed, start: &str, end: &str) -> Result<(usize, usize), Diagnostic> {
+pub(super) fn span(parsed: &LastChart, start: &str, end: &str) -> Result<(usize, usize), Diagnostic> {
     let (start, end, length) = (number(start)?, number(end)?, parsed.words.len());
     if start <= end && end <= length {
         return Ok((start, end));
@@ -44,7 +44,7 @@ fn chart(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outco
     let mut list = arguments.list()?;
     let export = Export::take(&mut list, state)?;
     list.finish(0..=0)?;
-    let Parsed { words, session: Session { parser, .. }, counts } = state.parsed()?;
+    let LastChart { words, session: Session { parser, .. }, counts } = state.parsed()?;
     match export {
         Some(export) => export.write(state, output, &[Figure::Chart(ChartFigure::new(parser, words, counts.as_ref()))]),
         None => output.text(&edges::overview(parser, words).draw(output.columns())),

@@ -10,7 +10,7 @@ use crate::report::types::TypeReport;
 use crate::report::{Style, Text, verdict};
 use crate::session::Session;
 use crate::shell::stamps::first_changed;
-use crate::shell::state::Parsed;
+use crate::shell::state::LastChart;
 use crate::source::{Diagnostic, Span, did_you_mean};
 
 pub(super) const COMMANDS: &[Command] = &[Command {
@@ -137,7 +137,7 @@ pub(super) fn reload<'a>(
     let words = state.grammar()?.forms(&words).into_owned();
     let mut session = Session::with_whole_chart(state.grammar()?.clone(), &state.settings());
     let counts = session.parse(&words).ok();
-    let parsed = state.last.parsed.insert(Parsed { words, session, counts });
+    let parsed = state.last.parsed.insert(LastChart { words, session, counts });
     if !output.console.is_interactive() {
         return Ok(());
     }
@@ -151,7 +151,7 @@ pub(super) fn reload<'a>(
     output.message(Text::default().wrapped(style, &line, output.columns()))
 }
 
-fn total(parsed: &Parsed) -> Option<Count> {
+fn total(parsed: &LastChart) -> Option<Count> {
     parsed.counts.as_ref().map(|counts| counts.total())
 }
 

@@ -4,7 +4,7 @@ use super::approx::context_free;
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::notation::{self, ExportOptions, PlainFormat, Target};
 use crate::report::{Record, Style, Text};
-use crate::shell::files::{Guard, Kind, format_of};
+use crate::shell::files::{FileKind, Guard, format_of};
 
 pub(super) const COMMANDS: &[Command] = &[Command {
     usage: "export [--lenient] [--force] FILE",
@@ -39,7 +39,7 @@ fn export(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outc
     };
     let named = |extension: Option<&str>| extension.map_or(path.clone(), |extension| path.with_extension(extension));
     let files: Vec<_> = export.files.into_iter().map(|(extension, text)| (named(extension), text)).collect();
-    guard.write(state, Kind::Export, &files)?;
+    guard.write(state, FileKind::Export, &files)?;
     export.warnings.iter().for_each(|warning| output.report(warning));
     let names: Vec<String> = files.iter().map(|(path, _)| path.display().to_string()).collect();
     output.result(

@@ -73,7 +73,7 @@ fn all_entries(grammar: &Grammar) -> impl Iterator<Item = EntryId> + use<> {
 /// The entries of a word. Where entries have names, a name will do too, and letter case does not matter.
 pub(super) fn entries_called(grammar: &Grammar, wanted: &str) -> Vec<EntryId> {
     let lexicon = &grammar.lexicon;
-    if grammar.front_end.is_none() {
+    if !grammar.is_typed() {
         return lexicon.word(wanted).into_iter().flat_map(|word| lexicon.entries_of(word)).collect();
     }
     let wanted = wanted.to_lowercase();
@@ -111,7 +111,7 @@ fn lex(state: &State, output: &mut Output, arguments: &Arguments) -> Outcome {
             entries.extend(lexicon.entries_of(word));
         }
     }
-    if entries.is_empty() && grammar.front_end.is_some() {
+    if entries.is_empty() && grammar.is_typed() {
         entries = show_derivations(state, output, &wanted)?;
     }
     if entries.is_empty() && !found.is_empty() {

@@ -52,9 +52,8 @@ fn checked_path(grammar: Option<&Grammar>, typed: &str) -> Result<NamePath, Diag
     let names = || grammar.symbols.iter().map(|(_, name)| name);
     for name in &path {
         let functor = name.rsplit_once('.').map_or(name.as_str(), |(functor, _)| functor);
-        let is_known = names().any(|known| {
-            known == name || known == functor || grammar.types.is_some() && known.eq_ignore_ascii_case(name)
-        });
+        let is_known = names()
+            .any(|known| known == name || known == functor || grammar.is_typed() && known.eq_ignore_ascii_case(name));
         if !is_known {
             return Err(
                 Diagnostic::error(format!("the grammar has no feature `{name}`")).help(did_you_mean(name, names()))

@@ -12,7 +12,7 @@ use crate::pcfg::best_tree;
 use crate::report::annotation::parses;
 use crate::report::{Style, edges, probability, verdict};
 use crate::session::Session;
-use crate::shell::state::Parsed;
+use crate::shell::state::LastChart;
 use crate::source::Diagnostic;
 use crate::treebank::Tree;
 
@@ -102,12 +102,12 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
     result.parses.as_ref().err().into_iter().for_each(|limit| output.report(limit));
     let most = if output.asks { CATEGORIES_ON_A_TERMINAL.min(state.shown()) } else { state.shown() };
     let mut trees = Vec::new();
-    if let (Ok(counts), true) = (&counts, grammar.front_end.is_some()) {
+    if let (Ok(counts), true) = (&counts, grammar.is_typed()) {
         let readings = forest::readings(&grammar, (session.parser.forest(), counts), most, &mut budget);
         (trees, *result.readings.insert(Vec::new())) = readings.map_err(blame)?.into_iter().unzip();
     }
     let is_other_category = session.parser.inactive(0, words.len()).next().is_some();
-    state.last.parsed = Some(Parsed { words, session, counts: counts.ok() });
+    state.last.parsed = Some(LastChart { words, session, counts: counts.ok() });
     if trees.is_empty() {
         show_result(state, output, &result, best, most)?;
     } else {
@@ -149,7 +149,7 @@ fn show_result(state: &mut State, output: &mut Output, result: &Verdict, best: O
 
 /// The f-structures of the first trees of the last sentence, if the grammar has functional equations.
 fn first_analyses(state: &State, most: usize) -> Result<Vec<Analysis>, Diagnostic> {
-    let (Parsed { words, session, counts }, mut budget) = (state.parsed()?, state.budget());
+    let (LastChart { words, session, counts }, mut budget) = (state.parsed()?, state.budget());
     let mut analyses = Vec::new();
     let (Some(counts), Some(_)) = (counts, &session.grammar().extensions.functional) else {
         return Ok(analyses);

@@ -14,7 +14,7 @@ use crate::report::pictures::{Figure, Format, page};
 use crate::report::{Record, Style, Text, why};
 use crate::shell::Progress;
 use crate::shell::arguments::List;
-use crate::shell::files::{Guard, Kind};
+use crate::shell::files::{FileKind, Guard};
 use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[Command {
@@ -58,7 +58,7 @@ impl Export {
     pub fn write(&self, state: &State, output: &mut Output, figures: &[Figure]) -> Outcome {
         let content: String = figures.iter().map(|figure| self.format.render(figure)).collect();
         match &self.path {
-            Some(path) => self.guard.save(state, output, Kind::Picture, path, &content),
+            Some(path) => self.guard.save(state, output, FileKind::Picture, path, &content),
             None => output.result(
                 || Record::new("picture").field("format", self.format.name()).field("text", &content),
                 || {
@@ -86,12 +86,12 @@ fn report(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outc
     let page = match files.get(1) {
         Some(corpus) => {
             guard.spare(&state.path(corpus));
-            guard.check(state, Kind::Page, &path)?;
+            guard.check(state, FileKind::Page, &path)?;
             corpus_page(state, output, corpus)?
         }
         None => sentence_page(state)?,
     };
-    guard.save(state, output, Kind::Page, &path, &page)
+    guard.save(state, output, FileKind::Page, &path, &page)
 }
 
 fn sentence_page(state: &State) -> Result<String, Diagnostic> {

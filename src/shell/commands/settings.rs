@@ -4,7 +4,7 @@ use super::{Arguments, Command, Outcome, Output, State, Takes, lens};
 use crate::chart::Strategy;
 use crate::grammar::Grammar;
 use crate::limits::{Limit, Limits};
-use crate::notation::{self, Reading, readings_of_name, with_start};
+use crate::notation::{self, ReadOptions, readings_of_name, with_start};
 use crate::report::{Column, Style, Table};
 use crate::shell::arguments::number;
 use crate::source::{Diagnostic, did_you_mean};
@@ -189,7 +189,7 @@ pub(in crate::shell) fn settings_to_restore(state: &State) -> impl Iterator<Item
         .filter(|setting| (setting.is_changed)(state))
         .map(|setting| (setting.name, (setting.get)(state)));
     let of_files = notation::file_settings()
-        .filter(|setting| (setting.get)(&state.reading) != (setting.get)(&Reading::default()))
+        .filter(|setting| (setting.get)(&state.reading) != (setting.get)(&ReadOptions::default()))
         .map(|setting| (setting.name, (setting.get)(&state.reading)));
     limits.chain(of_files).chain(settings).map(|(name, value)| format!("set {name} {value}"))
 }

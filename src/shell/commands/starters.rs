@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Arguments, Command, Outcome, Output, State, Takes};
 use crate::report::{Record, Style, Text};
-use crate::shell::files::{Guard, Kind};
+use crate::shell::files::{FileKind, Guard};
 use crate::source::{self, Diagnostic};
 
 pub(super) const COMMANDS: &[Command] = &[
@@ -57,12 +57,12 @@ fn examples(state: &mut State, output: &mut Output, arguments: &Arguments) -> Ou
 
 fn copy(state: &State, output: &mut Output, guard: &Guard, files: &[(PathBuf, &str)]) -> Outcome {
     for (path, _) in files {
-        guard.check(state, Kind::Example, path)?;
+        guard.check(state, FileKind::Example, path)?;
     }
     for folder in files.iter().filter_map(|(path, _)| path.parent()) {
         std::fs::create_dir_all(folder).map_err(|error| Diagnostic::io("make", folder, &error))?;
     }
-    guard.write(state, Kind::Example, files)?;
+    guard.write(state, FileKind::Example, files)?;
     list(output, files, "wrote ")
 }
 

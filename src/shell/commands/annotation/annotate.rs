@@ -8,7 +8,7 @@ use crate::report::annotation::equations::{self, Parts};
 use crate::report::pictures::{Figure, TreeFigure};
 use crate::report::{Record, Style, Text, counted};
 use crate::shell::commands::pictures::Export;
-use crate::shell::files::{Guard, Kind};
+use crate::shell::files::{FileKind, Guard};
 use crate::shell::{Arguments, Outcome, Output, State};
 use crate::source::{Diagnostic, did_you_mean};
 use crate::treebank::Tree;
@@ -44,7 +44,7 @@ pub(super) fn annotate(state: &mut State, output: &mut Output, arguments: &Argum
         picture.guard.spare(&state.path(&file));
     }
     if let Some(path) = &grammar {
-        guard.check(state, Kind::TreebankGrammar, path)?;
+        guard.check(state, FileKind::TreebankGrammar, path)?;
     }
     let (wanted, is_saving) = (wanted.or(picture.as_ref().map(|_| 1)), grammar.is_some() || picture.is_some());
     let (templates, columns, is_json) = (state.tools.templates.get(), output.columns(), output.is_json());
@@ -92,7 +92,7 @@ pub(super) fn annotate(state: &mut State, output: &mut Output, arguments: &Argum
                 format!("The grammar leaves out {trees} that it would not accept."),
             ))?;
         }
-        guard.save(state, output, Kind::TreebankGrammar, &path, &writer.finish()?)?;
+        guard.save(state, output, FileKind::TreebankGrammar, &path, &writer.finish()?)?;
     }
     picture.filter(|_| !figures.is_empty()).map_or(Ok(()), |picture| picture.write(state, output, &figures))
 }

@@ -14,7 +14,7 @@ use crate::report::annotation::equations::{self, Parts};
 use crate::report::brackets::drawn;
 use crate::report::{Record, Style, Text, probability};
 use crate::session::{Session, Settings};
-use crate::shell::files::{Guard, Kind};
+use crate::shell::files::{FileKind, Guard};
 use crate::shell::streams::Position;
 use crate::shell::{Arguments, Outcome, Output, State};
 use crate::source::Diagnostic;
@@ -22,7 +22,7 @@ use crate::treebank::Tree;
 
 /// How results are to look.
 #[derive(Clone, Copy)]
-enum Form<'a> {
+enum ResultLayout<'a> {
     Json,
     Parts(Parts<'a>, usize),
     Brackets,
@@ -60,7 +60,7 @@ impl Chooser {
         &self,
         worker: &mut Worker,
         words: &[String],
-        form: Form,
+        form: ResultLayout,
         budget: &mut Budget,
     ) -> Result<(Text, String), Diagnostic> {
         let (blame, record) = (|stop: Stop| stop.blame("this sentence"), Record::new("best"));
@@ -69,12 +69,14 @@ impl Chooser {
                 let parser = worker.parser.get_or_insert_with(|| ModelParser::new(model.clone(), templates.clone()));
                 let (analysis, logarithm) = parser.parse(words, budget).map_err(blame)?;
                 let text = match form {
-                    Form::Json => {
+                    ResultLayout::Json => {
                         probability::with_best(equations::json(record, &analysis, &templates.sources), logarithm)
                             .into_text()
                     }
-                    Form::Parts(parts, columns) => equations::text(&analysis, &templates.sources, parts, columns),
-                    Form::Brackets => Text::default(),
+                    ResultLayout::Parts(parts, columns) => {
+                        equations::text(&analysis, &templates.sources, parts, columns)
+                    }
+                    ResultLayout::Brackets => Text::default(),
                 };
                 (text, Some(analysis.annotated.tree), logarithm)
             }
@@ -91,27 +93,27 @@ impl Chooser {
                 let ((tree, logarithm), unknown) = (found.unzip(), grammar.unknown_words(words));
                 let mut text = Text::default();
                 match form {
-                    Form::Json => {
+                    ResultLayout::Json => {
                         let record = record.field("words", words).field("unknown", unknown);
                         text =
                             probability::with_best(record.field("tree", tree.as_ref().map(Tree::to_string)), logarithm)
                                 .into_text();
                     }
-                    Form::Parts(_, columns) => {
+                    ResultLayout::Parts(_, columns) => {
                         tree.iter().for_each(|tree| _ = text.append(&drawn(tree, columns)).end_line());
                         unknown
                             .into_iter()
                             .for_each(|word| _ = text.push(Style::Bad, "unknown word ").line(Style::Word, word));
                     }
-                    Form::Brackets => {}
+                    ResultLayout::Brackets => {}
                 }
                 (text, tree, logarithm)
             }
         };
         let brackets = tree.as_ref().map_or("()".to_owned(), Tree::to_string);
         match (form, logarithm) {
-            (Form::Json, _) => &mut text,
-            (Form::Brackets, _) => text.line(Style::Plain, &brackets),
+            (ResultLayout::Json, _) => &mut text,
+            (ResultLayout::Brackets, _) => text.line(Style::Plain, &brackets),
             (_, Some(logarithm)) => text.line(Style::Good, format!("probability {}", probability::text(logarithm))),
             _ => text.line(
                 Style::Bad,
@@ -134,7 +136,7 @@ pub(super) fn best(state: &mut State, output: &mut Output, arguments: &Arguments
     options.finish(0..=0)?;
     let words = Some(rest.words()?).filter(|words| !words.is_empty());
     let words = words.map_or_else(|| state.parsed().map(|parsed| parsed.words.clone()), Ok)?;
-    let form = if output.is_json() { Form::Json } else { Form::Parts(parts, output.columns()) };
+    let form = if output.is_json() { ResultLayout::Json } else { ResultLayout::Parts(parts, output.columns()) };
     output.rendered(&Chooser::of(state)?.parse(&mut Worker::default(), &words, form, &mut state.budget())?.0)
 }
 
@@ -145,13 +147,13 @@ pub(super) fn bestfile(state: &mut State, output: &mut Output, arguments: &Argum
     let typed = list.finish(1..=1)?.remove(0);
     guard.spare(&state.path(&typed));
     if let Some(target) = &target {
-        guard.check(state, Kind::Parses, target)?;
+        guard.check(state, FileKind::Parses, target)?;
     }
     let lens = state.preferences.lens.clone();
     let form = match shown {
-        _ if output.is_json() => Form::Json,
-        Some(_) => Form::Parts(parts(shown, "", &lens)?, output.columns()),
-        None => Form::Brackets,
+        _ if output.is_json() => ResultLayout::Json,
+        Some(_) => ResultLayout::Parts(parts(shown, "", &lens)?, output.columns()),
+        None => ResultLayout::Brackets,
     };
     let (chooser, mut file, mut trees) = (Chooser::of(state)?, None, String::new());
     let (lines, stream) = state.open(output, &typed, &mut file)?;
@@ -162,5 +164,5 @@ pub(super) fn bestfile(state: &mut State, output: &mut Output, arguments: &Argum
         trees.extend(target.iter().flat_map(|_| [&brackets, "\n"]));
         if target.is_some() { Ok(()) } else { output.rendered(&text) }
     })?;
-    target.map_or(Ok(()), |path| guard.save(state, output, Kind::Parses, &path, &trees))
+    target.map_or(Ok(()), |path| guard.save(state, output, FileKind::Parses, &path, &trees))
 }

@@ -98,13 +98,13 @@ pub(super) const COMMANDS: &[Command] = &[
 
 /// The templates in use.
 #[derive(Default)]
-pub(in crate::shell) struct Loaded {
+pub(in crate::shell) struct LoadedTemplates {
     /// The file that `reload` reads.
     pub path: Option<PathBuf>,
     templates: Option<Arc<Templates>>,
 }
 
-impl Loaded {
+impl LoadedTemplates {
     pub fn get(&mut self) -> Arc<Templates> {
         self.templates.get_or_insert_with(|| Arc::new(Templates::english())).clone()
     }
@@ -130,6 +130,6 @@ pub(in crate::shell) fn load(state: &mut State, output: &mut Output, path: Optio
     }
     let name = path.as_ref().map_or("built-in English".to_owned(), |path| path.display().to_string());
     let summary = format!("{name}: {}", counted(templates.spans().len(), "template", "templates"));
-    state.tools.templates = Loaded { path, templates: Some(Arc::new(templates)) };
+    state.tools.templates = LoadedTemplates { path, templates: Some(Arc::new(templates)) };
     Some(Text::of_line(Style::Plain, summary))
 }

@@ -8,7 +8,7 @@ use crate::annotation::{ModelParser, training_tree};
 use crate::notation::read_text;
 use crate::pcfg::{Counts, Model, Trainer};
 use crate::report::{Record, Style, Text, counted};
-use crate::shell::files::{Guard, Kind};
+use crate::shell::files::{FileKind, Guard};
 use crate::shell::{Arguments, Outcome, Output, State};
 use crate::source::Diagnostic;
 
@@ -22,7 +22,7 @@ pub(super) fn train(state: &mut State, output: &mut Output, arguments: &Argument
         guard.spare(&state.path(file));
     }
     if let Some(target) = &target {
-        guard.check(state, Kind::Model, target)?;
+        guard.check(state, FileKind::Model, target)?;
     }
     for file in files {
         let work = |annotator: &mut _, _, tree, budget: &mut _| {
@@ -55,7 +55,7 @@ pub(super) fn model(state: &mut State, output: &mut Output, arguments: &Argument
 }
 
 fn save_model(state: &State, output: &mut Output, guard: &Guard, path: &Path) -> Outcome {
-    guard.save(state, output, Kind::Model, path, &state.model()?.counts.to_text())
+    guard.save(state, output, FileKind::Model, path, &state.model()?.counts.to_text())
 }
 
 fn adopt(state: &mut State, output: &mut Output, counts: Counts) -> Outcome {

@@ -8,7 +8,7 @@ use crate::automata::{MOST_EXPANSION, speech_token};
 use crate::limits::Limit;
 use crate::notation::PlainFormat;
 use crate::report::{Record, Style, Text, counted};
-use crate::shell::files::{Guard, Kind};
+use crate::shell::files::{FileKind, Guard};
 use crate::source::Diagnostic;
 
 const EXAMPLES: usize = 5;
@@ -62,7 +62,7 @@ pub(in crate::shell) fn export(
         Vec::new()
     };
     let written = derived.grammar.write(format, &name, "chartwright export 1", &mut budget)?;
-    guard.write(state, Kind::Export, &[(path.to_owned(), &written.text)])?;
+    guard.write(state, FileKind::Export, &[(path.to_owned(), &written.text)])?;
 
     let lost = derived.dropped.iter().filter(|dropped| dropped.reason != Reason::Unconstrained);
     let lost: Vec<String> = lost.map(|dropped| dropped.path.name(&grammar.symbols)).collect();

@@ -5,7 +5,7 @@ use super::{Arguments, Outcome, Output, State, built, max_states, metered};
 use crate::automata::{Format, MOST_EXPANSION, decoder_bytes};
 use crate::notation::PlainFormat;
 use crate::report::{Record, Style, Text, approx as report, counted};
-use crate::shell::files::{Guard, Kind, format_of};
+use crate::shell::files::{FileKind, Guard, format_of};
 use crate::source::Diagnostic;
 
 /// Respelt words that a warning lists.
@@ -39,7 +39,7 @@ pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments
         (export.content, export.expansion) = (rules.text, rules.expansion);
     }
     let symbols = export.symbols.iter().map(|symbols| (path.with_extension("syms"), symbols));
-    guard.write(state, Kind::Automaton, &symbols.chain([(path.clone(), &export.content)]).collect::<Vec<_>>())?;
+    guard.write(state, FileKind::Automaton, &symbols.chain([(path.clone(), &export.content)]).collect::<Vec<_>>())?;
 
     if is_coarser {
         let most = counted(most_states, "state", "states");

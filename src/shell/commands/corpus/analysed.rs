@@ -9,7 +9,7 @@ use crate::chart::Parser;
 use crate::corpus::Verdict;
 use crate::forest::{Counts, Way};
 use crate::grammar::Grammar;
-use crate::notation::{self, AnalysedText, Part, Reading};
+use crate::notation::{self, AnalysedText, Part, ReadOptions};
 use crate::shell::{Outcome, Output, State};
 use crate::source::{Diagnostic, Source};
 
@@ -37,7 +37,7 @@ impl Analysed {
         state.grammar()?;
         let path = state.path(typed);
         let recipe = state.files.recipe.clone().replacing(Part::Lexicon, std::slice::from_ref(&path));
-        let reading = Reading { keeps_tokens_apart: true, ..state.reading.clone() };
+        let reading = ReadOptions { keeps_tokens_apart: true, ..state.reading.clone() };
         let (grammar, diagnostics) = notation::load(&recipe, &reading, &mut Default::default());
         // The grammar's own warnings were given when it was loaded.
         let name = path.display().to_string();

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use super::watch;
 use crate::corpus::{Baseline, Change, Judge, Profile};
-use crate::notation::{Reading, read_text};
+use crate::notation::{ReadOptions, read_text};
 use crate::report::changes;
 use crate::report::junit::Suite;
 use crate::shell::arguments::List;
-use crate::shell::files::{Guard, Kind};
+use crate::shell::files::{FileKind, Guard};
 use crate::shell::{Arguments, Outcome, Output, State, Status};
 use crate::source::Diagnostic;
 
@@ -66,13 +66,13 @@ impl Options {
 
     /// Finds what is wrong with the files before the work begins.
     pub fn begin(&self, state: &State, judge: Judge) -> Result<Records, Diagnostic> {
-        for (kind, path) in [(Kind::Baseline, &self.new_baseline), (Kind::Junit, &self.junit)] {
+        for (kind, path) in [(FileKind::Baseline, &self.new_baseline), (FileKind::Junit, &self.junit)] {
             if let Some(path) = path {
                 self.guard.check(state, kind, path)?;
             }
         }
         // A baseline is UTF-8, whatever the grammar is.
-        let reading = Reading { encoding: None, ..state.reading.clone() };
+        let reading = ReadOptions { encoding: None, ..state.reading.clone() };
         let old = match &self.baseline {
             None => None,
             Some(path) if path.is_dir() && judge == Judge::Parser => {
@@ -97,10 +97,10 @@ impl Options {
             report_changes(output, &path.display().to_string(), &changes)?;
         }
         if let (Some(path), Some(results)) = (&self.new_baseline, &records.results) {
-            self.guard.save(state, output, Kind::Baseline, path, &results.to_text())?;
+            self.guard.save(state, output, FileKind::Baseline, path, &results.to_text())?;
         }
         if let (Some(path), Some(suite)) = (&self.junit, &records.suite) {
-            self.guard.save(state, output, Kind::Junit, path, &suite.to_xml(&self.corpus))?;
+            self.guard.save(state, output, FileKind::Junit, path, &suite.to_xml(&self.corpus))?;
         }
         Ok(())
     }

@@ -15,14 +15,14 @@ use crate::forest::{Reading, readings};
 use crate::limits::Budget;
 use crate::notation::is_analysed_text;
 use crate::report::{Style, Text, verdict, why};
-use crate::shell::files::Kind;
+use crate::shell::files::FileKind;
 use crate::shell::{Arguments, Outcome, Output, State, Status};
 use crate::source::Diagnostic;
 
 /// The readings of one sentence that are kept in a profile, or compared with one.
 const MOST_READINGS: usize = 1000;
 
-struct Options {
+struct RecfileOptions {
     common: options::Options,
     with_categories: bool,
     explains: bool,
@@ -31,7 +31,7 @@ struct Options {
 }
 
 /// What is kept of a run, each only if an option needs it.
-struct Kept {
+struct RunResults {
     records: Records,
     lines: Option<Vec<Line>>,
     recording: Option<Recording>,
@@ -51,11 +51,11 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
     if disambiguated.is_some() && !is_analysed_text(common.corpus.as_ref()) {
         return Err(arguments.misuse("--disambiguated needs an analysis file (.ana or .and) as the corpus"));
     }
-    let options = Options { common, with_categories, explains, profile, disambiguated };
+    let options = RecfileOptions { common, with_categories, explains, profile, disambiguated };
     options.common.repeat(state, output, |state, output| {
         // The grammar's own lexicon is set aside while an analysis file runs, and must not be overwritten either.
         if let Some(path) = &options.disambiguated {
-            options.common.guard.check(state, Kind::Disambiguated, path)?;
+            options.common.guard.check(state, FileKind::Disambiguated, path)?;
         }
         let records = options.common.begin(state, Judge::Parser)?;
         Analysed::during(state, output, &options.common.corpus, |state, output, analysed| {
@@ -67,7 +67,7 @@ pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Argume
 fn run(
     state: &mut State,
     output: &mut Output,
-    options: &Options,
+    options: &RecfileOptions,
     records: Records,
     analysed: Option<Analysed>,
 ) -> Outcome {
@@ -78,7 +78,7 @@ fn run(
     if let Some(folder) = &options.profile {
         guard.check_profile(state, folder, None)?;
     }
-    let mut kept = Kept {
+    let mut kept = RunResults {
         records,
         lines: options.explains.then(Vec::new),
         recording: options.profile.as_ref().map(|_| Recording::new(skeleton.as_ref())).transpose()?,
@@ -94,16 +94,16 @@ fn run(
         std::fs::create_dir_all(folder).map_err(|error| Diagnostic::io("write", folder, &error))?;
         let files = recording.into_files(folder, state.grammar()?);
         guard.check_profile(state, folder, Some(&files))?;
-        guard.write(state, Kind::Profile, &files)?;
+        guard.write(state, FileKind::Profile, &files)?;
         output.message(&Text::of_line(Style::Faint, format!("wrote {}", folder.display())))?;
     }
     if let (Some(path), Some(analysed)) = (&options.disambiguated, &kept.analysed) {
-        guard.save(state, output, Kind::Disambiguated, path, &analysed.disambiguated(state.grammar()?))?;
+        guard.save(state, output, FileKind::Disambiguated, path, &analysed.disambiguated(state.grammar()?))?;
     }
     Ok(())
 }
 
-fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept: &mut Kept) -> Outcome {
+fn check_counts(state: &mut State, output: &mut Output, options: &RecfileOptions, kept: &mut RunResults) -> Outcome {
     let (grammar, shown, started) = (state.grammar()?.clone(), state.shown(), Instant::now());
     let (with_categories, needs_structure) = (options.with_categories, kept.records.results.is_some());
     let most_readings = if kept.recording.is_some() || kept.is_against_gold { MOST_READINGS } else { 0 };
@@ -177,7 +177,7 @@ fn check_counts(state: &mut State, output: &mut Output, options: &Options, kept:
     output.result(|| tally.json(), || tally.text(&seconds, &caveats))
 }
 
-impl Kept {
+impl RunResults {
     fn add(&mut self, parsed: &Result<Sentence<Examined>, Diagnostic>) {
         if let Ok(Sentence { line, verdict, examined }) = parsed {
             let (structure, readings, _) = examined.clone().unwrap_or_default();

@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use crate::chart::{Mode, Parser, Strategy};
 use crate::limits::{Budget, Cancel, Limits};
-use crate::notation::{Reading, Recipe, load};
+use crate::notation::{ReadOptions, Recipe, load};
 
 /// The declared types at or below one. The lower bound of two is then their intersection.
 type Below = u32;
@@ -20,7 +20,7 @@ const PATHS: [&str; 4] = ["A", "B", "B.F", "R"];
 const BOX: usize = 1;
 
 /// For each path a type and a tag, where the first type says nothing.
-type Sign = [(usize, Option<u8>); 4];
+type Evidence = [(usize, Option<u8>); 4];
 /// For each path what it may be, and the first path that has the same node.
 type Category = [(Below, usize); 4];
 
@@ -55,14 +55,14 @@ struct Model {
     /// By box: the value that its own definition gives F.
     contents: Vec<usize>,
     /// The mother first.
-    rules: Vec<Vec<Sign>>,
+    rules: Vec<Vec<Evidence>>,
     /// By rule: how many daughters its first daughter must have, unless that is an entry.
     granddaughters: Vec<Option<usize>>,
-    entries: Vec<Sign>,
-    root: Sign,
+    entries: Vec<Evidence>,
+    root: Evidence,
 }
 
-fn random_sign(random: &mut Rng) -> Sign {
+fn random_sign(random: &mut Rng) -> Evidence {
     [(); 4]
         .map(|()| (if random.u8(..3) == 0 { random.usize(..TYPES) } else { 0 }, random.bool().then(|| random.u8(..3))))
 }
@@ -86,10 +86,10 @@ impl Model {
             rules: Vec::new(),
             granddaughters: Vec::new(),
             entries: Vec::new(),
-            root: Sign::default(),
+            root: Evidence::default(),
         };
         while model.rules.len() < 5 {
-            let rule: Vec<Sign> = (0..[2, 3, 3, 3, 4][random.usize(..5)]).map(|_| random_sign(random)).collect();
+            let rule: Vec<Evidence> = (0..[2, 3, 3, 3, 4][random.usize(..5)]).map(|_| random_sign(random)).collect();
             model.rules.extend(model.solve(&rule, &[]).map(|_| rule));
         }
         while model.entries.len() < 2 * WORDS {
@@ -102,7 +102,7 @@ impl Model {
     }
 
     /// The first sign's category, once the last ones have been unified with these.
-    fn solve(&self, signs: &[Sign], found: &[Category]) -> Option<Category> {
+    fn solve(&self, signs: &[Evidence], found: &[Category]) -> Option<Category> {
         let slots: Vec<(usize, Option<u8>)> = signs.concat();
         let hierarchy = |slot: usize| if slot % 4 == BOX { &self.boxes } else { &self.values };
         let mut allowed: Vec<Below> =
@@ -182,7 +182,7 @@ impl Model {
     }
 
     fn as_text(&self) -> String {
-        let described = |sign: &Sign| {
+        let described = |sign: &Evidence| {
             let part = |(path, (sort, tag)): (usize, &(usize, Option<u8>))| {
                 let prefix = if path == BOX { 'b' } else { 'v' };
                 format!(
@@ -242,7 +242,7 @@ fn the_parser_agrees_with_a_naive_enumerator() {
         let texts = vec![("config.tdl".into(), CONFIG.into()), ("g.tdl".into(), model.as_text().into())];
         let (grammar, diagnostics) = load(
             &Recipe::whole(&["config.tdl".into()]),
-            &Reading { texts, ..Reading::default() },
+            &ReadOptions { texts, ..ReadOptions::default() },
             &mut Default::default(),
         );
         let grammar = grammar.unwrap_or_else(|| panic!("{}\n{diagnostics:#?}", model.as_text()));

@@ -8,10 +8,10 @@ use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
 
-use super::Language;
+use super::Typed;
 use super::describer::Describer;
 use super::mapping::Matcher;
-use super::mapping_rule::text_of;
+use super::signature::text_of;
 use super::spelling::{Spellings, commonest};
 use crate::fs::{Fs, Symbol, Value, View};
 use crate::grammar::{Advancer, DottedRule, EntryId, Grammar, Rule, RuleId, assign};
@@ -22,7 +22,7 @@ const SUSPECTS_PER_RULE: usize = 6;
 
 /// An entry with its tokens, before any rule.
 #[derive(Debug)]
-pub(super) struct Stem {
+pub(crate) struct Stem {
     pub entry: EntryId,
     pub tokens: Vec<Fs>,
     /// For a generic entry, what it is spelt as.
@@ -31,7 +31,7 @@ pub(super) struct Stem {
 
 /// A finished edge. Few are ever in a parse, so it keeps only what is needed to tell, and how to build it again.
 #[derive(Debug)]
-pub(super) struct LexicalEdge {
+pub(crate) struct LexicalEdge {
     pub stem: Arc<Stem>,
     pub rules: Vec<RuleId>,
     pub clashes: u8,
@@ -44,7 +44,7 @@ pub(super) struct LexicalEdge {
 }
 
 /// The ways from the stems of one or more tokens to what was written.
-pub(super) struct Routes<'a> {
+pub(crate) struct Routes<'a> {
     /// Those of the only token, or of the last, which takes the suffixes.
     pub last: &'a Spellings,
     /// For an entry of several words: those of the first token, which takes the prefixes, and its stem there.
@@ -75,16 +75,16 @@ impl Routes<'_> {
 }
 
 /// What one thread needs for lexical parsing, and what it has learnt.
-pub(super) struct Scratch {
+pub(crate) struct LexicalScratch {
     pub advancer: Advancer,
     pub matcher: Matcher,
     /// By rule: paths at which it has failed, each with the type that it wants there.
     suspects: Vec<Vec<(Vec<Symbol>, Symbol)>>,
 }
 
-impl Scratch {
+impl LexicalScratch {
     pub fn new(grammar: &Grammar) -> Self {
-        Scratch {
+        LexicalScratch {
             advancer: Advancer::new(grammar),
             matcher: Matcher::default(),
             suspects: vec![Vec::new(); grammar.rules.len()],
@@ -92,7 +92,7 @@ impl Scratch {
     }
 }
 
-impl std::fmt::Debug for Scratch {
+impl std::fmt::Debug for LexicalScratch {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         formatter.write_str("Scratch")
     }
@@ -106,7 +106,7 @@ struct UnfinishedEdge {
     places: Vec<FormId>,
 }
 
-impl Language {
+impl Typed {
     /// The entry's category with its tokens in it. `None` if they do not unify.
     pub fn stem_category(&self, grammar: &Grammar, stem: &Stem) -> Option<Fs> {
         let mut describer = Describer::new(&self.signature);
@@ -197,7 +197,13 @@ impl Language {
     }
 
     /// As [`apply_lexical_rule`](Self::apply_lexical_rule), but it first looks where the rule has failed before.
-    pub fn try_lexical_rule(&self, grammar: &Grammar, scratch: &mut Scratch, id: RuleId, category: &Fs) -> Option<Fs> {
+    pub fn try_lexical_rule(
+        &self,
+        grammar: &Grammar,
+        scratch: &mut LexicalScratch,
+        id: RuleId,
+        category: &Fs,
+    ) -> Option<Fs> {
         let (types, view) = (&self.signature.types, View::of(category, category.root(0)));
         let suspects = &mut scratch.suspects[id.index()];
         let clashes = |(path, wanted): &(Vec<Symbol>, Symbol)| {
@@ -220,7 +226,7 @@ impl Language {
     pub fn parse_word(
         &self,
         grammar: &Grammar,
-        scratch: &mut Scratch,
+        scratch: &mut LexicalScratch,
         stem: Stem,
         (routes, start): (&Routes, usize),
         most_clashes: u8,
@@ -289,7 +295,7 @@ impl Language {
     fn finish_edge(
         &self,
         grammar: &Grammar,
-        scratch: &mut Scratch,
+        scratch: &mut LexicalScratch,
         stem: Arc<Stem>,
         edge: UnfinishedEdge,
     ) -> LexicalEdge {
@@ -324,12 +330,12 @@ impl Language {
 
 impl LexicalEdge {
     /// The category of the stem, and that after each rule. `bytes` counts the memory that keeping them takes.
-    pub fn categories(&self, language: &Language, grammar: &Grammar, bytes: &AtomicUsize) -> &[Fs] {
+    pub fn categories(&self, typed: &Typed, grammar: &Grammar, bytes: &AtomicUsize) -> &[Fs] {
         self.categories.get_or_init(|| {
-            let mut categories = vec![language.stem_category(grammar, &self.stem).expect("it has been built before")];
+            let mut categories = vec![typed.stem_category(grammar, &self.stem).expect("it has been built before")];
             let mut advancer = Advancer::new(grammar);
             for &rule in &self.rules {
-                let next = language.apply_lexical_rule(
+                let next = typed.apply_lexical_rule(
                     grammar,
                     &mut advancer,
                     rule,

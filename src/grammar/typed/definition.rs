@@ -1,4 +1,5 @@
-//! What a TDL file says, in a form that is quick to read and to go through again.
+//! The definitions of types and instances, compiled. They outlive the load, since a large lexicon is far smaller in
+//! this form than as structures, and since provenance follows them through the supertypes.
 //!
 //! A description is flat code for a walk over a structure: go into a feature, say something of the node
 //! there, come out again. Lists are spelt out as their features.
@@ -6,13 +7,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::fs::{Symbol, Symbols};
-use crate::notation::clause::At;
+use crate::source::At;
 use crate::source::{Diagnostic, FileId, Span};
 
 /// The three kinds of name, each numbered from 0 as it is first met.
 #[derive(Debug)]
-pub(super) struct Names {
+pub(crate) struct Names {
     /// Of types and instances, in lower case.
     pub defined: Symbols,
     /// In upper case.
@@ -24,7 +27,7 @@ pub(super) struct Names {
 
 /// Which program a grammar was written for. ACE and the LKB read the same TDL a little differently.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Dialect {
+pub(crate) struct Dialect {
     pub is_lkb: bool,
     /// FIRST, REST, LIST and LAST, which the notation for lists stands for. They are the first features of the [`Names`].
     pub list_features: [String; 4],
@@ -48,7 +51,7 @@ impl Names {
 
 /// The types that the notation for lists stands for. The configuration names them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum ListType {
+pub(crate) enum ListType {
     List,
     Cons,
     Null,
@@ -57,7 +60,7 @@ pub(super) enum ListType {
 
 /// Its symbols are those of the [`Names`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Op {
+pub(crate) enum Op {
     Enter(Symbol),
     Leave,
     Type(Symbol),
@@ -69,21 +72,21 @@ pub(super) enum Op {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Instruction {
+pub(crate) struct Instruction {
     pub op: Op,
     pub start: u32,
     pub end: u32,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Affix {
+pub(crate) struct Affix {
     pub is_prefix: bool,
     /// What the stem has and what the word has instead, as written.
     pub subrules: Vec<[At; 2]>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Definition {
+pub(crate) struct Definition {
     pub name: Symbol,
     pub name_at: At,
     pub end: usize,
@@ -102,7 +105,7 @@ impl Definition {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Environment {
+pub(crate) enum Environment {
     Config,
     Types,
     /// With their status, which may be empty.
@@ -110,7 +113,7 @@ pub(super) enum Environment {
 }
 
 #[derive(Debug)]
-pub(super) enum Statement {
+pub(crate) enum Statement {
     Define(usize),
     Begin(Environment, At),
     End(At),
@@ -126,7 +129,7 @@ pub(super) enum Statement {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Parsed {
+pub(crate) struct ParsedFile {
     pub statements: Vec<Statement>,
     pub definitions: Vec<Definition>,
     pub code: Vec<Instruction>,
@@ -135,17 +138,17 @@ pub(super) struct Parsed {
 
 /// One definition or addendum.
 #[derive(Clone, Debug)]
-pub(super) struct Part {
+pub(crate) struct DefinitionPart {
     pub file: FileId,
-    pub parsed: Arc<Parsed>,
+    pub parsed: Arc<ParsedFile>,
     pub index: usize,
 }
 
-impl Part {
+impl DefinitionPart {
     /// A definition that stands in no file as it is here.
-    pub fn made_up(file: FileId, definition: Definition, code: Vec<Instruction>) -> Part {
+    pub fn made_up(file: FileId, definition: Definition, code: Vec<Instruction>) -> DefinitionPart {
         let definitions = vec![Definition { code: 0..code.len(), ..definition }];
-        Part { file, parsed: Arc::new(Parsed { definitions, code, ..Parsed::default() }), index: 0 }
+        DefinitionPart { file, parsed: Arc::new(ParsedFile { definitions, code, ..ParsedFile::default() }), index: 0 }
     }
 
     pub fn definition(&self) -> &Definition {
@@ -185,9 +188,9 @@ impl Part {
 
 /// A type or an instance: its definition, and then its addenda. The top type has neither.
 #[derive(Clone, Debug)]
-pub(super) struct Defined {
+pub(crate) struct Defined {
     pub name: Symbol,
-    pub parts: Vec<Part>,
+    pub parts: Vec<DefinitionPart>,
 }
 
 impl Defined {
@@ -195,11 +198,33 @@ impl Defined {
         self.parts.iter().any(|part| part.definition().is_misread)
     }
 
-    pub fn instructions(&self) -> impl Iterator<Item = (&Part, &Instruction)> {
+    pub fn instructions(&self) -> impl Iterator<Item = (&DefinitionPart, &Instruction)> {
         self.parts.iter().flat_map(|part| part.code().iter().map(move |instruction| (part, instruction)))
     }
 
-    pub fn outermost(&self) -> impl Iterator<Item = (&Part, &Instruction)> {
+    pub fn outermost(&self) -> impl Iterator<Item = (&DefinitionPart, &Instruction)> {
         self.parts.iter().flat_map(|part| part.outermost().map(move |instruction| (part, instruction)))
     }
+}
+
+/// Definitions in the order in which their names were first defined.
+#[derive(Debug, Default)]
+pub(crate) struct Definitions {
+    pub all: Vec<Defined>,
+    pub by_name: FxHashMap<Symbol, usize>,
+}
+
+/// Each file as it was read, with whether that was as a configuration.
+pub(crate) type ParsedFiles = Vec<(FileId, bool, Arc<ParsedFile>)>;
+
+/// The code of instances, without their strings.
+pub(crate) type Shapes = FxHashSet<Vec<Op>>;
+
+#[derive(Debug)]
+pub(crate) struct LexicalEntry {
+    pub span: Span,
+    pub defined: Defined,
+    /// At least one.
+    pub words: Vec<Symbol>,
+    pub is_generic: bool,
 }

@@ -3,20 +3,19 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Language;
-use super::config::Config;
+use super::Typed;
+use super::definition::ListType;
 use super::index::lowered;
-use super::mapping::{Edge, Graph, Mappable, Mapper, Matcher};
-use super::mapping_rule::{MappingRule, text_of};
-use super::signature::Signature;
-use super::syntax::ListType;
+use super::mapping::{LatticeEdge, Mappable, MappedLattice, Mapper, Matcher};
+use super::mapping_rule::MappingRule;
+use super::signature::{Signature, text_of};
 use crate::fs::{Fs, Symbol, Symbols, Types, Value, View, Workspace};
 use crate::grammar::{EntryId, Grammar, assign};
 use crate::limits::{Budget, Limit, Stop};
 use crate::source::Diagnostic;
 
 #[derive(Clone, Debug)]
-pub(super) struct Token {
+pub(crate) struct InputToken {
     pub form: Arc<str>,
     pub characters: Range<usize>,
     /// Only with token mapping.
@@ -25,40 +24,26 @@ pub(super) struct Token {
 
 /// Where a token's structure has what, and where an entry has its tokens.
 #[derive(Debug)]
-pub(super) struct TokenPaths {
-    sort: Symbol,
-    form: Vec<Symbol>,
+pub(crate) struct TokenPaths {
+    pub sort: Symbol,
+    pub form: Vec<Symbol>,
     /// Where it starts and ends.
-    ends: [Option<Vec<Symbol>>; 2],
-    id: Option<Vec<Symbol>>,
+    pub ends: [Option<Vec<Symbol>>; 2],
+    pub id: Option<Vec<Symbol>>,
     /// Part-of-speech tags and their probabilities, of which there are none.
-    tags: [Option<Vec<Symbol>>; 2],
+    pub tags: [Option<Vec<Symbol>>; 2],
     pub list: Option<Vec<Symbol>>,
     pub last: Option<Vec<Symbol>>,
 }
 
 impl TokenPaths {
-    /// `None` if the grammar lacks the type or the feature for forms.
-    pub fn new(signature: &Signature, config: &Config) -> Option<Self> {
-        let path = |key, default| signature.path(config, key, default);
-        Some(TokenPaths {
-            sort: signature.type_named(config.value("token-type").unwrap_or("token"))?,
-            form: path("token-form-path", "+FORM")?,
-            ends: [path("token-from-path", ""), path("token-to-path", "")],
-            id: path("token-id-path", ""),
-            tags: [path("token-postags-path", ""), path("token-posprobs-path", "")],
-            list: path("lexicon-tokens-path", ""),
-            last: path("lexicon-last-token-path", ""),
-        })
-    }
-
     fn build(
         &self,
         signature: &Signature,
         symbols: &Symbols,
         workspace: &mut Workspace,
         number: usize,
-        token: &Token,
+        token: &InputToken,
     ) -> Option<Fs> {
         let string = |text: &dyn std::fmt::Display| Value::atom(symbols.intern_late(&format!("\"{text}\"")));
         workspace.clear();
@@ -92,10 +77,10 @@ impl TokenPaths {
     /// They lose their ids, and each character position becomes a stand-in. The pairs put the positions back.
     pub fn abstracted(
         &self,
-        language: &Language,
+        typed: &Typed,
         symbols: &Symbols,
         workspace: &mut Workspace,
-        tokens: &[&Token],
+        tokens: &[&InputToken],
     ) -> (Vec<Fs>, Vec<[Symbol; 2]>) {
         let (mut abstracted, mut positions) = (Vec::new(), Vec::<[Symbol; 2]>::new());
         for fs in tokens.iter().filter_map(|token| token.fs.as_ref()) {
@@ -104,7 +89,7 @@ impl TokenPaths {
             for path in self.ends.iter().flatten() {
                 let Some(position) = workspace.descend(root, path).map(|value| workspace.sort(value)) else { continue };
                 // Grammars ask whether a token starts the sentence.
-                if language.signature.types.id(position).is_some() || symbols.name(position) == "\"0\"" {
+                if typed.signature.types.id(position).is_some() || symbols.name(position) == "\"0\"" {
                     continue;
                 }
                 let known = positions.iter().position(|&[_, other]| other == position).unwrap_or_else(|| {
@@ -125,27 +110,27 @@ impl TokenPaths {
     }
 }
 
-struct Tokens<'a> {
+struct TokenMatcher<'a> {
     types: &'a Types,
     symbols: &'a Symbols,
     paths: &'a TokenPaths,
     matcher: &'a mut Matcher,
 }
 
-impl Mappable<Token> for Tokens<'_> {
-    fn fits(&mut self, _: usize, rule: &MappingRule, slot: usize, token: &Token) -> bool {
+impl Mappable<InputToken> for TokenMatcher<'_> {
+    fn fits(&mut self, _: usize, rule: &MappingRule, slot: usize, token: &InputToken) -> bool {
         token.fs.as_ref().is_some_and(|fs| self.matcher.slot_takes((self.types, self.symbols), rule, slot, fs))
     }
 
-    fn structure(&self, token: &Token) -> Fs {
+    fn structure(&self, token: &InputToken) -> Fs {
         token.fs.clone().expect("only a token with a structure fits a rule")
     }
 
-    fn output(&self, fs: Fs) -> Option<Token> {
+    fn output(&self, fs: Fs) -> Option<InputToken> {
         let text =
             |path: &[Symbol]| Some(text_of(self.symbols, self.types.follow(View::of(&fs, fs.root(0)), path)?.sort));
         let [start, end] = self.paths.ends.each_ref().map(|path| text(path.as_ref()?)?.parse().ok());
-        Some(Token {
+        Some(InputToken {
             form: text(&self.paths.form)?.into(),
             characters: start.unwrap_or(0)..end.unwrap_or(0),
             fs: Some(fs),
@@ -153,7 +138,7 @@ impl Mappable<Token> for Tokens<'_> {
     }
 }
 
-impl Language {
+impl Typed {
     /// Its vertices are sorted.
     pub fn tokens(
         &self,
@@ -162,27 +147,27 @@ impl Language {
         workspace: &mut Workspace,
         matcher: &mut Matcher,
         budget: &mut Budget,
-    ) -> Result<Graph<Token>, Diagnostic> {
+    ) -> Result<MappedLattice<InputToken>, Diagnostic> {
         let (types, symbols) = (&*self.signature.types, &*grammar.symbols);
         let (split, mut edges) = (self.repp.tokenise(sentence, &grammar.sources, budget)?, Vec::new());
         budget.limits.check(Limit::Words, split.len()).map_err(|stop| stop.blame("this input"))?;
         for (from, (form, characters)) in split.into_iter().enumerate() {
-            let mut item = Token { form: form.into(), characters, fs: None };
+            let mut item = InputToken { form: form.into(), characters, fs: None };
             item.fs = self
                 .token_paths
                 .as_ref()
                 .and_then(|paths| paths.build(&self.signature, symbols, workspace, from, &item));
-            edges.push(Edge { from, to: from + 1, item });
+            edges.push(LatticeEdge { from, to: from + 1, item });
         }
         let end = edges.len();
-        let mut graph = Graph::new(edges, end);
+        let mut graph = MappedLattice::new(edges, end);
         if let Some(paths) = &self.token_paths {
             let (rules, jumps) = &self.token_mapping;
             let outcome = Mapper { types, symbols, workspace, budget, bytes: 0 }.run(
                 rules,
                 jumps,
                 &mut graph,
-                &mut Tokens { types, symbols, paths, matcher },
+                &mut TokenMatcher { types, symbols, paths, matcher },
             );
             outcome.map_err(|(stop, rule)| self.blame_mapping(grammar, stop, &rules[rule]))?;
             graph.sort();
@@ -191,7 +176,7 @@ impl Language {
     }
 
     /// What becomes of a word of an entry in the middle of a sentence, if it is cut up so that no token is that word.
-    pub fn tokens_of_split_stem(&self, grammar: &Grammar, entry: EntryId, budget: &mut Budget) -> Option<Vec<String>> {
+    pub fn split_stem(&self, grammar: &Grammar, entry: EntryId, budget: &mut Budget) -> Option<Vec<String>> {
         let entry = self.entry_at(grammar.lexicon.entry(entry).span);
         if entry.is_generic {
             return None;
@@ -226,5 +211,20 @@ impl Language {
     pub fn blame_mapping(&self, grammar: &Grammar, stop: Stop, rule: &MappingRule) -> Diagnostic {
         stop.blame(&format!("the rule `{}`", self.signature.defined_names.name(rule.name)))
             .at(grammar.sources.locate(rule.span))
+    }
+}
+
+impl Grammar {
+    /// The longest entry that is spelt like part of a word and that the tokeniser splits, with its tokens.
+    pub fn split_stem_in(&self, word: &str, budget: &mut Budget) -> Option<(EntryId, Vec<String>)> {
+        let (typed, word) = (self.typed.as_ref()?, word.to_lowercase());
+        let spelling = |id: EntryId| self.lexicon.spelling(self.lexicon.entry(id).word);
+        let entries = (0..self.lexicon.entries().len() as u32).map(EntryId);
+        // An entry that is only a punctuation mark explains no other word.
+        let is_in_word = |stem: String| stem == word || word.contains(&stem) && stem.contains(char::is_alphanumeric);
+        let inside = entries.filter(|&id| is_in_word(spelling(id).to_lowercase()));
+        inside
+            .filter_map(|id| Some((id, typed.split_stem(self, id, budget)?)))
+            .max_by_key(|(id, _)| spelling(*id).len())
     }
 }

@@ -1,28 +1,28 @@
 //! Builds the structure that a definition describes, by running its code in a workspace.
 
+use super::definition::{Defined, DefinitionPart, Op};
 use super::signature::Signature;
-use super::syntax::{Defined, Op, Part};
 use crate::fs::{Cause, Clash, Fs, Symbol, TypeId, Value, Workspace};
 use crate::limits::deeper;
 use crate::source::Span;
 
 /// Why a definition describes nothing.
 #[derive(Clone, Debug)]
-pub(super) struct Mistake {
+pub(crate) struct Mistake {
     pub span: Span,
     pub path: Vec<Symbol>,
-    pub kind: Kind,
+    pub kind: MistakeKind,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Kind {
+pub(crate) enum MistakeKind {
     Failure(Cause),
     /// The feature, and the type of the node that it was written on.
     WrongType(Symbol, Symbol),
     Cyclic,
 }
 
-pub(super) struct Describer<'a> {
+pub(crate) struct Describer<'a> {
     signature: &'a Signature,
     pub workspace: Workspace,
     /// Gives the symbol of a string, by its number in the text.
@@ -81,7 +81,11 @@ impl<'a> Describer<'a> {
     }
 
     pub fn cyclic(&self, defined: &Defined, root: Value) -> Mistake {
-        Mistake { span: defined.parts[0].name_span(), path: self.workspace.path_of_cycle(root), kind: Kind::Cyclic }
+        Mistake {
+            span: defined.parts[0].name_span(),
+            path: self.workspace.path_of_cycle(root),
+            kind: MistakeKind::Cyclic,
+        }
     }
 
     /// What a type's parents and its own definition say together.
@@ -106,12 +110,12 @@ impl<'a> Describer<'a> {
         Mistake {
             span,
             path: [above, &failure.path()].concat(),
-            kind: Kind::Failure(failure.cause.expect("something has failed")),
+            kind: MistakeKind::Failure(failure.cause.expect("something has failed")),
         }
     }
 
     /// `defining` is the type whose constraint the root is to become.
-    fn run(&mut self, part: &Part, root: Value, defining: Option<Symbol>) -> Result<(), Mistake> {
+    fn run(&mut self, part: &DefinitionPart, root: Value, defining: Option<Symbol>) -> Result<(), Mistake> {
         let (mut nodes, mut path, mut tags) = (vec![root], Vec::new(), Vec::new());
         for instruction in part.code() {
             let (node, span) = (nodes[path.len()], part.span_of(instruction));
@@ -129,7 +133,7 @@ impl<'a> Describer<'a> {
                         Some(child) => Ok(child),
                         None if !self.infers_types => self.give_feature(node, feature, sort),
                         None if self.signature.types.meet(sort, introducer).is_none() => {
-                            return Err(Mistake { span, path, kind: Kind::WrongType(name, sort) });
+                            return Err(Mistake { span, path, kind: MistakeKind::WrongType(name, sort) });
                         }
                         None if defining.is_some() => self.add_feature(node, feature),
                         None => self.give_feature(node, feature, introducer),

@@ -1,12 +1,12 @@
 //! Says where the types and links of a rule or entry were written, through its supertypes.
 
-use super::Language;
-use super::syntax::Defined;
+use super::Typed;
+use super::definition::Defined;
 use crate::fs::Symbol;
 use crate::grammar::{Anchor, Clause, Fact, Grammar, Says, Site, Subject, TypeAt};
 use crate::source::Span;
 
-impl Language {
+impl Typed {
     pub fn definition_of(&self, grammar: &Grammar, clause: Clause) -> &Defined {
         match clause {
             Clause::Rule(rule) => &self.rules[rule.index()],
@@ -28,6 +28,7 @@ impl Language {
         (1..roots).find_map(|root| Some((root, path.strip_prefix(&self.path_to_root(root)[..])?))).unwrap_or((0, path))
     }
 
+    /// What the definitions of a rule, an entry or a root say of the node at one site.
     pub fn facts_at(&self, grammar: &Grammar, subject: Subject, site: &Site, type_at: TypeAt) -> Option<Vec<Fact>> {
         let (defined, roots) = match subject {
             Subject::Clause(clause @ Clause::Rule(rule)) => {
@@ -64,7 +65,7 @@ impl Language {
         Some(facts)
     }
 
-    pub fn name_of_definition_at(&self, span: Span) -> Option<&str> {
+    pub fn definition_at(&self, span: Span) -> Option<&str> {
         let entry = self.entries[..self.entries.partition_point(|entry| {
             entry.span.start <= span.start && entry.span.file == span.file || entry.span.file < span.file
         })]

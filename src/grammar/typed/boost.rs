@@ -26,13 +26,13 @@ const WORD_START: &str = r"\b(?=\w)";
 const WORD_END: &str = r"\b(?<=\w)";
 
 #[derive(Debug)]
-pub(super) struct Translation {
+pub(crate) struct Translation {
     pub regex: String,
     /// If it looks at what comes before a match: the same for the rest of a text, at whose start `^` does not match.
     pub for_rest: Option<String>,
 }
 
-pub(super) fn translate(written: &str) -> Translation {
+pub(crate) fn translate(written: &str) -> Translation {
     let translated = |line_start| {
         let mut translator = Translator { rest: written, regex: String::new(), looks_back: false };
         translator.run(line_start);

@@ -5,8 +5,8 @@
 
 use rustc_hash::FxHashSet;
 
+use super::definition::{Defined, DefinitionPart, Op};
 use super::signature::Signature;
-use super::syntax::{Defined, Op, Part};
 use crate::fs::Symbol;
 use crate::limits::deeper;
 use crate::source::Span;
@@ -16,7 +16,7 @@ const MOST_PATHS: usize = 300;
 
 /// A place where a type or a string is given to a node.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Origin {
+pub(crate) struct Origin {
     pub sort: Symbol,
     pub span: Span,
     /// The name of the definition that it stands in.
@@ -29,17 +29,17 @@ pub(super) struct Origin {
 
 /// A tag that makes the node, or one above it, the same as another.
 #[derive(Clone, Debug)]
-pub(super) struct Link {
+pub(crate) struct Coreference {
     /// A path that was known to lead to the node, and the further one that the tag gives.
     pub paths: [Vec<Symbol>; 2],
     pub spans: [Span; 2],
 }
 
 #[derive(Default)]
-pub(super) struct Origins {
+pub(crate) struct Origins {
     /// The nearest first.
     pub values: Vec<Origin>,
-    pub links: Vec<Link>,
+    pub links: Vec<Coreference>,
 }
 
 impl Signature {
@@ -51,7 +51,7 @@ impl Signature {
         path: &[Symbol],
         sort_at: &dyn Fn(&[Symbol]) -> Option<Symbol>,
     ) -> Origins {
-        let mut search = Search {
+        let mut search = OriginSearch {
             signature: self,
             paths: vec![path.to_vec()],
             seen: FxHashSet::default(),
@@ -74,7 +74,7 @@ impl Signature {
     }
 }
 
-struct Search<'a> {
+struct OriginSearch<'a> {
     signature: &'a Signature,
     /// The paths that lead to the node.
     paths: Vec<Vec<Symbol>>,
@@ -85,7 +85,7 @@ struct Search<'a> {
     found: Origins,
 }
 
-impl Search<'_> {
+impl OriginSearch<'_> {
     fn visit_type(&mut self, sort: Symbol, path: &[Symbol], depth: usize, used_at: Option<Span>) {
         let types = &self.signature.types;
         let Some(id) = types.id(sort).filter(|_| self.seen.insert((sort, depth))) else { return };
@@ -117,7 +117,7 @@ impl Search<'_> {
     /// `types` gets each type on the way, with its depth, and with its text if it is written as a value.
     fn visit_part(
         &mut self,
-        part: &Part,
+        part: &DefinitionPart,
         path: &[Symbol],
         depth: usize,
         types: &mut Vec<(Symbol, usize, Option<Span>)>,
@@ -163,7 +163,9 @@ impl Search<'_> {
                 let alias = [other, &path[own.len()..]].concat();
                 if self.paths.len() < MOST_PATHS && !self.paths.contains(&alias) {
                     self.paths.push(alias.clone());
-                    self.found.links.push(Link { paths: [path.to_vec(), alias], spans: [*own_span, *other_span] });
+                    self.found
+                        .links
+                        .push(Coreference { paths: [path.to_vec(), alias], spans: [*own_span, *other_span] });
                 }
             }
         }

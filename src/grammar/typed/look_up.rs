@@ -4,19 +4,19 @@
 
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Language;
-use super::index::lowered;
-use super::lexical::{LexicalEdge, Routes, Scratch, Stem};
-use super::mapping::{Edge, Graph, Mappable, Mapper};
+use super::Typed;
+use super::index::{Index, lowered};
+use super::lexical::{LexicalEdge, LexicalScratch, Routes, Stem};
+use super::mapping::{LatticeEdge, Mappable, MappedLattice, Mapper};
 use super::mapping_rule::MappingRule;
 use super::spelling::Spellings;
-use super::tokens::Token;
-use crate::fs::{Fs, Symbol};
-use crate::grammar::{self, Analysis, EntryId, Grammar, Lattice, Lexeme, RuleId};
+use super::tokens::InputToken;
+use crate::fs::{Fs, Symbol, Types};
+use crate::grammar::{self, EntryId, Grammar, Lattice, Lexeme, RuleId};
 use crate::limits::{Budget, Limit, Stop};
 use crate::source::Diagnostic;
 
@@ -24,26 +24,29 @@ const CACHE_BYTES: usize = 100 << 20;
 const MOST_MATCHES_KEPT: usize = 1 << 20;
 
 /// The forms of some tokens, their structures, for several tokens the entry that takes them, and the clashes allowed.
-type Key = (Vec<Arc<str>>, Vec<Fs>, Option<EntryId>, u8);
+type TokenKey = (Vec<Arc<str>>, Vec<Fs>, Option<EntryId>, u8);
 /// `None` if no entry was found at all.
-type Found = Option<Arc<[Arc<LexicalEdge>]>>;
+type LexicalEdges = Option<Arc<[Arc<LexicalEdge>]>>;
 
+/// What is worked out when it is first needed.
 #[derive(Debug, Default)]
-pub(super) struct Cache {
-    kept: Mutex<Kept>,
+pub(crate) struct Cache {
+    pub(super) index: OnceLock<Index>,
+    pub(super) restricted_types: OnceLock<Arc<Types>>,
+    kept: Mutex<CachedWords>,
     bytes: AtomicUsize,
-    idle: Mutex<Vec<Scratch>>,
+    idle: Mutex<Vec<LexicalScratch>>,
 }
 
 #[derive(Debug, Default)]
-struct Kept {
+struct CachedWords {
     spellings: FxHashMap<Arc<str>, Arc<Spellings>>,
-    edges: FxHashMap<Key, Found>,
+    edges: FxHashMap<TokenKey, LexicalEdges>,
     restricted: FxHashSet<Fs>,
 }
 
 impl Cache {
-    fn kept(&self) -> MutexGuard<'_, Kept> {
+    fn kept(&self) -> MutexGuard<'_, CachedWords> {
         self.kept.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -59,39 +62,43 @@ impl Cache {
     }
 }
 
-/// A lexical edge at one place in a sentence.
+/// A lexical edge at one place in a sentence: some tokens, taken through an entry and lexical rules.
 #[derive(Clone, Debug)]
-pub(super) struct PositionedEdge {
+pub(crate) struct AnalysedToken {
     edge: Arc<LexicalEdge>,
     form: Arc<str>,
     /// Each stand-in for a character position, and the position.
     positions: Arc<[[Symbol; 2]]>,
 }
 
-impl Analysis for PositionedEdge {
-    fn form(&self) -> &Arc<str> {
+impl AnalysedToken {
+    pub fn form(&self) -> &Arc<str> {
         &self.form
     }
 
-    fn entry(&self) -> EntryId {
+    pub fn entry(&self) -> EntryId {
         self.edge.stem.entry
     }
 
-    fn rules(&self) -> &[RuleId] {
+    /// In the order of their application.
+    pub fn rules(&self) -> &[RuleId] {
         &self.edge.rules
     }
 
-    fn clashes(&self) -> u8 {
+    /// Those that were forgiven in applying them.
+    pub fn clashes(&self) -> u8 {
         self.edge.clashes
     }
 
-    fn restricted(&self) -> &Fs {
+    /// The last category, under the restrictor for packing.
+    pub fn restricted(&self) -> &Fs {
         &self.edge.restricted
     }
 
-    fn categories(&self, grammar: &Grammar) -> Vec<Fs> {
-        let language = Language::of(grammar).expect("its front end has made this");
-        let categories = self.edge.categories(language, grammar, &language.cache.bytes);
+    /// The category of the entry, and that after each rule.
+    pub fn categories(&self, grammar: &Grammar) -> Vec<Fs> {
+        let typed = grammar.typed.as_ref().expect("only a typed grammar analyses tokens");
+        let categories = self.edge.categories(typed, grammar, &typed.cache.bytes);
         let Some(lowest) = self.positions.iter().map(|&[stand_in, _]| stand_in).min() else {
             return categories.to_vec();
         };
@@ -109,42 +116,53 @@ struct Filtered<'a> {
     first_slots: Vec<usize>,
 }
 
-impl Mappable<PositionedEdge> for Filtered<'_> {
-    fn fits(&mut self, number: usize, _: &MappingRule, slot: usize, item: &PositionedEdge) -> bool {
+impl Mappable<AnalysedToken> for Filtered<'_> {
+    fn fits(&mut self, number: usize, _: &MappingRule, slot: usize, item: &AnalysedToken) -> bool {
         item.edge.filter_slots.contains(self.first_slots[number] + slot)
     }
 
-    fn share_a_stem(&self, left: &PositionedEdge, right: &PositionedEdge) -> bool {
+    fn share_a_stem(&self, left: &AnalysedToken, right: &AnalysedToken) -> bool {
         Arc::ptr_eq(&left.edge.stem, &right.edge.stem)
     }
 
-    fn structure(&self, item: &PositionedEdge) -> Fs {
+    fn structure(&self, item: &AnalysedToken) -> Fs {
         item.categories(self.grammar).pop().expect("it has at least its entry's")
     }
 
-    fn output(&self, _: Fs) -> Option<PositionedEdge> {
+    fn output(&self, _: Fs) -> Option<AnalysedToken> {
         None
     }
 }
 
 /// Looks up the tokens of one sentence.
-pub(super) struct LookUp<'a> {
-    pub language: &'a Language,
+pub(crate) struct LookUp<'a> {
+    pub typed: &'a Typed,
     pub grammar: &'a Grammar,
-    pub scratch: &'a mut Scratch,
+    pub scratch: &'a mut LexicalScratch,
     /// Those that each analysis may have.
     pub clashes: u8,
     pub budget: &'a mut Budget,
 }
 
-impl Language {
+impl Typed {
+    /// Splits, analyses and looks up the words of a sentence. The rules of each analysis may have so many `clashes`.
+    pub fn lattice(
+        &self,
+        grammar: &Grammar,
+        words: &[&str],
+        clashes: u8,
+        budget: &mut Budget,
+    ) -> Result<Lattice, Diagnostic> {
+        self.with_scratch(grammar, |scratch| LookUp { typed: self, grammar, scratch, clashes, budget }.lattice(words))
+    }
+
     /// Runs work with memory that is kept for the next time.
-    pub fn with_scratch<T>(&self, grammar: &Grammar, work: impl FnOnce(&mut Scratch) -> T) -> T {
+    pub fn with_scratch<T>(&self, grammar: &Grammar, work: impl FnOnce(&mut LexicalScratch) -> T) -> T {
         let idle = || self.cache.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let waiting = idle().pop();
         let mut scratch = waiting
             .filter(|scratch| scratch.matcher.len() < MOST_MATCHES_KEPT)
-            .unwrap_or_else(|| Scratch::new(grammar));
+            .unwrap_or_else(|| LexicalScratch::new(grammar));
         let result = work(&mut scratch);
         idle().push(scratch);
         result
@@ -153,26 +171,26 @@ impl Language {
 
 impl LookUp<'_> {
     pub fn lattice(&mut self, words: &[&str]) -> Result<Lattice, Diagnostic> {
-        let (language, grammar) = (self.language, self.grammar);
-        if language.cache.bytes.load(Ordering::Relaxed) > CACHE_BYTES.min(self.budget.limits.get(Limit::Memory) << 18) {
-            *language.cache.kept() = Kept::default();
-            language.cache.bytes.store(0, Ordering::Relaxed);
+        let (typed, grammar) = (self.typed, self.grammar);
+        if typed.cache.bytes.load(Ordering::Relaxed) > CACHE_BYTES.min(self.budget.limits.get(Limit::Memory) << 18) {
+            *typed.cache.kept() = CachedWords::default();
+            typed.cache.bytes.store(0, Ordering::Relaxed);
         }
         let tokens = self.tokens(words)?;
         let (mut graph, is_known) = self.lexical_edges(&tokens)?;
         self.check_dependencies(&mut graph.edges);
-        let (rules, jumps) = &language.lexical_filtering;
+        let (rules, jumps) = &typed.lexical_filtering;
         let first_slots =
             rules.iter().scan(0, |next, rule| Some(std::mem::replace(next, *next + rule.slots.len()))).collect();
         let mut mapper = Mapper {
-            types: &language.signature.types,
+            types: &typed.signature.types,
             symbols: &grammar.symbols,
             workspace: &mut self.scratch.advancer.workspace,
             budget: self.budget,
             bytes: 0,
         };
         let filtered = mapper.run(rules, jumps, &mut graph, &mut Filtered { grammar, first_slots });
-        filtered.map_err(|(stop, rule)| language.blame_mapping(grammar, stop, &rules[rule]))?;
+        filtered.map_err(|(stop, rule)| typed.blame_mapping(grammar, stop, &rules[rule]))?;
 
         let positions = positions(&tokens, words);
         let mut unknown: Vec<(usize, String)> = Vec::new();
@@ -180,7 +198,7 @@ impl LookUp<'_> {
             let token = tokens.edges.iter().find(|edge| edge.from == gap);
             unknown.extend(token.map(|edge| (positions[gap][0], edge.item.form.to_string())));
         }
-        let token = |edge: Edge<PositionedEdge>| grammar::Token {
+        let token = |edge: LatticeEdge<AnalysedToken>| grammar::Token {
             part: None,
             start: edge.from,
             end: edge.to,
@@ -189,53 +207,56 @@ impl LookUp<'_> {
         Ok(Lattice::inside_words(graph.edges.into_iter().map(token).collect(), words.len(), positions, unknown))
     }
 
-    pub fn tokens(&mut self, words: &[&str]) -> Result<Graph<Token>, Diagnostic> {
-        let Scratch { advancer, matcher, .. } = self.scratch;
-        self.language.tokens(self.grammar, &words.join(" "), &mut advancer.workspace, matcher, self.budget)
+    pub fn tokens(&mut self, words: &[&str]) -> Result<MappedLattice<InputToken>, Diagnostic> {
+        let LexicalScratch { advancer, matcher, .. } = self.scratch;
+        self.typed.tokens(self.grammar, &words.join(" "), &mut advancer.workspace, matcher, self.budget)
     }
 
     /// The second says for each vertex whether some entry has been found for what follows it.
-    fn lexical_edges(&mut self, tokens: &Graph<Token>) -> Result<(Graph<PositionedEdge>, Vec<bool>), Diagnostic> {
+    fn lexical_edges(
+        &mut self,
+        tokens: &MappedLattice<InputToken>,
+    ) -> Result<(MappedLattice<AnalysedToken>, Vec<bool>), Diagnostic> {
         let (mut edges, mut is_known) = (Vec::new(), vec![false; tokens.vertices]);
         for first in &tokens.edges {
             let mut runs = vec![(vec![first], None)];
             self.find_longer_runs(tokens, first, &mut runs)?;
             for (run, entry) in runs {
                 let (from, to) = (first.from, run[run.len() - 1].to);
-                let run: Vec<&Token> = run.iter().map(|edge| &edge.item).collect();
+                let run: Vec<&InputToken> = run.iter().map(|edge| &edge.item).collect();
                 let (structures, positions) = self.abstracted(&run);
                 let key = (run.iter().map(|token| token.form.clone()).collect(), structures, entry, self.clashes);
                 let Some(found) = self.edges_of(key)? else { continue };
                 is_known[from..to].fill(true);
                 let form: Arc<str> = run.iter().map(|token| &*token.form).collect::<Vec<_>>().join(" ").into();
                 let positions: Arc<[_]> = positions.into();
-                let placed = found.iter().map(|edge| PositionedEdge {
+                let placed = found.iter().map(|edge| AnalysedToken {
                     edge: edge.clone(),
                     form: form.clone(),
                     positions: positions.clone(),
                 });
-                edges.extend(placed.map(|item| Edge { from, to, item }));
+                edges.extend(placed.map(|item| LatticeEdge { from, to, item }));
             }
         }
         // A filter that takes either of two edges removes the earlier, so they must come as in ACE.
-        if !self.language.lexical_filtering.0.is_empty() {
-            let turns = self.language.turns(self.grammar);
+        if !self.typed.lexical_filtering.0.is_empty() {
+            let turns = self.typed.turns(self.grammar);
             edges.sort_by_key(|edge| (edge.item.rules().len(), edge.from, turns[edge.item.entry().0 as usize]));
         }
-        Ok((Graph::new(edges, tokens.end), is_known))
+        Ok((MappedLattice::new(edges, tokens.end), is_known))
     }
 
-    pub fn abstracted(&mut self, run: &[&Token]) -> (Vec<Fs>, Vec<[Symbol; 2]>) {
-        let Some(paths) = &self.language.token_paths else { return Default::default() };
-        paths.abstracted(self.language, &self.grammar.symbols, &mut self.scratch.advancer.workspace, run)
+    pub fn abstracted(&mut self, run: &[&InputToken]) -> (Vec<Fs>, Vec<[Symbol; 2]>) {
+        let Some(paths) = &self.typed.token_paths else { return Default::default() };
+        paths.abstracted(self.typed, &self.grammar.symbols, &mut self.scratch.advancer.workspace, run)
     }
 
     pub fn spellings(&mut self, form: &Arc<str>) -> Result<Arc<Spellings>, Diagnostic> {
-        let cache = &self.language.cache;
+        let cache = &self.typed.cache;
         if let Some(known) = cache.kept().spellings.get(form) {
             return Ok(known.clone());
         }
-        let spellings = self.language.orthography.analyse(&form.to_lowercase(), self.budget);
+        let spellings = self.typed.orthography.analyse(&form.to_lowercase(), self.budget);
         let spellings = Arc::new(spellings.map_err(|(stop, rule)| match rule {
             Some(rule) => self.blame(stop, rule),
             None => stop.blame(&format!("undoing the spelling rules on `{form}`")),
@@ -247,17 +268,17 @@ impl LookUp<'_> {
 
     /// The entries whose first word is this form, each with its words.
     pub fn entries_starting(&self, form: &str) -> impl Iterator<Item = (EntryId, &'_ [Symbol])> {
-        let by_first_word = &self.language.index(self.grammar).by_first_word;
+        let by_first_word = &self.typed.index(self.grammar).by_first_word;
         let ids = by_first_word.get(&*in_lower_case(form)).into_iter().flatten();
-        ids.map(|&id| (id, &self.language.entry_at(self.grammar.lexicon.entry(id).span).words[..]))
+        ids.map(|&id| (id, &self.typed.entry_at(self.grammar.lexicon.entry(id).span).words[..]))
     }
 
     /// Adds each run of tokens from `first` on that an entry of several words could take.
     fn find_longer_runs<'t>(
         &mut self,
-        tokens: &'t Graph<Token>,
-        first: &'t Edge<Token>,
-        runs: &mut Vec<(Vec<&'t Edge<Token>>, Option<EntryId>)>,
+        tokens: &'t MappedLattice<InputToken>,
+        first: &'t LatticeEdge<InputToken>,
+        runs: &mut Vec<(Vec<&'t LatticeEdge<InputToken>>, Option<EntryId>)>,
     ) -> Result<(), Diagnostic> {
         let mut entries: Vec<(EntryId, Vec<Symbol>)> = Vec::new();
         for stem in &self.spellings(&first.item.form)?.forms {
@@ -293,9 +314,9 @@ impl LookUp<'_> {
         Ok(())
     }
 
-    fn edges_of(&mut self, key: Key) -> Result<Found, Diagnostic> {
-        let (language, grammar) = (self.language, self.grammar);
-        if let Some(known) = language.cache.kept().edges.get(&key) {
+    fn edges_of(&mut self, key: TokenKey) -> Result<LexicalEdges, Diagnostic> {
+        let (typed, grammar) = (self.typed, self.grammar);
+        if let Some(known) = typed.cache.kept().edges.get(&key) {
             return Ok(known.clone());
         }
         let (forms, tokens, entry, _) = &key;
@@ -304,7 +325,7 @@ impl LookUp<'_> {
         // Each entry, with the form of the last token that it stands for.
         let mut stems: Vec<(EntryId, usize, Option<Symbol>)> = Vec::new();
         if let Some(entry) = *entry {
-            let words = &language.entry_at(grammar.lexicon.entry(entry).span).words;
+            let words = &typed.entry_at(grammar.lexicon.entry(entry).span).words;
             let place = |spellings: &Spellings, word| {
                 spellings.forms.iter().position(|form| in_lower_case(form) == lowered(grammar, word))
             };
@@ -318,11 +339,11 @@ impl LookUp<'_> {
                         .map(|(entry, _)| (entry, start, None)),
                 );
             }
-            for (entry, wanted) in &language.index(grammar).generic {
+            for (entry, wanted) in &typed.index(grammar).generic {
                 let mut pair = wanted.iter().zip(tokens);
                 if pair.all(|(wanted, token)| self.scratch.advancer.workspace.compatible(wanted, token)) {
                     let spelling = |form: &String| {
-                        language.generics_take_spelling.then(|| grammar.symbols.intern_late(&format!("\"{form}\"")))
+                        typed.generics_take_spelling.then(|| grammar.symbols.intern_late(&format!("\"{form}\"")))
                     };
                     stems.extend(last.forms.iter().enumerate().map(|(start, form)| (*entry, start, spelling(form))));
                 }
@@ -331,18 +352,18 @@ impl LookUp<'_> {
         let mut edges: Option<Vec<_>> = None;
         for (entry, start, spelling) in stems {
             let stem = Stem { entry, tokens: tokens.clone(), spelling };
-            let parsed = language
+            let parsed = typed
                 .parse_word(grammar, self.scratch, stem, (&routes, start), self.clashes, self.budget)
                 .map_err(|(stop, rule)| self.blame(stop, rule))?;
             if let Some(finished) = parsed {
                 edges.get_or_insert_default().extend(finished);
             }
         }
-        let found: Found = edges.map(Arc::from);
+        let found: LexicalEdges = edges.map(Arc::from);
         let bytes =
             200 * (1 + found.as_ref().map_or(0, |edges| edges.len())) + 4 * tokens.iter().map(Fs::size).sum::<usize>();
-        language.cache.bytes.fetch_add(bytes, Ordering::Relaxed);
-        language.cache.kept().edges.insert(key, found.clone());
+        typed.cache.bytes.fetch_add(bytes, Ordering::Relaxed);
+        typed.cache.kept().edges.insert(key, found.clone());
         Ok(found)
     }
 
@@ -353,10 +374,10 @@ impl LookUp<'_> {
     }
 
     /// An edge that needs a type at some path goes, unless some edge that is still there has it.
-    fn check_dependencies(&self, edges: &mut Vec<Edge<PositionedEdge>>) {
-        let types = &self.language.signature.types;
+    fn check_dependencies(&self, edges: &mut Vec<LatticeEdge<AnalysedToken>>) {
+        let types = &self.typed.signature.types;
         let mut offered: Vec<FxHashMap<Symbol, usize>> =
-            vec![FxHashMap::default(); self.language.chart_dependencies.len()];
+            vec![FxHashMap::default(); self.typed.chart_dependencies.len()];
         for edge in edges.iter() {
             for (offered, [_, sort]) in offered.iter_mut().zip(&edge.item.edge.dependencies) {
                 sort.iter().for_each(|&sort| *offered.entry(sort).or_default() += 1);
@@ -384,12 +405,12 @@ fn in_lower_case(stem: &str) -> Cow<'_, str> {
 }
 
 /// For each vertex, the word that what starts there starts in, and the one after that in which what ends there ends.
-pub(super) fn positions(tokens: &Graph<Token>, words: &[&str]) -> Vec<[usize; 2]> {
+pub(crate) fn positions(tokens: &MappedLattice<InputToken>, words: &[&str]) -> Vec<[usize; 2]> {
     let starts: Vec<usize> =
         words.iter().scan(0, |next, word| Some(std::mem::replace(next, *next + word.chars().count() + 1))).collect();
     let word_at = |character: usize| starts.partition_point(|&start| start <= character).saturating_sub(1);
     let mut positions = vec![[words.len(), 0]; tokens.vertices];
-    for Edge { from, to, item } in &tokens.edges {
+    for LatticeEdge { from, to, item } in &tokens.edges {
         let characters = &item.characters;
         positions[*from][0] = positions[*from][0].min(word_at(characters.start));
         positions[*to][1] = positions[*to][1].max(word_at(characters.end.saturating_sub(1).max(characters.start)) + 1);

@@ -4,12 +4,12 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::Language;
+use super::Typed;
 use crate::fs::{Fs, Symbol};
 use crate::grammar::{EntryId, Grammar};
 
 #[derive(Debug, Default)]
-pub(super) struct Index {
+pub(crate) struct Index {
     /// In lower case.
     pub by_first_word: FxHashMap<String, Vec<EntryId>>,
     turns: OnceLock<Vec<usize>>,
@@ -18,9 +18,9 @@ pub(super) struct Index {
     pub generic: Vec<(EntryId, Option<Fs>)>,
 }
 
-impl Language {
+impl Typed {
     pub fn index(&self, grammar: &Grammar) -> &Index {
-        self.index.get_or_init(|| {
+        self.cache.index.get_or_init(|| {
             let mut index = Index { by_type: vec![Vec::new(); grammar.lexicon.categories().len()], ..Index::default() };
             for (id, entry) in (0..).map(EntryId).zip(grammar.lexicon.entries()) {
                 let written = self.entry_at(entry.span);
@@ -52,7 +52,7 @@ impl Language {
 
 /// By entry: when ACE comes to it among those of its word. It sorts all entries by word and name, bisects until it
 /// hits one of the word, and goes first forwards from there and then backwards. Generic entries come last.
-fn turns(language: &Language, grammar: &Grammar, index: &Index) -> Vec<usize> {
+fn turns(typed: &Typed, grammar: &Grammar, index: &Index) -> Vec<usize> {
     let mut words: Vec<(String, &Vec<EntryId>)> =
         index.by_first_word.iter().map(|(word, entries)| (format!("{word}\""), entries)).collect();
     words.sort_unstable();
@@ -64,7 +64,7 @@ fn turns(language: &Language, grammar: &Grammar, index: &Index) -> Vec<usize> {
             if low.midpoint(high) < first { low = low.midpoint(high) + 1 } else { high = low.midpoint(high) - 1 }
         }
         let mut entries = entries.clone();
-        entries.sort_by_key(|&entry| language.entry_name(grammar, entry));
+        entries.sort_by_key(|&entry| typed.entry_name(grammar, entry));
         let (before, after) = entries.split_at(usize::midpoint(low, high) - first);
         after.iter().chain(before.iter().rev()).enumerate().for_each(|(turn, entry)| turns[entry.0 as usize] = turn);
         first = own.end;
@@ -72,6 +72,6 @@ fn turns(language: &Language, grammar: &Grammar, index: &Index) -> Vec<usize> {
     turns
 }
 
-pub(super) fn lowered(grammar: &Grammar, string: Symbol) -> String {
-    super::mapping_rule::text_of(&grammar.symbols, string).to_lowercase()
+pub(crate) fn lowered(grammar: &Grammar, string: Symbol) -> String {
+    super::signature::text_of(&grammar.symbols, string).to_lowercase()
 }

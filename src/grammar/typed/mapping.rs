@@ -5,19 +5,20 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::mapping_rule::{MappingRule, Operand, Piece, Relation, text_of};
+use super::mapping_rule::{MappingRule, Operand, OutputPiece, Placement};
+use super::signature::text_of;
 use crate::fs::{Fs, Symbol, Symbols, Types, Value, View, Workspace};
 use crate::limits::{Budget, Limit, Stop};
 
-pub(super) struct Edge<T> {
+pub(crate) struct LatticeEdge<T> {
     pub from: usize,
     pub to: usize,
     pub item: T,
 }
 
 /// Its vertices are in no order until it is [sorted](Self::sort).
-pub(super) struct Graph<T> {
-    pub edges: Vec<Edge<T>>,
+pub(crate) struct MappedLattice<T> {
+    pub edges: Vec<LatticeEdge<T>>,
     pub vertices: usize,
     pub end: usize,
     /// For each vertex, those at or after it. It is worked out when it is needed.
@@ -25,7 +26,7 @@ pub(super) struct Graph<T> {
 }
 
 /// What the rules are applied to.
-pub(super) trait Mappable<T> {
+pub(crate) trait Mappable<T> {
     /// False only if the item cannot fill this slot of the rule with this number.
     fn fits(&mut self, number: usize, rule: &MappingRule, slot: usize, item: &T) -> bool;
 
@@ -42,7 +43,7 @@ pub(super) trait Mappable<T> {
 
 /// Applies regular expressions, and remembers the results.
 #[derive(Default)]
-pub(super) struct Matcher(FxHashMap<[Symbol; 2], bool>);
+pub(crate) struct Matcher(FxHashMap<[Symbol; 2], bool>);
 
 impl Matcher {
     pub fn slot_takes(
@@ -68,7 +69,7 @@ impl Matcher {
     }
 }
 
-pub(super) struct Mapper<'a> {
+pub(crate) struct Mapper<'a> {
     pub types: &'a Types,
     pub symbols: &'a Symbols,
     pub workspace: &'a mut Workspace,
@@ -77,10 +78,10 @@ pub(super) struct Mapper<'a> {
     pub bytes: usize,
 }
 
-impl<T> Graph<T> {
+impl<T> MappedLattice<T> {
     /// Vertex 0 is the start.
-    pub fn new(edges: Vec<Edge<T>>, end: usize) -> Self {
-        Graph { edges, vertices: end + 1, end, later: Vec::new() }
+    pub fn new(edges: Vec<LatticeEdge<T>>, end: usize) -> Self {
+        MappedLattice { edges, vertices: end + 1, end, later: Vec::new() }
     }
 
     fn is_at_or_after(&mut self, vertex: usize, earlier: usize) -> bool {
@@ -161,9 +162,9 @@ impl<T> Graph<T> {
         rule.positions.iter().all(|&(left, relation, right)| {
             let (Some(left), Some(right)) = (self.ends(left, chosen), self.ends(right, chosen)) else { return true };
             match relation {
-                Relation::Meets => left[1] == right[0],
-                Relation::Precedes => self.is_at_or_after(right[0], left[1]),
-                Relation::Covers => self.is_at_or_after(right[0], left[0]) && self.is_at_or_after(left[1], right[1]),
+                Placement::Meets => left[1] == right[0],
+                Placement::Precedes => self.is_at_or_after(right[0], left[1]),
+                Placement::Covers => self.is_at_or_after(right[0], left[0]) && self.is_at_or_after(left[1], right[1]),
             }
         })
     }
@@ -173,13 +174,13 @@ impl<T> Graph<T> {
         let mut places = vec![[None; 2]; rule.outputs()];
         for &(left, relation, right) in &rule.positions {
             match (left, relation, right, self.ends(left, chosen), self.ends(right, chosen)) {
-                (Operand::Output(left), Relation::Meets, Operand::Output(right), ..) => {
+                (Operand::Output(left), Placement::Meets, Operand::Output(right), ..) => {
                     (places[left][1], places[right][0]) = (Some(self.vertices), Some(self.vertices));
                     self.vertices += 1;
                 }
-                (Operand::Output(left), Relation::Meets, _, _, Some(right)) => places[left][1] = Some(right[0]),
-                (_, Relation::Meets, Operand::Output(right), Some(left), _) => places[right][0] = Some(left[1]),
-                (Operand::Output(left), Relation::Covers, _, _, Some([from, to])) => {
+                (Operand::Output(left), Placement::Meets, _, _, Some(right)) => places[left][1] = Some(right[0]),
+                (_, Placement::Meets, Operand::Output(right), Some(left), _) => places[right][0] = Some(left[1]),
+                (Operand::Output(left), Placement::Covers, _, _, Some([from, to])) => {
                     if places[left][0].is_none_or(|own| self.is_at_or_after(own, from)) {
                         places[left][0] = Some(from);
                     }
@@ -187,7 +188,7 @@ impl<T> Graph<T> {
                         places[left][1] = Some(to);
                     }
                 }
-                (_, Relation::Covers, Operand::Output(right), Some([from, to]), _) => {
+                (_, Placement::Covers, Operand::Output(right), Some([from, to]), _) => {
                     places[right] = [places[right][0].or(Some(from)), places[right][1].or(Some(to))];
                 }
                 _ => {}
@@ -203,7 +204,7 @@ impl Mapper<'_> {
         &mut self,
         rules: &[MappingRule],
         jumps: &[usize],
-        graph: &mut Graph<T>,
+        graph: &mut MappedLattice<T>,
         items: &mut impl Mappable<T>,
     ) -> Result<(), (Stop, usize)> {
         let (mut number, mut changes) = (0, 0);
@@ -239,7 +240,7 @@ impl Mapper<'_> {
         rule: &MappingRule,
         candidates: &[Vec<usize>],
         chosen: &mut Vec<usize>,
-        graph: &mut Graph<T>,
+        graph: &mut MappedLattice<T>,
         items: &impl Mappable<T>,
     ) -> Result<bool, Stop> {
         if chosen.len() == rule.slots.len() {
@@ -272,7 +273,7 @@ impl Mapper<'_> {
         rule: &MappingRule,
         candidates: &[Vec<usize>],
         chosen: &[usize],
-        graph: &Graph<T>,
+        graph: &MappedLattice<T>,
         items: &impl Mappable<T>,
     ) -> bool {
         let (last, item) = (chosen.len() - 1, |slot: usize| &graph.edges[chosen[slot]].item);
@@ -290,7 +291,7 @@ impl Mapper<'_> {
         &mut self,
         rule: &MappingRule,
         chosen: &[usize],
-        graph: &mut Graph<T>,
+        graph: &mut MappedLattice<T>,
         items: &impl Mappable<T>,
     ) -> Result<bool, Stop> {
         let mut outputs = Vec::new();
@@ -307,7 +308,7 @@ impl Mapper<'_> {
                 (edge.from, edge.to) == (from, to) && self.are_equal(&items.structure(&edge.item), &fs)
             }) {
                 Some(same) => removed.retain(|&edge| edge != same),
-                None => graph.edges.extend(items.output(fs).map(|item| Edge { from, to, item })),
+                None => graph.edges.extend(items.output(fs).map(|item| LatticeEdge { from, to, item })),
             }
         }
         if graph.edges.len() > known {
@@ -369,7 +370,7 @@ impl Mapper<'_> {
         Ok(outputs)
     }
 
-    fn fill_in(&self, rule: &MappingRule, pieces: &[Piece], found: &[Fs]) -> Result<String, Stop> {
+    fn fill_in(&self, rule: &MappingRule, pieces: &[OutputPiece], found: &[Fs]) -> Result<String, Stop> {
         let captured = |slot: usize, pattern: usize, group: usize| {
             let (path, _, pattern) = &rule.slots[slot].patterns[pattern];
             let text =
@@ -379,8 +380,8 @@ impl Mapper<'_> {
         let mut string = String::from('"');
         for piece in pieces {
             match piece {
-                Piece::Text(text) => string += text,
-                &Piece::Capture(slot, pattern, group, change) => {
+                OutputPiece::Text(text) => string += text,
+                &OutputPiece::Capture(slot, pattern, group, change) => {
                     string += &change(captured(slot, pattern, group).unwrap_or_default())
                 }
             }

@@ -10,7 +10,7 @@ use super::boost::{Translation, translate};
 use crate::source::Diagnostic;
 
 #[derive(Debug)]
-pub(super) struct Pattern {
+pub(crate) struct Pattern {
     translation: Translation,
     /// Characters of which a match must have at least one, if that is plain to see.
     needed: Option<Vec<char>>,

@@ -1,91 +1,50 @@
-//! All of a loaded grammar that is not rules, entries and types: how words are found, and how signs are read.
+//! Compiles the instances and the settings of a grammar into its rules, its entries and its [`Typed`] part.
 
-use std::any::Any;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::config::Config;
-use super::describer::Describer;
-use super::gather::{Definitions, Files, Status};
-use super::index::Index;
-use super::instances::{Compiler, LexicalEntry, Shapes};
-use super::labels::Labels;
-use super::mapping_rule::MappingRule;
+use super::gather::InstanceStatus;
+use super::instances::Compiler;
 use super::mistakes::UndefinedNames;
-use super::repp::Repp;
-use super::semantics::Semantics;
-use super::signature::Signature;
-use super::spelling::Orthography;
-use super::syntax::{Defined, ListType, Op};
-use super::tokens::TokenPaths;
-use super::words::{Cache, LookUp};
-use crate::fs::{Fs, Restrictor, Step, Symbol, Value, View};
-use crate::grammar::{
-    Entry, EntryId, Fact, FrontEnd, Grammar, Lattice, Packing, Reach, Rule, RuleId, Site, Start, Subject, TypeAt,
-};
-use crate::limits::Budget;
+use crate::fs::{Restrictor, Step, Symbol, View};
+use crate::grammar::typed::definition::{Defined, Definitions, ListType, Op, ParsedFiles, Shapes};
+use crate::grammar::typed::look_up::Cache;
+use crate::grammar::typed::mapping_rule::MappingRule;
+use crate::grammar::typed::meaning::Semantics;
+use crate::grammar::typed::repp::Repp;
+use crate::grammar::typed::signature::Signature;
+use crate::grammar::typed::spelling::Orthography;
+use crate::grammar::typed::tokens::TokenPaths;
+use crate::grammar::typed::{MappingRules, Packing};
+use crate::grammar::{Reach, RuleId, Start, Typed};
 use crate::notation::loader::Loader;
 use crate::source::{Diagnostic, Span, did_you_mean};
-
-/// Rules, and for each the one to go on with after it has applied.
-type Mapping = (Vec<MappingRule>, Vec<usize>);
-
-#[derive(Debug)]
-pub(super) struct Language {
-    pub signature: Arc<Signature>,
-    pub files: Files,
-    pub sound_shapes: Shapes,
-    /// Sorted by span.
-    pub entries: Vec<LexicalEntry>,
-    /// By rule.
-    pub rules: Vec<Defined>,
-    /// Roots and labels.
-    pub instances: Definitions,
-    pub orth_path: Vec<Symbol>,
-    pub repp: Repp,
-    /// Only with token mapping.
-    pub token_paths: Option<TokenPaths>,
-    pub token_mapping: Mapping,
-    pub orthography: Orthography,
-    /// The lexical rules, each with its mother's orthography as a second daughter.
-    pub respelling_rules: FxHashMap<RuleId, Rule>,
-    /// The lexical rules that change no spelling.
-    pub plain_lexical_rules: Vec<RuleId>,
-    pub generics_take_spelling: bool,
-    /// An edge that has the first path needs some edge with a type at the second that unifies with it.
-    pub chart_dependencies: Vec<[Vec<Symbol>; 2]>,
-    pub lexical_filtering: Mapping,
-    pub packing: Arc<Packing>,
-    pub semantics: Semantics,
-    labels: Labels,
-    pub index: OnceLock<Index>,
-    pub cache: Cache,
-}
 
 pub(super) struct Material<'a> {
     pub signature: Arc<Signature>,
     pub config: &'a Config,
-    pub instances: FxHashMap<Status, Definitions>,
+    pub instances: FxHashMap<InstanceStatus, Definitions>,
     pub letters: &'a FxHashMap<[char; 2], String>,
-    pub files: Files,
+    pub files: ParsedFiles,
     pub sound_shapes: Shapes,
     pub undefined: UndefinedNames,
 }
 
-impl Language {
+impl Typed {
     /// Also gives the loader its rules, entries and start category.
-    pub fn compile(
+    pub(super) fn compile(
         loader: &mut Loader,
         Material { signature, config, mut instances, letters, files, sound_shapes, undefined }: Material,
-    ) -> Language {
+    ) -> Typed {
         let mut take = |status| instances.remove(&status).unwrap_or_default();
         let mut compiler = Compiler { loader, signature: &signature, config, sound_shapes, undefined };
         let orth_path = compiler.orth_path();
 
         let (mut rules, mut respelling_rules, mut orthography) =
             (Vec::new(), FxHashMap::default(), Orthography::default());
-        for (status, is_lexical) in [(Status::Rule, false), (Status::LexicalRule, true)] {
+        for (status, is_lexical) in [(InstanceStatus::Rule, false), (InstanceStatus::LexicalRule, true)] {
             for defined in compiler.sound(take(status).all) {
                 // A rule with an affix is lexical wherever it stands.
                 let is_lexical = is_lexical || defined.parts[0].definition().affix.is_some();
@@ -109,7 +68,8 @@ impl Language {
             lexical_rules.into_values().filter(|id| !orthography.rules.contains_key(id)).collect();
         plain_lexical_rules.sort_unstable();
 
-        let [listed, generic] = [Status::Entry, Status::GenericEntry].map(|status| compiler.sound(take(status).all));
+        let [listed, generic] =
+            [InstanceStatus::Entry, InstanceStatus::GenericEntry].map(|status| compiler.sound(take(status).all));
         let all = listed
             .into_iter()
             .map(|defined| (defined, false))
@@ -123,13 +83,13 @@ impl Language {
             compiler.loader.report(config.span("token-mapping"), Diagnostic::error(error));
         }
         let token_mapping =
-            compiler.mapping(if has_tokens { take(Status::TokenMapping).all } else { Vec::new() }, false);
-        let lexical_filtering = compiler.mapping(take(Status::LexicalFilter).all, true);
+            compiler.mapping(if has_tokens { take(InstanceStatus::TokenMapping).all } else { Vec::new() }, false);
+        let lexical_filtering = compiler.mapping(take(InstanceStatus::LexicalFilter).all, true);
 
-        let instances = take(Status::Plain);
+        let instances = take(InstanceStatus::Plain);
         let roots = compiler.start(&instances);
         compiler.add_rule_filter(&rules, &roots, &mut respelling_rules);
-        let only_labels = take(Status::Label);
+        let only_labels = take(InstanceStatus::Label);
         let labels = compiler.labels(if only_labels.all.is_empty() && !signature.dialect.is_lkb {
             &instances
         } else {
@@ -139,7 +99,7 @@ impl Language {
         let non_idiom_root =
             config.values("non-idiom-root").first().and_then(|name| compiler.instance_named(&instances, name));
         semantics.non_idiom_root = non_idiom_root.and_then(|root| compiler.test(root));
-        semantics.idioms = take(Status::Idiom).all;
+        semantics.idioms = take(InstanceStatus::Idiom).all;
         semantics.idioms.retain(|idiom| compiler.undefined.check(compiler.loader, &signature, idiom));
 
         let path_of = |(written, _): &(String, Span)| {
@@ -150,13 +110,12 @@ impl Language {
         };
         let pairs = config.values("chart-dependencies").chunks_exact(2);
         let chart_dependencies = pairs.filter_map(|pair| Some([path_of(&pair[0])?, path_of(&pair[1])?])).collect();
-        let packing = Arc::new(compiler.packing(rules.iter().chain(&roots), &semantics));
+        let packing = compiler.packing(rules.iter().chain(&roots), &semantics);
         let sound_shapes = compiler.sound_shapes;
-        Language {
+        Typed {
             sound_shapes,
             repp: Repp::read(loader, config),
             generics_take_spelling: config.switch("generics-overwrite-orth") == Some(true),
-            index: OnceLock::new(),
             cache: Cache::default(),
             signature,
             files,
@@ -175,98 +134,6 @@ impl Language {
             semantics,
             labels,
         }
-    }
-
-    pub fn of(grammar: &Grammar) -> Option<&Language> {
-        (grammar.front_end.as_deref()? as &dyn Any).downcast_ref()
-    }
-
-    /// A root or a label.
-    pub fn instance(&self, name: &str) -> Option<&Defined> {
-        Some(
-            &self.instances.all
-                [*self.instances.by_name.get(&self.signature.defined_names.get(&name.to_lowercase())?)?],
-        )
-    }
-
-    pub fn entry_at(&self, span: Span) -> &LexicalEntry {
-        &self.entries[self.entries.partition_point(|entry| entry.span < span)]
-    }
-
-    /// As it was written.
-    pub fn entry_name<'a>(&self, grammar: &'a Grammar, entry: EntryId) -> &'a str {
-        let span = self.entry_at(grammar.lexicon.entry(entry).span).defined.parts[0].name_span();
-        &grammar.sources.get(span.file).text[span.range()]
-    }
-}
-
-impl FrontEnd for Language {
-    fn lattice(
-        &self,
-        grammar: &Grammar,
-        words: &[&str],
-        clashes: u8,
-        budget: &mut Budget,
-    ) -> Result<Lattice, Diagnostic> {
-        self.with_scratch(grammar, |scratch| {
-            LookUp { language: self, grammar, scratch, clashes, budget }.lattice(words)
-        })
-    }
-
-    fn random_word(&self, grammar: &Grammar, random: &mut fastrand::Rng) -> Option<String> {
-        self.with_scratch(grammar, |scratch| self.inflect_at_random(grammar, scratch, random))
-    }
-
-    fn category_of(&self, entry: &Entry) -> Fs {
-        Describer::new(&self.signature).whole(&self.entry_at(entry.span).defined).expect("the load has checked it")
-    }
-
-    fn name_of<'a>(&self, grammar: &'a Grammar, entry: EntryId) -> &'a str {
-        self.entry_name(grammar, entry)
-    }
-
-    fn definitions_of(&self, grammar: &Grammar, sort: Symbol) -> Vec<(Span, Vec<String>)> {
-        self.type_definitions(grammar, sort)
-    }
-
-    fn users_of(&self, sort: Symbol) -> [Vec<&str>; 2] {
-        self.type_users(sort)
-    }
-
-    fn empty_list(&self) -> Option<Symbol> {
-        self.signature.list_type(super::syntax::ListType::Null)
-    }
-
-    fn facts(&self, grammar: &Grammar, subject: Subject, site: &Site, type_at: TypeAt) -> Vec<Fact> {
-        self.facts_at(grammar, subject, site, type_at).unwrap_or_default()
-    }
-
-    fn definition_at(&self, span: Span) -> Option<&str> {
-        self.name_of_definition_at(span)
-    }
-
-    fn mrs(&self, grammar: &Grammar, sign: &Fs) -> crate::semantics::Mrs {
-        self.semantics.mrs(&self.signature, &grammar.symbols, sign)
-    }
-
-    fn label(&self, fs: &Fs, category: Value) -> Option<&str> {
-        self.labels.name(&self.signature, fs, category)
-    }
-
-    fn gap_label(&self, fs: &Fs, category: Value) -> Option<String> {
-        self.labels.gap(&self.signature, fs, category)
-    }
-
-    fn changes_spelling(&self, rule: RuleId) -> bool {
-        self.orthography.rules.contains_key(&rule)
-    }
-
-    fn split_stem(&self, grammar: &Grammar, entry: EntryId, budget: &mut Budget) -> Option<Vec<String>> {
-        self.tokens_of_split_stem(grammar, entry, budget)
-    }
-
-    fn accepts(&self, grammar: &Grammar, category: &Fs) -> Option<bool> {
-        self.semantics.has_whole_idioms(&self.signature, &grammar.symbols, category)
     }
 }
 
@@ -293,7 +160,7 @@ impl Compiler<'_, '_> {
         path
     }
 
-    fn mapping(&mut self, definitions: Vec<Defined>, is_filter: bool) -> Mapping {
+    fn mapping(&mut self, definitions: Vec<Defined>, is_filter: bool) -> MappingRules {
         let definitions = self.sound(definitions);
         let rules: Vec<MappingRule> =
             definitions.iter().filter_map(|defined| self.mapping_rule(defined, is_filter)).collect();
@@ -391,5 +258,21 @@ impl Compiler<'_, '_> {
             .map(|path| [path, vec![signature.difference_list_feature()]].concat())
             .collect();
         Packing { restrictor, appended_lists, list_features: signature.list_features() }
+    }
+}
+
+impl TokenPaths {
+    /// `None` if the grammar lacks the type or the feature for forms.
+    fn new(signature: &Signature, config: &Config) -> Option<Self> {
+        let path = |key, default| signature.path(config, key, default);
+        Some(TokenPaths {
+            sort: signature.type_named(config.value("token-type").unwrap_or("token"))?,
+            form: path("token-form-path", "+FORM")?,
+            ends: [path("token-from-path", ""), path("token-to-path", "")],
+            id: path("token-id-path", ""),
+            tags: [path("token-postags-path", ""), path("token-posprobs-path", "")],
+            list: path("lexicon-tokens-path", ""),
+            last: path("lexicon-last-token-path", ""),
+        })
     }
 }

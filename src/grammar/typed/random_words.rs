@@ -2,18 +2,23 @@
 
 use fastrand::Rng;
 
-use super::Language;
-use super::lexical::Scratch;
-use super::mapping_rule::text_of;
+use super::Typed;
+use super::lexical::LexicalScratch;
+use super::signature::text_of;
 use crate::grammar::{Grammar, RuleId};
 
 const MOST_RULES: usize = 24;
 /// One word in so many stops before a rule that would apply.
 const STOPS_EARLY: u8 = 5;
 
-impl Language {
+impl Typed {
+    /// A word as it might be written. `None` if this attempt gives none.
+    pub fn random_word(&self, grammar: &Grammar, random: &mut Rng) -> Option<String> {
+        self.with_scratch(grammar, |scratch| self.inflect_at_random(grammar, scratch, random))
+    }
+
     /// Each lexical type is as likely as any other, or a large lexicon would give only nouns.
-    pub fn inflect_at_random(&self, grammar: &Grammar, scratch: &mut Scratch, random: &mut Rng) -> Option<String> {
+    fn inflect_at_random(&self, grammar: &Grammar, scratch: &mut LexicalScratch, random: &mut Rng) -> Option<String> {
         let of_one_type = random.choice(&self.index(grammar).by_type)?;
         let entry = grammar.lexicon.entry(*random.choice(of_one_type)?);
         let mut words: Vec<String> =
