@@ -114,7 +114,9 @@ fn what_is_wanted_comes_before_what_is_found() {
             let run = Folder::with(&files).pipe(&loaded.chain(["--json"]).collect::<Vec<_>>(), question);
             let findings = run.exits(0).records("why")[0]["findings"].as_array().unwrap().clone();
             let clash = findings.iter().find(|finding| finding["values"].is_array()).expect(&run.stdout);
-            assert_eq!(clash["values"], json!(values), "{files:?}");
+            // Where both sides only name their types, it is those that clash.
+            let named = json!(values.map(|value| format!("is-{value}")));
+            assert!(clash["values"] == json!(values) || clash["values"] == named, "{clash} in {files:?}");
         }
     }
 }
