@@ -52,6 +52,7 @@ mod generate;
 mod grammar;
 mod limits;
 mod lint;
+mod maxent;
 mod notation;
 mod pcfg;
 mod report;
@@ -61,6 +62,7 @@ mod shell;
 mod source;
 #[cfg(test)]
 mod testing;
+mod training;
 mod treebank;
 
 #[doc(hidden)]

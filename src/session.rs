@@ -6,12 +6,15 @@
 use crate::chart::{Mode, Observer, Parser, Strategy};
 use crate::corpus::{Case, Verdict};
 use crate::explain::{self, Explanation, Question};
-use crate::forest::Counts;
+use crate::forest::{Counts, Derivation, Reading, Tree, readings};
 use crate::generate::{Fillers, Generator, LatticeSampler, Request, generate_inflected, next_forms, next_words};
 use crate::grammar::Grammar;
 use crate::limits::{Budget, Cancel, Limit, Limits, Stop};
 use crate::lint::{self, Finding};
 use crate::source::Diagnostic;
+
+/// After a limit, asking for more readings than this could well reach it again.
+const FEW_READINGS: usize = 5;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
@@ -30,6 +33,12 @@ impl Settings {
         let subsumption = self.subsumption.unwrap_or(grammar.conventions.counting.subsumption);
         Mode { subsumption, strategy: self.strategy, ..Mode::PRUNED }
     }
+}
+
+#[derive(Default)]
+pub(crate) struct BestReadings {
+    pub readings: Vec<(Tree, Reading)>,
+    pub unknown: Vec<String>,
 }
 
 pub(crate) struct Session {
@@ -86,6 +95,36 @@ impl Session {
         self.parser.parse(self.grammar().lattice_within(forms, budget)?, budget, observer)
     }
 
+    /// The best readings by a typed grammar's model. This is far less work than counting them all.
+    pub fn best(&mut self, forms: &[String], wanted: usize) -> Result<BestReadings, Diagnostic> {
+        let mut budget = self.budget();
+        let lattice = self.grammar().lattice_within(forms, &mut budget)?;
+        let unknown = lattice.unknown_forms(forms);
+        if !unknown.is_empty() {
+            return Ok(BestReadings { readings: Vec::new(), unknown });
+        }
+        let counts = self.parser.parse_best(lattice, wanted, &mut budget)?;
+        let readings = readings(self.grammar(), (self.parser.forest(), &counts), wanted, &mut budget);
+        Ok(BestReadings { readings: readings.map_err(|stop| stop.blame("this sentence"))?, unknown })
+    }
+
+    /// What can still be shown of a sentence whose count is out of reach. It is nothing without a model.
+    pub fn best_after_limit(&self, forms: &[String], wanted: usize) -> Vec<(Tree, Reading)> {
+        if self.grammar().extensions.model.is_none() {
+            return Vec::new();
+        }
+        let parser = Parser::new(self.grammar().clone(), Mode { prune: true, ..self.parser.mode() });
+        let mut apart = Session { parser, cancel: self.cancel.clone(), ..*self };
+        apart.best(forms, wanted.min(FEW_READINGS)).map_or(Vec::new(), |best| best.readings)
+    }
+
+    /// Whether the grammar gives a sentence one of these derivations.
+    pub fn builds(&mut self, forms: &[String], derivations: &[Derivation]) -> Result<bool, Diagnostic> {
+        let mut budget = self.budget();
+        let lattice = self.grammar().lattice_within(forms, &mut budget)?;
+        Ok(self.parser.find_any(derivations, &lattice, &mut budget)?.is_some())
+    }
+
     /// Parses a line of a corpus, and reads something more off its chart if it gets one.
     pub fn judge<T>(
         &mut self,
@@ -94,7 +133,16 @@ impl Session {
         examine: impl Fn(&Parser, &Counts, &mut Budget) -> Result<T, Stop>,
     ) -> (Verdict, Option<T>) {
         let budget = self.budget();
-        Verdict::examining(case, &mut self.parser, budget, with_categories, self.most_readings, examine)
+        let (mut verdict, examined) =
+            Verdict::examining(case, &mut self.parser, budget, with_categories, self.most_readings, examine);
+        if let (Err(_), Some(readings)) = (&verdict.parses, &mut verdict.readings) {
+            *readings = self
+                .best_after_limit(&verdict.words, self.most_readings)
+                .into_iter()
+                .map(|(_, reading)| reading)
+                .collect();
+        }
+        (verdict, examined)
     }
 
     pub fn why(&self, forms: &[String], question: &Question) -> Result<Explanation, Diagnostic> {

@@ -7,8 +7,12 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 
 use crate::chart::{Mode, Parser, Strategy};
+use crate::forest::{Tree, TreeNode, Way};
+use crate::grammar::Grammar;
 use crate::limits::{Budget, Cancel, Limits};
+use crate::maxent::Maxent;
 use crate::notation::{ReadOptions, Recipe, load};
+use crate::source::Source;
 
 /// The declared types at or below one. The lower bound of two is then their intersection.
 type Below = u32;
@@ -20,7 +24,7 @@ const PATHS: [&str; 4] = ["A", "B", "B.F", "R"];
 const BOX: usize = 1;
 
 /// For each path a type and a tag, where the first type says nothing.
-type Evidence = [(usize, Option<u8>); 4];
+type Sign = [(usize, Option<u8>); 4];
 /// For each path what it may be, and the first path that has the same node.
 type Category = [(Below, usize); 4];
 
@@ -55,14 +59,14 @@ struct Model {
     /// By box: the value that its own definition gives F.
     contents: Vec<usize>,
     /// The mother first.
-    rules: Vec<Vec<Evidence>>,
+    rules: Vec<Vec<Sign>>,
     /// By rule: how many daughters its first daughter must have, unless that is an entry.
     granddaughters: Vec<Option<usize>>,
-    entries: Vec<Evidence>,
-    root: Evidence,
+    entries: Vec<Sign>,
+    root: Sign,
 }
 
-fn random_sign(random: &mut Rng) -> Evidence {
+fn random_sign(random: &mut Rng) -> Sign {
     [(); 4]
         .map(|()| (if random.u8(..3) == 0 { random.usize(..TYPES) } else { 0 }, random.bool().then(|| random.u8(..3))))
 }
@@ -86,10 +90,10 @@ impl Model {
             rules: Vec::new(),
             granddaughters: Vec::new(),
             entries: Vec::new(),
-            root: Evidence::default(),
+            root: Sign::default(),
         };
         while model.rules.len() < 5 {
-            let rule: Vec<Evidence> = (0..[2, 3, 3, 3, 4][random.usize(..5)]).map(|_| random_sign(random)).collect();
+            let rule: Vec<Sign> = (0..[2, 3, 3, 3, 4][random.usize(..5)]).map(|_| random_sign(random)).collect();
             model.rules.extend(model.solve(&rule, &[]).map(|_| rule));
         }
         while model.entries.len() < 2 * WORDS {
@@ -102,7 +106,7 @@ impl Model {
     }
 
     /// The first sign's category, once the last ones have been unified with these.
-    fn solve(&self, signs: &[Evidence], found: &[Category]) -> Option<Category> {
+    fn solve(&self, signs: &[Sign], found: &[Category]) -> Option<Category> {
         let slots: Vec<(usize, Option<u8>)> = signs.concat();
         let hierarchy = |slot: usize| if slot % 4 == BOX { &self.boxes } else { &self.values };
         let mut allowed: Vec<Below> =
@@ -181,8 +185,19 @@ impl Model {
         trees
     }
 
+    fn compiled(&self) -> Grammar {
+        const CONFIG: &str = "grammar-top := \"g.tdl\". parsing-roots := root. deleted-daughters := ARGS. parsing-packing-restrictor := R.";
+        let texts = vec![("config.tdl".into(), CONFIG.into()), ("g.tdl".into(), self.as_text().into())];
+        let (grammar, diagnostics) = load(
+            &Recipe::whole(&["config.tdl".into()]),
+            &ReadOptions { texts, ..ReadOptions::default() },
+            &mut Default::default(),
+        );
+        grammar.unwrap_or_else(|| panic!("{}\n{diagnostics:#?}", self.as_text()))
+    }
+
     fn as_text(&self) -> String {
-        let described = |sign: &Evidence| {
+        let described = |sign: &Sign| {
             let part = |(path, (sort, tag)): (usize, &(usize, Option<u8>))| {
                 let prefix = if path == BOX { 'b' } else { 'v' };
                 format!(
@@ -233,19 +248,11 @@ impl Model {
 
 #[test]
 fn the_parser_agrees_with_a_naive_enumerator() {
-    const CONFIG: &str =
-        "grammar-top := \"g.tdl\". parsing-roots := root. deleted-daughters := ARGS. parsing-packing-restrictor := R.";
     let (mut parsed, mut refused) = (0, 0);
     for seed in 0..30 {
         let random = &mut Rng::with_seed(seed);
         let model = Model::random(random);
-        let texts = vec![("config.tdl".into(), CONFIG.into()), ("g.tdl".into(), model.as_text().into())];
-        let (grammar, diagnostics) = load(
-            &Recipe::whole(&["config.tdl".into()]),
-            &ReadOptions { texts, ..ReadOptions::default() },
-            &mut Default::default(),
-        );
-        let grammar = grammar.unwrap_or_else(|| panic!("{}\n{diagnostics:#?}", model.as_text()));
+        let grammar = model.compiled();
         let modes =
             [(Strategy::Chart, false), (Strategy::Chart, true), (Strategy::Staged, false), (Strategy::Auto, true)];
         let mut parsers = modes.map(|(strategy, is_on)| {
@@ -279,4 +286,69 @@ fn the_parser_agrees_with_a_naive_enumerator() {
         }
     }
     assert!(parsed > 100 && refused > 0, "{parsed} and {refused}");
+}
+
+/// Weights by the labels of a feature: ancestors, the mother, and one or two daughters.
+type Weights = BTreeMap<(usize, Vec<String>), f64>;
+
+/// Every feature of a tree. All entries have the type `sign`.
+fn features_of(tree: &[TreeNode], index: usize, above: &[String], found: &mut Vec<(usize, Vec<String>)>) {
+    let label =
+        |node: &TreeNode| if let Way::Rule(rule, _) = node.way { format!("r{}", rule.0) } else { "sign".to_owned() };
+    let (node, chain) = (&tree[index], [above, &[label(&tree[index])]].concat());
+    let daughters: Vec<String> = match node.way {
+        Way::Rule(..) => tree[node.children.clone()].iter().take(2).map(label).collect(),
+        _ => vec![format!("\"{}\"", node.text(&[]))],
+    };
+    for ancestors in 0..chain.len().min(4) {
+        found.push((ancestors, [&chain[chain.len() - 1 - ancestors..], &daughters].concat()));
+    }
+    node.children.clone().for_each(|child| features_of(tree, child, &chain, found));
+}
+
+#[test]
+fn the_best_readings_are_those_that_scoring_every_tree_gives() {
+    let (budget, mut compared) = (|| Budget::untimed(Limits::default(), &Cancel::default()), 0);
+    for seed in 0..20 {
+        let random = &mut Rng::with_seed(seed);
+        let mut grammar = Model::random(random).compiled();
+        let mode = Mode { strategy: Strategy::Auto, ..Mode::PRUNED };
+        let words: Vec<String> = (0..random.usize(3..=4)).map(|_| format!("w{}", random.usize(..WORDS))).collect();
+        let mut whole = Parser::new(grammar.clone(), Mode::WHOLE);
+        let counts = whole.parse(grammar.lattice(&words), &mut budget(), None).unwrap();
+        if counts.unpackable() > 3_000u32.into() {
+            continue;
+        }
+        let (mut weights, mut scores) = (Weights::new(), Vec::new());
+        for tree in (0u32..)
+            .map_while(|number| Tree::derivation(whole.forest(), &counts, number.into(), &Limits::default()).unwrap())
+        {
+            let mut features = Vec::new();
+            features_of(&tree, 0, &["^".to_owned()], &mut features);
+            let mut weight = |feature| {
+                *weights.entry(feature).or_insert_with(|| f64::from(random.i8(-40..40) * random.i8(0..2)) / 8.0)
+            };
+            scores.push(features.into_iter().map(&mut weight).sum::<f64>());
+        }
+        scores.sort_by(|left, right| right.total_cmp(left));
+        let line = |((ancestors, labels), weight): (&(usize, Vec<String>), &f64)| {
+            format!("(0) [1 ({ancestors}) {}] {weight}\n", labels.join(" "))
+        };
+        let text = ":begin :features\n".to_owned()
+            + &weights.iter().filter(|(_, weight)| **weight != 0.0).map(line).collect::<String>();
+        grammar.extensions.model = Some(Maxent::read(&Source::new("random.mem", text)).unwrap().into());
+        for wanted in [1, 3, 40] {
+            let mut parser = Parser::new(grammar.clone(), mode);
+            let counts = parser.parse_best(grammar.lattice(&words), wanted, &mut budget()).unwrap();
+            let best = (0..wanted)
+                .map_while(|rank| Tree::derivation(parser.forest(), &counts, rank.into(), &Limits::default()).unwrap());
+            assert_eq!(
+                best.map(|tree| tree[0].score).collect::<Vec<_>>(),
+                scores[..wanted.min(scores.len())],
+                "seed {seed}"
+            );
+        }
+        compared += usize::from(scores.len() > 5);
+    }
+    assert!(compared > 4, "{compared}");
 }

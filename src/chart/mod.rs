@@ -24,7 +24,7 @@ use staged::{Sieve, Stages};
 pub(crate) use staged::{obstacle, structure_building, without_features};
 pub(crate) use work::{Pass, RuleWork, Work};
 
-use crate::forest::{Counts, Forest, NodeId, Way};
+use crate::forest::{Counts, Discriminant, Forest, NodeId, Way};
 use crate::fs::{Fs, Workspace};
 use crate::grammar::{Grammar, Key, Lattice, RuleId};
 use crate::limits::{Budget, Limit, Stop};
@@ -38,7 +38,7 @@ enum Detail {
     Whole,
     /// In their restricted form, for a grammar that is restricted too.
     Restricted,
-    /// The same, and as one edge where their categories are the same. This is the first stage for a typed grammar.
+    /// The same, and packed into the edges that subsume them. This is the first stage for a typed grammar.
     Packed,
 }
 
@@ -144,8 +144,7 @@ impl Parser {
     /// Fills the chart and counts the parses. `observer` is told of each edge as it is added.
     pub fn parse(&mut self, lattice: Lattice, budget: &mut Budget, observer: Observer) -> Result<Counts, Diagnostic> {
         let last = lattice.last();
-        let length = if self.grammar.extensions.morphology.is_some() { lattice.words() } else { last };
-        budget.limits.check(Limit::Words, length).map_err(|stop| stop.blame("this input"))?;
+        self.check_length(&lattice, budget)?;
         self.lattice = lattice;
         let started = Instant::now();
         self.was_staged = false;
@@ -170,8 +169,31 @@ impl Parser {
             work.add_edges(&self.forest, self.actives.len());
             self.automaton.work = Some(work);
         }
+        self.conclude(counts)
+    }
+
+    /// The last stage alone, confined to a sieve that the caller has made.
+    fn parse_confined(&mut self, lattice: Lattice, sieve: &Sieve, budget: &mut Budget) -> Result<Counts, Diagnostic> {
+        (self.lattice, self.was_staged) = (lattice, true);
+        let counts = self.find_parses(Some(sieve), budget, None).and_then(|parses| Ok(self.count(parses, budget)?));
+        self.conclude(counts)
+    }
+
+    fn check_length(&self, lattice: &Lattice, budget: &Budget) -> Result<(), Diagnostic> {
+        let length = if self.grammar.extensions.morphology.is_some() { lattice.words() } else { lattice.last() };
+        budget.limits.check(Limit::Words, length).map_err(|stop| stop.blame("this input"))
+    }
+
+    fn conclude(&mut self, counts: Result<Counts, Stopped>) -> Result<Counts, Diagnostic> {
         self.stopped_at = if let Err(Stopped(Stop::Limit(limit, _), _)) = counts { Some(limit) } else { None };
-        counts.map_err(|halt| self.explain(halt))
+        counts.map(|counts| counts.ranked_by(&self.grammar)).map_err(|stopped| self.explain(stopped))
+    }
+
+    /// Of some trees of the last parse, those that have a phrase and those that lack it.
+    pub fn divide(&mut self, counts: &Counts, phrase: &Discriminant, budget: &mut Budget) -> Result<[Counts; 2], Stop> {
+        let [with, without] = self.forest.divide(&self.grammar, counts, phrase, budget)?;
+        let mut count = |roots| Counts::new(&self.forest, roots, budget).map(|counts| counts.ranked_by(&self.grammar));
+        Ok([count(with)?, count(without)?])
     }
 
     /// The limit that ended the last chart early.
@@ -195,15 +217,25 @@ impl Parser {
         budget: &mut Budget,
         observer: Observer,
     ) -> Result<Result<Vec<NodeId>, Stopped>, Diagnostic> {
-        if self.stages.is_none() {
-            self.stages = Stages::new(&self.grammar, self.mode).map(Box::new);
-        }
+        self.prepare_stages();
         let sieve = match &mut self.stages {
             Some(stages) => Some(stages.sift(&self.grammar, &mut self.lattice, budget, &mut self.automaton.work)?),
             None => None,
         };
         self.was_staged = sieve.is_some();
         Ok(self.find_parses(sieve.as_ref(), budget, observer))
+    }
+
+    fn prepare_stages(&mut self) {
+        if self.stages.is_none() {
+            self.stages = Stages::new(&self.grammar, self.mode).map(Box::new);
+        }
+    }
+
+    /// Leaves `max-memory` to the next stage.
+    fn make_room(&mut self, budget: &Budget) {
+        self.forest.clear();
+        self.forget_if_full(budget);
     }
 
     /// Fills the chart with the appended lists elided, and again with them whole if something needed their items.

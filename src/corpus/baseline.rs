@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::{Phrase, Structure};
-use crate::forest::Count;
+use crate::forest::{Count, Derivation};
 use crate::semantics::Mrs;
 use crate::source::{Diagnostic, Location, Source};
 
@@ -82,6 +82,8 @@ pub(crate) struct Change {
     pub line: Option<usize>,
     pub before: Option<Analysis>,
     pub after: Option<Analysis>,
+    /// The sentence is treebanked, and what it has lost is its chosen reading.
+    pub is_of_chosen: bool,
 }
 
 impl Change {
@@ -130,6 +132,8 @@ pub(crate) struct Baseline {
     sentences: Vec<(Vec<String>, usize, Option<Analysis>)>,
     by_words: FxHashMap<Vec<String>, usize>,
     judge: Judge,
+    /// For the treebanked sentences of a profile. Of those it is only asked whether one of these is still there.
+    pub(super) chosen: FxHashMap<Vec<String>, Vec<Derivation>>,
 }
 
 impl Baseline {
@@ -144,12 +148,27 @@ impl Baseline {
         }
     }
 
-    /// In the order of the new corpus, and then what it no longer has.
-    pub fn changes_since(&self, old: &Baseline) -> Vec<Change> {
+    /// Whether a later run is compared with the meanings of any sentence.
+    pub fn needs_meanings(&self) -> bool {
+        let has_meanings =
+            |analysis: &Option<Analysis>| analysis.as_ref().is_some_and(|analysis| !analysis.meanings.is_empty());
+        self.sentences.iter().any(|(words, _, analysis)| has_meanings(analysis) && !self.chosen.contains_key(words))
+    }
+
+    /// In the order of the new corpus, and then what it no longer has. `builds` says whether the grammar gives a
+    /// sentence one of some derivations.
+    pub fn changes_since(
+        &self,
+        old: &Baseline,
+        builds: &mut dyn FnMut(&[String], &[Derivation]) -> bool,
+    ) -> Vec<Change> {
         let mut changes = Vec::new();
         for (words, line, after) in &self.sentences {
             let before = old.by_words.get(words).and_then(|&index| old.sentences[index].2.as_ref());
+            let chosen = old.chosen.get(words);
             let kind = match (before, after) {
+                _ if chosen.is_some_and(|chosen| builds(words, chosen)) => continue,
+                _ if chosen.is_some() => ChangeKind::Lost,
                 (_, None) => continue,
                 (None, _) => ChangeKind::Added,
                 (Some(before), Some(after)) if after.is_like(before) => continue,
@@ -159,11 +178,18 @@ impl Baseline {
                 _ => ChangeKind::Count,
             };
             let (words, before, after) = (words.clone(), before.cloned(), after.clone());
-            changes.push(Change { kind, words, line: Some(*line), before, after });
+            changes.push(Change { kind, words, line: Some(*line), before, after, is_of_chosen: chosen.is_some() });
         }
         for (words, _, before) in old.sentences.iter().filter(|(words, ..)| !self.by_words.contains_key(words)) {
             let (words, before) = (words.clone(), before.clone());
-            changes.push(Change { kind: ChangeKind::Removed, words, line: None, before, after: None });
+            changes.push(Change {
+                kind: ChangeKind::Removed,
+                words,
+                line: None,
+                before,
+                after: None,
+                is_of_chosen: false,
+            });
         }
         changes
     }

@@ -11,7 +11,7 @@ mod structure;
 pub(crate) use baseline::{Analysis, Baseline, Change, ChangeKind, Judge};
 pub(crate) use coverage::{Coverage, Unused};
 pub(crate) use line::{Case, Cases};
-pub(crate) use profile::{Profile, Recording, edited_table, is_ours as is_our_profile};
+pub(crate) use profile::{Profile, Recording, TreebankedItem, edited_table, is_ours as is_our_profile};
 pub(crate) use run::{Supply, run};
 pub(crate) use structure::{Phrase, Structure};
 

@@ -38,7 +38,7 @@ type Divisions = BTreeMap<Vec<usize>, BigUint>;
 /// The choices that concern the most trees come first, and among those the widest.
 pub(crate) fn choice_points(forest: &Forest, counts: &Counts, budget: &mut Budget) -> Result<Vec<ChoicePoint>, Stop> {
     let order = counts.bottom_up(forest);
-    let around = contexts(forest, counts, &order, budget)?;
+    let around = counts.outside(forest, &order, budget)?;
     let competitors = competitors(forest, counts, &order, budget)?;
     let mut divisions: FxHashMap<NodeId, Divisions> = FxHashMap::default();
     let mut stored = 0;
@@ -96,32 +96,6 @@ pub(crate) fn choice_points(forest: &Forest, counts: &Counts, budget: &mut Budge
         (std::cmp::Reverse((trees, point.span.1 - point.span.0)), point.span)
     });
     Ok(points)
-}
-
-/// For each node, the number of ways to complete it to a parse.
-fn contexts(
-    forest: &Forest,
-    counts: &Counts,
-    order: &[NodeId],
-    budget: &mut Budget,
-) -> Result<FxHashMap<NodeId, BigUint>, Stop> {
-    let mut around: FxHashMap<NodeId, BigUint> = counts.roots().iter().map(|&root| (root, 1u8.into())).collect();
-    for &node in order.iter().rev() {
-        let own = around.entry(node).or_default().clone();
-        for way in counts.ways(forest, node) {
-            for (index, part) in way.parts().enumerate() {
-                let beside: BigUint = way
-                    .parts()
-                    .enumerate()
-                    .filter(|&(other, _)| other != index)
-                    .map(|(_, other)| counts.below(other))
-                    .product();
-                *around.entry(part).or_default() += beside * &own;
-                budget.spend(20)?;
-            }
-        }
-    }
-    Ok(around)
 }
 
 fn competitors(

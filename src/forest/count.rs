@@ -5,7 +5,9 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
+use super::ranking::Ranking;
 use super::{Forest, NodeId, Way};
+use crate::grammar::Grammar;
 use crate::limits::{Budget, Stop};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,6 +49,8 @@ pub(crate) struct Counts {
     /// By rank.
     numbers: Numbers,
     cyclic: bool,
+    /// With a model, the trees are numbered from the best on.
+    pub(super) ranking: Option<Box<Ranking>>,
 }
 
 const UNSEEN: u32 = u32::MAX;
@@ -55,7 +59,7 @@ const OPEN: u32 = u32::MAX - 1;
 impl Counts {
     pub fn new(forest: &Forest, roots: Vec<NodeId>, budget: &mut Budget) -> Result<Self, Stop> {
         let ranks = vec![UNSEEN; forest.len()];
-        let mut counts = Counts { roots, ranks, numbers: Numbers::Small(Vec::new()), cyclic: false };
+        let mut counts = Counts { roots, ranks, numbers: Numbers::Small(Vec::new()), cyclic: false, ranking: None };
         let mut order = counts.rank_depth_first(forest, budget)?;
         if counts.cyclic {
             order = counts.rank_from_leaves(forest, order, budget)?;
@@ -65,6 +69,11 @@ impl Counts {
             None => Numbers::Big(counts.count_big(forest, &order, budget)?),
         };
         Ok(counts)
+    }
+
+    /// Puts the trees in the order of the grammar's model, if it has one.
+    pub fn ranked_by(self, grammar: &Grammar) -> Self {
+        Counts { ranking: Ranking::new(grammar).map(Box::new), ..self }
     }
 
     fn rank_depth_first(&mut self, forest: &Forest, budget: &mut Budget) -> Result<Vec<NodeId>, Stop> {

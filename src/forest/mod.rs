@@ -5,19 +5,28 @@
 //! constituent. Each node lists the [`Way`]s it was built, and has at least one finite derivation.
 
 mod count;
+mod derivation;
+mod discriminants;
 mod inside;
+mod outside;
 mod parts;
+mod ranking;
 mod reading;
 mod tree;
 mod unroll;
 
 pub(crate) use count::{Count, Counts};
+pub(crate) use derivation::Derivation;
+pub(crate) use discriminants::{Discriminant, halving_discriminant, phrase_names};
 pub(crate) use inside::{Inside, Likelihood};
 pub(crate) use parts::name_parts;
+pub(crate) use ranking::{ScoredForest, feature_label, token_label};
 pub(crate) use reading::{Reading, readings};
 pub(crate) use tree::{Tree, TreeNode};
 
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use crate::fs::Fs;
 use crate::grammar::{EntryId, Lattice, RuleId};
@@ -138,6 +147,12 @@ impl Forest {
         node
     }
 
+    /// Another node for the same constituent or sequence, which is no new edge, and has no ways yet.
+    fn add_copy(&mut self, original: NodeId) -> NodeId {
+        self.nodes.push(NodeRecord { newest_link: NONE, ..self.nodes[original.index()] });
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
     #[inline]
     pub fn add_way(&mut self, node: NodeId, way: Way) {
         let optional = |node: Option<NodeId>| node.map_or(NONE, |node| node.0);
@@ -176,6 +191,17 @@ impl Forest {
     pub fn is_dropped(&self, node: NodeId) -> bool {
         let constituent = self.constituents.get(self.nodes[node.index()].constituent as usize);
         constituent.is_some_and(|constituent| constituent.subsumed_by.is_some())
+    }
+
+    /// For each constituent, those that were dropped for it.
+    pub fn packed_by_host(&self) -> FxHashMap<NodeId, Vec<NodeId>> {
+        let mut packed: FxHashMap<NodeId, Vec<NodeId>> = FxHashMap::default();
+        for constituent in &self.constituents {
+            if let Some(host) = constituent.subsumed_by {
+                packed.entry(host).or_default().push(constituent.node);
+            }
+        }
+        packed
     }
 
     pub fn drop_constituent(&mut self, node: NodeId, subsumed_by: NodeId) {

@@ -11,6 +11,7 @@ use crate::semantics::{Mrs, quoted};
 pub(crate) struct Reading {
     pub mrs: Mrs,
     pub derivation: String,
+    pub score: f64,
 }
 
 /// The first `most` trees, each with its reading. An untyped grammar has none.
@@ -26,8 +27,11 @@ pub(crate) fn readings(
         // A root only admits a reading, and adds nothing to its meaning.
         let Some(tree) = Tree::unpack(grammar, forest, counts, &[], number, &budget.limits)? else { break };
         budget.spend(tree.categories.size())?;
-        let reading =
-            Reading { mrs: typed.mrs(grammar, &tree.categories), derivation: derivation(typed, grammar, &tree) };
+        let reading = Reading {
+            mrs: typed.mrs(grammar, &tree.categories),
+            derivation: derivation(typed, grammar, &tree),
+            score: tree.nodes[0].score,
+        };
         readings.push((tree, reading));
     }
     Ok(readings)
@@ -50,7 +54,7 @@ fn derivation(typed: &Typed, grammar: &Grammar, tree: &Tree) -> String {
             Way::Terminal | Way::Extension(..) => continue,
         };
         let ([start, end], space) = (node.vertices, if index == 0 { "" } else { " " });
-        text += &format!("{space}({} {name} 0.000000 {start} {end}", tree.nodes.len() - index);
+        text += &format!("{space}({} {name} {:.6} {start} {end}", tree.nodes.len() - index, node.score);
         if let (Way::Entry(_), Some((_, form))) = (node.way, &node.given) {
             text += &format!(" ({})", quoted(form));
         }

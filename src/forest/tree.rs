@@ -20,6 +20,8 @@ pub(crate) struct TreeNode {
     pub own_category: Fs,
     /// The stem or tag that a leaf is, once the parts have been [named](super::name_parts).
     pub part: Option<std::sync::Arc<str>>,
+    /// That of the tree from here down, by the model that ranks it, and 0 without one.
+    pub score: f64,
     /// Indexes into [`Tree::nodes`].
     pub children: std::ops::Range<usize>,
 }
@@ -34,6 +36,7 @@ impl TreeNode {
             given: edge.given.clone().map(|form| (edge.category.clone(), form)),
             own_category: edge.category.clone(),
             part: None,
+            score: 0.0,
             children,
         }
     }
@@ -112,6 +115,9 @@ impl Tree {
         number: BigUint,
         limits: &Limits,
     ) -> Result<Option<Vec<TreeNode>>, Stop> {
+        if let Some(ranking) = counts.ranking.as_ref().filter(|_| number < counts.unpackable()) {
+            return ranking.derivation(forest, counts, number.try_into().unwrap_or(usize::MAX), limits);
+        }
         let Some(root) = choose(counts.roots().iter().copied(), number, |root| counts.below(root)) else {
             return Ok(None);
         };

@@ -67,12 +67,11 @@ impl Forest {
         }
     }
 
-    fn add_copy(&mut self, original: NodeId, ways: Vec<Way>) -> Option<NodeId> {
+    fn copy_with_ways(&mut self, original: NodeId, ways: Vec<Way>) -> Option<NodeId> {
         if ways.is_empty() {
             return None;
         }
-        let copy = NodeId(self.len() as u32);
-        self.nodes.push(self.nodes[original.index()]);
+        let copy = self.add_copy(original);
         self.set_ways(copy, ways);
         Some(copy)
     }
@@ -149,7 +148,7 @@ impl Unroller<'_> {
                 kept.push(Way::Extension(None, daughter));
             }
         }
-        Ok(self.forest.add_copy(sequence, kept))
+        Ok(self.forest.copy_with_ways(sequence, kept))
     }
 
     /// A part that is not in the cycle covers fewer words, or none of what is above can come again in it.
@@ -164,7 +163,7 @@ impl Unroller<'_> {
         }
         self.budget.limits.check(Limit::Size, self.copies.len())?;
         let ways = deeper(|| self.ways_below(node, above))?;
-        let copy = self.forest.add_copy(node, ways);
+        let copy = self.forest.copy_with_ways(node, ways);
         self.copies.insert(key, copy);
         Ok(copy)
     }

@@ -25,23 +25,28 @@ pub(super) const SET: Cell = HEADER | 3 << 2;
 const BLOCK: u32 = 30;
 
 /// `body` is the number of cells that follow the header.
+#[inline]
 pub(super) fn header(kind: Cell, body: usize) -> Cell {
     kind | (body as Cell) << 5
 }
 
+#[inline]
 pub(super) fn is_header(cell: Cell) -> bool {
     cell & TAG == HEADER
 }
 
+#[inline]
 pub(super) fn kind(header: Cell) -> Cell {
     header & KIND
 }
 
+#[inline]
 pub(super) fn body_len(header: Cell) -> usize {
     (header >> 5) as usize
 }
 
 /// The cell as it reads once its structure starts at `base`.
+#[inline]
 pub(super) fn relocated(cell: Cell, base: usize) -> Cell {
     // Only references have the lowest bit set. Without a branch this compiles to vector code.
     cell + ((cell & REFERENCE).wrapping_neg() & (base as Cell) << 2)
@@ -52,28 +57,34 @@ pub(super) fn relocated(cell: Cell, base: usize) -> Cell {
 pub(crate) struct Value(pub(super) Cell);
 
 impl Value {
+    #[inline]
     pub fn atom(symbol: Symbol) -> Self {
         Value(symbol.0 << 2 | SYMBOL)
     }
 
+    #[inline]
     pub(super) fn at(offset: usize) -> Self {
         Value((offset as Cell) << 2 | REFERENCE)
     }
 
+    #[inline]
     pub fn is_atom(self) -> bool {
         self.0 & TAG == SYMBOL
     }
 
     /// The value must be an atom.
+    #[inline]
     pub(super) fn symbol(self) -> Symbol {
         symbol(self.0)
     }
 
+    #[inline]
     pub(super) fn offset(self) -> usize {
         (self.0 >> 2) as usize
     }
 }
 
+#[inline]
 fn symbol(cell: Cell) -> Symbol {
     Symbol(cell >> 2)
 }
@@ -90,6 +101,7 @@ pub(crate) enum Node<'a> {
 }
 
 impl<'a> Node<'a> {
+    #[inline]
     pub(super) fn read(cells: &'a [Cell], value: Value) -> Self {
         if value.is_atom() {
             return Node::Atom(symbol(value.0));
@@ -104,6 +116,7 @@ impl<'a> Node<'a> {
         }
     }
 
+    #[inline]
     pub fn feature(self, feature: Symbol) -> Option<Value> {
         let Node::Map(Features(pairs)) = self else { return None };
         let found = pairs.binary_search_by_key(&Value::atom(feature).0, |pair| pair[0]);

@@ -55,6 +55,7 @@ impl Extracted<'_> {
         Fs(self.0.into())
     }
 
+    #[inline]
     pub fn size(self) -> usize {
         self.0.len()
     }
@@ -68,10 +69,12 @@ impl Fs {
         Fs(Arc::new([Value::atom(atom).0, 1]))
     }
 
+    #[inline]
     pub fn root_count(&self) -> usize {
         self.0[self.0.len() - 1] as usize
     }
 
+    #[inline]
     pub fn root(&self, index: usize) -> Value {
         Value(self.0[self.node_cells().len() + index])
     }
@@ -122,6 +125,7 @@ impl Fs {
     }
 
     /// The number of cells.
+    #[inline]
     pub fn size(&self) -> usize {
         self.0.len()
     }
@@ -131,6 +135,7 @@ impl Fs {
         self.node_cells().is_empty()
     }
 
+    #[inline]
     fn node_cells(&self) -> &[Cell] {
         &self.0[..self.0.len() - 1 - self.root_count()]
     }

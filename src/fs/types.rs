@@ -60,6 +60,7 @@ pub(crate) struct View<'a> {
 }
 
 impl<'a> View<'a> {
+    #[inline]
     pub fn of(fs: &'a Fs, value: Value) -> Self {
         let sort = match value.is_atom() {
             true => value,
@@ -70,6 +71,7 @@ impl<'a> View<'a> {
     }
 
     /// Whether it has features of its own, and is neither bare nor an atom.
+    #[inline]
     pub fn is_expanded(self) -> bool {
         !self.value.is_atom() && body_len(self.fs.0[self.value.offset()]) > 2
     }

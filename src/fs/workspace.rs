@@ -35,6 +35,7 @@ pub(crate) struct Loaded<'a> {
 }
 
 impl Loaded<'_> {
+    #[inline]
     pub fn root(self, index: usize) -> Value {
         Value(cell::relocated(self.fs.root(index).0, self.base))
     }
@@ -44,6 +45,7 @@ impl Loaded<'_> {
     }
 }
 
+#[inline]
 pub(super) fn resolve(cells: &[Cell], mut value: Value) -> Value {
     while !value.is_atom() && !cell::is_header(cells[value.offset()]) {
         value = Value(cells[value.offset()]);
@@ -134,6 +136,7 @@ impl Workspace {
     }
 
     /// The value that this one has been merged into.
+    #[inline]
     pub fn resolve(&self, value: Value) -> Value {
         resolve(&self.cells, value)
     }

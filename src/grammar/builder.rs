@@ -131,9 +131,9 @@ impl Builder {
             rules: self.rules.into(),
             lexicon: Arc::new(lexicon),
             start: self.start,
-            typed: self.typed,
             is_restricted: false,
             extensions: Extensions {
+                model: self.typed.as_ref().and_then(|typed| Some(typed.configured_model.as_ref()?.model.clone())),
                 probabilities,
                 declared: Arc::new(self.declared),
                 incorporated: Arc::new(self.incorporated),
@@ -149,6 +149,7 @@ impl Builder {
                 tracers: self.tracers.into(),
                 trace_notes: self.trace_notes,
             },
+            typed: self.typed,
             preferences: Default::default(),
         }
     }

@@ -50,6 +50,7 @@ pub(crate) use typed::look_up::AnalysedToken;
 pub(crate) use word_forms::{Choice, SOME_STEMS, Wanted, WordForms};
 
 use crate::fs::{Fs, Subsumption, Symbol, Symbols, TypedSubsumption, Types, View, Workspace};
+use crate::maxent::Maxent;
 use crate::source::{Sources, Span};
 use morphology::Morphology;
 
@@ -198,6 +199,8 @@ pub(crate) struct Grammar {
 pub(crate) struct Extensions {
     /// `None` unless some production has one.
     pub probabilities: Option<Arc<Probabilities>>,
+    /// It ranks the readings of a typed grammar.
+    pub model: Option<Arc<Maxent>>,
     /// For each category that has a declaration, its most general form.
     pub declared: Arc<FxHashMap<Symbol, Fs>>,
     /// For a category's name, the paths whose values the staged parser compiles into its backbone.
@@ -270,6 +273,11 @@ impl Grammar {
         }
         let stored = self.lexicon.category(entry);
         stored.spelled(self.lexicon.spelling(entry.word), &self.symbols).unwrap_or_else(|| stored.clone())
+    }
+
+    /// An entry's own name, where entries have names.
+    pub fn entry_name(&self, entry: EntryId) -> Option<&str> {
+        Some(self.typed.as_ref()?.entry_name(self, entry))
     }
 
     /// The name of the definition that some text stands in, where definitions have names.

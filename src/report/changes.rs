@@ -24,6 +24,7 @@ pub(super) fn name(kind: ChangeKind) -> &'static str {
 
 pub(super) fn detail(change: &Change) -> String {
     match (&change.before, &change.after) {
+        _ if change.is_of_chosen => "the chosen reading is gone".to_owned(),
         (Some(before), Some(after)) if before.parses != after.parses => {
             format!("{} → {}", before.parses, counted(&after.parses, "parse", "parses"))
         }
@@ -55,6 +56,7 @@ pub(crate) fn json(change: &Change) -> Record {
             }),
         );
     match change.meanings() {
+        _ if change.is_of_chosen => record.field("chosen", true),
         Some([came, went]) => record.field("mrs_gained", came).field("mrs_lost", went),
         None => record,
     }

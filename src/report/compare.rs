@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value as Json, json};
 
+use num_bigint::BigUint;
+
 use super::grammar::entry_name;
 use super::shown::comparable;
 use super::{Column, Record, Style, Table, Text, counted};
 use crate::explain::{Alternative, ChoicePoint, Difference};
-use crate::forest::Count;
+use crate::forest::{Count, Counts, Discriminant};
 use crate::fs::{Fact, Symbol, Symbols, telling_facts};
 use crate::grammar::Grammar;
 use crate::source::Location;
@@ -74,6 +76,33 @@ fn telling_values(grammar: &Grammar, point: &ChoicePoint) -> Vec<Vec<Fact>> {
     let first =
         |facts: Vec<&Fact>| facts.into_iter().filter(|fact| !fact.0.is_empty()).take(MOST_VALUES).cloned().collect();
     telling_facts(&lists, are_whole).into_iter().map(first).collect()
+}
+
+/// A discriminant with the number of trees that have it, or `null`.
+pub(crate) fn question_json(question: Option<&(Discriminant, BigUint)>) -> String {
+    let Some((Discriminant { span, label }, trees)) = question else { return "null".to_owned() };
+    format!(r#"{{"span":[{},{}],"label":{},"trees":{trees}}}"#, span.0, span.1, serde_json::json!(label))
+}
+
+pub(crate) fn question(
+    words: &[String],
+    counts: &Counts,
+    (phrase, with): &(Discriminant, BigUint),
+    columns: usize,
+) -> Text {
+    let ((start, end), mut text) = (phrase.span, Text::default());
+    let kind = phrase.label.as_ref().map_or("a phrase".to_owned(), |label| format!("`{label}`"));
+    text.end_line().wrapped(Style::Heading, &format!("Is \"{}\" {kind}?", words[start..end].join(" ")), columns);
+    let label = phrase
+        .label
+        .as_ref()
+        .map(|label| if label.contains(' ') { format!(" \"{label}\"") } else { format!(" {label}") });
+    for (answer, command, left) in [("yes", "keep", with.clone()), ("no", "drop", counts.unpackable() - with)] {
+        text.push(Style::Plain, format!("  {answer}:")).pad_to(7);
+        text.push(Style::Name, format!("{command} {start} {end}{}", label.as_deref().unwrap_or_default()))
+            .line(Style::Faint, format!("  leaves {left}"));
+    }
+    text
 }
 
 pub(crate) fn ambiguity_json(grammar: &Grammar, parses: &Count, points: &[ChoicePoint]) -> Record {

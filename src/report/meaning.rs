@@ -1,7 +1,31 @@
-//! An MRS for people.
+//! Meanings for people.
 
 use super::{Style, Text};
+use crate::forest::Tree;
+use crate::fs::Writer;
+use crate::grammar::Grammar;
 use crate::semantics::{Argument, Mrs};
+use crate::source::Diagnostic;
+
+/// The MRS of a typed grammar's tree, or else the value of its root's feature for meanings.
+pub(crate) fn of_tree(grammar: &Grammar, tree: &Tree, columns: usize) -> Result<Text, Diagnostic> {
+    let fs = &tree.categories;
+    if let Some(typed) = &grammar.typed {
+        return Ok(text(&typed.mrs(grammar, fs), columns));
+    }
+    let mut features = grammar.conventions.meaning_features.iter().filter_map(|feature| grammar.symbols.get(feature));
+    let value = features.find_map(|feature| fs.follow(fs.root(0), &[feature]));
+    let value = value.ok_or_else(|| {
+        Diagnostic::error("this tree has no meaning").help("`tree` shows all its features".to_owned())
+    })?;
+    let mut text = Text::default();
+    text.push(Style::Heading, "MEANING: ").wrapped(
+        Style::Plain,
+        &Writer::new(&grammar.symbols).write(&|value| fs.node(value), value),
+        columns,
+    );
+    Ok(text)
+}
 
 /// A predication a line, then the constraints, then what is known of each variable.
 pub(crate) fn text(mrs: &Mrs, columns: usize) -> Text {

@@ -20,6 +20,7 @@ pub(crate) mod meaning;
 mod outline;
 pub(crate) mod pictures;
 pub(crate) mod probability;
+pub(crate) mod ranking;
 pub(crate) mod shown;
 pub(crate) mod stats;
 mod table;

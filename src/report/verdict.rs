@@ -26,9 +26,7 @@ pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
         None => record,
     };
     let record = match &verdict.readings {
-        Some(readings) => record
-            .field("mrs", readings.iter().map(|reading| reading.mrs.to_string()).collect::<Vec<_>>())
-            .field("derivations", readings.iter().map(|reading| &reading.derivation).collect::<Vec<_>>()),
+        Some(readings) => super::ranking::with_readings(record, grammar, readings),
         None => record,
     };
     let feature = grammar.conventions.meaning_features.iter().find_map(|feature| grammar.symbols.get(feature));
@@ -40,7 +38,7 @@ pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
 }
 
 /// In a few words: "2 parses", or "no parse, but 1 expected (unknown: wug)".
-pub(super) fn summary(verdict: &Verdict) -> String {
+pub(crate) fn summary(verdict: &Verdict) -> String {
     let found = match &verdict.parses {
         Err(_) => return "stopped at a limit".to_owned(),
         Ok(parses) if parses.is_zero() => "no parse".to_owned(),
@@ -143,19 +141,18 @@ pub(crate) fn analyses(grammar: &Grammar, analyses: &[Analysis], verdict: &Verdi
 
 /// Each reading's tree, if it is given, and its meaning.
 pub(crate) fn readings(grammar: &Grammar, trees: &[Tree], verdict: &Verdict, columns: usize) -> Text {
-    let (mut text, readings) = (Text::default(), verdict.readings.as_deref().unwrap_or_default());
-    for (number, reading) in readings.iter().enumerate() {
-        if let Some(tree) = trees.get(number) {
-            text.append(&super::tree::drawn(grammar, tree, &verdict.words, columns)).end_line();
-        }
-        text.append(&super::meaning::text(&reading.mrs, columns)).end_line();
-    }
+    let readings = verdict.readings.as_deref().unwrap_or_default();
+    let text = super::ranking::readings(grammar, (trees, readings), &verdict.words, columns);
     with_summary(text, verdict, readings.len())
 }
 
 fn with_summary(mut text: Text, verdict: &Verdict, shown: usize) -> Text {
     let is_all = verdict.parses.as_ref().is_ok_and(|parses| parses.to_string() == shown.to_string());
-    let note = if is_all { String::new() } else { format!(" ({shown} shown; `tree N` shows any one)") };
+    let note = match verdict.parses {
+        Err(_) => format!(" (the best {shown} shown; `best --top N` shows more)"),
+        Ok(_) if is_all => String::new(),
+        Ok(_) => format!(" ({shown} shown; `tree N` shows any one)"),
+    };
     text.push(Style::Good, summary(verdict)).line(Style::Faint, note);
     text
 }

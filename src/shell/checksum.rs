@@ -54,6 +54,7 @@ impl Seal {
                 }
             }
             (FileKind::Recording, _) | (FileKind::Automaton, "gbnf") => comment("#", "\n", str::len),
+            (FileKind::RankingModel, _) => comment(";;;", "\n", start_of_second_line),
             (FileKind::Automaton, "jsgf") => comment("//", "\n", str::len),
             (FileKind::Junit | FileKind::Page, _) | (FileKind::Picture, "svg") => comment("<!--", " -->\n", str::len),
             (FileKind::Picture | FileKind::Automaton, "dot") => comment("//", "\n", str::len),

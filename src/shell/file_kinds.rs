@@ -24,6 +24,7 @@ pub(super) enum FileKind {
     /// A table of a profile.
     Profile,
     Model,
+    RankingModel,
     Page,
     Picture,
     /// The best parses of a corpus.
@@ -49,6 +50,7 @@ impl FileKind {
             FileKind::Junit => " but is not the JUnit report of a corpus",
             FileKind::Profile => " but is not in a profile that chartwright wrote",
             FileKind::Model => " but is not a model",
+            FileKind::RankingModel => " but is not a model that was trained here",
             FileKind::Page => " but is not a saved report",
             FileKind::Picture => " but is not a saved picture",
             FileKind::Parses => " but is not a file of best parses",
@@ -72,6 +74,7 @@ impl FileKind {
             FileKind::Junit => old.contains("?>\n<testsuites tests=\"") && old.lines().skip(3).all(is_junit_line),
             FileKind::Profile => is_our_profile(path),
             FileKind::Model => first_line.starts_with('{') && first_line.contains(r#""format":"chartwright model""#),
+            FileKind::RankingModel => crate::maxent::is_ours(first_line),
             FileKind::Page => {
                 first_line == "<!DOCTYPE html>" && old.contains("Click a node or a cell to see its matrices")
             }

@@ -79,7 +79,7 @@ impl<'a> Output<'a> {
     }
 
     pub fn report(&mut self, diagnostic: &Diagnostic) {
-        if self.is_closed {
+        if self.is_closed || self.is_transcript && diagnostic.is_advisory {
             return;
         }
         if diagnostic.is_error() {
@@ -93,9 +93,7 @@ impl<'a> Output<'a> {
 
     /// A warning that transcripts leave out, since stored ones were blessed without it.
     pub fn advise(&mut self, warning: &Diagnostic) {
-        if !self.is_transcript {
-            self.report(warning);
-        }
+        self.report(&warning.clone().advisory());
     }
 
     /// Shows things one after another, asking a terminal before each but the first. Returns false

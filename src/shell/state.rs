@@ -11,6 +11,7 @@ use crate::chart::Strategy;
 use crate::forest::Counts;
 use crate::grammar::{Grammar, Leniency, Lens, Start};
 use crate::limits::Budget;
+use crate::maxent::Maxent;
 use crate::notation::{self, ReadOptions, Recipe};
 use crate::pcfg::{Model, Probabilistic};
 use crate::report::{self, Style, Text};
@@ -90,6 +91,8 @@ pub(super) struct Tools {
     pub approximation: super::commands::approx::Built,
     pub templates: super::commands::annotation::LoadedTemplates,
     pub model: Option<Arc<Model>>,
+    /// One that `model` or `train` has put in the place of a typed grammar's own. It outlasts a reload.
+    pub ranking: Option<Arc<Maxent>>,
     /// The model came after the grammar, so `best` uses it even if that has probabilities.
     pub is_model_newer: bool,
     /// Those of the grammar, once they have been asked for.
@@ -147,6 +150,13 @@ impl State {
                 Err(Diagnostic::error("no sentence has been parsed").help("parse one with `rec WORDS`".to_owned()))
             }
         }
+    }
+
+    pub fn parsed_mut(&mut self) -> Result<&mut LastChart, Diagnostic> {
+        self.parsed()?;
+        let mentioned = self.last.mentioned.take().and_then(|(_, chart)| chart.into_inner());
+        self.last.parsed = self.last.parsed.take().or(mentioned);
+        Ok(self.last.parsed.as_mut().expect("there is a chart"))
     }
 
     fn whole_chart(&self, words: Vec<String>) -> Result<LastChart, Diagnostic> {
@@ -282,6 +292,8 @@ impl State {
         {
             self.files.earlier = Some(old.sources.clone());
         }
+        self.tools.ranking.take_if(|_| !is_related || !grammar.is_typed());
+        grammar.extensions.model = self.tools.ranking.clone().or(grammar.extensions.model);
         self.last.findings.clear();
         self.files.declared_start = grammar.start.clone();
         (self.tools.approximation, self.tools.probabilities, self.tools.is_model_newer) = Default::default();

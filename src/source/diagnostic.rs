@@ -63,13 +63,21 @@ impl Location {
 pub(crate) struct Diagnostic {
     pub severity: Severity,
     pub message: String,
+    /// Session files leave it out, since stored ones were blessed without it.
+    pub is_advisory: bool,
     pub location: Option<Box<Location>>,
     pub help: Option<String>,
 }
 
 impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
-        Diagnostic { severity: Severity::Error, message: message.into(), location: None, help: None }
+        Diagnostic {
+            severity: Severity::Error,
+            message: message.into(),
+            location: None,
+            help: None,
+            is_advisory: false,
+        }
     }
 
     pub fn warning(message: impl Into<String>) -> Self {
@@ -98,6 +106,10 @@ impl Diagnostic {
     pub fn help(mut self, help: impl Into<Option<String>>) -> Self {
         self.help = help.into();
         self
+    }
+
+    pub fn advisory(self) -> Self {
+        Diagnostic { is_advisory: true, ..self }
     }
 
     pub fn is_error(&self) -> bool {

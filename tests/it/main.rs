@@ -28,6 +28,7 @@ mod patr;
 mod pictures;
 mod prop;
 mod published;
+mod ranking;
 mod regression;
 mod saved;
 mod scale;

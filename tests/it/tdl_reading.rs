@@ -65,8 +65,8 @@ fn regular_expressions_match_as_in_boost() {
 }
 
 #[test]
-fn settings_for_generation_and_ranking_are_not_misspelt() {
-    let settings = "maxent-model := \"x.mem\".\ngeneration-trigger-rules := \"t.mtr\".\ninput-vpm := \"i.vpm\".\n";
+fn settings_for_generation_are_not_misspelt() {
+    let settings = "generation-trigger-rules := \"t.mtr\".\ninput-vpm := \"i.vpm\".\n";
     assert!(run(&owls(&[("ace/config.tdl", settings)]), "").exits(0).records("warning").is_empty());
     run(&owls(&[("ace/config.tdl", "token-mapping := enabeld.\n")]), "").exits(0).has("did you mean `enabled`");
 }

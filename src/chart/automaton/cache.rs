@@ -42,8 +42,8 @@ impl Automaton {
         UnificationCache { pool: self.pool, memo: self.memo.unwrap_or_default() }
     }
 
-    /// `None` unless cache is kept.
-    pub(super) fn meeting(&mut self, grammar: &Grammar, item: Item, category: CategoryId) -> Option<AdvanceKey> {
+    /// `None` unless there is a cache.
+    pub(super) fn advance_key(&mut self, grammar: &Grammar, item: Item, category: CategoryId) -> Option<AdvanceKey> {
         let (memo, rule) = (self.memo.as_mut()?, grammar.rule(item.rule));
         let (wanting, next) = match item.remainder {
             Some(remainder) => (remainder, 1),

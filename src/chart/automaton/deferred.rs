@@ -41,7 +41,7 @@ impl Automaton {
         let is_strict = |first| self.category(first).clashes + self.category(category).clashes == self.tolerance;
         // Most pairs have no rule in common, which is quicker to see than to look up.
         if let Some(first) = first.filter(|&first| is_strict(first))
-            && self.learnt.as_ref().is_some_and(|check| check.are_strangers([first.index(), category.index()]))
+            && self.learnt.as_ref().is_some_and(|check| check.share_no_rule([first.index(), category.index()]))
         {
             return Ok(None);
         }
@@ -93,7 +93,10 @@ impl Automaton {
         rules.clear();
         match self.learnt.as_mut().filter(|_| is_strict) {
             Some(check) => {
-                check.add_fitting(types, daughters.map(|id| (id.index(), &self.categories[id.index()].fs)), &mut rules)
+                for id in daughters {
+                    check.study(types, id.index(), &self.categories[id.index()].fs);
+                }
+                check.add_fitting(daughters.map(CategoryId::index), &mut rules);
             }
             None => rules.extend(
                 grammar
@@ -159,8 +162,7 @@ impl Automaton {
                 && let Some(check) = &mut self.learnt
             {
                 // It failed before the other daughter came into it, so it will fail beside any other.
-                let key = pair[order[0]].index();
-                check.profile(types, key, &self.categories[key].fs).fits.remove(rule, order[0]);
+                check.rule_out(pair[order[0]].index(), rule, order[0]);
             }
         }
         self.rule_list = rules;

@@ -6,6 +6,7 @@
 //! meet once, within a sentence or across sentences, and the chart itself handles only integers.
 
 mod cache;
+mod checked_paths;
 mod deferred;
 mod learnt_check;
 mod step;
@@ -21,7 +22,7 @@ pub(super) use deferred::Within;
 use learnt_check::LearntCheck;
 
 use super::Work;
-use crate::fs::{Fs, FsId, PathFilter, Pool, Symbol};
+use crate::fs::{Fs, FsId, PathFilter, Pool, Symbol, TypedSubsumption, View};
 use crate::grammar::{Advancer, DottedRule, EntryId, Grammar, Key, Reach, RuleId, ValueBits};
 use crate::limits::Stop;
 
@@ -149,6 +150,7 @@ pub(super) struct Automaton {
     new_completions: Vec<Completion>,
     witnessed: Vec<(FsId, u8)>,
     rule_list: Vec<RuleId>,
+    subsumption: TypedSubsumption,
     pub advancer: Advancer,
 }
 
@@ -197,6 +199,19 @@ impl Automaton {
 
     pub fn category(&self, id: CategoryId) -> &Category {
         &self.categories[id.index()]
+    }
+
+    /// Whether the first of two typed categories subsumes the second, or else the second the first.
+    pub fn subsumption(&mut self, grammar: &Grammar, pair: [CategoryId; 2]) -> [bool; 2] {
+        let (Some(types), Some(check)) = (grammar.types(), &mut self.learnt) else { return [false; 2] };
+        let [first, second] = pair.map(|id| &self.categories[id.index()].fs);
+        check.study(types, pair[0].index(), first);
+        check.study(types, pair[1].index(), second);
+        let may_hold = check.may_subsume(pair.map(CategoryId::index));
+        let mut holds = |general: &Fs, specific: &Fs| {
+            self.subsumption.holds(types, View::of(general, general.root(0)), View::of(specific, specific.root(0)))
+        };
+        if may_hold[0] && holds(first, second) { [true, false] } else { [false, may_hold[1] && holds(second, first)] }
     }
 
     pub fn items(&self, state: StateId) -> &[Item] {

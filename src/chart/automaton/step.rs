@@ -122,15 +122,15 @@ impl Automaton {
         if grammar.refuses_nameless(grammar.rule(item.rule), item.dot as usize, found) {
             return Ok(false);
         }
-        let meeting = self.meeting(grammar, item, category);
-        if let Some(&known) = meeting.as_ref().and_then(|meeting| self.memo.as_ref()?.outcomes.get(meeting)) {
+        let key = self.advance_key(grammar, item, category);
+        if let Some(&known) = key.as_ref().and_then(|key| self.memo.as_ref()?.outcomes.get(key)) {
             budget.spend(40)?;
             known.into_iter().for_each(|remainder| self.keep(grammar, item.rule, item.dot + 1, Some(remainder), 0));
             return Ok(known.is_some());
         }
         let outcome = self.advance(grammar, item, category, budget)?;
-        if let (Some(memo), Some(meeting)) = (&mut self.memo, meeting) {
-            memo.outcomes.insert(meeting, outcome.map(|(remainder, _)| remainder));
+        if let (Some(memo), Some(key)) = (&mut self.memo, key) {
+            memo.outcomes.insert(key, outcome.map(|(remainder, _)| remainder));
         }
         let Some((remainder, clashes)) = outcome else { return Ok(false) };
         self.keep(grammar, item.rule, item.dot + 1, Some(remainder), clashes);

@@ -44,7 +44,11 @@ impl Fill<'_> {
     }
 
     pub(super) fn add_inactive(&mut self, id: CategoryId, way: Way, mut growth: Growth) -> Result<(), Stopped> {
-        if let Some(Some(node)) = self.scratch.by_category.get(self.scratch.span, id.index()) {
+        let known = match self.detail {
+            Detail::Packed => self.host_for(id, way),
+            _ => self.scratch.by_category.get(self.scratch.span, id.index()).flatten(),
+        };
+        if let Some(node) = known {
             self.forest.add_way(node, way);
             return Ok(());
         }
@@ -64,7 +68,9 @@ impl Fill<'_> {
             growth = Growth { times: growth.times + 1, size: category.fs.size() };
         }
 
-        if way != Way::Terminal {
+        if self.detail == Detail::Packed {
+            self.take_over(node, Some(way));
+        } else if way != Way::Terminal {
             let dropped = match self.mode.subsumption {
                 true => self.scratch.most_general.admit(self.forest, node, category.outline(), self.budget)?,
                 false => Vec::new(),
@@ -82,7 +88,7 @@ impl Fill<'_> {
     }
 
     /// Adds a token that a typed grammar has analysed, with an edge for its entry and for each of its rules.
-    pub(super) fn add_analysis(&mut self, analysis: &AnalysedToken) {
+    pub(super) fn add_analysis(&mut self, analysis: &AnalysedToken) -> NodeId {
         let mut below: Option<NodeId> = None;
         let categories = match self.detail {
             Detail::Whole => analysis.categories(self.grammar),
@@ -105,14 +111,23 @@ impl Fill<'_> {
             }
             below = Some(node);
         }
-        let (Some(node), Some(whole)) = (below, categories.last()) else { return };
+        let (node, whole) = below.zip(categories.last()).expect("it has at least its entry's");
         let category = match self.grammar.typed.as_ref().filter(|_| self.automaton.advancer.elides) {
             Some(typed) => typed.packing.elided(whole, &mut self.automaton.advancer.workspace),
             None => whole.clone(),
         };
         let id = self.automaton.given_category(self.grammar, &category, analysis.clashes());
+        if self.detail == Detail::Packed {
+            if let Some(host) = self.host_for(id, Way::Entry(analysis.entry())) {
+                self.forest.drop_constituent(node, host);
+                return node;
+            }
+            self.scratch.by_category.set(self.scratch.span, id.index(), Some(node));
+            self.take_over(node, None);
+        }
         self.scratch.inactives.push((node, id));
         self.schedule(Task::Inactive(node, id, Growth::default()));
+        node
     }
 
     /// Takes the span's dropped edges, and what was built from them alone, out of use.

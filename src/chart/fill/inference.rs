@@ -19,14 +19,13 @@ impl Fill<'_> {
         for token in self.lattice.over(self.start, self.end) {
             match &token.lexeme {
                 Lexeme::Word(word) => self.scan_word(*word)?,
-                Lexeme::Analysis(analysis) if self.detail == Detail::Packed => {
-                    let category = self.automaton.given_category(self.grammar, analysis.restricted(), 0);
-                    self.add_inactive(category, Way::Entry(analysis.entry()), Growth::default())?;
-                    let edge = self.scratch.by_category.get(self.scratch.span, category.index()).flatten();
-                    let index = self.lattice.tokens().element_offset(token).expect("it is one of them");
-                    self.scratch.edges_of_tokens[index] = edge;
+                Lexeme::Analysis(analysis) => {
+                    let edge = self.add_analysis(analysis);
+                    if self.detail == Detail::Packed {
+                        let index = self.lattice.tokens().element_offset(token).expect("it is one of them");
+                        self.scratch.edges_of_tokens[index] = Some(edge);
+                    }
                 }
-                Lexeme::Analysis(analysis) => self.add_analysis(&**analysis),
             }
         }
         Ok(())

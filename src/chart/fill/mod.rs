@@ -5,6 +5,7 @@
 mod adding;
 mod filters;
 mod inference;
+mod packing;
 
 use std::collections::VecDeque;
 
@@ -79,9 +80,12 @@ pub(super) struct Scratch {
     agenda: VecDeque<Task>,
     /// Those of the span that was filled last.
     pub inactives: Vec<(NodeId, CategoryId)>,
-    /// In a restricted chart, the edge that each token has been packed into.
+    /// In a restricted chart, the edge of each token.
     pub edges_of_tokens: Vec<Option<NodeId>>,
     most_general: MostGeneral,
+    /// For [packing]: the hosts that the newest edge subsumes, and each edge of the span with one that it is built on.
+    subsumed: Vec<NodeId>,
+    built_on: Vec<(NodeId, NodeId)>,
     /// The keys that can begin with the word after the current end.
     ahead: LookAhead,
 }
@@ -168,6 +172,7 @@ impl<'a> Fill<'a> {
         self.scratch.agenda.clear();
         self.scratch.inactives.clear();
         self.scratch.most_general.clear();
+        self.scratch.built_on.clear();
         let (first_node, first_active) = (self.forest.len(), self.actives.len());
 
         if start == end {
@@ -200,6 +205,8 @@ impl<'a> Fill<'a> {
         self.check_limits()?;
         if self.scratch.most_general.has_dropped() {
             self.forget_dropped(first_node, first_active);
+        } else if self.detail == Detail::Packed {
+            self.forget_former_hosts(first_active);
         }
         Ok(())
     }

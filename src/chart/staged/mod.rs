@@ -10,11 +10,14 @@
 //! would change nothing, and the fixed point is reached after one.
 //!
 //! A typed grammar has no backbone, and starts at the second stage: a chart under its restrictor for
-//! packing (Oepen and Carroll). The last stage then does what their parser does while unpacking.
+//! packing, in which an edge takes in those that it subsumes (Oepen and Carroll). The last stage then does what their
+//! parser does while unpacking, for all the readings or only for the [best].
 
+mod best;
 mod bit_parser;
 mod bits;
 mod building;
+mod chosen;
 mod sieve;
 mod skeleton;
 
@@ -108,9 +111,7 @@ impl Stages {
             work.add_pass(Pass::FeaturesUp, Sieve::of_chart(filter, lattice.last()).applications(grammar));
             work.add_pass(Pass::FeaturesDown, surviving.applications(grammar));
         }
-        // The last stage is to have all of `max-memory`.
-        filter.forest.clear();
-        filter.forget_if_full(budget);
+        filter.make_room(budget);
         Ok(surviving)
     }
 }

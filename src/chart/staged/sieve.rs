@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::chart::Parser;
+use crate::chart::{Detail, Parser};
 use crate::forest::{NodeId, Way};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, Reach, RuleId};
 
 /// Spans are numbered by their end and then their start. The empty ones are left out.
 pub(super) fn span_index(start: usize, end: usize) -> usize {
@@ -27,6 +27,23 @@ impl Sieve {
         Sieve(spans)
     }
 
+    /// Dotted rules, each with the vertices that it may lie between.
+    pub(super) fn of_rules(rules: impl IntoIterator<Item = (u32, [u32; 2])>, length: usize) -> Self {
+        let mut spans = vec![Vec::new(); span_count(length)];
+        for (dotted, [start, end]) in rules {
+            spans[span_index(start as usize, end as usize)].push(dotted);
+        }
+        Sieve::new(spans)
+    }
+
+    /// Lets some rules apply over any words.
+    pub(super) fn anywhere(grammar: &Grammar, rules: &[RuleId], length: usize) -> Self {
+        let dotted = |&rule: &RuleId| {
+            (1..=grammar.rule(rule).arity).map(move |dot| grammar.indexes.backbone.dotted_rule(rule, dot) as u32)
+        };
+        Sieve::new(vec![rules.iter().flat_map(dotted).collect(); span_count(length)])
+    }
+
     /// Everything in a parser's chart.
     pub fn of_chart(parser: &Parser, length: usize) -> Self {
         Self::reached(parser, parser.forest.constituents().iter().map(|edge| edge.node).collect(), length).0
@@ -38,11 +55,20 @@ impl Sieve {
         let mut spans = vec![Vec::new(); span_count(length)];
         let mut is_reached = vec![false; forest.len()];
         edges.iter().for_each(|edge| is_reached[edge.index()] = true);
+        let packed = if parser.detail == Detail::Packed { forest.packed_by_host() } else { Default::default() };
         let (mut seen, mut sequences) = (FxHashSet::default(), Vec::new());
         while let Some(edge) = edges.pop().map(|edge| forest.constituent(edge)) {
             let [start, end] = edge.vertices.map(|vertex| vertex as usize);
+            for &member in packed.get(&edge.node).into_iter().flatten() {
+                if !std::mem::replace(&mut is_reached[member.index()], true) {
+                    edges.push(member);
+                }
+            }
             for way in forest.ways(edge.node) {
                 let Way::Rule(rule, Some(daughters)) = way else { continue };
+                if grammar.rule(rule).reach == Reach::Lexical {
+                    continue;
+                }
                 sequences.push((daughters, grammar.rule(rule).arity, end));
                 while let Some((sequence, dot, end)) = sequences.pop() {
                     if end == start || !seen.insert((rule, sequence)) {

@@ -2,6 +2,7 @@
 //!
 //! A skeleton has only items. A profile also has the number of readings of each, and their meanings.
 
+mod treebank;
 mod write;
 
 use std::io::Read;
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use treebank::TreebankedItem;
 pub(crate) use write::{Recording, edited_table, is_ours};
 
 use super::line::split;
@@ -186,6 +188,9 @@ impl Profile {
                 meanings: meanings.remove(parse).unwrap_or_default(),
             });
             baseline.add(&split(&input), line, analysis);
+        }
+        for item in self.treebank()? {
+            baseline.chosen.entry(item.words).or_default().extend(item.chosen);
         }
         Ok(baseline)
     }

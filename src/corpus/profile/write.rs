@@ -158,7 +158,7 @@ impl Recording {
             "parse",
             &[("parse-id", &number), ("run-id", "1"), ("i-id", &number), ("readings", &count), ("error", &error)],
         );
-        for (result, Reading { mrs, derivation }) in readings.iter().enumerate() {
+        for (result, Reading { mrs, derivation, .. }) in readings.iter().enumerate() {
             self.add_row(
                 "result",
                 &[

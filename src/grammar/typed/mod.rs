@@ -48,6 +48,7 @@ use tokens::TokenPaths;
 
 use super::{Entry, EntryId, Grammar, Rule, RuleId};
 use crate::fs::{Fs, Symbol, Types, Value};
+use crate::maxent::Maxent;
 use crate::semantics::Mrs;
 use crate::source::Span;
 
@@ -83,7 +84,16 @@ pub(crate) struct Typed {
     pub packing: Packing,
     pub semantics: Semantics,
     pub labels: Labels,
+    pub configured_model: Option<ConfiguredModel>,
     pub cache: Cache,
+}
+
+/// The model that a grammar's configuration names, with what tells whether its file has changed.
+#[derive(Clone, Debug)]
+pub(crate) struct ConfiguredModel {
+    pub path: std::path::PathBuf,
+    pub modified: Option<std::time::SystemTime>,
+    pub model: Arc<Maxent>,
 }
 
 impl Typed {

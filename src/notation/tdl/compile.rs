@@ -116,6 +116,7 @@ impl Typed {
             sound_shapes,
             repp: Repp::read(loader, config),
             generics_take_spelling: config.switch("generics-overwrite-orth") == Some(true),
+            configured_model: None,
             cache: Cache::default(),
             signature,
             files,

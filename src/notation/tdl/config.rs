@@ -44,12 +44,12 @@ pub(super) fn is_setting(key: &str) -> bool {
 pub(super) fn warn_if_unknown(loader: &mut Loader, key: &str, span: Span) {
     if !is_setting(key) {
         let warning = Diagnostic::warning(format!("there is no setting `{key}`, so it is passed over"));
-        loader.report(span, warning.help(did_you_mean(key, SETTINGS.split(' '))));
+        loader.report(span, warning.help(did_you_mean(key, SETTINGS.split(' '))).advisory());
     }
 }
 
 /// The settings that would change results and are not followed, each with what is done instead.
-/// All others that are not read here bear only on speed, on the order of readings, or on generation.
+/// All others that are not read here bear only on speed or on generation.
 const UNSUPPORTED: [(&str, &str); 4] = [
     ("english-pos-tagger", "words are not tagged, so generic entries that need a tag do not apply"),
     ("cleanup-rules", "MRSs are given as the grammar builds them"),

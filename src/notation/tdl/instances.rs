@@ -110,7 +110,8 @@ impl Compiler<'_, '_> {
             let builder = &mut self.loader.builder;
             let sort = defined
                 .outermost()
-                .find_map(|(_, instruction)| signature.type_in(instruction.op))
+                .filter_map(|(_, instruction)| signature.type_in(instruction.op))
+                .reduce(|first, second| signature.types.meet(first, second).unwrap_or(first))
                 .unwrap_or(signature.types.symbol(0));
             let category = *categories.entry(sort).or_insert_with(|| {
                 let bare = workspace.typed(sort);

@@ -23,6 +23,7 @@ mod leniency;
 mod lisp;
 mod mapping_rule;
 mod mistakes;
+mod model;
 mod reader;
 mod reload;
 mod repp;
@@ -142,7 +143,10 @@ fn load(loader: &mut Loader, files: &[(FileId, Parts)]) {
         sound_shapes,
         undefined,
     };
-    loader.builder.typed = Some(Arc::new(Typed::compile(loader, material)));
+    let typed = Typed::compile(loader, material);
+    let configured_model =
+        model::read_model(loader, config, earlier.and_then(|earlier| earlier.configured_model.as_ref()));
+    loader.builder.typed = Some(Arc::new(Typed { configured_model, ..typed }));
 }
 
 /// The names of instances, such as roots, or else a description.

@@ -1,40 +1,28 @@
-//! Asking why a sentence fails, or why it has so many trees.
+//! Asking why a sentence fails.
 
 use super::corpus::evidence;
 use super::edges::span;
 use super::inspect::rules_called;
 use super::{Arguments, Command, Outcome, Output, State, Takes};
-use crate::explain::{self, Question};
+use crate::explain::Question;
 use crate::notation::Files;
-use crate::report::{compare, why};
+use crate::report::why;
 
-pub(super) const COMMANDS: &[Command] = &[
-    Command {
-        usage: "why [--not] [--corpus F] [--all] [WORDS | I J [RULE] | --rule RULE]",
-        aliases: &[],
-        summary: "Explain why a sentence, by default the last one, has no parse.",
-        details: "The findings are the likeliest mistakes, each with an edit that has been tried: a value or a link that clashes, a \
+pub(super) const COMMANDS: &[Command] = &[Command {
+    usage: "why [--not] [--corpus F] [--all] [WORDS | I J [RULE] | --rule RULE]",
+    aliases: &[],
+    summary: "Explain why a sentence, by default the last one, has no parse.",
+    details: "The findings are the likeliest mistakes, each with an edit that has been tried: a value or a link that clashes, a \
                   wrong category, daughters that are out of order, missing or too many, or a missing rule. --not is for a sentence \
                   that parses and should not, and looks for the missing constraint. --corpus F prefers the edits that mend the \
                   failures in F and break nothing there. I and J ask about those words of the last sentence, and RULE why that \
                   rule does not build them.",
-        example: "why the knights feasts",
-        takes: Takes::Words,
-        run: explain_failure,
-    },
-    Command {
-        usage: "ambiguity [--all] [WORDS]",
-        aliases: &[],
-        summary: "Show where the trees of a sentence, by default the last one, part ways.",
-        details: "Each choice has its competing rules or entries, and the number of trees that take each.",
-        example: "ambiguity old knights and ladies dance",
-        takes: Takes::Words,
-        run: explain_ambiguity,
-    },
-];
+    example: "why the knights feasts",
+    takes: Takes::Words,
+    run: explain_failure,
+}];
 
 const LIKELIEST: usize = 3;
-const WIDEST_CHOICES: usize = 8;
 
 impl State {
     /// A plain question for `why`, with all that it needs to try edits.
@@ -92,21 +80,4 @@ fn explain_failure(state: &mut State, output: &mut Output, arguments: &Arguments
         state.mention(words);
     }
     Ok(())
-}
-
-fn explain_ambiguity(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
-    let (mut options, rest) = arguments.split_options(&[])?;
-    let most = if options.flag("--all") { usize::MAX } else { WIDEST_CHOICES };
-    options.finish(0..=0)?;
-    if !rest.text().is_empty() {
-        state.parse_quietly(rest.words()?)?;
-    }
-    let parsed = state.parsed()?;
-    let (grammar, counts, columns) = (parsed.session.parser.grammar(), parsed.counts()?, output.columns());
-    let points = explain::choice_points(parsed.session.parser.forest(), counts, &mut state.budget())
-        .map_err(|stop| stop.blame("this forest"))?;
-    output.result(
-        || compare::ambiguity_json(grammar, &counts.total(), &points),
-        || compare::ambiguity(grammar, &parsed.words, &counts.total(), &points, most, columns),
-    )
 }

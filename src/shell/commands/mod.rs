@@ -2,6 +2,7 @@
 
 pub(super) mod annotation;
 pub(super) mod approx;
+mod choose;
 mod compare;
 mod corpus;
 mod diagrams;
@@ -18,6 +19,7 @@ mod load;
 mod operands;
 mod parse;
 mod pictures;
+mod ranking;
 mod session;
 mod settings;
 mod starters;
@@ -76,7 +78,15 @@ const GROUPS: &[(&str, &[&[Command]])] = &[
     ),
     (
         "Parsing",
-        &[parse::COMMANDS, trees::COMMANDS, edges::COMMANDS, parse::TRACING, corpus::COMMANDS, pictures::COMMANDS],
+        &[
+            parse::COMMANDS,
+            trees::COMMANDS,
+            choose::COMMANDS,
+            edges::COMMANDS,
+            parse::TRACING,
+            corpus::COMMANDS,
+            pictures::COMMANDS,
+        ],
     ),
     ("Debugging", &[explain::COMMANDS, compare::COMMANDS, lint::COMMANDS, generate::COMMANDS, stats::COMMANDS]),
     ("Approximation", &[approx::COMMANDS]),

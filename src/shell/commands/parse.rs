@@ -106,6 +106,13 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
         let readings = forest::readings(&grammar, (session.parser.forest(), counts), most, &mut budget);
         (trees, *result.readings.insert(Vec::new())) = readings.map_err(blame)?.into_iter().unzip();
     }
+    if counts.is_err() && grammar.extensions.model.is_some() {
+        (trees, *result.readings.insert(Vec::new())) = session.best_after_limit(&words, most).into_iter().unzip();
+    }
+    // A pager would otherwise keep the count until its last page.
+    if output.asks && output.pages && counts.as_ref().is_ok_and(|counts| counts.unpackable() > BigUint::from(1u8)) {
+        output.line(Style::Good, verdict::summary(&result))?;
+    }
     let is_other_category = session.parser.inactive(0, words.len()).next().is_some();
     state.last.parsed = Some(LastChart { words, session, counts: counts.ok() });
     if trees.is_empty() {

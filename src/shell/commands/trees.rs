@@ -9,17 +9,17 @@ use crate::annotation::Analysis;
 use crate::forest::{Count, Counts, Tree, name_parts};
 use crate::report::annotation::parses;
 use crate::report::pictures::{Figure, Format, TreeFigure};
-use crate::report::{Record, Style, Text, brackets, tree};
+use crate::report::{Record, Style, Text, brackets, meaning, ranking, tree};
 use crate::shell::arguments::{List, number};
 use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "tree [I J] [N] [--parts] [--node NODE] [--path PATH] [--save FILE] [--format NAME] [--force]",
+        usage: "tree [I J] [N] [--mrs] [--parts] [--node NODE] [--path PATH] [--save FILE] [--format NAME] [--force]",
         aliases: &[],
         summary: "Show the trees of the last sentence, with a matrix at each node.",
         details: "With I and J, the trees between those positions. With N, only the N-th tree, however many there are. \
-                  --parts shows the stems and tags of words. \
+                  --mrs adds each tree's meaning, and --parts shows the stems and tags of words. \
                   --node zooms in on the node with that label, word or span (`2-5`), and --path on one value of each category. \
                   --save writes a picture: .svg, .dot, .tex, or Penn brackets in .penn. --format alone prints it.",
         example: "tree 0 2",
@@ -27,7 +27,7 @@ pub(super) const COMMANDS: &[Command] = &[
         run: |state, output, arguments| trees(state, output, arguments, false),
     },
     Command {
-        usage: "draw [I J] [N] [--parts] [--node NODE] [--save FILE] [--format NAME] [--force]",
+        usage: "draw [I J] [N] [--mrs] [--parts] [--node NODE] [--save FILE] [--format NAME] [--force]",
         aliases: &[],
         summary: "Draw the same trees compactly.",
         details: "A tree that is wider than the terminal becomes an outline. The options are those of `tree`.",
@@ -51,7 +51,7 @@ fn show_trees(
     is_drawn: bool,
 ) -> Outcome {
     let (export, node) = (Export::take(&mut list, state)?, list.value("--node")?);
-    let shows_parts = list.flag("--parts");
+    let (shows_parts, shows_meaning) = (list.flag("--parts"), list.flag("--mrs") | list.flag("--meaning"));
     let numbers = list.finish(0..=3)?;
     let parsed = state.parsed()?;
     let whole = parsed.counts()?;
@@ -61,8 +61,9 @@ fn show_trees(
         [start, end, ..] => {
             let (start, end) = span(parsed, start, end)?;
             let roots = parsed.session.parser.inactive(start, end).filter(|&edge| !forest.is_dropped(edge)).collect();
-            of_span =
-                Counts::new(forest, roots, &mut state.budget()).map_err(|stop| stop.blame("counting these trees"))?;
+            of_span = Counts::new(forest, roots, &mut state.budget())
+                .map_err(|stop| stop.blame("counting these trees"))?
+                .ranked_by(grammar);
             (&of_span, &[][..])
         }
         _ => (whole, grammar.goals()),
@@ -93,21 +94,37 @@ fn show_trees(
         Analysis::of_parse(grammar, &tree.nodes, &parsed.words, &mut state.budget())
             .map_err(|stop| stop.blame("this tree"))
     };
+    // A root only admits a reading, and adds nothing to its meaning.
+    let bare = |number: &BigUint| {
+        Tree::unpack(grammar, forest, counts, &[], number - 1u8, &state.reading.limits).ok().flatten()
+    };
     let show = |number: BigUint| {
         let unpacked = unpack(&number)?;
         let of = if total == Count::Infinite { "infinitely many".to_owned() } else { total.to_string() };
-        let mut text = Text::of_line(Style::Heading, format!("TREE {number} OF {of}"));
+        let score = grammar.extensions.model.as_ref().map(|_| format!("  score {:.3}", unpacked.nodes[0].score));
+        let mut text = Text::default();
+        text.push(Style::Heading, format!("TREE {number} OF {of}")).line(Style::Faint, score.unwrap_or_default());
         text.append(&match (analyse(&unpacked)?, is_drawn) {
             (Some(analysis), true) => brackets::drawn(&analysis.annotated.tree, columns),
             (Some(analysis), false) => parses::text(&analysis, &grammar.preferences.lens, columns),
             (None, true) => tree::drawn(grammar, &unpacked, &parsed.words, columns),
             (None, false) => tree::with_matrices(grammar, &unpacked, &parsed.words),
         });
+        if let Some(tree) = shows_meaning.then(|| bare(&number)).flatten() {
+            text.end_line().append(&meaning::of_tree(grammar, &tree, columns)?);
+        }
         Ok::<_, Diagnostic>(text)
     };
     let json = |number: BigUint| {
         let unpacked = unpack(&number)?;
-        let mut record = Record::new("tree").count("number", Some(&Count::Finite(number))).count("of", Some(&total));
+        let mut record =
+            Record::new("tree").count("number", Some(&Count::Finite(number.clone()))).count("of", Some(&total));
+        if let Some((typed, tree)) = grammar.typed.as_ref().and_then(|typed| Some((typed, bare(&number)?))) {
+            record = record.field("mrs", typed.mrs(grammar, &tree.categories).to_string());
+        }
+        if grammar.extensions.model.is_some() {
+            record = record.field("score", ranking::rounded(unpacked.nodes[0].score));
+        }
         if let Some(analysis) = analyse(&unpacked)? {
             record = record.records("analyses", [parses::json(&analysis)]);
         }

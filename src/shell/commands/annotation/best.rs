@@ -14,6 +14,8 @@ use crate::report::annotation::equations::{self, Parts};
 use crate::report::brackets::drawn;
 use crate::report::{Record, Style, Text, probability};
 use crate::session::{Session, Settings};
+use crate::shell::arguments::List;
+use crate::shell::commands::ranking;
 use crate::shell::files::{FileKind, Guard};
 use crate::shell::streams::Position;
 use crate::shell::{Arguments, Outcome, Output, State};
@@ -129,8 +131,23 @@ fn best_in_forest(parser: &Parser, counts: &Counts, budget: &mut Budget) -> Resu
     Ok(best_tree(parser.grammar(), parser.forest(), &inside, budget)?.map(|tree| (tree, inside.likelihood.best)))
 }
 
+fn only_the_best(options: &mut List) -> Outcome {
+    match options.number::<usize>("--top")? {
+        None | Some(1) => Ok(()),
+        Some(_) => {
+            Err(Diagnostic::error("--top needs a TDL grammar with a model; probabilities give only the best parse"))
+        }
+    }
+}
+
 pub(super) fn best(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
-    let (mut options, rest) = arguments.split_options(&["--show"])?;
+    let (mut options, rest) = arguments.split_options(&["--show", "--top"])?;
+    if ranking::applies(state) {
+        let wanted = options.number("--top")?;
+        options.finish(0..=0)?;
+        return ranking::best(state, output, rest.words()?, wanted);
+    }
+    only_the_best(&mut options)?;
     let lens = state.preferences.lens.clone();
     let parts = parts(options.value("--show")?, "tree,matrix", &lens)?;
     options.finish(0..=0)?;
@@ -142,6 +159,11 @@ pub(super) fn best(state: &mut State, output: &mut Output, arguments: &Arguments
 
 pub(super) fn bestfile(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
+    if ranking::applies(state) {
+        let wanted = list.number("--top")?;
+        return ranking::bestfile(state, output, &list.finish(1..=1)?[0], wanted);
+    }
+    only_the_best(&mut list)?;
     let (shown, target) = (list.value("--show")?, list.value("--save")?.map(|typed| state.path(&typed)));
     let mut guard = Guard::take(&mut list);
     let typed = list.finish(1..=1)?.remove(0);

@@ -9,6 +9,7 @@ use crate::corpus::Supply;
 use crate::limits::{Budget, Limits, Stop};
 use crate::report::Style;
 use crate::report::annotation::scores as report;
+use crate::shell::commands::ranking;
 use crate::shell::streams::Position;
 use crate::shell::{Arguments, Outcome, Output, State};
 use crate::source::{Diagnostic, Lines, Location, Source};
@@ -89,6 +90,10 @@ pub(super) fn evaluate(state: &mut State, output: &mut Output, arguments: &Argum
         (if list.flag("--all") { usize::MAX } else { COMMONEST }, list.number("--max-words")?.unwrap_or(usize::MAX));
     if list.flag("--marks") {
         return against_marks(state, output, &list.finish(1..=1)?[0], longest);
+    }
+    let paths: Vec<_> = list.clone().finish(1..=usize::MAX)?.iter().map(|typed| state.path(typed)).collect();
+    if paths[0].is_dir() {
+        return ranking::evaluate(state, output, &paths, longest);
     }
     let files = list.finish(1..=2)?;
     let advice = "name a second file, or have a model parse the words: `train TREES` or `model FILE`";

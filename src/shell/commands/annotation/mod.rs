@@ -49,9 +49,10 @@ pub(super) const COMMANDS: &[Command] = &[
     Command {
         usage: "train [--integrated] [--save F] [--force] FILE...",
         aliases: &[],
-        summary: "Read a probabilistic grammar off files of trees.",
+        summary: "Make a model from files of trees, or from treebanked profiles.",
         details: "The pipeline model parses and then annotates. With --integrated the trees are annotated first, and the \
-                  model parses with their equations.",
+                  model parses with their equations. Treebanked [incr tsdb()] profiles give a model that ranks the readings \
+                  of a TDL grammar, and is saved as a .mem file.",
         example: "train grammars/lfg/news.mrg",
         takes: Takes::Files,
         run: models::train,
@@ -60,22 +61,23 @@ pub(super) const COMMANDS: &[Command] = &[
         usage: "model [--save] [--force] FILE",
         aliases: &[],
         summary: "Load a trained model, or save the one in use.",
-        details: "If the file is damaged, the old model stays.",
+        details: "A .mem file ranks the readings of a TDL grammar. If the file is damaged, the old model stays.",
         example: "model --save news.model",
         takes: Takes::Files,
         run: models::model,
     },
     Command {
-        usage: "best [--show PARTS] [WORDS]",
+        usage: "best [--top N] [--show PARTS] [WORDS]",
         aliases: &[],
         summary: "Find the most probable parse, by a model or a .pcfg grammar.",
-        details: "A model also gives the f-structure, and takes unknown words. PARTS are as for `annotate`.",
+        details: "With a TDL grammar it is the best reading, or with --top the N best, without counting the others. A model of \
+                  a Penn treebank also gives the f-structure, and takes unknown words. PARTS are as for `annotate`.",
         example: "best The ferry carries lorries on Sundays .",
         takes: Takes::Words,
         run: best::best,
     },
     Command {
-        usage: "bestfile [--show PARTS] [--save F] [--force] FILE",
+        usage: "bestfile [--top N] [--show PARTS] [--save F] [--force] FILE",
         aliases: &[],
         summary: "Find the most probable parse of each sentence of a corpus.",
         details: "It prints a tree a line, or saves them. The corpus is as for `recfile`.",
@@ -89,7 +91,8 @@ pub(super) const COMMANDS: &[Command] = &[
         summary: "Score brackets, annotations, rules and triples against a gold file.",
         details: "Either file has trees, which the templates annotate, or JSON lines as `annotate` writes them. Without FILE, \
                   the model parses the gold file's words. --all lists every label and function. --marks scores the \
-                  templates themselves, against the function tags and traces of a Penn treebank, which they do not see.",
+                  templates themselves, against the function tags and traces of a Penn treebank, which they do not see. \
+                  With a TDL grammar, GOLD is one or more treebanked profiles, and the score is how often the best reading is the chosen one.",
         example: "evaluate grammars/lfg/news.mrg",
         takes: Takes::Files,
         run: evaluate::evaluate,

@@ -8,6 +8,7 @@ use crate::annotation::{ModelParser, training_tree};
 use crate::notation::read_text;
 use crate::pcfg::{Counts, Model, Trainer};
 use crate::report::{Record, Style, Text, counted};
+use crate::shell::commands::ranking;
 use crate::shell::files::{FileKind, Guard};
 use crate::shell::{Arguments, Outcome, Output, State};
 use crate::source::Diagnostic;
@@ -20,6 +21,10 @@ pub(super) fn train(state: &mut State, output: &mut Output, arguments: &Argument
     let files = list.finish(1..=usize::MAX)?;
     for file in &files {
         guard.spare(&state.path(file));
+    }
+    let paths: Vec<_> = files.iter().map(|file| state.path(file)).collect();
+    if paths.iter().any(|path| path.is_dir()) {
+        return ranking::train(state, output, &paths, &guard, target.as_deref());
     }
     if let Some(target) = &target {
         guard.check(state, FileKind::Model, target)?;
@@ -46,7 +51,13 @@ pub(super) fn model(state: &mut State, output: &mut Output, arguments: &Argument
     let is_saving = list.flag("--save");
     let guard = Guard::take(&mut list);
     let path = state.path(&list.finish(1..=1)?.remove(0));
-    if is_saving {
+    if ranking::is_model_file(&path) || is_saving && ranking::applies(state) {
+        return if is_saving {
+            ranking::save(state, output, &guard, &path)
+        } else {
+            ranking::load(state, output, &path)
+        };
+    } else if is_saving {
         return save_model(state, output, &guard, &path);
     }
     let counts =

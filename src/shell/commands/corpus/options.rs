@@ -27,7 +27,7 @@ pub(in crate::shell) struct Options {
 pub(in crate::shell) struct Records {
     pub results: Option<Baseline>,
     pub suite: Option<Suite>,
-    old: Option<Baseline>,
+    pub old: Option<Baseline>,
 }
 
 impl Options {
@@ -90,7 +90,14 @@ impl Options {
     /// Compares with the baseline, and writes the files.
     pub fn finish(&self, state: &State, output: &mut Output, mut records: Records) -> Outcome {
         if let (Some(path), Some(old), Some(results)) = (&self.baseline, &records.old, &records.results) {
-            let changes = results.changes_since(old);
+            let mut session = None;
+            let changes = results.changes_since(old, &mut |words, chosen| {
+                let Ok(session) = session.get_or_insert_with(|| state.session()) else { return false };
+                session.builds(words, chosen).unwrap_or_else(|limit| {
+                    output.report(&limit);
+                    true
+                })
+            });
             if let Some(suite) = &mut records.suite {
                 changes.iter().for_each(|change| suite.add_change(change));
             }

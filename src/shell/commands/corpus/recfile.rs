@@ -8,7 +8,7 @@ use super::options::{self, Records};
 use super::tally::Tally;
 use super::{ROWS_AT_ONCE, Sentence, parse_each_line};
 use crate::chart::Parser;
-use crate::corpus::{Analysis, Judge, Profile, Recording, Structure};
+use crate::corpus::{Analysis, Baseline, Judge, Profile, Recording, Structure};
 use crate::explain::{Line, Question, causes};
 use crate::forest::Counts;
 use crate::forest::{Reading, readings};
@@ -106,7 +106,8 @@ fn run(
 fn check_counts(state: &mut State, output: &mut Output, options: &RecfileOptions, kept: &mut RunResults) -> Outcome {
     let (grammar, shown, started) = (state.grammar()?.clone(), state.shown(), Instant::now());
     let (with_categories, needs_structure) = (options.with_categories, kept.records.results.is_some());
-    let most_readings = if kept.recording.is_some() || kept.is_against_gold { MOST_READINGS } else { 0 };
+    let needs_meanings = kept.records.old.as_ref().is_some_and(Baseline::needs_meanings);
+    let most_readings = if kept.recording.is_some() || needs_meanings { MOST_READINGS } else { 0 };
     let needs_entries = options.disambiguated.is_some();
     let examine = |parser: &Parser, counts: &Counts, budget: &mut Budget| {
         let structure = if needs_structure { Structure::of(parser, counts, budget)? } else { Structure::default() };
@@ -143,7 +144,7 @@ fn check_counts(state: &mut State, output: &mut Output, options: &RecfileOptions
                 } else if output.is_json() {
                     output.result(|| verdict::json(&grammar, &result).field("line", line), Text::default)?;
                 } else {
-                    if with_categories && !result.has_expectation() && most_readings == 0 {
+                    if with_categories && !result.has_expectation() && most_readings == 0 && !kept.is_against_gold {
                         let mut text = verdict::string(&result.words, output.columns());
                         output.text(text.append(&verdict::categories(&grammar, &result, shown)).end_line())?;
                     }
