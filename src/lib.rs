@@ -55,6 +55,7 @@ mod lint;
 mod maxent;
 mod notation;
 mod pcfg;
+mod realise;
 mod report;
 mod semantics;
 mod session;
@@ -67,6 +68,8 @@ mod treebank;
 
 #[doc(hidden)]
 pub use api::bindings;
-pub use api::{Automaton, Category, Count, Edit, Explanation, Finding, Grammar, Node, Parses, Problem, Session, Tree};
+pub use api::{
+    Automaton, Category, Count, Edit, Explanation, Finding, Grammar, Node, Parses, Problem, Realisation, Session, Tree,
+};
 pub use report::{Style, Text};
 pub use shell::{Channel, Completions, Console, Progress, Replay, Status, UnknownName, Workbench};

@@ -11,6 +11,7 @@ use crate::generate::{Fillers, Generator, LatticeSampler, Request, generate_infl
 use crate::grammar::Grammar;
 use crate::limits::{Budget, Cancel, Limit, Limits, Stop};
 use crate::lint::{self, Finding};
+use crate::realise::{self, Realisation, RealiseOptions, TransferStep};
 use crate::source::Diagnostic;
 
 /// After a limit, asking for more readings than this could well reach it again.
@@ -200,6 +201,37 @@ impl Session {
             .and_then(|fillers| next_words(&parser, &fillers, &mut budget))
             .map_err(|stop| stop.blame("looking for the next words"))?;
         Ok((words.into_iter().map(str::to_owned).collect(), !counts.total().is_zero()))
+    }
+
+    /// A limit is part of the result, and only a grammar that cannot generate is an error.
+    pub fn paraphrase(&mut self, forms: &[String], options: &RealiseOptions) -> Result<Realisation, Diagnostic> {
+        let mut budget = self.budget();
+        match self.parse_for_meanings(forms, &mut budget) {
+            Ok(counts) => realise::paraphrase(&self.parser, &counts, options, &mut budget),
+            Err(result) => Ok(*result),
+        }
+    }
+
+    pub fn translate(
+        &mut self,
+        forms: &[String],
+        transfer: Option<&Grammar>,
+        target: &Grammar,
+    ) -> Result<(Realisation, Vec<TransferStep>), Diagnostic> {
+        let mut budget = self.budget();
+        match self.parse_for_meanings(forms, &mut budget) {
+            Ok(counts) => realise::translate((&self.parser, &counts), (transfer, target), &mut budget),
+            Err(result) => Ok((*result, Vec::new())),
+        }
+    }
+
+    /// The error is the result for a sentence that gives no meaning.
+    fn parse_for_meanings(&mut self, forms: &[String], budget: &mut Budget) -> Result<Counts, Box<Realisation>> {
+        let counts = self.parse_within(forms, budget, None).map_err(Realisation::stopped)?;
+        if counts.total().is_zero() {
+            return Err(Realisation::without_parse(&self.parser.lattice().unknown_forms(forms)).into());
+        }
+        Ok(counts)
     }
 
     pub fn lint(&self) -> Result<Vec<Finding>, Diagnostic> {

@@ -18,7 +18,16 @@ from ._grammar import Grammar
 from ._magic import load_ipython_extension as load_ipython_extension
 from ._native import __version__ as __version__
 from ._parses import Parses, Tree
-from ._results import Corpus, Explanation, Finding, NextWords, Output, Picture, Record
+from ._results import (
+    Corpus,
+    Explanation,
+    Finding,
+    NextWords,
+    Output,
+    Picture,
+    Record,
+    Sentences,
+)
 
 __all__ = [
     "Automaton",
@@ -37,6 +46,7 @@ __all__ = [
     "Picture",
     "Problem",
     "Record",
+    "Sentences",
     "Tree",
 ]
 

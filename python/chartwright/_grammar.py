@@ -11,7 +11,7 @@ from typing import Any, Literal
 from ._automaton import Automaton
 from ._errors import Problem, in_python
 from ._parses import Parses
-from ._results import Corpus, Explanation, NextWords, Output, Record
+from ._results import Corpus, Explanation, NextWords, Output, Record, Sentences
 from ._shell import (
     File,
     Recipe,
@@ -124,8 +124,7 @@ class Grammar:
                 evidence = ""
                 if lines is not None:
                     name = files.enter_context(_as_file(lines))
-                    quote = "'" if '"' in name else '"'
-                    evidence = f"--corpus {quote}{name}{quote} "
+                    evidence = f"--corpus {_in_quotes(name)} "
                 if not words:
                     # Without words, `why` asks about the last sentence.
                     self._shell.records("rec([])")
@@ -160,6 +159,50 @@ class Grammar:
         amount = "--all" if count is None else count
         records = self._shell.records(f"generate({quoted([amount, *given])})")
         return [record["words"] for record in of_type("sentence", records)]
+
+    def realise(
+        self, meaning: str, *, loose: bool = False, max_words: int | None = None
+    ) -> Sentences:
+        """Every sentence with a meaning: SimpleMRS for a TDL grammar, or else a value of `SEM`.
+
+        With `loose`, a sentence's own MRS may say less than the one given.
+        """
+        given = ["--loose"] * loose + options(max_words=max_words)
+        command = " ".join(["realise", *given, "--", *meaning.splitlines()])
+        return Sentences(self._shell.record("realisation", command))
+
+    def paraphrase(
+        self, sentence: Sentence, *, loose: bool = False, max_words: int | None = None
+    ) -> Sentences:
+        """Every sentence with the meaning of some reading of this one."""
+        given = ["--loose"] * loose + options(max_words=max_words)
+        return self._from_sentence("paraphrase", given, sentence)
+
+    def translate(
+        self,
+        sentence: Sentence,
+        to: "Grammar | File",
+        via: "Grammar | File | None" = None,
+    ) -> Sentences:
+        """The sentences of the TDL grammar `to` with the meanings of this one.
+
+        The transfer grammar `via` rewrites them first. Both are read from their files.
+        """
+        given = [
+            f"{option} {_in_quotes(_file_of(grammar))}"
+            for option, grammar in [("--to", to), ("--via", via)]
+            if grammar is not None
+        ]
+        return self._from_sentence("translate", given, sentence)
+
+    def _from_sentence(
+        self, name: str, given: list[str], sentence: Sentence
+    ) -> Sentences:
+        # Without words, the command would take the last sentence.
+        if not (words := words_of(sentence)):
+            return Sentences({"sentences": []})
+        command = f"{name}({' '.join(given)} -- [{quoted(words)}])"
+        return Sentences(self._shell.record("realisation", command))
 
     def next(self, beginning: Sentence = ()) -> NextWords:
         """The words that can follow the beginning of a sentence."""
@@ -224,6 +267,17 @@ class Grammar:
 
     def __repr__(self) -> str:
         return f"<Grammar from {', '.join(self._recipe.files)}>"
+
+
+def _in_quotes(name: str) -> str:
+    quote = "'" if '"' in name else '"'
+    return f"{quote}{name}{quote}"
+
+
+def _file_of(grammar: Grammar | File) -> str:
+    if isinstance(grammar, Grammar):
+        return file_name(grammar._recipe.files[0])
+    return file_name(grammar)
 
 
 @contextmanager

@@ -83,6 +83,11 @@ class Tree:
         """With an LFG grammar, the f-structure and equations of the whole parse."""
         return [Record(**each) for each in self._parse.record.get("analyses", [])]
 
+    @property
+    def mrs(self) -> str | None:
+        """With a TDL grammar, the SimpleMRS of the whole parse."""
+        return self._parse.record.get("mrs")
+
     def subtrees(self) -> Iterator["Tree"]:
         """This node and all below it, in reading order."""
         pending = [self]

@@ -85,6 +85,15 @@ class Explanation(Output):
         """The likeliest first."""
 
 
+class Sentences(list[str]):
+    """The sentences of a meaning, sorted. It is a list, and says why if it is empty."""
+
+    def __init__(self, record: Json) -> None:
+        super().__init__(record["sentences"])
+        self.findings = [Finding(**finding) for finding in record.get("findings", [])]
+        """Where there is no sentence, the causes. Each has a `message`."""
+
+
 class Corpus:
     """The results of a corpus. Iterating gives the `rec` record of each sentence."""
 

@@ -219,6 +219,18 @@ def test_every_notation_loads_from_files_and_from_text(files, corpus):
         assert grammar.why(cases[0][1].split()[::-1] * 2).findings
 
 
+def test_meanings_give_sentences():
+    folder = ROOT / "grammars" / "esperanto"
+    grammar = Grammar.load(folder)
+    mrs = grammar.parse("Mi dormas.")[0].mrs
+    assert grammar.realise(mrs) == ["dormas mi", "mi dormas"]
+    assert grammar.paraphrase("Ĉu mi dormas?") == ["ĉu dormas mi", "ĉu mi dormas"]
+    translated = grammar.translate("Mi dormas.", grammar, via=folder / "opposites")
+    assert translated == ["kantas mi", "mi kantas"]
+    nothing = grammar.realise(mrs.replace("dormi", "flugi"))
+    assert (nothing, nothing.findings[0].kind) == ([], "unknown-predicate")
+
+
 def test_a_delphin_grammar_gives_meanings():
     grammar = Grammar.load(ROOT / "grammars" / "esperanto")
     parses = grammar.parse("Mi vidas la birdon en la ĝardeno.")

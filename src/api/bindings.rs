@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Node, Parses, Problem, Session, Tree, budget};
@@ -28,7 +29,15 @@ pub fn session(workbench: &Workbench) -> Result<Session, Problem> {
 /// As [`Parses::tree`], for a number in decimal digits.
 pub fn numbered_tree(parses: &Parses, number: &str) -> Result<Option<Tree>, Problem> {
     let Ok(number) = number.parse() else { return Ok(None) };
-    parses.unpack(number)
+    let Some(mut tree) = parses.unpack(BigUint::clone(&number))? else { return Ok(None) };
+    let Parses { grammar, forest, counts, limits, .. } = parses;
+    if let Some(typed) = &grammar.typed {
+        // A root only admits a reading, and must add nothing to its meaning.
+        let bare = forest::Tree::unpack(grammar, forest, counts, &[], number, limits);
+        let bare = bare.map_err(|stop| Problem::new(stop.blame("this tree")))?;
+        tree.mrs = bare.map(|bare| typed.mrs(grammar, &bare.categories).to_string());
+    }
+    Ok(Some(tree))
 }
 
 /// A JSON object with `category` and `shared` for each of [`Parses::categories`].
@@ -85,6 +94,9 @@ pub fn tree_record(whole: &Tree) -> Result<String, Problem> {
     let mut record = Record::new("tree");
     if let Some(analysis) = analyse(whole, &whole.tree)? {
         record = record.records("analyses", [parses::json(&analysis)]);
+    }
+    if let Some(mrs) = &whole.mrs {
+        record = record.field("mrs", mrs);
     }
     let record = tree::json(record, &whole.grammar, &whole.tree, &whole.words).map_err(Problem::new)?;
     Ok(record.into_text().to_string())

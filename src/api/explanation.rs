@@ -60,7 +60,7 @@ pub struct Edit {
 
 /// One possible cause. Its fields are those of a finding in the JSON of `why`.
 #[derive(Clone, Debug)]
-pub struct Finding(Json);
+pub struct Finding(pub(super) Json);
 
 impl Finding {
     /// Such as `clash`, `unknown-word` or `gap`.

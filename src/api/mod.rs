@@ -5,6 +5,7 @@ pub mod bindings;
 mod category;
 mod explanation;
 mod parses;
+mod realisation;
 mod session;
 
 use std::fmt;
@@ -15,6 +16,7 @@ pub use automaton::Automaton;
 pub use category::Category;
 pub use explanation::{Edit, Explanation, Finding};
 pub use parses::{Count, Node, Parses, Tree};
+pub use realisation::Realisation;
 pub use session::Session;
 
 use crate::limits::Budget;

@@ -3,12 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Explanation, Parses, Problem, forms};
+use super::{Explanation, Parses, Problem, Realisation, forms};
 use crate::explain::Question;
 use crate::generate::Request;
 use crate::grammar::Grammar;
 use crate::limits::Limit;
 use crate::notation::Files;
+use crate::realise::{self, RealiseOptions};
 use crate::session::{self, Settings};
 use crate::source::{Diagnostic, did_you_mean};
 
@@ -104,6 +105,51 @@ impl Session {
             .generate(Request { count: Some(count), seed, most_words: usize::MAX }, keep)
             .map_err(Problem::new)?;
         Ok(sentences)
+    }
+
+    /// Every sentence with a meaning. For a TDL grammar that is SimpleMRS, and for others a value of `SEM` or `sem`.
+    /// With `is_loose`, a sentence's own MRS may say less.
+    ///
+    /// ```
+    /// let mut session = chartwright::Grammar::load(&["grammars/meaning.fcfg"])?.session();
+    /// assert_eq!(session.realise("dive(ines)", false)?.sentences(), ["Ines dives"]);
+    /// # Ok::<(), chartwright::Problem>(())
+    /// ```
+    pub fn realise(&mut self, meaning: &str, is_loose: bool) -> Result<Realisation, Problem> {
+        let (options, mut budget) = (RealiseOptions { is_loose, ..RealiseOptions::default() }, self.ready().budget());
+        let result = realise::realise_text(
+            &self.grammar,
+            &crate::source::nfc(meaning),
+            (&options, &self.files.reading),
+            &mut budget,
+        );
+        result.map(Realisation::new).map_err(Problem::new)
+    }
+
+    /// Every sentence with the meaning of some reading of this one.
+    pub fn paraphrase(&mut self, words: &[impl AsRef<str>], is_loose: bool) -> Result<Realisation, Problem> {
+        let (words, options) = (forms(&self.grammar, words), RealiseOptions { is_loose, ..RealiseOptions::default() });
+        self.ready().paraphrase(&words, &options).map(Realisation::new).map_err(Problem::new)
+    }
+
+    /// The sentences of another TDL grammar with the meanings of this one, after a transfer grammar has rewritten them.
+    ///
+    /// ```
+    /// let esperanto = chartwright::Grammar::load(&["grammars/esperanto"])?;
+    /// let opposites = chartwright::Grammar::load(&["grammars/esperanto/opposites"])?;
+    /// let result = esperanto.session().translate(&["mi", "dormas"], &esperanto, Some(&opposites))?;
+    /// assert!(result.sentences().contains(&"mi kantas".to_owned()));
+    /// # Ok::<(), chartwright::Problem>(())
+    /// ```
+    pub fn translate(
+        &mut self,
+        words: &[impl AsRef<str>],
+        to: &super::Grammar,
+        via: Option<&super::Grammar>,
+    ) -> Result<Realisation, Problem> {
+        let words = forms(&self.grammar, words);
+        let result = self.ready().translate(&words, via.map(|via| &via.compiled), &to.compiled);
+        result.map(|(result, _)| Realisation::new(result)).map_err(Problem::new)
     }
 
     /// The words that can follow the beginning of a sentence, sorted.

@@ -104,6 +104,13 @@ impl Change {
         self.both().filter(|[before, _]| before.structure.is_none()).map(|[before, after]| after.meanings_since(before))
     }
 
+    /// The same for paraphrases, where both runs were round trips.
+    pub fn paraphrases(&self) -> Option<[Vec<&String>; 2]> {
+        let [before, after] = self.both()?.map(|side| side.structure.as_ref()?.paraphrases.as_ref());
+        let (before, after) = before.zip(after)?;
+        Some([after.difference(before).collect(), before.difference(after).collect()])
+    }
+
     fn both(&self) -> Option<[&Analysis; 2]> {
         matches!(self.kind, ChangeKind::Count | ChangeKind::Structure).then_some(())?;
         Some([self.before.as_ref()?, self.after.as_ref()?])
@@ -200,11 +207,13 @@ impl Baseline {
         });
         let judge = if self.judge == Judge::Automaton { r#","of":"approx""# } else { "" };
         let mut text = format!("{HEADER},\"version\":{VERSION}{judge},\"sentences\":{}}}\n", analysed.clone().count());
-        for (words, parses, Structure { trees, features, phrases, values }) in analysed {
+        for (words, parses, Structure { trees, features, phrases, values, paraphrases }) in analysed {
             let (words, phrases) = (json!(words), json!(phrases));
             let values = values.as_ref().map(|values| format!(r#","values":{}"#, json!(values))).unwrap_or_default();
+            let paraphrases =
+                paraphrases.as_ref().map(|all| format!(r#","paraphrases":{}"#, json!(all))).unwrap_or_default();
             text += &format!(
-                r#"{{"words":{words},"parses":"{parses}","trees":"{trees:016x}","features":"{features:016x}","phrases":{phrases}{values}}}"#
+                r#"{{"words":{words},"parses":"{parses}","trees":"{trees:016x}","features":"{features:016x}","phrases":{phrases}{values}{paraphrases}}}"#
             );
             text.push('\n');
         }
@@ -291,7 +300,8 @@ impl BaselineLine<'_> {
             phrases.iter().all(|&(start, end, _)| start <= end && end <= words.len()).then_some(phrases)
         })?;
         let values = self.field(&fields, "values", |values| serde_json::from_value(values.clone()).ok())?;
-        let structure = Structure { trees: hash("trees")?, features: hash("features")?, phrases, values };
+        let paraphrases = self.field(&fields, "paraphrases", |all| serde_json::from_value(all.clone()).ok())?;
+        let structure = Structure { trees: hash("trees")?, features: hash("features")?, phrases, values, paraphrases };
         Ok((words, Analysis { parses, structure: Some(structure), meanings: Vec::new() }))
     }
 }

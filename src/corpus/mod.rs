@@ -37,6 +37,8 @@ pub(crate) struct Verdict {
     pub likelihood: Option<Likelihood>,
     /// The first of a typed grammar, if they were asked for.
     pub readings: Option<Vec<Reading>>,
+    /// A round trip was asked for, and its meanings did not give it back.
+    pub is_not_realised: bool,
 }
 
 impl Verdict {
@@ -59,6 +61,7 @@ impl Verdict {
             categories,
             likelihood: None,
             readings: None,
+            is_not_realised: false,
         }
     }
 
@@ -107,7 +110,7 @@ impl Verdict {
     }
 
     pub fn is_ok(&self) -> bool {
-        let Ok(parses) = &self.parses else { return false };
+        let (Ok(parses), false) = (&self.parses, self.is_not_realised) else { return false };
         self.expected.as_ref().map_or(!(self.must_parse && parses.is_zero()), |expected| expected == parses)
     }
 

@@ -34,11 +34,14 @@ pub(crate) struct Structure {
     pub phrases: BTreeSet<Phrase>,
     /// What some spanning category says, if that is known. It only puts a change of `features` into words.
     pub values: Option<BTreeSet<Fact>>,
+    /// After a round trip, the sentences that its meanings give. They count only if both runs have them.
+    pub paraphrases: Option<BTreeSet<String>>,
 }
 
 impl PartialEq for Structure {
     fn eq(&self, other: &Self) -> bool {
         (self.trees, self.features, &self.phrases) == (other.trees, other.features, &other.phrases)
+            && self.paraphrases.as_ref().zip(other.paraphrases.as_ref()).is_none_or(|(own, others)| own == others)
     }
 }
 
@@ -91,7 +94,7 @@ impl Structure {
         } else {
             categories.map(|fs| hash_category(fs, &grammar.symbols)).fold(0, u64::wrapping_add)
         };
-        Ok(Structure { trees, features, phrases, values })
+        Ok(Structure { trees, features, phrases, values, paraphrases: None })
     }
 }
 

@@ -86,6 +86,15 @@ impl<'a> Generator<'a> {
         }
     }
 
+    /// Lists every sentence that passes a test, and other strings too: it forgets the features that no rule tests, and
+    /// leaves the parsing to the caller.
+    pub fn of_candidates(grammar: &'a Grammar, fillers: &'a Fillers, most_words: usize, admits: Admits<'a>) -> Self {
+        let restrictor = Restrictor::default().keeping_only(fillers.tested_features());
+        let listing = Listing::new(grammar, fillers, restrictor, most_words, usize::MAX);
+        let all = Generator::new(grammar, fillers, Request { count: None, seed: 0, most_words });
+        Generator { listing, checker: None, has_forgotten: true, ..all }.admitting(admits)
+    }
+
     /// Leaves out the sentences that fail a test.
     fn admitting(mut self, admits: Admits<'a>) -> Self {
         self.listing.admits = admits;

@@ -59,6 +59,7 @@ limits! {
     Categories "max-categories" 50_000 1_000_000_000 "categories over the same words";
     Growth "max-growth" 200 1_000_000_000 "times in a row that a category grows over the same words";
     Search "max-search" 1_000_000 1_000_000_000 "edges in a chart of `why`";
+    Sentences "max-sentences" 100_000 1_000_000_000 "sentences with one meaning";
     States "max-states" 100_000 100_000_000 "states in a flat automaton";
     Memory "max-memory" 1_500 16_000 "megabytes for one chart, load or automaton";
     Seconds "max-seconds" 60 1_000_000_000 "seconds for one sentence, description or automaton";

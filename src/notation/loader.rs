@@ -260,6 +260,10 @@ impl<'a> Loader<'a> {
             .any(|(span, diagnostic)| diagnostic.is_error() && span.is_some_and(|span| span.file == file))
     }
 
+    pub fn first_error(&self) -> Option<&Diagnostic> {
+        self.out_of_memory.get().or(self.diagnostics.iter().map(|(_, own)| own).find(|own| own.is_error()))
+    }
+
     pub fn first_problem(&self) -> Option<&Diagnostic> {
         self.out_of_memory.get().or(self.diagnostics.first().map(|(_, diagnostic)| diagnostic))
     }

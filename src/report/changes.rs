@@ -32,6 +32,9 @@ pub(super) fn detail(change: &Change) -> String {
             let (Some(before), Some(after)) = (&before.structure, &after.structure) else {
                 return "other meanings".to_owned();
             };
+            if (before.trees, before.features, &before.phrases) == (after.trees, after.features, &after.phrases) {
+                return "other paraphrases".to_owned();
+            }
             let has_same_trees = (before.trees, &before.phrases) == (after.trees, &after.phrases);
             (if has_same_trees { "the same trees, with other features" } else { "other trees" }).to_owned()
         }
@@ -55,6 +58,10 @@ pub(crate) fn json(change: &Change) -> Record {
                 Record::object().field("path", path).field("before", before).field("after", after)
             }),
         );
+    let record = match change.paraphrases() {
+        Some([came, went]) => record.field("paraphrases_gained", came).field("paraphrases_lost", went),
+        None => record,
+    };
     match change.meanings() {
         _ if change.is_of_chosen => record.field("chosen", true),
         Some([came, went]) => record.field("mrs_gained", came).field("mrs_lost", went),
@@ -93,7 +100,11 @@ pub(crate) fn text(change: &Change, columns: usize) -> Text {
     if features.len() > MOST_FEATURES {
         text.pad_to(INDENT).line(Style::Faint, counted(features.len() - MOST_FEATURES, "more path", "more paths"));
     }
-    for (meanings, (style, sign)) in change.meanings().iter().flatten().zip([(Style::Good, "+ "), (Style::Bad, "- ")]) {
+    let paraphrases =
+        change.paraphrases().map(|sides| sides.map(|side| side.into_iter().map(String::as_str).collect()));
+    for (meanings, (style, sign)) in
+        change.meanings().or(paraphrases).iter().flatten().zip([(Style::Good, "+ "), (Style::Bad, "- ")])
+    {
         if let Some(first) = meanings.first() {
             let more = if meanings.len() > 1 { format!(" and {} more", meanings.len() - 1) } else { String::new() };
             text.pad_to(INDENT).push(style, sign).wrapped(Style::Plain, &format!("{first}{more}"), columns);

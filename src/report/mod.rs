@@ -21,6 +21,7 @@ mod outline;
 pub(crate) mod pictures;
 pub(crate) mod probability;
 pub(crate) mod ranking;
+pub(crate) mod realisation;
 pub(crate) mod shown;
 pub(crate) mod stats;
 mod table;

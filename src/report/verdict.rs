@@ -41,6 +41,7 @@ pub(crate) fn json(grammar: &Grammar, verdict: &Verdict) -> Record {
 pub(crate) fn summary(verdict: &Verdict) -> String {
     let found = match &verdict.parses {
         Err(_) => return "stopped at a limit".to_owned(),
+        Ok(parses) if verdict.is_not_realised => return trees(parses) + ", but it does not come back from its meaning",
         Ok(parses) if parses.is_zero() => "no parse".to_owned(),
         Ok(parses) => trees(parses),
     };

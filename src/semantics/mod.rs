@@ -3,11 +3,15 @@
 //! An [`Mrs`] holds names and not a grammar's symbols. That costs some allocations, and lets one meaning pass
 //! between grammars, profiles and other programs.
 
+mod interface;
 mod isomorphism;
 mod reader;
+mod subsumption;
 mod vpm;
 mod writer;
 
+pub(crate) use interface::{SemanticInterface, sort_subsumes};
+pub(crate) use subsumption::{GeneralMrs, Mismatch, NameOrders};
 pub(crate) use vpm::Vpm;
 pub(crate) use writer::quoted;
 
@@ -26,6 +30,25 @@ pub(crate) enum Argument {
     Variable(usize),
     /// As it is printed: a string has its quotes, and a type has none.
     Constant(String),
+}
+
+impl Variable {
+    /// Gives a property this value, in place of any that it has.
+    pub fn set(&mut self, property: &str, value: &str) {
+        match self.properties.iter_mut().find(|(own, _)| own == property) {
+            Some((_, old)) => *old = value.to_owned(),
+            None => self.properties.push((property.to_owned(), value.to_owned())),
+        }
+    }
+}
+
+impl Argument {
+    pub fn variable(&self) -> Option<usize> {
+        match self {
+            Argument::Variable(number) => Some(*number),
+            Argument::Constant(_) => None,
+        }
+    }
 }
 
 /// An elementary predication.
@@ -59,6 +82,23 @@ impl Mrs {
         let number = self.variables.len();
         self.variables.push(Variable { name: format!("{sort}{number}"), sort, properties });
         Argument::Variable(number)
+    }
+
+    /// The same with `replaced` applied to each variable, without those that are then unused, and named afresh.
+    pub fn renumbered(mut self, replaced: impl Fn(usize) -> usize) -> Mrs {
+        let (old, mut kept) = (std::mem::take(&mut self.variables), Vec::new());
+        let roles = self.hook.iter_mut().chain(self.predications.iter_mut().flat_map(|own| &mut own.roles));
+        let constraints = self.handle_constraints.iter_mut().chain(self.individual_constraints.iter_mut().flatten());
+        for argument in roles.map(|(_, value)| value).chain(constraints.flat_map(|(left, _, right)| [left, right])) {
+            let Argument::Variable(number) = argument else { continue };
+            let own = replaced(*number);
+            *number = kept.iter().position(|&other| other == own).unwrap_or(kept.len());
+            kept.extend((*number == kept.len()).then_some(own));
+        }
+        for number in kept {
+            self.add_variable(old[number].sort.clone(), old[number].properties.clone());
+        }
+        self
     }
 
     /// A variable's name, or a constant as it is printed.

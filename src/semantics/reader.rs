@@ -17,6 +17,21 @@ impl Mrs {
         reader.whole()?;
         if reader.rest().is_empty() { Ok(reader.mrs) } else { Err((reader.at, "nothing more after the MRS")) }
     }
+
+    /// The MRSs of a text, one after another. After a mistake it goes on at the next line that starts with `[`.
+    pub fn read_each(text: &str) -> impl Iterator<Item = Result<Mrs, Expected>> {
+        let mut at = 0;
+        std::iter::from_fn(move || {
+            let mut reader = MrsReader { text, at, mrs: Mrs::default(), numbers: FxHashMap::default() };
+            let start = text.len() - Some(reader.rest().len()).filter(|&left| left > 0)?;
+            let outcome = reader.whole();
+            at = match outcome {
+                Ok(()) => reader.at,
+                Err(_) => text[start..].find("\n[").map_or(text.len(), |line| start + line),
+            };
+            Some(outcome.map(|()| reader.mrs))
+        })
+    }
 }
 
 struct MrsReader<'a> {

@@ -1,16 +1,22 @@
-//! The variable property mapping: from the types and paths of a grammar's variables to those of its MRSs.
+//! The variable property mapping: from the types and paths of a grammar's variables to those of its MRSs, and back.
 
-#[derive(Debug)]
+use super::Mrs;
+
+#[derive(Clone, Debug)]
 struct PropertyMapping {
     from: Vec<String>,
     to: Vec<String>,
     /// The grammar's value must be the very one, and not just below it.
     is_exact: bool,
+    /// Whether it applies forwards, and whether backwards.
+    directions: [bool; 2],
 }
 
 /// Some paths, the properties that they become, and how. The first section has neither, and maps a variable's type.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Section {
+    /// From 0.
+    line: usize,
     paths: Vec<String>,
     properties: Vec<String>,
     mappings: Vec<PropertyMapping>,
@@ -41,15 +47,51 @@ impl Vpm {
                 .map(|side| side.iter().map(|&word| word.to_owned()).collect::<Vec<_>>());
             let section = sections.last_mut().expect("there is the first");
             match words[at] {
-                ":" => sections.push(Section { paths: from, properties: to, mappings: Vec::new() }),
+                ":" => sections.push(Section { line: number, paths: from, properties: to, mappings: Vec::new() }),
                 _ if (from.len(), to.len()) != (section.paths.len().max(1), section.properties.len().max(1)) => {
                     mistakes.push((number, "this line needs one value for each path and each property of its section"));
                 }
-                "<<" | "<=" => {}
-                operator => section.mappings.push(PropertyMapping { from, to, is_exact: operator.starts_with('=') }),
+                operator => {
+                    let directions = [!["<<", "<="].contains(&operator), ![">>", "=>"].contains(&operator)];
+                    section.mappings.push(PropertyMapping { from, to, is_exact: operator.contains('='), directions });
+                }
             }
         }
         (Vpm(sections), mistakes)
+    }
+
+    /// The mapping in the other direction.
+    pub fn reversed(&self) -> Vpm {
+        let mut sections = self.0.clone();
+        for section in &mut sections {
+            std::mem::swap(&mut section.paths, &mut section.properties);
+            for mapping in &mut section.mappings {
+                std::mem::swap(&mut mapping.from, &mut mapping.to);
+                mapping.directions.reverse();
+            }
+        }
+        Vpm(sections)
+    }
+
+    /// The line, from 0, of the section that has this property or path on either side.
+    pub fn line_of(&self, name: &str) -> Option<usize> {
+        let has = |section: &&Section| {
+            section.paths.iter().chain(&section.properties).any(|own| own.eq_ignore_ascii_case(name))
+        };
+        self.0.iter().find(has).map(|section| section.line)
+    }
+
+    /// The variables keep their names.
+    pub fn apply_to(&self, mut mrs: Mrs, subsumes: Subsumes) -> Mrs {
+        for variable in &mut mrs.variables {
+            (variable.sort, variable.properties) =
+                self.apply(&variable.sort, std::mem::take(&mut variable.properties), subsumes);
+        }
+        mrs
+    }
+
+    pub fn sort<'a>(&'a self, sort: &'a str, subsumes: Subsumes) -> &'a str {
+        self.0.first().and_then(|sorts| sorts.map(sort, &[Some(sort)], subsumes).pop().flatten()).unwrap_or(sort)
     }
 
     /// A variable's sort, such as `x`, and its properties.
@@ -59,8 +101,7 @@ impl Vpm {
         values: Vec<(String, String)>,
         subsumes: Subsumes,
     ) -> (String, Vec<(String, String)>) {
-        let Some((kinds, sections)) = self.0.split_first() else { return (sort.to_owned(), values) };
-        let kind = kinds.map(sort, &[Some(sort)], subsumes).pop().flatten().unwrap_or(sort);
+        let Some((_, sections)) = self.0.split_first() else { return (sort.to_owned(), values) };
         let mut properties = Vec::new();
         for section in sections {
             let value_at = |path: &String| {
@@ -71,7 +112,7 @@ impl Vpm {
                 properties.extend(value.map(|value| (property.clone(), value.to_owned())));
             }
         }
-        (kind.to_owned(), properties)
+        (self.sort(sort, subsumes).to_owned(), properties)
     }
 }
 
@@ -88,7 +129,9 @@ impl Section {
                 (_, None) => false,
             })
         };
-        let Some(mapping) = self.mappings.iter().find(fits) else { return Vec::new() };
+        let Some(mapping) = self.mappings.iter().filter(|mapping| mapping.directions[0]).find(fits) else {
+            return Vec::new();
+        };
         let given = |(index, written): (usize, &'a String)| match written.as_str() {
             "*" => values.get(index).copied().flatten(),
             "!" => None,

@@ -9,7 +9,7 @@ use super::stamps::{Stamps, stamps};
 use super::{Outcome, Output};
 use crate::chart::Strategy;
 use crate::forest::Counts;
-use crate::grammar::{Grammar, Leniency, Lens, Start};
+use crate::grammar::{Grammar, Leniency, Lens, NamePath, Start};
 use crate::limits::Budget;
 use crate::maxent::Maxent;
 use crate::notation::{self, ReadOptions, Recipe};
@@ -55,6 +55,7 @@ pub(super) struct UserSettings {
     pub strategy: Strategy,
     pub leniency: Leniency,
     pub lens: Arc<Lens>,
+    pub meaning: Option<NamePath>,
     pub shown: Option<usize>,
     pub is_tracing: bool,
     pub ignores_edits: bool,
@@ -89,6 +90,7 @@ pub(super) struct LastSentence {
 #[derive(Default)]
 pub(super) struct Tools {
     pub approximation: super::commands::approx::Built,
+    pub others: super::commands::realise::OtherGrammars,
     pub templates: super::commands::annotation::LoadedTemplates,
     pub model: Option<Arc<Model>>,
     /// One that `model` or `train` has put in the place of a typed grammar's own. It outlasts a reload.

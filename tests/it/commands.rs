@@ -126,7 +126,11 @@ fn every_command_is_in_the_reference_and_its_example_runs() {
             continue;
         }
         let commands = format!("train grammars/lfg/news.mrg\nrec the knights feast\n{example}");
-        on_file(if name.contains(' ') { "grammars/agreement.prop" } else { "grammars/english.prop" }, &commands)
-            .exits(0);
+        let grammar = match name {
+            "realise" | "paraphrase" | "translate" => "grammars/esperanto",
+            _ if name.contains(' ') => "grammars/agreement.prop",
+            _ => "grammars/english.prop",
+        };
+        on_file(grammar, &commands).exits(0);
     }
 }

@@ -41,6 +41,8 @@ const READERS: &[(&str, &str)] = &[
     ("grammars/esperanto/esperanto.tdl", DELPHIN),
     ("grammars/esperanto/words.rpp", DELPHIN),
     ("grammars/esperanto/semi.vpm", DELPHIN),
+    ("grammars/esperanto/trigger.mtr", DELPHIN),
+    ("grammars/esperanto/mtr.tdl", DELPHIN),
     ("tests/fixtures/profile/item", PROFILE),
     ("tests/fixtures/profile/relations", PROFILE),
     ("tests/fixtures/profile/result", PROFILE),
@@ -63,8 +65,8 @@ const READERS: &[(&str, &str)] = &[
 
 const GRAMMAR: &str = "load FILE\nUSE";
 /// `FOLDER` is a copy of all the files that belong with the one that is changed.
-const DELPHIN: &str =
-    "load FOLDER\nrec Mi vidas malnovajn librojn.\ntree\nlint\nwhy Mi vidas hundonj\ngenerate 1 --max-words 2";
+const DELPHIN: &str = "load FOLDER\nrec Mi vidas malnovajn librojn.\ntree\nlint\nwhy Mi vidas hundonj\ngenerate 1 --max-words 2\n\
+     paraphrase Ĉu mi dormas\ntranslate --to FOLDER --via FOLDER/opposites La bela hundo dormas";
 const PROFILE: &str = "load grammars/esperanto\nrecfile --baseline FOLDER --profile FOLDER-out FOLDER";
 const INFLECTED: &str = "load grammars/latin/latin.fcfg FILE\nlint\nlex amat\nrec ambulamus\ndraw\ntree --parts\nchart\n\
                          why amat amam\ngenerate 2 --max-words 2\nnext in";

@@ -29,6 +29,7 @@ mod pictures;
 mod prop;
 mod published;
 mod ranking;
+mod realise;
 mod regression;
 mod saved;
 mod scale;

@@ -80,7 +80,10 @@ fn a_score_is_the_sum_of_its_features() {
     assert_eq!(run.fields("best", "scores"), ["[0.75]", "[]"]);
 
     folder.write("own.mem", features + "(3) [1 (0) a b] heavy\n");
-    assert_eq!(folder.pipe(&["esperanto", "--json"], "model own.mem").places("error"), ["4:1 expected the feature's weight after `]`"]);
+    assert_eq!(
+        folder.pipe(&["esperanto", "--json"], "model own.mem").places("error"),
+        ["4:1 expected the feature's weight after `]`"]
+    );
 }
 
 /// The names of the root's daughters.

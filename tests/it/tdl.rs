@@ -7,19 +7,19 @@ use crate::support::{Folder, Run, project};
 const CONFIG: &str = "ace/config.tdl";
 
 /// A copy of the example grammar.
-fn esperanto() -> Folder {
+pub fn esperanto() -> Folder {
     let folder = Folder::with(&[]);
     folder.copy_in(&project("grammars/esperanto"), ".");
     folder
 }
 
-fn edit(folder: &Folder, file: &str, old: &str, new: &str) -> usize {
+pub fn edit(folder: &Folder, file: &str, old: &str, new: &str) -> usize {
     let text = folder.read(file);
     folder.write(file, text.replacen(old, new, 1));
     1 + text[..text.find(old).expect(old)].matches('\n').count()
 }
 
-fn append(folder: &Folder, file: &str, more: &str) -> usize {
+pub fn append(folder: &Folder, file: &str, more: &str) -> usize {
     let text = folder.read(file);
     folder.write(file, format!("{text}{more}\n"));
     1 + text.lines().count()

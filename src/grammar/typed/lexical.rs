@@ -143,7 +143,7 @@ impl Typed {
     }
 
     /// The words in a category's orthography if they are strings, and whether they are in a list.
-    fn words_of(&self, category: &Fs) -> Option<(Vec<Symbol>, bool)> {
+    pub(super) fn words_of(&self, category: &Fs) -> Option<(Vec<Symbol>, bool)> {
         let (types, [first, rest]) = (&self.signature.types, self.signature.list_features());
         let (mut list, mut words) = (types.follow(View::of(category, category.root(0)), &self.orth_path)?, Vec::new());
         if types.id(list.sort).is_none() {

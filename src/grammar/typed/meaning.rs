@@ -6,9 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::definition::Defined;
 use super::describer::Describer;
+use super::encoding::Vocabulary;
+use super::rewriting::{RewriteRule, Rewriter};
 use super::signature::{Signature, items_of, text_of};
 use crate::fs::{Fs, Node, Symbol, Symbols, Value, Workspace};
-use crate::limits::deeper;
+use crate::limits::Budget;
 use crate::semantics::{Argument, Constraint, Mrs, Predication, Vpm, quoted};
 
 #[derive(Debug)]
@@ -30,7 +32,7 @@ pub(crate) struct Semantics {
     /// What a sentence without idioms unifies with.
     pub non_idiom_root: Option<Fs>,
     pub idioms: Vec<Defined>,
-    pub built_idioms: OnceLock<Vec<Fs>>,
+    pub built_idioms: OnceLock<Vec<RewriteRule>>,
 }
 
 impl Semantics {
@@ -45,12 +47,17 @@ impl Semantics {
 
     /// The sign is the first root.
     pub fn mrs(&self, signature: &Signature, symbols: &Symbols, fs: &Fs) -> Mrs {
+        self.mrs_under(&self.vpm, signature, symbols, fs)
+    }
+
+    fn mrs_under(&self, vpm: &Vpm, signature: &Signature, symbols: &Symbols, fs: &Fs) -> Mrs {
         let mut workspace = signature.workspace();
         let sign = workspace.load(fs).root(0);
         let hook = self.part(&mut workspace, sign, 0);
         let [relations, handles, individuals] = [1, 2, 3].map(|part| self.list(signature, &mut workspace, sign, part));
         let mut builder = MrsBuilder {
             semantics: self,
+            vpm,
             signature,
             symbols,
             workspace,
@@ -90,87 +97,78 @@ impl Semantics {
         if relations.iter().any(|&relation| workspace.sort(relation) == Symbol::NIL) {
             return None;
         }
-        let Some(pred) = signature.feature_named("PRED") else { return Some(true) };
-        let mut variables = Vec::new();
-        let mut is_unmatched = Vec::new();
-        for &relation in &relations {
-            let name = workspace.child(relation, pred).map_or("", |name| text_of(symbols, workspace.sort(name)));
-            is_unmatched
-                .push(["_i", "-i"].iter().any(|ending| name.strip_suffix("_rel").unwrap_or(name).ends_with(ending)));
-            variables.extend(
-                workspace.node(relation).children().filter(|&value| self.is_variable(signature, workspace.sort(value))),
-            );
-        }
+        let vocabulary = Vocabulary { signature, symbols, semantics: self, interface: None };
+        let meaning = vocabulary.encode(self.mrs_under(&Vpm::default(), signature, symbols, category), &|_| None);
+        let is_idiomatic = |name: &str| name.ends_with("_i") || name.ends_with("-i");
+        let mut is_unmatched: Vec<bool> =
+            meaning.predications.iter().map(|own| is_idiomatic(&own.predicate.name)).collect();
         let idioms = self.built_idioms.get_or_init(|| {
-            self.idioms.iter().filter_map(|idiom| Describer::new(signature).whole(idiom).ok()).collect()
-        });
-        for idiom in idioms {
-            let mut workspace = workspace.clone();
-            let root = workspace.load(idiom).root(0);
-            let [input, context] = ["INPUT", "CONTEXT"].map(|part| {
-                let list = signature.feature_named(part).and_then(|part| workspace.child(root, part));
-                let list = list.zip(self.parts[1].as_ref()).and_then(|(part, path)| workspace.descend(part, path));
-                list.map_or(Vec::new(), |list| items_of(signature, &mut workspace, list))
-            });
-            let mut search = IdiomSearch {
-                wanted: [&input[..], &context].concat(),
-                relations: &relations,
-                variables: &variables,
-                pred,
-                chosen: Vec::new(),
+            let (mut describer, mut patterns) = (Describer::new(signature), Default::default());
+            let compile = |idiom: &Defined| {
+                RewriteRule::compile(
+                    vocabulary,
+                    &mut describer,
+                    (signature.defined_names.name(idiom.name), idiom),
+                    &mut patterns,
+                )
+                .ok()
             };
-            search.extend(&mut workspace, &mut |chosen| {
-                chosen[..input.len()].iter().for_each(|&relation| is_unmatched[relation] = false)
-            });
+            self.idioms.iter().filter_map(compile).collect()
+        });
+        let (rewriter, mut budget) = (Rewriter { vocabulary, meaning: &meaning }, Budget::unlimited());
+        for idiom in idioms {
+            for predication in rewriter.licensed(idiom, &mut budget).unwrap_or_default() {
+                is_unmatched[predication] = false;
+            }
         }
         Some(!is_unmatched.contains(&true))
     }
 
-    fn is_variable(&self, signature: &Signature, sort: Symbol) -> bool {
+    pub fn is_variable(&self, signature: &Signature, sort: Symbol) -> bool {
         self.variable_type.is_some_and(|variable| signature.types.subsumes(variable, sort))
     }
 }
 
-/// Matches the relations of one idiom with different relations of a sign.
-struct IdiomSearch<'a> {
-    wanted: Vec<Value>,
-    relations: &'a [Value],
-    variables: &'a [Value],
-    pred: Symbol,
-    chosen: Vec<usize>,
+fn features_of(workspace: &mut Workspace, node: Value) -> Vec<(Symbol, Value)> {
+    _ = workspace.expand(node);
+    let Node::Map(features) = workspace.node(node) else { return Vec::new() };
+    features.iter().skip(1).collect()
 }
 
-impl IdiomSearch<'_> {
-    fn extend(&mut self, workspace: &mut Workspace, found: &mut dyn FnMut(&[usize])) {
-        let Some(&wanted) = self.wanted.get(self.chosen.len()) else { return found(&self.chosen) };
-        let distinct = |workspace: &Workspace| {
-            self.variables
-                .iter()
-                .map(|&variable| workspace.resolve(variable))
-                .collect::<rustc_hash::FxHashSet<_>>()
-                .len()
-        };
-        for (index, &relation) in self.relations.iter().enumerate() {
-            let names =
-                [wanted, relation].map(|node| workspace.child(node, self.pred).map(|name| workspace.resolve(name)));
-            let are_other_atoms =
-                matches!(names, [Some(left), Some(right)] if left.is_atom() && right.is_atom() && left != right);
-            if are_other_atoms || self.chosen.contains(&index) {
-                continue;
-            }
-            let mut trial = workspace.clone();
-            // An idiom finds that two variables are the same, and does not make them so.
-            if trial.unify(wanted, relation).is_ok() && distinct(&trial) == distinct(workspace) {
-                self.chosen.push(index);
-                deeper(|| self.extend(&mut trial, found));
-                self.chosen.pop();
-            }
+/// A type, or a string with its quotes.
+pub(super) fn printed(signature: &Signature, symbols: &Symbols, sort: Symbol) -> String {
+    if signature.types.id(sort).is_some() { symbols.name(sort).to_owned() } else { quoted(text_of(symbols, sort)) }
+}
+
+/// The values in a variable, each with its path.
+pub(super) fn properties_of(
+    signature: &Signature,
+    symbols: &Symbols,
+    workspace: &mut Workspace,
+    variable: Value,
+) -> Vec<(String, String)> {
+    let outermost = features_of(workspace, variable).into_iter().rev();
+    let mut pending: Vec<(String, Value)> =
+        outermost.map(|(feature, value)| (symbols.name(feature).to_owned(), value)).collect();
+    let mut values = Vec::new();
+    while let Some((path, value)) = pending.pop() {
+        if path.ends_with("INSTLOC") {
+            continue;
+        }
+        let features = features_of(workspace, value);
+        pending.extend(
+            features.iter().rev().map(|&(feature, value)| (format!("{path}.{}", symbols.name(feature)), value)),
+        );
+        if features.is_empty() {
+            values.push((path, printed(signature, symbols, workspace.sort(value))));
         }
     }
+    values
 }
 
 struct MrsBuilder<'a> {
     semantics: &'a Semantics,
+    vpm: &'a Vpm,
     signature: &'a Signature,
     symbols: &'a Symbols,
     workspace: Workspace,
@@ -191,20 +189,8 @@ impl MrsBuilder<'_> {
         self.child(node, name).map(|value| self.argument(value))
     }
 
-    fn features(&mut self, node: Value) -> Vec<(Symbol, Value)> {
-        _ = self.workspace.expand(node);
-        let Node::Map(features) = self.workspace.node(node) else { return Vec::new() };
-        features.iter().skip(1).collect()
-    }
-
-    /// A string has its quotes.
     fn printed(&self, node: Value) -> String {
-        let sort = self.workspace.sort(node);
-        if self.signature.types.id(sort).is_some() {
-            self.symbols.name(sort).to_owned()
-        } else {
-            quoted(text_of(self.symbols, sort))
-        }
+        printed(self.signature, self.symbols, self.workspace.sort(node))
     }
 
     fn argument(&mut self, node: Value) -> Argument {
@@ -212,30 +198,12 @@ impl MrsBuilder<'_> {
         if !self.semantics.is_variable(self.signature, sort) {
             return Argument::Constant(self.printed(node));
         }
-        let mut pending: Vec<(String, Value)> = self
-            .features(node)
-            .into_iter()
-            .rev()
-            .map(|(feature, value)| (self.symbols.name(feature).to_owned(), value))
-            .collect();
+        // Expanding moves a node, so it comes before the node is looked up.
+        _ = self.workspace.expand(node);
         if let Some(&known) = self.numbers.get(&self.workspace.resolve(node)) {
             return Argument::Variable(known);
         }
-        let mut values = Vec::new();
-        while let Some((path, value)) = pending.pop() {
-            let features = self.features(value);
-            if path.ends_with("INSTLOC") {
-                continue;
-            } else if features.is_empty() {
-                values.push((path.clone(), self.printed(value)));
-            }
-            pending.extend(
-                features
-                    .into_iter()
-                    .rev()
-                    .map(|(feature, value)| (format!("{path}.{}", self.symbols.name(feature)), value)),
-            );
-        }
+        let values = properties_of(self.signature, self.symbols, &mut self.workspace, node);
         let subsumes = |general: &str, specific: &str| {
             let pair = self
                 .signature
@@ -243,7 +211,7 @@ impl MrsBuilder<'_> {
                 .zip(self.signature.type_named(specific).or_else(|| self.symbols.get(specific)));
             pair.is_some_and(|(general, specific)| self.signature.types.subsumes(general, specific))
         };
-        let (kind, properties) = self.semantics.vpm.apply(self.symbols.name(sort), values, &subsumes);
+        let (kind, properties) = self.vpm.apply(self.symbols.name(sort), values, &subsumes);
         self.numbers.insert(self.workspace.resolve(node), self.mrs.variables.len());
         self.mrs.add_variable(kind, properties)
     }
@@ -265,7 +233,7 @@ impl MrsBuilder<'_> {
             predicate = quoted(&predicate);
         }
         let mut roles = vec![("LBL".to_owned(), self.role(node, "LBL").unwrap_or_else(|| self.new_handle()))];
-        for (feature, value) in self.features(node) {
+        for (feature, value) in features_of(&mut self.workspace, node) {
             let role = self.symbols.name(feature);
             if !["LBL", "PRED"].contains(&role) && !self.semantics.deleted_roles.iter().any(|deleted| deleted == role) {
                 roles.push((role.to_owned(), self.argument(value)));

@@ -9,11 +9,14 @@
 //! | a sentence's tokens | `repp`, `tokens`, `mapping` and `mapping_rule`, with `pattern` and `boost` for regular expressions |
 //! | a token's lexical edges | `look_up`, `index`, `spelling`, `lexical` |
 //! | parsing and its results | `packing`, `labels`, `meaning` |
+//! | from meanings | `generation`, `encoding`, `semantic_index`, and `rewriting` for transfer, trigger and idiom rules |
 //! | where a value was written | `origins`, `provenance` |
 
 mod boost;
 pub(crate) mod definition;
 pub(crate) mod describer;
+pub(crate) mod encoding;
+pub(crate) mod generation;
 mod index;
 pub(crate) mod labels;
 mod lexical;
@@ -27,6 +30,8 @@ pub(crate) mod pattern;
 mod provenance;
 mod random_words;
 pub(crate) mod repp;
+pub(crate) mod rewriting;
+pub(crate) mod semantic_index;
 pub(crate) mod signature;
 pub(crate) mod spelling;
 pub(crate) mod tokens;
@@ -35,6 +40,7 @@ use std::sync::Arc;
 
 use definition::{Defined, Definitions, LexicalEntry, ParsedFiles, Shapes};
 use describer::Describer;
+use generation::DeferredGeneration;
 use labels::Labels;
 use look_up::Cache;
 use mapping_rule::MappingRule;
@@ -85,6 +91,7 @@ pub(crate) struct Typed {
     pub semantics: Semantics,
     pub labels: Labels,
     pub configured_model: Option<ConfiguredModel>,
+    pub deferred: DeferredGeneration,
     pub cache: Cache,
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definition::{Defined, Dialect, ListType, Op};
 use crate::fs::{Symbol, Symbols, TypeId, Types, Value, View, Workspace};
@@ -98,6 +98,12 @@ impl Signature {
 
     pub fn string(&self, name: Symbol) -> Symbol {
         self.types.first_string().after(name.index())
+    }
+
+    /// The strings that some definitions have.
+    pub fn strings_in<'d>(&self, definitions: impl Iterator<Item = &'d Defined>) -> FxHashSet<Symbol> {
+        let string = |op| if let Op::Text(name) = op { Some(self.string(name)) } else { None };
+        definitions.flat_map(Defined::instructions).filter_map(|(_, instruction)| string(instruction.op)).collect()
     }
 
     /// FIRST and REST.

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::config::Config;
 use super::gather::InstanceStatus;
 use super::instances::Compiler;
 use super::mistakes::UndefinedNames;
 use crate::fs::{Restrictor, Step, Symbol, View};
-use crate::grammar::typed::definition::{Defined, Definitions, ListType, Op, ParsedFiles, Shapes};
+use crate::grammar::typed::definition::{Defined, Definitions, ListType, ParsedFiles, Shapes};
 use crate::grammar::typed::look_up::Cache;
 use crate::grammar::typed::mapping_rule::MappingRule;
 use crate::grammar::typed::meaning::Semantics;
@@ -38,9 +38,15 @@ impl Typed {
         loader: &mut Loader,
         Material { signature, config, mut instances, letters, files, sound_shapes, undefined }: Material,
     ) -> Typed {
+        let is_transfer = config.switch("transfer") == Some(true);
+        let is_deferred = |status: &InstanceStatus, _: &mut Definitions| match status {
+            InstanceStatus::Rule => is_transfer,
+            _ => matches!(status, InstanceStatus::PostGeneration | InstanceStatus::Trigger | InstanceStatus::Transfer),
+        };
+        let deferred_instances = instances.extract_if(is_deferred).collect();
         let mut take = |status| instances.remove(&status).unwrap_or_default();
         let mut compiler = Compiler { loader, signature: &signature, config, sound_shapes, undefined };
-        let orth_path = compiler.orth_path();
+        let orth_path = if is_transfer { Vec::new() } else { compiler.orth_path() };
 
         let (mut rules, mut respelling_rules, mut orthography) =
             (Vec::new(), FxHashMap::default(), Orthography::default());
@@ -117,6 +123,7 @@ impl Typed {
             repp: Repp::read(loader, config),
             generics_take_spelling: config.switch("generics-overwrite-orth") == Some(true),
             configured_model: None,
+            deferred: super::generation::defer(loader, config, deferred_instances),
             cache: Cache::default(),
             signature,
             files,
@@ -161,7 +168,7 @@ impl Compiler<'_, '_> {
         path
     }
 
-    fn mapping(&mut self, definitions: Vec<Defined>, is_filter: bool) -> MappingRules {
+    pub fn mapping(&mut self, definitions: Vec<Defined>, is_filter: bool) -> MappingRules {
         let definitions = self.sound(definitions);
         let rules: Vec<MappingRule> =
             definitions.iter().filter_map(|defined| self.mapping_rule(defined, is_filter)).collect();
@@ -189,7 +196,11 @@ impl Compiler<'_, '_> {
         (rules, jumps)
     }
 
-    fn instance_named<'d>(&mut self, instances: &'d Definitions, (name, span): &(String, Span)) -> Option<&'d Defined> {
+    pub fn instance_named<'d>(
+        &mut self,
+        instances: &'d Definitions,
+        (name, span): &(String, Span),
+    ) -> Option<&'d Defined> {
         let names = &self.signature.defined_names;
         let found = names.get(&name.to_lowercase()).and_then(|name| instances.by_name.get(&name));
         if found.is_none() {
@@ -231,16 +242,8 @@ impl Compiler<'_, '_> {
         );
         let dropped =
             dropped.iter().filter_map(|name| signature.feature_named(name)).map(|feature| vec![Step::Feature(feature)]);
-        let mut asked_for = FxHashSet::default();
-        let mut note_strings = |defined: &Defined| {
-            for (_, instruction) in defined.instructions() {
-                if let Op::Text(string) = instruction.op {
-                    asked_for.insert(signature.string(string));
-                }
-            }
-        };
-        signature.definitions.iter().for_each(&mut note_strings);
-        rules.for_each(note_strings);
+        let mut asked_for = signature.strings_in(rules);
+        asked_for.extend(signature.strings_in(signature.definitions.iter()));
         let restrictor =
             Restrictor::default().dropping(dropped).dropping_atoms_from(signature.types.first_string(), asked_for);
 

@@ -49,15 +49,14 @@ pub(super) fn warn_if_unknown(loader: &mut Loader, key: &str, span: Span) {
 }
 
 /// The settings that would change results and are not followed, each with what is done instead.
-/// All others that are not read here bear only on speed or on generation.
-const UNSUPPORTED: [(&str, &str); 4] = [
+/// All others that are not read here bear only on speed.
+const UNSUPPORTED: [(&str, &str); 3] = [
     ("english-pos-tagger", "words are not tagged, so generic entries that need a tag do not apply"),
     ("cleanup-rules", "MRSs are given as the grammar builds them"),
-    ("transfer", "the grammar is read as one for parsing"),
     ("process-chart-dependencies-before-lexical-parsing", "chart dependencies are checked after lexical rules"),
 ];
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Config {
     pub file: FileId,
     settings: FxHashMap<String, (Span, Vec<(String, Span)>)>,

@@ -31,8 +31,9 @@ pub(super) enum InstanceStatus {
     /// Roots, and any labels that are read along with them.
     Plain,
     Label,
-    /// For generation or transfer.
-    Unused,
+    PostGeneration,
+    Trigger,
+    Transfer,
 }
 
 pub(super) const IDIOM: &str = "idiom-rule";
@@ -47,9 +48,9 @@ const STATUSES: [(&str, InstanceStatus); 11] = [
     ("lexical-filtering-rule", InstanceStatus::LexicalFilter),
     (IDIOM, InstanceStatus::Idiom),
     (LABEL, InstanceStatus::Label),
-    ("post-generation-mapping-rule", InstanceStatus::Unused),
-    ("trigger-rule", InstanceStatus::Unused),
-    ("transfer-rule", InstanceStatus::Unused),
+    ("post-generation-mapping-rule", InstanceStatus::PostGeneration),
+    ("trigger-rule", InstanceStatus::Trigger),
+    ("transfer-rule", InstanceStatus::Transfer),
 ];
 
 impl InstanceStatus {
@@ -165,7 +166,12 @@ impl Gatherer<'_, '_> {
             // No count depends on labels or on rules for generation, and a root that is missing gets its own warning.
             if matches!(
                 InstanceStatus::of(&environment),
-                Some(InstanceStatus::Plain | InstanceStatus::Label | InstanceStatus::Unused)
+                Some(
+                    InstanceStatus::Plain
+                        | InstanceStatus::Label
+                        | InstanceStatus::PostGeneration
+                        | InstanceStatus::Trigger
+                )
             ) {
                 self.loader.report(named_at, Diagnostic::warning(format!("{}; it is passed over", error.message)));
             } else {

@@ -5,7 +5,7 @@
 //! | reading | `config`, or `script` and `lisp` for the LKB; `includes`, `reader`, `comments`, `gather`; `reload` for what need not be read again |
 //! | types | `supertypes`, `hierarchy`, `expansion` |
 //! | instances | `compile`, with `instances`, `rules`, `rule_filter`, `labels` and `mapping_rule` |
-//! | the other files | `repp`, `spelling`, `semantics` |
+//! | the other files | `repp`, `spelling`, `semantics`, and `generation` for those that are read on first use |
 //! | mistakes | `mistakes`, and `leniency` for those that ACE passes over |
 //!
 //! What runs after the load is in [`grammar::typed`](crate::grammar::typed).
@@ -15,6 +15,7 @@ mod compile;
 mod config;
 mod expansion;
 mod gather;
+mod generation;
 mod hierarchy;
 mod includes;
 mod instances;

@@ -30,7 +30,7 @@ impl Semantics {
             invented_top: (config.switch("invent-ltop") != Some(false)).then_some(top_relation),
             has_plain_predicates: config.value("semantic-interface-2016").is_some(),
             has_positions: config.switch("token-mapping") == Some(true),
-            vpm: read_vpm(loader, config),
+            vpm: read_vpm(loader, config, "variable-property-mapping"),
             non_idiom_root: None,
             idioms: Vec::new(),
             built_idioms: OnceLock::new(),
@@ -38,8 +38,8 @@ impl Semantics {
     }
 }
 
-fn read_vpm(loader: &mut Loader, config: &Config) -> Vpm {
-    let named = config.files("variable-property-mapping", &loader.sources).pop();
+pub(super) fn read_vpm(loader: &mut Loader, config: &Config, key: &str) -> Vpm {
+    let named = config.files(key, &loader.sources).pop();
     let Some(file) = named.and_then(|(path, named_at)| loader.read(&path, Some(named_at))) else {
         return Vpm::default();
     };

@@ -46,7 +46,7 @@ pub(super) fn split_path<'a>(arguments: &Arguments<'a>) -> Result<(Option<String
     }
 }
 
-fn checked_path(grammar: Option<&Grammar>, typed: &str) -> Result<NamePath, Diagnostic> {
+pub(super) fn checked_path(grammar: Option<&Grammar>, typed: &str) -> Result<NamePath, Diagnostic> {
     let path = read_path(typed, grammar.map(|grammar| &*grammar.symbols));
     let Some(grammar) = grammar else { return Ok(path) };
     let names = || grammar.symbols.iter().map(|(_, name)| name);

@@ -20,6 +20,7 @@ mod operands;
 mod parse;
 mod pictures;
 mod ranking;
+pub(super) mod realise;
 mod session;
 mod settings;
 mod starters;
@@ -89,6 +90,7 @@ const GROUPS: &[(&str, &[&[Command]])] = &[
         ],
     ),
     ("Debugging", &[explain::COMMANDS, compare::COMMANDS, lint::COMMANDS, generate::COMMANDS, stats::COMMANDS]),
+    ("Meanings", &[realise::COMMANDS]),
     ("Approximation", &[approx::COMMANDS]),
     (annotation::HEADING, &[annotation::COMMANDS]),
     ("The shell", &[settings::COMMANDS, session::COMMANDS, starters::COMMANDS, help::COMMANDS]),

@@ -136,6 +136,17 @@ const SETTINGS: &[Setting] = &[
         set: Setter::Text(lens::set_labels),
     },
     Setting {
+        name: "meaning",
+        about: "the path of a category's meaning, for `realise`",
+        choices: &["default"],
+        get: |state| state.preferences.meaning.as_ref().map_or("default".to_owned(), |path| path.join(":")),
+        is_changed: |state| state.preferences.meaning.is_some(),
+        set: Setter::Text(|state, value| {
+            let path = (value != "default").then(|| lens::checked_path(state.grammar.as_ref(), value));
+            path.transpose().map(|path| state.preferences.meaning = path)
+        }),
+    },
+    Setting {
         name: "pager",
         about: "at a terminal, send long output through $PAGER",
         choices: &["on", "off"],

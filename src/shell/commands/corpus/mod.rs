@@ -4,6 +4,7 @@ mod analysed;
 mod coverage;
 pub(super) mod options;
 mod recfile;
+mod round_trip;
 mod tally;
 mod watch;
 
@@ -19,12 +20,13 @@ use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "recfile [--count] [--failures] [--why] [--plain CHAR] [--save-baseline F] [--baseline F] [--profile DIR] [--disambiguated F] [--junit F] [--force] [--watch] FILE",
+        usage: "recfile [--count] [--failures] [--why] [--round-trip] [--plain CHAR] [--save-baseline F] [--baseline F] [--profile DIR] [--disambiguated F] [--junit F] [--force] [--watch] FILE",
         aliases: &[],
         summary: "Parse a corpus, and check the counts that it expects.",
         details: "A line is `WORDS`, `test([WORDS]).`, `N : WORDS` for exactly N parses, or `* WORDS` for none. The categories of a sentence \
                   with no expectation are printed. --count only counts trees, and --failures lists only the sentences that fail. \
-                  --why groups the failures by their likeliest cause. \
+                  --why groups the failures by their likeliest cause. --round-trip also checks that each sentence comes back from its meaning, \
+            and lists what else does. \
                   With --plain every line is just a sentence, up to a comment that starts with CHAR. \
                   The file `-` is standard input. --save-baseline F keeps the results, and --baseline F reports the sentences that have \
                   since been gained, lost, or changed in count or structure. FILE and the baseline may be [incr tsdb()] \

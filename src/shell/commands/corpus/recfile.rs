@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use super::analysed::{Analysed, Used, used_entries};
 use super::options::{self, Records};
+use super::round_trip::StarredLines;
 use super::tally::Tally;
 use super::{ROWS_AT_ONCE, Sentence, parse_each_line};
 use crate::chart::Parser;
@@ -14,6 +15,7 @@ use crate::forest::Counts;
 use crate::forest::{Reading, readings};
 use crate::limits::Budget;
 use crate::notation::is_analysed_text;
+use crate::realise::{Realisation, paraphrase};
 use crate::report::{Style, Text, verdict, why};
 use crate::shell::files::FileKind;
 use crate::shell::{Arguments, Outcome, Output, State, Status};
@@ -26,6 +28,7 @@ struct RecfileOptions {
     common: options::Options,
     with_categories: bool,
     explains: bool,
+    is_round_trip: bool,
     profile: Option<PathBuf>,
     disambiguated: Option<PathBuf>,
 }
@@ -40,18 +43,19 @@ struct RunResults {
     is_against_gold: bool,
 }
 
-type Examined = (Structure, Vec<Reading>, Used);
+type Examined = (Structure, Vec<Reading>, Used, Option<Realisation>);
 
 pub(super) fn recfile(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
     let (with_categories, explains) = (!list.flag("--count"), list.flag("--why"));
+    let is_round_trip = list.flag("--round-trip");
     let mut path = |option| Ok::<_, Diagnostic>(list.value(option)?.map(|typed| state.path(&typed)));
     let (profile, disambiguated) = (path("--profile")?, path("--disambiguated")?);
     let common = options::Options::take(list, arguments, state)?;
     if disambiguated.is_some() && !is_analysed_text(common.corpus.as_ref()) {
         return Err(arguments.misuse("--disambiguated needs an analysis file (.ana or .and) as the corpus"));
     }
-    let options = RecfileOptions { common, with_categories, explains, profile, disambiguated };
+    let options = RecfileOptions { common, with_categories, explains, is_round_trip, profile, disambiguated };
     options.common.repeat(state, output, |state, output| {
         // The grammar's own lexicon is set aside while an analysis file runs, and must not be overwritten either.
         if let Some(path) = &options.disambiguated {
@@ -109,11 +113,21 @@ fn check_counts(state: &mut State, output: &mut Output, options: &RecfileOptions
     let needs_meanings = kept.records.old.as_ref().is_some_and(Baseline::needs_meanings);
     let most_readings = if kept.recording.is_some() || needs_meanings { MOST_READINGS } else { 0 };
     let needs_entries = options.disambiguated.is_some();
+    let mut starred =
+        options.is_round_trip.then(|| StarredLines::read(state, output, &options.common.corpus)).transpose()?;
+    let realise_options = state.realise_options();
+    if options.is_round_trip {
+        crate::realise::check_grammar(&grammar, &realise_options)?;
+    }
     let examine = |parser: &Parser, counts: &Counts, budget: &mut Budget| {
-        let structure = if needs_structure { Structure::of(parser, counts, budget)? } else { Structure::default() };
+        let mut structure = if needs_structure { Structure::of(parser, counts, budget)? } else { Structure::default() };
         let readings = readings(parser.grammar(), (parser.forest(), counts), most_readings, budget)?;
         let used = if needs_entries { used_entries(parser, counts) } else { Used::default() };
-        Ok((structure, readings.into_iter().map(|(_, reading)| reading).collect(), used))
+        let realisation = (options.is_round_trip && !counts.total().is_zero())
+            .then(|| paraphrase(parser, counts, &realise_options, budget).unwrap_or_else(Realisation::stopped));
+        structure.paraphrases =
+            realisation.as_ref().filter(|own| own.limit.is_none()).map(|own| own.sentences.iter().cloned().collect());
+        Ok((structure, readings.into_iter().map(|(_, reading)| reading).collect(), used, realisation))
     };
     let ignores_judgements = kept.is_against_gold && state.path(&options.common.corpus).is_dir();
     // Stored transcripts were blessed without these columns.
@@ -125,26 +139,49 @@ fn check_counts(state: &mut State, output: &mut Output, options: &RecfileOptions
         output,
         (&options.common.corpus, options.common.plain),
         with_categories,
-        (needs_structure || needs_entries || most_readings > 0).then_some(&examine),
+        (needs_structure || needs_entries || most_readings > 0 || options.is_round_trip).then_some(&examine),
         |output, mut parsed, will_wait| {
             if let Some(Sentence { verdict, .. }) = parsed.as_mut().ok().filter(|_| ignores_judgements) {
                 (verdict.expected, verdict.must_parse) = (None, false);
             }
             if let (Some(analysed), Ok(Sentence { line, verdict, examined })) = (&mut kept.analysed, &mut parsed) {
                 analysed.restore_forms(*line, verdict);
-                if let Some((.., used)) = examined.as_mut().filter(|(.., used)| !used.is_empty()) {
+                if let Some((_, _, used, _)) = examined.as_mut().filter(|(_, _, used, _)| !used.is_empty()) {
                     analysed.used.insert(*line, std::mem::take(used));
+                }
+            }
+            let mut trip = None;
+            if let (Some(starred), Ok(Sentence { line, verdict, examined })) = (&mut starred, &mut parsed) {
+                starred.note(*line, &verdict.words, verdict.expected.as_ref());
+                trip = examined
+                    .as_mut()
+                    .and_then(|(.., realisation)| realisation.take())
+                    .map(|own| starred.judge(verdict, own));
+                verdict.is_not_realised = trip.as_ref().is_some_and(|trip| !trip.comes_back);
+                if let Some(limit) = trip.as_ref().and_then(|trip| trip.limit()) {
+                    output
+                        .report(&Diagnostic { message: format!("{} in line {line}", limit.message), ..limit.clone() });
                 }
             }
             kept.add(&parsed);
             tally.unreadable += usize::from(parsed.is_err());
             if let Ok(Sentence { line, verdict: result, .. }) = parsed {
                 tally.add(line, &result);
-                if options.common.only_failures && result.is_ok() {
+                if options.common.only_failures
+                    && result.is_ok()
+                    && !trip.as_ref().is_some_and(|trip| trip.has_starred())
+                {
                 } else if output.is_json() {
-                    output.result(|| verdict::json(&grammar, &result).field("line", line), Text::default)?;
+                    let record = verdict::json(&grammar, &result).field("line", line);
+                    output.result(|| trip.iter().fold(record, |record, trip| trip.add_to(record)), Text::default)?;
                 } else {
-                    if with_categories && !result.has_expectation() && most_readings == 0 && !kept.is_against_gold {
+                    if let Some(trip) = &trip {
+                        output.text(&trip.text(line, &result.words, shown, output.columns()))?;
+                    } else if with_categories
+                        && !result.has_expectation()
+                        && most_readings == 0
+                        && !kept.is_against_gold
+                    {
                         let mut text = verdict::string(&result.words, output.columns());
                         output.text(text.append(&verdict::categories(&grammar, &result, shown)).end_line())?;
                     }
@@ -174,14 +211,18 @@ fn check_counts(state: &mut State, output: &mut Output, options: &RecfileOptions
         output.advise(&warning);
     }
     let seconds = if output.asks { format!(" in {:.2} s", started.elapsed().as_secs_f64()) } else { String::new() };
-    let caveats = if output.is_transcript { String::new() } else { tally.caveats(kept.records.results.is_some()) };
+    let caveats = if output.is_transcript {
+        String::new()
+    } else {
+        tally.caveats(kept.records.results.is_some() || options.is_round_trip)
+    };
     output.result(|| tally.json(), || tally.text(&seconds, &caveats))
 }
 
 impl RunResults {
     fn add(&mut self, parsed: &Result<Sentence<Examined>, Diagnostic>) {
         if let Ok(Sentence { line, verdict, examined }) = parsed {
-            let (structure, readings, _) = examined.clone().unwrap_or_default();
+            let (structure, readings, ..) = examined.clone().unwrap_or_default();
             self.recording.iter_mut().for_each(|recording| recording.add(*line, verdict, &readings));
             if let Some(results) = &mut self.records.results {
                 let (structure, meanings) =
