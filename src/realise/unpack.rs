@@ -15,6 +15,7 @@ use crate::forest::{Forest, NodeId, Way};
 use crate::fs::{Fs, FsId, Pool};
 use crate::grammar::typed::describer::Describer;
 use crate::grammar::typed::signature::text_of;
+use crate::grammar::typed::spelling::commonest;
 use crate::grammar::{Advancer, DottedRule, EntryId, Lattice, Reach, RuleId};
 use crate::limits::{Budget, Limit, Stop, schedule};
 use crate::semantics::{GeneralMrs, Mrs, NameOrders};
@@ -212,7 +213,11 @@ impl Unpacker<'_> {
                 };
                 let lists: Vec<&[NodeId]> = production.daughters.iter().enumerate().map(choices).collect();
                 for daughters in combinations(&lists) {
-                    self.apply(production, &daughters).map_err(|stop| (stop, production.rule))?;
+                    self.apply(production, &daughters).map_err(|stop| {
+                        // A word grows by the rule that feeds itself, which need not be the last one tried.
+                        let word = daughters.first().and_then(|daughter| self.unpacked.words.get(daughter));
+                        (stop, word.and_then(|word| commonest(word.rules.iter().copied())).unwrap_or(production.rule))
+                    })?;
                 }
             }
         }

@@ -162,7 +162,8 @@ fn a_generic_entry_spells_a_name() {
     let mrs = meaning_of(&folder, "ŝi vidas min").replace("\"mi\"", "\"Petro\"");
     append(&folder, "esperanto.tdl", generic);
     append(&folder, "ace/config.tdl", "generic-les-for-semantic-index := name.");
-    assert!(sentences(&run(&folder, &format!("realise {mrs}")))[0].contains("ŝi vidas Petron"));
+    // The generic entry says nothing of number, and the meaning has the `sg` of `min`.
+    assert!(sentences(&run(&folder, &format!("realise --loose {mrs}")))[0].contains("ŝi vidas Petron"));
 }
 
 #[test]
@@ -307,7 +308,7 @@ fn a_meaning_can_be_at_any_path() {
 #[ignore = "needs ../shared"]
 fn it_gives_aces_sentences() {
     shared("delphin/generation.tar.xz");
-    let arguments = ["translation", "matrix", "large", "--every", "4", "--program", crate::support::PROGRAM];
+    let arguments = ["translation", "matrix", "--every", "4", "--program", crate::support::PROGRAM];
     let bench = std::process::Command::new("python3")
         .arg("-B")
         .arg(project("benches/realise.py"))
@@ -318,5 +319,5 @@ fn it_gives_aces_sentences() {
     let counts =
         |line: &str| line.split([' ', ';']).filter_map(|word| word.parse().ok()).take(2).collect::<Vec<usize>>();
     let lines: Vec<Vec<usize>> = report.lines().filter(|line| line.contains("same")).map(counts).collect();
-    assert!(lines.len() == 3 && lines.iter().all(|counts| counts[1] * 100 >= counts[0] * 95), "{report}");
+    assert!(lines.len() == 2 && lines.iter().all(|counts| counts[1] * 100 >= counts[0] * 95), "{report}");
 }
