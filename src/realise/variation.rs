@@ -18,7 +18,7 @@ pub(crate) struct Variation {
 impl Variation {
     pub(super) fn of<'a>(sentences: impl ExactSizeIterator<Item = &'a Vec<Rc<WordForm>>>) -> Self {
         let (count, mut orders, mut empty_words) = (sentences.len(), BTreeSet::new(), BTreeSet::new());
-        let mut forms: BTreeMap<&(String, usize), (usize, BTreeSet<&[String]>)> = BTreeMap::new();
+        let mut forms: BTreeMap<_, (usize, BTreeSet<&[String]>)> = BTreeMap::new();
         for sentence in sentences {
             let (mut order, mut empty) = (Vec::new(), Vec::new());
             for word in sentence {

@@ -134,10 +134,7 @@ fn show_derivations(state: &State, output: &mut Output, form: &str) -> Result<Ve
     }
     for token in lattice.tokens() {
         let Lexeme::Analysis(analysis) = &token.lexeme else { continue };
-        output.result(
-            || analyses::derivation_json(grammar, &**analysis),
-            || analyses::derivation(grammar, &**analysis),
-        )?;
+        output.result(|| analyses::derivation_json(grammar, analysis), || analyses::derivation(grammar, analysis))?;
         if !entries.contains(&analysis.entry()) {
             entries.push(analysis.entry());
         }
