@@ -168,6 +168,13 @@ class Text:
         blank = "\n" * clause.text.count("\n")
         return Mistake(clause, (0, len(clause.text)), blank, own[1] if own else mother)
 
+    def word(self, clause: Clause, chance: random.Random) -> Mistake:
+        """Take one word out of an NLTK production that has several."""
+        pattern = r"""\| *(?:'[^']*'|"[^"]*")""" if self.family == "nltk" else "(?!)"
+        match = chance.choice(list(re.finditer(pattern, clause.text)))
+        mother = re.split(r"[\[/ ]", clause.text)[0]
+        return Mistake(clause, match.span(), "", mother)
+
     def link(self, clause: Clause, chance: random.Random) -> Mistake:
         variables = list(re.finditer(VARIABLE[self.family], clause.text))
         equations = list(re.finditer(EQUATION[self.family], clause.text))
@@ -225,4 +232,5 @@ KINDS: dict[str, tuple[str, Way]] = {
     "extra or missing daughter": ("rule", Text.daughter),
     "rule deleted": ("rule", Text.deletion),
     "wrong link": ("rule", Text.link),
+    "entry deleted": ("entry", Text.word),
 }

@@ -27,7 +27,9 @@ def records(result: Run) -> list[dict[str, Any]]:
 
 
 def agrees(ours: list[float], theirs: list[float]) -> bool:
-    return len(ours) == len(theirs) and all(abs(a - b) < 0.01 for a, b in zip(ours, theirs))
+    return len(ours) == len(theirs) and all(
+        abs(a - b) < 0.01 for a, b in zip(ours, theirs)
+    )
 
 
 def ace_best(ace: str, folder: Path, sentences: str) -> Run:
@@ -55,11 +57,15 @@ def main() -> None:
         corpus.write_text(sentences)
 
         five = records(best(options.program, folder, corpus, 5))
-        same = sum(agrees(ours["scores"], theirs["scores"]) for ours, theirs in zip(five, gold))
+        same = sum(
+            agrees(ours["scores"], theirs["scores"]) for ours, theirs in zip(five, gold)
+        )
         print(f"the five best scores are ACE's for {same} of {len(gold)} sentences")
         first = best(options.program, folder, corpus, 1)
         stopped = sum(not record["complete"] for record in records(first))
-        print(f"chartwright: {first.seconds:.1f} s, {first.mebibytes:.0f} MiB, {stopped} at a limit")
+        print(
+            f"chartwright: {first.seconds:.1f} s, {first.mebibytes:.0f} MiB, {stopped} at a limit"
+        )
         if options.ace:
             theirs = ace_best(options.ace, folder, sentences)
             print(f"ace -1: {theirs.seconds:.1f} s, {theirs.mebibytes:.0f} MiB")

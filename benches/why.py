@@ -1,8 +1,8 @@
 """Measure how often `why` cites the line of a seeded mistake.
 
 A mistake makes some good sentence lose all its parses, or for `--not` lets a bad one
-parse. A finding hits if any place in it is the edited line. For a deleted rule it must
-be a missing rule with that mother; for a removed constraint, any line of the clause
+parse. A finding hits if any place in it is the edited line. For a deleted rule or entry
+it must be a missing one with that mother; for a removed constraint, any line of the clause
 will do; for two mistakes, either. "Edit" counts only the lines that the first finding
 would change. Its edits are also applied here, to see that they work.
 """
@@ -27,6 +27,7 @@ from mistakes import KINDS, Clause, Mistake, Text
 ROOT = Path(__file__).resolve().parent.parent
 CORPORA = ROOT.parent / "shared/corpora"
 TWO, REMOVED = "two at once", "constraint removed"
+SLIPS = [kind for kind in KINDS if kind != "entry deleted"]
 ATTEMPTS = 12
 Record = dict[str, Any]
 Place = tuple[str, int]
@@ -205,7 +206,7 @@ class Bench:
     ) -> tuple[Mistake, list[str]] | None:
         """Return a mistake, and the sentences that it makes go wrong."""
         for _ in range(ATTEMPTS):
-            own = chance.choice(list(KINDS)) if kind == TWO else kind
+            own = chance.choice(SLIPS) if kind == TWO else kind
             if mistake := self.mistake(own, chance):
                 self.seed_in([mistake])
                 is_small = kind == REMOVED and len(self.text.clauses) < 500
@@ -220,7 +221,7 @@ class Bench:
         return None
 
     def trial(
-        self, kind: str, with_corpus: bool, chance: random.Random
+        self, kind: str, with_corpus: bool, chance: random.Random, dump: Path | None
     ) -> Trial | None:
         among = self.bad if kind == REMOVED else list(self.good)
         mistakes: list[Mistake] = []
@@ -234,6 +235,7 @@ class Bench:
         options = (
             "--not " * (kind == REMOVED) + f"--corpus {self.corpus} " * with_corpus
         )
+        options += "--candidates " * bool(dump)
         started = time.perf_counter()
         answers = self.ask([f"why {options}-- {sentence}"])
         seconds = time.perf_counter() - started
@@ -249,7 +251,17 @@ class Bench:
         def hits(finding: Record, cited: Any) -> bool:
             if finding["kind"] == "missing-rule":
                 return label(finding["mother"]) in mothers
+            if finding["kind"] == "missing-entry" and kind == "entry deleted":
+                return label(finding["mother"]) in mothers
             return bool(places(cited) & lines)
+
+        if dump:
+            candidates = [c for a in answers for c in a.get("candidates", [])]
+            for candidate in candidates:
+                is_entry = candidate["kind"] == "missing-entry"
+                candidate["right"] = hits(candidate, candidate.get("edits", []))
+                candidate["right"] &= is_entry == (kind == "entry deleted")
+            write_question(dump, self.subject.name, with_corpus, candidates)
 
         rank = min((f["rank"] for f in findings if hits(f, f)), default=None)
         first = [finding for finding in findings if finding["rank"] == 1]
@@ -281,6 +293,20 @@ class Bench:
             lines[Path(edit["file"])][edit["line"] - 1] = edit["after"]
         self.write({file: "\n".join(own) for file, own in lines.items()})
         return any(r.get("parses") for r in self.ask(["recfile --count -", words]))
+
+
+def write_question(
+    dump: Path, source: str, with_corpus: bool, candidates: list[Record]
+) -> None:
+    """Add a seeded mistake to the input of why_fit.py."""
+    question = {
+        "source": source,
+        "real": False,
+        "with_corpus": with_corpus,
+        "candidates": candidates,
+    }
+    with dump.open("a") as file:
+        print(json.dumps(question), file=file)
 
 
 def label(name: str) -> str:
@@ -320,6 +346,7 @@ def main() -> None:
     parser.add_argument(
         "--binary", type=Path, default=ROOT / "target/release/chartwright"
     )
+    parser.add_argument("--dump", type=Path, help="add the candidates for why_fit.py")
     options = parser.parse_args()
     kinds = [REMOVED] if options.mode == "not" else [*KINDS, TWO]
     trials: list[Trial] = []
@@ -333,7 +360,8 @@ def main() -> None:
                     chance = random.Random(
                         f"{options.seed} {subject.name} {kind} {number}"
                     )
-                    if trial := bench.trial(kind, options.mode == "corpus", chance):
+                    with_corpus = options.mode == "corpus"
+                    if trial := bench.trial(kind, with_corpus, chance, options.dump):
                         trials.append(trial)
     table(
         sorted(trials, key=lambda t: kinds.index(t.kind)), "mistake", lambda t: t.kind

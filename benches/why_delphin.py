@@ -1,7 +1,10 @@
-"""Seed one wrong value in the own types of Matrix grammars, and see whether `why` cites its line.
+"""Seed one mistake in each of some Matrix grammars, and see whether `why` cites its line.
 
-A value is replaced by another child of one of its parents. A trial counts if the grammar still loads and loses
-a sentence, of which one is drawn. Every third grammar is for tuning, and is left out unless asked for.
+A value in the grammar's own types is replaced by another child of one of its parents, a constraint
+or the instance of a rule is deleted, or a word gets the type of another. A trial counts if the
+grammar still loads and loses a sentence, or for a constraint accepts a bad one, and one of those is
+drawn. For a constraint any line of its definition will do, and for an instance a new one of its
+type. Every third grammar is for tuning, and is left out unless asked for.
 """
 
 import argparse
@@ -13,16 +16,30 @@ import tarfile
 import tempfile
 import time
 from collections import Counter, defaultdict
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+
+from why import Record, places, write_question
 
 ROOT = Path(__file__).resolve().parent.parent
 ARCHIVE = ROOT.parent / "shared/corpora/delphin/matrix.tar.xz"
 NAME = r"[^\s\[\]<>&,.#\":;!]+"
+FEATURE = r"\b[A-Z][A-Z0-9_-]+"
+KINDS = ["value", "constraint", "instance", "class"]
 ATTEMPTS = 12
 
 
-def records(program: str, grammar: Path, command: str) -> list[dict[str, Any]]:
+@dataclass
+class Mistake:
+    path: Path
+    place: tuple[int, int]
+    new: str
+    # The offsets whose lines are right to cite, or else the type that needs an instance.
+    cited: tuple[int, int] | None
+    supertype: str | None = None
+
+
+def records(program: str, grammar: Path, command: str) -> list[Record]:
     line = [program, str(grammar), "--json", "--jobs", "1", "-e", command]
     output = subprocess.run(line, capture_output=True, text=True, check=False).stdout
     return [json.loads(record) for record in output.splitlines()]
@@ -44,125 +61,129 @@ def siblings(grammar: Path) -> dict[str, list[str]]:
     return {name: sorted(names) for name, names in others.items() if names}
 
 
-def places(value: Any) -> set[tuple[str, int]]:
-    """Every file and line anywhere in a finding."""
-    if isinstance(value, list):
-        return set().union(*map(places, value))
-    if not isinstance(value, dict):
-        return set()
-    own = {(Path(value["file"]).name, value["line"])} if value.get("file") else set()
-    return own | places(list(value.values()))
+def mistakes(grammar: Path, kind: str, draw: random.Random) -> list[Mistake]:
+    script = next(grammar.glob("*-pet.tdl"))
+    files = {"instance": "rules.tdl", "class": "lexicon.tdl"}
+    path = grammar / files.get(kind, script.name.replace("-pet", ""))
+    text = re.sub(r";.*", lambda comment: " " * len(comment[0]), path.read_text())
+    if kind == "instance":
+        rules = re.finditer(rf"(?m)^{NAME} := ({NAME})\.$", text)
+        return [Mistake(path, rule.span(), "", None, rule[1]) for rule in rules]
+    if kind == "class":
+        entries = list(re.finditer(rf"(?m)^{NAME} := ({NAME})", text))
+        return [
+            Mistake(path, entry.span(1), draw.choice(entries)[1], entry.span(1))
+            for entry in entries
+        ]
+    others = siblings(grammar)
+    values = [v for v in re.finditer(rf"{FEATURE} ({NAME})", text) if v[1] in others]
+    if kind == "value":
+        return [
+            Mistake(path, value.span(1), draw.choice(others[value[1]]), value.span(1))
+            for value in values
+        ]
+    return [
+        Mistake(
+            path,
+            value.span(1),
+            "[ ]",
+            (text.rfind("\n\n", 0, value.start()), text.find("\n\n", value.start())),
+        )
+        for value in values
+    ]
 
 
 def trial(
-    program: str, grammar: Path, draw: random.Random, tally: Counter[str], verbose: bool
+    grammar: Path, kind: str, options: argparse.Namespace, tally: Counter[str]
 ) -> None:
-    script = next(grammar.glob("*-pet.tdl"))
-    path = script.with_name(script.name.replace("-pet", ""))
-    text, others = path.read_text(), siblings(grammar)
-    values = [
-        found
-        for found in re.finditer(rf"\b[A-Z][A-Z0-9_-]+ ({NAME})", text)
-        if found[1] in others
-        and ";" not in text[text.rfind("\n", 0, found.start()) : found.start()]
-    ]
-    for value in draw.sample(values, min(ATTEMPTS, len(values))):
-        wrong = draw.choice(others[value[1]])
-        path.write_text(text[: value.start(1)] + wrong + text[value.end(1) :])
-        parsed = records(program, grammar, f"recfile --count '{grammar}/items.txt'")
-        lost = [rec for rec in parsed if rec.get("parses") == 0 and rec["expected"]]
-        if not lost:
-            continue
-        place = (path.name, text.count("\n", 0, value.start(1)) + 1)
-        sentence = " ".join(draw.choice(lost)["words"])
-        tally["trials"] += 1
-        for kind, option in (
-            ("alone", ""),
-            ("corpus", f"--corpus '{grammar}/items.txt'"),
-        ):
-            started = time.perf_counter()
-            answer = records(program, grammar, f"why {option} -- {sentence}")
-            tally[f"{kind} ms"] += round(1000 * (time.perf_counter() - started))
-            findings = [
-                finding for record in answer for finding in record.get("findings", [])
-            ]
-            first = [finding for finding in findings if finding["rank"] == 1]
-            tally[f"{kind} first"] += place in places(first)
-            tally[f"{kind} three"] += place in places(
-                [finding for finding in findings if finding["rank"] <= 3]
-            )
-            tally[f"{kind} edit"] += place in places(
-                [finding.get("edits", []) for finding in first]
-            )
-            tally[f"{kind} lines"] += len(places(first))
-            if verbose and place not in places(first):
-                ranks = [
-                    finding["rank"] for finding in findings if place in places(finding)
-                ]
-                print(
-                    kind,
-                    grammar.name,
-                    place,
-                    value[0],
-                    "->",
-                    wrong,
-                    ranks[:1],
-                    sentence,
-                    flush=True,
-                )
-        tally["chance in 1000"] += 1000 // len(
-            {text.count("\n", 0, other.start()) for other in values}
-        )
-        break
-    path.write_text(text)
+    draw = random.Random(f"{options.seed} {grammar.name}")
+    every, items = mistakes(grammar, kind, draw), f"'{grammar}/items.txt'"
+    for mistake in draw.sample(every, min(ATTEMPTS, len(every))):
+        text, (start, end) = mistake.path.read_text(), mistake.place
+        mistake.path.write_text(text[:start] + mistake.new + text[end:])
+        wrong = [
+            " ".join(rec["words"])
+            for rec in records(options.program, grammar, f"recfile --count {items}")
+            if rec["type"] == "rec"
+            and (rec["expected"] == 0) == (kind == "constraint") == (rec["parses"] != 0)
+        ]
+        if wrong:
+            ends = [text.count("\n", 0, at) + 1 for at in mistake.cited or ()]
+            lines = range(ends[0], ends[1] + 1) if ends else ()
+            right = {(str(mistake.path), line) for line in lines}
+            question = "--not " * (kind == "constraint") + f"-- {draw.choice(wrong)}"
+            for corpus in ("", f"--corpus {items}")[: 2 - options.alone]:
+                told = ask(grammar, f"{corpus} {question}", mistake, right, options)
+                row = f"{kind}, {'with' if corpus else 'without'} the corpus"
+                tally.update({f"{row}: {what}": told[what] for what in told})
+        mistake.path.write_text(text)
+        if wrong:
+            return
+
+
+def ask(
+    grammar: Path,
+    question: str,
+    mistake: Mistake,
+    right: set[tuple[str, int]],
+    options: argparse.Namespace,
+) -> dict[str, int]:
+    def hits(finding: Record, cited: object) -> bool:
+        if mistake.supertype:
+            return finding.get("supertype") == mistake.supertype
+        return bool(places(cited) & right)
+
+    started = time.perf_counter()
+    command = f"why {'--candidates' * bool(options.dump)} {question}"
+    answer = records(options.program, grammar, command)
+    milliseconds = round(1000 * (time.perf_counter() - started))
+    findings = [finding for record in answer for finding in record.get("findings", [])]
+    first = [finding for finding in findings if finding["rank"] == 1]
+    if options.dump:
+        candidates = [c for record in answer for c in record.get("candidates", [])]
+        for candidate in candidates:
+            candidate["right"] = hits(candidate, candidate.get("edits", []))
+        write_question(options.dump, grammar.name, "--corpus" in question, candidates)
+    return {
+        "trials": 1,
+        "first": any(hits(f, f) for f in first),
+        "three": any(hits(f, f) for f in findings if f["rank"] <= 3),
+        "edit": any(hits(f, f.get("edits", [])) for f in first),
+        "lines": len(places(first)),
+        "ms": milliseconds,
+    }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", default=str(ROOT / "target/release/chartwright"))
     parser.add_argument("--grammars", type=int, default=150)
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument(
-        "--tuning",
-        action="store_true",
-        help="use the grammars for tuning, and list the misses",
-    )
+    parser.add_argument("--tuning", action="store_true", help="use those for tuning")
+    parser.add_argument("--alone", action="store_true", help="never give the corpus")
+    parser.add_argument("--dump", type=Path, help="add the candidates for why_fit.py")
     options = parser.parse_args()
     tally: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder, tarfile.open(ARCHIVE) as archive:
         archive.extractall(folder)
         every = sorted(path.parent for path in Path(folder).glob("matrix/*/items.txt"))
-        pool = [
-            grammar
-            for at, grammar in enumerate(every)
-            if (at % 3 == 0) == options.tuning
-        ]
-        for grammar in random.Random(options.seed).sample(
-            pool, min(options.grammars, len(pool))
-        ):
-            trial(
-                options.program,
-                grammar,
-                random.Random(f"{options.seed} {grammar.name}"),
-                tally,
-                options.tuning,
-            )
-    trials = tally["trials"]
+        pool = [g for at, g in enumerate(every) if (at % 3 == 0) == options.tuning]
+        count = min(options.grammars, len(pool))
+        for at, grammar in enumerate(random.Random(options.seed).sample(pool, count)):
+            trial(grammar, options.kinds[at % len(options.kinds)], options, tally)
     print(
-        f"{trials} trials; a line drawn from those with a value is right in {tally['chance in 1000'] / trials / 10:.0f}%"
+        "| | trials | cited first | in the first three | the first edit | lines | s |"
     )
-    print(
-        "| | cited first | in the first three | the first edit | lines cited first | seconds |"
-    )
-    print("| --- " * 6 + "|")
-    for kind in ("alone", "corpus"):
-        shares = " | ".join(
-            f"{tally[f'{kind} {what}'] / trials:.0%}"
-            for what in ("first", "three", "edit")
+    print("| --- " * 7 + "|")
+    for row in sorted({key.split(":")[0] for key in tally}):
+        trials = tally[f"{row}: trials"]
+        first, three, edit, lines, ms = (
+            tally[f"{row}: {what}"] / trials
+            for what in ("first", "three", "edit", "lines", "ms")
         )
-        print(
-            f"| {kind} | {shares} | {tally[f'{kind} lines'] / trials:.1f} | {tally[f'{kind} ms'] / trials / 1000:.1f} |"
-        )
+        shares = f"{first:.0%} | {three:.0%} | {edit:.0%}"
+        print(f"| {row} | {trials} | {shares} | {lines:.1f} | {ms / 1000:.1f} |")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ use super::lr0::{Productions, characteristic_machine};
 use super::unfold::{flattened, unfolded};
 use super::{Method, Options, derive, published};
 use crate::automata::{Alphabet, Dfa, Label, Meter, Nfa, State, determinise, minimise};
-use crate::fs::{Fact, Symbols, telling_facts};
+use crate::fs::{Fact, Symbols, distinguishing_facts};
 use crate::grammar::Grammar;
 use crate::limits::Stop;
 use crate::source::Diagnostic;
@@ -74,7 +74,7 @@ fn names(cfg: &Cfg, alphabet: &Alphabet, symbols: &Symbols) -> Vec<String> {
     let mut taken: BTreeSet<String> = BTreeSet::new();
     for (name, phrases) in namesakes {
         let lists: Vec<_> = phrases.iter().map(|&phrase| facts[phrase].take().unwrap_or_default()).collect();
-        for (&phrase, telling) in phrases.iter().zip(telling_facts(&lists, true)) {
+        for (&phrase, telling) in phrases.iter().zip(distinguishing_facts(&lists, true)) {
             let values = telling.iter().take(VALUES_IN_A_NAME).map(|(_, value)| format!("_{value}"));
             let stem = format!("{name}{}", values.collect::<String>());
             let mut unique = stem.clone();

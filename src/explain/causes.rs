@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::repair::Witness;
+use super::repair::CorpusCheck;
 use super::{Explanation, Finding, Line, Question, blame, why};
 use crate::chart::{Mode, Strategy};
 use crate::forest::Count;
@@ -45,15 +45,15 @@ pub(crate) fn causes(
     }
 
     let mode = Mode { subsumption, strategy: Strategy::Auto, ..Mode::PRUNED };
-    let witness = Witness::hear(grammar, &question.corpus, mode, &mut budget()).map_err(blame)?;
+    let corpus = CorpusCheck::new(grammar, &question.corpus, mode, &mut budget()).map_err(blame)?;
     let mut explained: Vec<usize> = Vec::new();
     for _ in 0..MOST_QUESTIONS {
-        let Some(line) = witness.failures().find(|line| !explained.contains(&line.number)) else { break };
+        let Some(line) = corpus.failures().find(|line| !explained.contains(&line.number)) else { break };
         let explanation = explain(line)?;
-        let testimony =
-            explanation.findings.first().and_then(Finding::repair).and_then(|repair| repair.testimony.as_ref());
+        let corpus_effect =
+            explanation.findings.first().and_then(Finding::repair).and_then(|repair| repair.corpus_effect.as_ref());
         let mut lines = vec![line.number];
-        lines.extend(testimony.iter().flat_map(|told| told.mended.iter().chain(&told.improved)));
+        lines.extend(corpus_effect.iter().flat_map(|effect| effect.mended.iter().chain(&effect.improved)));
         lines.retain(|number| !explained.contains(number));
         lines.sort_unstable();
         lines.dedup();

@@ -11,8 +11,9 @@ use crate::fs::{Cause, Conflict, Fs, Node, Step, Symbol, Value, Workspace, steps
 use crate::grammar::{Action, Clause, EntryId, Fact, Grammar, Procedure, Rule, RuleId};
 use crate::source::Span;
 
+/// What brings a value to a clash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Giver {
+pub(crate) enum Contributor {
     /// An entry, and the position of its word.
     Entry(EntryId, usize),
     /// A rule, and which of its categories: 0 for the mother.
@@ -22,10 +23,10 @@ pub(crate) enum Giver {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Origin {
-    pub giver: Giver,
-    /// The place of the giver among the nodes of its tree.
+    pub contributor: Contributor,
+    /// The place of the contributor among the nodes of its tree.
     pub(super) node: usize,
-    /// Where the value is in the giver's category.
+    /// Where the value is in the contributor's category.
     pub steps: Vec<Step>,
     /// The features among those steps.
     pub path: Vec<Symbol>,
@@ -33,22 +34,35 @@ pub(crate) struct Origin {
     pub name: Option<Symbol>,
     /// For a type, the words that give it.
     pub fact: Option<Fact>,
+    /// For a type, the position of the word whose entry or lexical rule gives it.
+    pub word: Option<usize>,
+    /// For a type, the links that carry it to the clash.
+    pub(super) route: Vec<(Clause, Fact)>,
 }
 
 impl Origin {
-    /// The giver as a whole.
-    pub(super) fn of(giver: Giver, node: usize) -> Self {
-        Origin { giver, node, steps: Vec::new(), path: Vec::new(), name: None, fact: None }
+    /// The contributor as a whole.
+    pub(super) fn of(contributor: Contributor, node: usize) -> Self {
+        Origin {
+            contributor,
+            node,
+            steps: Vec::new(),
+            path: Vec::new(),
+            name: None,
+            fact: None,
+            word: None,
+            route: Vec::new(),
+        }
     }
 }
 
-impl Giver {
+impl Contributor {
     /// The mother (0) or a daughter of the rule or entry at a node.
-    pub(super) fn at(node: &TreeNode, root: usize) -> Giver {
+    pub(super) fn at(node: &TreeNode, root: usize) -> Contributor {
         match node.way {
-            Way::Rule(rule, _) => Giver::Rule(rule, root),
-            Way::Entry(entry) => Giver::Entry(entry, node.start),
-            Way::Terminal | Way::Extension(..) => Giver::Start,
+            Way::Rule(rule, _) => Contributor::Rule(rule, root),
+            Way::Entry(entry) => Contributor::Entry(entry, node.start),
+            Way::Terminal | Way::Extension(..) => Contributor::Start,
         }
     }
 }
@@ -88,7 +102,7 @@ impl Clash {
     /// Clashes that agree in this are one mistake, seen in different trees.
     pub(super) fn identity(&self) -> impl PartialEq {
         (
-            self.origins.each_ref().map(|origins| origins.first().map(|origin| origin.giver)),
+            self.origins.each_ref().map(|origins| origins.first().map(|origin| origin.contributor)),
             &self.conflict.values,
             self.conflict.path.last(),
         )
@@ -99,21 +113,26 @@ impl Clash {
 struct Pinned {
     value: Value,
     name: Option<Symbol>,
-    giver: Giver,
+    contributor: Contributor,
     node: usize,
     /// The value above, and the feature that leads here from it.
     parent: Option<(usize, Step)>,
 }
 
 /// The values below some roots, each once.
-fn survey(workspace: &Workspace, roots: impl Iterator<Item = (Value, Giver)>, node: usize, pinned: &mut Vec<Pinned>) {
+fn collect_values(
+    workspace: &Workspace,
+    roots: impl Iterator<Item = (Value, Contributor)>,
+    node: usize,
+    pinned: &mut Vec<Pinned>,
+) {
     if workspace.is_typed() {
         return;
     }
     let mut seen = FxHashSet::default();
     let mut next = pinned.len();
-    pinned.extend(roots.map(|(value, giver)| Pinned { value, name: None, giver, node, parent: None }));
-    while let Some(&Pinned { value, giver, .. }) = pinned.get(next) {
+    pinned.extend(roots.map(|(value, contributor)| Pinned { value, name: None, contributor, node, parent: None }));
+    while let Some(&Pinned { value, contributor, .. }) = pinned.get(next) {
         let content = workspace.node(value);
         pinned[next].name = content.name();
         let below = if content.is_computed() { Vec::new() } else { steps(content) };
@@ -123,7 +142,7 @@ fn survey(workspace: &Workspace, roots: impl Iterator<Item = (Value, Giver)>, no
         pinned.extend(below.map(|(feature, value)| Pinned {
             value,
             name: None,
-            giver,
+            contributor,
             node,
             parent: Some((next, feature)),
         }));
@@ -136,7 +155,7 @@ fn origin_of(pinned: &[Pinned], own: &Pinned) -> Origin {
     let mut steps: Vec<Step> = upwards.map(|(_, step)| step).collect();
     steps.reverse();
     let path = steps.iter().filter(|step| matches!(step, Step::Feature(_))).map(|step| step.symbol()).collect();
-    Origin { giver: own.giver, node: own.node, steps, path, name: own.name, fact: None }
+    Origin { steps, path, name: own.name, ..Origin::of(own.contributor, own.node) }
 }
 
 fn origins_of(workspace: &Workspace, pinned: &[Pinned], value: Value) -> Vec<Origin> {
@@ -144,9 +163,9 @@ fn origins_of(workspace: &Workspace, pinned: &[Pinned], value: Value) -> Vec<Ori
     let mut origins: Vec<Origin> = merged.map(|own| origin_of(pinned, own)).collect();
     // Entries first, and from the right, where the head of a phrase usually is.
     origins.sort_by_key(|origin| {
-        if let Giver::Entry(_, position) = origin.giver { usize::MAX - 1 - position } else { usize::MAX }
+        if let Contributor::Entry(_, position) = origin.contributor { usize::MAX - 1 - position } else { usize::MAX }
     });
-    origins.dedup_by_key(|origin| origin.giver);
+    origins.dedup_by_key(|origin| origin.contributor);
     origins
 }
 
@@ -169,8 +188,9 @@ fn unify(
             Clash { place, span, conflict, origins, want: Want::Value, terms: terms.clone(), links, types: None };
         if workspace.is_typed() {
             let filler = place.map_or(0, |(_, daughter)| node.children.start + daughter - 1);
-            let asking = place.map_or(Giver::Start, |(rule, daughter)| Giver::Rule(rule, daughter));
-            clash.origins = [vec![Origin::of(asking, index)], vec![Origin::of(Giver::at(&nodes[filler], 0), filler)]];
+            let asking = place.map_or(Contributor::Start, |(rule, daughter)| Contributor::Rule(rule, daughter));
+            clash.origins =
+                [vec![Origin::of(asking, index)], vec![Origin::of(Contributor::at(&nodes[filler], 0), filler)]];
             if let Some(Cause::Types(wanted, found)) = workspace.failure.cause {
                 clash.types = Some([wanted, found]);
             }
@@ -233,14 +253,14 @@ pub(super) fn in_tree(grammar: &Grammar, nodes: &[TreeNode]) -> ForgivenTree {
             }
         };
         let own: Vec<Value> = workspace.load_pinned(&fs).roots().collect();
-        let categories = own.iter().take(count).enumerate().map(|(root, &value)| (value, Giver::at(node, root)));
-        survey(&workspace, categories, roots.len(), &mut pinned);
+        let categories = own.iter().take(count).enumerate().map(|(root, &value)| (value, Contributor::at(node, root)));
+        collect_values(&workspace, categories, roots.len(), &mut pinned);
         roots.push(own);
     }
     let mut goals = Vec::new();
     for goal in grammar.goals() {
         goals.push(workspace.load_pinned(goal).root(0));
-        survey(&workspace, goals.last().map(|&goal| (goal, Giver::Start)).into_iter(), 0, &mut pinned);
+        collect_values(&workspace, goals.last().map(|&goal| (goal, Contributor::Start)).into_iter(), 0, &mut pinned);
     }
 
     let (mut clashes, mut waiting) = (Vec::new(), Vec::new());

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::relax::Candidate;
 use super::trace::Provenances;
-use super::{Clash, Giver, Origin, Relaxation};
+use super::{Clash, Contributor, Origin, Relaxation};
 use crate::chart::{Mode, Parser};
 use crate::fs::{Node, Symbol};
 use crate::grammar::{EntryId, Fact, Grammar, Lattice, Word};
@@ -21,7 +21,7 @@ const BETWEEN_RULES: f64 = 0.3;
 const REPAIRED: f64 = -0.6;
 /// For each type of a clash that only library files speak of.
 const IN_LIBRARY: f64 = 0.7;
-const SECONDS_FOR_TRACING: f32 = 0.5;
+const SECONDS_FOR_TRACING: f32 = 0.3;
 
 pub(super) fn best_first(
     grammar: &Grammar,
@@ -33,31 +33,35 @@ pub(super) fn best_first(
     if candidates.is_empty() {
         return Vec::new();
     }
-    let telling = grammar.telling_paths();
+    let distinguishing = grammar.distinguishing_paths();
     let parser = Parser::new(grammar.clone(), Mode::PRUNED);
     let mut forms = Forms { parser, words, fitting: FxHashMap::default() };
     let mut ranked = Vec::new();
-    for Candidate { clashes, tree } in candidates {
-        let other_form = tries_forms.then(|| clashes.iter().find_map(|clash| forms.repair(clash, budget))).flatten();
+    for Candidate { clashes, tree, mut other_form, discount } in candidates {
+        if tries_forms && !grammar.is_typed() {
+            other_form = clashes.iter().find_map(|clash| forms.repair(clash, budget));
+        }
         let cost_of = |clash: &Clash| {
-            let from_entry = clash.origins.iter().flatten().any(|origin| matches!(origin.giver, Giver::Entry(..)));
+            let from_entry =
+                clash.origins.iter().flatten().any(|origin| matches!(origin.contributor, Contributor::Entry(..)));
             PER_CLASH
-                + telling.get(&clash.conflict.path).unwrap_or(&0.0)
+                + distinguishing.get(&clash.conflict.path).unwrap_or(&0.0)
                 + if from_entry || clash.types.is_some() { 0.0 } else { BETWEEN_RULES }
         };
         let cost = clashes.iter().map(cost_of).sum::<f64>()
             + PER_NODE * tree.len() as f64
-            + if other_form.is_some() { REPAIRED } else { 0.0 };
+            + if other_form.is_some() { REPAIRED } else { 0.0 }
+            - discount;
         ranked.push((Relaxation { clashes, other_form, repair: None, cost }, tree));
     }
     ranked.sort_by(|left, right| left.0.cost.total_cmp(&right.0.cost));
-    let (mut provenances, tracing) = (Provenances::new(grammar), budget.unhurried().by_the_clock(SECONDS_FOR_TRACING));
+    let (provenances, tracing) = (Provenances::new(grammar), budget.unhurried().within(SECONDS_FOR_TRACING));
     let (mut traced, mut seen) = (Vec::new(), FxHashSet::default());
     for (mut relaxation, tree) in ranked {
         if traced.len() == MOST_RELAXATIONS || !traced.is_empty() && tracing.is_late() {
             break;
         }
-        provenances.trace(&mut relaxation.clashes, &tree);
+        provenances.trace(&mut relaxation.clashes, &tree, &tracing);
         let of_types = relaxation.clashes.iter().filter(|clash| clash.types.is_some());
         let origins: Vec<&Origin> = of_types.flat_map(|clash| clash.origins.iter().map(|side| &side[0])).collect();
         relaxation.cost += IN_LIBRARY * origins.iter().filter(|origin| origin.is_in_library(grammar)).count() as f64;
@@ -87,7 +91,7 @@ impl Forms<'_> {
         let grammar = self.parser.grammar().clone();
         [1, 0].into_iter().find_map(|side| {
             clash.origins[side].iter().find_map(|origin| {
-                let Giver::Entry(entry, position) = origin.giver else { return None };
+                let Contributor::Entry(entry, position) = origin.contributor else { return None };
                 let wanted = clash.origins[1 - side].first()?.name?;
                 let has_wanted = |other: EntryId| takes_instead(&grammar, entry, other, &origin.path, wanted);
                 let form = self
@@ -119,7 +123,7 @@ impl Forms<'_> {
 }
 
 /// The letters that two words have after their common stem, if they could be forms of one word.
-pub(super) fn distance_as_form(word: &str, other: &str) -> Option<usize> {
+fn distance_as_form(word: &str, other: &str) -> Option<usize> {
     let stem = word.chars().zip(other.chars()).take_while(|(left, right)| left == right).count();
     let endings = [word, other].map(|word| word.chars().count() - stem);
     (word != other
@@ -127,6 +131,22 @@ pub(super) fn distance_as_form(word: &str, other: &str) -> Option<usize> {
         && endings.iter().all(|&ending| ending <= 4)
         && endings.iter().any(|&ending| ending <= stem))
     .then_some(endings[0] + endings[1])
+}
+
+/// The few words that are spelt most like forms of this one.
+pub(super) fn similar_forms(grammar: &Grammar, word: &str) -> Vec<Word> {
+    let spellings = grammar.lexicon.spellings();
+    let mut forms: Vec<(usize, &str)> =
+        spellings.filter_map(|form| Some((distance_as_form(word, form)?, form))).collect();
+    forms.sort_unstable();
+    let nearest = forms.iter().take_while(|(distance, _)| *distance <= forms[0].0 + 1);
+    nearest.take(4).filter_map(|(_, form)| grammar.lexicon.word(form)).collect()
+}
+
+/// From 0 to 1: the share of their members that two sets have in common.
+pub(super) fn overlap<T: PartialEq>(left: &[T], right: &[T]) -> f32 {
+    let common = left.iter().filter(|member| right.contains(member)).count().min(right.len());
+    if left.is_empty() && right.is_empty() { 1.0 } else { common as f32 / (left.len() + right.len() - common) as f32 }
 }
 
 /// Whether `other` is an entry of the same category as `entry`, which allows `wanted` at `path`.

@@ -27,11 +27,21 @@ pub(super) struct Candidate {
     pub clashes: Vec<Clash>,
     /// Its smallest tree.
     pub tree: Vec<TreeNode>,
+    /// A position, and a form of its word with which the sentence is known to parse.
+    pub other_form: Option<(usize, String)>,
+    /// What it costs less for the way in which it was found.
+    pub discount: f64,
+}
+
+impl Candidate {
+    pub fn new(clashes: Vec<Clash>, tree: Vec<TreeNode>) -> Self {
+        Candidate { clashes, tree, other_form: None, discount: 0.0 }
+    }
 }
 
 /// The search for a parse with so many clashes was cut off.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Shortfall {
+pub(crate) struct Cutoff {
     pub clashes: u8,
     /// `None` if it was the time that an answer may take.
     pub limit: Option<Limit>,
@@ -42,7 +52,7 @@ pub(super) struct Search {
     pub candidates: Vec<Candidate>,
     /// If one clash is not enough for a parse, those that are enough for a new phrase.
     pub local: Vec<Candidate>,
-    pub shortfall: Option<Shortfall>,
+    pub cutoff: Option<Cutoff>,
 }
 
 /// Parses with the grammar, or if that does not pack, without its features that only build structure.
@@ -105,17 +115,11 @@ pub(super) fn search(
         let Some(counts) = counts else {
             let limit = parser.stopped_at().map(|limit| if limit == Limit::Edges { Limit::Search } else { limit });
             let limit = limit.filter(|&limit| limit != Limit::Seconds || within.is_past_limit());
-            search.shortfall = search.candidates.is_empty().then_some(Shortfall { clashes: allowed, limit });
+            search.cutoff = search.candidates.is_empty().then_some(Cutoff { clashes: allowed, limit });
             break;
         };
         let (forest, counts) = built_by(&parser, counts, rules, &mut budget.unhurried())?;
-        add_candidates(
-            &grammar,
-            &forest,
-            &counts,
-            &mut search.candidates,
-            &budget.unhurried().within(0.15).by_the_clock(0.4),
-        );
+        add_candidates(&grammar, &forest, &counts, &mut search.candidates, &budget.unhurried().within(0.15));
         if allowed == 1 && search.candidates.is_empty() && rules.is_empty() && !grammar.is_typed() {
             search.local = local_candidates(&grammar, &parser, &budget.unhurried().within(0.1))?;
         }
@@ -189,13 +193,15 @@ fn add_candidates(
         if in_vain > IN_VAIN || budget.is_late() {
             break;
         }
-        budget.charge(COST_OF_A_NODE * tree.len());
-        let clashes = clashes::in_tree(grammar, &tree).clashes;
+        let clashes::ForgivenTree { clashes, workspace, .. } = clashes::in_tree(grammar, &tree);
+        budget.charge((COST_OF_A_NODE * tree.len()).max(2 * workspace.size()));
         let is_same =
             |known: &&mut Candidate| known.clashes.iter().map(Clash::identity).eq(clashes.iter().map(Clash::identity));
         match candidates.iter_mut().find(is_same) {
-            Some(known) if tree.len() < known.tree.len() => *known = Candidate { clashes, tree },
-            None if (1..=MOST_CLASHES.into()).contains(&clashes.len()) => candidates.push(Candidate { clashes, tree }),
+            Some(known) if tree.len() < known.tree.len() => *known = Candidate::new(clashes, tree),
+            None if (1..=MOST_CLASHES.into()).contains(&clashes.len()) => {
+                candidates.push(Candidate::new(clashes, tree))
+            }
             _ => {}
         }
     }

@@ -1,15 +1,17 @@
 //! Follows a value through a tree: the places that give it, and every link that carries it to a clash.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clashes::{ForgivenTree, in_tree};
-use super::{Clash, Giver, Origin};
+use super::{Clash, Contributor, Origin};
 use crate::forest::{TreeNode, Way};
 use crate::fs::{Symbol, Types, View};
 use crate::grammar::{Anchor, Clause, Fact, Grammar, Provenance, Says, Site, Subject};
+use crate::limits::Budget;
 
 const MOST_SITES: usize = 3_000;
 const LONGEST_PATH: usize = 16;
@@ -20,7 +22,7 @@ const LONGEST_TYPED_PATH: usize = 24;
 /// Reads each clause again once at most.
 pub(super) struct Provenances<'a> {
     grammar: &'a Grammar,
-    known: FxHashMap<Clause, Rc<Provenance>>,
+    known: RefCell<FxHashMap<Clause, Rc<Provenance>>>,
 }
 
 /// A site in the clause of a node of the tree.
@@ -37,10 +39,10 @@ pub(super) fn clause_of(way: Way) -> Option<Clause> {
 impl Origin {
     /// `None` for the start category.
     pub fn site(&self) -> Option<(Clause, Site)> {
-        match self.giver {
-            Giver::Entry(entry, _) => Some((Clause::Entry(entry), Site::category(0).then(&self.steps))),
-            Giver::Rule(rule, root) => Some((Clause::Rule(rule), Site::category(root).then(&self.steps))),
-            Giver::Start => None,
+        match self.contributor {
+            Contributor::Entry(entry, _) => Some((Clause::Entry(entry), Site::category(0).then(&self.steps))),
+            Contributor::Rule(rule, root) => Some((Clause::Rule(rule), Site::category(root).then(&self.steps))),
+            Contributor::Start => None,
         }
     }
 
@@ -61,20 +63,21 @@ impl Origin {
 
 impl<'a> Provenances<'a> {
     pub fn new(grammar: &'a Grammar) -> Self {
-        Provenances { grammar, known: FxHashMap::default() }
+        Provenances { grammar, known: RefCell::default() }
     }
 
-    pub fn of(&mut self, clause: Clause) -> Rc<Provenance> {
-        self.known.entry(clause).or_insert_with(|| Rc::new(self.grammar.provenance(clause))).clone()
+    pub fn of(&self, clause: Clause) -> Rc<Provenance> {
+        self.known.borrow_mut().entry(clause).or_insert_with(|| Rc::new(self.grammar.provenance(clause))).clone()
     }
 
     /// Completes the clashes of a tree: values get the links that carry them, and types get their origins.
-    pub fn trace(&mut self, clashes: &mut [Clash], nodes: &[TreeNode]) {
+    pub fn trace(&self, clashes: &mut [Clash], nodes: &[TreeNode], budget: &Budget) {
         let Some(types) = self.grammar.types() else {
             return clashes.iter_mut().for_each(|clash| clash.links = self.links_of(clash, nodes));
         };
         let mut tree = in_tree(self.grammar, nodes);
         for clash in clashes {
+            budget.charge(20 * tree.workspace.size());
             let Some([wanted, found]) = clash.types else { continue };
             let said = self.types_given(clash, nodes, &mut tree, types);
             for (origins, [own, other]) in clash.origins.iter_mut().zip([[wanted, found], [found, wanted]]) {
@@ -83,6 +86,8 @@ impl<'a> Provenances<'a> {
                     *origins = responsible;
                 }
             }
+            let routes = clash.origins.iter().flat_map(|origins| origins[0].route.clone());
+            clash.links = routes.filter(|(_, link)| !self.grammar.is_in_library(link.span())).collect();
         }
     }
 
@@ -92,9 +97,9 @@ impl<'a> Provenances<'a> {
         let (mut said, mut seen) = (Vec::new(), FxHashSet::default());
         let first = Site::at(clash.place.map_or(0, |(_, daughter)| daughter), &clash.conflict.path);
         // No node stands for the start category.
-        let mut pending = VecDeque::from([(Some(clash.origins[0][0].node), first)]);
+        let mut pending = VecDeque::from([(Some(clash.origins[0][0].node), first, Vec::new())]);
         let mut lookups = 0;
-        while let Some((node, site)) = pending.pop_front().filter(|_| lookups < MOST_LOOKUPS) {
+        while let Some((node, site, route)) = pending.pop_front().filter(|_| lookups < MOST_LOOKUPS) {
             let clause = node.and_then(|node| clause_of(nodes[node].way));
             let subject = clause.map(Subject::Clause).or(tree.goal.map(Subject::Start));
             let (Some(subject), Anchor::Category(root)) = (subject, site.anchor) else { continue };
@@ -108,22 +113,25 @@ impl<'a> Provenances<'a> {
                 Some(types.follow(View::of(whole, whole.root(first_root + root)), path)?.sort)
             };
             let provenance = self.grammar.provenance_at(subject, &site, &type_at);
-            let giver = node.map_or(Giver::Start, |node| Giver::at(&nodes[node], root));
+            let contributor = node.map_or(Contributor::Start, |node| Contributor::at(&nodes[node], root));
             for fact in &provenance.facts {
                 if let Says::Type(sort) = fact.says {
                     said.push(Origin {
                         name: Some(sort),
                         fact: Some(fact.clone()),
-                        ..Origin::of(giver, node.unwrap_or(0))
+                        word: node.filter(|&node| nodes[node].given.is_some()).map(|node| nodes[node].start),
+                        route: route.clone(),
+                        ..Origin::of(contributor, node.unwrap_or(0))
                     });
                 }
             }
-            for (alias, _) in provenance.aliases(&site) {
-                pending.push_back(match node {
-                    None => (Some(0), alias.clone()),
-                    Some(node) => {
-                        across(nodes, node, &alias).map_or((None, alias.clone()), |(node, site)| (Some(node), site))
-                    }
+            for (alias, links) in provenance.aliases(&site) {
+                let mut route = route.clone();
+                route.extend(links.into_iter().filter_map(|link| Some((clause?, link.clone()))));
+                pending.push_back(match node.map(|node| across(nodes, node, &alias)) {
+                    None => (Some(0), alias.clone(), route),
+                    Some(None) => (None, alias.clone(), route),
+                    Some(Some((node, site))) => (Some(node), site, route),
                 });
                 seen.insert((node, alias));
             }
@@ -148,7 +156,7 @@ impl<'a> Provenances<'a> {
     }
 
     /// The fewest links that bring the two values of a clash together, from the one to the other.
-    fn links_of(&mut self, clash: &Clash, nodes: &[TreeNode]) -> Vec<(Clause, Fact)> {
+    fn links_of(&self, clash: &Clash, nodes: &[TreeNode]) -> Vec<(Clause, Fact)> {
         let [wanted, found] = &clash.origins;
         let goals: Vec<TreeSite> = found.iter().map(Origin::place).collect();
         let mut pending: VecDeque<TreeSite> = wanted.iter().map(Origin::place).collect();
@@ -177,7 +185,7 @@ impl<'a> Provenances<'a> {
         Vec::new()
     }
 
-    fn neighbours(&mut self, (node, site): &TreeSite, nodes: &[TreeNode]) -> Vec<(TreeSite, Option<usize>)> {
+    fn neighbours(&self, (node, site): &TreeSite, nodes: &[TreeNode]) -> Vec<(TreeSite, Option<usize>)> {
         let mut neighbours = Vec::from_iter(across(nodes, *node, site).map(|other| (other, None)));
         let Some(clause) = clause_of(nodes[*node].way) else { return neighbours };
         for (index, fact) in self.of(clause).facts.iter().enumerate() {

@@ -70,7 +70,7 @@ impl Fs {
 
 /// For each of several lists, the facts that set it apart, shallow leaves first. Those that another list
 /// contradicts come before those that it only lacks, which count only if the lists are `whole`.
-pub(crate) fn telling_facts(lists: &[BTreeSet<Fact>], are_whole: bool) -> Vec<Vec<&Fact>> {
+pub(crate) fn distinguishing_facts(lists: &[BTreeSet<Fact>], are_whole: bool) -> Vec<Vec<&Fact>> {
     let is_contradicted = |(path, value): &Fact| {
         let mut others = lists.iter().filter_map(|list| list.range((path.clone(), String::new())..).next());
         others.any(|other| other.0 == *path && other.1 != *value)

@@ -31,7 +31,7 @@ use cell::Cell;
 pub(crate) use cell::{Node, Value};
 pub(crate) use computed::Writer;
 pub(crate) use conflict::{Conflict, summary};
-pub(crate) use facts::{Fact, telling_facts};
+pub(crate) use facts::{Fact, distinguishing_facts};
 pub(crate) use hierarchy::{Hierarchy, TypeId};
 pub(crate) use logic::{BINDERS, NEGATION, Sort, Term, TermId, Terms};
 pub(crate) use restrict::Restrictor;

@@ -24,6 +24,7 @@ pub(crate) struct Slot {
     pub shortest: Option<usize>,
 }
 
+#[derive(Default)]
 pub(crate) struct Fillers {
     pub slots: Vec<Slot>,
     pub start: Vec<SlotId>,

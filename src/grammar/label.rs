@@ -55,7 +55,7 @@ impl Grammar {
     }
 
     /// How well each path tells categories apart, up to 1 for the best.
-    pub fn telling_paths(&self) -> FxHashMap<Vec<Symbol>, f64> {
+    pub fn distinguishing_paths(&self) -> FxHashMap<Vec<Symbol>, f64> {
         let census = PathCensus::take(if self.typed.is_some() { &[] } else { &self.rules }, &self.lexicon);
         let ranked = census.ranked();
         ranked.iter().map(|count| (count.path.clone(), count.clashes() as f64 / ranked[0].clashes() as f64)).collect()

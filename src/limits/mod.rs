@@ -198,11 +198,11 @@ impl Budget {
     }
 
     /// The same budget for as many more steps as take about so many seconds. Unlike the clock, steps give
-    /// the same result on any machine and under any load. The clock ends only work that is far slower than that.
+    /// the same result on any machine and under any load.
     pub fn within(&self, seconds: f32) -> Self {
         let end = self.spent.load(Ordering::Relaxed) + (seconds * STEPS_PER_SECOND) as u64;
         let last_step = Some(self.last_step.map_or(end, |own| own.min(end)));
-        Budget { last_step, ..self.by_the_clock(0.3 + 5.0 * seconds) }
+        Budget { last_step, ..self.clone() }
     }
 
     /// The same budget for so many seconds by the clock. An unoptimised build gets as far in ten times that.
@@ -212,9 +212,14 @@ impl Budget {
         Budget { deadline: Some(self.deadline.map_or(end, |own| own.min(end))), ..self.clone() }
     }
 
-    /// The same budget, bound by its limits alone.
+    /// The same budget, with its deadline so many seconds later.
+    pub fn extended(&self, seconds: f32) -> Self {
+        Budget { deadline: self.deadline.map(|deadline| deadline + Duration::from_secs_f32(seconds)), ..self.clone() }
+    }
+
+    /// The same budget, with any number of steps.
     pub fn unhurried(&self) -> Self {
-        Budget { last_step: None, deadline: None, ..self.clone() }
+        Budget { last_step: None, ..self.clone() }
     }
 
     /// The work so far, in the seconds of [`within`](Self::within).

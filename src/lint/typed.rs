@@ -52,6 +52,11 @@ impl Linter<'_> {
             let help = format!("no parse can use its {}", counted(spans.len(), "entry", "entries"));
             self.report(Kind::Unreachable, spans.into_iter().min().expect("it has an entry"), message, help);
         }
+        for (sort, defined) in grammar.typed.iter().flat_map(|typed| typed.rule_types_without_instance(grammar)) {
+            let message = format!("the rule type `{}` has no instance", grammar.symbols.name(sort));
+            let help = "only instances take part in parsing, so add one among the rules".to_owned();
+            self.report(Kind::Unreachable, defined.parts[0].name_span(), message, help);
+        }
         self.lexical_cycles()?;
         self.split_stems()?;
         self.duplicates()

@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::names::places_of;
 use super::{Memory, Notation, ReadOptions, Recipe, load, with_start};
-use crate::grammar::{Grammar, RuleId};
+use crate::grammar::{Clause, EntryId, Grammar, RuleId};
 use crate::source::{Diagnostic, Sources, Span};
 
 /// Text that takes the place of a span, which is empty for an insertion.
@@ -132,6 +133,30 @@ pub(crate) trait Editor: std::fmt::Debug + Sync {
         Some(vec![Splice::after(lines, format!("\n{}", self.new_rule(grammar, categories, links)?))])
     }
 
+    /// A copy of a clause with an edit made in it, to stand after the clause, which stays as it is.
+    fn with_copy(&self, grammar: &Grammar, clause: Clause, edit: &[Splice]) -> Option<Edit> {
+        let span = grammar.span_of(clause);
+        let lines = grammar.sources.whole_lines(span.part(0..grammar.sources.text(span).trim_end().len()));
+        Some(vec![Splice::after(lines, format!("\n{}", spliced(&grammar.sources, lines, edit)))])
+    }
+
+    /// An entry for a word that says what the `model` says of its own word.
+    fn with_entry(&self, grammar: &Grammar, model: EntryId, word: &str) -> Option<Edit> {
+        let entry = grammar.lexicon.entry(model);
+        let places = places_of(grammar, entry.span, grammar.lexicon.spelling(entry.word));
+        self.with_copy(grammar, Clause::Entry(model), &[Splice::new(*places.first()?, word)])
+    }
+
+    fn without_clause(&self, grammar: &Grammar, clause: Clause) -> Option<Edit> {
+        let span = grammar.span_of(clause);
+        Some(vec![Splice::new(span.part(0..grammar.sources.text(span).trim_end().len()), "")])
+    }
+
+    /// Where the whole of a value stands in an entry, if it is written in one piece.
+    fn value_in(&self, _: &Grammar, _: EntryId, _path: &[&str]) -> Option<Span> {
+        None
+    }
+
     fn with_value(&self, _: &Grammar, _: Holder, _path: &[&str], _value: &str) -> Option<Edit> {
         None
     }
@@ -206,6 +231,10 @@ pub(crate) fn without_item(sources: &Sources, item: Span) -> Splice {
         end = text.len() - rest.trim_start_matches(' ').len();
     } else if let Some(before) = text[..start].trim_end().strip_suffix(',') {
         start = before.len();
+    } else if text[..start].strip_suffix('[').is_some_and(|name| name.ends_with(char::is_alphanumeric))
+        && text[end..].starts_with(']')
+    {
+        (start, end) = (start - 1, end + 1);
     }
     Splice::new(Span::new(item.file, start, end), "")
 }

@@ -13,6 +13,7 @@ mod jsgf;
 mod lfg;
 mod loader;
 mod morphology;
+pub(crate) mod names;
 mod nltk;
 mod patr;
 mod prop;
@@ -38,6 +39,7 @@ pub(crate) use reuse::Memory;
 pub(crate) use settings::{ScriptLine, Setting, file_settings, is_script, script};
 use table::NOTATIONS;
 pub(crate) use table::Notation;
+pub(crate) use tdl::TdlEditor;
 
 use crate::fs::{Fs, Symbols};
 use crate::grammar::{Grammar, Start};

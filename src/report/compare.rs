@@ -11,7 +11,7 @@ use super::shown::comparable;
 use super::{Column, Record, Style, Table, Text, counted};
 use crate::explain::{Alternative, ChoicePoint, Difference};
 use crate::forest::{Count, Counts, Discriminant};
-use crate::fs::{Fact, Symbol, Symbols, telling_facts};
+use crate::fs::{Fact, Symbol, Symbols, distinguishing_facts};
 use crate::grammar::Grammar;
 use crate::source::Location;
 
@@ -75,7 +75,7 @@ fn telling_values(grammar: &Grammar, point: &ChoicePoint) -> Vec<Vec<Fact>> {
     }
     let first =
         |facts: Vec<&Fact>| facts.into_iter().filter(|fact| !fact.0.is_empty()).take(MOST_VALUES).cloned().collect();
-    telling_facts(&lists, are_whole).into_iter().map(first).collect()
+    distinguishing_facts(&lists, are_whole).into_iter().map(first).collect()
 }
 
 /// A discriminant with the number of trees that have it, or `null`.

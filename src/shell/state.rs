@@ -84,6 +84,17 @@ pub(super) struct LastSentence {
     pub mentioned: Option<(Vec<String>, OnceCell<LastChart>)>,
     /// The records of the last `why` with this grammar.
     pub findings: Vec<serde_json::Value>,
+    /// The latest sentences that `rec` has found a parse for. `why` tries not to lose them.
+    pub accepted: Vec<Vec<String>>,
+}
+
+impl LastSentence {
+    pub fn note_accepted(&mut self, words: &[String]) {
+        const MOST: usize = 30;
+        self.accepted.retain(|earlier| earlier != words);
+        self.accepted.push(words.to_vec());
+        self.accepted.drain(..self.accepted.len().saturating_sub(MOST));
+    }
 }
 
 /// What has been built or loaded beside the grammar.

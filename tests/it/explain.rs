@@ -1,7 +1,9 @@
 //! `why`, `unify`, `subsumes`, `diff` and `ambiguity`.
 
+mod omissions;
 mod repair;
 mod sides;
+mod typed;
 
 use serde_json::{Value, json};
 
@@ -86,7 +88,7 @@ fn two_mistakes_are_found_together() {
 #[test]
 fn terms_and_value_sets_clash_too() {
     let run = json_on_file(&project("grammars/abc.prop"), "why a a b c");
-    assert_eq!(first(&run, &["kind", "rule"]), json!(["clash", "as,bs,cs===>s"]));
+    assert_eq!(of_kind(&run, "clash")[0]["rule"], "as,bs,cs===>s");
     let grammar = "cat s#[p=(1,2,3)]. cat n#[p=(1,2,3)]. cat v#[p=(1,2,3)]. s => n#[p=!], v#[p=!]. n#[p=3] => 'it. v#[p=(1,2)] => 'go.";
     assert_eq!(first(&json("apsg", grammar, "why it go"), &["path", "values"]), json!([["p"], ["3", "1;2"]]));
 }

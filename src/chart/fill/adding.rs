@@ -45,7 +45,11 @@ impl Fill<'_> {
 
     pub(super) fn add_inactive(&mut self, id: CategoryId, way: Way, mut growth: Growth) -> Result<(), Stopped> {
         let known = match self.detail {
-            Detail::Packed => self.host_for(id, way),
+            Detail::Packed => {
+                // The edge may be compared with every other over its words.
+                self.budget.spend(40 * self.scratch.inactives.len() + 4 * self.scratch.built_on.len())?;
+                self.host_for(id, way)
+            }
             _ => self.scratch.by_category.get(self.scratch.span, id.index()).flatten(),
         };
         if let Some(node) = known {

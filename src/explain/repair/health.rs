@@ -1,61 +1,49 @@
-//! What is amiss in a grammar, whatever the sentence. A slip tends to add to it, and its repair to take away.
+//! What is amiss in a grammar, whatever the sentence. A mistake tends to add to it, and its repair to take away.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::evidence::{Evidence, Sign, damped, fall};
-use super::kin::kin_of;
-use super::values::atoms_in;
-use crate::fs::{Fs, Subsumption};
+use super::Context;
+use super::cues::{Cue, Cues, damped, fall};
+use super::proposers::atoms_in;
+use crate::explain::rank::similar_forms;
+use crate::fs::Fs;
 use crate::generate::Fillers;
 use crate::grammar::{Grammar, Word};
 use crate::source::Span;
 
-/// Among more rules, or more that look alike, no two are compared.
-const MOST_RULES: usize = 300;
+/// So many entries of a word are compared.
 const MOST_ALIKE: usize = 12;
 
 pub(super) struct Health {
+    /// Words of the sentence, each with another form of it.
+    forms: Vec<[String; 2]>,
     dead: usize,
     twin_macros: usize,
-    categories: usize,
-    overlaps: usize,
+
     syncretisms: usize,
 }
 
-/// Words of the sentence, each with another form of it.
-pub(super) type Forms = Vec<[String; 2]>;
-
-pub(super) fn other_forms(grammar: &Grammar, words: &[String]) -> Forms {
-    let mut pairs = Vec::new();
-    for word in words {
-        let kin = kin_of(grammar, word).into_iter();
-        pairs.extend(kin.map(|other| [word.clone(), grammar.lexicon.spelling(other).to_owned()]));
-    }
-    pairs.sort_unstable();
-    pairs.dedup();
-    pairs
-}
-
 impl Health {
-    pub fn of(grammar: &Grammar, dead: usize, forms: &Forms) -> Self {
-        let is_plain = !grammar.is_typed();
-        Health {
-            dead,
-            twin_macros: twin_macros(grammar),
-            categories: grammar.lexicon.categories().len(),
-            overlaps: if is_plain && grammar.rules.len() <= MOST_RULES { overlaps(grammar) } else { 0 },
-            syncretisms: forms.iter().filter(|pair| is_plain && are_the_same(grammar, pair)).count(),
+    pub fn of(context: &Context) -> Self {
+        let (grammar, mut forms) = (context.grammar, Vec::new());
+        for word in context.forms.iter().filter(|_| !grammar.is_typed()) {
+            let others = similar_forms(grammar, word).into_iter();
+            forms.extend(others.map(|other| [word.clone(), grammar.lexicon.spelling(other).to_owned()]));
         }
+        forms.sort_unstable();
+        forms.dedup();
+        let syncretisms = forms.iter().filter(|pair| are_the_same(grammar, pair)).count();
+        Health { forms, dead: context.dead.len(), twin_macros: twin_macros(grammar), syncretisms }
     }
 
-    pub fn compared_to(&self, after: &Health) -> Evidence {
-        Evidence::default()
-            .with(Sign::Revived, fall(self.dead, after.dead))
-            .with(Sign::Healed, (damped(self.dead) - damped(after.dead)).clamp(-2.0, 2.0))
-            .with(Sign::FewerTwins, damped(self.twin_macros) - damped(after.twin_macros))
-            .with(Sign::FewerCategories, fall(self.categories, after.categories))
-            .with(Sign::FewerOverlaps, fall(self.overlaps, after.overlaps))
-            .with(Sign::FewerSyncretisms, fall(self.syncretisms, after.syncretisms))
+    /// The cues for an edited grammar that has so many dead clauses.
+    pub fn compared_to(&self, edited: &Grammar, dead: usize) -> Cues {
+        let syncretisms = self.forms.iter().filter(|pair| are_the_same(edited, pair)).count();
+        Cues::default()
+            .with(Cue::Revived, fall(self.dead, dead))
+            .with(Cue::FewerTwins, damped(self.twin_macros) - damped(twin_macros(edited)))
+            // Languages have forms that coincide, so one more counts for little.
+            .with(Cue::FewerSyncretisms, fall(self.syncretisms, syncretisms).max(-0.3))
     }
 }
 
@@ -76,26 +64,6 @@ fn are_the_same(grammar: &Grammar, pair: &[String; 2]) -> bool {
     };
     let [Some(left), Some(right)] = pair.each_ref().map(|word| lexicon.word(word).map(said_by)) else { return false };
     left.iter().any(|atoms| right.contains(atoms))
-}
-
-/// How many rules, as written, have a reading that one of another rule subsumes.
-fn overlaps(grammar: &Grammar) -> usize {
-    let mut alike: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    for rule in grammar.rule_ids().filter(|&rule| !grammar.rule(rule).fs.is_atomic()) {
-        alike.entry(grammar.indexes.backbone.keys_of(rule)).or_default().push(grammar.rule(rule));
-    }
-    let (mut workspace, mut subsumption) = (grammar.workspace(), Subsumption::default());
-    let mut subsumed = FxHashSet::default();
-    for rules in alike.values().filter(|rules| (2..=MOST_ALIKE).contains(&rules.len())) {
-        let plain: Vec<Fs> = rules.iter().map(|rule| rule.without_finishing(&mut workspace)).collect();
-        for (rule, specific) in rules.iter().zip(&plain) {
-            let mut others = rules.iter().zip(&plain).filter(|(other, _)| other.span != rule.span);
-            if others.any(|(_, general)| subsumption.holds(general, specific)) {
-                subsumed.insert(rule.span);
-            }
-        }
-    }
-    subsumed.len() + grammar.written.repeats.iter().filter(|repeat| repeat.word.is_none()).count()
 }
 
 /// The clauses with a reading that wants what nothing gives, gives what nothing wants, or repeats another.

@@ -24,27 +24,31 @@ pub(super) struct Loaded {
     pub replaced: Option<Replaced>,
 }
 
+/// In steps. A typed grammar reads again only what an edit touches.
+fn cost_of_loading(grammar: &Grammar) -> usize {
+    let bytes: usize = grammar.sources.iter().map(|source| source.text.len()).sum();
+    let cells: usize = grammar.rules.iter().map(|rule| rule.fs.size()).sum();
+    5_000 + bytes / 2 + if grammar.is_typed() { 4 } else { 10 } * cells + 1_500 * grammar.written.macros.len()
+}
+
+/// `None` if the edited text has an error.
+pub(super) fn load_whole(grammar: &Grammar, files: &Files, edit: &[Splice], budget: &Budget) -> Option<Loaded> {
+    budget.charge(cost_of_loading(grammar));
+    let (grammar, warnings) = files.load_edited(grammar, edit)?;
+    Some(Loaded { grammar, warnings: warnings.len(), replaced: None })
+}
+
 impl<'a> Loading<'a> {
     /// `files` are [as loaded](Files::as_loaded), and gave so many warnings.
     pub fn new(grammar: &'a Grammar, files: &'a Files, warnings: usize) -> Self {
         let bytes: usize = grammar.sources.iter().map(|source| source.text.len()).sum();
-        let cells: usize = grammar.rules.iter().map(|rule| rule.fs.size()).sum();
         let excerpts = if bytes < FEWEST_BYTES { None } else { Excerpts::of(grammar, files) };
-        Loading {
-            grammar,
-            files,
-            warnings,
-            excerpts,
-            bytes,
-            cost: 5_000 + bytes / 2 + 10 * cells + 1_500 * grammar.written.macros.len(),
-        }
+        Loading { grammar, files, warnings, excerpts, bytes, cost: cost_of_loading(grammar) }
     }
 
     /// `None` if the edited text has an error.
     pub fn whole(&self, edit: &[Splice], budget: &Budget) -> Option<Loaded> {
-        budget.charge(self.cost);
-        let (grammar, warnings) = self.files.load_edited(self.grammar, edit)?;
-        Some(Loaded { grammar, warnings: warnings.len(), replaced: None })
+        load_whole(self.grammar, self.files, edit, budget)
     }
 
     /// The same, for a grammar that is only to parse with.
@@ -62,13 +66,13 @@ impl<'a> Loading<'a> {
 mod tests {
     use std::path::PathBuf;
 
-    use super::super::habits::names_in;
+    use super::super::dead_clauses::DeadClauseIndex;
     use super::super::health::dead_clauses;
-    use super::super::revival::Revival;
     use super::*;
     use crate::chart::{Mode, Parser, UnificationCache};
     use crate::generate::Fillers;
     use crate::limits::Limit;
+    use crate::notation::names::names_in;
     use crate::notation::{ReadOptions, Recipe, load};
     use crate::source::Span;
 
@@ -96,8 +100,8 @@ mod tests {
             Fillers::new(&grammar, &mut budget.clone()).unwrap(),
             verdicts(&mut Parser::new(grammar.clone(), Mode::PRUNED)),
         );
-        let (mut excerpts, revival) = (Excerpts::of(&grammar, &files).unwrap(), Revival::new(&grammar, &fillers));
-        let (mut experience, mut telling) = (UnificationCache::default(), 0);
+        let (mut excerpts, index) = (Excerpts::of(&grammar, &files).unwrap(), DeadClauseIndex::new(&grammar, &fillers));
+        let (mut unifications, mut changed) = (UnificationCache::default(), 0);
         for (file, source) in grammar.sources.with_ids() {
             let names: Vec<(usize, &str)> = names_in(&source.text).collect();
             for pair in names.windows(5).step_by(names.len() / edits_in_a_file + 1) {
@@ -113,19 +117,19 @@ mod tests {
                     continue;
                 };
                 let place = grammar.sources.locate(edit[0].span).brief();
-                let mut parser = Parser::with_cache(grafted.grammar.clone(), Mode::PRUNED, experience);
+                let mut parser = Parser::with_cache(grafted.grammar.clone(), Mode::PRUNED, unifications);
                 let after = verdicts(&mut Parser::new(whole.clone(), Mode::PRUNED));
                 assert_eq!(verdicts(&mut parser), after, "{place}");
                 assert_eq!(grafted.more_warnings, more.len() as isize - warnings.len() as isize, "{place}");
                 // Of two rules that are the same, a graft takes the edited one for the repeat.
                 if grafted.grammar.goals() == grammar.goals() && whole.written.repeats.is_empty() {
                     let dead = dead_clauses(&whole, &Fillers::new(&whole, &mut budget.clone()).unwrap());
-                    assert_eq!(revival.dead_clauses(&grafted.grammar, &grafted.replaced), dead.len(), "{place}");
+                    assert_eq!(index.dead_clauses(&grafted.grammar, &grafted.replaced), dead.len(), "{place}");
                 }
-                (experience, telling) = (parser.into_cache(), telling + usize::from(after != before));
+                (unifications, changed) = (parser.into_cache(), changed + usize::from(after != before));
             }
         }
-        assert!(telling >= 3, "only {telling} edits changed a count");
+        assert!(changed >= 3, "only {changed} edits changed a count");
     }
 
     #[test]

@@ -3,10 +3,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::evidence::Sign;
-use super::queues::likeliest_first;
+use super::cues::Cue;
+
 use super::trial::Trials;
-use super::{Change, Repair};
+use super::{Change, Repair, likeliest_first};
 use crate::explain::relax::whole_chart;
 use crate::grammar::Grammar;
 use crate::limits::{Budget, Stop};
@@ -32,7 +32,12 @@ impl Trials<'_> {
         if grammar.is_typed() {
             return Ok(Phrases::default());
         }
-        let chart = whole_chart(grammar, &grammar.lattice(self.forms), self.mode.subsumption, &mut budget.within(0.1))?;
+        let chart = whole_chart(
+            grammar,
+            &grammar.lattice(self.context.forms),
+            self.context.mode.subsumption,
+            &mut budget.within(0.1),
+        )?;
         let edges = chart.forest().constituents().iter().filter(|edge| edge.start < edge.end);
         Ok(edges.map(|edge| (grammar.label(&edge.category, edge.category.root(0)), edge.vertices)).collect())
     }
@@ -42,28 +47,27 @@ impl Trials<'_> {
     fn weigh_first_steps(&mut self, budget: &mut Budget) -> Result<Vec<(Repair, bool)>, Stop> {
         let mut firsts = std::mem::take(&mut self.first_steps);
         let floor = self.best_score() - LEEWAY[0];
-        firsts.retain(|(_, first)| first.evidence.score() > floor);
+        firsts.retain(|first| first.priority() > floor);
         let (mut weighed, mut before) = (Vec::new(), None);
-        for (_, mut first) in firsts.into_iter().take(MOST_WEIGHED) {
+        for first in firsts.into_iter().take(MOST_WEIGHED) {
             if budget.is_late() && !weighed.is_empty() {
                 break;
             }
             let Some(loaded) = self.loading.quickly(&first.edit, budget) else { continue };
             let budget = &mut budget.unhurried().within(0.2);
             if before.is_none() {
-                before = Some(self.phrases(self.survey.grammar, budget)?);
+                before = Some(self.phrases(self.context.grammar, budget)?);
             }
             let after = self.phrases(&loaded.grammar, budget)?;
             let goes_further =
-                first.evidence.has(Sign::Several) || before.as_ref().is_some_and(|before| !after.is_subset(before));
+                first.cues.has(Cue::Several) || before.as_ref().is_some_and(|before| !after.is_subset(before));
             // It fits in on one side, if each daughter is judged alone.
-            let fits_in = first.evidence.has(Sign::Fresh) && !first.evidence.has(Sign::Loose);
-            first.evidence.set(Sign::NoFurther, !goes_further);
+            let fits_in = first.is_partial && !first.cues.has(Cue::Loose);
             let repair = self.with_parser(&loaded, |trials, parser| {
                 let parses = trials.outcome(&loaded, parser, budget);
-                trials.weighed(vec![first], parses, (&loaded, parser), budget)
+                trials.scored(vec![first], parses, (&loaded, parser), budget)
             });
-            let mends_others = repair.testimony.as_ref().is_some_and(|told| !told.mended.is_empty());
+            let mends_others = repair.corpus_effect.as_ref().is_some_and(|effect| !effect.mended.is_empty());
             weighed.push((repair, goes_further || fits_in || mends_others));
         }
         weighed.sort_by(|left, right| right.0.score.total_cmp(&left.0.score));
@@ -71,7 +75,7 @@ impl Trials<'_> {
     }
 
     pub fn try_pairs(&mut self, again: Again, budget: &mut Budget) -> Result<(), Stop> {
-        if self.survey.witness.is_some() && self.is_settled() {
+        if self.context.corpus.is_some() && self.is_settled() {
             return Ok(());
         }
         let floor = self.best_score() - LEEWAY[1];
@@ -134,5 +138,6 @@ fn in_original(mut change: Change, earlier: &[Splice]) -> Option<Change> {
         }
     }
     change.clause = change.clause.map(|clause| moved(clause).unwrap_or(change.edit[0].span));
+    change.see = change.see.into_iter().filter_map(moved).collect();
     Some(Change { relaxation: None, ..change })
 }

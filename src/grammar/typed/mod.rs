@@ -5,7 +5,7 @@
 //!
 //! | job | files |
 //! | --- | --- |
-//! | types and instances | `definition`, `signature`, and `describer` to build what a definition describes |
+//! | types and instances | `definition`, `signature`, `relatives`, and `describer` to build what a definition describes |
 //! | a sentence's tokens | `repp`, `tokens`, `mapping` and `mapping_rule`, with `pattern` and `boost` for regular expressions |
 //! | a token's lexical edges | `look_up`, `index`, `spelling`, `lexical` |
 //! | parsing and its results | `packing`, `labels`, `meaning` |
@@ -29,6 +29,7 @@ mod packing;
 pub(crate) mod pattern;
 mod provenance;
 mod random_words;
+mod relatives;
 pub(crate) mod repp;
 pub(crate) mod rewriting;
 pub(crate) mod semantic_index;

@@ -1,8 +1,9 @@
 //! Writes repairs in NLTK's notation.
 
 use super::provenance::layout;
-use crate::grammar::{Clause, Grammar, RuleId};
-use crate::notation::editing::{Edit, Editor, Holder, RulePath, Sketch, Splice, among_daughters, fresh_name};
+use crate::grammar::{Clause, EntryId, Grammar, RuleId};
+use crate::notation::editing::{Edit, Editor, Holder, RulePath, Sketch, Splice, among_daughters, fresh_name, spliced};
+use crate::notation::names::{is_in_name, places_of};
 use crate::source::Span;
 
 #[derive(Debug)]
@@ -63,7 +64,9 @@ fn with_item(grammar: &Grammar, category: Span, path: &[&str], value: &str) -> O
         };
         return grammar.sources.text(within).starts_with('?').then(|| Splice::new(within, text));
     };
-    if path.iter().any(|feature| feature.starts_with('*')) {
+    if path.iter().any(|feature| feature.starts_with('*'))
+        || within != category && !grammar.sources.text(within).contains('[')
+    {
         return None;
     }
     let mut item = if ["+", "-"].contains(&value) { format!("{value}{last}") } else { format!("{last}={value}") };
@@ -87,7 +90,80 @@ fn with_open_slash(label: &str) -> String {
     if label.ends_with("/?") { format!("{label}x") } else { label.to_owned() }
 }
 
+/// Where a clause's mother stands, and its own alternative among those of its production.
+fn mother_and_alternative(grammar: &Grammar, clause: Clause) -> Option<[Span; 2]> {
+    let (span, categories) = (grammar.span_of(clause), layout(grammar, clause)?);
+    let text = grammar.sources.text(span).trim_end();
+    let start = match clause {
+        Clause::Rule(_) => (categories.get(1)?.start - span.start) as usize,
+        Clause::Entry(_) => {
+            let closing = text.rfind(['\'', '"'])?;
+            text[..closing].rfind(&text[closing..=closing])?
+        }
+    };
+    Some([categories[0], span.part(start..text.len())])
+}
+
+/// A production on a line of its own, after that of a clause and indented like it.
+fn after_production(grammar: &Grammar, clause: Span, production: &str) -> Edit {
+    let (sources, length) = (&grammar.sources, grammar.sources.get(clause.file).text.len());
+    let mut lines = sources.whole_lines(clause);
+    while sources.text(lines).trim_end().ends_with('\\') && lines.range().end < length {
+        lines = sources.whole_lines(Span { end: lines.end + 1, ..lines });
+    }
+    let text = sources.text(lines);
+    vec![Splice::after(lines, format!("\n{}{production}", &text[..text.len() - text.trim_start().len()]))]
+}
+
+/// What a new production must end in. Its probability is small enough to leave the sum of its mother's near 1.
+fn probability(grammar: &Grammar) -> &'static str {
+    if grammar.extensions.probabilities.is_some() { " [0.0001]" } else { "" }
+}
+
 impl Editor for NltkEditor {
+    fn with_copy(&self, grammar: &Grammar, clause: Clause, edit: &[Splice]) -> Option<Edit> {
+        let (span, [mother, alternative]) = (grammar.span_of(clause), mother_and_alternative(grammar, clause)?);
+        // An edit that takes out the first daughter starts at the space before it.
+        let before = grammar.sources.text(Span { end: alternative.start, ..span });
+        let alternative = Span { start: span.start + before.trim_end().len() as u32, ..alternative };
+        let [mother, daughters] = [mother, alternative].map(|part| spliced(&grammar.sources, part, edit));
+        let own_probability = daughters.rfind('[').filter(|_| grammar.extensions.probabilities.is_some());
+        let daughters = daughters[..own_probability.unwrap_or(daughters.len())].trim();
+        Some(after_production(grammar, span, &format!("{mother} -> {daughters}{}", probability(grammar))))
+    }
+
+    /// The word joins the model's production, unless that names its own word, as a meaning does.
+    fn with_entry(&self, grammar: &Grammar, model: EntryId, word: &str) -> Option<Edit> {
+        let entry = grammar.lexicon.entry(model);
+        let [mother, alternative] = mother_and_alternative(grammar, Clause::Entry(model))?;
+        let quoted = if word.contains('\'') { format!("\"{word}\"") } else { format!("'{word}'") };
+        let spelling = grammar.lexicon.spelling(entry.word);
+        let mentions = places_of(grammar, mother, spelling);
+        if mentions.is_empty() || !word.chars().all(is_in_name) || spelling.to_lowercase() == word.to_lowercase() {
+            return Some(vec![Splice::after(alternative, format!(" | {quoted}{}", probability(grammar)))]);
+        }
+        let mut edit: Edit = mentions.into_iter().map(|place| Splice::new(place, word)).collect();
+        edit.push(Splice::new(alternative, quoted));
+        self.with_copy(grammar, Clause::Entry(model), &edit)
+    }
+
+    fn without_clause(&self, grammar: &Grammar, clause: Clause) -> Option<Edit> {
+        let (span, [_, alternative]) = (grammar.span_of(clause), mother_and_alternative(grammar, clause)?);
+        let (text, range) = (&grammar.sources.get(span.file).text, alternative.range());
+        let (before, after) = (text[..range.start].trim_end(), text[range.end..].trim_start_matches([' ', '\t']));
+        let removed = match (before.strip_suffix('|'), after.strip_prefix('|')) {
+            (_, Some(rest)) => Span::new(span.file, range.start, text.len() - rest.trim_start_matches(' ').len()),
+            (Some(kept), None) => Span::new(span.file, kept.trim_end_matches(' ').len(), range.end),
+            (None, None) => span,
+        };
+        Some(vec![Splice::new(removed, "")])
+    }
+
+    fn value_in(&self, grammar: &Grammar, entry: EntryId, path: &[&str]) -> Option<Span> {
+        let (value, rest) = descend(grammar, layout(grammar, Clause::Entry(entry))?[0], path);
+        rest.is_empty().then_some(value)
+    }
+
     fn telltales(&self) -> Option<&'static [&'static str]> {
         Some(&["/", "*", "[", "''", "#"])
     }
@@ -137,8 +213,7 @@ impl Editor for NltkEditor {
         };
         let mut written = categories.iter().zip(&features).map(write);
         let (mother, daughters) = (written.next()?, written.map(|daughter| format!(" {daughter}")).collect::<String>());
-        let probability = if grammar.extensions.probabilities.is_some() { " [0.0001]" } else { "" };
-        Some(format!("{mother} ->{daughters}{probability}"))
+        Some(format!("{mother} ->{daughters}{}", probability(grammar)))
     }
 
     fn with_value(&self, grammar: &Grammar, holder: Holder, path: &[&str], value: &str) -> Option<Edit> {

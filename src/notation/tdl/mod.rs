@@ -6,13 +6,14 @@
 //! | types | `supertypes`, `hierarchy`, `expansion` |
 //! | instances | `compile`, with `instances`, `rules`, `rule_filter`, `labels` and `mapping_rule` |
 //! | the other files | `repp`, `spelling`, `semantics`, and `generation` for those that are read on first use |
-//! | mistakes | `mistakes`, and `leniency` for those that ACE passes over |
+//! | mistakes | `mistakes`, `leniency` for those that ACE passes over, and `edit` to write repairs |
 //!
 //! What runs after the load is in [`grammar::typed`](crate::grammar::typed).
 
 mod comments;
 mod compile;
 mod config;
+mod edit;
 mod expansion;
 mod gather;
 mod generation;
@@ -38,6 +39,7 @@ mod supertypes;
 use std::sync::Arc;
 
 use compile::Material;
+pub(crate) use edit::TdlEditor;
 use includes::Includes;
 pub(super) use leniency::LENIENT;
 use mistakes::UndefinedNames;

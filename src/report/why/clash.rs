@@ -2,8 +2,9 @@
 
 use serde_json::{Value as Json, json};
 
+use super::plain::{empty_side, in_plain_words};
 use super::{MARGIN, Page, quoted};
-use crate::explain::{Clash, Giver, Origin, Relaxation, Want};
+use crate::explain::{Clash, Contributor, Origin, Relaxation, Want};
 use crate::fs::Symbol;
 use crate::grammar::{Clause, Grammar, Rule, Site};
 use crate::report::Style;
@@ -13,13 +14,13 @@ use crate::source::Location;
 const MOST_ORIGINS: usize = 2;
 const MOST_CARRIERS: usize = 4;
 
-fn giver_name(grammar: &Grammar, giver: Giver) -> String {
-    match giver {
-        Giver::Entry(entry, _) => {
+fn contributor_name(grammar: &Grammar, contributor: Contributor) -> String {
+    match contributor {
+        Contributor::Entry(entry, _) => {
             format!("the entry for \"{}\"", grammar.lexicon.spelling(grammar.lexicon.entry(entry).word))
         }
-        Giver::Rule(rule, _) => format!("the rule {}", grammar.rule_name(grammar.rule(rule))),
-        Giver::Start => "the start category".to_owned(),
+        Contributor::Rule(rule, _) => format!("the rule {}", grammar.rule_name(grammar.rule(rule))),
+        Contributor::Start => "the start category".to_owned(),
     }
 }
 
@@ -67,9 +68,18 @@ fn daughter_name(grammar: &Grammar, rule: &Rule, daughter: usize) -> String {
     }
 }
 
+/// The two values, with lists called empty or not.
+fn shown_values<'a>(grammar: &Grammar, clash: &'a Clash) -> [&'a str; 2] {
+    match empty_side(grammar, clash).filter(|_| grammar.is_typed()) {
+        Some(0) => ["empty", "non-empty"],
+        Some(_) => ["non-empty", "empty"],
+        None => clash.conflict.values.each_ref().map(String::as_str),
+    }
+}
+
 /// The clash in a sentence, without its origins.
 fn statement(grammar: &Grammar, clash: &Clash) -> String {
-    let (path, [wanted, found]) = (&clash.conflict.path, &clash.conflict.values);
+    let (path, [wanted, found]) = (&clash.conflict.path, shown_values(grammar, clash));
     let at = |path: &[Symbol]| match (path, grammar.types()) {
         ([], None) => "category".to_owned(),
         ([], Some(_)) => "type".to_owned(),
@@ -119,10 +129,16 @@ fn places_json(places: &[Location]) -> Vec<Json> {
     places.iter().map(|place| json!({"file": place.file, "line": place.line, "column": place.column})).collect()
 }
 
-pub(super) fn clash_json(grammar: &Grammar, clash: &Clash, rank: usize, repair: &Option<(usize, String)>) -> Json {
+pub(super) fn clash_json(
+    grammar: &Grammar,
+    clash: &Clash,
+    words: &[String],
+    rank: usize,
+    repair: &Option<(usize, String)>,
+) -> Json {
     let rule = clash.place.map(|(rule, _)| grammar.rule(rule));
     // A rule that asks for the value itself is blamed at the line where it does.
-    let is_own = |origin: &&Origin| matches!((origin.giver, clash.place), (Giver::Rule(giver, _), Some((rule, _))) if giver == rule);
+    let is_own = |origin: &&Origin| matches!((origin.contributor, clash.place), (Contributor::Rule(contributor, _), Some((rule, _))) if contributor == rule);
     let asked = clash.origins[0].iter().find(is_own).and_then(|origin| sources(grammar, origin).into_iter().next());
     // In a typed grammar the rule is mostly inherited, so the writer's own words come first.
     let facts = clash.origins.iter().flatten().flat_map(|origin| &origin.fact);
@@ -131,8 +147,9 @@ pub(super) fn clash_json(grammar: &Grammar, clash: &Clash, rank: usize, repair: 
         own.map(|&own| grammar.sources.locate(own)).or(asked).or(rule.map(|rule| grammar.sources.locate(rule.span)));
     let origin_json = |origin: &Origin| {
         let lines = places_json(&sources(grammar, origin));
-        let position = if let Giver::Entry(_, position) = origin.giver { Some(position) } else { None };
-        let mut json = json!({"from": giver_name(grammar, origin.giver), "position": position, "sources": lines});
+        let position = if let Contributor::Entry(_, position) = origin.contributor { Some(position) } else { None };
+        let mut json =
+            json!({"from": contributor_name(grammar, origin.contributor), "position": position, "sources": lines});
         origin.definition(grammar).into_iter().for_each(|name| json["type"] = json!(name));
         json
     };
@@ -149,7 +166,7 @@ pub(super) fn clash_json(grammar: &Grammar, clash: &Clash, rank: usize, repair: 
         "carried_by": places_json(&carriers(grammar, clash)),
         "rank": rank,
         "repair": repair.as_ref().map(|(position, word)| json!({"position": position, "word": word})),
-        "message": statement(grammar, clash),
+        "message": in_plain_words(grammar, clash, words).map_or(String::new(), |plain| plain + " ") + &statement(grammar, clash),
     })
 }
 
@@ -171,8 +188,11 @@ impl Page<'_> {
             if let Want::Test(test) = clash.want {
                 self.source_line(&grammar.sources.locate(test));
             }
+            in_plain_words(grammar, clash, &self.explanation.words)
+                .iter()
+                .for_each(|plain| self.prose(Style::Heading, plain));
             self.prose(Style::Plain, &statement(grammar, clash));
-            for (value, origins) in clash.conflict.values.iter().zip(&clash.origins) {
+            for (value, origins) in shown_values(grammar, clash).into_iter().zip(&clash.origins) {
                 for (index, origin) in origins.iter().take(MOST_ORIGINS).enumerate() {
                     let verb = if index == 0 { " comes from " } else { " also comes from " };
                     self.text
@@ -183,11 +203,16 @@ impl Page<'_> {
                             Style::Plain,
                             origin.definition(grammar).map(|name| format!("{name}, in ")).unwrap_or_default(),
                         )
-                        .line(Style::Plain, giver_name(grammar, origin.giver));
+                        .line(Style::Plain, contributor_name(grammar, origin.contributor));
                     sources(grammar, origin).iter().for_each(|place| self.source_line(place));
                 }
             }
-            let carriers = carriers(grammar, clash);
+            let mut carriers = carriers(grammar, clash);
+            carriers.retain(|place| !self.quoted.contains(&place.brief()));
+            // A long chain of tags in a typed grammar is its usual machinery.
+            if grammar.is_typed() && carriers.len() > MOST_CARRIERS {
+                carriers.clear();
+            }
             if !carriers.is_empty() {
                 self.prose(Style::Plain, "They are carried there by");
                 carriers.iter().take(MOST_CARRIERS).for_each(|place| self.source_line(place));
@@ -204,13 +229,10 @@ impl Page<'_> {
             );
         }
         if let Some(repair) = &relaxation.repair {
-            let opening =
-                if relaxation.other_form.is_some() { "If the sentence is right" } else { "The likeliest cause" };
-            for change in &repair.changes {
-                let (first, rest) = change.message.split_at(1);
-                self.prose(Style::Plain, &format!("{opening}: {}{rest}", first.to_lowercase()));
-            }
-            self.edits(repair);
+            self.remedy(
+                if relaxation.other_form.is_some() { "If the sentence is right" } else { "The likeliest cause" },
+                repair,
+            );
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod clash;
 mod gap;
+mod plain;
 mod repair;
 
 use std::ops::Range;
@@ -10,7 +11,7 @@ use serde_json::{Value as Json, json};
 
 use super::annotation::problems::Problems;
 use super::{Record, Style, Text, counted};
-use crate::explain::{Cause, Explanation, Finding, Repair};
+use crate::explain::{Cause, Explanation, Finding, GenericWord, Repair};
 use crate::forest::Count;
 use crate::grammar::Grammar;
 use crate::grammar::morphology::Analysis;
@@ -24,11 +25,15 @@ fn quoted(words: &[String], (start, end): (usize, usize)) -> String {
 }
 
 pub(crate) fn findings(grammar: &Grammar, explanation: &Explanation) -> Vec<Json> {
-    let mut findings = Vec::new();
+    let generic = |found: &GenericWord| {
+        let (position, word) = (found.position, &explanation.words[found.position]);
+        json!({"kind": "generic-word", "span": [position, position + 1], "word": word, "rank": 1, "message": only_generic(word, found)})
+    };
+    let mut findings: Vec<Json> = explanation.generic_words.iter().map(generic).collect();
     for (rank, finding) in (1..).zip(&explanation.findings) {
         let first = findings.len();
         match finding {
-            Finding::UnknownWord { position, near } => {
+            Finding::UnknownWord { position, near, .. } => {
                 let (span, word) = ([*position, position + 1], &explanation.words[*position]);
                 findings.push(json!({"kind": "unknown-word", "span": span, "word": word, "near": near, "rank": rank}));
             }
@@ -53,7 +58,10 @@ pub(crate) fn findings(grammar: &Grammar, explanation: &Explanation) -> Vec<Json
             }
             Finding::Relaxation(found) => {
                 findings.extend(
-                    found.clashes.iter().map(|clash| clash::clash_json(grammar, clash, rank, &found.other_form)),
+                    found
+                        .clashes
+                        .iter()
+                        .map(|clash| clash::clash_json(grammar, clash, &explanation.words, rank, &found.other_form)),
                 );
             }
             Finding::Repair(found) => {
@@ -65,6 +73,12 @@ pub(crate) fn findings(grammar: &Grammar, explanation: &Explanation) -> Vec<Json
             Finding::Gap(gap) => findings.push(gap::gap_json(grammar, explanation, gap, rank)),
         }
         if let Some(found) = finding.repair() {
+            // What is to be added is a finding of its own, beside the clash or the word that shows it.
+            let additions = found.changes.iter().filter(|change| match finding {
+                Finding::Relaxation(_) => change.fault.is_missing_clause(),
+                _ => matches!(finding, Finding::UnknownWord { .. }),
+            });
+            findings.extend(additions.map(|change| repair::change_json(grammar, change, rank)));
             findings[first..].iter_mut().for_each(|finding| repair::add_edits(grammar, found, finding));
         }
     }
@@ -80,7 +94,7 @@ pub(crate) fn cause_json(grammar: &Grammar, cause: &Cause) -> Record {
 
 pub(crate) fn cause_text(grammar: &Grammar, cause: &Cause, columns: usize) -> Text {
     let explanation = &cause.explanation;
-    let mut page = Page { grammar, explanation, columns, text: Text::default() };
+    let mut page = Page { grammar, explanation, columns, text: Text::default(), quoted: Vec::new() };
     let (count, lines) = (counted(cause.lines.len(), "failure", "failures"), repair::numbered_lines(&cause.lines));
     let example = quoted(&explanation.words, explanation.span);
     page.text.end_line().wrapped(Style::Bad, &format!("{count} ({lines}), such as {example}"), columns);
@@ -91,19 +105,33 @@ pub(crate) fn cause_text(grammar: &Grammar, cause: &Cause, columns: usize) -> Te
     page.text
 }
 
-const NO_CONSTRAINT: &str = "No one link or value was found that rules it out. `tree` shows how it is built.";
+fn only_generic(word: &str, found: &GenericWord) -> String {
+    match found.is_listed {
+        true => format!(
+            "No entry for \"{word}\" can be used here, so only generic ones take it. It may lack a preposition or particle that it selects."
+        ),
+        false => format!(
+            "The word \"{word}\" is not in the lexicon. Only generic entries take it, and none may be of the right kind."
+        ),
+    }
+}
+
+const NO_CONSTRAINT: &str = "No one edit was found that rules it out. `tree` shows how it is built.";
 
 pub(crate) fn json(grammar: &Grammar, explanation: &Explanation) -> Record {
-    Record::new("why")
+    let record = Record::new("why")
         .field("words", &explanation.words)
         .count("parses", Some(&explanation.parses))
         .field("findings", findings(grammar, explanation))
-        .field("complete", explanation.shortfall.is_none())
+        .field("complete", explanation.cutoff.is_none() && !explanation.is_out_of_time);
+    let candidates: Vec<Json> =
+        explanation.candidates.iter().map(|found| repair::candidate_json(grammar, found)).collect();
+    if candidates.is_empty() { record } else { record.field("candidates", candidates) }
 }
 
 /// The first findings, up to `most` clashes and repairs in all, and every finding of another kind.
 pub(crate) fn text(grammar: &Grammar, explanation: &Explanation, most: usize, columns: usize) -> Text {
-    let mut page = Page { grammar, explanation, columns, text: Text::default() };
+    let mut page = Page { grammar, explanation, columns, text: Text::default(), quoted: Vec::new() };
     let words = quoted(&explanation.words, explanation.span);
     match &explanation.parses {
         Count::Infinite => page.text.wrapped(Style::Good, &format!("{words} has infinitely many parses."), columns),
@@ -122,6 +150,9 @@ pub(crate) fn text(grammar: &Grammar, explanation: &Explanation, most: usize, co
         if is_whole {
             page.text.wrapped(Style::Faint, hint, columns);
         }
+    }
+    for found in &explanation.generic_words {
+        page.text.wrapped(Style::Warning, &only_generic(&explanation.words[found.position], found), columns);
     }
     // Where another form of a word would do, the sentence is likelier to be wrong than the grammar.
     let has_other_form =
@@ -148,13 +179,15 @@ pub(crate) fn text(grammar: &Grammar, explanation: &Explanation, most: usize, co
     if hidden > 0 {
         page.text.end_line().line(Style::Faint, format!("\u{2026} and {} less likely; `why --all` shows them", hidden));
     }
-    if let Some(shortfall) = explanation.shortfall {
-        let end = match shortfall.limit {
+    if let Some(cutoff) = explanation.cutoff {
+        let end = match cutoff.limit {
             Some(limit) => format!("reached a limit; `set {} N` widens it", limit.name()),
             None => "would take too long; `why I J` asks about fewer words".to_owned(),
         };
-        let note = format!("The search for a parse with {} {end}.", counted(shortfall.clashes, "clash", "clashes"));
+        let note = format!("The search for a parse with {} {end}.", counted(cutoff.clashes, "clash", "clashes"));
         page.text.end_line().wrapped(Style::Faint, &note, columns);
+    } else if explanation.is_out_of_time {
+        page.text.end_line().wrapped(Style::Faint, "The time was up before the search was done.", columns);
     }
     page.text
 }
@@ -164,6 +197,8 @@ struct Page<'a> {
     explanation: &'a Explanation,
     columns: usize,
     text: Text,
+    /// The lines that the current finding has shown.
+    quoted: Vec<String>,
 }
 
 impl Page<'_> {
@@ -172,8 +207,12 @@ impl Page<'_> {
     }
 
     fn finding(&mut self, finding: &Finding) {
+        self.quoted.clear();
         match finding {
-            Finding::UnknownWord { position, near } => self.unknown_word(*position, near),
+            Finding::UnknownWord { position, near, repair } => {
+                self.unknown_word(*position, near);
+                repair.iter().for_each(|repair| self.remedy("If it is spelt right", repair));
+            }
             Finding::SplitStem { position, entry, tokens } => {
                 let entry = self.grammar.lexicon.entry(*entry);
                 let cause = split_stem(self.grammar.lexicon.spelling(entry.word), tokens);
@@ -220,7 +259,12 @@ impl Page<'_> {
         );
     }
 
+    /// Shows a line once in a finding.
     fn source_line(&mut self, place: &Location) {
+        if self.quoted.contains(&place.brief()) {
+            return;
+        }
+        self.quoted.push(place.brief());
         self.text.pad_to(MARGIN + 2).push(Style::Faint, format!("{}  ", place.brief()));
         self.excerpt(&place.excerpt, place.marked.clone(), Style::Atom);
     }

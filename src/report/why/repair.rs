@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::{MARGIN, Page, quoted};
-use crate::explain::{Change, Fault, Repair, Testimony};
+use crate::explain::{Change, CorpusEffect, Fault, Repair, SideEffects};
 use crate::grammar::Grammar;
 use crate::notation::{Splice, spliced};
 use crate::report::{Style, counted};
@@ -55,9 +55,11 @@ pub(super) fn add_edits(grammar: &Grammar, repair: &Repair, finding: &mut Json) 
     }
     finding[if repair.is_enough { "edits" } else { "partial_edits" }] =
         edited_lines(grammar, repair).into_iter().map(edit).collect();
-    if let Some(told) = &repair.testimony {
-        finding["corpus"] =
-            json!({"mends": told.mended, "breaks": told.broken, "failing": told.failing, "complete": told.is_complete});
+    if let Some(effects) = &repair.side_effects {
+        finding["side_effects"] = json!({"tried": effects.tried, "loses": effects.lost, "lets_in": effects.admitted});
+    }
+    if let Some(effect) = &repair.corpus_effect {
+        finding["corpus"] = json!({"mends": effect.mended, "breaks": effect.broken, "failing": effect.failing, "complete": effect.is_complete});
     }
 }
 
@@ -66,6 +68,11 @@ pub(super) fn change_json(grammar: &Grammar, change: &Change, rank: usize) -> Js
         Fault::Value => "wrong-value",
         Fault::Link => "wrong-link",
         Fault::Category => "wrong-category",
+        Fault::Supertype => "wrong-supertype",
+        Fault::MissingEntry { .. } => "missing-entry",
+        Fault::MissingInstance { .. } => "missing-instance",
+        Fault::MissingAffix => "missing-affix",
+        Fault::Surplus => "surplus",
         Fault::Order => "wrong-order",
         Fault::ExtraDaughter => "extra-daughter",
         Fault::MissingDaughter => "missing-daughter",
@@ -84,10 +91,45 @@ pub(super) fn change_json(grammar: &Grammar, change: &Change, rank: usize) -> Js
         "rank": rank,
         "message": change.message,
     });
-    if let Fault::MissingRule { mother, daughters } = &change.fault {
-        (finding["mother"], finding["daughters"]) = (json!(mother), json!(daughters));
+    match &change.fault {
+        Fault::MissingRule { mother, daughters } => {
+            (finding["mother"], finding["daughters"]) = (json!(mother), json!(daughters))
+        }
+        Fault::MissingEntry { word, category } => (finding["mother"], finding["word"]) = (json!(category), json!(word)),
+        Fault::MissingInstance { supertype } => finding["supertype"] = json!(supertype),
+        _ => {}
+    }
+    if !change.see.is_empty() {
+        let places = change.see.iter().map(|&span| grammar.sources.locate(span));
+        finding["see"] = places.map(|place| json!({"file": place.file, "line": place.line})).collect();
     }
     finding
+}
+
+/// A repair by itself, with what its score comes from.
+pub(super) fn candidate_json(grammar: &Grammar, repair: &Repair) -> Json {
+    let mut candidate = change_json(grammar, &repair.changes[0], 0);
+    add_edits(grammar, repair, &mut candidate);
+    candidate["score"] = json!(repair.score);
+    candidate["cues"] =
+        Json::Object(repair.cues().map(|(name, strength)| (name.to_owned(), json!(strength))).collect());
+    candidate
+}
+
+fn side_effects(effects: &SideEffects) -> String {
+    let example = |sentences: &[Vec<String>]| format!("\"{}\"", sentences[0].join(" "));
+    let tried = counted(effects.tried, "other sentence", "other sentences");
+    let lost = match effects.lost.len() {
+        _ if effects.tried == 0 => String::new(),
+        0 => format!(" Of {tried} it loses none."),
+        1 => format!(" Of {tried} it loses {}.", example(&effects.lost)),
+        lost => format!(" Of {tried} it loses {lost}, such as {}.", example(&effects.lost)),
+    };
+    match effects.admitted.len() {
+        0 => lost,
+        1 => format!("{lost} It also lets in {}.", example(&effects.admitted)),
+        _ => format!("{lost} It also lets in others, such as {}.", example(&effects.admitted)),
+    }
 }
 
 pub(super) fn numbered_lines(numbers: &[usize]) -> String {
@@ -97,15 +139,15 @@ pub(super) fn numbered_lines(numbers: &[usize]) -> String {
     format!("{} {}{more}", if numbers.len() == 1 { "line" } else { "lines" }, listed.join(", "))
 }
 
-fn verdict(told: &Testimony) -> String {
-    let mends = match told.failing {
+fn verdict(effect: &CorpusEffect) -> String {
+    let mends = match effect.failing {
         0 => String::new(),
-        failing => format!("mends {} of {} and ", told.mended.len(), counted(failing, "failure", "failures")),
+        failing => format!("mends {} of {} and ", effect.mended.len(), counted(failing, "failure", "failures")),
     };
-    let breaks = if told.broken.is_empty() { "nothing".to_owned() } else { numbered_lines(&told.broken) };
+    let breaks = if effect.broken.is_empty() { "nothing".to_owned() } else { numbered_lines(&effect.broken) };
     format!(
         "In the corpus it {mends}breaks {breaks}{}.",
-        if told.is_complete { "" } else { ", as far as it was tried" }
+        if effect.is_complete { "" } else { ", as far as it was tried" }
     )
 }
 
@@ -115,6 +157,7 @@ impl Page<'_> {
             let (first, rest) = change.message.split_at(1);
             let opening = if index == 0 { first.to_owned() } else { format!("And {}", first.to_lowercase()) };
             self.prose(Style::Heading, &(opening + rest));
+            self.see(change);
             let (start, end) = change.words;
             if start < end && change.words != self.explanation.span {
                 self.prose(
@@ -126,11 +169,28 @@ impl Page<'_> {
         self.edits(repair);
     }
 
-    pub(super) fn edits(&mut self, repair: &Repair) {
+    /// A repair for what has just been described.
+    pub(super) fn remedy(&mut self, opening: &str, repair: &Repair) {
+        for change in &repair.changes {
+            let (first, rest) = change.message.split_at(1);
+            self.prose(Style::Plain, &format!("{opening}: {}{rest}", first.to_lowercase()));
+            self.see(change);
+        }
+        self.edits(repair);
+    }
+
+    fn see(&mut self, change: &Change) {
+        change.see.iter().take(2).for_each(|&span| self.source_line(&self.grammar.sources.locate(span)));
+    }
+
+    fn edits(&mut self, repair: &Repair) {
         for EditedLine { place, before, after } in edited_lines(self.grammar, repair) {
             self.text.pad_to(MARGIN + 2).line(Style::Faint, place.brief());
             if let Some(added) = after.strip_prefix(&before).and_then(|added| added.strip_prefix('\n')) {
-                added.lines().for_each(|line| self.diff_line('+', line.trim_start(), 0..line.trim_start().len()));
+                added
+                    .lines()
+                    .filter(|line| !line.is_empty())
+                    .for_each(|line| self.diff_line('+', line.trim_start(), 0..line.trim_start().len()));
                 continue;
             }
             let first = after.lines().next().unwrap_or_default();
@@ -153,14 +213,18 @@ impl Page<'_> {
             crate::forest::Count::Infinite => "infinitely many parses".to_owned(),
             parses => counted(parses, "parse", "parses"),
         };
-        let is_harmless = repair.testimony.as_ref().is_none_or(|told| told.broken.is_empty());
-        let corpus = repair.testimony.as_ref().map_or(String::new(), |told| format!(" {}", verdict(told)));
+        let is_harmless = repair.corpus_effect.as_ref().is_none_or(|effect| effect.broken.is_empty())
+            && repair.side_effects.as_ref().is_none_or(|effects| effects.lost.is_empty());
+        let corpus = repair.corpus_effect.as_ref().map_or(String::new(), |effect| format!(" {}", verdict(effect)));
         let outcome = match (repair.is_enough, repair.changes.len()) {
             (true, 1) => format!("With this edit it has {parses}."),
             (true, _) => format!("With both edits it has {parses}."),
             (false, _) => "This is not enough for a parse, so something else is wrong too.".to_owned(),
         };
-        self.prose(if is_harmless && repair.is_enough { Style::Good } else { Style::Warning }, &(outcome + &corpus));
+        self.prose(
+            if is_harmless && repair.is_enough { Style::Good } else { Style::Warning },
+            &(outcome + &corpus + &repair.side_effects.as_ref().map_or(String::new(), side_effects)),
+        );
     }
 
     fn diff_line(&mut self, sign: char, line: &str, marked: std::ops::Range<usize>) {

@@ -13,10 +13,11 @@ pub(super) const COMMANDS: &[Command] = &[Command {
     aliases: &[],
     summary: "Explain why a sentence, by default the last one, has no parse.",
     details: "The findings are the likeliest mistakes, each with an edit that has been tried: a value or a link that clashes, a \
-                  wrong category, daughters that are out of order, missing or too many, or a missing rule. --not is for a sentence \
-                  that parses and should not, and looks for the missing constraint. --corpus F prefers the edits that mend the \
-                  failures in F and break nothing there. I and J ask about those words of the last sentence, and RULE why that \
-                  rule does not build them.",
+                  wrong category or type, daughters that are out of order, missing or too many, or a missing rule, entry or affix. \
+                  --not is for a sentence that parses and should not, and looks for the missing constraint or the surplus rule. \
+                  --corpus F prefers the edits that mend the failures in F and break nothing there. Without it, edits are tried \
+                  on generated sentences and on those that you have parsed. I and J ask about those words of the last sentence, \
+                  and RULE why that rule does not build them.",
     example: "why the knights feasts",
     takes: Takes::Words,
     run: explain_failure,
@@ -32,7 +33,12 @@ impl State {
             reading: self.reading.clone(),
             has_own_start: self.preferences.start.is_some(),
         };
-        Question { files: Some(files), earlier: self.files.earlier.clone(), ..Question::default() }
+        Question {
+            files: Some(files),
+            earlier: self.files.earlier.clone(),
+            parsed_earlier: self.last.accepted.clone(),
+            ..Question::default()
+        }
     }
 }
 
@@ -40,7 +46,7 @@ fn explain_failure(state: &mut State, output: &mut Output, arguments: &Arguments
     let (mut options, rest) = arguments.split_options(&["--rule", "--corpus"])?;
     let (all, mut rule) = (options.flag("--all"), options.value("--rule")?);
     let (mut question, corpus) = (state.question(), options.value("--corpus")?);
-    question.is_negative = options.flag("--not");
+    (question.is_negative, question.lists_candidates) = (options.flag("--not"), options.flag("--candidates"));
     options.finish(0..=0)?;
     let (start, after_start) = rest.split_first();
     let (end, after_end) = after_start.split_first();
@@ -76,6 +82,9 @@ fn explain_failure(state: &mut State, output: &mut Output, arguments: &Arguments
         || why::text(grammar, &explanation, if all { usize::MAX } else { LIKELIEST }, columns),
     )?;
     state.last.findings = why::findings(grammar, &explanation);
+    if question.is_negative {
+        state.last.accepted.retain(|accepted| *accepted != words);
+    }
     if is_new {
         state.mention(words);
     }

@@ -114,6 +114,9 @@ fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome
         output.line(Style::Good, verdict::summary(&result))?;
     }
     let is_other_category = session.parser.inactive(0, words.len()).next().is_some();
+    if counts.as_ref().is_ok_and(|counts| !counts.roots().is_empty()) {
+        state.last.note_accepted(&words);
+    }
     state.last.parsed = Some(LastChart { words, session, counts: counts.ok() });
     if trees.is_empty() {
         show_result(state, output, &result, best, most)?;

@@ -44,7 +44,7 @@ fn findings(run: &Run) -> Vec<Value> {
     run.records("why").pop().unwrap()["findings"].as_array().unwrap().clone()
 }
 
-fn edited(grammar: &str, finding: &Value) -> String {
+pub(super) fn edited(grammar: &str, finding: &Value) -> String {
     let mut lines: Vec<&str> = grammar.split('\n').collect();
     for edit in finding["edits"].as_array().unwrap() {
         lines[edit["line"].as_u64().unwrap() as usize - 1] = edit["after"].as_str().unwrap();
