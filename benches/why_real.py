@@ -122,7 +122,9 @@ class Case:
         started = time.perf_counter()
         records = self.run(f"why {options}-- {self.record['sentence']}")
         seconds = time.perf_counter() - started
-        answer = next((r for r in records if r["type"] == "why"), {"findings": []})
+        answer: Record = next(
+            (r for r in records if r["type"] == "why"), {"findings": []}
+        )
         findings = answer["findings"]
         rank = min((f["rank"] for f in findings if self.is_right(f, f)), default=None)
         first = [finding for finding in findings if finding["rank"] == 1]
