@@ -24,10 +24,8 @@ const OPEN: Cell = 2;
 #[derive(Debug, Default)]
 pub(super) struct Extractor {
     output: Vec<Cell>,
-    /// For each cell of the workspace: a mark, or the reference to its node's copy.
+    /// For each cell of the workspace: a mark, or the copy of what it leads to.
     copies: Vec<Cell>,
-    /// What has been copied of the bodies of the open nodes, end to end.
-    bodies: Vec<Cell>,
     terms: HashTable<usize>,
 }
 
@@ -38,45 +36,51 @@ impl Clone for Extractor {
     }
 }
 
+/// A cell as it reads in the output, once what it refers to has been copied.
+#[inline(always)]
+fn copied(copies: &[Cell], cell: Cell) -> Cell {
+    if Value(cell).is_atom() { cell } else { copies[Value(cell).offset()] }
+}
+
 impl Extractor {
     pub fn run(&mut self, cells: &[Cell], roots: &[Value], dropped: &[Value]) -> Result<&[Cell], Cyclic> {
         self.output.clear();
         self.output.reserve(cells.len() + roots.len() + 1);
-        self.bodies.clear();
         self.terms.clear();
         self.copies.clear();
         self.copies.resize(cells.len(), UNSEEN);
         for &root in roots {
-            let copy = self.copy_of::<true>(cells, root.0, 0)?;
-            self.bodies.push(copy);
+            self.copy::<true>(cells, root, 0)?;
         }
-        self.output.append(&mut self.bodies);
+        self.output.extend(roots.iter().map(|root| copied(&self.copies, root.0)));
         self.output.push(roots.len() as Cell);
         for &value in dropped {
-            self.copy_of::<false>(cells, value.0, 0)?;
+            self.copy::<false>(cells, value, 0)?;
         }
         Ok(&self.output)
     }
 
     /// Without `WRITE` it only looks for cycles.
     #[inline(always)]
-    fn copy_of<const WRITE: bool>(&mut self, cells: &[Cell], cell: Cell, depth: u32) -> Result<Cell, Cyclic> {
-        let value = resolve(cells, Value(cell));
+    fn copy<const WRITE: bool>(&mut self, cells: &[Cell], value: Value, depth: u32) -> Result<(), Cyclic> {
         if value.is_atom() {
-            return Ok(value.0);
+            return Ok(());
         }
-        match self.copies[value.offset()] {
+        let node = resolve(cells, value);
+        self.copies[value.offset()] = match if node.is_atom() { node.0 } else { self.copies[node.offset()] } {
+            atom if node.is_atom() => atom,
             UNSEEN if depth % LEVELS_PER_CHECK == LEVELS_PER_CHECK - 1 => {
-                deeper(|| self.walk::<WRITE>(cells, value.offset(), depth))
+                deeper(|| self.walk::<WRITE>(cells, node.offset(), depth))?
             }
-            UNSEEN => self.walk::<WRITE>(cells, value.offset(), depth),
-            OPEN => Err(Cyclic),
-            copy => Ok(copy),
-        }
+            UNSEEN => self.walk::<WRITE>(cells, node.offset(), depth)?,
+            OPEN => return Err(Cyclic),
+            copy => copy,
+        };
+        Ok(())
     }
 
     fn walk<const WRITE: bool>(&mut self, cells: &[Cell], node: usize, depth: u32) -> Result<Cell, Cyclic> {
-        let (header, first) = (cells[node], self.bodies.len());
+        let header = cells[node];
         let body = &cells[node + 1..][..cell::body_len(header)];
         let mut offset = self.output.len();
         // Half of all typed nodes have only their type.
@@ -85,34 +89,32 @@ impl Extractor {
             && Value(sort).is_atom()
         {
             if WRITE {
-                self.output.extend_from_slice(&[header, feature, sort]);
+                self.output.extend([header, feature, sort]);
             }
         } else {
             self.copies[node] = OPEN;
             for &child in body {
-                let copy = self.copy_of::<WRITE>(cells, child, depth + 1)?;
-                if WRITE {
-                    self.bodies.push(copy);
-                }
+                self.copy::<WRITE>(cells, Value(child), depth + 1)?;
             }
             if WRITE {
-                offset = self.write(header, first);
+                offset = self.write(header, body);
             }
         }
         self.copies[node] = Value::at(offset).0;
         Ok(Value::at(offset).0)
     }
 
-    /// Writes the node whose body starts at `first` among the bodies.
-    #[inline]
-    fn write(&mut self, header: Cell, first: usize) -> usize {
+    /// Writes a node whose children have been copied.
+    #[inline(always)]
+    fn write(&mut self, header: Cell, body: &[Cell]) -> usize {
         let offset = self.output.len();
         self.output.push(header);
-        self.output.extend_from_slice(&self.bodies[first..]);
-        self.bodies.truncate(first);
-        if cell::kind(header) != TERM {
-            return offset;
-        }
+        self.output.extend(body.iter().map(|&cell| copied(&self.copies, cell)));
+        if cell::kind(header) == TERM { self.share_term(offset) } else { offset }
+    }
+
+    /// The first copy of the term that has just been written.
+    fn share_term(&mut self, offset: usize) -> usize {
         let output = &self.output;
         let term = |at: usize| &output[at..=at + cell::body_len(output[at])];
         let hash = |&at: &usize| FxBuildHasher.hash_one(term(at));

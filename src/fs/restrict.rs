@@ -74,16 +74,21 @@ impl Restrictor {
     fn apply_in_one_pass(&self, fs: &Fs, workspace: &mut Workspace) -> Fs {
         let roots: Vec<Value> = workspace.load(fs).roots().collect();
         let cells = &mut workspace.cells;
+        // A bit for each dropped feature, which other features share, saves most of the look-ups.
+        let bit = |feature: Symbol| 1u128 << (feature.index() % 128);
+        let dropped = self.dropped.keys().fold(0, |bits, step| bits | bit(step.symbol()));
+        let may_drop = |feature| self.features.is_some() || dropped & bit(feature) != 0;
         let mut node = 0;
         while node < cells.len() {
             let next = node + 1 + cell::body_len(cells[node]);
             if cell::kind(cells[node]) == cell::MAP {
                 let mut kept = node + 1;
                 for pair in (node + 1..next).step_by(2) {
-                    if self.keeps(&[Step::Feature(Value(cells[pair]).symbol())])
+                    let feature = Value(cells[pair]).symbol();
+                    if (!may_drop(feature) || self.keeps(&[Step::Feature(feature)]))
                         && self.keeps_value(Value(cells[pair + 1]))
                     {
-                        cells.copy_within(pair..pair + 2, kept);
+                        (cells[kept], cells[kept + 1]) = (cells[pair], cells[pair + 1]);
                         kept += 2;
                     }
                 }

@@ -229,8 +229,17 @@ impl Workspace {
     ) -> Result<(), Clash> {
         let (left, right) = (larger.0.offset(), smaller.0.offset());
         let (lefts, rights) = (&self.cells[left + 3..=left + larger.1], &self.cells[right + 3..=right + smaller.1]);
-        let mut features = lefts.iter().step_by(2);
-        if rights.iter().step_by(2).all(|wanted| features.any(|feature| feature == wanted)) {
+        let (lefts, rights) = (lefts.as_chunks::<2>().0, rights.as_chunks::<2>().0);
+        // Most nodes that meet have the very same features.
+        if lefts.len() == rights.len() && lefts.iter().zip(rights).all(|(own, other)| own[0] == other[0]) {
+            self.cells[right] = larger.0.0;
+            for at in (2..=larger.1 / 2).map(|pair| 2 * pair) {
+                self.unify_values(types, left + at, right + at, depth)?;
+            }
+            return Ok(());
+        }
+        let mut features = lefts.iter();
+        if rights.iter().all(|wanted| features.any(|own| own[0] == wanted[0])) {
             self.cells[right] = larger.0.0;
         } else {
             self.unite(larger, smaller);
@@ -242,16 +251,31 @@ impl Workspace {
             while own < own_end && self.cells[own] < feature {
                 own += 2;
             }
-            if own < own_end
-                && self.cells[own] == feature
-                && self.cells[own + 1] != self.cells[other + 1]
-                && self.unify_typed(types, Value(self.cells[own + 1]), Value(self.cells[other + 1]), depth + 1).is_err()
-            {
-                self.failure.upward_path.push(Value(feature).symbol());
-                return Err(Clash);
+            if own < own_end && self.cells[own] == feature {
+                self.unify_values(types, own + 1, other + 1, depth)?;
             }
         }
         Ok(())
+    }
+
+    /// Unifies the values in two cells, which follow the same feature.
+    #[inline(always)]
+    fn unify_values(&mut self, types: &Types, own: usize, other: usize, depth: u32) -> Result<(), Clash> {
+        let (left, right) = (self.resolve(Value(self.cells[own])), self.resolve(Value(self.cells[other])));
+        if left == right {
+            return Ok(());
+        }
+        // The commonest case by far needs no call: one side is bare, and says nothing new.
+        for (bare, kept) in [(right, left), (left, right)] {
+            if let (Some((BARE, general)), Some((_, sort))) = (self.shape(bare), self.shape(kept))
+                && general == sort
+            {
+                self.cells[bare.offset()] = kept.0;
+                return Ok(());
+            }
+        }
+        self.unify_typed(types, left, right, depth + 1)
+            .inspect_err(|_| self.failure.upward_path.push(Value(self.cells[own - 1]).symbol()))
     }
 
     /// Merges two nodes into a new one that has the features of both, and the type of the first.

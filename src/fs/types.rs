@@ -172,6 +172,7 @@ impl Types {
         }
     }
 
+    #[inline]
     pub fn subsumes(&self, general: Symbol, specific: Symbol) -> bool {
         self.meet(general, specific) == Some(specific)
     }
@@ -247,6 +248,15 @@ impl Types {
         Arcs { fs, pairs }
     }
 
+    /// The value that a node of some type would get along with a feature, if its type has any say in that.
+    #[inline]
+    pub fn implied(&self, sort: Symbol, feature: Symbol, introducer: Symbol) -> Option<View<'_>> {
+        let lower = self.meet(sort, introducer).filter(|&lower| lower != sort && lower != introducer)?;
+        let constraint = self.constraint(self.constrained_like(lower)?).ok()?;
+        self.child(View::of(constraint, constraint.root(0)), feature)
+    }
+
+    #[inline]
     pub fn children<'a>(&'a self, view: View<'a>) -> impl Iterator<Item = (Symbol, View<'a>)> {
         let (fs, pairs) = self.body(view);
         pairs.iter().map(move |pair| (Value(pair[0]).symbol(), View::of(fs, Value(pair[1]))))

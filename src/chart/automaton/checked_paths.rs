@@ -2,6 +2,9 @@
 //!
 //! A grammar has thousands of types, but one path sees few. So they are numbered for each path, a category's types
 //! fit in a byte each, and whether two of them unify or subsume each other is one bit of a table.
+//!
+//! A type can constrain a path that its node does not have yet. A list of optional items may still be empty, but any
+//! first item that it gets is optional. Such an *implied* type is checked too, against the types that are really there.
 
 use rustc_hash::FxHashMap;
 
@@ -15,18 +18,22 @@ pub(super) const ANY: u8 = 0;
 pub(super) struct Demand(u16);
 
 impl Demand {
+    #[inline]
     pub fn new(path: usize, id: u8) -> Self {
         Demand((path as u16) << 8 | u16::from(id))
     }
 
+    #[inline]
     pub fn path(self) -> usize {
         self.index() >> 8
     }
 
+    #[inline]
     pub fn id(self) -> u8 {
         self.0 as u8
     }
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0.into()
     }
@@ -56,14 +63,16 @@ struct Branch {
     path: Option<usize>,
     /// Sorted by feature.
     below: Vec<(Symbol, usize)>,
+    /// The type that introduces the feature that leads here.
+    introducer: Option<Symbol>,
 }
 
 struct TypesSeen {
-    /// By number, from 1.
-    sorts: Vec<Symbol>,
-    /// By the hierarchy's number of a type. Nothing means that it has not been seen.
-    ids: Vec<Option<std::num::NonZeroU8>>,
-    string_ids: FxHashMap<Symbol, u8>,
+    /// By number, from 1, each with whether it is only implied.
+    sorts: Vec<(Symbol, bool)>,
+    /// By the hierarchy's number of a type, and whether it is implied. Nothing means that it has not been seen.
+    ids: Vec<[Option<std::num::NonZeroU8>; 2]>,
+    string_ids: FxHashMap<(Symbol, bool), u8>,
 }
 
 #[derive(Default)]
@@ -92,7 +101,7 @@ impl CheckedPaths {
     }
 
     /// There may be up to 256.
-    pub fn add(&mut self, path: &[Symbol], types: &Types) {
+    pub fn add(&mut self, path: &[Symbol], types: &Types, introducer: impl Fn(Symbol) -> Option<Symbol>) {
         self.trie.resize_with(self.trie.len().max(1), Branch::default);
         let mut branch = 0;
         for &feature in path {
@@ -103,12 +112,13 @@ impl CheckedPaths {
             }
             branch = below[place].1;
             self.trie.resize_with(self.trie.len().max(branch + 1), Branch::default);
+            self.trie[branch].introducer = introducer(feature);
         }
         if self.trie[branch].path.is_none() {
             self.trie[branch].path = Some(self.len());
             self.seen.push(TypesSeen {
                 sorts: Vec::new(),
-                ids: vec![None; types.hierarchy.len()],
+                ids: vec![[None; 2]; types.hierarchy.len()],
                 string_ids: FxHashMap::default(),
             });
             for table in [&mut self.compatible, &mut self.subsumed] {
@@ -119,11 +129,15 @@ impl CheckedPaths {
     }
 
     /// Reports the type at each checked path at or below a branch.
-    pub fn visit(&mut self, types: &Types, view: View, branch: usize, found: &mut impl FnMut(Demand)) {
+    pub fn visit(&mut self, types: &Types, view: View, branch: usize, found: &mut Vec<Demand>) {
+        self.visit_node(types, (view, false), branch, found);
+    }
+
+    fn visit_node(&mut self, types: &Types, (view, is_implied): (View, bool), branch: usize, found: &mut Vec<Demand>) {
         if let Some(path) = self.trie[branch].path {
-            let id = self.number(types, path, view.sort);
+            let id = self.number(types, path, (view.sort, is_implied));
             if id != ANY {
-                found(Demand::new(path, id));
+                found.push(Demand::new(path, id));
             }
         }
         if self.trie[branch].below.is_empty() {
@@ -133,40 +147,47 @@ impl CheckedPaths {
         for index in 0..self.trie[branch].below.len() {
             let (feature, below) = self.trie[branch].below[index];
             if let Some(child) = arcs.seek(feature) {
-                self.visit(types, child, below, found);
+                self.visit_node(types, (child, is_implied), below, found);
+            } else if let Some(child) =
+                self.trie[below].introducer.and_then(|introducer| types.implied(view.sort, feature, introducer))
+            {
+                self.visit_node(types, (child, true), below, found);
             }
         }
     }
 
     #[inline]
-    fn number(&mut self, types: &Types, path: usize, sort: Symbol) -> u8 {
+    fn number(&mut self, types: &Types, path: usize, held @ (sort, is_implied): (Symbol, bool)) -> u8 {
         let known = match types.id(sort) {
             Some(0) => Some(ANY),
-            Some(id) => self.seen[path].ids[id as usize].map(u8::from),
-            None => self.seen[path].string_ids.get(&sort).copied(),
+            Some(id) => self.seen[path].ids[id as usize][usize::from(is_implied)].map(u8::from),
+            None => self.seen[path].string_ids.get(&held).copied(),
         };
-        known.unwrap_or_else(|| self.add_type(types, path, sort))
+        known.unwrap_or_else(|| self.add_type(types, path, held))
     }
 
     #[cold]
-    fn add_type(&mut self, types: &Types, path: usize, sort: Symbol) -> u8 {
+    fn add_type(&mut self, types: &Types, path: usize, held @ (sort, is_implied): (Symbol, bool)) -> u8 {
         let seen = &mut self.seen[path];
         // What stands for an elided item is no type, and must get as far as the unifier.
         let (Ok(id), true) = (u8::try_from(seen.sorts.len() + 1), sort >= types.symbol(0)) else { return ANY };
-        seen.sorts.push(sort);
+        seen.sorts.push(held);
         match types.id(sort) {
-            Some(own) => seen.ids[own as usize] = id.try_into().ok(),
-            None => _ = seen.string_ids.insert(sort, id),
+            Some(own) => seen.ids[own as usize][usize::from(is_implied)] = id.try_into().ok(),
+            None => _ = seen.string_ids.insert(held, id),
         }
         let (compatible, subsumed, own) =
             (&mut self.compatible[path << 8..], &mut self.subsumed[path << 8..], usize::from(id));
         compatible[own].set(ANY.into(), true);
-        for (other, &other_sort) in (1..).zip(&seen.sorts) {
+        subsumed[own].set(ANY.into(), is_implied);
+        for (other, &(other_sort, is_other_implied)) in (1..).zip(&seen.sorts) {
             let meet = types.meet(sort, other_sort);
-            compatible[own].set(other, meet.is_some());
-            compatible[other].set(own, meet.is_some());
-            subsumed[own].set(other, meet == Some(other_sort));
-            subsumed[other].set(own, meet == Some(sort));
+            // Where neither has the path, the result need not have it.
+            let is_compatible = meet.is_some() || is_implied && is_other_implied;
+            compatible[own].set(other, is_compatible);
+            compatible[other].set(own, is_compatible);
+            subsumed[own].set(other, meet == Some(other_sort) || is_implied && is_other_implied);
+            subsumed[other].set(own, meet == Some(sort) || is_implied && is_other_implied);
         }
         id
     }

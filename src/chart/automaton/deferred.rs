@@ -29,6 +29,11 @@ impl Within<'_> {
     }
 }
 
+/// The key daughter is the one that says most about the other.
+fn key_first(grammar: &Grammar, rule: RuleId) -> [usize; 2] {
+    if grammar.rule(rule).key_daughter == 1 { [1, 0] } else { [0, 1] }
+}
+
 impl Automaton {
     pub(super) fn typed_step(
         &mut self,
@@ -38,12 +43,13 @@ impl Automaton {
         budget: &mut Budget,
     ) -> Result<Option<StateId>, Stopped> {
         let first = self.states[state.index()].first_daughter;
-        let is_strict = |first| self.category(first).clashes + self.category(category).clashes == self.tolerance;
-        // Most pairs have no rule in common, which is quicker to see than to look up.
-        if let Some(first) = first.filter(|&first| is_strict(first))
-            && self.learnt.as_ref().is_some_and(|check| check.share_no_rule([first.index(), category.index()]))
-        {
-            return Ok(None);
+        // Most pairs have no rule that passes the check, which is quicker to see than to look up.
+        if let Some(first) = first {
+            self.find_rules_for_pair(grammar, types, [first, category], within);
+            budget.spend(8 * self.rule_list.len())?;
+            if self.rule_list.is_empty() {
+                return Ok(None);
+            }
         }
         let remembered = if within.is_whole_sentence { &self.spanning_steps } else { &self.steps };
         if within.survivors.is_none()
@@ -57,7 +63,7 @@ impl Automaton {
         if state == StateId::INITIAL {
             self.begin_rules(grammar, types, category, within, budget)?;
         } else if let Some(first) = first {
-            self.pair_up(grammar, types, [first, category], within, budget)?;
+            self.pair_up(grammar, [first, category], budget)?;
         } else {
             for index in widen(&self.states[state.index()].items) {
                 let item = self.items[index];
@@ -127,38 +133,42 @@ impl Automaton {
         Ok(())
     }
 
-    fn pair_up(
-        &mut self,
-        grammar: &Grammar,
-        types: &Types,
-        pair: [CategoryId; 2],
-        within: Within,
-        budget: &mut Budget,
-    ) -> Result<(), Stopped> {
-        let clashes = self.category(pair[0]).clashes + self.category(pair[1]).clashes;
-        if clashes > self.tolerance {
-            return Ok(());
+    /// Leaves in `rule_list` the rules that are worth trying on two daughters.
+    #[inline]
+    fn find_rules_for_pair(&mut self, grammar: &Grammar, types: &Types, pair: [CategoryId; 2], within: Within) {
+        self.rule_list.clear();
+        let clashes =
+            if self.tolerance == 0 { 0 } else { self.category(pair[0]).clashes + self.category(pair[1]).clashes };
+        let (is_strict, numbers) = (clashes == self.tolerance, pair.map(CategoryId::index));
+        if clashes > self.tolerance
+            || is_strict && self.learnt.as_ref().is_some_and(|check| check.share_no_rule(numbers))
+        {
+            return;
         }
-        let is_strict = clashes == self.tolerance;
-        let rules = self.fitting(grammar, types, pair, is_strict);
-        budget.spend(8 * rules.len())?;
-        for rule in rules.iter().copied().filter(|&rule| within.wants(grammar, rule, 2)) {
-            // The key daughter is the one that says most about the other.
-            let order = if grammar.rule(rule).key_daughter == 1 { [1, 0] } else { [0, 1] };
+        let mut rules = self.fitting(grammar, types, pair, is_strict);
+        rules.retain(|&rule| {
+            if !within.wants(grammar, rule, 2) {
+                return false;
+            }
             let passes = self.learnt.as_mut().filter(|_| is_strict).is_none_or(|check| {
-                order.into_iter().all(|daughter| {
-                    let own = pair[daughter].index();
-                    check.allows(types, rule, daughter, (own, &self.categories[own].fs), pair[1 - daughter].index())
+                key_first(grammar, rule).into_iter().all(|daughter| {
+                    let own = numbers[daughter];
+                    check.allows(types, rule, daughter, (own, &self.categories[own].fs), numbers[1 - daughter])
                 })
             });
-            if !passes {
-                self.work.iter_mut().for_each(|work| work.rules[rule.index()].avoided += 1);
-            } else if !self.attempt(
-                grammar,
-                Item::unbegun(grammar, rule),
-                order.map(|daughter| (daughter, pair[daughter])),
-                budget,
-            )? && self.advancer.culprit == Some(order[0])
+            self.work.iter_mut().for_each(|work| work.rules[rule.index()].avoided += usize::from(!passes));
+            passes
+        });
+        self.rule_list = rules;
+    }
+
+    fn pair_up(&mut self, grammar: &Grammar, pair: [CategoryId; 2], budget: &mut Budget) -> Result<(), Stopped> {
+        let rules = std::mem::take(&mut self.rule_list);
+        for &rule in &rules {
+            let order = key_first(grammar, rule);
+            let daughters = order.map(|daughter| (daughter, pair[daughter]));
+            if !self.attempt(grammar, Item::unbegun(grammar, rule), daughters, budget)?
+                && self.advancer.culprit == Some(order[0])
                 && let Some(check) = &mut self.learnt
             {
                 // It failed before the other daughter came into it, so it will fail beside any other.

@@ -14,7 +14,9 @@ use super::checked_paths::{ANY, CheckedPaths, Demand};
 use crate::fs::{Fs, Node, Symbol, Types, Value, View};
 use crate::grammar::{Grammar, Reach, RuleId};
 
-const MOST_PATHS: usize = 192;
+const MOST_PATHS: usize = 128;
+/// A path is looked up in every category, so it is worth that only if it has one in so many of the failures.
+const RAREST_FAILURE: usize = 150;
 const PATHS_PER_UPDATE: usize = 24;
 /// An update throws away what has been worked out for the categories, so they come ever more seldom.
 const FAILURES_BEFORE_FIRST_UPDATE: usize = 40;
@@ -67,7 +69,7 @@ impl LearntCheck {
     pub fn new(grammar: &Grammar, types: &Types) -> Self {
         let width = grammar.rules.len().div_ceil(64);
         let mut check = LearntCheck { width, next_update: FAILURES_BEFORE_FIRST_UPDATE, ..LearntCheck::default() };
-        check.paths.add(&[], types);
+        check.paths.add(&[], types, |_| None);
         check.study_rules(grammar, types);
         check
     }
@@ -103,13 +105,14 @@ impl LearntCheck {
     #[cold]
     fn learn(&mut self, grammar: &Grammar, types: &Types) {
         self.next_update = self.failure_count * 3;
+        let rarest = (self.failure_count / RAREST_FAILURE).max(1);
         let mut failures: Vec<(Vec<Symbol>, usize)> = self.failures.drain().collect();
         failures.sort_unstable_by(|left, right| right.1.cmp(&left.1).then_with(|| left.0.cmp(&right.0)));
         let most = MOST_PATHS.min(self.paths.len() + PATHS_PER_UPDATE);
         for (mut path, count) in failures {
-            if count > 1 && self.paths.len() < most {
+            if count > rarest && self.paths.len() < most {
                 path.reverse();
-                self.paths.add(&path, types);
+                self.paths.add(&path, types, |feature| grammar.typed.as_ref()?.signature.sole_introducer(feature));
             }
         }
         self.study_rules(grammar, types);
@@ -126,9 +129,9 @@ impl LearntCheck {
             for (daughter, expectation) in expectations.iter_mut().enumerate().take(daughters) {
                 let root = rule.fs.root(daughter + 1);
                 expectation.types = vec![ANY; self.paths.len()];
-                self.paths.visit(types, View::of(&rule.fs, root), 0, &mut |demand| {
-                    expectation.types[demand.path()] = demand.id()
-                });
+                let mut demands = Vec::new();
+                self.paths.visit(types, View::of(&rule.fs, root), 0, &mut demands);
+                demands.iter().for_each(|demand| expectation.types[demand.path()] = demand.id());
                 if daughters < 2 {
                     continue;
                 }
@@ -190,7 +193,9 @@ impl LearntCheck {
         }
         self.is_known[category] = true;
         let held = &mut self.held[category * stride..][..stride];
-        self.paths.visit(types, View::of(fs, fs.root(0)), 0, &mut |demand| held[demand.path()] = demand.id());
+        let first = self.demands.len();
+        self.paths.visit(types, View::of(fs, fs.root(0)), 0, &mut self.demands);
+        self.demands.drain(first..).for_each(|demand| held[demand.path()] = demand.id());
         let fits = self.fits[category * self.width..][..self.width].as_flattened_mut();
         // The first path is the empty one, which also rules out the daughters that a rule does not have.
         for (path, &id) in held.iter().enumerate().filter(|&(path, &id)| id != ANY || path == 0) {
@@ -208,10 +213,12 @@ impl LearntCheck {
         }
     }
 
+    #[inline]
     fn held(&self, category: usize) -> &[u8] {
         &self.held[category * self.paths.stride()..][..self.paths.stride()]
     }
 
+    #[inline]
     fn fits(&self, category: usize) -> &[DaughterBits] {
         &self.fits[category * self.width..][..self.width]
     }
@@ -263,7 +270,7 @@ impl LearntCheck {
             if passed_on[shared] == UNKNOWN {
                 let (first, (path, branch)) = (self.demands.len(), &self.shared[shared]);
                 if let Some(value) = types.follow(View::of(fs, fs.root(0)), path) {
-                    self.paths.visit(types, value, *branch, &mut |demand| self.demands.push(demand));
+                    self.paths.visit(types, value, *branch, &mut self.demands);
                 }
                 passed_on[shared] = first as u32..self.demands.len() as u32;
             }

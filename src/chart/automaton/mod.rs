@@ -22,7 +22,7 @@ pub(super) use deferred::Within;
 use learnt_check::LearntCheck;
 
 use super::Work;
-use crate::fs::{Fs, FsId, PathFilter, Pool, Symbol, TypedSubsumption, View};
+use crate::fs::{Fs, FsId, PathFilter, Pool, Symbol, TypedSubsumption, Types, View};
 use crate::grammar::{Advancer, DottedRule, EntryId, Grammar, Key, Reach, RuleId, ValueBits};
 use crate::limits::Stop;
 
@@ -201,17 +201,24 @@ impl Automaton {
         &self.categories[id.index()]
     }
 
-    /// Whether the first of two typed categories subsumes the second, or else the second the first.
-    pub fn subsumption(&mut self, grammar: &Grammar, pair: [CategoryId; 2]) -> [bool; 2] {
-        let (Some(types), Some(check)) = (grammar.types(), &mut self.learnt) else { return [false; 2] };
-        let [first, second] = pair.map(|id| &self.categories[id.index()].fs);
-        check.study(types, pair[0].index(), first);
-        check.study(types, pair[1].index(), second);
-        let may_hold = check.may_subsume(pair.map(CategoryId::index));
-        let mut holds = |general: &Fs, specific: &Fs| {
-            self.subsumption.holds(types, View::of(general, general.root(0)), View::of(specific, specific.root(0)))
-        };
-        if may_hold[0] && holds(first, second) { [true, false] } else { [false, may_hold[1] && holds(second, first)] }
+    /// By the quick check: whether the first of two typed categories may subsume the second, and the second the first.
+    #[inline]
+    pub fn may_subsume(&mut self, types: &Types, pair: [CategoryId; 2]) -> [bool; 2] {
+        let Some(check) = &mut self.learnt else { return [false; 2] };
+        for id in pair {
+            check.study(types, id.index(), &self.categories[id.index()].fs);
+        }
+        check.may_subsume(pair.map(CategoryId::index))
+    }
+
+    pub fn subsumes(&mut self, types: &Types, general: CategoryId, specific: CategoryId) -> bool {
+        let [general, specific] = [general, specific].map(|id| &self.categories[id.index()].fs);
+        let holds =
+            self.subsumption.holds(types, View::of(general, general.root(0)), View::of(specific, specific.root(0)));
+        if let (Some(check), Some(path)) = (&mut self.learnt, &self.subsumption.upward_path) {
+            check.note_failure(path);
+        }
+        holds
     }
 
     pub fn items(&self, state: StateId) -> &[Item] {

@@ -8,6 +8,9 @@ use super::Fill;
 use crate::chart::automaton::CategoryId;
 use crate::forest::{NodeId, Way};
 
+/// Where edges differ only in what the quick check does not see, comparing them all would cost more than packing saves.
+const MOST_MISSES: usize = 6;
+
 impl Fill<'_> {
     /// The host for a new edge, if there is one. Otherwise the hosts that the edge subsumes are left in the scratch space.
     pub(super) fn host_for(&mut self, category: CategoryId, way: Way) -> Option<NodeId> {
@@ -24,12 +27,19 @@ impl Fill<'_> {
 
     fn find_host(&mut self, category: CategoryId, way: Way) -> Option<NodeId> {
         self.scratch.subsumed.clear();
-        for index in 0..self.scratch.inactives.len() {
+        let (types, mut misses) = (self.grammar.types()?, 0);
+        for index in (0..self.scratch.inactives.len()).rev() {
             let (host, hosted) = self.scratch.inactives[index];
-            match self.automaton.subsumption(self.grammar, [hosted, category]) {
-                [true, _] if !self.is_built_on(way, host) => return Some(host),
-                [false, true] => self.scratch.subsumed.push(host),
-                _ => {}
+            let [may_lose, may_win] = self.automaton.may_subsume(types, [hosted, category]);
+            if may_lose && self.automaton.subsumes(types, hosted, category) && !self.is_built_on(way, host) {
+                return Some(host);
+            } else if may_win && self.automaton.subsumes(types, category, hosted) {
+                self.scratch.subsumed.push(host);
+            } else if may_lose || may_win {
+                misses += 1;
+            }
+            if misses == MOST_MISSES {
+                break;
             }
         }
         None

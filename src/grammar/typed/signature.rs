@@ -134,6 +134,12 @@ impl Signature {
         self.introducers.get(name.index())?.map(|id| self.types.symbol(id))
     }
 
+    /// The type that a node must be below to have one of the grammar's features, if there is one such type.
+    pub fn sole_introducer(&self, feature: Symbol) -> Option<Symbol> {
+        let name = Symbol::TYPE.after(feature.index().checked_sub(self.first_feature.index())?);
+        self.introducer(name).filter(|_| !self.has_rival_introducers(name))
+    }
+
     /// The type that a feature's value has where the feature is introduced.
     pub fn most_general_value(&self, feature: Symbol) -> Option<Symbol> {
         let constraint = self.types.constraint(self.introducers[feature.index() - self.first_feature.index()]?).ok()?;
