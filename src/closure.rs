@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use crate::fs::{Fs, FsId, Pool, Restrictor};
+use crate::fs::{Extracted, Fs, FsId, Pool, Restrictor};
 use crate::grammar::{Advancer, ByKey, DottedRule, Grammar, Indexes, Key, Rule, ValueBits, Word};
 use crate::limits::{Budget, Limit, Stop, schedule};
 
@@ -88,6 +88,21 @@ pub(crate) trait ClosureMonitor {
     /// What is to be kept for the mother of a rule over so many words.
     fn stand_in(&mut self, category: Fs, _words: usize) -> Result<Fs, Stop> {
         Ok(category)
+    }
+
+    /// What is to be kept of a rule that has taken a daughter, if not all.
+    fn restrict(&mut self, _remainder: Extracted) -> Option<Fs> {
+        None
+    }
+
+    /// For a quick check of the monitor's own: what a category holds.
+    fn held(&mut self, _category: &Fs) -> Option<ValueBits> {
+        None
+    }
+
+    /// For the same: what the next daughter of a rule refuses.
+    fn refused(&mut self, _remainder: &Fs) -> Option<ValueBits> {
+        None
     }
 }
 
@@ -218,7 +233,7 @@ impl<'a> Closure<'a> {
                     let terminal =
                         self.rules[item.rule].terminal(item.dot).and_then(|word| backbone.terminal_key(word));
                     let key = terminal.unwrap_or_else(|| backbone.key(fs, fs.root(1)));
-                    let offer = (quick_check.refused(fs, fs.root(1)), id);
+                    let offer = (monitor.refused(fs).unwrap_or_else(|| quick_check.refused(fs, fs.root(1))), id);
                     self.levels[words].items.add(key, offer);
                     if words > 0 {
                         self.levels[words].wanted.push((key, offer));
@@ -227,7 +242,8 @@ impl<'a> Closure<'a> {
                 }
                 PhraseKind::Category(category) => {
                     let fs = &self.pool[category];
-                    self.offer(backbone.key(fs, fs.root(0)), (quick_check.held(fs, fs.root(0)), id), monitor)?;
+                    let held = monitor.held(fs).unwrap_or_else(|| quick_check.held(fs, fs.root(0)));
+                    self.offer(backbone.key(fs, fs.root(0)), (held, id), monitor)?;
                 }
                 PhraseKind::Terminal(word) => {
                     let key = backbone.terminal_key(word).expect("a rule has it");
@@ -321,7 +337,10 @@ impl<'a> Closure<'a> {
         let Some((remainder, _)) = self.advancer.advance(self.grammar, dotted, category, None) else { return Ok(()) };
         self.largest_size = self.largest_size.max(remainder.size());
         let (size, known) = (remainder.size(), self.phrases.len());
-        let remainder = self.pool.intern(remainder);
+        let remainder = match monitor.restrict(remainder) {
+            Some(restricted) => self.pool.intern_fs(&restricted),
+            None => self.pool.intern(remainder),
+        };
         self.add(
             PhraseKind::DottedRemainder(DottedRemainder { dot: item.dot + 1, remainder, ..item }),
             Way::Pair(id, found),

@@ -3,6 +3,7 @@
 //! The shell, each thread of a corpus run and the Rust API all go through a [`Session`]. It gets faster
 //! with use, as the parser remembers its steps, and can be sent to another thread.
 
+use crate::approx::Listing;
 use crate::chart::{Mode, Observer, Parser, Strategy};
 use crate::corpus::{Case, Verdict};
 use crate::explain::{self, Explanation, Question};
@@ -163,7 +164,13 @@ impl Session {
         // A longer sentence would not be parsed.
         request.most_words = request.most_words.min(self.limits.get(Limit::Words));
         if let Some(typed) = grammar.typed.as_deref() {
-            let count = request.count.ok_or_else(|| only_sampled("all its sentences"))?;
+            let Some(count) = request.count else {
+                return Listing::new(&grammar, self.budget())?.all_sentences(
+                    request.most_words,
+                    || self.budget(),
+                    take,
+                );
+            };
             let mut sampler = LatticeSampler::new(&grammar, typed, request);
             for _ in 0..count {
                 let Some(sentence) = sampler.next(&mut self.budget())? else { break };
@@ -185,7 +192,7 @@ impl Session {
     /// The words that can follow a prefix, sorted, and whether the prefix is a sentence itself.
     pub fn next_words(&self, prefix: &[String]) -> Result<(Vec<String>, bool), Diagnostic> {
         if self.grammar().is_typed() {
-            return Err(only_sampled("all the words that can follow"));
+            return Listing::new(self.grammar(), self.budget())?.next_words(prefix, &mut self.budget());
         }
         // Filters and stages would leave out what is in no parse of the prefix itself.
         let mode = Mode { subsumption: self.parser.mode().subsumption, ..Mode::WHOLE };
@@ -237,9 +244,4 @@ impl Session {
     pub fn lint(&self) -> Result<Vec<Finding>, Diagnostic> {
         lint::lint(self.grammar(), &mut self.budget()).map_err(|stop| stop.blame("checking this grammar"))
     }
-}
-
-fn only_sampled(wanted: &str) -> Diagnostic {
-    Diagnostic::error(format!("this grammar builds its words by rules, so {wanted} cannot be listed"))
-        .help("`generate N` gives random sentences".to_owned())
 }

@@ -47,11 +47,12 @@ impl Automaton {
     }
 
     fn after(&self, words: &[impl AsRef<str>]) -> Result<Cursor<'_>, Problem> {
-        let (classes, mut budget) =
-            (self.approximation.alphabet.look_up(&forms(&self.grammar.compiled, words)), budget());
+        let (words, mut budget) = (forms(&self.grammar.compiled, words), budget());
         let cursor = Cursor::new(&self.approximation.network, &mut budget);
-        cursor
-            .and_then(|mut cursor| cursor.read_beginning(&classes, &mut budget).map(|_| cursor))
-            .map_err(|stop| Problem::new(stop.blame("this input")))
+        let mut cursor = cursor.map_err(|stop| Problem::new(stop.blame("this input")))?;
+        self.approximation
+            .read(&self.grammar.compiled, &mut cursor, (&words, false), &mut budget)
+            .map_err(Problem::new)?;
+        Ok(cursor)
     }
 }

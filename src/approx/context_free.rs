@@ -1,7 +1,7 @@
 //! The context-free grammar that an approximation starts from, with its words spelt out, for exports that keep recursion.
 
 use super::cfg::{Cfg, Symbol};
-use super::{Approximation, Dropped, Options, derive};
+use super::{Approximation, Dropped, Options, TypedOrigin, derive};
 use crate::automata::{Alphabet, Meter};
 use crate::grammar::Grammar;
 use crate::notation::{PlainDaughter, PlainGrammar, PlainRule, PlainSymbol};
@@ -12,6 +12,7 @@ pub(crate) struct ContextFree {
     pub dropped: Vec<Dropped>,
     /// It has just the sentences of the grammar that it came from.
     pub is_exact: bool,
+    pub typed: Option<TypedOrigin>,
 }
 
 impl ContextFree {
@@ -28,6 +29,7 @@ impl ContextFree {
             grammar: spelt_out(&derived.cfg.without_silent_phrases(), &derived.alphabet),
             dropped: derived.dropped,
             is_exact,
+            typed: derived.typed,
         })
     }
 }

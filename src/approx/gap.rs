@@ -32,6 +32,10 @@ pub(crate) struct Gaps {
 /// What one parse is taken to cost, for each word.
 const STEPS_PER_WORD: usize = 200;
 
+fn builds_words(grammar: &Grammar) -> bool {
+    grammar.extensions.morphology.is_some() || grammar.is_typed()
+}
+
 impl Approximation {
     pub fn gaps(
         &self,
@@ -66,12 +70,8 @@ impl Approximation {
         let mut blame = Blame::new(self, grammar, mode);
         let mut found = Vec::new();
         for words in strings {
-            // The stages that could be blamed read stems and tags, not forms.
-            let cause = if grammar.extensions.morphology.is_some() {
-                Cause::Paths(Vec::new())
-            } else {
-                blame.cause(&words, meter)?
-            };
+            // The stages that could be blamed do not read whole forms.
+            let cause = if builds_words(grammar) { Cause::Paths(Vec::new()) } else { blame.cause(&words, meter)? };
             let (paths, components) = match cause {
                 Cause::Paths(paths) => (paths.iter().map(|path| path.name(&grammar.symbols)).collect(), Vec::new()),
                 Cause::Components(components) => (Vec::new(), components),
@@ -96,7 +96,7 @@ impl Approximation {
                 .words(class)
                 .iter()
                 .map(String::as_str)
-                .filter(|word| grammar.extensions.morphology.is_some() || seen.insert((class, kind(word))))
+                .filter(|word| builds_words(grammar) || seen.insert((class, kind(word))))
                 .collect()
         };
         (0..self.alphabet.class_count() as Label).map(of_class).collect()

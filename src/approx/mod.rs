@@ -14,18 +14,24 @@ mod context_free;
 mod derive;
 mod forms;
 mod gap;
+mod input;
 mod layers;
+mod listing;
 mod lr0;
 mod proof;
 mod published;
 mod stages;
 mod unfold;
+mod weights;
 
 pub(crate) use compile::{Approximated, Technique};
 pub(crate) use context_free::ContextFree;
-pub(crate) use derive::{Dropped, Reason};
+pub(crate) use derive::{Dropped, Reason, TypedOrigin};
 pub(crate) use gap::{Gap, Gaps};
+pub(crate) use input::Reached;
+pub(crate) use listing::Listing;
 pub(crate) use stages::{Diagram, DiagramState, Production, STAGES, stage};
+pub(crate) use weights::Weighted;
 
 use crate::automata::{Alphabet, Cursor, Dfa, Meter, Network, Size, coarsen, flatten};
 use crate::grammar::Grammar;
@@ -121,6 +127,7 @@ pub(crate) struct Approximation {
     pub depth: usize,
     pub stages: Vec<Stage>,
     pub emptiness: Option<Diagnostic>,
+    pub typed: Option<TypedOrigin>,
     cfg: Cfg,
 }
 
@@ -188,6 +195,7 @@ impl Approximation {
             depth: compiled.depth,
             stages,
             emptiness: derived.emptiness,
+            typed: derived.typed,
             cfg,
             options,
         })

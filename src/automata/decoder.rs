@@ -27,13 +27,13 @@ pub(super) struct Node {
 }
 
 /// The states under their own numbers, and from `first_hub` on the hubs.
-pub(super) fn nodes(dfa: &Dfa, alphabet: &Alphabet, first_hub: usize) -> Vec<Node> {
+pub(super) fn nodes(dfa: &Dfa, alphabet: &Alphabet, first_hub: usize, may_share: bool) -> Vec<Node> {
     let mut nodes = vec![Node::default(); first_hub];
     let mut sources: BTreeMap<(Label, State), Vec<State>> = BTreeMap::new();
     for state in dfa.states() {
         dfa.arcs(state).iter().for_each(|&arc| sources.entry(arc).or_default().push(state));
     }
-    let is_large = alphabet.size_over_words(dfa).transitions > FEW_TRANSITIONS;
+    let is_large = may_share && alphabet.size_over_words(dfa).transitions > FEW_TRANSITIONS;
     let mut shared: BTreeMap<Vec<State>, Vec<(Label, State)>> = BTreeMap::new();
     for (arc, sources) in sources {
         if is_large && sources.len() > 1 {
@@ -54,5 +54,5 @@ pub(super) fn nodes(dfa: &Dfa, alphabet: &Alphabet, first_hub: usize) -> Vec<Nod
 pub(crate) fn decoder_bytes(dfa: &Dfa, alphabet: &Alphabet) -> usize {
     let of_arc = |&(class, to): &(Label, State)| alphabet.words(class).len() * word_arc(dfa.arcs(to).len());
     let of_node = |node: &Node| STATE + node.hubs.len() * EMPTY_ARC + node.arcs.iter().map(of_arc).sum::<usize>();
-    nodes(dfa, alphabet, dfa.len()).iter().map(of_node).sum()
+    nodes(dfa, alphabet, dfa.len(), true).iter().map(of_node).sum()
 }

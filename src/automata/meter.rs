@@ -15,12 +15,27 @@ pub(crate) struct Meter<'a> {
     ceiling: usize,
     next_report: usize,
     progress: (usize, &'static str),
+    /// For the work that can be shared out. Zero is one for each core.
+    pub(super) threads: usize,
 }
 
 impl<'a> Meter<'a> {
     /// `show` is told now and then how many things are done, and what they are.
     pub fn new(budget: Budget, show: &'a mut dyn FnMut(usize, &str)) -> Self {
-        Meter { budget, show, spent: 0, ceiling: usize::MAX, next_report: STEPS_PER_REPORT, progress: (0, "states") }
+        Meter {
+            budget,
+            show,
+            spent: 0,
+            ceiling: usize::MAX,
+            next_report: STEPS_PER_REPORT,
+            progress: (0, "states"),
+            threads: 0,
+        }
+    }
+
+    pub fn on_threads(&mut self, threads: usize) -> &mut Self {
+        self.threads = threads;
+        self
     }
 
     #[inline]

@@ -17,6 +17,7 @@ mod network;
 mod nfa;
 pub(crate) mod strings;
 mod subsets;
+mod weights;
 
 pub(crate) use alphabet::{Alphabet, words_of};
 pub(crate) use coarse::coarsen;
@@ -30,6 +31,7 @@ pub(crate) use minimise::minimise;
 pub(crate) use network::Network;
 pub(crate) use nfa::Nfa;
 pub(crate) use subsets::{determinise, minimal};
+pub(crate) use weights::StateWeights;
 
 /// What an arc reads: a class of words or, in a [`Network`], a sentence of another machine.
 pub(crate) type Label = u32;

@@ -21,7 +21,7 @@ use fill::{Fill, Scratch};
 use plan::Plan;
 pub(crate) use plan::{Mode, Strategy};
 use staged::{Sieve, Stages};
-pub(crate) use staged::{obstacle, structure_building, without_features};
+pub(crate) use staged::{obstacle, structure_building, under_restrictor, without_features};
 pub(crate) use work::{Pass, RuleWork, Work};
 
 use crate::forest::{Counts, Discriminant, Forest, NodeId, Way};

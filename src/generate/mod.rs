@@ -23,7 +23,7 @@ pub(crate) use inflected::{generate_inflected, next_forms};
 use list::Listing;
 pub(crate) use next::next_words;
 use sample::Sampler;
-use weighted::WeightedSampler;
+pub(crate) use weighted::WeightedSampler;
 
 use crate::chart::{Mode, Parser};
 use crate::fs::Restrictor;

@@ -18,7 +18,7 @@ enum Goal {
     Slot(SlotId),
 }
 
-pub(super) struct WeightedSampler<'a> {
+pub(crate) struct WeightedSampler<'a> {
     grammar: &'a Grammar,
     fillers: &'a Fillers,
     table: &'a Probabilities,

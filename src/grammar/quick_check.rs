@@ -12,7 +12,9 @@ const VALUES_PER_PATH: usize = 48;
 pub(crate) struct ValueBits([u64; BITS / 64]);
 
 impl ValueBits {
-    fn insert(&mut self, bit: usize) {
+    pub const CAPACITY: usize = BITS;
+
+    pub fn insert(&mut self, bit: usize) {
         self.0[bit / 64] |= 1 << (bit % 64);
     }
 

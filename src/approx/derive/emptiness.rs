@@ -1,14 +1,13 @@
 //! Says why a grammar has no sentence, by following what the start category waits for.
 
 use super::fixpoint::Fixpoint;
-use crate::fs::Workspace;
 use crate::source::Diagnostic;
 
 pub(super) fn cause(fixpoint: &Fixpoint) -> Diagnostic {
     let (grammar, rules) = (fixpoint.clauses.grammar, &fixpoint.clauses.rules);
     let warning = |cause: String| Diagnostic::warning(format!("the language is empty: {cause}"));
     let furthest = fixpoint.closure.furthest_items();
-    let (mut workspace, mut is_visited) = (Workspace::default(), vec![false; rules.len()]);
+    let (mut workspace, mut is_visited) = (grammar.workspace(), vec![false; rules.len()]);
     let (mut wanted, mut blocked) = (fixpoint.clauses.goals.clone(), None);
     let has_producer = loop {
         let gives = |&clause: &usize| wanted.iter().any(|goal| workspace.compatible(goal, &rules[clause].1));

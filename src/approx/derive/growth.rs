@@ -13,7 +13,8 @@ use crate::limits::Stop;
 /// How much more often a step may recur in a built category than the grammar's own depth explains.
 pub(super) const SLACK: usize = 16;
 
-/// The paths at which some rule puts a daughter's value inside the mother's.
+/// The paths at which some rule puts a daughter's value inside the mother's own, as `head:object` for `head`.
+/// The rest of such a value may well stay.
 pub(super) fn paths(clauses: &Clauses, meter: &mut Meter) -> Result<Vec<Path>, Stop> {
     let mut growing = BTreeSet::new();
     for (rule, fs) in clauses.rules.iter().filter(|(_, fs)| !fs.is_atomic()) {
@@ -25,10 +26,13 @@ pub(super) fn paths(clauses: &Clauses, meter: &mut Meter) -> Result<Vec<Path>, S
         })?;
         for daughter in daughters(rule, fs) {
             walk(fs, daughter, meter, |path, value| {
-                let mut places = in_mother.get(&value).into_iter().flatten();
-                if places.any(|place| place.len() > path.len() && place.starts_with(path)) {
-                    growing.insert(path.to_vec());
-                }
+                let places = in_mother.get(&value).into_iter().flatten();
+                growing.extend(places.filter(|place| place.len() > path.len() && place.starts_with(path)).map(
+                    |place| {
+                        // The arguments of a term are one value, such as a stack.
+                        if matches!(place[path.len()], Step::Feature(_)) { place.clone() } else { path.to_vec() }
+                    },
+                ));
             })?;
         }
     }
@@ -36,14 +40,16 @@ pub(super) fn paths(clauses: &Clauses, meter: &mut Meter) -> Result<Vec<Path>, S
     Ok(growing.iter().filter(is_outermost).cloned().map(Path).collect())
 }
 
-/// The path to a value in which one step recurs more than `most_repeats` times. This catches the
+/// The path on which one step recurs more than `most_repeats` times, up to where it first does. This catches the
 /// growth that takes several rules. Categories without such a value are finitely many.
 pub(super) fn runaway(category: &Fs, most_repeats: usize, meter: &mut Meter) -> Result<Option<Path>, Stop> {
     let mut found = None;
     walk(category, category.root(0), meter, |path, _| {
         let is_last = |step: &Step| Some(step) == path.last();
         if found.is_none() && path.iter().filter(|step| is_last(step)).count() > most_repeats {
-            found = path.iter().position(is_last).map(|first| Path(path[..first.max(1)].to_vec()));
+            let mut places = (0..path.len()).filter(|&at| is_last(&path[at]));
+            let end = if matches!(path.last(), Some(Step::Feature(_))) { places.nth(1) } else { places.next() };
+            found = end.map(|end| Path(path[..end.max(1)].to_vec()));
         }
     })?;
     Ok(found)

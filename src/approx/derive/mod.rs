@@ -4,6 +4,7 @@
 //! end, paths are dropped until they fit: first the ones that grow, and then the ones that rule out
 //! least, which the categories of short phrases may keep. Dropping only makes structures more general, so no sentence is lost.
 
+mod clashes;
 mod clauses;
 mod emptiness;
 mod fixpoint;
@@ -14,9 +15,11 @@ mod paths;
 mod productions;
 mod quota;
 mod ranking;
+mod typed;
 
 pub(super) use clauses::Clauses;
 pub(crate) use paths::Path;
+pub(crate) use typed::TypedOrigin;
 
 use super::cfg::Cfg;
 use super::{Method, Options};
@@ -55,6 +58,7 @@ pub(super) struct Derived {
     pub is_exact: bool,
     /// Why the grammar has no sentence, if it has none.
     pub emptiness: Option<Diagnostic>,
+    pub typed: Option<TypedOrigin>,
 }
 
 /// Steps that an attempt may take for each cell of the grammar, besides its share of the effort.
@@ -69,9 +73,8 @@ const CORE_SHARE: usize = 20;
 const STEPS_PER_QUOTA: usize = 500_000;
 
 pub(super) fn derive(grammar: &Grammar, options: &Options, meter: &mut Meter) -> Result<Derived, Diagnostic> {
-    if grammar.is_typed() {
-        let error = "this grammar cannot be approximated: its tokeniser and spelling rules take endlessly many words, and an automaton lists its words";
-        return Err(Diagnostic::error(error));
+    if let Some(typed) = &grammar.typed {
+        return typed::derive(grammar, typed, options, meter);
     }
     let clauses = Clauses::of(grammar);
     let stopped = |stop: Stop| stop.blame("instantiating the features");
@@ -96,13 +99,14 @@ pub(super) fn derive(grammar: &Grammar, options: &Options, meter: &mut Meter) ->
         Diagnostic::error("the paths that are to be kept give too many categories")
             .help("keep fewer, or allow more work with a larger --max-states".to_owned())
     })?;
-    let (cfg, alphabet) = productions::read_off(&fixpoint, meter).map_err(stopped)?;
+    let (cfg, alphabet) =
+        productions::read_off(&fixpoint, productions::forms_of_lexicon(&fixpoint), meter).map_err(stopped)?;
     let emptiness = cfg.is_empty().then(|| emptiness::cause(&fixpoint));
     let is_exact = !grammar.is_procedural()
         && search.dropped.iter().all(|dropped| dropped.reason == Reason::Unconstrained)
         && !(grammar.conventions.counting.takes_longest_form && multiword::may_overlap(&alphabet));
     let (cfg, alphabet) = multiword::taken_apart(cfg, alphabet);
-    Ok(Derived { is_exact, cfg, alphabet, dropped: search.dropped, quota: search.quota, emptiness })
+    Ok(Derived { is_exact, cfg, alphabet, dropped: search.dropped, quota: search.quota, emptiness, typed: None })
 }
 
 /// The search for the finest restrictor under which the categories of a grammar fit the effort.
@@ -119,10 +123,7 @@ struct RestrictionSearch<'a> {
 impl<'a> RestrictionSearch<'a> {
     /// The fixpoint of the finest restriction that fits. `None` if kept paths are in the way.
     fn descend(&mut self, effort: usize, meter: &mut Meter) -> Result<Option<Fixpoint<'a>>, Stop> {
-        if !self.is_ground {
-            let inert = inert::paths(&self.restricted(meter)?, meter)?;
-            self.drop(inert, Reason::Unconstrained);
-        }
+        self.drop_inert(meter)?;
         let mut growing = growth::paths(&self.restricted(meter)?, meter)?;
         growing.retain(|path| self.may_drop(path));
         if !growing.is_empty() {
@@ -130,6 +131,7 @@ impl<'a> RestrictionSearch<'a> {
                 return Ok(Some(fixpoint));
             }
             self.drop(growing, Reason::Grows);
+            self.drop_inert(meter)?;
         }
         if let Some(fixpoint) = self.attempt(effort, meter)? {
             return Ok(Some(fixpoint));
@@ -141,6 +143,14 @@ impl<'a> RestrictionSearch<'a> {
         }
         // The published method has no quota, and paths that are to be kept may need more than a core's share.
         self.bisect(effort / BISECTION_SHARE, meter)
+    }
+
+    fn drop_inert(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+        if !self.is_ground {
+            let inert = inert::paths(&self.restricted(meter)?, meter)?;
+            self.drop(inert, Reason::Unconstrained);
+        }
+        Ok(())
     }
 
     /// Gives the paths that are over the budget back to as many categories as there is room for.

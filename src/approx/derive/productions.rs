@@ -14,13 +14,37 @@ use super::fixpoint::Fixpoint;
 use crate::approx::cfg::{Cfg, Phrase, Symbol};
 use crate::automata::{Alphabet, Label, Meter};
 use crate::closure::{PhraseId, PhraseKind, Way};
-use crate::fs::Workspace;
 use crate::limits::{Stop, deeper};
 
 /// The use of a category as a whole sentence.
 const GOAL: (u32, u32) = (u32::MAX, u32::MAX);
 
-pub(super) fn read_off(fixpoint: &Fixpoint, meter: &mut Meter) -> Result<(Cfg, Alphabet), Stop> {
+pub(super) struct LexicalForm<'a> {
+    pub spelling: &'a str,
+    pub categories: Vec<PhraseId>,
+    pub is_in_rules: bool,
+}
+
+/// The words of a grammar that lists them, in their own order.
+pub(super) fn forms_of_lexicon<'a>(fixpoint: &Fixpoint<'a>) -> impl Iterator<Item = LexicalForm<'a>> + use<'a> {
+    let (grammar, lexicon) = (fixpoint.clauses.grammar, &fixpoint.clauses.grammar.lexicon);
+    let mut of_category = vec![Vec::new(); lexicon.categories().len()];
+    for ((index, _), &category) in fixpoint.clauses.entries.iter().zip(&fixpoint.lexical) {
+        of_category[*index].push(category);
+    }
+    let mut of_word: Vec<Vec<PhraseId>> = vec![Vec::new(); lexicon.word_count()];
+    for entry in lexicon.entries() {
+        of_word[entry.word.index()].extend(&of_category[entry.category.index()]);
+    }
+    let words = lexicon.spellings().zip(of_word).zip(crate::approx::words_in_rules(grammar));
+    words.map(|((spelling, categories), is_in_rules)| LexicalForm { spelling, categories, is_in_rules })
+}
+
+pub(super) fn read_off<'a>(
+    fixpoint: &Fixpoint,
+    forms: impl Iterator<Item = LexicalForm<'a>>,
+    meter: &mut Meter,
+) -> Result<(Cfg, Alphabet), Stop> {
     let mut cfg = Cfg::default();
     cfg.start = cfg.add_phrase(None);
     let mut by_uses: FxHashMap<Vec<(u32, u32)>, Phrase> = FxHashMap::default();
@@ -42,7 +66,7 @@ pub(super) fn read_off(fixpoint: &Fixpoint, meter: &mut Meter) -> Result<(Cfg, A
         phrases.push(Some(*phrase));
         cfg.categories.push((*phrase, fs.clone()));
     }
-    let (alphabet, terminals) = classify(fixpoint, &phrases, &mut cfg);
+    let (alphabet, terminals) = classify(forms, &phrases, &mut cfg);
     let (choices, beginnings) = Default::default();
     let mut reader = CfgBuilder { fixpoint, cfg, phrases, terminals, choices, beginnings };
     for (id, mother) in closure.phrases.iter().enumerate() {
@@ -68,7 +92,7 @@ pub(super) fn read_off(fixpoint: &Fixpoint, meter: &mut Meter) -> Result<(Cfg, A
 fn uses(fixpoint: &Fixpoint, meter: &mut Meter) -> Result<Vec<Vec<(PhraseId, PhraseId)>>, Stop> {
     let closure = &fixpoint.closure;
     let (mut uses, mut pending) = (vec![Vec::new(); closure.phrases.len()], Vec::new());
-    let mut workspace = Workspace::default();
+    let mut workspace = fixpoint.clauses.grammar.workspace();
     for id in 0..closure.phrases.len() as PhraseId {
         let Some(category) = closure.category(id) else { continue };
         meter.spend(16 * fixpoint.clauses.goals.len())?;
@@ -97,33 +121,25 @@ fn uses(fixpoint: &Fixpoint, meter: &mut Meter) -> Result<Vec<Vec<(PhraseId, Phr
 }
 
 /// Sorts the words into classes, and adds the lexical productions. Also returns each word's class.
-fn classify(fixpoint: &Fixpoint, phrases: &[Option<Phrase>], cfg: &mut Cfg) -> (Alphabet, Vec<Label>) {
-    let grammar = fixpoint.clauses.grammar;
-    let mut of_category = vec![Vec::new(); grammar.lexicon.categories().len()];
-    for ((index, _), &category) in fixpoint.clauses.entries.iter().zip(&fixpoint.lexical) {
-        of_category[*index].extend(phrases[category as usize]);
-    }
-    let mut of_word: Vec<Vec<Phrase>> = vec![Vec::new(); grammar.lexicon.word_count()];
-    grammar
-        .lexicon
-        .entries()
-        .iter()
-        .for_each(|entry| of_word[entry.word.index()].extend(&of_category[entry.category.index()]));
-    let in_rules = crate::approx::words_in_rules(grammar);
-
+fn classify<'a>(
+    forms: impl Iterator<Item = LexicalForm<'a>>,
+    phrases: &[Option<Phrase>],
+    cfg: &mut Cfg,
+) -> (Alphabet, Vec<Label>) {
     let (mut alphabet, mut classes) = (Alphabet::default(), FxHashMap::default());
-    let classify = |(index, (mut own, spelling)): (usize, (Vec<Phrase>, &str))| {
+    let classify = |(index, form): (usize, LexicalForm)| {
+        let mut own: Vec<Phrase> = form.categories.iter().filter_map(|&category| phrases[category as usize]).collect();
         own.sort_unstable();
         own.dedup();
         let fresh = classes.len() as Label;
-        let class = *classes.entry((own, in_rules[index].then_some(index))).or_insert_with_key(|(own, _)| {
+        let class = *classes.entry((own, form.is_in_rules.then_some(index))).or_insert_with_key(|(own, _)| {
             own.iter().for_each(|&phrase| cfg.add(phrase, vec![Symbol::Class(fresh)]));
             fresh
         });
-        alphabet.add(spelling, class);
+        alphabet.add(form.spelling, class);
         class
     };
-    let terminals = of_word.into_iter().zip(grammar.lexicon.spellings()).enumerate().map(classify).collect();
+    let terminals = forms.enumerate().map(classify).collect();
     cfg.classes = alphabet.class_count();
     (alphabet, terminals)
 }

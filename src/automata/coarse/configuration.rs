@@ -46,7 +46,7 @@ impl Layout {
 /// Pieces of work that are done side by side, between two looks at the meter.
 const AT_ONCE: usize = 128;
 
-/// Does `work` on all threads. It returns its result and the steps that it took.
+/// Does `work` on the meter's threads. It returns its result and the steps that it took.
 pub(super) fn in_parallel<P: Sync, R: Send>(
     layout: &Layout,
     pieces: &[P],
@@ -54,8 +54,13 @@ pub(super) fn in_parallel<P: Sync, R: Send>(
     work: impl Fn(&mut WordReader, &P) -> (R, usize) + Sync,
 ) -> Result<Vec<R>, Stop> {
     let mut results = Vec::new();
+    let pool = (meter.threads != 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(meter.threads).build().ok());
+    let mut reader = WordReader::new(layout);
     for batch in pieces.chunks(AT_ONCE) {
-        let done: Vec<(R, usize)> = batch.par_iter().map_init(|| WordReader::new(layout), &work).collect();
+        let done: Vec<(R, usize)> = match &pool {
+            Some(Some(pool)) => pool.install(|| batch.par_iter().map_init(|| WordReader::new(layout), &work).collect()),
+            _ => batch.iter().map(|piece| work(&mut reader, piece)).collect(),
+        };
         meter.spend(done.iter().map(|(_, steps)| steps).sum())?;
         results.extend(done.into_iter().map(|(result, _)| result));
     }

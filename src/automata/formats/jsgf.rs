@@ -1,6 +1,7 @@
 //! The Java Speech Grammar Format: a right-linear rule for each state.
 
 use super::{AutomatonWriter, quoted};
+use crate::automata::{State, StateWeights};
 use crate::limits::Stop;
 
 /// PocketSphinx expands a rule wherever it is used, and takes about a second for this many symbols in all.
@@ -11,11 +12,32 @@ pub(super) fn write(writer: &mut AutomatonWriter, name: &str) -> Result<(), Stop
     let dfa = writer.dfa;
     writer.line(format!("public <sentence> = {};", if dfa.is_empty() { "<VOID>" } else { "<s0>" }))?;
     for state in dfa.states().filter(|&state| state == 0 || !dfa.arcs(state).is_empty()) {
-        let mut alternatives = writer.alternatives(state, token, |to| format!("<s{to}>"));
-        alternatives.extend(dfa.is_accepting(state).then(|| "<NULL>".to_owned()));
+        let (mut alternatives, end) = match writer.weights_at(state) {
+            Some(weights) => {
+                (weighted_alternatives(writer, state, weights), format!("/{}/ <NULL>", weights.end as f32))
+            }
+            None => (writer.alternatives(state, token, |to| format!("<s{to}>")), "<NULL>".to_owned()),
+        };
+        alternatives.extend(dfa.is_accepting(state).then_some(end));
         writer.line(format!("<s{state}> = {};", alternatives.join("\n    | ")))?;
     }
     Ok(())
+}
+
+/// As `/0.5/ (/0.1/ a | /0.4/ b) <next>`. A reader makes the weights of each choice sum to one.
+fn weighted_alternatives(writer: &AutomatonWriter, state: State, weights: &StateWeights) -> Vec<String> {
+    let alternative = |(to, words): (State, Vec<&str>)| {
+        let weighted = |word: &&str| format!("/{}/ {}", weights.of(word) as f32, token(word));
+        let choice = match &words[..] {
+            [only] => weighted(only),
+            _ => {
+                let sum: f64 = words.iter().map(|word| weights.of(word)).sum();
+                format!("/{}/ ({})", sum as f32, words.iter().map(weighted).collect::<Vec<_>>().join(" | "))
+            }
+        };
+        if writer.dfa.arcs(to).is_empty() { choice } else { format!("{choice} <s{to}>") }
+    };
+    writer.words_by_target(state).into_iter().map(alternative).collect()
 }
 
 /// Quoted only if it must be, since PocketSphinx takes the quotes for part of the word.

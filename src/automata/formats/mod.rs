@@ -9,8 +9,8 @@ mod tokens;
 
 use std::collections::BTreeMap;
 
-use super::{Alphabet, Dfa, State};
-use crate::limits::{Budget, Limit, Stop};
+use super::{Alphabet, Dfa, Meter, State, StateWeights};
+use crate::limits::{Limit, Stop};
 pub(crate) use gbnf::{OF_NOTHING as GBNF_OF_NOTHING, literal as gbnf_literal};
 pub(crate) use jsgf::{MOST_EXPANSION, expansion, token as speech_token};
 use tokens::Tokens;
@@ -43,10 +43,20 @@ impl Format {
         ("dot", Format::Dot),
     ];
 
-    /// `name` is what the formats that want one call the grammar.
-    pub fn write(self, dfa: &Dfa, alphabet: &Alphabet, name: &str, budget: Budget) -> Result<Export, Stop> {
+    pub fn has_weights(self) -> bool {
+        matches!(self, Format::OpenFst | Format::Fsg | Format::Jsgf)
+    }
+
+    /// `name` is what the formats that want one call the grammar. `weights` are by state.
+    pub fn write(
+        self,
+        (dfa, alphabet): (&Dfa, &Alphabet),
+        weights: Option<&[StateWeights]>,
+        name: &str,
+        meter: &mut Meter,
+    ) -> Result<Export, Stop> {
         let tokens = matches!(self, Format::OpenFst | Format::Fsg).then(|| Tokens::new(alphabet)).unwrap_or_default();
-        let mut writer = AutomatonWriter { dfa, alphabet, budget, text: String::new() };
+        let mut writer = AutomatonWriter { dfa, alphabet, weights, meter, text: String::new() };
         match self {
             Format::OpenFst => openfst::write(&mut writer, &tokens),
             Format::Fsg => fsg::write(&mut writer, &tokens, &identifier(name)),
@@ -71,19 +81,25 @@ fn quoted(word: &str) -> String {
 }
 
 /// An automaton and the text written for it so far.
-struct AutomatonWriter<'a> {
+struct AutomatonWriter<'a, 'show> {
     dfa: &'a Dfa,
     alphabet: &'a Alphabet,
-    budget: Budget,
+    weights: Option<&'a [StateWeights]>,
+    meter: &'a mut Meter<'show>,
     text: String,
 }
 
-impl<'a> AutomatonWriter<'a> {
+impl<'a> AutomatonWriter<'a, '_> {
     fn line(&mut self, line: impl AsRef<str>) -> Result<(), Stop> {
         self.text.push_str(line.as_ref());
         self.text.push('\n');
-        self.budget.spend(line.as_ref().len())?;
-        self.budget.limits.check(Limit::FileSize, self.text.len())
+        self.meter.reach(self.text.len() >> 10, "kilobytes written");
+        self.meter.spend(line.as_ref().len())?;
+        self.meter.budget.limits.check(Limit::FileSize, self.text.len())
+    }
+
+    fn weights_at(&self, state: State) -> Option<&'a StateWeights> {
+        self.weights?.get(state as usize)
     }
 
     fn arcs(&self, state: State) -> impl Iterator<Item = (&'a str, State)> + use<'a> {

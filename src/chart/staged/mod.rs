@@ -37,7 +37,7 @@ pub(crate) fn obstacle(grammar: &Grammar) -> Option<&'static str> {
 }
 
 /// A typed grammar under its restrictor for packing. `None` for any other.
-pub(super) fn under_restrictor(grammar: &Grammar) -> Option<Grammar> {
+pub(crate) fn under_restrictor(grammar: &Grammar) -> Option<Grammar> {
     Some(building::restricted(grammar, &grammar.typed.as_ref()?.packing.restrictor))
 }
 

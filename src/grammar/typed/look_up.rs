@@ -28,6 +28,9 @@ type TokenKey = (Vec<Arc<str>>, Vec<Fs>, Option<EntryId>, u8);
 /// `None` if no entry was found at all.
 type LexicalEdges = Option<Arc<[Arc<LexicalEdge>]>>;
 
+/// A form, its vertices, and the number of the word that it starts in.
+type PlacedToken = (Arc<str>, [usize; 2], usize);
+
 /// What is worked out when it is first needed.
 #[derive(Debug, Default)]
 pub(crate) struct Cache {
@@ -154,6 +157,22 @@ impl Typed {
         budget: &mut Budget,
     ) -> Result<Lattice, Diagnostic> {
         self.with_scratch(grammar, |scratch| LookUp { typed: self, grammar, scratch, clashes, budget }.lattice(words))
+    }
+
+    /// The tokens of a sentence, and their last vertex.
+    pub fn split(
+        &self,
+        grammar: &Grammar,
+        words: &[&str],
+        budget: &mut Budget,
+    ) -> Result<(Vec<PlacedToken>, usize), Diagnostic> {
+        let tokens = self.with_scratch(grammar, |scratch| {
+            LookUp { typed: self, grammar, scratch, clashes: 0, budget }.tokens(words)
+        })?;
+        let positions = positions(&tokens, words);
+        let edges =
+            tokens.edges.iter().map(|edge| (edge.item.form.clone(), [edge.from, edge.to], positions[edge.from][0]));
+        Ok((edges.collect(), tokens.end))
     }
 
     /// Runs work with memory that is kept for the next time.

@@ -8,10 +8,12 @@
 //! | types and instances | `definition`, `signature`, `relatives`, and `describer` to build what a definition describes |
 //! | a sentence's tokens | `repp`, `tokens`, `mapping` and `mapping_rule`, with `pattern` and `boost` for regular expressions |
 //! | a token's lexical edges | `look_up`, `index`, `spelling`, `lexical` |
+//! | words without a sentence | `all_forms`, `random_words` |
 //! | parsing and its results | `packing`, `labels`, `meaning` |
 //! | from meanings | `generation`, `encoding`, `semantic_index`, and `rewriting` for transfer, trigger and idiom rules |
 //! | where a value was written | `origins`, `provenance` |
 
+mod all_forms;
 mod boost;
 pub(crate) mod definition;
 pub(crate) mod describer;
@@ -39,6 +41,7 @@ pub(crate) mod tokens;
 
 use std::sync::Arc;
 
+pub(crate) use all_forms::AllForms;
 use definition::{Defined, Definitions, LexicalEntry, ParsedFiles, Shapes};
 use describer::Describer;
 use generation::DeferredGeneration;

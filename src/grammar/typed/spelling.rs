@@ -126,6 +126,50 @@ pub(crate) fn combines(letter: char) -> bool {
     is_combining_mark(letter) || ('\u{1160}'..='\u{11ff}').contains(&letter)
 }
 
+impl Orthography {
+    /// Every form that [analysis](Self::analyse) takes back to this stem by this rule.
+    pub fn all_inflections(&self, id: RuleId, stem: &str) -> Vec<String> {
+        let (rule, mut forms) = (&self.rules[&id], Vec::new());
+        if rule.irregular.contains_key(stem) {
+            let gives = |sources: &[(RuleId, String)]| sources.iter().any(|source| source.0 == id && source.1 == stem);
+            forms.extend(self.irregular.iter().filter(|(_, sources)| gives(sources)).map(|(form, _)| form.clone()));
+        }
+        if self.keeps_regular_forms || !rule.irregular.contains_key(stem) {
+            let letters: Vec<char> = stem.chars().collect();
+            let decomposed = rule.decompositions(&letters);
+            for [old, new] in &rule.subrules {
+                for new in with_free_letters_chosen(old, new) {
+                    let stems = [&letters].into_iter().chain(&decomposed);
+                    forms.extend(stems.filter_map(|stem| change(stem, old, &new, rule.is_prefix)));
+                }
+            }
+        }
+        forms.sort_unstable();
+        forms.dedup();
+        forms
+    }
+}
+
+/// An affix once for each choice of the letters that the stem does not decide.
+fn with_free_letters_chosen(old: &[Letter], new: &[Letter]) -> Vec<Vec<Letter>> {
+    const MOST_AFFIXES: usize = 10_000;
+    let count = |letters: &[Letter], name: &Option<char>| {
+        letters.iter().filter(|letter| matches!(letter, Letter::OneOf(other, _) if other == name)).count()
+    };
+    let mut affixes = vec![new.to_vec()];
+    for (at, letter) in new.iter().enumerate() {
+        let Letter::OneOf(name, members) = letter else { continue };
+        let is_bound = count(old, name) > if name.is_some() { 0 } else { count(&new[..at], name) };
+        if !is_bound {
+            let chosen =
+                |affix: &Vec<Letter>, member| [&affix[..at], &[Letter::Plain(member)], &affix[at + 1..]].concat();
+            let all = affixes.iter().flat_map(|affix| members.iter().map(move |&member| chosen(affix, member)));
+            affixes = all.take(MOST_AFFIXES).collect();
+        }
+    }
+    affixes
+}
+
 impl SpellingRule {
     /// The form that the rule gives a stem: its irregular one, or that of the last subrule that fits.
     pub fn inflect(&self, stem: &str) -> Option<String> {

@@ -1,7 +1,7 @@
 //! The answers to queries: acceptance, the next words, and gaps.
 
 use super::summary::component_name;
-use crate::approx::{Approximation, Gap, Gaps};
+use crate::approx::{Approximation, Gap, Gaps, Reached};
 use crate::forest::Count;
 use crate::grammar::Grammar;
 use crate::report::verdict::leniency_advice;
@@ -11,8 +11,7 @@ use crate::report::{Column, Record, Style, Table, Text, counted};
 pub(crate) struct Answer {
     pub words: Vec<String>,
     pub is_accepted: bool,
-    /// How many of the words are the beginning of some sentence.
-    pub read: usize,
+    pub reached: Reached,
     pub expected: Option<Count>,
     /// The parser's count, if that was asked for and reached no limit.
     pub parses: Option<Count>,
@@ -28,23 +27,23 @@ impl Answer {
         Record::new("accept")
             .field("words", &self.words)
             .field("accepted", self.is_accepted)
-            .field("read", self.read)
+            .field("read", self.reached.words)
             .count("expected", self.expected.as_ref())
             .count("parses", self.parses.as_ref())
             .field("ok", self.is_ok())
     }
 
-    pub fn text(&self, approximation: &Approximation, grammar: &Grammar, columns: usize) -> Text {
+    pub fn text(&self, grammar: &Grammar, columns: usize) -> Text {
         let mut text = Text::default();
-        let why = match self.words.get(self.read) {
+        let why = match self.words.get(self.reached.words) {
             _ if self.is_accepted => return Text::of_line(Style::Good, "accepted"),
             None => "the sentence cannot end here".to_owned(),
-            Some(word) if approximation.alphabet.look_up(&[word]) == [None] => match leniency_advice(grammar, word) {
+            Some(word) if self.reached.is_at_unknown_word => match leniency_advice(grammar, word) {
                 Some(advice) => format!("unknown word `{word}`; {advice}"),
                 None => format!("unknown word `{word}`"),
             },
-            Some(word) if self.read == 0 => format!("no sentence begins with `{word}`"),
-            Some(word) => format!("`{word}` cannot follow `{}`", self.words[..self.read].join(" ")),
+            Some(word) if self.reached.words == 0 => format!("no sentence begins with `{word}`"),
+            Some(word) => format!("`{word}` cannot follow `{}`", self.words[..self.reached.words].join(" ")),
         };
         text.push(Style::Bad, "rejected: ").wrapped(Style::Plain, &why, columns);
         text
@@ -99,6 +98,7 @@ pub(crate) fn gaps_text(approximation: &Approximation, gaps: &Gaps, count: usize
     for gap in &gaps.found {
         let components = gap.components.iter().map(|&index| component_name(&approximation.approximated[index]));
         let cause = match (&gap.paths[..], &gap.components[..]) {
+            ([], []) if approximation.typed.is_some() => "the paths that were not kept, or self-embedding".to_owned(),
             ([], []) if approximation.ignores_procedures => "what rules do beyond unification".to_owned(),
             ([], []) => "the stack that flattening forgets".to_owned(),
             ([], _) => format!("self-embedding in {}", components.collect::<Vec<_>>().join("; ")),

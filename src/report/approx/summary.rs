@@ -56,6 +56,7 @@ pub(crate) fn json(approximation: &Approximation, symbols: &Symbols) -> Record {
         .field("depth", approximation.depth)
         .field("dropped", dropped.collect::<Vec<Value>>())
         .field("quota", approximation.quota)
+        .field("kept_paths", approximation.typed.as_ref().map(|origin| origin.paths))
         .field("components", components.collect::<Vec<Value>>())
         .field("stages", stages.collect::<Vec<Value>>())
 }
@@ -99,6 +100,9 @@ pub(crate) fn text(approximation: &Approximation, symbols: &Symbols, columns: us
             Some(quota) => note(&format!("{heading}, past the first {quota} categories of a name"), &paths.join(", ")),
             None => note(heading, &paths.join(", ")),
         }
+    }
+    if let Some([kept, all]) = approximation.typed.as_ref().map(|origin| origin.paths) {
+        note("Kept", &format!("{kept} of the {all} paths at which unifications were seen to fail"));
     }
     if approximation.ignores_procedures {
         note("Ignored", "whatever the rules do beyond unification, such as logical constraints");

@@ -49,7 +49,7 @@ fn generate(state: &mut State, output: &mut Output, arguments: &Arguments) -> Ou
     let grammar = category.map_or_else(|| state.grammar().cloned(), |category| starting_from(state, &category))?;
     let most_words = state.reading.limits.get(Limit::Words).min(asked_words.unwrap_or(usize::MAX));
 
-    let (mut printed, is_exhaustive) = (0, !grammar.is_typed());
+    let (mut printed, is_exhaustive) = (0, wants_all || !grammar.is_typed());
     let request = Request { count, seed: seed.unwrap_or(0), most_words };
     Session::new(grammar, &state.settings()).generate(request, |words| {
         printed += 1;

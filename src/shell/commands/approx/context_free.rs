@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Outcome, Output, State, metered};
-use crate::approx::{ContextFree, Options, Reason};
+use crate::approx::{ContextFree, Options, Reason, TypedOrigin};
 use crate::automata::{MOST_EXPANSION, speech_token};
 use crate::limits::Limit;
 use crate::notation::PlainFormat;
@@ -67,12 +67,19 @@ pub(in crate::shell) fn export(
     let lost = derived.dropped.iter().filter(|dropped| dropped.reason != Reason::Unconstrained);
     let lost: Vec<String> = lost.map(|dropped| dropped.path.name(&grammar.symbols)).collect();
     if !derived.is_exact {
-        let cause = if lost.is_empty() {
+        let cause = if derived.typed.is_some() {
+            "it keeps only some paths of each sign".to_owned()
+        } else if lost.is_empty() {
             "the grammar does more than unify".to_owned()
         } else {
             format!("these paths were dropped: {}", lost.join(", "))
         };
         output.report(&Diagnostic::warning(format!("the export may accept more than the grammar, as {cause}")));
+    }
+    derived.typed.iter().flat_map(TypedOrigin::warnings).for_each(|warning| output.report(&warning));
+    if grammar.extensions.probabilities.is_some() {
+        let warning = Diagnostic::warning("this export has no probabilities").advisory();
+        output.report(&warning.help("`approx save` keeps them, in .fsg, .att and .jsgf".to_owned()));
     }
     if format == PlainFormat::Speech {
         warn_of_sphinx(output, written.expansion, &quoted);

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::diagrams::Destination;
 use super::{Arguments, Command, Outcome, Output, State, Takes};
-use crate::approx::{Approximation, Method, Options, STAGES, stage};
+use crate::approx::{Approximation, Method, Options, STAGES, TypedOrigin, stage};
 use crate::automata::Meter;
 use crate::limits::{Budget, Limit};
 use crate::report::{Record, Style, Text, approx as report};
@@ -170,8 +170,10 @@ fn max_states(list: &mut List) -> Result<Option<usize>, Diagnostic> {
 fn build(state: &mut State, output: &mut Output, options: Options) -> Result<Arc<Approximation>, Diagnostic> {
     let mut budget = state.budget().measured();
     budget.limits.set(Limit::States, options.max_states);
-    let grammar = state.grammar()?;
-    let approximation = metered(budget, output, |meter| Approximation::build(grammar, options, meter))?;
+    let (grammar, jobs) = (state.grammar()?, state.jobs());
+    let approximation =
+        metered(budget, output, |meter| Approximation::build(grammar, options, meter.on_threads(jobs)))?;
+    approximation.typed.iter().flat_map(TypedOrigin::warnings).for_each(|warning| output.report(&warning));
     approximation.emptiness.iter().for_each(|warning| output.report(warning));
     Ok(state.tools.approximation.0.insert(Arc::new(approximation)).clone())
 }

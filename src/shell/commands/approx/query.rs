@@ -2,9 +2,9 @@
 
 use super::{Arguments, Outcome, Output, State, built, metered};
 use crate::approx::Approximation;
-use crate::automata::{Cursor, Label, strings};
+use crate::automata::{Cursor, strings};
 use crate::grammar::Grammar;
-use crate::limits::{Budget, Limit, Stop};
+use crate::limits::{Budget, Limit};
 use crate::report::approx::{self as report, Answer};
 use crate::report::{Record, Style, Text};
 use crate::shell::arguments::{List, number};
@@ -18,40 +18,27 @@ pub(super) fn start<'a>(approximation: &'a Approximation, state: &State) -> Resu
     Cursor::new(&approximation.network, &mut state.budget()).map_err(|stop| stop.blame("this network"))
 }
 
-/// The classes of the words, if they are not too many.
-fn classes(
-    (approximation, grammar): (&Approximation, &Grammar),
-    words: &[String],
-    budget: &Budget,
-) -> Result<Vec<Option<Label>>, Stop> {
-    budget.limits.check(Limit::Words, words.len())?;
-    Ok(approximation.alphabet.look_up(&grammar.forms(words)))
-}
-
 pub(super) fn answer(
-    subject: (&Approximation, &Grammar),
+    (approximation, grammar): (&Approximation, &Grammar),
     cursor: &mut Cursor,
     words: Vec<String>,
     mut budget: Budget,
 ) -> Result<Answer, Diagnostic> {
-    let read = classes(subject, &words, &budget).and_then(|classes| cursor.read(&classes, &mut budget));
-    let read = read.map_err(|stop| stop.blame("this input"))?.min(words.len());
-    Ok(Answer { words, is_accepted: cursor.is_accepting(), read, expected: None, parses: None })
+    let reached = approximation.read(grammar, cursor, (&words, true), &mut budget)?;
+    Ok(Answer { words, is_accepted: cursor.is_accepting(), reached, expected: None, parses: None })
 }
 
 pub(super) fn rec(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let (words, approximation, columns) = (arguments.words()?, built(state, output)?, output.columns());
     let answer = answer((&approximation, state.grammar()?), &mut start(&approximation, state)?, words, state.budget())?;
     let grammar = state.grammar()?;
-    output.result(|| answer.json(), || answer.text(&approximation, grammar, columns))
+    output.result(|| answer.json(), || answer.text(grammar, columns))
 }
 
 pub(super) fn next(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let (prefix, approximation, columns) = (arguments.words()?, built(state, output)?, output.columns());
     let mut cursor = start(&approximation, state)?;
-    let classes = classes((&approximation, state.grammar()?), &prefix, &state.budget());
-    let read = classes.and_then(|classes| cursor.read_beginning(&classes, &mut state.budget()));
-    read.map_err(|stop| stop.blame("this input"))?;
+    approximation.read(state.grammar()?, &mut cursor, (&prefix, false), &mut state.budget())?;
     let (words, may_end) = (approximation.next_words(&cursor), cursor.is_accepting());
     output.result(|| report::next_json(&words, may_end), || report::next_text(&words, may_end, columns))
 }

@@ -1,0 +1,139 @@
+//! Finds the paths that matter in a typed grammar, by building random phrases and noting where unifications fail.
+//!
+//! It steers only how close the approximation is, never whether it is a superset.
+
+use fastrand::Rng;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Clauses;
+use crate::automata::Meter;
+use crate::fs::{Fs, Path, Workspace};
+use crate::grammar::typed::AllForms;
+use crate::limits::Stop;
+
+/// Unifications of one lexical category with one daughter.
+const LEXICAL_TRIALS: usize = 150_000;
+const TRIALS_PER_RULE: usize = 1_500;
+const MOST_TRIALS: usize = 40_000;
+/// A rule's mothers join the sample gradually, so that the later ones are of longer phrases.
+const MOTHERS_PER_RULE: usize = 80;
+const LONGEST_PATH: usize = 16;
+
+pub(super) struct Clashes {
+    /// Those that fail most for their length come first.
+    pub paths: Vec<Path>,
+    /// The categories that were tried.
+    pub sample: Vec<Fs>,
+}
+
+/// The sample's categories that fit one daughter, in families by their stem or rule. A draw takes a family first, or
+/// a few nouns would be lost among the forms of the verbs.
+type Fillers = Vec<(usize, Vec<usize>)>;
+
+struct ClashSampler<'a> {
+    clauses: &'a Clauses<'a>,
+    workspace: Workspace,
+    counts: FxHashMap<Path, usize>,
+    sample: Vec<Fs>,
+    /// By rule and daughter.
+    fillers: Vec<Vec<Fillers>>,
+}
+
+pub(super) fn find(clauses: &Clauses, words: &AllForms, meter: &mut Meter) -> Result<Clashes, Stop> {
+    let mut sampler = ClashSampler {
+        clauses,
+        workspace: clauses.grammar.workspace(),
+        counts: FxHashMap::default(),
+        sample: Vec::new(),
+        fillers: clauses.rules.iter().map(|(rule, _)| vec![Vec::new(); rule.arity]).collect(),
+    };
+    let mut random = Rng::with_seed(0);
+    let mut lexical: Vec<(usize, &Fs)> =
+        words.stems.iter().map(|stem| stem.index()).zip(words.categories.iter()).collect();
+    random.shuffle(&mut lexical);
+    // The first of every family, then the second, and so on.
+    let mut taken = vec![0; lexical.len()];
+    let mut ranked: Vec<_> =
+        lexical.iter().map(|&(family, fs)| (post_increment(&mut taken[family]), family, fs)).collect();
+    ranked.sort_by_key(|&(rank, ..)| rank);
+    let daughters: usize = clauses.rules.iter().map(|(rule, _)| rule.arity).sum();
+    for &(_, family, category) in ranked.iter().take(LEXICAL_TRIALS / daughters.max(1)) {
+        sampler.add(category.clone(), family, meter)?;
+    }
+
+    let trials = (TRIALS_PER_RULE * clauses.rules.len()).min(MOST_TRIALS);
+    let (mut mothers, mut seen) = (vec![0; clauses.rules.len()], FxHashSet::default());
+    for trial in 0..trials {
+        meter.reach(trial, "phrases tried");
+        let rule = trial % clauses.rules.len();
+        let Some(mother) = sampler.try_rule(rule, &mut random, meter)? else { continue };
+        if mothers[rule] * trials <= MOTHERS_PER_RULE.min(trials / clauses.rules.len() / 10) * trial
+            && seen.insert(mother.clone())
+        {
+            mothers[rule] += 1;
+            sampler.add(mother, lexical.len() + rule, meter)?;
+        }
+    }
+    let mut counts: Vec<(Path, usize)> = sampler.counts.into_iter().collect();
+    let worth = |(path, count): &(Path, usize)| *count as f64 / (1 + path.len()).pow(2) as f64;
+    counts.sort_by(|left, right| worth(right).total_cmp(&worth(left)).then_with(|| left.0.cmp(&right.0)));
+    Ok(Clashes { paths: counts.into_iter().map(|(path, _)| path).collect(), sample: sampler.sample })
+}
+
+fn post_increment(count: &mut usize) -> usize {
+    std::mem::replace(count, *count + 1)
+}
+
+impl ClashSampler<'_> {
+    /// Unifies categories with roots of a structure, in this order. A failure is noted.
+    fn unify(&mut self, fs: &Fs, found: &[(usize, usize)], meter: &mut Meter) -> Result<bool, Stop> {
+        meter.spend(fs.size() / 4)?;
+        self.workspace.clear();
+        let wanting = self.workspace.load(fs);
+        for &(root, category) in found {
+            let category = self.workspace.load(&self.sample[category]).root(0);
+            if self.workspace.unify(wanting.root(root), category).is_err() {
+                let mut path = self.workspace.failure.path();
+                path.truncate(LONGEST_PATH);
+                *self.counts.entry(path).or_default() += 1;
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn add(&mut self, category: Fs, family: usize, meter: &mut Meter) -> Result<(), Stop> {
+        let (clauses, number) = (self.clauses, self.sample.len());
+        self.sample.push(category);
+        for goal in &clauses.goals {
+            self.unify(goal, &[(0, number)], meter)?;
+        }
+        for (index, (rule, fs)) in clauses.rules.iter().enumerate() {
+            for daughter in 0..rule.arity {
+                if self.unify(fs, &[(daughter + 1, number)], meter)? {
+                    let fillers = &mut self.fillers[index][daughter];
+                    match fillers.iter_mut().find(|(other, _)| *other == family) {
+                        Some((_, members)) => members.push(number),
+                        None => fillers.push((family, vec![number])),
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The mother of a rule over random daughters, each of which fits by itself.
+    fn try_rule(&mut self, rule: usize, random: &mut Rng, meter: &mut Meter) -> Result<Option<Fs>, Stop> {
+        let draw = |fillers: &Fillers| random.choice(fillers).and_then(|(_, members)| random.choice(members).copied());
+        let Some(drawn) = self.fillers[rule].iter().map(draw).collect::<Option<Vec<usize>>>() else { return Ok(None) };
+        let (fs, mut found) = (&self.clauses.rules[rule].1, (1..).zip(drawn).collect::<Vec<_>>());
+        if !self.unify(fs, &found, meter)? {
+            // A clash of two daughters has a path in each, and shows in the one that comes last.
+            found.reverse();
+            self.unify(fs, &found, meter)?;
+            return Ok(None);
+        }
+        // The rule was the first thing that the workspace loaded, so its roots are where they were.
+        Ok(self.workspace.extract(&[fs.root(0)]).ok().map(|mother| mother.to_fs()))
+    }
+}
