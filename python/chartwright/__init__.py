@@ -4,7 +4,7 @@
 >>> grammar.parse("a a a").count
 2
 
-`chartwright.nltk.Parser` stands in for NLTK's chart parsers.
+`chartwright.nltk.Parser` stands in for NLTK's chart parsers, and `chartwright.delphin.Parser` for ACE in PyDelphin.
 """
 
 import importlib as _importlib
@@ -55,13 +55,14 @@ for _name in __all__:
     globals()[_name].__module__ = __name__
 
 if _typing.TYPE_CHECKING:
+    from . import delphin as delphin
     from . import nltk as nltk
 else:
 
     def __getattr__(name: str) -> object:
-        # NLTK is optional, and slow to import.
-        if name == "nltk":
-            return _importlib.import_module(".nltk", __name__)
+        # NLTK and PyDelphin are optional, and slow to import.
+        if name in ("nltk", "delphin"):
+            return _importlib.import_module(f".{name}", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

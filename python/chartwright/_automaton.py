@@ -1,14 +1,14 @@
 """The finite-state approximation of a grammar."""
 
 from ._results import NextWords
-from ._shell import File, Json, Sentence, Shell, file_name, quoted, words_of
+from ._shell import File, Json, Origin, Sentence, Shell, file_name, quoted, words_of
 
 
 class Automaton:
     """Accepts every sentence of a grammar, and as little else as it can."""
 
     def __init__(self, shell: Shell, options: list[str]) -> None:
-        self._shell = shell
+        self._origin = Origin(shell)
         self._command = f"approx({quoted(options)})"
         record = self._build()
         self.method: str = record["method"]
@@ -17,6 +17,10 @@ class Automaton:
         self.states: int | None = record["states"]
         """Of the minimal automaton, or `None` while it is kept as a network."""
         self.transitions: int | None = record["transitions"]
+
+    @property
+    def _shell(self) -> Shell:
+        return self._origin.shell
 
     def accepts(self, sentence: Sentence) -> bool:
         """Whether these words may be a sentence."""

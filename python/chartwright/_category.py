@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import Any
 
+from . import _native
 from ._html import NO_MATHEMATICS, styled
 
+_MOST_FEATURES_SHOWN = 150
 _BRACKETS = (
     "display:inline-grid;grid-template-columns:auto auto;gap:1px .8em;"
     "align-items:center;vertical-align:middle;padding:2px .4em;margin:1px 0;"
@@ -35,13 +36,27 @@ class Category(Mapping[str, "Category | str"]):
         return len(self._features)
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, Category) and self.name != other.name:
-            return False
-        return super().__eq__(other)
+        if not isinstance(other, Category):
+            return super().__eq__(other)
+        # Each pair once, as a sign has exponentially many paths.
+        seen, pending = set(), [(self, other)]
+        while pending:
+            left, right = pending.pop()
+            if left.name != right.name or left.keys() != right.keys():
+                return False
+            for feature, own in left.items():
+                value = right[feature]
+                if isinstance(own, str) or isinstance(value, str):
+                    if own != value:
+                        return False
+                elif (id(own), id(value)) not in seen:
+                    seen.add((id(own), id(value)))
+                    pending.append((own, value))
+        return True
 
     def __repr__(self) -> str:
-        features = ", ".join(f"{feature}={value}" for feature, value in self.items())
-        return f"{self.name or ''}[{features}]" if self else self.name or "[]"
+        """As many levels as fit a screen, with `…` for the rest."""
+        return _written(self, _levels_shown(self))
 
     def _repr_html_(self) -> str:
         uses: Counter[int] = Counter()
@@ -51,11 +66,38 @@ class Category(Mapping[str, "Category | str"]):
             uses[id(category)] += 1
             if uses[id(category)] == 1:
                 pending += [v for v in category.values() if isinstance(v, Category)]
-        matrix = _matrix(self, uses, {})
+        matrix = _matrix(self, uses, {}, _levels_shown(self))
         return f'<div {NO_MATHEMATICS} style="font-family:monospace">{matrix}</div>'
 
 
-def _matrix(value: Category | str, uses: Counter[int], tags: dict[int, str]) -> str:
+def _levels_shown(category: Category) -> int:
+    level, features, levels = [category], 0, 0
+    while (
+        level and (features := features + sum(map(len, level))) <= _MOST_FEATURES_SHOWN
+    ):
+        below = (value for own in level for value in own.values())
+        level, levels = (
+            [value for value in below if isinstance(value, Category)],
+            levels + 1,
+        )
+    return max(levels, 1)
+
+
+def _written(value: Category | str, levels: int) -> str:
+    if isinstance(value, str):
+        return value
+    if not value:
+        return value.name or "[]"
+    features = (
+        f"{feature}={_written(own, levels - 1)}" for feature, own in value.items()
+    )
+    return f"{value.name or ''}[{', '.join(features) if levels else '…'}]"
+
+
+def _matrix(
+    value: Category | str, uses: Counter[int], tags: dict[int, str], levels: int
+) -> str:
+    """What lies below so many `levels` starts folded."""
     if isinstance(value, str):
         return styled("Atom", value)
     if id(value) in tags:
@@ -68,42 +110,19 @@ def _matrix(value: Category | str, uses: Counter[int], tags: dict[int, str]) -> 
         return tag + (name if value.name else styled("Faint", "[ ]"))
     rows = f'<span style="grid-column:span 2">{name}</span>' if value.name else ""
     for feature, below in value.items():
-        rows += f"{styled('Feature', feature)}<span>{_matrix(below, uses, tags)}</span>"
-    return f'{tag}<span style="{_BRACKETS}">{rows}</span>'
+        rows += f"{styled('Feature', feature)}<span>{_matrix(below, uses, tags, levels - 1)}</span>"
+    matrix = f'<span style="{_BRACKETS}">{rows}</span>'
+    if levels > 0:
+        return tag + matrix
+    return f'{tag}<details style="display:inline-block"><summary>{name}[…]</summary>{matrix}</details>'
 
 
-class Categories:
-    """Reads the categories of one JSON record, and makes one object of what it says is shared."""
-
-    def __init__(self, record: dict[str, Any]) -> None:
-        self._read: dict[int, Category] = {}
-        self._first: dict[int, Any] = {}
-        for places in record["shared"]:
-            values = []
-            for place in places:
-                value: Any = record
-                for key in place:
-                    value = value[key]
-                values.append(value)
-            for value in values:
-                self._first[id(value)] = values[0]
-        # The keys above are the identities of its parts.
-        self._record = record
-
-    def whole(self, written: Any) -> Category:
-        """A category that is an atom has a name and no features."""
-        value = self._value(written)
-        return Category(value, {}) if isinstance(value, str) else value
-
-    def _value(self, written: Any) -> Category | str:
-        if isinstance(written, str):
-            return written
-        written = self._first.get(id(written), written)
-        if id(written) not in self._read:
-            features = {
-                feature: self._value(value)
-                for feature, value in written.items()
-                if feature != "@type"
-            }
-            self._read[id(written)] = Category(written.get("@type"), features)
-        return self._read[id(written)]
+def categories_of(table: "_native._CategoryTable") -> list[Category]:
+    """The roots of a table of nodes, whose parts come before their wholes."""
+    values: list[Category | str] = []
+    for text, name, features in table[0]:
+        below = {feature: values[row] for feature, row in features}
+        values.append(Category(name, below) if text is None else text)
+    roots = [values[row] for row in table[1]]
+    # A category that is an atom has a name and no features.
+    return [Category(root, {}) if isinstance(root, str) else root for root in roots]

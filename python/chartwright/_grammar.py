@@ -252,14 +252,14 @@ class Grammar:
         try:
             return [Record(**record) for record in self._shell.records(commands)]
         finally:
-            self._shell.forget()
+            self._shell.forget(commands)
 
     def show(self, commands: str) -> Output:
         """As `run`, but return what the shell prints for people, errors too."""
         try:
             spans = self._shell.text(commands)
         finally:
-            self._shell.forget()
+            self._shell.forget(commands)
         return Output(lambda: spans)
 
     def __reduce__(self) -> tuple[Any, ...]:

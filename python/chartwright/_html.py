@@ -32,8 +32,14 @@ def block(spans: Iterable[tuple[str, str]]) -> str:
     return f'<pre {NO_MATHEMATICS} style="font-family:monospace;line-height:1.3">{body}</pre>'
 
 
+def inline(*pictures: str) -> str:
+    """For meanings, whose variables light up together only in pictures that are part of the page."""
+    rows = "".join(f'<div style="overflow-x:auto">{svg}</div>' for svg in pictures)
+    return f'<div class="cw"><div {NO_MATHEMATICS}>{rows}</div></div>'
+
+
 def image(svg: str, description: str) -> str:
-    """As an image, since the styles of an inline picture would apply to the whole page."""
+    """As an image, which a notebook that is not trusted shows too."""
     data = b64encode(svg.encode()).decode()
     return (
         f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{data}"'

@@ -67,6 +67,9 @@ class Output:
     def _spans(self) -> Spans:
         return self._make_spans()
 
+    def __getstate__(self) -> Json:
+        return {**vars(self), "_spans": self._spans, "_make_spans": None}
+
     def __repr__(self) -> str:
         return "".join(text for _, text in self._spans).rstrip("\n")
 
@@ -138,7 +141,8 @@ class Picture(str):
     """SVG, which a notebook draws."""
 
     def _repr_html_(self) -> str:
-        return _html.image(self, "a picture")
+        has_variables = "variable v" in self
+        return _html.inline(self) if has_variables else _html.image(self, "a picture")
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
         printer.text("<chartwright.Picture>")

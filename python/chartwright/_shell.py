@@ -2,9 +2,12 @@
 
 import json
 import os
+import pickle
+import re
 import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from . import _native
@@ -18,6 +21,7 @@ Spans = list[tuple[str, str]]
 
 # Besides the limits, these bear on how files are read.
 _SET_BEFORE_LOADING = ("comment", "marker", "rootgloss", "promote_defaults")
+_LASTING = re.compile(r"\s*(set|model|train|load|reload|new_\w+|cd)\b")
 
 
 @dataclass(frozen=True)
@@ -100,6 +104,9 @@ class Shell:
     """Runs one command at a time. Parsing goes past it, in a session for each thread."""
 
     def __init__(self, recipe: Recipe) -> None:
+        self.recipe = recipe
+        self.lasting: tuple[str, ...] = ()
+        """The commands since the load that bear on results."""
         self.lock = threading.RLock()
         self.approximation: str | None = None
         """The command that built the automaton which the shell now holds."""
@@ -138,8 +145,9 @@ class Shell:
         with self.lock:
             return self._native.run(commands, False)
 
-    def forget(self) -> None:
-        """After a command that may have changed the grammar or a setting."""
+    def forget(self, commands: str) -> None:
+        """After commands that may have changed the grammar or a setting."""
+        self.lasting += tuple(filter(_LASTING.match, commands.splitlines()))
         self._idle, self.approximation = [], None
 
     def parse(self, words: list[str]) -> _native.Parses:
@@ -153,3 +161,29 @@ class Shell:
         parses = session.parse(words)
         idle.append(session)
         return parses
+
+
+class Origin:
+    """The shell that a result came from. A pickle has only how to make it, and it is made again if it is needed."""
+
+    def __init__(self, shell: Shell) -> None:
+        self.recipe, self._lasting = shell.recipe, shell.lasting
+        self._shell: Shell | None = shell
+
+    @property
+    def shell(self) -> Shell:
+        if self._shell is None:
+            self._shell = _shell_of(pickle.dumps((self.recipe, self._lasting)))
+        return self._shell
+
+    def __getstate__(self) -> Json:
+        return {**vars(self), "_shell": None}
+
+
+@lru_cache(maxsize=2)
+def _shell_of(pickled: bytes) -> Shell:
+    """Workers return many results of one grammar."""
+    recipe, lasting = pickle.loads(pickled)
+    shell = Shell(recipe)
+    shell.attempt("\n".join(lasting))
+    return shell

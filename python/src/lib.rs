@@ -37,29 +37,36 @@ impl Console for Transcript {
     }
 }
 
-#[pyclass]
-struct Workbench(chartwright::Workbench);
+struct Sendable(chartwright::Workbench);
 
-// SAFETY: a workbench keeps the reader that its console gives it, which need not be `Send`. Ours is `io::Empty`.
-unsafe impl Send for Workbench {}
-// SAFETY: every method takes `&mut self`, so no two threads ever hold it.
-unsafe impl Sync for Workbench {}
+// SAFETY: a workbench keeps the reader that its console gives it, and the public trait cannot ask that to be `Send`.
+// Ours is `io::Empty`, and the library checks at compile time that all its other parts are.
+unsafe impl Send for Sendable {}
+
+#[pyclass]
+struct Workbench(Mutex<Sendable>);
 
 impl Workbench {
+    fn own(&mut self) -> &mut Sendable {
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn transcribe(
         &mut self,
         py: Python,
         is_json: bool,
         work: impl FnOnce(&mut chartwright::Workbench, &mut Transcript) + Send,
     ) -> PyResult<Spans> {
-        if self.0.has_halted() {
+        let own = self.own();
+        if own.0.has_halted() {
             return Err(Error::new_err("`halt` has ended this grammar's shell"));
         }
-        self.0.set_json(is_json);
-        self.0.history().clear();
-        interruptibly(py, self.0.interrupter(), move || {
-            let (this, mut transcript) = (self, Transcript { is_json, ..Transcript::default() });
-            work(&mut this.0, &mut transcript);
+        own.0.set_json(is_json);
+        own.0.history().clear();
+        interruptibly(py, own.0.interrupter(), move || {
+            // Naming the whole makes the closure take that, and not only its field.
+            let (own, mut transcript) = (own, Transcript { is_json, ..Transcript::default() });
+            work(&mut own.0, &mut transcript);
             transcript.spans
         })
     }
@@ -78,7 +85,7 @@ impl Workbench {
         if let Some(name) = encoding {
             workbench.set_encoding(name).map_err(unknown)?;
         }
-        Ok(Workbench(workbench))
+        Ok(Workbench(Sendable(workbench).into()))
     }
 
     fn load(&mut self, py: Python, files: Vec<PathBuf>) -> PyResult<Spans> {
@@ -90,7 +97,7 @@ impl Workbench {
     }
 
     fn session(&mut self) -> PyResult<Session> {
-        bindings::session(&self.0).map(|session| Session(session.into())).map_err(exception)
+        bindings::session(&self.own().0).map(|session| Session(session.into())).map_err(exception)
     }
 }
 
@@ -118,8 +125,16 @@ impl Parses {
         Ok(briefly(py, || bindings::numbered_tree(&self.0, number))?.map(Tree))
     }
 
-    fn categories(&self, py: Python) -> PyResult<Vec<String>> {
-        briefly(py, || bindings::category_records(&self.0))
+    fn reading(&self, py: Python, number: &str) -> PyResult<Option<(String, String, Option<f64>)>> {
+        briefly(py, || bindings::reading(&self.0, number))
+    }
+
+    fn meaning_picture(&self, py: Python, number: &str, format: &str, as_graph: bool) -> PyResult<String> {
+        briefly(py, || bindings::meaning_picture(&self.0, number, format, as_graph))
+    }
+
+    fn categories(&self, py: Python) -> PyResult<Vec<bindings::CategoryTable>> {
+        briefly(py, || Ok(bindings::spanning_categories(&self.0)))
     }
 
     fn packed(&self, py: Python) -> PyResult<(Vec<Vec<bindings::PackedWay>>, Vec<usize>)> {
@@ -148,8 +163,16 @@ impl Tree {
         briefly(py, || bindings::tree_record(&self.0))
     }
 
-    fn picture(&self, py: Python, node: usize, format: &str, with_matrices: bool) -> PyResult<String> {
-        briefly(py, || bindings::picture(&self.0, node, format, with_matrices))
+    fn categories(&self, py: Python) -> PyResult<bindings::CategoryTable> {
+        briefly(py, || Ok(bindings::tree_categories(&self.0)))
+    }
+
+    fn meaning_value(&self) -> Option<String> {
+        bindings::meaning_value(&self.0)
+    }
+
+    fn picture(&self, py: Python, node: usize, format: &str, paths: Option<Vec<String>>) -> PyResult<String> {
+        briefly(py, || bindings::picture(&self.0, node, format, paths))
     }
 }
 

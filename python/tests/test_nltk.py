@@ -197,3 +197,18 @@ def test_atis(corpora):
         assert len(ours.parse_all(words)) == int(count)
         if number % 8 == 0:
             assert_same(ours, theirs, words)
+
+
+@pytest.mark.parametrize("name", ["meaning.fcfg", "attachment.cfg", "weighted.pcfg"])
+def test_load_parser_takes_ours(name, monkeypatch):
+    monkeypatch.setattr(nltk.data, "path", [str(ROOT / "grammars")])
+    ours, theirs = (
+        nltk.load_parser(name, trace=0, parser=Parser),
+        nltk.load_parser(name),
+    )
+    words = max(ours.compiled.generate(20, max_words=7), key=len)
+    assert (
+        sorted(map(str, ours.parse(words)))
+        == sorted(map(str, theirs.parse(words)))
+        != []
+    )

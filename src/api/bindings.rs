@@ -8,9 +8,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Node, Parses, Problem, Session, Tree, budget};
 use crate::annotation::Analysis;
 use crate::forest::{self, Way};
+use crate::grammar::{Lens, read_path};
 use crate::report::annotation::parses;
+use crate::report::category_graph::CategoryRow;
 use crate::report::pictures::{Figure, Format, TreeFigure};
-use crate::report::{Record, tree};
+use crate::report::ranking::rounded;
+use crate::report::{Record, category_graph, meaning, tree};
 use crate::session::Settings;
 use crate::shell::Workbench;
 use crate::source::Diagnostic;
@@ -40,16 +43,51 @@ pub fn numbered_tree(parses: &Parses, number: &str) -> Result<Option<Tree>, Prob
     Ok(Some(tree))
 }
 
-/// A JSON object with `category` and `shared` for each of [`Parses::categories`].
-pub fn category_records(parses: &Parses) -> Result<Vec<String>, Problem> {
-    let (mut seen, mut records) = (FxHashSet::default(), Vec::new());
-    for &root in parses.counts.roots() {
-        let category = &parses.forest.constituent(root).category;
-        if seen.insert(category) {
-            records.push(tree::category_json(&parses.grammar, category).map_err(Problem::new)?.into_text().to_string());
-        }
+/// The MRS and the derivation of a typed grammar's tree, and with a model its score.
+pub fn reading(parses: &Parses, number: &str) -> Result<Option<(String, String, Option<f64>)>, Problem> {
+    let is_ranked = parses.grammar.extensions.model.is_some();
+    Ok(bare_tree(parses, number)?
+        .map(|(_, reading)| (reading.mrs.to_string(), reading.derivation, is_ranked.then(|| rounded(reading.score)))))
+}
+
+fn bare_tree(parses: &Parses, number: &str) -> Result<Option<(forest::Tree, forest::Reading)>, Problem> {
+    let Ok(number) = number.parse() else { return Ok(None) };
+    let found = forest::reading(&parses.grammar, (&parses.forest, &parses.counts), number, &mut budget());
+    found.map_err(|stop| Problem::new(stop.blame("this tree")))
+}
+
+/// The MRS of a tree or its dependency graph, in a format that `tree --format` takes.
+pub fn meaning_picture(parses: &Parses, number: &str, format: &str, as_graph: bool) -> Result<String, Problem> {
+    let untyped = || Problem::new(Diagnostic::error("only a TDL grammar has an MRS to draw"));
+    let (format, (tree, _)) = (format_named(format)?, bare_tree(parses, number)?.ok_or_else(untyped)?);
+    let figure = Figure::of_meaning(&parses.grammar, (&tree, &parses.words), as_graph, format);
+    Ok(format.render(&figure.map_err(Problem::new)?))
+}
+
+/// The value of a tree's feature for meanings, such as `SEM`.
+pub fn meaning_value(whole: &Tree) -> Option<String> {
+    meaning::value(&whole.grammar, &whole.tree)
+}
+
+/// A table of nodes, and the row of each category in it.
+pub type CategoryTable = (Vec<CategoryRow>, Vec<usize>);
+
+/// One for each of [`Parses::categories`].
+pub fn spanning_categories(parses: &Parses) -> Vec<CategoryTable> {
+    let mut seen = FxHashSet::default();
+    let categories = parses.counts.roots().iter().map(|&root| &parses.forest.constituent(root).category);
+    categories.filter(|&fs| seen.insert(fs)).map(|fs| category_graph::rows(&parses.grammar, fs, 1)).collect()
+}
+
+/// The whole category of each node of a tree.
+pub fn tree_categories(whole: &Tree) -> CategoryTable {
+    let (mut rows, mut roots) = category_graph::rows(&whole.grammar, &whole.tree.categories, whole.tree.nodes.len());
+    // A word that stands inside a rule is its own category.
+    for (root, node) in roots.iter_mut().zip(&whole.tree.nodes).filter(|(_, node)| node.way == Way::Terminal) {
+        *root = rows.len();
+        rows.push((Some(node.text(&whole.words)), None, Vec::new()));
     }
-    Ok(records)
+    (rows, roots)
 }
 
 /// The line of a rule or entry, or else 0, and the nodes that it joins.
@@ -102,15 +140,24 @@ pub fn tree_record(whole: &Tree) -> Result<String, Problem> {
     Ok(record.into_text().to_string())
 }
 
-/// A node and all below it, in a format that `tree --format` takes.
-pub fn picture(whole: &Tree, node: usize, format: &str, with_matrices: bool) -> Result<String, Problem> {
-    let unknown = || Diagnostic::error(format!("unknown format `{format}`; there are svg, dot, latex and penn"));
-    let format = Format::named(format).ok_or_else(|| Problem::new(unknown()))?;
+fn format_named(name: &str) -> Result<Format, Problem> {
+    let unknown = || Diagnostic::error(format!("unknown format `{name}`; there are svg, dot, latex and penn"));
+    Format::named(name).ok_or_else(|| Problem::new(unknown()))
+}
+
+/// A node and all below it, in a format that `tree --format` takes. With `paths` it has matrices, which are whole if
+/// there are no paths.
+pub fn picture(whole: &Tree, node: usize, format: &str, paths: Option<Vec<String>>) -> Result<String, Problem> {
+    let (format, with_matrices, mut grammar) = (format_named(format)?, paths.is_some(), (*whole.grammar).clone());
+    if let Some(paths) = paths.filter(|paths| !paths.is_empty()) {
+        let show = paths.iter().map(|path| read_path(path, Some(&grammar.symbols))).collect();
+        grammar.preferences.lens = Lens { show, ..(*grammar.preferences.lens).clone() }.into();
+    }
     let part = tree::below(&whole.tree, node);
     let analysis = if node == 0 { analyse(whole, &part)? } else { None };
     let figure = match analysis {
-        Some(analysis) => TreeFigure::annotated(&analysis, &whole.grammar.preferences.lens, with_matrices),
-        None => TreeFigure::new(&whole.grammar, &part, &whole.words, with_matrices),
+        Some(analysis) => TreeFigure::annotated(&analysis, &grammar.preferences.lens, with_matrices),
+        None => TreeFigure::new(&grammar, &part, &whole.words, with_matrices),
     };
     Ok(format.render(&Figure::Tree(figure)))
 }

@@ -21,7 +21,7 @@ pub(crate) use discriminants::{Discriminant, halving_discriminant, phrase_names}
 pub(crate) use inside::{Inside, Likelihood};
 pub(crate) use parts::name_parts;
 pub(crate) use ranking::{ScoredForest, feature_label, token_label};
-pub(crate) use reading::{Reading, readings};
+pub(crate) use reading::{Reading, reading, readings};
 pub(crate) use tree::{Tree, TreeNode};
 
 use std::sync::Arc;

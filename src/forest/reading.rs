@@ -17,24 +17,27 @@ pub(crate) struct Reading {
 /// The first `most` trees, each with its reading. An untyped grammar has none.
 pub(crate) fn readings(
     grammar: &Grammar,
-    (forest, counts): (&Forest, &Counts),
+    parses: (&Forest, &Counts),
     most: usize,
     budget: &mut Budget,
 ) -> Result<Vec<(Tree, Reading)>, Stop> {
-    let Some(typed) = grammar.typed.as_deref() else { return Ok(Vec::new()) };
-    let mut readings = Vec::new();
-    for number in (0..most).map(BigUint::from) {
-        // A root only admits a reading, and adds nothing to its meaning.
-        let Some(tree) = Tree::unpack(grammar, forest, counts, &[], number, &budget.limits)? else { break };
-        budget.spend(tree.categories.size())?;
-        let reading = Reading {
-            mrs: typed.mrs(grammar, &tree.categories),
-            derivation: derivation(typed, grammar, &tree),
-            score: tree.nodes[0].score,
-        };
-        readings.push((tree, reading));
-    }
-    Ok(readings)
+    (0..most).map_while(|number| reading(grammar, parses, number.into(), budget).transpose()).collect()
+}
+
+/// The tree with this number, from 0, and its reading.
+pub(crate) fn reading(
+    grammar: &Grammar,
+    (forest, counts): (&Forest, &Counts),
+    number: BigUint,
+    budget: &mut Budget,
+) -> Result<Option<(Tree, Reading)>, Stop> {
+    let Some(typed) = grammar.typed.as_deref() else { return Ok(None) };
+    // A root only admits a reading, and adds nothing to its meaning.
+    let Some(tree) = Tree::unpack(grammar, forest, counts, &[], number, &budget.limits)? else { return Ok(None) };
+    budget.spend(tree.categories.size())?;
+    let (mrs, derivation) = (typed.mrs(grammar, &tree.categories), derivation(typed, grammar, &tree));
+    let score = tree.nodes[0].score;
+    Ok(Some((tree, Reading { mrs, derivation, score })))
 }
 
 /// Each node has a number, the name of its rule or entry, a score, and the vertices that it lies between.

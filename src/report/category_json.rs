@@ -94,6 +94,7 @@ impl<'a> CategoryWriter<'a> {
         }
         let shared: Vec<_> = self.shared.iter().filter(|places| places.len() > 1).collect();
         let record = record.field("shared", shared);
+        let record = if self.shown.is_abbreviated { record.field("abbreviated", true) } else { record };
         Ok(match &self.shown.note {
             Some(note) => record.field("note", note),
             None => record,

@@ -159,12 +159,20 @@ impl<'a> Matrices<'a> {
         }
     }
 
+    /// The items and the open tail of a list that is typed or holds structures.
+    pub fn items(&self, value: Value) -> Option<(Vec<Value>, Option<Value>)> {
+        match self.fs.node(value) {
+            Node::Term(Symbol::CONS, pair) if pair.len() == 2 && self.facts[&value].holds_map => Some(self.list(value)),
+            _ => self.typed_list(value),
+        }
+    }
+
     /// `None` for a value that goes on one line.
     pub fn rows(&self, value: Value) -> Option<Rows> {
         if cut_name(self.fs, value).is_some() || self.list_features.is_some() && self.is_flat(value) {
             return None;
         }
-        if let Some(list) = self.typed_list(value) {
+        if let Some(list) = self.items(value) {
             return Some(list_rows(list));
         }
         match self.fs.node(value) {
@@ -184,9 +192,6 @@ impl<'a> Matrices<'a> {
                     rows.sort_by_cached_key(|(feature, _)| feature.to_lowercase());
                 }
                 Some((name.map(|name| self.symbols.name(name).to_owned()), rows))
-            }
-            Node::Term(Symbol::CONS, pair) if pair.len() == 2 && self.facts[&value].holds_map => {
-                Some(list_rows(self.list(value)))
             }
             node @ Node::Term(functor, _) if self.facts[&value].holds_map && self.symbols.name(functor) == SET => {
                 Some((None, node.children().map(|member| (SET.to_owned(), member)).collect()))

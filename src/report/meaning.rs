@@ -1,6 +1,8 @@
 //! Meanings for people.
 
-use super::{Style, Text};
+use serde_json::json;
+
+use super::{Column, Style, Table, Text};
 use crate::forest::Tree;
 use crate::fs::Writer;
 use crate::grammar::Grammar;
@@ -9,22 +11,42 @@ use crate::source::Diagnostic;
 
 /// The MRS of a typed grammar's tree, or else the value of its root's feature for meanings.
 pub(crate) fn of_tree(grammar: &Grammar, tree: &Tree, columns: usize) -> Result<Text, Diagnostic> {
-    let fs = &tree.categories;
     if let Some(typed) = &grammar.typed {
-        return Ok(text(&typed.mrs(grammar, fs), columns));
+        return Ok(text(&typed.mrs(grammar, &tree.categories), columns));
     }
-    let mut features = grammar.conventions.meaning_features.iter().filter_map(|feature| grammar.symbols.get(feature));
-    let value = features.find_map(|feature| fs.follow(fs.root(0), &[feature]));
-    let value = value.ok_or_else(|| {
+    let value = value(grammar, tree).ok_or_else(|| {
         Diagnostic::error("this tree has no meaning").help("`tree` shows all its features".to_owned())
     })?;
     let mut text = Text::default();
-    text.push(Style::Heading, "MEANING: ").wrapped(
-        Style::Plain,
-        &Writer::new(&grammar.symbols).write(&|value| fs.node(value), value),
-        columns,
-    );
+    text.push(Style::Heading, "MEANING: ").wrapped(Style::Plain, &value, columns);
     Ok(text)
+}
+
+/// The value of the root's feature for meanings, such as `SEM`.
+pub(crate) fn value(grammar: &Grammar, tree: &Tree) -> Option<String> {
+    let fs = &tree.categories;
+    let mut features = grammar.conventions.meaning_features.iter().filter_map(|feature| grammar.symbols.get(feature));
+    let value = features.find_map(|feature| fs.follow(fs.root(0), &[feature]))?;
+    Some(Writer::new(&grammar.symbols).write(&|value| fs.node(value), value))
+}
+
+/// A row for each link of the dependency graph.
+pub(crate) fn dependencies(mrs: &Mrs, columns: usize) -> Text {
+    let (dmrs, name) =
+        (mrs.dmrs(), |own: usize| format!("{} {}", mrs.predications[own].predicate.trim_matches('"'), own + 1));
+    let mut table = Table::new(["from", "link", "to"].map(Column::text));
+    dmrs.top.into_iter().for_each(|top| table.add(Style::Plain, [String::new(), "TOP".to_owned(), name(top)]));
+    dmrs.links.iter().for_each(|link| table.add(Style::Plain, [name(link.from), link.label(), name(link.to)]));
+    table.draw(columns)
+}
+
+/// Its nodes are the predications of the MRS, numbered from 0.
+pub(crate) fn dmrs_json(mrs: &Mrs) -> serde_json::Value {
+    let dmrs = mrs.dmrs();
+    let nodes: Vec<&str> = mrs.predications.iter().map(|predication| predication.predicate.trim_matches('"')).collect();
+    let links: Vec<_> =
+        dmrs.links.iter().map(|link| json!({"from": link.from, "to": link.to, "label": link.label()})).collect();
+    json!({"nodes": nodes, "top": dmrs.top, "links": links})
 }
 
 /// A predication a line, then the constraints, then what is known of each variable.

@@ -3,6 +3,7 @@
 pub(crate) mod annotation;
 pub(crate) mod approx;
 pub(crate) mod brackets;
+pub(crate) mod category_graph;
 mod category_json;
 pub(crate) mod changes;
 pub(crate) mod compare;

@@ -69,14 +69,6 @@ pub(crate) fn json(record: Record, grammar: &Grammar, tree: &Tree, words: &[Stri
     writer.categories.finish(record.raw("root", &writer.written))
 }
 
-/// The first root of a structure, as the field `category`.
-pub(crate) fn category_json(grammar: &Grammar, fs: &Fs) -> Result<Record, Diagnostic> {
-    let shown = Shown::without_bookkeeping(grammar, fs, 1);
-    let mut categories = CategoryWriter::new(&shown, 1);
-    let category = categories.root(0, &[json!("category")]);
-    categories.finish(Record::object().raw("category", &category))
-}
-
 struct NodeWriter<'a> {
     grammar: &'a Grammar,
     tree: &'a Tree,

@@ -4,6 +4,7 @@
 //! between grammars, profiles and other programs.
 
 mod interface;
+mod dmrs;
 mod isomorphism;
 mod reader;
 mod subsumption;

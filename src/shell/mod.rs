@@ -173,6 +173,7 @@ impl Workbench {
     ) -> Status {
         self.state.reading.cancel.set(false);
         let mut output = Output::new(console, self.json, self.state.reading.cancel.clone());
+        output.pages = !self.state.preferences.skips_pager;
         let outcome = work(&mut self.state, &mut output);
         conclude(&mut self.state, &mut output, outcome);
         output.status

@@ -91,6 +91,22 @@ impl<'a> Output<'a> {
         _ = self.message(&diagnostic_text(diagnostic, self.columns()));
     }
 
+    /// The errors and warnings of a load. A person gets several errors through the pager, with their number.
+    pub fn report_all(&mut self, diagnostics: &[Diagnostic]) {
+        let errors: Vec<&Diagnostic> = diagnostics.iter().filter(|found| found.is_error()).collect();
+        if !self.asks || errors.len() < 2 {
+            return diagnostics.iter().for_each(|diagnostic| self.report(diagnostic));
+        }
+        self.fail(Status::Error);
+        let first = errors[0].location.as_ref().map(|place| format!("; the first is at {}", place.brief()));
+        let count = Text::of_line(Style::Bad, format!("{} errors{}", errors.len(), first.unwrap_or_default()));
+        let mut text = count.clone();
+        for diagnostic in errors.into_iter().chain(diagnostics.iter().filter(|found| !found.is_error())) {
+            text.append(&diagnostic_text(diagnostic, self.columns()));
+        }
+        _ = self.text(&text).and_then(|()| self.message(&count));
+    }
+
     /// A warning that transcripts leave out, since stored ones were blessed without it.
     pub fn advise(&mut self, warning: &Diagnostic) {
         self.report(&warning.clone().advisory());

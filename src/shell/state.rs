@@ -127,14 +127,28 @@ pub(super) struct CommandInput {
     input: Option<Lines<'static>>,
 }
 
+/// The Python package sends a workbench between threads, which is sound while its input is all that cannot be sent.
+const _: fn(State) = |state| {
+    fn can_be_sent(_: impl Send) {}
+    let State { reading, preferences, grammar, files, last, tools, commands } = state;
+    let CommandInput { replaying, recorder, paths_named, has_halted, folder, history, input: _ } = commands;
+    can_be_sent((reading, preferences, grammar, files, last, tools));
+    can_be_sent((replaying, recorder, paths_named, has_halted, folder, history));
+};
+
 /// Trees and categories printed when nobody can be asked for more.
 const SHOWN: usize = 50;
 
 impl State {
     pub fn grammar(&self) -> Result<&Grammar, Diagnostic> {
         self.grammar.as_ref().ok_or_else(|| {
-            Diagnostic::error("no grammar is loaded")
-                .help("load one with `load FILE`; try `load grammars/english.prop`, which is built in".to_owned())
+            Diagnostic::error("no grammar is loaded").help(match &self.files.load_error {
+                Some((file, line)) => format!(
+                    "{} has an error in line {line}; `edit` opens it there, and `reload` tries again",
+                    file.display()
+                ),
+                None => "load one with `load FILE`; try `load grammars/english.prop`, which is built in".to_owned(),
+            })
         })
     }
 
@@ -283,7 +297,7 @@ impl State {
 
     fn replace_grammar(&mut self, recipe: Recipe, output: &mut Output) -> Option<Text> {
         let (grammar, diagnostics) = notation::load(&recipe, &self.reading, &mut self.files.memory);
-        diagnostics.iter().for_each(|diagnostic| output.report(diagnostic));
+        output.report_all(&diagnostics);
         let place = diagnostics.iter().filter(|found| found.is_error()).find_map(|error| error.location.as_ref());
         self.files.load_error = place.map(|place| (place.file.clone().into(), place.line));
         let Some(mut grammar) = grammar else {

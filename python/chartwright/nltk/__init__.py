@@ -22,10 +22,19 @@ class Parser(ParserI):  # type: ignore[misc]
 
     They are those of `ChartParser`, `InsideChartParser` and `FeatureChartParser`. As
     there, the trees of a sentence share subtrees, so copy one before changing it.
-    The keywords are limits, as for `Grammar.load`. NLTK's `trace` is taken and ignored.
+    The keywords are limits, as for `Grammar.load`. `trace`, `chart_class` and `beam_size`,
+    which `nltk.load_parser` passes, are taken and ignored.
     """
 
-    def __init__(self, grammar: Any, trace: int = 0, **limits: Setting) -> None:
+    def __init__(
+        self,
+        grammar: Any,
+        trace: int = 0,
+        *,
+        chart_class: Any = None,
+        beam_size: int = 0,
+        **limits: Setting,
+    ) -> None:
         if not isinstance(grammar, CFG):
             raise TypeError(f"expected an NLTK grammar, not {type(grammar).__name__}")
         self._grammar = grammar

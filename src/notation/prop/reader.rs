@@ -164,6 +164,8 @@ fn syntax_error(text: &str, chunk: &[Spanned], impasse: &SyntaxStop) -> Diagnost
         Token::Invalid if first == '#' => {
             Diagnostic::error("unexpected `#`").help("comments start with `%`".to_owned())
         }
+        Token::Invalid if found == "=" => Diagnostic::error("unexpected `=`")
+            .help("two paths are made equal by `==`, and a feature gets its value by `:`".to_owned()),
         Token::Invalid => Diagnostic::error(format!("unexpected `{found}`")).help(pasted_character_help(first)),
         _ => {
             let near = [place, place.saturating_sub(1)].into_iter().filter_map(|index| chunk.get(index));

@@ -6,6 +6,7 @@ use crate::report::{Style, Text};
 
 /// Anything deeper is elided: no page has room for it, and TeX and Graphviz give up.
 const DEEPEST: usize = 16;
+const ITEMS_PER_ROW: usize = 2;
 
 pub(super) struct Avm {
     pub tag: Option<usize>,
@@ -17,11 +18,26 @@ pub(super) enum Content {
     Line(Vec<Piece>),
     /// With a title or at least one row.
     Rows(Option<String>, Vec<(String, Avm)>),
+    /// At least one item, between angle brackets. With a tail, the last is the rest of the list.
+    List { items: Vec<Avm>, per_row: usize, has_tail: bool },
 }
 
 pub(super) enum Piece {
     Text(String),
     Tag(usize),
+    /// Of an MRS, with its number.
+    Variable(usize, String),
+}
+
+/// The rows of a list, each item with the mark that follows it.
+pub(super) fn list_rows(items: &[Avm], per_row: usize, has_tail: bool) -> Vec<Vec<(&Avm, &'static str)>> {
+    let mark = |index: usize| match items.len() - index {
+        1 => "",
+        2 if has_tail => ".",
+        _ => ",",
+    };
+    let marked: Vec<_> = items.iter().enumerate().map(|(index, item)| (item, mark(index))).collect();
+    marked.chunks(per_row).map(<[_]>::to_vec).collect()
 }
 
 impl Avm {
@@ -32,6 +48,7 @@ impl Avm {
         let is_idle = match &mut avm.content {
             Content::Line(pieces) => matches!(&pieces[..], [Piece::Text(name)] if is_said(name)),
             Content::Rows(title, rows) => title.take_if(|title| is_said(title)).is_some() && rows.is_empty(),
+            Content::List { .. } => false,
         };
         if is_idle {
             avm.content = Content::Line(Vec::new());
@@ -51,6 +68,10 @@ impl Avm {
         let content = match matrices.rows(value) {
             _ if !has_content => Content::Line(Vec::new()),
             Some((None, rows)) if rows.is_empty() => Avm::line("[]".to_owned()).content,
+            Some(_) if let Some((items, tail)) = matrices.items(value) => {
+                let items = items.into_iter().chain(tail).map(|item| Avm::of(matrices, item, depth + 1)).collect();
+                Content::List { items, per_row: ITEMS_PER_ROW, has_tail: tail.is_some() }
+            }
             Some((title, rows)) => {
                 let rows = rows.into_iter().map(|(feature, value)| (feature, Avm::of(matrices, value, depth + 1)));
                 Content::Rows(title, rows.collect())

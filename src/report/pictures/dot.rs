@@ -1,7 +1,7 @@
 //! Graphviz. Every label is HTML-like, so that a matrix can be a table.
 
-use super::avm::{Avm, Content, Piece};
-use super::{ChartFigure, TreeFigure};
+use super::avm::{Avm, Content, Piece, list_rows};
+use super::{ChartFigure, DmrsFigure, MrsFigure, TreeFigure};
 use crate::report::Style;
 use crate::report::markup::xml;
 
@@ -22,9 +22,22 @@ fn matrix(avm: &Avm) -> String {
     let own_tag = avm.tag.map(|number| tag(number) + " ").unwrap_or_default();
     match &avm.content {
         Content::Line(pieces) => pieces.iter().fold(own_tag, |line, piece| match piece {
-            Piece::Text(plain) => line + &text(plain),
+            Piece::Text(plain) | Piece::Variable(_, plain) => line + &text(plain),
             Piece::Tag(number) => line + &tag(*number),
         }),
+        Content::List { items, per_row, has_tail } => {
+            let cells = |row: Vec<(&Avm, &str)>| {
+                row.into_iter()
+                    .map(|(item, mark)| format!("<td>{}</td><td>{}</td>", matrix(item), text(mark)))
+                    .collect::<String>()
+            };
+            let rows: String = list_rows(items, *per_row, *has_tail)
+                .into_iter()
+                .map(|row| format!("<tr>{}</tr>", cells(row)))
+                .collect();
+            let bare = r#"<table border="0" cellspacing="0" cellpadding="1">"#;
+            format!("{bare}<tr><td>{own_tag}&lt;</td><td>{bare}{rows}</table></td><td>&gt;</td></tr></table>")
+        }
         Content::Rows(title, rows) => {
             let mut table =
                 r#"<table border="1" sides="LR" cellborder="0" cellspacing="1" cellpadding="1">"#.to_owned();
@@ -75,5 +88,22 @@ pub(super) fn chart(chart: &ChartFigure) -> String {
         let colour = if cell.edges[0].is_in_parse { "#15803d" } else { "gray60" };
         graph += &format!("  {} -> {} [label=<{}>, color=\"{colour}\"];\n", cell.start, cell.end, labels.join("<br/>"));
     }
+    graph + "}\n"
+}
+
+pub(super) fn mrs(figure: &MrsFigure) -> String {
+    format!("graph tree {{\n  node [shape=plain];\n{FONTS}  mrs [label=<{}>];\n}}\n", matrix(&figure.matrix))
+}
+
+pub(super) fn dmrs(figure: &DmrsFigure) -> String {
+    let mut graph = format!("digraph tree {{\n  node [shape=box, style=rounded];\n{FONTS}");
+    for (index, node) in figure.nodes.iter().enumerate() {
+        let words = if node.words.is_empty() { String::new() } else { format!("<br/><i>{}</i>", text(&node.words)) };
+        graph += &format!("  n{index} [label=<{}{words}>];\n", text(&node.predicate));
+    }
+    graph.extend(figure.top.map(|top| format!("  TOP [shape=plain];\n  TOP -> n{top};\n")));
+    graph.extend(
+        figure.arcs.iter().map(|arc| format!("  n{} -> n{} [label=<{}>];\n", arc.from, arc.to, text(&arc.label))),
+    );
     graph + "}\n"
 }

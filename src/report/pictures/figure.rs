@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::avm::Avm;
+use super::{DmrsFigure, Format, MrsFigure};
 use crate::annotation::Analysis;
 use crate::chart::Parser;
 use crate::forest::{Counts, NodeId, Tree, Way};
@@ -14,10 +15,13 @@ use crate::report::brackets;
 use crate::report::drawing::Shape;
 use crate::report::shown::Shown;
 use crate::report::tree::{node_label, shapes};
+use crate::source::Diagnostic;
 
 pub(crate) enum Figure<'a> {
     Tree(TreeFigure),
     Chart(ChartFigure<'a>),
+    Mrs(MrsFigure),
+    Dmrs(DmrsFigure),
 }
 
 pub(crate) struct TreeFigure {
@@ -119,5 +123,25 @@ impl<'a> ChartFigure<'a> {
 
     pub(super) fn cell(&self, start: usize, end: usize) -> Option<usize> {
         self.cells.binary_search_by_key(&(start, end), |cell| (cell.start, cell.end)).ok()
+    }
+}
+
+impl Figure<'_> {
+    /// The MRS of a typed grammar's tree, or its dependency graph.
+    pub fn of_meaning(
+        grammar: &Grammar,
+        (tree, words): (&Tree, &[String]),
+        as_graph: bool,
+        format: Format,
+    ) -> Result<Self, Diagnostic> {
+        let typed = grammar.typed.as_ref().ok_or_else(|| Diagnostic::error("only a TDL grammar has an MRS to draw"))?;
+        let mrs = typed.mrs(grammar, &tree.categories);
+        match format {
+            Format::Penn => {
+                Err(Diagnostic::error("a meaning cannot be written in brackets; there are svg, dot and latex"))
+            }
+            _ if as_graph => Ok(Figure::Dmrs(DmrsFigure::new(&mrs, words))),
+            _ => Ok(Figure::Mrs(MrsFigure::new(&mrs))),
+        }
     }
 }

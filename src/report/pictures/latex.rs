@@ -3,8 +3,8 @@
 
 use std::collections::BTreeSet;
 
-use super::avm::{Avm, Content, Piece};
-use super::{ChartFigure, TreeFigure};
+use super::avm::{Avm, Content, Piece, list_rows};
+use super::{ChartFigure, DmrsFigure, MrsFigure, TreeFigure};
 use crate::report::Style;
 use crate::report::text::escaped;
 
@@ -45,6 +45,7 @@ fn text(plain: &str) -> String {
                 safe += &format!(r"\texttt{{\symbol{{{}}}}}", character as u8)
             }
             '-' | '\'' | ',' => safe.extend([character, '{', '}']),
+            '\u{a0}' => safe.push('~'),
             '×' => safe += r"$\times$",
             'ε' => safe += r"$\varepsilon$",
             '…' => safe += r"\ldots{}",
@@ -58,9 +59,19 @@ fn matrix(avm: &Avm) -> String {
     let own_tag = avm.tag.map(|number| format!(r"\cwtag{{{number}}}\,")).unwrap_or_default();
     match &avm.content {
         Content::Line(pieces) => pieces.iter().fold(own_tag, |line, piece| match piece {
-            Piece::Text(plain) => format!(r"{line}\textit{}", text(plain)),
+            Piece::Text(plain) | Piece::Variable(_, plain) => format!(r"{line}\textit{}", text(plain)),
             Piece::Tag(number) => format!(r"{line}\cwtag{{{number}}}"),
         }),
+        Content::List { items, per_row, has_tail } => {
+            let row = |row: Vec<(&Avm, &str)>| {
+                row.into_iter().map(|(item, mark)| matrix(item) + mark).collect::<Vec<_>>().join(" ")
+            };
+            let rows: Vec<String> = list_rows(items, *per_row, *has_tail).into_iter().map(row).collect();
+            format!(
+                r"{own_tag}$\left\langle\begin{{tabular}}{{@{{}}l@{{}}}}{}\end{{tabular}}\right\rangle$",
+                rows.join("\\\\[2pt]\n")
+            )
+        }
         Content::Rows(title, rows) => {
             let title =
                 title.iter().map(|title| format!(r"\multicolumn{{2}}{{@{{\,}}l@{{\,}}}}{{\textbf{}}}", text(title)));
@@ -118,4 +129,44 @@ pub(super) fn chart(chart: &ChartFigure) -> String {
     }
     table.extend(chart.cell(0, 0).map(|_| format!("$\\varepsilon$ & {} \\\\\n", labels(0, 0))));
     document(&format!("{table}\\end{{tabular}}\n"))
+}
+
+pub(super) fn mrs(figure: &MrsFigure) -> String {
+    document(&(matrix(&figure.matrix) + "\n"))
+}
+
+/// In plain TikZ, which `forest` brings along.
+pub(super) fn dmrs(figure: &DmrsFigure) -> String {
+    let mut body = "\\begin{tikzpicture}[>=stealth, predicate/.style={anchor=west, minimum width=18mm, text height=1.6ex, text depth=.4ex},\n  \
+                    role/.style={font=\\sffamily\\scriptsize, inner sep=1pt, above}]\n"
+        .to_owned();
+    for (index, node) in figure.nodes.iter().enumerate() {
+        let place = if index == 0 { "0,0".to_owned() } else { format!("[xshift=4mm]n{}.east", index - 1) };
+        body += &format!("\\node[predicate] (n{index}) at ({place}) {{\\textbf{}}};\n", text(&node.predicate));
+        if !node.words.is_empty() {
+            body += &format!(
+                "\\node[below, text height=1.4ex] at (n{index}.south) {{\\small\\textit{}}};\n",
+                text(&node.words)
+            );
+        }
+    }
+    let along = |node: usize, share: f64| {
+        format!("\\path (n{node}.north west) -- (n{node}.north east) coordinate[pos={share:.2}]")
+    };
+    for (index, arc) in figure.arcs.iter().enumerate() {
+        let [from, to] = [arc.from, arc.to].map(|node| along(node, figure.attachment(index, node)));
+        let (height, label) = (5 * arc.level, text(&arc.label));
+        body += &format!("{from} (from); {to} (to);\n");
+        body += &format!(
+            "\\draw[->, rounded corners=3pt] (from) -- ([yshift={height}mm]from) -- node[role] {label} ([yshift={height}mm]to) -- (to);\n"
+        );
+    }
+    if let Some(node) = figure.top {
+        let (to, height) = (along(node, figure.attachment_of_top(node)), 5 * figure.levels() + 5);
+        body += &format!("{to} (to);\n\\draw[->] ([yshift={height}mm]to) node[role] {{TOP}} -- (to);\n");
+    }
+    if figure.nodes.iter().all(|node| node.words.is_empty()) {
+        body += &format!("\\node[below] at (current bounding box.south) {{\\textit{}}};\n", text(&figure.sentence));
+    }
+    document(&(body + "\\end{tikzpicture}\n"))
 }

@@ -1,4 +1,4 @@
-//! Trees and charts as files for other programs, and the HTML page.
+//! Trees, charts and meanings as files for other programs, and the HTML page.
 //!
 //! A [`Figure`] says what is shown. Each format has a file that says how, and escapes for itself.
 
@@ -6,11 +6,14 @@ mod avm;
 mod dot;
 mod figure;
 mod latex;
+mod meaning;
 pub(crate) mod page;
 mod penn;
 mod svg;
+mod svg_meaning;
 
 pub(crate) use figure::{ChartFigure, Figure, TreeFigure};
+pub(crate) use meaning::{DmrsFigure, MrsFigure};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -48,6 +51,13 @@ impl Format {
             (Format::Latex, Figure::Chart(chart)) => latex::chart(chart),
             (Format::Penn, Figure::Tree(tree)) => penn::tree(tree),
             (Format::Penn, Figure::Chart(chart)) => penn::chart(chart),
+            (Format::Svg, Figure::Mrs(mrs)) => svg_meaning::mrs(mrs, false),
+            (Format::Svg, Figure::Dmrs(dmrs)) => svg_meaning::dmrs(dmrs, false),
+            (Format::Dot, Figure::Mrs(mrs)) => dot::mrs(mrs),
+            (Format::Dot, Figure::Dmrs(dmrs)) => dot::dmrs(dmrs),
+            (Format::Latex, Figure::Mrs(mrs)) => latex::mrs(mrs),
+            (Format::Latex, Figure::Dmrs(dmrs)) => latex::dmrs(dmrs),
+            (Format::Penn, Figure::Mrs(_) | Figure::Dmrs(_)) => unreachable!("`Figure::of_meaning` refuses brackets"),
         }
     }
 }

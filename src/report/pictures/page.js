@@ -33,8 +33,11 @@ function light(shared) {
   lit.forEach((element) => element.classList.add("lit"));
 }
 
-// A feature whose value is a matrix folds. A large card starts folded below its first levels.
+// A feature whose value is a matrix folds. A large card starts folded below its first levels, and a large sign
+// everywhere but on the way to its head, its valence and its meaning.
+const SPINE = document.body.dataset.spine.split(" ").concat("CONT", "HOOK");
 const MOST_OPEN_FEATURES = 60;
+const MOST_OPEN_IN_A_SIGN = 25;
 const OPEN_LEVELS = 3;
 const above = (feature) => feature.closest("dd")?.previousElementSibling;
 const featuresAbove = (feature) => (above(feature) ? [...featuresAbove(above(feature)), above(feature)] : []);
@@ -46,11 +49,14 @@ function fold(feature, isFolded) {
 
 for (const card of all(document, ".card")) {
   const features = all(card, "dt:not(.name)");
+  const isSign = features.some((feature) => feature.textContent === SPINE[0]);
   for (const feature of features.filter((feature) => feature.nextElementSibling.querySelector("dl"))) {
     feature.classList.add("folds");
     feature.tabIndex = 0;
     feature.setAttribute("role", "button");
-    fold(feature, features.length > MOST_OPEN_FEATURES && featuresAbove(feature).length >= OPEN_LEVELS);
+    const path = [...featuresAbove(feature), feature];
+    const isAside = isSign ? !path.every((it) => SPINE.includes(it.textContent)) : path.length > OPEN_LEVELS;
+    fold(feature, features.length > (isSign ? MOST_OPEN_IN_A_SIGN : MOST_OPEN_FEATURES) && isAside);
   }
 }
 for (const [id, isFolded] of [["fold", true], ["unfold", false]]) {

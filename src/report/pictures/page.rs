@@ -3,8 +3,8 @@
 //! All content is written here as escaped markup. A *view* is a picture whose parts each open a
 //! *card*, and the script only shows and lights up what is already there.
 
-use super::avm::{Avm, Content, Piece};
-use super::{ChartFigure, TreeFigure, svg};
+use super::avm::{Avm, Content, Piece, list_rows};
+use super::{ChartFigure, DmrsFigure, MrsFigure, TreeFigure, svg, svg_meaning};
 use crate::annotation::Analysis;
 use crate::chart::Parser;
 use crate::corpus::Verdict;
@@ -16,7 +16,8 @@ use crate::report::compare::abridged;
 use crate::report::edges::origin;
 use crate::report::markup::xml;
 use crate::report::shown::Shown;
-use crate::report::{Text, brackets, counted, grammar::summary, verdict};
+use crate::report::{Text, brackets, counted, grammar::summary, meaning, verdict};
+use crate::semantics::Mrs;
 
 /// Edges whose matrices a cell's card has.
 const MOST_EDGES: usize = 12;
@@ -33,9 +34,15 @@ fn matrix(avm: &Avm) -> String {
     let shared = |number: usize, content: &str| format!("<div data-tag=\"{number}\">{}{content}</div>", tag(number));
     let content = match &avm.content {
         Content::Line(pieces) => pieces.iter().fold(String::new(), |line, piece| match piece {
-            Piece::Text(text) => line + &xml(text),
+            Piece::Text(text) | Piece::Variable(_, text) => line + &xml(text),
             Piece::Tag(number) => line + &shared(*number, ""),
         }),
+        Content::List { items, has_tail, .. } => {
+            let marked = list_rows(items, items.len(), *has_tail).concat();
+            let items: String =
+                marked.into_iter().map(|(item, mark)| format!("<li>{}{mark}</li>", matrix(item))).collect();
+            format!("<ol>{items}</ol>")
+        }
         Content::Rows(title, rows) => {
             let title = title.iter().map(|title| format!("<dt class=\"name\">{}<dd>", xml(title)));
             let rows = rows.iter().map(|(feature, value)| format!("<dt>{}<dd>{}", xml(feature), matrix(value)));
@@ -71,7 +78,13 @@ fn view(class: &str, picture: &str, cards: &str) -> String {
 }
 
 /// The `number`-th tree, from 1. Each node's matrix spells out what it shares, and its tags hold for the whole tree.
-pub(crate) fn tree(grammar: &Grammar, tree: &Tree, words: &[String], number: usize, total: &Count) -> String {
+pub(crate) fn tree(
+    grammar: &Grammar,
+    (tree, mrs): (&Tree, Option<&Mrs>),
+    words: &[String],
+    number: usize,
+    total: &Count,
+) -> String {
     let figure = TreeFigure::new(grammar, tree, words, false);
     let shown = Shown::for_folding(grammar, &tree.categories);
     let mut matrices = shown.matrices(tree.nodes.len());
@@ -82,8 +95,19 @@ pub(crate) fn tree(grammar: &Grammar, tree: &Tree, words: &[String], number: usi
         let avm = (cards.len() < LARGEST_VIEW).then(|| Avm::under(label, &mut matrices, shown.fs.root(index)));
         cards += &card(index, &words[node.start..node.end], &category(grammar, label, node.way, avm.flatten()));
     }
-    let lifted = shown.note.as_deref().filter(|_| number == 1).map(note).unwrap_or_default();
-    tree_section(&figure, &cards, number, total) + &lifted
+    let meaning = match (mrs.filter(|mrs| !mrs.predications.is_empty()), meaning::value(grammar, tree)) {
+        (Some(mrs), _) => {
+            let pictures =
+                [svg_meaning::dmrs(&DmrsFigure::new(mrs, words), true), svg_meaning::mrs(&MrsFigure::new(mrs), true)];
+            format!(
+                "<div class=\"cw meaning\"><div class=\"picture\">{}</div></div>",
+                pictures.join("</div><div class=\"picture\">")
+            )
+        }
+        (None, Some(value)) => format!("<p class=\"meaning\">Meaning: <code>{}</code></p>", xml(&value)),
+        (None, None) => String::new(),
+    };
+    tree_section(&figure, (&cards, &meaning), number, total)
 }
 
 /// As [`tree`], but each node opens its equations and its f-structure.
@@ -110,7 +134,7 @@ pub(crate) fn annotated_tree(
         let content = format!("<h4>{label}</h4>{equations}{}", avm.as_ref().map(matrix).unwrap_or_default());
         cards += &card(index, &words[spans[node].0..spans[node].1], &content);
     }
-    tree_section(&TreeFigure::annotated(analysis, lens, false), &cards, number, total)
+    tree_section(&TreeFigure::annotated(analysis, lens, false), (&cards, ""), number, total)
 }
 
 fn card(index: usize, covered: &[String], content: &str) -> String {
@@ -118,17 +142,17 @@ fn card(index: usize, covered: &[String], content: &str) -> String {
     format!("<div class=\"card\" data-card=\"{index}\" hidden><i class=\"word\">{covered}</i>{content}</div>\n")
 }
 
-fn tree_section(figure: &TreeFigure, cards: &str, number: usize, total: &Count) -> String {
+fn tree_section(figure: &TreeFigure, (cards, meaning): (&str, &str), number: usize, total: &Count) -> String {
     let total = if *total == Count::Infinite { "infinitely many".to_owned() } else { total.to_string() };
     let (open, view) = (if number == 1 { " open" } else { "" }, view("tree", &svg::tree(figure, Some(&button)), cards));
-    format!("<details{open}><summary>Tree {number} of {total}</summary>{view}</details>\n")
+    format!("<details{open}><summary>Tree {number} of {total}</summary>{view}{meaning}</details>\n")
 }
 
 pub(crate) fn chart(parser: &Parser, words: &[String], counts: Option<&Counts>) -> String {
     let (grammar, forest) = (parser.grammar(), parser.forest());
     let figure = ChartFigure::new(parser, words, counts);
     if figure.cells.len() > MOST_CELLS {
-        return note("The chart is too large for a page. `chart --save FILE` draws it.");
+        return note("The chart is too large for a page.");
     }
     let mut cards = String::new();
     let share = LARGEST_VIEW / figure.cells.len().max(1);
@@ -142,8 +166,7 @@ pub(crate) fn chart(parser: &Parser, words: &[String], counts: Option<&Counts>) 
                 &format!("<div class=\"card edge{}\">{content}</div>", if edge.is_in_parse { " used" } else { "" });
             shown += 1;
         }
-        let more =
-            (shown < cell.edges.len()).then(|| format!("; {shown} shown, and <code>edge {start} {end}</code> has all"));
+        let more = (shown < cell.edges.len()).then(|| format!("; {shown} shown"));
         let heading =
             format!("{start} to {end}: {}{}", counted(cell.edges.len(), "edge", "edges"), more.unwrap_or_default());
         cards += &format!(
@@ -204,16 +227,17 @@ fn document(grammar: &Grammar, title: &str, lead: &str, body: &str) -> String {
     let file = grammar.sources.iter().next().and_then(|source| source.path.file_name()).unwrap_or_default();
     let (title, about) = (xml(title), note(&format!("{}: {}", file.display(), summary(grammar))));
     let hint = note(
-        "Click a node or a cell to see its matrices, and a feature to fold it. Point at a numbered value to light up all that share it.",
+        "Click a node or a cell to see its matrices, and a feature to fold it. Point at a numbered value or a variable to light up all that share it.",
     );
     let tools = "<p><input type=\"search\" id=\"find\" placeholder=\"Find a feature, path or value\" \
                  aria-label=\"Find a feature, path or value\"> <button id=\"fold\">Fold all</button> \
                  <button id=\"unfold\">Unfold all</button> <span id=\"found\" class=\"faint\" role=\"status\"></span></p>";
+    let spine = grammar.conventions.spine.join(" ");
     let (style, script) = (include_str!("page.css"), include_str!("page.js"));
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<header><h1>{title}</h1>{about}{lead}{tools}{hint}</header>\n\
+         <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body data-spine=\"{spine}\">\n<header><h1>{title}</h1>{about}{lead}{tools}{hint}</header>\n\
          <main>\n{body}</main>\n<script>\n{script}</script>\n</body>\n</html>\n"
     )
 }

@@ -1,6 +1,6 @@
 //! SVG, laid out here for a monospaced font, whose widths are known without the font.
 
-use super::avm::{Avm, Content, Piece};
+use super::avm::{Avm, Content, Piece, list_rows};
 use super::{ChartFigure, TreeFigure};
 use crate::report::Style;
 use crate::report::markup::xml;
@@ -8,29 +8,32 @@ use crate::report::text::width;
 
 /// A character's width and a line's height, at the font size of 13.
 const COLUMN: usize = 8;
-const LINE: usize = 19;
-const MARGIN: usize = 12;
+pub(super) const LINE: usize = 19;
+pub(super) const MARGIN: usize = 12;
 const BETWEEN_SISTERS: usize = 16;
 const BETWEEN_LEVELS: usize = 26;
 /// Inside the brackets of a matrix, and inside a cell of the chart.
 const PADDING: usize = 6;
+/// The room for an angle bracket of a list, and for a comma.
+const ANGLE: usize = 12;
+const AFTER_ITEM: usize = 12;
 /// In a longer sentence the empty cells are not drawn, as they grow with its square.
 const LONGEST_FULL_TRIANGLE: usize = 60;
 
-/// For a picture on its own. The HTML page has its own colours for the same classes.
-const STYLE: &str = "<style>text{fill:#1f2937}.name{font-weight:bold;fill:#1d4ed8}.word{font-style:italic;fill:#92400e}\
-    .feature{fill:#0e7490}.faint{fill:#6b7280}.good{font-weight:bold;fill:#15803d}.tag{fill:#a21caf}\
-    path{fill:none;stroke:#4b5563}rect{fill:none}rect.tag{fill:none;stroke:#a21caf}rect.paper{fill:#fff}\
-    rect.cell{fill:#f3f4f6;stroke:#9ca3af}rect.used{fill:#dcfce7}rect.void{stroke:#e5e7eb}</style>\n\
+/// For a picture on its own, which may stand inside a notebook. The HTML page has its own colours for the same classes.
+const STYLE: &str = "<style>.cw text{fill:#1f2937}.cw .name{font-weight:bold;fill:#1d4ed8}.cw .word{font-style:italic;fill:#92400e}\
+    .cw .feature{fill:#0e7490}.cw .faint{fill:#6b7280}.cw .good{font-weight:bold;fill:#15803d}.cw .tag{fill:#a21caf}.cw .small{font-size:10px}\
+    .cw path{fill:none;stroke:#4b5563}.cw rect{fill:none}.cw rect.tag{fill:none;stroke:#a21caf}.cw rect.paper{fill:#fff}\
+    .cw rect.cell{fill:#f3f4f6;stroke:#9ca3af}.cw rect.used{fill:#dcfce7}.cw rect.void{stroke:#e5e7eb}</style>\n\
     <rect class=\"paper\" width=\"100%\" height=\"100%\"/>\n";
 
 #[derive(Default)]
-struct Canvas {
-    body: String,
-    is_in_page: bool,
+pub(super) struct Canvas {
+    pub body: String,
+    pub is_in_page: bool,
 }
 
-fn text_width(text: &str) -> usize {
+pub(super) fn text_width(text: &str) -> usize {
     COLUMN * width(text)
 }
 
@@ -44,7 +47,7 @@ impl Canvas {
         self.body += &format!("<text class=\"{class}\" x=\"{left}\" y=\"{}\">{}</text>\n", top + 14, xml(text));
     }
 
-    fn centred(&mut self, class: &str, centre: usize, top: usize, text: &str) {
+    pub fn centred(&mut self, class: &str, centre: usize, top: usize, text: &str) {
         let (y, text) = (top + 14, xml(text));
         self.body +=
             &format!("<text class=\"{class}\" x=\"{centre}\" y=\"{y}\" text-anchor=\"middle\">{text}</text>\n");
@@ -55,7 +58,7 @@ impl Canvas {
             &format!("<rect class=\"{class}\" x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" rx=\"3\"/>\n");
     }
 
-    fn path(&mut self, steps: &str) {
+    pub fn path(&mut self, steps: &str) {
         self.body += &format!("<path d=\"{steps}\"/>\n");
     }
 
@@ -73,7 +76,7 @@ impl Canvas {
         left + tag_width(number)
     }
 
-    fn matrix(&mut self, avm: &Avm, mut left: usize, top: usize) {
+    pub fn matrix(&mut self, avm: &Avm, mut left: usize, top: usize) {
         let (width, height) = size(avm);
         let right = left + width;
         left = avm.tag.map_or(left, |number| self.tag(number, left, top + (height - LINE) / 2));
@@ -82,9 +85,31 @@ impl Canvas {
                 for piece in pieces {
                     match piece {
                         Piece::Text(text) => self.text("atom", left, top, text),
+                        Piece::Variable(number, name) => self.text(&format!("tag variable v{number}"), left, top, name),
                         Piece::Tag(number) => _ = self.tag(*number, left, top),
                     }
                     left += piece_width(piece);
+                }
+            }
+            Content::List { items, per_row, has_tail } => {
+                let (half, tip) = (height / 2 - 2, ANGLE - 4);
+                self.path(&format!(
+                    "M{} {}l-{tip} {half}l{tip} {half}M{} {}l{tip} {half}l-{tip} {half}",
+                    left + tip + 1,
+                    top + 2,
+                    right - tip - 1,
+                    top + 2
+                ));
+                let mut top = top;
+                for row in list_rows(items, *per_row, *has_tail) {
+                    let (mut left, tallest) = (left + ANGLE, row_size(&row).1);
+                    for (item, mark) in row {
+                        let (width, height) = size(item);
+                        self.matrix(item, left, top + (tallest - height) / 2);
+                        self.text("faint", left + width, top + (tallest - LINE) / 2, mark);
+                        left += width + AFTER_ITEM;
+                    }
+                    top += tallest;
                 }
             }
             Content::Rows(title, rows) => {
@@ -106,11 +131,11 @@ impl Canvas {
         }
     }
 
-    fn finish(self, width: usize, height: usize) -> String {
+    pub fn finish(self, width: usize, height: usize) -> String {
         let (width, height, style) = (width + MARGIN, height + MARGIN, if self.is_in_page { "" } else { STYLE });
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-             font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" font-size=\"13\">\n{style}{}</svg>\n",
+             font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" font-size=\"13\" class=\"cw\">\n{style}{}</svg>\n",
             self.body
         )
     }
@@ -118,18 +143,29 @@ impl Canvas {
 
 fn piece_width(piece: &Piece) -> usize {
     match piece {
-        Piece::Text(text) => text_width(text),
+        Piece::Text(text) | Piece::Variable(_, text) => text_width(text),
         Piece::Tag(number) => tag_width(*number),
     }
+}
+
+fn row_size(row: &[(&Avm, &str)]) -> (usize, usize) {
+    let sizes = row.iter().map(|(item, mark)| (size(item), if mark.is_empty() { 0 } else { AFTER_ITEM }));
+    sizes.fold((0, 0), |all, ((width, height), after)| (all.0 + width + after, all.1.max(height)))
 }
 
 fn feature_column(rows: &[(String, Avm)]) -> usize {
     rows.iter().map(|(feature, _)| text_width(feature) + COLUMN).max().unwrap_or(0)
 }
 
-fn size(avm: &Avm) -> (usize, usize) {
+pub(super) fn size(avm: &Avm) -> (usize, usize) {
     let (width, height) = match &avm.content {
         Content::Line(pieces) => (pieces.iter().map(piece_width).sum(), LINE),
+        Content::List { items, per_row, has_tail } => {
+            let rows = list_rows(items, *per_row, *has_tail);
+            let (width, height) =
+                rows.iter().map(|row| row_size(row)).fold((0, 0), |all, row| (all.0.max(row.0), all.1 + row.1));
+            (width + 2 * ANGLE, height)
+        }
         Content::Rows(title, rows) => {
             let features = feature_column(rows);
             let rows = rows.iter().map(|(_, value)| size(value)).map(|(width, height)| (features + width, height));

@@ -128,6 +128,11 @@ impl<'a> Graph<'a> {
         self.distances(tops, |step| self.is_level(step))
     }
 
+    /// Of the arcs that the roots still reach.
+    pub fn arc_count(&self) -> usize {
+        self.levels(&self.roots).into_iter().map(|(part, _)| self.parts[part].arcs.len()).sum()
+    }
+
     fn distances(&self, tops: &[usize], counts: impl Fn(Step) -> bool) -> Vec<(usize, usize)> {
         let (mut found, mut is_seen) = (Vec::new(), vec![false; self.parts.len()]);
         let mut pending: VecDeque<(usize, usize)> = tops.iter().map(|&top| (top, 0)).collect();

@@ -2,6 +2,8 @@
 
 mod graph;
 
+use std::sync::LazyLock;
+
 use graph::Graph;
 pub(super) use graph::{CUT, Typing};
 
@@ -21,6 +23,8 @@ pub(crate) struct Shown<'a> {
     pub fs: Fs,
     /// What was left out unasked, and how to get it back.
     pub note: Option<String>,
+    /// Whether anything was left out, asked or not.
+    pub is_abbreviated: bool,
     symbols: &'a Symbols,
     lens: &'a Lens,
     typing: Option<Typing<'a>>,
@@ -87,6 +91,12 @@ impl<'a> Shown<'a> {
         )
     }
 
+    /// With nothing left out, whatever the user has chosen to see.
+    pub fn whole(grammar: &'a Grammar, fs: &Fs, roots: usize) -> Self {
+        static EVERYTHING: LazyLock<Lens> = LazyLock::new(|| Lens { depth: Some(usize::MAX), ..Lens::default() });
+        Shown::new(&EVERYTHING, fs, roots, &grammar.symbols, typing(grammar), &[], 1)
+    }
+
     /// For a structure that has symbols of its own.
     pub fn through(lens: &'a Lens, fs: &Fs, symbols: &'a Symbols) -> Self {
         Shown::new(lens, fs, fs.root_count(), symbols, None, &[], 1)
@@ -101,13 +111,15 @@ impl<'a> Shown<'a> {
         bookkeeping: &[&str],
         screens: usize,
     ) -> Self {
-        let mut shown = Shown { fs: fs.clone(), note: None, symbols, lens, typing, lacking: Vec::new() };
+        let mut shown =
+            Shown { fs: fs.clone(), note: None, is_abbreviated: false, symbols, lens, typing, lacking: Vec::new() };
         let (hidden, looks_inside) =
             (hidden(lens, bookkeeping), !lens.show.is_empty() || !lens.zoom.is_empty() || lens.depth.is_some());
         if typing.is_none() && hidden.is_empty() && !looks_inside {
             return shown;
         }
         let mut graph = Graph::new(fs, roots, symbols, typing, looks_inside);
+        let arcs = graph.arc_count();
         graph.hide(&hidden);
         if !lens.show.is_empty() {
             graph.show(&lens.show);
@@ -133,6 +145,7 @@ impl<'a> Shown<'a> {
             );
             shown.note = Some(format!("Left out: {}. --path zooms in.", lifted_by.join(", ")));
         }
+        shown.is_abbreviated = shown.note.is_some() || graph.arc_count() < arcs;
         shown.fs = graph.to_fs();
         shown
     }

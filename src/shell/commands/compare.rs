@@ -15,8 +15,8 @@ pub(super) const COMMANDS: &[Command] = &[
         usage: "unify A with B",
         aliases: &[],
         summary: "Show the unification of two categories, or their clash.",
-        details: "Each is a description in the grammar's notation, such as `@plural` or `NP[NUM=sg]`; or `lex(WORD)`, `edge(I,J)` or \
-                  `tree(N)`. Where that is several categories all pairs are tried, and `lex(WORD,N)` or `edge(I,J,N)` picks one.",
+        details: "Each is a description in the grammar's notation, such as `@plural` or `NP[NUM=sg]`; or `lex(WORD)`, `edge(I,J)`, \
+                  `tree(N)` or `rule(NAME,N)`, the N-th daughter of a rule. With that, the rule's mother is shown too. Where that is several categories all pairs are tried, and `lex(WORD,N)` or `edge(I,J,N)` picks one.",
         example: "unify lex(knights) with head:agr:num:sg",
         takes: Takes::Macro,
         run: |state, output, arguments| each_pair(state, output, arguments, "unify", unify),
@@ -57,6 +57,10 @@ fn each_pair(state: &State, output: &mut Output, arguments: &Arguments, kind: &s
     let mut grammar = state.grammar()?.clone();
     let sides =
         [operands::categories(state, &mut grammar, typed[0])?, operands::categories(state, &mut grammar, typed[1])?];
+    let own = |fs: Fs| {
+        if kind == "unify" || fs.root_count() == 1 { fs } else { Workspace::default().select(&fs, &[0]).to_fs() }
+    };
+    let sides = sides.map(|side| side.into_iter().map(own).collect::<Vec<_>>());
     let name = |side: usize, index: usize| match sides[side].len() {
         1 => typed[side].to_owned(),
         count => format!("{} ({} of {count})", typed[side], index + 1),
@@ -79,7 +83,8 @@ fn each_pair(state: &State, output: &mut Output, arguments: &Arguments, kind: &s
 
 fn unify(pair: [&Fs; 2], grammar: &Grammar, record: Record, _: usize) -> (Record, Text) {
     let (symbols, mut workspace) = (&*grammar.symbols, grammar.workspace());
-    let [left, right] = pair.map(|fs| workspace.load(fs).root(0));
+    let loaded = pair.map(|fs| workspace.load(fs));
+    let [left, right] = loaded.map(|fs| fs.root(0));
     if let Some(mut conflict) = Conflict::find(&mut workspace, symbols, left, right) {
         // A path has only features, so it leads to the terms that the clashing parts are in.
         let term = |fs: &Fs| {
@@ -98,6 +103,12 @@ fn unify(pair: [&Fs; 2], grammar: &Grammar, record: Record, _: usize) -> (Record
         Ok(result) => {
             let mut text = Text::of_line(Style::Good, "They unify:");
             Shown::without_bookkeeping(grammar, &result.to_fs(), 1).write(&mut text);
+            for mother in loaded.into_iter().flat_map(|fs| fs.roots().skip(1)) {
+                if let Ok(mother) = workspace.extract(&[mother]) {
+                    text.end_line().line(Style::Heading, "The rule's mother is then:");
+                    Shown::without_bookkeeping(grammar, &mother.to_fs(), 1).write(&mut text);
+                }
+            }
             (record.field("unifies", true), text)
         }
         Err(_) => (

@@ -3,9 +3,10 @@
 use super::{Arguments, Command, Outcome, Output, State, Takes, set_start};
 use crate::generate::Request;
 use crate::grammar::{ANY_STEM, Grammar, SOME_STEMS};
-use crate::limits::Limit;
+use crate::limits::{Limit, Stop};
 use crate::report::{Record, Style, Text, counted, verdict};
 use crate::session::Session;
+use crate::shell::Progress;
 use crate::shell::arguments::number;
 use crate::source::Diagnostic;
 
@@ -31,6 +32,9 @@ pub(super) const COMMANDS: &[Command] = &[
     },
 ];
 
+/// A language may be infinite, so the pager gets it in pieces.
+const SENTENCES_PER_PAGE: usize = 2_000;
+
 /// The grammar as `set start` would leave it.
 fn starting_from(state: &State, category: &str) -> Result<Grammar, Diagnostic> {
     let mut scratch = State::default();
@@ -51,11 +55,34 @@ fn generate(state: &mut State, output: &mut Output, arguments: &Arguments) -> Ou
 
     let (mut printed, is_exhaustive) = (0, wants_all || !grammar.is_typed());
     let request = Request { count, seed: seed.unwrap_or(0), most_words };
-    Session::new(grammar, &state.settings()).generate(request, |words| {
+    let (is_paged, mut page, mut has_seen_enough) = (output.asks && output.pages && wants_all, Text::default(), false);
+    let outcome = Session::new(grammar, &state.settings()).generate(request, |words| {
+        if !is_paged {
+            printed += 1;
+            return output.result(
+                || Record::new("sentence").field("words", words),
+                || Text::of_line(Style::Plain, words.join(" ")),
+            );
+        }
+        if printed > 0 && printed % SENTENCES_PER_PAGE == 0 {
+            output.text(&std::mem::take(&mut page))?;
+            has_seen_enough = output.ask("More? [Y/n] ") != Some(true);
+        }
+        if has_seen_enough {
+            return Err(Stop::Cancelled.blame(""));
+        }
         printed += 1;
-        output.result(|| Record::new("sentence").field("words", words), || Text::of_line(Style::Plain, words.join(" ")))
-    })?;
-    if Some(printed) == count {
+        page.line(Style::Plain, words.join(" "));
+        output.progress(Some(Progress { done: printed, unit: "sentences", fraction: None }));
+        Ok(())
+    });
+    if is_paged && !has_seen_enough {
+        // What was found before an interruption is still shown.
+        state.reading.cancel.set(false);
+        output.progress(None);
+        output.text(&page)?;
+    }
+    if has_seen_enough || outcome.map(|()| Some(printed) == count)? {
         return Ok(());
     }
     let all = format!(

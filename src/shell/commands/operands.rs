@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use super::edges::span;
-use super::inspect::entries_called;
+use super::inspect::{entries_called, rules_called};
 use super::{Arguments, State};
 use crate::forest::Tree;
 use crate::fs::{Fs, Workspace};
@@ -63,6 +63,9 @@ pub(super) fn tree(state: &State, typed: &str) -> Result<Tree, Diagnostic> {
 /// The categories that an operand stands for. The grammar gains any symbols that are new in it.
 pub(super) fn categories(state: &State, grammar: &mut Grammar, operand: &str) -> Result<Vec<Fs>, Diagnostic> {
     let call = operand.strip_suffix(')').and_then(|call| call.split_once('('));
+    if let Some(("rule", inside)) = call {
+        return in_rules(grammar, inside);
+    }
     let (name, arguments) =
         call.and_then(|(name, arguments)| Some((name, read_arguments(arguments).ok()?))).unwrap_or_default();
     let (all, chosen): (Vec<Fs>, _) = match (name, &arguments[..]) {
@@ -104,4 +107,23 @@ pub(super) fn categories(state: &State, grammar: &mut Grammar, operand: &str) ->
     } else {
         Ok(found)
     }
+}
+
+/// For `rule(NAME, N)`: the N-th daughter of each rule of that name, with its mother as a second root. 0 is the mother.
+fn in_rules(grammar: &Grammar, inside: &str) -> Result<Vec<Fs>, Diagnostic> {
+    let numbered = inside.rsplit_once(',').and_then(|(name, root)| Some((name, root.trim().parse::<usize>().ok()?)));
+    let (name, root) = numbered.ok_or_else(|| {
+        Diagnostic::error("expected `rule(NAME, N)`, where N is a daughter from 1, or 0 for the mother")
+    })?;
+    let category = |id| {
+        let rule = grammar.rule(id);
+        if root > rule.arity || root.checked_sub(1).is_some_and(|daughter| rule.terminal(daughter).is_some()) {
+            return Err(Diagnostic::error(format!(
+                "the rule `{}` has no category as its daughter {root}",
+                grammar.rule_name(rule)
+            )));
+        }
+        Ok(Workspace::default().select(&rule.fs, &[root, 0][..root.min(1) + 1]).to_fs())
+    };
+    rules_called(grammar, name.trim().trim_matches(['\'', '"']))?.into_iter().map(category).collect()
 }

@@ -8,7 +8,7 @@ use crate::annotation::Analysis;
 use crate::chart::{Mode, Parser};
 use crate::corpus::Verdict;
 use crate::explain;
-use crate::forest::{Count, Counts, Tree};
+use crate::forest::{Count, Counts, Tree, reading};
 use crate::limits::{Budget, Stop};
 use crate::report::pictures::{Figure, Format, page};
 use crate::report::{Record, Style, Text, why};
@@ -125,7 +125,7 @@ fn corpus_page(state: &mut State, output: &mut Output, corpus: &str) -> Result<S
         let sections = match &verdict.parses {
             Err(limit) => page::note(&limit.message),
             _ if rows.len() > LARGE_PAGE * if verdict.is_ok() { 1 } else { 2 } => {
-                page::note("The page is full. `rec` and `report` show this sentence alone.")
+                page::note("The page is full, so this sentence has no pictures.")
             }
             _ => line_sections(state, &mut parser, verdict).unwrap_or_else(|limit| page::note(&limit.message)),
         };
@@ -164,7 +164,7 @@ fn trees(parser: &Parser, counts: &Counts, words: &[String], most: usize, budget
             break;
         };
         if index == most || sections.len() > LARGE_PAGE {
-            return Ok(sections + &page::note("There are more trees. `tree N --save FILE` draws any one."));
+            return Ok(sections + &page::note("There are more trees."));
         }
         crate::forest::name_parts(&mut tree.nodes, grammar, parser.lattice());
         let section = match Analysis::of_parse(grammar, &tree.nodes, words, budget)? {
@@ -173,7 +173,12 @@ fn trees(parser: &Parser, counts: &Counts, words: &[String], most: usize, budget
             }
             None => page::tree(
                 grammar,
-                &tree.with_whole_words(grammar, parser.lattice()),
+                (
+                    &tree.with_whole_words(grammar, parser.lattice()),
+                    reading(grammar, (parser.forest(), counts), index.into(), budget)?
+                        .map(|(_, reading)| reading.mrs)
+                        .as_ref(),
+                ),
                 words,
                 index + 1,
                 &counts.total(),

@@ -15,11 +15,11 @@ use crate::source::Diagnostic;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
-        usage: "tree [I J] [N] [--mrs] [--parts] [--node NODE] [--path PATH] [--save FILE] [--format NAME] [--force]",
+        usage: "tree [I J] [N] [--mrs] [--dmrs] [--parts] [--node NODE] [--path PATH] [--save FILE] [--format NAME] [--force]",
         aliases: &[],
         summary: "Show the trees of the last sentence, with a matrix at each node.",
         details: "With I and J, the trees between those positions. With N, only the N-th tree, however many there are. \
-                  --mrs adds each tree's meaning, and --parts shows the stems and tags of words. \
+                  --mrs adds each tree's meaning and --dmrs its dependency graph, and in a picture they replace the tree. --parts shows the stems and tags of words. \
                   --node zooms in on the node with that label, word or span (`2-5`), and --path on one value of each category. \
                   --save writes a picture: .svg, .dot, .tex, or Penn brackets in .penn. --format alone prints it.",
         example: "tree 0 2",
@@ -27,7 +27,7 @@ pub(super) const COMMANDS: &[Command] = &[
         run: |state, output, arguments| trees(state, output, arguments, false),
     },
     Command {
-        usage: "draw [I J] [N] [--mrs] [--parts] [--node NODE] [--save FILE] [--format NAME] [--force]",
+        usage: "draw [I J] [N] [--mrs] [--dmrs] [--parts] [--node NODE] [--save FILE] [--format NAME] [--force]",
         aliases: &[],
         summary: "Draw the same trees compactly.",
         details: "A tree that is wider than the terminal becomes an outline. The options are those of `tree`.",
@@ -52,6 +52,7 @@ fn show_trees(
 ) -> Outcome {
     let (export, node) = (Export::take(&mut list, state)?, list.value("--node")?);
     let (shows_parts, shows_meaning) = (list.flag("--parts"), list.flag("--mrs") | list.flag("--meaning"));
+    let shows_graph = list.flag("--dmrs");
     let numbers = list.finish(0..=3)?;
     let parsed = state.parsed()?;
     let whole = parsed.counts()?;
@@ -113,6 +114,11 @@ fn show_trees(
         if let Some(tree) = shows_meaning.then(|| bare(&number)).flatten() {
             text.end_line().append(&meaning::of_tree(grammar, &tree, columns)?);
         }
+        if let Some(tree) = shows_graph.then(|| bare(&number)).flatten() {
+            let typed =
+                grammar.typed.as_ref().ok_or_else(|| Diagnostic::error("only a TDL grammar has an MRS to draw"))?;
+            text.end_line().append(&meaning::dependencies(&typed.mrs(grammar, &tree.categories), columns));
+        }
         Ok::<_, Diagnostic>(text)
     };
     let json = |number: BigUint| {
@@ -120,7 +126,9 @@ fn show_trees(
         let mut record =
             Record::new("tree").count("number", Some(&Count::Finite(number.clone()))).count("of", Some(&total));
         if let Some((typed, tree)) = grammar.typed.as_ref().and_then(|typed| Some((typed, bare(&number)?))) {
-            record = record.field("mrs", typed.mrs(grammar, &tree.categories).to_string());
+            let mrs = typed.mrs(grammar, &tree.categories);
+            record = record.field("mrs", mrs.to_string());
+            record = if shows_graph { record.field("dmrs", meaning::dmrs_json(&mrs)) } else { record };
         }
         if grammar.extensions.model.is_some() {
             record = record.field("score", ranking::rounded(unpacked.nodes[0].score));
@@ -143,6 +151,9 @@ fn show_trees(
         }
         let figure = |number| {
             let unpacked = unpack(&number)?;
+            if let Some(tree) = (shows_meaning || shows_graph).then(|| bare(&number)).flatten() {
+                return Figure::of_meaning(grammar, (&tree, &parsed.words), shows_graph, export.format);
+            }
             Ok(Figure::Tree(match analyse(&unpacked)? {
                 Some(analysis) => TreeFigure::annotated(&analysis, &grammar.preferences.lens, !is_drawn),
                 None => TreeFigure::new(grammar, &unpacked, &parsed.words, !is_drawn),
