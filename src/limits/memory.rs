@@ -1,10 +1,11 @@
 //! Holds work to `max-memory` by asking the system how much the process has grown.
 //!
-//! A chart can add up its own bytes. A load or an approximation allocates in too many places for that, so it is
-//! measured instead. The price is that other threads' allocations count too, and that the point at which work
-//! stops varies a little from run to run.
+//! A chart can add up its own bytes, and is measured only once it is large. A load or an approximation allocates in
+//! too many places for that, so it is measured throughout. The price is that other threads' allocations count too, and
+//! that the point at which work stops varies a little from run to run.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::time::Instant;
 
 use super::{Limit, Limits, Stop};
@@ -61,6 +62,46 @@ impl MemoryGauge {
         }
         HAS_STOPPED_WORK.store(true, Ordering::Relaxed);
         Err(Stop::Limit(Limit::Memory, self.megabytes))
+    }
+}
+
+/// The living threads that have had a chart. Each may use `max-memory`.
+static CHART_THREADS: AtomicUsize = AtomicUsize::new(0);
+
+/// A thread's part in [`CHART_THREADS`].
+struct ChartThread {
+    /// The estimate, in megabytes, at the last reading.
+    measured_at: Cell<usize>,
+}
+
+impl ChartThread {
+    fn new() -> Self {
+        CHART_THREADS.fetch_add(1, Ordering::Relaxed);
+        ChartThread { measured_at: Cell::new(0) }
+    }
+}
+
+impl Drop for ChartThread {
+    fn drop(&mut self) {
+        CHART_THREADS.fetch_sub(1, Ordering::Relaxed);
+    }
+}
+
+thread_local!(static CHART_THREAD: ChartThread = ChartThread::new());
+
+impl Limits {
+    /// Checks what a chart or a forest has added up. That leaves out the grammar, the caches of the other stages and
+    /// the allocator's slack, so from half of the limit on the whole process is measured too.
+    pub fn check_chart_memory(&self, bytes: usize) -> Result<(), Stop> {
+        let (estimate, limit) = (bytes >> 20, self.get(Limit::Memory));
+        self.check(Limit::Memory, estimate)?;
+        let has_changed = CHART_THREAD.with(|thread| thread.measured_at.replace(estimate) != estimate);
+        let fits = || resident_bytes() >> 20 <= limit * CHART_THREADS.load(Ordering::Relaxed);
+        if !has_changed || 2 * estimate < limit || fits() {
+            return Ok(());
+        }
+        release_freed_memory();
+        if fits() { Ok(()) } else { Err(Stop::Limit(Limit::Memory, limit)) }
     }
 }
 

@@ -225,5 +225,5 @@ fn within<'a>(lattice: &Lattice, sieve: Option<&'a Sieve>, start: usize, end: us
 
 fn check_memory(budget: &Budget, forest: &Forest, automaton: &Automaton, proposed: usize) -> Result<(), Stopped> {
     let bytes = forest.bytes() + automaton.bytes() + proposed * size_of::<PendingEdge>();
-    Ok(budget.limits.check(Limit::Memory, bytes >> 20)?)
+    Ok(budget.limits.check_chart_memory(bytes)?)
 }

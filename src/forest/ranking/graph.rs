@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::local_trees::{Decomposition, LocalTrees, Splitter, widen};
 use crate::forest::{Counts, Forest, NodeId};
 use crate::grammar::Grammar;
-use crate::limits::{Budget, Limit, Stop, deeper};
+use crate::limits::{Budget, Stop, deeper};
 use crate::maxent::{ContextId, Maxent};
 
 #[derive(Clone)]
@@ -198,7 +198,7 @@ impl GraphBuilder<'_> {
         self.budget.spend(8 * own.len())?;
         graph.edges.extend(self.open_edges.drain(first..));
         graph.vertices.push(Vertex { edges, inside });
-        self.budget.limits.check(Limit::Memory, (32 * graph.edges.len() + 64 * graph.vertices.len()) >> 20)?;
+        self.budget.limits.check_chart_memory(32 * graph.edges.len() + 64 * graph.vertices.len())?;
         Ok(graph.vertices.len() as u32 - 1)
     }
 }

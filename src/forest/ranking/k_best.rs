@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::ScoredForest;
 use crate::forest::{Forest, TreeNode};
-use crate::limits::{Budget, Limit, Stop, deeper};
+use crate::limits::{Budget, Stop, deeper};
 
 /// A hyperedge, and for each of its tails the rank of the tree taken there.
 #[derive(Clone)]
@@ -107,7 +107,7 @@ impl KBest {
             self.hypotheses += 1;
         }
         budget.spend(50)?;
-        budget.limits.check(Limit::Memory, (100 * self.hypotheses) >> 20)
+        budget.limits.check_chart_memory(100 * self.hypotheses)
     }
 
     /// The tree that a hypothesis takes at one of its tails.

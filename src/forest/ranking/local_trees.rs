@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::forest::{Counts, Forest, NodeId, Way};
 use crate::fs::View;
 use crate::grammar::Grammar;
-use crate::limits::{Budget, Limit, Stop, deeper};
+use crate::limits::{Budget, Stop, deeper};
 use crate::maxent::{LabelId, Maxent};
 use crate::semantics::quoted;
 
@@ -127,7 +127,7 @@ impl<'a> Splitter<'a> {
                 deeper(|| self.decompose(constituent, way, &mut found, budget))?;
             }
         }
-        budget.limits.check(Limit::Memory, (40 * self.split.daughters.len()) >> 20)?;
+        budget.limits.check_chart_memory(40 * self.split.daughters.len())?;
         let added = self.group(found);
         self.visits[node.index()] = Visit::Done(added.clone());
         Ok(added)
