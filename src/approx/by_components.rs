@@ -16,10 +16,12 @@ const HEAVIEST_PART: usize = 1_000_000;
 /// If one component was too large to determinise, so most likely is the whole, and trying gets only this part of the effort.
 const LONG_SHOT_SHARE: usize = 20;
 
+/// A typed grammar `prefers_recursion`: nearly all its phrases are in one component, so flattening that loses agreement.
 pub(super) fn build(
     cfg: &Cfg,
     alphabet: &Alphabet,
     options: &Options,
+    prefers_recursion: bool,
     meter: &mut Meter,
 ) -> Result<Compiled, Diagnostic> {
     let stopped = |stop: Stop| stop.blame("flattening");
@@ -29,7 +31,9 @@ pub(super) fn build(
         let flat = coarsen(&compiled.network, alphabet, options.max_states, options.effort, meter).map_err(stopped)?;
         return Ok(Compiled { flat: Some(flat), is_coarsened: true, ..compiled });
     }
-    if options.depth.is_some() || compiled.approximated.is_empty() || !compiled.network.has_shared_parts() {
+    if prefers_recursion && options.depth.is_none() && !compiled.approximated.is_empty() {
+        compiled.flat = None;
+    } else if options.depth.is_some() || compiled.approximated.is_empty() || !compiled.network.has_shared_parts() {
         compiled.flat = options.flatten(&compiled.network, meter).map_err(stopped)?;
     } else if !is_heavy {
         let hasty = Options { effort: options.effort / LONG_SHOT_SHARE, ..options.clone() };

@@ -162,11 +162,11 @@ impl Approximation {
         let mut stages = vec![Stage::of_grammar("context-free grammar", &derived.cfg)];
         let cfg = derived.cfg.clone().without_silent_phrases();
         let mut compiled = match options.method {
-            Method::Components => by_components::build(&cfg, &derived.alphabet, &options, meter)?,
+            Method::Components => by_components::build(&cfg, &derived.alphabet, &options, grammar.is_typed(), meter)?,
             Method::Unfold | Method::Flatten => published::build(&derived.cfg, &cfg, &options, meter)?,
         };
         stages.append(&mut compiled.stages);
-        let ignores_procedures = grammar.is_procedural();
+        let ignores_procedures = grammar.is_procedural() && !grammar.is_typed();
         let has_all_features = derived.is_exact;
         let is_compiled_exactly = options.method == Method::Components && compiled.approximated.is_empty();
         let mut is_exact = cfg.is_empty() || has_all_features && is_compiled_exactly;

@@ -282,3 +282,25 @@ proptest! {
         check_against_the_parser(&grammar("fcfg", &text), &[Options { drop, ..with_effort(20_000) }]);
     }
 }
+
+#[test]
+fn no_sentence_of_a_typed_grammar_is_lost() {
+    let (mut parsed, mut refused) = (0, 0);
+    for seed in 0..12 {
+        let grammar = crate::chart::differential_typed::random_grammar(seed);
+        // With little effort, paths have to be given up.
+        let approximation = build(&grammar, with_effort(if seed % 2 == 0 { 1_000_000 } else { 2_000 })).unwrap();
+        let mut parser = Parser::new(grammar.clone(), MODE);
+        for (length, number) in (1..=3).flat_map(|length| (0..3usize.pow(length)).map(move |number| (length, number))) {
+            let words: Vec<String> = (0..length).map(|place| format!("w{}", number / 3usize.pow(place) % 3)).collect();
+            let budget = &mut Budget::unlimited();
+            let parses = !parser.parse(grammar.lattice(&words), budget, None).unwrap().total().is_zero();
+            let mut cursor = Cursor::new(&approximation.network, budget).unwrap();
+            approximation.read(&grammar, &mut cursor, (&words, true), budget).unwrap();
+            assert!(cursor.is_accepting() || !parses, "seed {seed}: {words:?}");
+            parsed += usize::from(parses);
+            refused += usize::from(!cursor.is_accepting());
+        }
+    }
+    assert!(parsed > 100 && refused > 0, "{parsed} and {refused}");
+}

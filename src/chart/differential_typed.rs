@@ -246,6 +246,11 @@ impl Model {
     }
 }
 
+/// Its words are `w0`, `w1` and `w2`.
+pub(crate) fn random_grammar(seed: u64) -> Grammar {
+    Model::random(&mut Rng::with_seed(seed)).compiled()
+}
+
 #[test]
 fn the_parser_agrees_with_a_naive_enumerator() {
     let (mut parsed, mut refused) = (0, 0);

@@ -391,4 +391,4 @@ impl Parser {
 #[cfg(test)]
 mod differential;
 #[cfg(test)]
-mod differential_typed;
+pub(crate) mod differential_typed;

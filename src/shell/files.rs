@@ -137,7 +137,9 @@ fn objection(kind: FileKind, path: &Path, new: Option<&str>) -> std::io::Result<
     }
     let seal = Seal::of(kind, path, &old);
     let mut sum = seal.remove(&mut old);
-    if !kind.recognises(path, &old, new) {
+    // An automaton with probabilities has no telling layout, but it has always had a checksum.
+    let is_sealed_automaton = matches!(kind, FileKind::Automaton) && sum.is_some();
+    if !is_sealed_automaton && !kind.recognises(path, &old, new) {
         return Ok(Some(kind.objection()));
     }
     if !is_whole {

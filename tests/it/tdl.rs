@@ -216,7 +216,7 @@ fn generated_sentences_parse_and_what_cannot_be_done_is_refused() {
         run(&folder, &sentences.iter().map(|sentence| format!("rec {}\n", words(sentence))).collect::<String>())
             .fields("rec", "parses");
     assert!(counts.len() == 6 && !counts.contains(&"0".to_owned()), "{sentences:?}");
-    for command in ["approx", "export out.fcfg", "export --lenient out.cfg", "next la", "generate --all"] {
+    for command in ["export out.fcfg", "export --lenient out.prop"] {
         assert_eq!(run(&folder, command).exits(2).records("error").len(), 1, "{command}");
     }
 }

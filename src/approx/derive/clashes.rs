@@ -2,12 +2,14 @@
 //!
 //! It steers only how close the approximation is, never whether it is a superset.
 
+use std::collections::VecDeque;
+
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Clauses;
 use crate::automata::Meter;
-use crate::fs::{Fs, Path, Workspace};
+use crate::fs::{Fs, Node, Path, Value, View, Workspace};
 use crate::grammar::typed::AllForms;
 use crate::limits::Stop;
 
@@ -18,6 +20,7 @@ const MOST_TRIALS: usize = 40_000;
 /// A rule's mothers join the sample gradually, so that the later ones are of longer phrases.
 const MOTHERS_PER_RULE: usize = 80;
 const LONGEST_PATH: usize = 16;
+const MOST_SOURCES: usize = 12;
 
 pub(super) struct Clashes {
     /// Those that fail most for their length come first.
@@ -77,7 +80,58 @@ pub(super) fn find(clauses: &Clauses, words: &AllForms, meter: &mut Meter) -> Re
     let mut counts: Vec<(Path, usize)> = sampler.counts.into_iter().collect();
     let worth = |(path, count): &(Path, usize)| *count as f64 / (1 + path.len()).pow(2) as f64;
     counts.sort_by(|left, right| worth(right).total_cmp(&worth(left)).then_with(|| left.0.cmp(&right.0)));
-    Ok(Clashes { paths: counts.into_iter().map(|(path, _)| path).collect(), sample: sampler.sample })
+    let paths = with_sources(counts.into_iter().map(|(path, _)| path), clauses, &sampler.sample, meter)?;
+    Ok(Clashes { paths, sample: sampler.sample })
+}
+
+/// After each path come those from which rules fill it. If a clash is at `COMPS`, then `COMPS.REST` matters too.
+fn with_sources(
+    paths: impl Iterator<Item = Path>,
+    clauses: &Clauses,
+    sample: &[Fs],
+    meter: &mut Meter,
+) -> Result<Vec<Path>, Stop> {
+    let types = clauses.grammar.types().expect("only a typed grammar is sampled");
+    let in_daughters: Vec<_> = clauses.rules.iter().map(|(rule, fs)| paths_in_daughters(fs, rule.arity)).collect();
+    let (mut all, mut seen) = (Vec::new(), FxHashSet::default());
+    for path in paths {
+        let (mut next, first) = (all.len(), all.len());
+        all.extend(seen.insert(path.clone()).then_some(path));
+        while let Some(path) = all.get(next).filter(|_| all.len() - first < MOST_SOURCES).cloned() {
+            next += 1;
+            for ((_, fs), in_daughters) in clauses.rules.iter().zip(&in_daughters) {
+                meter.spend(100)?;
+                let values =
+                    (1..=path.len()).map_while(|length| Some((length, fs.follow(fs.root(0), &path[..length])?)));
+                for (length, value) in values {
+                    for start in in_daughters.get(&value).into_iter().flatten() {
+                        let source = [start, &path[length..]].concat();
+                        let has_it = |fs: &Fs| types.follow(View::of(fs, fs.root(0)), &source).is_some();
+                        if source.len() <= LONGEST_PATH && seen.insert(source.clone()) {
+                            meter.spend(sample.len())?;
+                            all.extend(sample.iter().any(has_it).then(|| source.clone()));
+                        }
+                    }
+                }
+            }
+        }
+    }
+    Ok(all)
+}
+
+/// For each node of a rule, its shortest path in each daughter that has it.
+fn paths_in_daughters(fs: &Fs, arity: usize) -> FxHashMap<Value, Vec<Path>> {
+    let mut found: FxHashMap<Value, Vec<Path>> = FxHashMap::default();
+    for daughter in 1..=arity {
+        let (mut pending, mut seen) = (VecDeque::from([(Path::new(), fs.root(daughter))]), FxHashSet::default());
+        while let Some((path, value)) = pending.pop_front() {
+            if let (Node::Map(features), true) = (fs.node(value), seen.insert(value)) {
+                pending.extend(features.iter().map(|(feature, child)| ([&path[..], &[feature]].concat(), child)));
+                found.entry(value).or_default().push(path);
+            }
+        }
+    }
+    found
 }
 
 fn post_increment(count: &mut usize) -> usize {

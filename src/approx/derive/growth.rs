@@ -1,6 +1,6 @@
 //! Finds the paths whose values grow, as semantics and stacks do.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
@@ -14,9 +14,10 @@ use crate::limits::Stop;
 pub(super) const SLACK: usize = 16;
 
 /// The paths at which some rule puts a daughter's value inside the mother's own, as `head:object` for `head`.
-/// The rest of such a value may well stay.
+/// If no rule asks about the rest of such a value, as with most meanings, it is the path of the whole.
 pub(super) fn paths(clauses: &Clauses, meter: &mut Meter) -> Result<Vec<Path>, Stop> {
-    let mut growing = BTreeSet::new();
+    // By a daughter's path: the mother's paths below it that take its value.
+    let mut embeddings: BTreeMap<Vec<Step>, BTreeSet<Vec<Step>>> = BTreeMap::new();
     for (rule, fs) in clauses.rules.iter().filter(|(_, fs)| !fs.is_atomic()) {
         let mut in_mother: FxHashMap<Value, Vec<Vec<Step>>> = FxHashMap::default();
         walk(fs, fs.root(0), meter, |path, value| {
@@ -27,14 +28,27 @@ pub(super) fn paths(clauses: &Clauses, meter: &mut Meter) -> Result<Vec<Path>, S
         for daughter in daughters(rule, fs) {
             walk(fs, daughter, meter, |path, value| {
                 let places = in_mother.get(&value).into_iter().flatten();
-                growing.extend(places.filter(|place| place.len() > path.len() && place.starts_with(path)).map(
-                    |place| {
-                        // The arguments of a term are one value, such as a stack.
-                        if matches!(place[path.len()], Step::Feature(_)) { place.clone() } else { path.to_vec() }
-                    },
-                ));
+                for place in places.filter(|place| place.len() > path.len() && place.starts_with(path)) {
+                    embeddings.entry(path.to_vec()).or_default().insert(place.clone());
+                }
             })?;
         }
+    }
+    // The paths that have a feature which some daughter asks about, and which does not grow.
+    let (growing_places, mut worth_keeping) = (BTreeSet::from_iter(embeddings.values().flatten()), BTreeSet::new());
+    for (fs, root) in clauses.wanted() {
+        walk(fs, root, meter, |path, _| {
+            if let [above @ .., Step::Feature(_)] = path
+                && embeddings.contains_key(above)
+                && !growing_places.contains(&path.to_vec())
+            {
+                worth_keeping.insert(above.to_vec());
+            }
+        })?;
+    }
+    let mut growing = BTreeSet::new();
+    for (path, places) in embeddings {
+        growing.extend(if worth_keeping.contains(&path) { places } else { [path].into() });
     }
     let is_outermost = |path: &&Vec<Step>| (1..path.len()).all(|length| !growing.contains(&path[..length]));
     Ok(growing.iter().filter(is_outermost).cloned().map(Path).collect())

@@ -102,7 +102,7 @@ pub(crate) fn text(approximation: &Approximation, symbols: &Symbols, columns: us
         }
     }
     if let Some([kept, all]) = approximation.typed.as_ref().map(|origin| origin.paths) {
-        note("Kept", &format!("{kept} of the {all} paths at which unifications were seen to fail"));
+        note("Kept", &format!("{kept} of the {all} paths that were seen to matter"));
     }
     if approximation.ignores_procedures {
         note("Ignored", "whatever the rules do beyond unification, such as logical constraints");
@@ -129,9 +129,11 @@ pub(crate) fn text(approximation: &Approximation, symbols: &Symbols, columns: us
     }
     if approximation.flat.is_none() {
         let most = counted(approximation.options.max_states, "state", "states");
-        let advice = format!(
-            "No flat automaton was found within {most}. Queries use the network, and `approx save` writes a coarser automaton."
-        );
+        let cause = match approximation.typed.is_some() && approximation.keeps_recursion() {
+            true => "No flat automaton holds this recursion".to_owned(),
+            false => format!("No flat automaton was found within {most}"),
+        };
+        let advice = format!("{cause}. Queries use the network, and `approx save` writes a coarser automaton.");
         text.wrapped(Style::Faint, &advice, columns);
     }
     if !approximation.is_exact {

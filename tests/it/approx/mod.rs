@@ -6,6 +6,8 @@ mod exports;
 mod published;
 mod queries;
 mod tools;
+mod typed;
+mod weights;
 
 use crate::support::Run;
 

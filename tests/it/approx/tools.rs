@@ -83,3 +83,28 @@ fn pocketsphinx_decodes_speech_to_a_sentence_of_the_grammar() {
         assert_eq!(run.fields("rec", "parses"), ["1"], "{format}: {heard}");
     }
 }
+
+#[test]
+#[ignore = "needs PocketSphinx, eSpeak NG and SoX"]
+fn pocketsphinx_decodes_through_shared_arcs() {
+    // The short commands go through a hub, as two states have their arcs. The filler only makes the automaton large.
+    let things = "'window' | 'door' | 'lights' | 'television'";
+    let dictionary = std::fs::read_to_string("/usr/share/pocketsphinx/model/en-us/cmudict-en-us.dict").unwrap();
+    let words = dictionary.lines().filter_map(|line| line.split(' ').next());
+    let filler = words.filter(|word| word.bytes().all(|byte| byte.is_ascii_lowercase())).step_by(500).take(200);
+    let filler: Vec<String> = filler.map(|word| format!("'{word}'")).collect();
+    let grammar = format!(
+        "S -> 'open' 'the' T | 'close' 'the' U | 'nevertheless'{}\nT -> {things} | 'garage'\nU -> {things} | 'curtains'\nF -> {}",
+        " F".repeat(101),
+        filler.join(" | ")
+    );
+    let folder = Folder::with(&[("g.cfg", &grammar)]);
+    save(&folder, "g.cfg", "approx save g.fsg");
+    let fsg = folder.read("g.fsg");
+    assert_eq!(fsg.lines().filter(|line| line.ends_with(" television")).count(), 1);
+    for said in ["open the television", "close the window", "open the garage"] {
+        shell(&folder, &format!("espeak-ng -v en-us -s 130 -w said.wav '{said}'"));
+        shell(&folder, "sox -R said.wav -r 16000 -c 1 -b 16 heard.wav pad 0.5 0.5");
+        assert_eq!(shell(&folder, "pocketsphinx_continuous -infile heard.wav -fsg g.fsg").trim(), said);
+    }
+}

@@ -11,6 +11,8 @@ use crate::source::Diagnostic;
 
 /// Respelt words that a warning lists.
 const EXAMPLES: usize = 5;
+/// No number of states is enough for a recursive network, and for a small typed grammar more than these add little.
+const STATES_FOR_TYPED: usize = 1_000;
 
 pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments) -> Outcome {
     let mut list = arguments.list()?;
@@ -21,7 +23,9 @@ pub(super) fn save(state: &mut State, output: &mut Output, arguments: &Arguments
     let format = format_of(&path, &Format::EXTENSIONS)?;
     let budget = state.budget().measured();
     let approximation = built(state, output)?;
-    let most_states = most_states.unwrap_or(approximation.options.max_states);
+    let is_typed_network = approximation.typed.is_some() && approximation.keeps_recursion();
+    let usual = if is_typed_network { STATES_FOR_TYPED } else { usize::MAX };
+    let most_states = most_states.unwrap_or(approximation.options.max_states.min(usual));
     let flat =
         metered(budget.clone(), output, |meter| approximation.flat_within(most_states, meter.on_threads(state.jobs())));
     let (dfa, is_coarser) = flat.map_err(|stop| stop.blame("the export"))?;
