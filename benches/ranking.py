@@ -34,7 +34,8 @@ def agrees(ours: list[float], theirs: list[float]) -> bool:
 
 def ace_best(ace: str, folder: Path, sentences: str) -> Run:
     config, image = folder / "grammars/erg/ace/ranked.tdl", str(folder / "erg.dat")
-    model = f'\nmaxent-model := "{folder}/ranking/erg.mem".\n'
+    # ACE takes every path as relative to the configuration.
+    model = '\nmaxent-model := "../../../ranking/erg.mem".\n'
     config.write_text(config.with_name("config.tdl").read_text() + model)
     run([ace, "-g", str(config), "-G", image])
     return run([ace, "-g", image, "-1"], sentences)

@@ -1,10 +1,10 @@
 from collections.abc import Sequence
-from typing import final
+from typing import TypeAlias, final
 
 __version__: str
 
-_Row = tuple[str | None, str | None, list[tuple[str, int]]]
-_CategoryTable = tuple[list[_Row], list[int]]
+_Row: TypeAlias = tuple[str | None, str | None, list[tuple[str, int]]]
+_CategoryTable: TypeAlias = tuple[list[_Row], list[int]]
 
 @final
 class Workbench:

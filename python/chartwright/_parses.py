@@ -11,10 +11,10 @@ from itertools import islice
 from typing import Literal, overload
 
 from . import _html
-from ._native import Parses as NativeParses
-from ._native import Tree as NativeTree
 from ._category import Category, categories_of
 from ._errors import Error
+from ._native import Parses as NativeParses
+from ._native import Tree as NativeTree
 from ._results import Picture, Record
 from ._shell import Json, Origin, Shell, quoted, spelt
 
@@ -141,11 +141,6 @@ class Tree:
     def analyses(self) -> list[Record]:
         """With an LFG grammar, the f-structure and equations of the whole parse."""
         return [Record(**each) for each in self._parse.record.get("analyses", [])]
-
-    @property
-    def mrs(self) -> str | None:
-        """With a TDL grammar, the SimpleMRS of the whole parse."""
-        return self._parse.record.get("mrs")
 
     def subtrees(self) -> Iterator["Tree"]:
         """This node and all below it, in reading order."""

@@ -4,7 +4,7 @@ from datetime import datetime
 from time import perf_counter
 from typing import Any, TypeVar
 
-from delphin import interface
+from delphin.interface import Processor, Response
 
 from ._errors import Error, LimitError
 from ._grammar import Grammar
@@ -18,10 +18,10 @@ _Self = TypeVar("_Self", bound="_Processor")
 _MOST_READINGS = 1000
 
 
-class _Processor(interface.Processor):  # type: ignore[misc]
+class _Processor(Processor):  # type: ignore[misc]
     def __init__(self, grammar: Grammar | File, settings: dict[str, Setting]) -> None:
         if not isinstance(grammar, Grammar):
-            grammar = Grammar.load(grammar, **settings)
+            grammar = Grammar.load(grammar, notation=None, encoding=None, **settings)
         elif settings:
             grammar = grammar.using(**settings)
         self.grammar = grammar
@@ -39,7 +39,7 @@ class _Processor(interface.Processor):  # type: ignore[misc]
     def interact(self, datum: str) -> Any:
         """A `Response`. As with ACE, what goes wrong with one item is in its `error`."""
         started = perf_counter()
-        response = interface.Response(
+        response = Response(
             NOTES=[],
             WARNINGS=[],
             ERRORS=[],

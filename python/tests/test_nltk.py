@@ -207,8 +207,9 @@ def test_load_parser_takes_ours(name, monkeypatch):
         nltk.load_parser(name),
     )
     words = max(ours.compiled.generate(20, max_words=7), key=len)
-    assert (
-        sorted(map(str, ours.parse(words)))
-        == sorted(map(str, theirs.parse(words)))
-        != []
-    )
+
+    def trees(parser):
+        # NLTK numbers its renamed variables by a global counter.
+        return sorted(re.sub(r"z\d+", "z", str(tree)) for tree in parser.parse(words))
+
+    assert trees(ours) == trees(theirs) != []

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Node, Parses, Problem, Session, Tree, budget};
@@ -32,15 +31,7 @@ pub fn session(workbench: &Workbench) -> Result<Session, Problem> {
 /// As [`Parses::tree`], for a number in decimal digits.
 pub fn numbered_tree(parses: &Parses, number: &str) -> Result<Option<Tree>, Problem> {
     let Ok(number) = number.parse() else { return Ok(None) };
-    let Some(mut tree) = parses.unpack(BigUint::clone(&number))? else { return Ok(None) };
-    let Parses { grammar, forest, counts, limits, .. } = parses;
-    if let Some(typed) = &grammar.typed {
-        // A root only admits a reading, and must add nothing to its meaning.
-        let bare = forest::Tree::unpack(grammar, forest, counts, &[], number, limits);
-        let bare = bare.map_err(|stop| Problem::new(stop.blame("this tree")))?;
-        tree.mrs = bare.map(|bare| typed.mrs(grammar, &bare.categories).to_string());
-    }
-    Ok(Some(tree))
+    parses.unpack(number)
 }
 
 /// The MRS and the derivation of a typed grammar's tree, and with a model its score.
@@ -132,9 +123,6 @@ pub fn tree_record(whole: &Tree) -> Result<String, Problem> {
     let mut record = Record::new("tree");
     if let Some(analysis) = analyse(whole, &whole.tree)? {
         record = record.records("analyses", [parses::json(&analysis)]);
-    }
-    if let Some(mrs) = &whole.mrs {
-        record = record.field("mrs", mrs);
     }
     let record = tree::json(record, &whole.grammar, &whole.tree, &whole.words).map_err(Problem::new)?;
     Ok(record.into_text().to_string())

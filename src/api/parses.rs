@@ -94,7 +94,6 @@ impl Parses {
             tree,
             grammar: grammar.clone(),
             words: words.clone(),
-            mrs: None,
         }))
     }
 }
@@ -106,8 +105,6 @@ pub struct Tree {
     labels: Vec<String>,
     /// The form at each leaf.
     texts: Vec<Option<String>>,
-    /// Only the Python package asks for it.
-    pub(super) mrs: Option<String>,
     pub(super) words: Arc<[String]>,
 }
 

@@ -205,6 +205,11 @@ impl Budget {
         Budget { last_step, ..self.clone() }
     }
 
+    /// As [`within`](Self::within), for work that has no other deadline. The clock ends it if its steps are far too slow.
+    pub fn briefly(&self, seconds: f32) -> Self {
+        self.within(seconds).by_the_clock(0.3 + 5.0 * seconds)
+    }
+
     /// The same budget for so many seconds by the clock. An unoptimised build gets as far in ten times that.
     pub fn by_the_clock(&self, seconds: f32) -> Self {
         let end =

@@ -270,7 +270,7 @@ impl<'a> Realiser<'a> {
         let (chart, limit) = self.fill_chart(&input, start, allowances, budget);
         let mut salvage = limit
             .as_ref()
-            .map(|_| budget.without_clock().unhurried().within(allowances.probe.unwrap_or(SALVAGE_SECONDS)));
+            .map(|_| budget.without_clock().unhurried().briefly(allowances.probe.unwrap_or(SALVAGE_SECONDS)));
         let (unpacked, later) = self.unpack(mrs, &chart, allowances, salvage.as_mut().unwrap_or(budget));
         Ok((unpacked, limit.or(later)))
     }
@@ -313,7 +313,7 @@ impl<'a> Collector<'a> {
 
     fn try_to_add(&mut self, mrs: &Mrs, budget: &mut Budget) -> Result<(), Diagnostic> {
         let (unpacked, limit) = self.realiser.search(mrs, self.allowances(), budget)?;
-        let mut salvage = limit.as_ref().map(|_| budget.without_clock().within(SALVAGE_SECONDS));
+        let mut salvage = limit.as_ref().map(|_| budget.without_clock().briefly(SALVAGE_SECONDS));
         let budget = salvage.as_mut().unwrap_or(budget);
         let (sequences, later) = self.realiser.word_sequences(&unpacked, self.options.most_words, budget);
         self.has_met_long_sentence |= sequences.is_empty() && !unpacked.roots.is_empty();

@@ -3,8 +3,8 @@
 //! An [`Mrs`] holds names and not a grammar's symbols. That costs some allocations, and lets one meaning pass
 //! between grammars, profiles and other programs.
 
-mod interface;
 mod dmrs;
+mod interface;
 mod isomorphism;
 mod reader;
 mod subsumption;

@@ -167,6 +167,8 @@ fn fuzz(seed: u64, cases: u64) {
         let sentence = corpus.lines().find_map(|line| line.strip_prefix("1 : ")).unwrap_or_default();
         let commands =
             commands.replace("USE", USE).replace("CORPUS", &format!("{stem}.txt")).replace("SENTENCE", sentence);
+        // A whole TDL grammar is loaded, searched and generated from, which takes a hundred times as long as most cases.
+        let cases = if commands.contains("FOLDER") { cases.min(4 + cases / 8) } else { cases };
         for first in (seed..seed + cases).step_by(CASES_IN_A_RUN as usize) {
             let (folder, mut script) = (Folder::with(&[]), format!("init .\n{LIMITS}"));
             for name in ["spanish.grm", "spanish.lex"] {

@@ -22,6 +22,7 @@ mod lfg;
 mod limits;
 mod lint;
 mod lkb;
+mod meaning_pictures;
 mod morphology;
 mod nltk;
 mod patr;

@@ -242,8 +242,8 @@ impl LearntCheck {
     #[inline]
     pub fn add_fitting<const N: usize>(&self, daughters: [usize; N], rules: &mut Vec<RuleId>) {
         let fits = daughters.map(|category| self.fits(category));
-        for word in 0..self.width {
-            let mut bits = (0..N).fold(u64::MAX, |bits, daughter| bits & fits[daughter][word][daughter]);
+        for (word, first) in fits[0].iter().enumerate() {
+            let mut bits = (1..N).fold(first[0], |bits, daughter| bits & fits[daughter][word][daughter]);
             while bits != 0 {
                 rules.push(RuleId(64 * word as u32 + bits.trailing_zeros()));
                 bits &= bits - 1;

@@ -66,7 +66,8 @@ impl Realiser<'_> {
     pub(super) fn why_not(&self, mrs: &Mrs, allowances: Allowances, budget: &mut Budget) -> Vec<Hindrance> {
         let Ok(input) = self.input(mrs, allowances, budget) else { return Vec::new() };
         let Ok(start) = self.look_up(&input, allowances, budget) else { return Vec::new() };
-        let mut inquiry = Inquiry { realiser: self, mrs, input, allowances, budget: budget.within(ALL_PROBES_SECONDS) };
+        let mut inquiry =
+            Inquiry { realiser: self, mrs, input, allowances, budget: budget.briefly(ALL_PROBES_SECONDS) };
         let mut findings = inquiry.rejected_properties();
         if findings.is_empty() {
             findings = inquiry.uncovered(&start);

@@ -30,7 +30,7 @@ impl Inquiry<'_> {
         let (realiser, mut unpacked) = (self.realiser, Unpacked::default());
         for seconds in PROBE_SECONDS.into_iter().take_while(|_| !self.budget.is_late()) {
             let brief = Allowances { probe: Some(seconds), ..allowances };
-            let Ok((found, limit)) = realiser.search(mrs, brief, &mut self.budget.within(seconds)) else { continue };
+            let Ok((found, limit)) = realiser.search(mrs, brief, &mut self.budget.briefly(seconds)) else { continue };
             unpacked = found;
             if limit.is_none() || !unpacked.roots.is_empty() {
                 break;

@@ -131,6 +131,15 @@ pub(crate) fn json(grammar: &Grammar, explanation: &Explanation) -> Record {
 
 /// The first findings, up to `most` clashes and repairs in all, and every finding of another kind.
 pub(crate) fn text(grammar: &Grammar, explanation: &Explanation, most: usize, columns: usize) -> Text {
+    written(grammar, explanation, most, columns, true)
+}
+
+/// For a reader who has no shell at hand, and so no use for advice on options.
+pub(crate) fn text_for_page(grammar: &Grammar, explanation: &Explanation, most: usize, columns: usize) -> Text {
+    written(grammar, explanation, most, columns, false)
+}
+
+fn written(grammar: &Grammar, explanation: &Explanation, most: usize, columns: usize, is_in_shell: bool) -> Text {
     let mut page = Page { grammar, explanation, columns, text: Text::default(), quoted: Vec::new() };
     let words = quoted(&explanation.words, explanation.span);
     match &explanation.parses {
@@ -176,11 +185,12 @@ pub(crate) fn text(grammar: &Grammar, explanation: &Explanation, most: usize, co
         page.finding(&explanation.findings[index]);
     }
     let hidden = (0..explanation.findings.len()).filter(|&index| is_hidden(index)).count();
-    if hidden > 0 {
+    if hidden > 0 && is_in_shell {
         page.text.end_line().line(Style::Faint, format!("\u{2026} and {} less likely; `why --all` shows them", hidden));
     }
     if let Some(cutoff) = explanation.cutoff {
         let end = match cutoff.limit {
+            _ if !is_in_shell => "was cut short".to_owned(),
             Some(limit) => format!("reached a limit; `set {} N` widens it", limit.name()),
             None => "would take too long; `why I J` asks about fewer words".to_owned(),
         };

@@ -193,5 +193,5 @@ fn trees(parser: &Parser, counts: &Counts, words: &[String], most: usize, budget
 fn findings(state: &State, parser: &Parser, words: &[String]) -> Result<String, Diagnostic> {
     let grammar = parser.grammar();
     let explanation = explain::why(grammar, words, &state.question(), state.uses_subsumption(), &mut state.budget())?;
-    Ok(page::findings(&why::text(grammar, &explanation, FINDINGS, FINDINGS_COLUMNS)))
+    Ok(page::findings(&why::text_for_page(grammar, &explanation, FINDINGS, FINDINGS_COLUMNS)))
 }
