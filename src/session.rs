@@ -3,7 +3,7 @@
 //! The shell, each thread of a corpus run and the Rust API all go through a [`Session`]. It gets faster
 //! with use, as the parser remembers its steps, and can be sent to another thread.
 
-use crate::approx::Listing;
+use crate::approx::TypedListing;
 use crate::chart::{Mode, Observer, Parser, Strategy};
 use crate::corpus::{Case, Verdict};
 use crate::explain::{self, Explanation, Question};
@@ -165,7 +165,7 @@ impl Session {
         request.most_words = request.most_words.min(self.limits.get(Limit::Words));
         if let Some(typed) = grammar.typed.as_deref() {
             let Some(count) = request.count else {
-                return Listing::new(&grammar, self.budget())?.all_sentences(
+                return TypedListing::new(&grammar, self.budget())?.all_sentences(
                     request.most_words,
                     || self.budget(),
                     take,
@@ -192,7 +192,7 @@ impl Session {
     /// The words that can follow a prefix, sorted, and whether the prefix is a sentence itself.
     pub fn next_words(&self, prefix: &[String]) -> Result<(Vec<String>, bool), Diagnostic> {
         if self.grammar().is_typed() {
-            return Listing::new(self.grammar(), self.budget())?.next_words(prefix, &mut self.budget());
+            return TypedListing::new(self.grammar(), self.budget())?.next_words(prefix, &mut self.budget());
         }
         // Filters and stages would leave out what is in no parse of the prefix itself.
         let mode = Mode { subsumption: self.parser.mode().subsumption, ..Mode::WHOLE };

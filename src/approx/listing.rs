@@ -13,7 +13,7 @@ use crate::grammar::Grammar;
 use crate::limits::{Budget, Limit, Stop};
 use crate::source::Diagnostic;
 
-pub(crate) struct Listing<'a> {
+pub(crate) struct TypedListing<'a> {
     grammar: &'a Grammar,
     /// With a network that keeps all recursion.
     approximation: Approximation,
@@ -24,7 +24,7 @@ fn stopped(stop: Stop) -> Diagnostic {
     stop.blame("looking for more sentences")
 }
 
-impl<'a> Listing<'a> {
+impl<'a> TypedListing<'a> {
     pub fn new(grammar: &'a Grammar, budget: Budget) -> Result<Self, Diagnostic> {
         let (options, mut unseen) = (Options::new(budget.limits.get(Limit::States)), |_, _: &str| {});
         let meter = &mut Meter::new(budget.measured(), &mut unseen);
@@ -49,7 +49,7 @@ impl<'a> Listing<'a> {
             cfg,
         };
         let parser = Parser::new(grammar.clone(), Mode { strategy: Strategy::Auto, ..Mode::PRUNED });
-        Ok(Listing { grammar, approximation, parser })
+        Ok(TypedListing { grammar, approximation, parser })
     }
 
     /// The words that may follow, sorted, and whether the prefix is a sentence itself.
@@ -68,7 +68,7 @@ impl<'a> Listing<'a> {
         budget: impl Fn() -> Budget,
         mut take: impl FnMut(&[&str]) -> Result<(), Diagnostic>,
     ) -> Result<(), Diagnostic> {
-        let Listing { approximation: Approximation { alphabet, network, .. }, parser, .. } = self;
+        let TypedListing { approximation: Approximation { alphabet, network, .. }, parser, .. } = self;
         let words_of = |class| alphabet.words(class).iter().map(String::as_str).collect();
         let choices: Vec<Vec<&str>> = (0..alphabet.class_count() as Label).map(words_of).collect();
         let (mut found, mut length, mut outcome): (Vec<Vec<&str>>, _, _) = (Vec::new(), 0, Ok(()));

@@ -29,7 +29,7 @@ pub(crate) use context_free::ContextFree;
 pub(crate) use derive::{Dropped, Reason, TypedOrigin};
 pub(crate) use gap::{Gap, Gaps};
 pub(crate) use input::Reached;
-pub(crate) use listing::Listing;
+pub(crate) use listing::TypedListing;
 pub(crate) use stages::{Diagram, DiagramState, Production, STAGES, stage};
 pub(crate) use weights::Weighted;
 

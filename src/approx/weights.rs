@@ -55,13 +55,13 @@ impl Weighted {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Goal<'a> {
+enum Pending<'a> {
     Word(&'a str),
     Slot(SlotId),
 }
 
-/// Stacks of goals, the next one last, each with its probability.
-type Distribution<'a> = BTreeMap<Vec<Goal<'a>>, f64>;
+/// Stacks of what is still to come, the next one last, each with its probability.
+type Distribution<'a> = BTreeMap<Vec<Pending<'a>>, f64>;
 
 #[derive(Clone, Default)]
 struct WeightedState<'a> {
@@ -84,7 +84,7 @@ impl<'a> Determiniser<'a> {
     fn run(&self, meter: &mut Meter) -> Result<Vec<WeightedState<'a>>, Stop> {
         let share = 1.0 / self.fillers.start.len() as f64;
         let mut distributions: Vec<Distribution> =
-            vec![self.fillers.start.iter().map(|&slot| (vec![Goal::Slot(slot)], share)).collect()];
+            vec![self.fillers.start.iter().map(|&slot| (vec![Pending::Slot(slot)], share)).collect()];
         let (mut states, mut numbers) = (Vec::new(), FxHashMap::default());
         while let Some(distribution) = distributions.get_mut(states.len()).map(std::mem::take) {
             let (after, end) = self.expand(distribution, meter)?;
@@ -112,15 +112,15 @@ impl<'a> Determiniser<'a> {
         meter: &mut Meter,
     ) -> Result<(BTreeMap<&'a str, Distribution<'a>>, f64), Stop> {
         let (grammar, fillers) = (self.grammar, self.fillers);
-        let words = |word| words_of(grammar.lexicon.spelling(word)).into_iter().rev().map(Goal::Word);
+        let words = |word| words_of(grammar.lexicon.spelling(word)).into_iter().rev().map(Pending::Word);
         let (mut after, mut end, mut pending) = (BTreeMap::<_, Distribution>::new(), 0.0, Vec::from_iter(start));
         while let Some((mut stack, probability)) = pending.pop() {
             meter.spend(10 + stack.len())?;
             // An arc of no weight would lose a sentence.
             meter.require(probability > 0.0)?;
             let slot = match stack.pop() {
-                Some(Goal::Slot(slot)) => &fillers.slots[slot],
-                Some(Goal::Word(word)) => {
+                Some(Pending::Slot(slot)) => &fillers.slots[slot],
+                Some(Pending::Word(word)) => {
                     *after.entry(word).or_default().entry(stack).or_default() += probability;
                     continue;
                 }
@@ -133,7 +133,7 @@ impl<'a> Determiniser<'a> {
             for &rule in slot.rules.iter().filter(|&&rule| fillers.shortest(rule).is_some()) {
                 let mut stack = stack.clone();
                 for (at, slot) in fillers.daughters(rule).iter().enumerate().rev() {
-                    stack.extend(slot.map(Goal::Slot));
+                    stack.extend(slot.map(Pending::Slot));
                     stack.extend(grammar.rule(rule).terminal(at).into_iter().flat_map(words));
                 }
                 pending.push((stack, probability * self.table.of_rule(rule).total));

@@ -31,7 +31,7 @@ pub(super) struct Clashes {
 
 /// The sample's categories that fit one daughter, in families by their stem or rule. A draw takes a family first, or
 /// a few nouns would be lost among the forms of the verbs.
-type Fillers = Vec<(usize, Vec<usize>)>;
+type Families = Vec<(usize, Vec<usize>)>;
 
 struct ClashSampler<'a> {
     clauses: &'a Clauses<'a>,
@@ -39,7 +39,7 @@ struct ClashSampler<'a> {
     counts: FxHashMap<Path, usize>,
     sample: Vec<Fs>,
     /// By rule and daughter.
-    fillers: Vec<Vec<Fillers>>,
+    fillers: Vec<Vec<Families>>,
 }
 
 pub(super) fn find(clauses: &Clauses, words: &AllForms, meter: &mut Meter) -> Result<Clashes, Stop> {
@@ -178,7 +178,7 @@ impl ClashSampler<'_> {
 
     /// The mother of a rule over random daughters, each of which fits by itself.
     fn try_rule(&mut self, rule: usize, random: &mut Rng, meter: &mut Meter) -> Result<Option<Fs>, Stop> {
-        let draw = |fillers: &Fillers| random.choice(fillers).and_then(|(_, members)| random.choice(members).copied());
+        let draw = |fillers: &Families| random.choice(fillers).and_then(|(_, members)| random.choice(members).copied());
         let Some(drawn) = self.fillers[rule].iter().map(draw).collect::<Option<Vec<usize>>>() else { return Ok(None) };
         let (fs, mut found) = (&self.clauses.rules[rule].1, (1..).zip(drawn).collect::<Vec<_>>());
         if !self.unify(fs, &found, meter)? {
