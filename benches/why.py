@@ -16,11 +16,11 @@ import sys
 import tempfile
 import time
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean, median
-from typing import Any
+from typing import Any, Protocol
 
 from mistakes import KINDS, Clause, Mistake, Text
 
@@ -313,6 +313,28 @@ def label(name: str) -> str:
     return re.sub(r"/.*|(?<!x)_\d+$|(?<=[a-z])\d$", "", name)
 
 
+class Scored(Protocol):
+    rank: int | None
+    is_edited: bool
+    lines: int
+    seconds: float
+
+
+def row(name: str, own: Sequence[Scored], last_share: float) -> str:
+    """A row of a table of answers. The fourth share is each benchmark's own."""
+    shares = [
+        mean(t.rank == 1 for t in own),
+        mean(t.rank is not None and t.rank <= 3 for t in own),
+        mean(t.is_edited for t in own),
+        last_share,
+    ]
+    seconds = [t.seconds for t in own]
+    return (
+        f"| {name} | {len(own)} | {' | '.join(f'{share:.0%}' for share in shares)} "
+        f"| {mean(t.lines for t in own):.1f} | {median(seconds):.2f} | {max(seconds):.1f} |"
+    )
+
+
 def table(trials: list[Trial], title: str, group: Callable[[Trial], str]) -> None:
     print(
         f"\n| {title} | trials | first | top three | edit | has edits | lines | median s | most s |"
@@ -320,17 +342,7 @@ def table(trials: list[Trial], title: str, group: Callable[[Trial], str]) -> Non
     print("| --- |" + " ---: |" * 8)
     for name in dict.fromkeys(map(group, trials)):
         own = [trial for trial in trials if group(trial) == name]
-        shares = [
-            mean(t.rank == 1 for t in own),
-            mean(t.rank is not None and t.rank <= 3 for t in own),
-            mean(t.is_edited for t in own),
-            mean(t.has_edits for t in own),
-        ]
-        seconds = [trial.seconds for trial in own]
-        print(
-            f"| {name} | {len(own)} | {' | '.join(f'{share:.0%}' for share in shares)} "
-            f"| {mean(t.lines for t in own):.1f} | {median(seconds):.2f} | {max(seconds):.1f} |"
-        )
+        print(row(name, own, mean(trial.has_edits for trial in own)))
 
 
 def main() -> None:

@@ -17,10 +17,10 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import mean, median
+from statistics import mean
 from typing import Any
 
-from why import Record, places
+from why import Record, places, row
 
 ROOT = Path(__file__).resolve().parent.parent
 ARCHIVE = ROOT.parent / "shared/corpora/mistakes/mistakes.tar.xz"
@@ -184,17 +184,7 @@ def table(results: list[Result]) -> None:
     print("| --- |" + " ---: |" * 8)
     for name in [*dict.fromkeys(result.group for result in results), "all"]:
         own = [result for result in results if name in (result.group, "all")]
-        shares = [
-            mean(r.rank == 1 for r in own),
-            mean(r.rank is not None and r.rank <= 3 for r in own),
-            mean(r.is_edited for r in own),
-            mean(r.is_safe for r in own),
-        ]
-        seconds = [result.seconds for result in own]
-        print(
-            f"| {name} | {len(own)} | {' | '.join(f'{share:.0%}' for share in shares)} "
-            f"| {mean(r.lines for r in own):.1f} | {median(seconds):.2f} | {max(seconds):.1f} |"
-        )
+        print(row(name, own, mean(result.is_safe for result in own)))
 
 
 def main() -> None:
